@@ -1,0 +1,1 @@
+"""Charts and reports. They only read."""

@@ -1,0 +1,1 @@
+"""Pure optimisation: an instance in, a checked result out."""

@@ -1,0 +1,1 @@
+"""Price, prune, prove: the solver that the models share."""

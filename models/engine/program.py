@@ -1,0 +1,161 @@
+"""A problem in the engine's terms: columns, the rows they load, and side variables.
+
+Rows come in timelines, one row a step. A column's load is stored as the steps at which it rises
+and falls, so a stay of any length is two numbers, and a prefix sum of the duals prices it.
+"""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from .arrays import Bools, Floats, Ints, floats, ints, spread
+from .choices import Choices, Columns, Prices
+
+
+class Sense(IntEnum):
+    AT_MOST = 0
+    EQUAL = 1
+    COVERED = 2
+    """Equal in a plan, but at most in the relaxation, whose duals then keep one sign."""
+
+
+@dataclass(frozen=True)
+class Program:
+    choices: Choices
+    entry_steps: sparse.csr_array
+    exit_steps: sparse.csr_array
+    capacity: Floats
+    sense: Ints
+    side: sparse.csr_array
+    """Rows by side variables: crew flows, the channel's direction."""
+    side_cost: Floats
+    side_upper: Floats
+    side_integer: Bools
+    """Side variables not marked here can be made whole, at no cost, once the others are."""
+
+    def steps(self, columns: Columns) -> sparse.csr_array:
+        steps = sparse.csr_array(self.entry_steps[columns.entry] + self.exit_steps[columns.exit])
+        steps.sum_duplicates()
+        return steps
+
+    def usage(self, columns: Columns, rows: Ints) -> sparse.csc_array:
+        """The coefficients of these columns in these rows, which must be sorted."""
+        steps = self.steps(columns)
+        # Each column's steps add up to zero, so one running sum gives the level of them all.
+        level = np.cumsum(steps.data)
+        held = np.flatnonzero(level[:-1] != 0)
+        column = np.repeat(np.arange(len(columns)), np.diff(steps.indptr))[held]
+        position = np.searchsorted(rows, steps.indices)
+        owner, row = spread(position[held], position[held + 1])
+        shape = (len(rows), len(columns))
+        return sparse.csc_array((level[held][owner], (row, column[owner])), shape=shape)
+
+    def load(self, columns: Columns, amounts: Floats) -> Floats:
+        """What these amounts of these columns put on every row."""
+        return np.cumsum(self.steps(columns).T @ amounts)
+
+    def prices(self, duals: Floats) -> Prices:
+        onward = np.cumsum(duals[::-1])[::-1]
+        return Prices(
+            self.choices,
+            self.choices.entry_cost + self.entry_steps @ onward,
+            self.choices.exit_cost + self.exit_steps @ onward,
+        )
+
+    def without_costs(self) -> "Program":
+        """The same rules, where any plan at all is optimal."""
+        choices = self.choices
+        free = replace(choices, entry_cost=0 * choices.entry_cost, exit_cost=0 * choices.exit_cost)
+        return replace(self, choices=free, side_cost=0 * self.side_cost)
+
+    @cached_property
+    def plain(self) -> Bools:
+        """The rows that only limit what columns hold."""
+        return (self.sense == Sense.AT_MOST) & (np.diff(self.side.indptr) == 0)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """No plan costs more than this."""
+        choices = self.choices
+        dearest = choices.least_per_group(choices.least_exit(-choices.exit_cost) - choices.entry_cost)
+        return float(-dearest.sum() + np.maximum(self.side_cost, 0) @ self.side_upper)
+
+    @cached_property
+    def grain(self) -> float:
+        """Every plan's cost is a multiple of this; 0 where the costs have no common measure."""
+        costs = np.unique(np.r_[self.choices.entry_cost, self.choices.exit_cost, self.side_cost])
+        for scale in (1, 100, 10_000):
+            whole = np.rint(costs * scale)
+            if np.allclose(costs * scale, whole, rtol=1e-13, atol=1e-9):
+                return float(np.gcd.reduce(whole.astype(np.int64))) / scale
+        return 0.0
+
+
+class Coefficients:
+    """The entries of a sparse matrix, gathered in arrays."""
+
+    def __init__(self) -> None:
+        self._parts: list[tuple[np.ndarray, ...]] = []
+
+    def add(self, row: ArrayLike, column: ArrayLike, value: ArrayLike) -> None:
+        self._parts.append(tuple(np.broadcast_arrays(np.atleast_1d(row), column, value)))
+
+    def matrix(self, rows: int, columns: int) -> sparse.csr_array:
+        row, column = (ints(part[axis] for part in self._parts) for axis in (0, 1))
+        values = floats(part[2] for part in self._parts)
+        return sparse.csr_array((values, (row, column)), shape=(rows, columns))
+
+
+class Steps(Coefficients):
+    """Where the load of entries, or of exits, rises and falls. Amounts are whole numbers."""
+
+    def hold(self, part: Ints, first: ArrayLike, last: ArrayLike, amount: ArrayLike = 1) -> None:
+        """Each part loads the rows `[first, last)`."""
+        self.add(part, first, amount)
+        self.add(part, last, np.negative(amount))
+
+
+class Draft:
+    """A program while its rules are being added."""
+
+    def __init__(self, choices: Choices) -> None:
+        self.choices = choices
+        self.entries = Steps()
+        self.exits = Steps()
+        self.side = Coefficients()
+        self._timelines: list[tuple[int, float, Sense]] = []
+        self._variables: list[tuple[int, float, float, bool]] = []
+        self._rows = 0
+        self._side_count = 0
+
+    def timeline(self, length: int, capacity: float, sense: Sense = Sense.AT_MOST) -> int:
+        """Add rows of one capacity, and return the first. A spare row parts it from the next."""
+        first, self._rows = self._rows, self._rows + length + 1
+        self._timelines += [(length, capacity, sense), (1, 0, Sense.AT_MOST)]
+        return first
+
+    def variables(self, count: int, upper: float, cost: float = 0, integer: bool = False) -> Ints:
+        first, self._side_count = self._side_count, self._side_count + count
+        self._variables.append((count, cost, upper, integer))
+        return np.arange(first, first + count)
+
+    def program(self) -> Program:
+        rows = np.array(self._timelines, float).reshape(-1, 3)
+        rows = np.repeat(rows, rows[:, 0].astype(np.int64), axis=0)
+        side = np.array(self._variables, float).reshape(-1, 4)
+        side = np.repeat(side, side[:, 0].astype(np.int64), axis=0)
+        return Program(
+            self.choices,
+            self.entries.matrix(len(self.choices.entry_cost), self._rows),
+            self.exits.matrix(len(self.choices.exit_cost), self._rows),
+            capacity=rows[:, 1].copy(),
+            sense=rows[:, 2].astype(np.int64),
+            side=self.side.matrix(self._rows, self._side_count),
+            side_cost=side[:, 1].copy(),
+            side_upper=side[:, 2].copy(),
+            side_integer=side[:, 3] > 0,
+        )

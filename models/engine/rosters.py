@@ -1,0 +1,110 @@
+"""The units of a pool one by one: who is free, and who does what."""
+
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import maximum_bipartite_matching
+
+from .arrays import Bools, Ints
+from .pools import Duty, Job, Pool, Shift
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One pilot, tug or team, and its jobs in order."""
+
+    shift: int
+    jobs: tuple[Job, ...] = ()
+
+
+def rest_starts(shift: Shift, jobs: tuple[Job, ...]) -> list[int]:
+    """The steps at which a unit with these jobs can begin its rest."""
+    rest = shift.rest
+    if rest is None:
+        return []
+    return [
+        start
+        for start in range(rest.earliest, rest.latest + 1)
+        if all(job.end <= start or start + rest.duration <= job.start for job in jobs)
+    ]
+
+
+def fewest_units(pool: Pool, duties: list[Duty]) -> list[Unit]:
+    """Chain each shift's duties into as few routes as can be: a minimum path cover."""
+    units: list[Unit] = []
+    in_order = sorted(duties, key=lambda duty: (duty.shift, duty.job))
+    for number, members in groupby(in_order, key=lambda duty: duty.shift):
+        own = list(members)
+        start, end, kind = np.array([duty.job for duty in own]).T
+        follows = end[:, None] + pool.repositioning[np.ix_(kind, kind)] <= start
+        if rest := pool.shifts[number].rest:
+            rested = np.array([duty.rested for duty in own])
+            may_rest = (np.maximum(end, rest.earliest) + rest.duration)[:, None] <= start
+            follows &= (rested[:, None] == rested) | (~rested[:, None] & rested & may_rest)
+        successor = maximum_bipartite_matching(sparse.csr_array(follows), perm_type="column")
+        for at in np.setdiff1d(np.arange(len(own)), successor):
+            route = []
+            while at >= 0:
+                route.append(own[at].job)
+                at = successor[at]
+            units.append(Unit(number, tuple(route)))
+    return units
+
+
+@dataclass(frozen=True)
+class Roster:
+    """Units with the jobs given to them so far. Jobs once given do not move."""
+
+    pool: Pool
+    units: tuple[Unit, ...] = ()
+
+    def free(self, kind: int, starts: Ints, length: int) -> Ints:
+        """How many units could take a job of this length, at each of these starts."""
+        count = np.zeros(len(starts), np.int64)
+        for unit, copies in self._candidates(int(starts.min()), int(starts.max())):
+            count += copies * self._fits(unit, kind, starts, length)
+        return count
+
+    def with_job(self, job: Job) -> "Roster":
+        """Give the job to a free unit: a working one if there is one, else the cheapest."""
+        unit = next(
+            unit
+            for unit, _ in self._candidates(job.start, job.start)
+            if self._fits(unit, job.kind, np.array([job.start]), job.end - job.start)[0]
+        )
+        others = tuple(other for other in self.units if other is not unit)
+        busier = replace(unit, jobs=tuple(sorted((*unit.jobs, job))))
+        return Roster(self.pool, (busier, *others))
+
+    def duties(self) -> list[Duty]:
+        duties = []
+        for unit in self.units:
+            rests = rest_starts(self.pool.shifts[unit.shift], unit.jobs)
+            duties += [Duty(job, unit.shift, bool(rests) and job.end > rests[0]) for job in unit.jobs]
+        return duties
+
+    def _candidates(self, first: int, last: int) -> list[tuple[Unit, int]]:
+        """The working units on duty in these steps, then each shift's idle ones with their number."""
+        shifts = self.pool.shifts
+        on = [n for n, shift in enumerate(shifts) if shift.start <= last and first < shift.end]
+        working = [(unit, 1) for unit in self.units if unit.shift in on]
+        idle = [
+            (Unit(n), shifts[n].size - sum(unit.shift == n for unit, _ in working))
+            for n in sorted(on, key=lambda n: (shifts[n].cost, -shifts[n].end))
+        ]
+        return working + [(unit, copies) for unit, copies in idle if copies > 0]
+
+    def _fits(self, unit: Unit, kind: int, starts: Ints, length: int) -> Bools:
+        shift, gap = self.pool.shifts[unit.shift], self.pool.repositioning
+        fits = np.zeros(len(starts), bool)
+        for before, after in pairwise((None, *unit.jobs, None)):
+            first = max(shift.start, before.end + gap[before.kind, kind] if before else 0)
+            last = min(shift.end - 1, after.start - gap[kind, after.kind] - length if after else shift.end)
+            if first <= last:
+                fits |= (first <= starts) & (starts <= last)
+        if shift.rest:
+            rests = rest_starts(shift, unit.jobs)
+            fits &= (starts + length <= rests[-1]) | (starts >= rests[0] + shift.rest.duration)
+        return fits

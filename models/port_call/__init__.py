@@ -1,0 +1,1 @@
+"""Berths, channel, tide, pilots, tugs and boatmen, planned together."""

@@ -1,0 +1,54 @@
+"""Why an instance has no plan: a small set of calls and rules that already has none."""
+
+from collections.abc import Callable
+
+from .instance import Call, Instance
+
+_RULES: dict[str, Callable[[Instance], Instance]] = {
+    "the number of boatmen teams": lambda each: each.model_copy(update={"boatmen": None}),
+    "the number of tugs": lambda each: each.model_copy(update={"tugs": None}),
+    "the pilots' shifts, numbers and rests": lambda each: each.model_copy(update={"pilots": None}),
+    "the channel's headway and passing rules": lambda each: each.model_copy(update={"channel": None}),
+    "the order of calls (after)": lambda each: _with_calls(each, [_unordered(c) for c in each.calls]),
+    "the berths' slots": lambda each: each.model_copy(
+        update={"berths": tuple(b.model_copy(update={"slots": len(each.calls)}) for b in each.berths)}
+    ),
+}
+
+
+def explain(instance: Instance, proven_impossible: Callable[[Instance], bool]) -> str:
+    """Drop calls, then rules, for as long as what is left can be proven impossible."""
+    core = instance
+    size = max(1, len(core.calls) // 2)
+    while size:
+        at = 0
+        while at < len(core.calls):
+            fewer = _with_calls(core, [*core.calls[:at], *core.calls[at + size :]])
+            if fewer.calls and proven_impossible(fewer):
+                core = fewer
+            else:
+                at += size
+        size //= 2
+    rules = []
+    for name, drop in _RULES.items():
+        relaxed = drop(core)
+        if relaxed == core or proven_impossible(relaxed):
+            core = relaxed
+        else:
+            rules.append(name)
+    names = ", ".join(call.id for call in core.calls)
+    return (
+        f"No plan exists: {names} cannot {'all ' if len(core.calls) > 1 else ''}be served within "
+        f"{' and '.join(reversed(rules)) or 'the berth openings'}, given the windows. "
+        "Widen a window, add capacity, or give a call an unserved_cost."
+    )
+
+
+def _unordered(call: Call) -> Call:
+    return call.model_copy(update={"after": None, "shift": False})
+
+
+def _with_calls(instance: Instance, calls: list[Call]) -> Instance:
+    kept = {call.id for call in calls}
+    calls = [call if call.after is None or call.after in kept else _unordered(call) for call in calls]
+    return instance.model_copy(update={"calls": tuple(calls)})

@@ -1,0 +1,141 @@
+"""First come, first served: in order of arrival, each vessel takes its earliest valid stay."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..clock import Clock
+from ..engine.arrays import Ints, ints
+from ..engine.choices import Columns
+from .crews import staffed
+from .instance import Call
+from .plan import Plan
+from .stays import Starts, Stays
+from .traffic import Traffic
+
+SHIFT_TRIES = 200
+"""Stays tried at one berth, at most, for a vessel that must then find room at the next."""
+
+
+@dataclass(frozen=True)
+class _Booking:
+    call: str
+    entry: int
+    exit: int
+    gone: int
+
+
+_Booked = tuple[Traffic, list[_Booking]]
+
+
+def first_come_first_served(stays: Stays, clock: Clock) -> tuple[Plan, Columns] | None:
+    """The greedy plan, or nothing if a call that must be served finds no room.
+
+    Once time is up, the calls that may go unserved do.
+    """
+    instance = stays.instance
+    shifts_to = {call.after: call for call in instance.calls if call.shift}
+    traffic = Traffic.empty(instance, stays.horizon)
+    # A vessel alongside holds its berth until its departure is booked.
+    for call in instance.calls:
+        traffic = _hold_if_alongside(traffic, stays, call, 1)
+    booked: dict[str, _Booking] = {}
+    queue = _order_of_arrival(stays)
+    retried: set[str] = set()
+    while queue:
+        call = queue.pop(0)
+        chain = [call]
+        while chain[-1].id in shifts_to:
+            chain.append(shifts_to[chain[-1].id])
+        optional = all(each.unserved_cost is not None for each in chain)
+        without = _hold_if_alongside(traffic, stays, call, -1)
+        ready = booked[call.after].gone if call.after in booked else 0
+        found = _book(stays, without, chain, ready) if clock.left or not optional else None
+        if found:
+            traffic = found[0]
+            booked |= {booking.call: booking for booking in found[1]}
+        elif call.inbound is None and call.id not in retried:
+            # The berth it shifts to may be held by a vessel whose departure is not booked yet.
+            retried.add(call.id)
+            queue.insert(sum(each.inbound is None for each in queue), call)
+        elif optional:
+            traffic = without
+        else:
+            return None
+    columns = Columns.union(
+        Columns(ints([[b.entry for b in booked.values()]]), ints([[b.exit for b in booked.values()]])),
+        *(column for call, column in stays.unserved.items() if call not in booked),
+    )
+    duties = [roster.duties() for roster in traffic.rosters]
+    return staffed(instance, stays.decode(columns), duties), columns
+
+
+def _hold_if_alongside(traffic: Traffic, stays: Stays, call: Call, vessels: int) -> Traffic:
+    """Hold its berth for as long as it is sure to: until its handling is done."""
+    if call.inbound is not None or not stays.options[call.id]:
+        return traffic
+    _, leaves = stays.options[call.id][0]
+    return traffic.with_berth_held(leaves.berth.id, 0, int(leaves.steps[0]), vessels)
+
+
+def _order_of_arrival(stays: Stays) -> list[Call]:
+    """Vessels alongside first, and no call before one that it is after. Shifts are left out."""
+    calls = {call.id: call for call in stays.instance.calls}
+
+    def arrival(call: Call) -> tuple[int, int, int]:
+        if call.inbound is None:
+            return 0, call.outbound.target if call.outbound else 0, 0
+        step, depth = call.inbound.target, 0
+        while call.after is not None:
+            call, depth = calls[call.after], depth + 1
+            step = max(step, call.inbound.target if call.inbound else step)
+        return 1, step, depth
+
+    return sorted((call for call in calls.values() if not call.shift), key=arrival)
+
+
+def _book(stays: Stays, traffic: Traffic, chain: list[Call], ready: int) -> _Booked | None:
+    """Book a call and the shifts that follow it, all or none."""
+    for after, booking in islice(_valid_stays(stays, traffic, chain[0], ready), SHIFT_TRIES):
+        if len(chain) == 1:
+            return after, [booking]
+        if rest := _book(stays, after, chain[1:], booking.gone):
+            return rest[0], [booking, *rest[1]]
+    return None
+
+
+def _valid_stays(
+    stays: Stays, traffic: Traffic, call: Call, ready: int
+) -> Iterator[tuple[Traffic, _Booking]]:
+    """The stays that fit, earliest first; but a vessel starts before its target only if it must."""
+    choices = stays.choices
+    candidates: list[tuple[Ints, ...]] = []
+    for option, (comes, leaves) in enumerate(stays.options[call.id]):
+        first = choices.first_exit[comes.parts] - leaves.first
+        free = traffic.free_until(comes.berth, comes.steps + comes.duration)
+        in_turn = comes.steps == ready if call.shift else comes.steps >= ready
+        at = np.flatnonzero(in_turn & (leaves.steps[first] <= free))
+        at = at[traffic.clear(comes, comes.steps[at])]
+        fields = (comes.first + at, _turn(comes, comes.steps[at]), leaves.steps[first[at]], free[at])
+        candidates.append((np.full_like(at, option), *fields))
+    option, entry, turn, done, free = (ints(each[n] for each in candidates) for n in range(5))
+    for at in np.lexsort((done, choices.entry_cost[entry], turn)):
+        comes, leaves = stays.options[call.id][option[at]]
+        start = int(comes.steps[entry[at] - comes.first])
+        exits = np.arange(choices.first_exit[entry[at]], choices.last_exit[entry[at]])
+        exits = exits[leaves.steps[exits - leaves.first] <= free[at]]
+        arrived = traffic.with_movement(comes, start)
+        exits = exits[arrived.clear(leaves, leaves.steps[exits - leaves.first])]
+        for exit in exits[np.argsort(_turn(leaves, leaves.steps[exits - leaves.first]))]:
+            end = int(leaves.steps[exit - leaves.first])
+            after = arrived.with_movement(leaves, end)
+            after = after.with_berth_held(comes.berth.id, start + comes.duration, end)
+            yield after, _Booking(call.id, int(entry[at]), int(exit), end + leaves.duration)
+
+
+def _turn(starts: Starts, steps: Ints) -> Ints:
+    """The order in which starts are tried: onward from the target, then back from it."""
+    late = steps - (starts.movement.target if starts.movement else 0)
+    return np.where(late >= 0, late, 2**40 - late)

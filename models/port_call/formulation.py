@@ -1,0 +1,128 @@
+"""The rules of `port-call`, each as rows over the possible stays."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.arrays import Ints, ints
+from ..engine.integer import Solution
+from ..engine.pools import Flow, Jobs, add_flow
+from ..engine.program import Draft, Program, Sense, Steps
+from .crews import Crew, crews_of, staffed
+from .instance import DIRECTIONS, Direction
+from .plan import Plan
+from .stays import Starts, Stays
+
+
+@dataclass(frozen=True)
+class Formulation:
+    stays: Stays
+    program: Program
+    flows: list[Flow]
+
+    def plan(self, solution: Solution) -> Plan:
+        assert solution.side is not None
+        duties = [flow.duties(solution.side) for flow in self.flows]
+        return staffed(self.stays.instance, self.stays.decode(solution.columns), duties)
+
+
+def formulate(stays: Stays) -> Formulation:
+    draft = Draft(stays.choices)
+    vessels_within_slots(draft, stays)
+    starts_a_headway_apart(draft, stays)
+    no_meeting_in_the_channel(draft, stays)
+    one_call_after_another(draft, stays)
+    flows = [crew_for_every_movement(draft, stays, crew) for crew in crews_of(stays.instance)]
+    return Formulation(stays, draft.program(), flows)
+
+
+def vessels_within_slots(draft: Draft, stays: Stays) -> None:
+    rows = {berth.id: draft.timeline(stays.horizon, berth.slots) for berth in stays.instance.berths}
+    for starts in stays.starts:
+        at = rows[starts.berth.id] + starts.steps
+        if starts.direction == "in":
+            draft.entries.add(starts.parts, at + starts.duration, 1)
+        else:
+            draft.exits.add(starts.parts, at, -1)
+
+
+def starts_a_headway_apart(draft: Draft, stays: Stays) -> None:
+    channel = stays.instance.channel
+    if channel is None or channel.headway == 0:
+        return
+    rows = {direction: draft.timeline(stays.horizon, 1) for direction in DIRECTIONS}
+    for starts in stays.starts:
+        if starts.duration:
+            row, until = rows[starts.direction], starts.steps + channel.headway
+            _side(draft, starts).hold(starts.parts, row + starts.steps, row + np.minimum(until, stays.horizon))
+
+
+def no_meeting_in_the_channel(draft: Draft, stays: Stays) -> None:
+    """At each step the channel belongs to one direction, for the vessels that cannot meet."""
+    channel = stays.instance.channel
+    if channel is None:
+        return
+    movements: dict[tuple[str, Direction], list[Starts]] = defaultdict(list)
+    for starts in stays.starts:
+        if starts.duration and (channel.one_way or starts.call.wide):
+            movements[starts.call.id, starts.direction].append(starts)
+    if not movements:
+        return
+    is_inbound = draft.variables(stays.horizon, 1)
+    for (_, direction), own in movements.items():
+        first = min(int(starts.steps[0]) for starts in own)
+        last = max(int(starts.steps[-1]) + starts.duration for starts in own)
+        inbound = direction == "in"
+        row = draft.timeline(last - first, 0 if inbound else 1) - first
+        draft.side.add(row + np.arange(first, last), is_inbound[first:last], -1 if inbound else 1)
+        for starts in own:
+            at = row + starts.steps
+            _side(draft, starts).hold(starts.parts, at, at + starts.duration)
+
+
+def one_call_after_another(draft: Draft, stays: Stays) -> None:
+    """The vessel is one resource: the first call holds it until it has left, the second from then.
+
+    In a shift it is never free between the two.
+    """
+    for call in stays.instance.calls:
+        if call.after is None:
+            continue
+        if call.shift:
+            row = draft.timeline(stays.horizon, 0, Sense.EQUAL)
+            for _, leaves in stays.options[call.after]:
+                at = row + leaves.steps + leaves.duration
+                draft.exits.hold(leaves.parts, at, at + 1)
+            for comes, _ in stays.options[call.id]:
+                draft.entries.hold(comes.parts, row + comes.steps, row + comes.steps + 1, -1)
+        else:
+            row = draft.timeline(stays.horizon, 1)
+            for _, leaves in stays.options[call.after]:
+                draft.exits.hold(leaves.parts, row, row + leaves.steps + leaves.duration)
+            for comes, _ in stays.options[call.id]:
+                draft.entries.hold(comes.parts, row + comes.steps, row + stays.horizon)
+
+
+def crew_for_every_movement(draft: Draft, stays: Stays, crew: Crew) -> Flow:
+    """One row for each (direction, length, start) of a job equates units needed and supplied."""
+    alike: dict[tuple[Direction, int], list[tuple[Starts, Ints, int]]] = defaultdict(list)
+    for starts in stays.starts:
+        need = starts.movement and crew.need(starts.movement, starts.direction, starts.duration)
+        if need:
+            begins = starts.steps + need.offset
+            alike[starts.direction, need.length].append((starts, begins, need.units))
+    jobs: list[tuple[Ints, Ints, Ints, Ints]] = []
+    for (direction, length), demands in alike.items():
+        steps = np.unique(ints(begins for _, begins, _ in demands))
+        row = draft.timeline(len(steps), 0, Sense.COVERED)
+        kind = np.full_like(steps, DIRECTIONS.index(direction))
+        jobs.append((kind, steps, steps + length, row + np.arange(len(steps))))
+        for starts, begins, units in demands:
+            at = row + np.searchsorted(steps, begins)
+            _side(draft, starts).hold(starts.parts, at, at + 1, units)
+    return add_flow(draft, crew.pool, Jobs(*(ints(job[n] for job in jobs) for n in range(4))))
+
+
+def _side(draft: Draft, starts: Starts) -> Steps:
+    return draft.entries if starts.direction == "in" else draft.exits

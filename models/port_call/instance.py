@@ -1,0 +1,219 @@
+"""The `port-call` instance. Times are whole steps from 0, and spans are `[start, end)`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from ...schemas.documents import Document, require_unique, suggest
+
+Direction = Literal["in", "out"]
+DIRECTIONS: tuple[Direction, Direction] = ("in", "out")
+
+Steps = Annotated[int, Field(ge=0, le=10**9)]
+Step = Annotated[int, Field(ge=-(10**9), le=10**9)]
+Count = Annotated[int, Field(ge=0, le=10**6)]
+Cost = Annotated[float, Field(ge=0, le=1e12)]
+Name = Annotated[str, Field(min_length=1)]
+
+
+def _in_order(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError(f"{list(span)} ends before it starts. Put the earlier step first")
+    return span
+
+
+Span = Annotated[tuple[Steps, Steps], AfterValidator(_in_order)]
+
+
+class Berth(Document):
+    id: Name
+    opens: Steps = 0
+    closes: Steps | None = None
+    closures: tuple[Span, ...] = ()
+    slots: Annotated[int, Field(ge=1, le=10**6)] = 1
+
+
+class Channel(Document):
+    headway: Steps
+    one_way: bool = False
+
+
+class ToNext(Document):
+    inbound: Steps = Field(alias="in")
+    outbound: Steps = Field(alias="out")
+
+
+class Repositioning(Document):
+    inbound: ToNext = Field(alias="in")
+    outbound: ToNext = Field(alias="out")
+
+    def between(self, last: Direction, following: Direction) -> int:
+        row = self.inbound if last == "in" else self.outbound
+        return row.inbound if following == "in" else row.outbound
+
+
+class Rest(Document):
+    earliest: Steps
+    latest: Steps
+    duration: Annotated[int, Field(ge=1, le=10**9)]
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _in_order((self.earliest, self.latest))
+        return self
+
+
+class Shift(Document):
+    start: Steps
+    end: Steps
+    cost: Cost
+    max_pilots: Count | None = None
+    rest: Rest | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        _in_order((self.start, self.end))
+        return self
+
+
+class Pilots(Document):
+    repositioning: Repositioning
+    shifts: tuple[Shift, ...]
+
+
+class Fleet(Document):
+    size: Count
+    repositioning: Repositioning
+
+
+class Option(Document):
+    """What a call takes and costs at one of its berths."""
+
+    handling: Steps
+    cost: Annotated[float, Field(ge=-1e12, le=1e12)] = 0
+    inbound_duration: Steps | None = None
+    outbound_duration: Steps | None = None
+
+
+class Movement(Document):
+    windows: tuple[Span, ...]
+    duration: Steps
+    target: Step
+    delay_cost: Cost
+    early_cost: Cost = 0
+    pilot: bool = True
+    tugs: Count = 0
+    towage: Steps = 0
+    mooring: Steps = 0
+    previous_start: Step | None = None
+    change_cost: Cost = 0
+
+    @model_validator(mode="after")
+    def _change_needs_a_start(self) -> Self:
+        if self.change_cost and self.previous_start is None:
+            raise ValueError(f"change_cost is {self.change_cost:g}, so add previous_start")
+        return self
+
+
+class Call(Document):
+    id: Name
+    wide: bool = False
+    unserved_cost: Cost | None = None
+    after: Name | None = None
+    shift: bool = False
+    """The vessel comes straight from the berth of `after`, with nowhere to wait between."""
+    berths: dict[str, Option]
+    inbound: Movement | None
+    outbound: Movement | None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.inbound is None and len(self.berths) != 1:
+            raise ValueError(
+                f"it is already alongside (inbound is null) but has {len(self.berths)} berths. "
+                "List only the one it is at"
+            )
+        if self.inbound is None and self.after is not None:
+            raise ValueError(f"it is already alongside, so it cannot be after {self.after!r}")
+        if self.shift and self.after is None:
+            raise ValueError("shift is true, so name the call that it shifts from in after")
+        return self
+
+    def movement(self, direction: Direction) -> Movement | None:
+        return self.inbound if direction == "in" else self.outbound
+
+    def movements(self) -> Iterator[tuple[Direction, Movement]]:
+        for direction in DIRECTIONS:
+            if movement := self.movement(direction):
+                yield direction, movement
+
+    def duration(self, direction: Direction, berth: str) -> int:
+        option, movement = self.berths[berth], self.movement(direction)
+        if movement is None:
+            return 0
+        own = option.inbound_duration if direction == "in" else option.outbound_duration
+        return movement.duration if own is None else own
+
+
+class Instance(Document):
+    model: Literal["port-call"] = "port-call"
+    step_minutes: Annotated[int, Field(ge=1)]
+    berths: tuple[Berth, ...]
+    channel: Channel | None = None
+    pilots: Pilots | None = None
+    tugs: Fleet | None = None
+    boatmen: Fleet | None = None
+    calls: tuple[Call, ...]
+
+    @model_validator(mode="after")
+    def _names_resolve(self) -> Self:
+        berths = dict.fromkeys(berth.id for berth in self.berths)
+        require_unique("berth id", (berth.id for berth in self.berths))
+        require_unique("call id", (call.id for call in self.calls))
+        require_unique("a shift after", (call.after or "" for call in self.calls if call.shift))
+        for call in self.calls:
+            for berth in call.berths:
+                if berth not in berths:
+                    raise ValueError(
+                        f"call {call.id!r} names berth {berth!r}, which is not in berths. "
+                        + suggest(berth, berths)
+                    )
+        return self
+
+    @model_validator(mode="after")
+    def _orders_resolve(self) -> Self:
+        calls = {call.id: call for call in self.calls}
+        for call in self.calls:
+            seen = {call.id}
+            while call.after is not None:
+                said = f"call {call.id!r} is after {call.after!r}"
+                if call.after not in calls:
+                    raise ValueError(f"{said}, which is not a call. {suggest(call.after, calls)}")
+                if call.after in seen:
+                    raise ValueError(f"{said}, which closes a circle. Remove one after")
+                seen.add(call.after)
+                call = calls[call.after]
+                if call.outbound is None:
+                    raise ValueError(f"{said}, which never leaves. Give that call an outbound")
+        return self
+
+    @model_validator(mode="after")
+    def _pilots_take_time(self) -> Self:
+        """A pilot's route must move forward in time, or a flow could circle without a pilot."""
+        if self.pilots is None:
+            return self
+        gap = self.pilots.repositioning.between
+        instant = {
+            direction: call.id
+            for call in self.calls
+            for direction, movement in call.movements()
+            if movement.pilot and any(call.duration(direction, b) == 0 for b in call.berths)
+        }
+        for direction, call in instant.items():
+            if any(gap(direction, other) == gap(other, direction) == 0 for other in instant):
+                raise ValueError(
+                    f"call {call!r} has a piloted {direction}bound movement of 0 steps, and pilots "
+                    "reposition in 0 steps. Set its pilot to false, or make either at least 1"
+                )
+        return self

@@ -1,0 +1,107 @@
+"""The ways of solving `port-call`."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...schemas.result import Progress, Stop
+from ..clock import Clock
+from ..engine.choices import Prices
+from ..engine.integer import Solution
+from ..engine.search import price_prune_prove
+from .fcfs import first_come_first_served
+from .formulation import formulate
+from .instance import Call, Instance
+from .plan import Plan, Stay
+from .stays import Stays, list_stays
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A method's best plan, its cost, and a true bound, which is infinite if no plan exists."""
+
+    plan: Plan | None
+    value: float | None
+    bound: float
+    stop: Stop = Stop.FINISHED
+    fcfs_value: float | None = None
+
+
+def exact(stays: Stays, clock: Clock, progress: Progress) -> Answer:
+    greedy, start = _greedy(stays, clock)
+    progress(greedy.value, greedy.bound)
+    if not clock.left:
+        return replace(greedy, stop=clock.stop)
+    with clock.timing("build"):
+        formulation = formulate(stays)
+    search = price_prune_prove(formulation.program, start, clock, progress)
+    best = search.best
+    plan = greedy.plan if best is None or best is start else formulation.plan(best)
+    return Answer(plan, best and best.value, search.bound, search.stop, greedy.value)
+
+
+def fcfs(stays: Stays, clock: Clock, progress: Progress) -> Answer:
+    return _greedy(stays, clock)[0]
+
+
+def sequential(stays: Stays, clock: Clock, progress: Progress) -> Answer:
+    """Berths and channel first; then pilots, tugs and boatmen for those times."""
+    instance = stays.instance
+    uncrewed = instance.model_copy(update=dict.fromkeys(("pilots", "tugs", "boatmen")))
+    first = exact(list_stays(uncrewed), clock.within(0.8 * clock.left), quiet)
+    if first.plan is None:
+        return first
+    served = {stay.call: stay for stay in first.plan.stays}
+    calls = tuple(_pinned(call, served.get(call.id)) for call in instance.calls)
+    second = exact(list_stays(instance.model_copy(update={"calls": calls})), clock, quiet)
+    stop = second.stop if first.stop is Stop.FINISHED else first.stop
+    return Answer(second.plan, second.value, first.bound, stop)
+
+
+METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer]] = {
+    "exact": exact,
+    "fcfs": fcfs,
+    "sequential": sequential,
+}
+
+
+def quiet(best: float | None, bound: float | None) -> None:
+    """Progress that nobody is watching."""
+
+
+def proven_impossible(instance: Instance, clock: Clock) -> bool:
+    if not clock.left:
+        return False
+    stays = list_stays(instance)
+    greedy, _ = _greedy(stays, clock)
+    if greedy.plan is not None:
+        return False
+    program = formulate(stays).program.without_costs()
+    return price_prune_prove(program, None, clock, quiet).bound == math.inf
+
+
+def _greedy(stays: Stays, clock: Clock) -> tuple[Answer, Solution | None]:
+    """First come, first served, bounded by what the calls would cost each alone in the port."""
+    choices, pilots = stays.choices, stays.instance.pilots
+    with clock.timing("fcfs"):
+        found = first_come_first_served(stays, clock)
+    alone = float(np.sum(Prices(choices, choices.entry_cost, choices.exit_cost).per_group))
+    stop = Stop.FINISHED if clock.left else clock.stop
+    if found is None:
+        return Answer(None, None, alone, stop), None
+    plan, columns = found
+    wages = sum(pilots.shifts[route.shift].cost for route in plan.pilots) if pilots else 0
+    value = float(choices.cost(columns).sum() + wages)
+    return Answer(plan, value, alone, stop, value if clock.left else None), Solution(columns, value)
+
+
+def _pinned(call: Call, stay: Stay | None) -> Call:
+    if stay is None:
+        return call.model_copy(update={"berths": {}})
+    movements = {
+        f"{direction}bound": movement.model_copy(update={"windows": ((stay.start(direction),) * 2,)})
+        for direction, movement in call.movements()
+    }
+    return call.model_copy(update={"berths": {stay.berth: call.berths[stay.berth]}, **movements})

@@ -1,0 +1,179 @@
+"""Every stay that each call could have, were it alone in the port."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ...schemas.errors import InputError
+from ..engine.arrays import Floats, Ints, floats, ints
+from ..engine.choices import Choices, Columns
+from .crews import Crew, crews_of
+from .instance import Berth, Call, Direction, Instance, Movement
+from .plan import Stay
+
+MOST_STARTS = 8_000_000
+MOST_BERTH_STEPS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Starts:
+    """The starts open to one call in one direction at one berth, numbered from `first`.
+
+    A vessel already alongside has the one inbound start 0, and one that stays has the one
+    outbound start `horizon`.
+    """
+
+    call: Call
+    berth: Berth
+    direction: Direction
+    first: int
+    steps: Ints
+
+    @property
+    def movement(self) -> Movement | None:
+        return self.call.movement(self.direction)
+
+    @cached_property
+    def duration(self) -> int:
+        return self.call.duration(self.direction, self.berth.id)
+
+    @property
+    def parts(self) -> Ints:
+        """The engine's numbers for these entries or exits."""
+        return np.arange(self.first, self.first + len(self.steps))
+
+
+@dataclass(frozen=True)
+class Stays:
+    instance: Instance
+    horizon: int
+    choices: Choices
+    options: dict[str, list[tuple[Starts, Starts]]]
+    """By call: its inbound and outbound starts at each berth that it can use."""
+    unserved: dict[str, Columns]
+
+    @cached_property
+    def starts(self) -> list[Starts]:
+        return [starts for options in self.options.values() for pair in options for starts in pair]
+
+    def decode(self, columns: Columns) -> list[Stay]:
+        return [
+            Stay(
+                call.id,
+                inbound.berth.id,
+                int(inbound.steps[entry - inbound.first]) if call.inbound else None,
+                int(outbound.steps[exit - outbound.first]) if call.outbound else None,
+            )
+            for call, entry, exit in zip(self.instance.calls, columns.entry, columns.exit, strict=True)
+            for inbound, outbound in self.options[call.id]
+            if 0 <= entry - inbound.first < len(inbound.steps)
+        ]
+
+
+def horizon_of(instance: Instance) -> int:
+    """A step by which everything is over. Refuses an instance too large to solve."""
+    horizon, starts = 1, 0
+    for call in instance.calls:
+        for direction, movement in call.movements():
+            longest = max((call.duration(direction, berth) for berth in call.berths), default=0)
+            tail = max(longest, movement.towage, movement.mooring)
+            horizon = max([horizon, *(last + tail + 1 for _, last in movement.windows)])
+            starts += len(call.berths) * sum(last - first + 1 for first, last in movement.windows)
+    remedy = "Use a longer step, shorter windows or a shorter horizon."
+    if starts > MOST_STARTS:
+        raise InputError(
+            f"The instance has {starts:,} starts (window steps times berths, over all movements); "
+            f"the limit is {MOST_STARTS:,}. {remedy}"
+        )
+    places = len(instance.berths) + sum(call.after is not None for call in instance.calls)
+    if horizon * max(places, 50) > MOST_BERTH_STEPS:
+        raise InputError(
+            f"The instance runs to step {horizon:,}; the limit for a port of this size is "
+            f"{MOST_BERTH_STEPS // max(places, 50):,}. {remedy}"
+        )
+    return horizon
+
+
+def list_stays(instance: Instance) -> Stays:
+    horizon = horizon_of(instance)
+    berths = {berth.id: berth for berth in instance.berths}
+    crews = crews_of(instance)
+    shifted_from = {call.after for call in instance.calls if call.shift}
+    options: dict[str, list[tuple[Starts, Starts]]] = {}
+    unserved: dict[str, Columns] = {}
+    parts: list[tuple[Ints, Floats, Ints, Ints, Floats]] = []
+    entries = exits = 0
+
+    def add(number: int, entry_cost: Floats, first: Ints, last: Ints, exit_cost: Floats) -> None:
+        nonlocal entries, exits
+        parts.append((np.full(len(first), number), entry_cost, exits + first, exits + last, exit_cost))
+        entries, exits = entries + len(entry_cost), exits + len(exit_cost)
+
+    for number, call in enumerate(instance.calls):
+        options[call.id] = []
+        comes = _allowed(call.inbound) if call.inbound else np.array([0])
+        leaves = _allowed(call.outbound) if call.outbound else np.array([horizon])
+        for berth in (berths[name] for name in call.berths):
+            inbound, first, last = _pair(call, berth, comes, leaves)
+            if not len(inbound):
+                continue
+            exit_cost = _cost(call.outbound, leaves)
+            if call.id not in shifted_from and _leaves_freely(instance, crews, call, berth):
+                # Then lingering past the cheapest departure gains nothing.
+                last = np.minimum(last, np.maximum(first, exit_cost.argmin()) + 1)
+            low, high = first.min(), last.max()
+            options[call.id].append((
+                Starts(call, berth, "in", entries, inbound),
+                Starts(call, berth, "out", exits, leaves[low:high]),
+            ))  # fmt: skip
+            entry_cost = _cost(call.inbound, inbound) + call.berths[berth.id].cost
+            add(number, entry_cost, first - low, last - low, exit_cost[low:high])
+        if call.unserved_cost is not None:
+            unserved[call.id] = Columns(np.array([entries]), np.array([exits]))
+            add(number, np.array([call.unserved_cost]), np.array([0]), np.array([1]), np.zeros(1))
+    choices = Choices(
+        group=ints(part[0] for part in parts),
+        entry_cost=floats(part[1] for part in parts),
+        first_exit=ints(part[2] for part in parts),
+        last_exit=ints(part[3] for part in parts),
+        exit_cost=floats(part[4] for part in parts),
+    )
+    return Stays(instance, horizon, choices, options, unserved)
+
+
+def _allowed(movement: Movement) -> Ints:
+    return np.unique(ints(np.arange(first, last + 1) for first, last in movement.windows))
+
+
+def _cost(movement: Movement | None, starts: Ints) -> Floats:
+    if movement is None:
+        return np.zeros(len(starts))
+    late = starts - movement.target
+    moved = np.abs(starts - (movement.previous_start or 0))
+    off_target = np.where(late > 0, movement.delay_cost * late, -movement.early_cost * late)
+    return (off_target + movement.change_cost * moved).astype(np.float64)
+
+
+def _pair(call: Call, berth: Berth, comes: Ints, leaves: Ints) -> tuple[Ints, Ints, Ints]:
+    """The inbound starts that can be followed by a departure, and the range of those departures."""
+    arrives = comes + call.duration("in", berth.id)
+    must_leave = np.full(len(comes), np.inf if berth.closes is None else berth.closes)
+    for start, end in berth.closures:
+        if start < end:
+            must_leave = np.minimum(must_leave, np.where(arrives < end, np.maximum(start, arrives), np.inf))
+    if call.outbound:
+        first = np.searchsorted(leaves, arrives + call.berths[berth.id].handling)
+        last = np.searchsorted(leaves, must_leave, side="right")
+    else:
+        first, last = np.zeros_like(comes), np.isinf(must_leave).astype(np.int64)
+    usable = (first < last) & (arrives >= (berth.opens if call.inbound else 0))
+    return comes[usable], first[usable], last[usable]
+
+
+def _leaves_freely(instance: Instance, crews: list[Crew], call: Call, berth: Berth) -> bool:
+    """Whether the departure takes nothing that another vessel could want."""
+    duration = call.duration("out", berth.id)
+    if call.outbound is None or (duration and instance.channel):
+        return False
+    return not any(crew.need(call.outbound, "out", duration) for crew in crews)

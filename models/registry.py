@@ -1,0 +1,61 @@
+"""The models by name, and the one way in to them."""
+
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..schemas.documents import Document, read_json, suggest, validate
+from ..schemas.errors import InputError
+from ..schemas.result import Progress, Result
+from .clock import Clock
+from .model import Model
+
+# Imported on first use, because the solvers take seconds to load.
+_MODULES = {"port-call": ".port_call.solve"}
+
+
+def model_named(name: object) -> Model:
+    if not isinstance(name, str) or name not in _MODULES:
+        raise InputError(f"There is no model {name!r}. {suggest(str(name), _MODULES)}")
+    return import_module(_MODULES[name], __package__).MODEL
+
+
+def parse_instance(data: Any, source: object = "instance") -> Document:
+    if not isinstance(data, dict) or "model" not in data:
+        raise InputError(f'{source}: not an instance. It must be a JSON object with a "model" field.')
+    try:
+        model = model_named(data["model"])
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    return validate(model.instance_type, data, source)
+
+
+def read_instance(path: Path) -> Document:
+    return parse_instance(read_json(path), path)
+
+
+def solve(
+    instance: Any,
+    time_limit: float,
+    method: str | None = None,
+    objective: str | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Solve within `time_limit` seconds, building included. Ctrl-C returns the best plan so far."""
+    if not time_limit > 0:
+        raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
+    model = model_named(instance.model)
+    method = _one_of("method", method, model.methods)
+    objective = _one_of("objective", objective, model.objectives)
+    clock = Clock(time_limit)
+    with clock.stopped_by_ctrl_c():
+        result = model.solve(instance, method, objective, clock, progress or (lambda *_: None))
+    timings = {phase: round(seconds, 3) for phase, seconds in clock.timings.items()}
+    return replace(result, seconds=round(clock.elapsed, 3), timings=timings)
+
+
+def _one_of(what: str, given: str | None, known: tuple[str, ...]) -> str:
+    if given is not None and given not in known:
+        raise InputError(f"This model has no {what} {given!r}. {suggest(given, known)}")
+    return given or known[0]

@@ -1,0 +1,1 @@
+"""Settings, table schemas, results and errors."""

@@ -1,0 +1,134 @@
+"""Strict reading of the documents that people write: settings, mappings and instances."""
+
+import codecs
+import json
+import tomllib
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic_core import ErrorDetails
+
+from .errors import InputError
+
+SHOWN_FAULTS = 5
+
+
+class Document(BaseModel):
+    """A frozen record in which an unknown key is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        known = {field.alias or name: field for name, field in cls.model_fields.items()}
+        for key, value in data.items():
+            if key not in known:
+                raise ValueError(f"unknown key {key!r}. {suggest(str(key), known)}")
+            # pydantic would read `true` as the number 1.
+            if isinstance(value, bool) and bool not in _leaf_types(known[key].annotation):
+                raise ValueError(f"{key} is {str(value).lower()}, but it is not a yes-or-no key")
+        return data
+
+
+D = TypeVar("D", bound=Document)
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Say which of the known words was probably meant."""
+    words = list(known)
+    close = get_close_matches(word.lower(), words, n=1) or get_close_matches(word, words, n=1)
+    close = close or [each for each in words if each.startswith(f"{word}_")]
+    if close:
+        return f"Did you mean {close[0]!r}?"
+    return f"Choose from: {', '.join(words[:30])}{', ...' if len(words) > 30 else ''}."
+
+
+def require_unique(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{what} {name!r} appears {count} times. Give each its own")
+
+
+def read_text(path: Path) -> str:
+    try:
+        raw = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from error
+    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = raw.decode("utf-16" if wide else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not UTF-8 text. Save it as UTF-8.") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"{path}: not valid TOML: {error}. Correct that line.") from error
+
+
+def read_json(path: Path) -> Any:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        require_unique("key", (key for key, _ in pairs))
+        return dict(pairs)
+
+    try:
+        return json.loads(read_text(path), object_pairs_hook=without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: not valid JSON: {error}. Correct the file.") from error
+
+
+def validate(kind: type[D], data: Any, source: object) -> D:
+    """Build a document, or raise one message that names each wrong field and its value."""
+    try:
+        return kind.model_validate(data)
+    except ValidationError as error:
+        faults = [_describe(fault, data) for fault in error.errors()]
+        if len(faults) > SHOWN_FAULTS:
+            faults[SHOWN_FAULTS:] = [f"and {len(faults) - SHOWN_FAULTS} more."]
+        raise InputError(f"{source}: " + "\n  ".join(faults)) from error
+
+
+def _leaf_types(annotation: Any) -> Iterator[Any]:
+    yield annotation
+    for argument in get_args(annotation):
+        yield from _leaf_types(argument)
+
+
+def _describe(fault: ErrorDetails, data: Any) -> str:
+    place = _place(fault["loc"], data)
+    if fault["type"] == "missing":
+        return f"{place} is missing. Add it."
+    if fault["type"] == "value_error":
+        message = fault["msg"].removeprefix("Value error, ")
+        message += "" if message.endswith((".", "?")) else "."
+        return f"{place}: {message}" if place else message
+    value = repr(fault["input"])
+    value = value if len(value) <= 60 else f"{value[:57]}..."
+    wanted = fault["msg"].replace("Input should", "it should").replace("tuple", "list")
+    return f"{place or 'the document'} is {value}; {wanted}."
+
+
+def _place(location: tuple[int | str, ...], data: Any) -> str:
+    """The path to a field, with list items named by their id where they have one."""
+    place = ""
+    for step in location:
+        try:
+            data = data[step]
+        except (KeyError, IndexError, TypeError):
+            data = None
+        if isinstance(step, int):
+            place += f"[{data['id']!r}]" if isinstance(data, dict) and "id" in data else f"[{step}]"
+        else:
+            place += f".{step}" if place else step
+    return place

@@ -1,0 +1,34 @@
+"""Errors whose message is all that a user needs: what, where, and what to do."""
+
+
+class BerthwiseError(Exception):
+    """A failure that trying again will not mend."""
+
+    exit_code = 1
+
+
+class InputError(BerthwiseError):
+    """A file, setting or argument is wrong. Nothing stored has changed."""
+
+    exit_code = 2
+
+
+class RetryableError(BerthwiseError):
+    """A passing failure, such as another writer holding the warehouse."""
+
+
+class NoPlanError(BerthwiseError):
+    """No plan exists, or none was found in time."""
+
+    exit_code = 3
+
+
+class InvalidPlanError(BerthwiseError):
+    """A solver's plan failed the independent checker, and was withheld."""
+
+    @classmethod
+    def of(cls, faults: list[str]) -> "InvalidPlanError":
+        return cls(
+            f"The plan failed its check and was withheld: {'; '.join(faults[:5])}. "
+            "This is a fault in Berthwise: please report it with the instance."
+        )

@@ -1,0 +1,1 @@
+"""From positions and records to stays, movements, estimates and berths."""

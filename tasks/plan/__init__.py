@@ -1,0 +1,1 @@
+"""From the warehouse to an instance, and from its result to a stored version."""
