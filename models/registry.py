@@ -23,7 +23,9 @@ def model_named(name: object) -> Model:
 
 def parse_instance(data: Any, source: object = "instance") -> Document:
     if not isinstance(data, dict) or "model" not in data:
-        raise InputError(f'{source}: not an instance. It must be a JSON object with a "model" field.')
+        raise InputError(
+            f'{source}: not an instance. It must be a JSON object with a "model" field.'
+        )
     try:
         model = model_named(data["model"])
     except InputError as error:

@@ -1,5 +1,7 @@
 """Errors whose message is all that a user needs: what, where, and what to do."""
 
+from .result import Result
+
 
 class BerthwiseError(Exception):
     """A failure that trying again will not mend."""
@@ -21,6 +23,10 @@ class NoPlanError(BerthwiseError):
     """No plan exists, or none was found in time."""
 
     exit_code = 3
+
+    def __init__(self, message: str, result: Result | None = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class InvalidPlanError(BerthwiseError):

@@ -112,7 +112,14 @@ def _can_bind(
     most = groups_present * heaviest
     used = np.diff(coupling.indptr) > 0
     at_most = program.sense[rows] == Sense.AT_MOST
-    return np.flatnonzero(np.where(at_most, (most > program.capacity[rows]) | (used & _raises(coupling, loaded, program.capacity[rows])), loaded | used))
+    return np.flatnonzero(
+        np.where(
+            at_most,
+            (most > program.capacity[rows])
+            | (used & _raises(coupling, loaded, program.capacity[rows])),
+            loaded | used,
+        )
+    )
 
 
 def _raises(coupling: sparse.csr_array, loaded: Bools, capacity: Floats) -> Bools:

@@ -81,7 +81,9 @@ class Program:
     def ceiling(self) -> float:
         """No plan costs more than this."""
         choices = self.choices
-        dearest = choices.least_per_group(choices.least_exit(-choices.exit_cost) - choices.entry_cost)
+        dearest = choices.least_per_group(
+            choices.least_exit(-choices.exit_cost) - choices.entry_cost
+        )
         return float(-dearest.sum() + np.maximum(self.side_cost, 0) @ self.side_upper)
 
     @cached_property

@@ -58,7 +58,9 @@ class Relaxation:
         dear = np.full(groups, 2 * abs(program.ceiling) + 2 * abs(self.best.value) + 1)
         self._append(dear, np.full(groups, np.inf), sparse.eye_array(groups))
         self._append(
-            program.side_cost, program.side_upper, sparse.csc_array((groups, len(program.side_cost)))
+            program.side_cost,
+            program.side_upper,
+            sparse.csc_array((groups, len(program.side_cost))),
         )
         self._first_column = groups + len(program.side_cost)
         self._add_rows(np.flatnonzero(program.sense == Sense.EQUAL))
@@ -142,7 +144,14 @@ class Relaxation:
     def _append(self, cost: Floats, upper: Floats, matrix: object) -> None:
         block, count = sparse.csc_array(matrix), len(cost)
         self._lp.addCols(
-            count, cost, np.zeros(count), upper, block.nnz, block.indptr[:-1], block.indices, block.data
+            count,
+            cost,
+            np.zeros(count),
+            upper,
+            block.nnz,
+            block.indptr[:-1],
+            block.indices,
+            block.data,
         )
 
 

@@ -82,7 +82,9 @@ class Roster:
         duties = []
         for unit in self.units:
             rests = rest_starts(self.pool.shifts[unit.shift], unit.jobs)
-            duties += [Duty(job, unit.shift, bool(rests) and job.end > rests[0]) for job in unit.jobs]
+            duties += [
+                Duty(job, unit.shift, bool(rests) and job.end > rests[0]) for job in unit.jobs
+            ]
         return duties
 
     def _candidates(self, first: int, last: int) -> list[tuple[Unit, int]]:
@@ -101,7 +103,9 @@ class Roster:
         fits = np.zeros(len(starts), bool)
         for before, after in pairwise((None, *unit.jobs, None)):
             first = max(shift.start, before.end + gap[before.kind, kind] if before else 0)
-            last = min(shift.end - 1, after.start - gap[kind, after.kind] - length if after else shift.end)
+            last = min(
+                shift.end - 1, after.start - gap[kind, after.kind] - length if after else shift.end
+            )
             if first <= last:
                 fits |= (first <= starts) & (starts <= last)
         if shift.rest:

@@ -55,7 +55,9 @@ class Search:
         self.bound = max(self.bound, bound)
         if self.settled:
             self.bound = self.best.value if self.best else math.inf
-        self.progress(self.best and self.best.value, self.bound if math.isfinite(self.bound) else None)
+        self.progress(
+            self.best and self.best.value, self.bound if math.isfinite(self.bound) else None
+        )
 
 
 def price_prune_prove(
@@ -68,7 +70,15 @@ def price_prune_prove(
         if not search.settled:
             relaxation.solve(clock.within(0.6 * clock.left))
             search.raise_bound(relaxation.best.value)
-    if os.environ.get("DBG"): print("lp", relaxation.best.value, round(clock.elapsed,2), len(relaxation.columns), len(relaxation._rows), start and start.value)
+    if os.environ.get("DBG"):
+        print(
+            "lp",
+            relaxation.best.value,
+            round(clock.elapsed, 2),
+            len(relaxation.columns),
+            len(relaxation._rows),
+            start and start.value,
+        )
     priced = relaxation.best
     count = FIRST_PER_GROUP * program.choices.groups
     with clock.timing("prove"):
@@ -78,12 +88,27 @@ def price_prune_prove(
                 break
             room = search.cutoff - priced.value
             cheapest, left_out = priced.prices.cheapest(count, room)
-            columns = Columns.union(cheapest, relaxation.support, search.best and search.best.columns)
-            share = clock if left_out > room or count == MOST_COLUMNS else clock.within(clock.left / 2)
-            found, verdict = solve_integer(program, columns, share, search.cutoff, priced.side_prices <= room)
+            columns = Columns.union(
+                cheapest, relaxation.support, search.best and search.best.columns
+            )
+            share = (
+                clock if left_out > room or count == MOST_COLUMNS else clock.within(clock.left / 2)
+            )
+            found, verdict = solve_integer(
+                program, columns, share, search.cutoff, priced.side_prices <= room
+            )
             search.offer(found)
             search.raise_bound(min(verdict.bound, priced.value + left_out))
-            if os.environ.get("DBG"): print(" mip", len(columns), round(room,1), round(left_out,1), found and found.value, verdict, round(clock.elapsed,2))
+            if os.environ.get("DBG"):
+                print(
+                    " mip",
+                    len(columns),
+                    round(room, 1),
+                    round(left_out, 1),
+                    found and found.value,
+                    verdict,
+                    round(clock.elapsed, 2),
+                )
             if count == MOST_COLUMNS and verdict.finished and not search.settled:
                 search.stop = Stop.SIZE_LIMIT
                 break

@@ -8,7 +8,11 @@ from .crews import crews_of
 from .instance import Instance
 from .plan import Plan
 
-_WORK = {"pilots": ("pilotage", "pilot"), "tugs": ("towage", "tug"), "boatmen": ("mooring", "boatmen")}
+_WORK = {
+    "pilots": ("pilotage", "pilot"),
+    "tugs": ("towage", "tug"),
+    "boatmen": ("mooring", "boatmen"),
+}
 
 
 def activities(instance: Instance, plan: Plan) -> tuple[Activity, ...]:
@@ -22,7 +26,9 @@ def _vessels(instance: Instance, plan: Plan) -> Iterator[Activity]:
         call, comes, leaves = calls[stay.call], stay.inbound_start, stay.outbound_start
         arrives = (comes or 0) + call.duration("in", stay.berth)
         if comes is not None and arrives > comes:
-            yield Activity(call.id, "shift" if call.shift else "inbound", "channel", "channel", comes, arrives)
+            yield Activity(
+                call.id, "shift" if call.shift else "inbound", "channel", "channel", comes, arrives
+            )
         yield Activity(call.id, "alongside", "berth", stay.berth, arrives, leaves)
         if leaves is not None and (duration := call.duration("out", stay.berth)):
             yield Activity(call.id, "outbound", "channel", "channel", leaves, leaves + duration)
@@ -42,4 +48,6 @@ def _crews(instance: Instance, plan: Plan) -> Iterator[Activity]:
                 job = crew.job(calls[call], stays[call], direction)
                 yield Activity(call, kind, unit, name, job.start, job.end)
             if route.rest_start is not None and (rest := crew.pool.shifts[route.shift].rest):
-                yield Activity(None, "rest", unit, name, route.rest_start, route.rest_start + rest.duration)
+                yield Activity(
+                    None, "rest", unit, name, route.rest_start, route.rest_start + rest.duration
+                )

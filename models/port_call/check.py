@@ -108,7 +108,9 @@ def _starts_in_windows(moves: _Moves) -> Iterator[str]:
 
 
 def _berths(instance: Instance, plan: Plan, moves: _Moves) -> Iterator[str]:
-    handling = {(c.id, b): option.handling for c in instance.calls for b, option in c.berths.items()}
+    handling = {
+        (c.id, b): option.handling for c in instance.calls for b, option in c.berths.items()
+    }
 
     def held(stay: Stay) -> tuple[int, float]:
         inbound = moves.get((stay.call, "in"))
@@ -139,7 +141,11 @@ def _channel(instance: Instance, moves: _Moves) -> Iterator[str]:
         if a.direction == b.direction:
             if abs(a.start - b.start) < channel.headway:
                 yield f"{a} and {b} start within the headway"
-        elif a.start < b.end and b.start < a.end and (channel.one_way or (a.call.wide and b.call.wide)):
+        elif (
+            a.start < b.end
+            and b.start < a.end
+            and (channel.one_way or (a.call.wide and b.call.wide))
+        ):
             yield f"{a} and {b} meet in the channel"
 
 

@@ -8,10 +8,16 @@ _RULES: dict[str, Callable[[Instance], Instance]] = {
     "the number of boatmen teams": lambda each: each.model_copy(update={"boatmen": None}),
     "the number of tugs": lambda each: each.model_copy(update={"tugs": None}),
     "the pilots' shifts, numbers and rests": lambda each: each.model_copy(update={"pilots": None}),
-    "the channel's headway and passing rules": lambda each: each.model_copy(update={"channel": None}),
-    "the order of calls (after)": lambda each: _with_calls(each, [_unordered(c) for c in each.calls]),
+    "the channel's headway and passing rules": lambda each: each.model_copy(
+        update={"channel": None}
+    ),
+    "the order of calls (after)": lambda each: _with_calls(
+        each, [_unordered(c) for c in each.calls]
+    ),
     "the berths' slots": lambda each: each.model_copy(
-        update={"berths": tuple(b.model_copy(update={"slots": len(each.calls)}) for b in each.berths)}
+        update={
+            "berths": tuple(b.model_copy(update={"slots": len(each.calls)}) for b in each.berths)
+        }
     ),
 }
 
@@ -50,5 +56,7 @@ def _unordered(call: Call) -> Call:
 
 def _with_calls(instance: Instance, calls: list[Call]) -> Instance:
     kept = {call.id for call in calls}
-    calls = [call if call.after is None or call.after in kept else _unordered(call) for call in calls]
+    calls = [
+        call if call.after is None or call.after in kept else _unordered(call) for call in calls
+    ]
     return instance.model_copy(update={"calls": tuple(calls)})

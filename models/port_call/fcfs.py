@@ -65,7 +65,9 @@ def first_come_first_served(stays: Stays, clock: Clock) -> tuple[Plan, Columns] 
         else:
             return None
     columns = Columns.union(
-        Columns(ints([[b.entry for b in booked.values()]]), ints([[b.exit for b in booked.values()]])),
+        Columns(
+            ints([[b.entry for b in booked.values()]]), ints([[b.exit for b in booked.values()]])
+        ),
         *(column for call, column in stays.unserved.items() if call not in booked),
     )
     duties = [roster.duties() for roster in traffic.rosters]
@@ -118,7 +120,12 @@ def _valid_stays(
         in_turn = comes.steps == ready if call.shift else comes.steps >= ready
         at = np.flatnonzero(in_turn & (leaves.steps[first] <= free))
         at = at[traffic.clear(comes, comes.steps[at])]
-        fields = (comes.first + at, _turn(comes, comes.steps[at]), leaves.steps[first[at]], free[at])
+        fields = (
+            comes.first + at,
+            _turn(comes, comes.steps[at]),
+            leaves.steps[first[at]],
+            free[at],
+        )
         candidates.append((np.full_like(at, option), *fields))
     option, entry, turn, done, free = (ints(each[n] for each in candidates) for n in range(5))
     for at in np.lexsort((done, choices.entry_cost[entry], turn)):

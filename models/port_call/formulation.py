@@ -55,7 +55,9 @@ def starts_a_headway_apart(draft: Draft, stays: Stays) -> None:
     for starts in stays.starts:
         if starts.duration:
             row, until = rows[starts.direction], starts.steps + channel.headway
-            _side(draft, starts).hold(starts.parts, row + starts.steps, row + np.minimum(until, stays.horizon))
+            _side(draft, starts).hold(
+                starts.parts, row + starts.steps, row + np.minimum(until, stays.horizon)
+            )
 
 
 def no_meeting_in_the_channel(draft: Draft, stays: Stays) -> None:

@@ -57,13 +57,17 @@ class _Scene:
     def outcome(self, call: Call) -> Outcome:
         stay = self.served.get(call.id)
         if stay is None:
-            crowded = "the plan has no room for it within its windows at less than its unserved cost"
+            crowded = (
+                "the plan has no room for it within its windows at less than its unserved cost"
+            )
             reason = crowded if self.stays.options[call.id] else why_no_stay(call)
             return Outcome(call.id, served=False, unserved_reason=reason)
         waits: dict[Direction, int] = {"in": 0, "out": 0}
         held_by: list[str] = []
         done = self._end(stay, "in") + call.berths[stay.berth].handling
-        for starts in next(pair for pair in self.stays.options[call.id] if pair[0].berth.id == stay.berth):
+        for starts in next(
+            pair for pair in self.stays.options[call.id] if pair[0].berth.id == stay.berth
+        ):
             if starts.movement is None:
                 continue
             ready = max(starts.movement.target, 0 if starts.direction == "in" else done)
@@ -113,7 +117,9 @@ class _Scene:
                 Unit(shift, tuple(job for key, job in jobs.items() if key != own))
                 for shift, jobs in routes
             )
-            shifts = tuple(replace(each, size=0) if each.cost else each for each in crew.pool.shifts)
+            shifts = tuple(
+                replace(each, size=0) if each.cost else each for each in crew.pool.shifts
+            )
             rosters.append(Roster(replace(crew.pool, shifts=shifts), units))
         others = tuple(sailing for key, sailing in self.sailings.items() if key != own)
         return replace(self.berths, rosters=tuple(rosters), movements=others)

@@ -101,7 +101,9 @@ def _pinned(call: Call, stay: Stay | None) -> Call:
     if stay is None:
         return call.model_copy(update={"berths": {}})
     movements = {
-        f"{direction}bound": movement.model_copy(update={"windows": ((stay.start(direction),) * 2,)})
+        f"{direction}bound": movement.model_copy(
+            update={"windows": ((stay.start(direction),) * 2,)}
+        )
         for direction, movement in call.movements()
     }
     return call.model_copy(update={"berths": {stay.berth: call.berths[stay.berth]}, **movements})

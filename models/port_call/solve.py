@@ -19,7 +19,9 @@ from .stays import Stays, list_stays
 EXPLAIN_SECONDS = 20
 
 
-def _solve(instance: Instance, method: str, objective: str, clock: Clock, progress: Progress) -> Result:
+def _solve(
+    instance: Instance, method: str, objective: str, clock: Clock, progress: Progress
+) -> Result:
     with clock.timing("build"):
         stays = list_stays(instance)
     stranded = [

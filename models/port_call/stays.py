@@ -65,7 +65,9 @@ class Stays:
                 int(inbound.steps[entry - inbound.first]) if call.inbound else None,
                 int(outbound.steps[exit - outbound.first]) if call.outbound else None,
             )
-            for call, entry, exit in zip(self.instance.calls, columns.entry, columns.exit, strict=True)
+            for call, entry, exit in zip(
+                self.instance.calls, columns.entry, columns.exit, strict=True
+            )
             for inbound, outbound in self.options[call.id]
             if 0 <= entry - inbound.first < len(inbound.steps)
         ]
@@ -107,7 +109,9 @@ def list_stays(instance: Instance) -> Stays:
 
     def add(number: int, entry_cost: Floats, first: Ints, last: Ints, exit_cost: Floats) -> None:
         nonlocal entries, exits
-        parts.append((np.full(len(first), number), entry_cost, exits + first, exits + last, exit_cost))
+        parts.append(
+            (np.full(len(first), number), entry_cost, exits + first, exits + last, exit_cost)
+        )
         entries, exits = entries + len(entry_cost), exits + len(exit_cost)
 
     for number, call in enumerate(instance.calls):
@@ -161,7 +165,9 @@ def _pair(call: Call, berth: Berth, comes: Ints, leaves: Ints) -> tuple[Ints, In
     must_leave = np.full(len(comes), np.inf if berth.closes is None else berth.closes)
     for start, end in berth.closures:
         if start < end:
-            must_leave = np.minimum(must_leave, np.where(arrives < end, np.maximum(start, arrives), np.inf))
+            must_leave = np.minimum(
+                must_leave, np.where(arrives < end, np.maximum(start, arrives), np.inf)
+            )
     if call.outbound:
         first = np.searchsorted(leaves, arrives + call.berths[berth.id].handling)
         last = np.searchsorted(leaves, must_leave, side="right")

@@ -1,0 +1,36 @@
+"""The account of one file's load."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Rejection:
+    line: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Load:
+    load_id: int
+    kind: str
+    file: str
+    rows_loaded: int
+    rows_duplicate: int
+    rows_rejected: int
+    skipped: dict[str, int] = field(default_factory=dict)
+    """Counts by reason."""
+    first_rejections: tuple[Rejection, ...] = ()
+    notes: tuple[str, ...] = ()
+    already_loaded: bool = False
+
+    @property
+    def rows_skipped(self) -> int:
+        return sum(self.skipped.values())
+
+    @property
+    def rows_read(self) -> int:
+        return self.rows_loaded + self.rows_duplicate + self.rows_skipped + self.rows_rejected
+
+    @property
+    def mostly_rejected(self) -> bool:
+        return 2 * self.rows_rejected > self.rows_read

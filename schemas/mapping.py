@@ -1,0 +1,95 @@
+"""A mapping file: how to read a table of calls or a log of movements."""
+
+import codecs
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from .documents import Document, require_unique, suggest
+from .places import name_key
+from .times import ZoneName
+
+VESSEL_FIELDS = ("vessel_name", "imo", "mmsi", "call_sign")
+SHARED_FIELDS = (
+    *VESSEL_FIELDS,
+    *("call_ref", "vessel_type", "length_m", "beam_m", "draught_m", "berth", "terminal"),
+    *("handling_h", "pilot", "cancelled", "known_at"),
+    *("anchored_at", "pilot_boarded_at", "pilot_left_at"),
+)
+LAYOUT_FIELDS = {
+    "calls": (*SHARED_FIELDS, "eta", "etd", "ata", "atd"),
+    "movements": (*SHARED_FIELDS, "time", "movement", "from_berth"),
+}
+
+
+class Directions(Document):
+    inbound: tuple[str, ...] = Field(("in", "inbound", "arrival"), alias="in")
+    outbound: tuple[str, ...] = Field(("out", "outbound", "departure"), alias="out")
+    shift: tuple[str, ...] = ("shift", "shifting")
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_unique("the word", map(name_key, (*self.inbound, *self.outbound, *self.shift)))
+        return self
+
+
+class YesNo(Document):
+    yes: tuple[str, ...] = ("yes", "y", "true", "1")
+    no: tuple[str, ...] = ("no", "n", "false", "0")
+
+    @model_validator(mode="after")
+    def _distinct(self) -> Self:
+        require_unique("the word", map(name_key, (*self.yes, *self.no)))
+        return self
+
+
+class Values(Document):
+    movement: Directions = Directions.model_validate({})
+    pilot: YesNo = YesNo()
+    cancelled: YesNo = YesNo()
+
+
+class Mapping(Document):
+    layout: Literal["calls", "movements"] = "calls"
+    times: Literal["actual", "scheduled", "requested"] | None = None
+    """Of a log of movements. A table of calls says it by its columns."""
+    timezone: ZoneName | None = None
+    time_format: str | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    missing: tuple[str, ...] = ()
+    shift_separator: Annotated[str, Field(min_length=1)] | None = None
+    columns: dict[str, str] = Field(default_factory=dict)
+    values: Values = Values()
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            return name and "".encode(name).decode(name) + codecs.lookup(name).name
+        except LookupError:
+            raise ValueError(f"{name!r} is not an encoding. Use a name such as 'cp1252'") from None
+
+    @field_validator("time_format")
+    @classmethod
+    def _has_time_of_day(cls, pattern: str | None) -> str | None:
+        if pattern is not None and not any(code in pattern for code in ("%H", "%I", "%T", "%R")):
+            raise ValueError(f"{pattern!r} has no hour. Write it like '%d/%m/%Y %H:%M'")
+        return pattern
+
+    @model_validator(mode="after")
+    def _fits_layout(self) -> Self:
+        known = LAYOUT_FIELDS[self.layout]
+        for field in self.columns:
+            if field not in known:
+                raise ValueError(
+                    f"columns.{field} is not a field of layout {self.layout!r}. {suggest(field, known)}"
+                )
+        if self.layout == "movements" and self.times is None:
+            raise ValueError('say what its times are: times = "actual", "scheduled" or "requested"')
+        if self.layout == "calls" and self.times is not None:
+            raise ValueError(
+                f'times = "{self.times}" is for layout = "movements". In a table of calls, map '
+                "expected times to eta and etd, and actual ones to ata and atd"
+            )
+        return self

@@ -1,0 +1,85 @@
+"""A schedule in the port's own terms: real times, and the vessels' names."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class ScheduledCall:
+    """A row of `scheduled_calls`, where the columns are described."""
+
+    vessel: str
+    vessel_id: str
+    stay_id: str
+    status: Literal["planned", "alongside", "unserved"]
+    requested_berth: str | None = None
+    requested_at: datetime | None = None
+    berth_id: str | None = None
+    inbound_at: datetime | None = None
+    berthed_at: datetime | None = None
+    departs_at: datetime | None = None
+    waiting_h: float | None = None
+    overstay_h: float | None = None
+    held_by: tuple[str, ...] = ()
+    handling_h: float | None = None
+    handling_source: str | None = None
+    handling_sample_size: int | None = None
+    transit_source: str | None = None
+    unserved_reason: str | None = None
+    assumptions: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ScheduledActivity:
+    """A row of `schedule_activities`."""
+
+    vessel: str | None
+    kind: str
+    resource_kind: str
+    resource: str
+    starts_at: datetime
+    ends_at: datetime | None
+    quay_position_m: float | None = None
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What a row of `schedules` says of a plan and how good it is."""
+
+    model: str
+    as_of: datetime
+    replay_date: date | None
+    starts_at: datetime
+    horizon_ends_at: datetime
+    step_minutes: int
+    method: str
+    status: str
+    stop_reason: str
+    objective: float
+    bound: float
+    gap: float
+    fcfs_objective: float | None
+    seconds: float
+    timings: dict[str, float]
+    costs: dict[str, float]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Version:
+    schedule_id: int
+    parent_id: int | None
+    created_at: datetime
+    published: bool
+    port_name: str
+    timezone: str
+    currency: str
+    summary: Summary
+
+
+@dataclass(frozen=True)
+class Schedule:
+    version: Version
+    calls: tuple[ScheduledCall, ...]
+    activities: tuple[ScheduledActivity, ...]

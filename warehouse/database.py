@@ -1,0 +1,145 @@
+"""Opening the warehouse.
+
+A committed database file is never changed. A writer takes the lock, works on a copy, and renames
+the copy into place, so readers need no lock and a crash leaves the last commit. Analysts get a
+copy of their own, so that nothing they do to it can block or damage the original.
+"""
+
+import logging
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import duckdb
+from filelock import FileLock, Timeout
+
+from ..schemas.errors import BerthwiseError, RetryableError
+from .schema import install_views, is_current, literal, migrate, require_known_version
+from .workspace import Workspace
+
+Connection = duckdb.DuckDBPyConnection
+
+LOCK_WAIT_SECONDS = 600
+
+log = logging.getLogger(__name__)
+
+
+@contextmanager
+def reading(workspace: Workspace) -> Iterator[Connection]:
+    """The last commit, read-only. Temporary tables are allowed."""
+    committed = _committed(workspace)
+    if committed.exists():
+        with _attached(committed, read_only=True) as connection:
+            require_known_version(connection, workspace)
+            if is_current(connection, workspace) and _is_published(workspace):
+                yield connection
+                return
+    with writing(workspace):
+        pass
+    with _attached(committed, read_only=True) as connection:
+        yield connection
+
+
+@contextmanager
+def writing(workspace: Workspace) -> Iterator[Connection]:
+    """All that is done on this connection is committed and published together, or not at all."""
+    committed, draft = _committed(workspace), workspace.store / "draft.duckdb"
+    with locked(workspace):
+        try:
+            _remove(draft)
+            # A workspace copied without its store still has everything but the positions.
+            last = committed if committed.exists() else workspace.published
+            if last.exists():
+                shutil.copyfile(last, draft)
+            with _attached(draft, read_only=False, name=last) as connection:
+                require_known_version(connection, workspace)
+                migrate(connection)
+                if not is_current(connection, workspace):
+                    install_views(connection, workspace)
+                yield connection
+                connection.execute("CHECKPOINT")
+            _replace(draft, committed)
+            _publish(workspace, draft)
+        except (OSError, duckdb.IOException) as error:
+            raise RetryableError(
+                f"The warehouse in {workspace.root} could not be written: {error}. It holds its "
+                "last commit. Check the disk's space and permissions, and run the command again."
+            ) from error
+        finally:
+            _remove(draft)
+
+
+@contextmanager
+def locked(workspace: Workspace) -> Iterator[None]:
+    """Be the workspace's one writer. A thread that already is may ask again."""
+    workspace.store.mkdir(exist_ok=True)
+    lock = FileLock(workspace.store / "write.lock", is_singleton=True)
+    try:
+        try:
+            lock.acquire(timeout=1)
+        except Timeout:
+            log.warning("Waiting up to %d s for another writer to finish.", LOCK_WAIT_SECONDS)
+            lock.acquire(timeout=LOCK_WAIT_SECONDS)
+    except Timeout:
+        raise RetryableError(
+            f"Another command has been writing to {workspace.root} for {LOCK_WAIT_SECONDS} s. "
+            "Nothing was changed. Run this one again when it has finished."
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def flush(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def _committed(workspace: Workspace) -> Path:
+    return workspace.store / "committed.duckdb"
+
+
+def _is_published(workspace: Workspace) -> bool:
+    published = workspace.published
+    return published.exists() and published.stat().st_mtime >= _committed(workspace).stat().st_mtime
+
+
+def _publish(workspace: Workspace, spare: Path) -> None:
+    shutil.copyfile(_committed(workspace), spare)
+    # A log left by a client that wrote to the old copy would corrupt the new one.
+    Path(f"{workspace.published}.wal").unlink(missing_ok=True)
+    _replace(spare, workspace.published)
+
+
+def _replace(source: Path, target: Path) -> None:
+    flush(source)
+    source.replace(target)
+
+
+def _remove(database: Path) -> None:
+    for path in (database, Path(f"{database}.wal")):
+        path.unlink(missing_ok=True)
+
+
+@contextmanager
+def _attached(path: Path, read_only: bool, name: Path | None = None) -> Iterator[Connection]:
+    """Attach to a new in-memory instance: DuckDB would reuse one that has an older commit open."""
+    with tempfile.TemporaryDirectory(prefix="berthwise-") as spill:
+        offline = dict.fromkeys(
+            ("autoinstall_known_extensions", "autoload_known_extensions"), False
+        )
+        with duckdb.connect(config={**offline, "temp_directory": spill}) as connection:
+            connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+            mode = "READ_ONLY" if read_only else "READ_WRITE"
+            try:
+                connection.execute(f"ATTACH {literal(path)} AS warehouse ({mode}); USE warehouse")
+            except duckdb.Error as error:
+                raise BerthwiseError(
+                    f"{name or path} cannot be opened: {error}. If it is damaged, restore it from "
+                    "a backup, or move it aside to go on from warehouse.duckdb."
+                ) from error
+            yield connection

@@ -1,0 +1,180 @@
+"""The load ledger, and the writes that go with a load."""
+
+import json
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..schemas.loads import Load, Rejection
+from .database import Connection, flush
+from .schema import install_views, literal, parquet_scan
+from .workspace import Workspace
+
+SAMPLE_REJECTIONS = 5
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file, and the way it is read. The same content read the same way is the same load."""
+
+    kind: str
+    file: str
+    content_sha256: str
+    reading: str
+
+
+@dataclass(frozen=True)
+class Staged:
+    """A file's valid and rejected rows, as Parquet files that are not yet in the warehouse."""
+
+    valid: list[Path]
+    rejected: list[Path]
+    skipped: dict[str, int]
+    notes: list[str]
+
+
+def earlier_load(connection: Connection, source: Source) -> Load | None:
+    """The account of this source if it is loaded already, in which no row is new."""
+    found = connection.execute(
+        "SELECT load_id FROM loads WHERE kind = ? AND content_sha256 = ? "
+        "AND reading::VARCHAR = ? AND replaced_by IS NULL",
+        [source.kind, source.content_sha256, source.reading],
+    ).fetchall()
+    if not found:
+        return None
+    load = _read_load(connection, found[0][0])
+    duplicates = load.rows_loaded + load.rows_duplicate
+    return replace(
+        load, file=source.file, rows_loaded=0, rows_duplicate=duplicates, already_loaded=True
+    )
+
+
+def content_is_loaded(connection: Connection, content_sha256: str) -> bool:
+    query = "SELECT 1 FROM loads WHERE content_sha256 = ? AND rows_loaded + rows_duplicate > 0"
+    return bool(connection.execute(query, [content_sha256]).fetchall())
+
+
+def load_ids(connection: Connection) -> list[int]:
+    query = "SELECT load_id FROM loads WHERE replaced_by IS NULL ORDER BY load_id"
+    return [load_id for (load_id,) in connection.execute(query).fetchall()]
+
+
+def commit_load(
+    connection: Connection, workspace: Workspace, source: Source, staged: Staged
+) -> Load:
+    load_id = _scalar(connection, "SELECT coalesce(max(load_id), 0) + 1 FROM loads")
+    valid = loaded = rejected = 0
+    if staged.valid:
+        connection.execute(f"CREATE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}")
+        valid = _scalar(connection, "SELECT count(*) FROM staged")
+        loaded = _WRITERS[source.kind](connection, workspace, source, load_id)
+    if staged.rejected:
+        rejected = _scalar(
+            connection,
+            "INSERT INTO rejected_rows SELECT ?, ?, line, field, value, reason "
+            f"FROM {parquet_scan(staged.rejected)} ORDER BY line",
+            [load_id, source.file],
+        )
+    skipped = sum(staged.skipped.values())
+    counts = [valid + skipped + rejected, loaded, valid - loaded, skipped, rejected]
+    identity = [load_id, source.kind, source.file, source.content_sha256, source.reading]
+    connection.execute(
+        "INSERT INTO loads VALUES (?, ?, ?, ?, ?, now(), ?, ?, ?, ?, ?, ?, ?, NULL)",
+        [*identity, *counts, json.dumps(staged.skipped), staged.notes],
+    )
+    return _read_load(connection, load_id)
+
+
+def _write_positions(
+    connection: Connection, workspace: Workspace, source: Source, load_id: int
+) -> int:
+    """Write one file for each UTC day, of the positions that the warehouse does not have."""
+    connection.execute(
+        "INSERT INTO internal.vessel_reports SELECT ?, mmsi, imo, call_sign, vessel_name, "
+        "vessel_type, length_m, beam_m, min(observed_at), max(observed_at) FROM staged GROUP BY ALL",
+        [load_id],
+    )
+    days = "SELECT DISTINCT DATE '1970-01-01' + (epoch_us(observed_at) // 86400000000)::INTEGER FROM staged"
+    loaded = 0
+    for (day,) in connection.execute(days).fetchall():
+        held = connection.execute(
+            "SELECT path FROM internal.ais_files WHERE day = ?", [day]
+        ).fetchall()
+        known = (
+            parquet_scan(workspace.store / path for (path,) in held)
+            if held
+            else "internal.no_positions"
+        )
+        path = f"ais/{day}/load-{load_id}.parquet"
+        target = workspace.store / path
+        target.parent.mkdir(parents=True, exist_ok=True)
+        written = _scalar(
+            connection,
+            f"""COPY (
+                SELECT mmsi, observed_at, latitude, longitude, speed_kn, course_deg, heading_deg,
+                    nav_status, draught_m, {load_id}::INTEGER AS load_id
+                FROM staged ANTI JOIN {known} USING (mmsi, observed_at)
+                WHERE observed_at >= TIMESTAMPTZ '{day}' AND observed_at < TIMESTAMPTZ '{day}' + INTERVAL 24 HOUR
+                QUALIFY row_number() OVER (PARTITION BY mmsi, observed_at ORDER BY line) = 1
+                ORDER BY mmsi, observed_at
+            ) TO {literal(target)} (FORMAT parquet, COMPRESSION zstd)""",
+        )
+        if written:
+            flush(target)
+            connection.execute(
+                "INSERT INTO internal.ais_files VALUES (?, ?, ?)", [load_id, day, path]
+            )
+        else:
+            target.unlink()
+        loaded += written
+    install_views(connection, workspace)
+    return loaded
+
+
+def _write_calls(connection: Connection, workspace: Workspace, source: Source, load_id: int) -> int:
+    """Keep every row, repeats too: which file last said a thing decides between revisions."""
+    connection.execute(
+        "UPDATE loads SET replaced_by = ? WHERE kind = 'calls' AND content_sha256 = ? AND replaced_by IS NULL",
+        [load_id, source.content_sha256],
+    )
+    distinct = (
+        "SELECT count(DISTINCT record_id) FROM internal.call_rows "
+        "ANTI JOIN (FROM loads WHERE replaced_by IS NOT NULL) USING (load_id)"
+    )
+    before = _scalar(connection, distinct)
+    connection.execute(
+        "INSERT INTO internal.call_rows BY NAME SELECT ? AS load_id, *, "
+        "md5(to_json(struct_pack(*COLUMNS(* EXCLUDE line)))) AS record_id FROM staged",
+        [load_id],
+    )
+    return _scalar(connection, distinct) - before
+
+
+_WRITERS = {"ais": _write_positions, "calls": _write_calls}
+
+
+def _read_load(connection: Connection, load_id: int) -> Load:
+    ((kind, file, loaded, duplicate, rejected, skipped, notes),) = connection.execute(
+        "SELECT kind, file, rows_loaded, rows_duplicate, rows_rejected, skipped, notes "
+        "FROM loads WHERE load_id = ?",
+        [load_id],
+    ).fetchall()
+    sample = connection.execute(
+        "SELECT line, reason FROM rejected_rows WHERE load_id = ? ORDER BY line LIMIT ?",
+        [load_id, SAMPLE_REJECTIONS],
+    ).fetchall()
+    rejections = tuple(Rejection(*row) for row in sample)
+    return Load(
+        load_id,
+        kind,
+        file,
+        loaded,
+        duplicate,
+        rejected,
+        json.loads(skipped),
+        rejections,
+        tuple(notes),
+    )
+
+
+def _scalar(connection: Connection, query: str, parameters: list[object] | None = None) -> int:
+    return connection.execute(query, parameters).fetchall()[0][0]

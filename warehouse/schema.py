@@ -1,0 +1,76 @@
+"""The warehouse's tables, made by numbered migrations, and its views."""
+
+import glob
+import hashlib
+from collections.abc import Iterable
+from importlib.resources import files
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection as Connection
+
+from ..schemas.errors import InputError
+from .workspace import Workspace
+
+_SQL = files(__package__ or "")
+_MIGRATIONS = sorted(
+    (each for each in (_SQL / "migrations").iterdir() if each.name.endswith(".sql")),
+    key=lambda each: each.name,
+)
+_VIEWS = (_SQL / "views.sql").read_text("utf-8")
+
+
+def literal(text: object) -> str:
+    """A SQL string, for the few statements that take no parameters."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
+def parquet_scan(paths: Iterable[Path]) -> str:
+    names = ", ".join(literal(glob.escape(str(path))) for path in paths)
+    return f"read_parquet([{names}], hive_partitioning = false)"
+
+
+def require_known_version(connection: Connection, workspace: Workspace) -> None:
+    if (version := _version(connection)) > len(_MIGRATIONS):
+        raise InputError(
+            f"The warehouse in {workspace.root} has format {version}, and this Berthwise reads up "
+            f"to format {len(_MIGRATIONS)}. It was left untouched. Upgrade Berthwise."
+        )
+
+
+def migrate(connection: Connection) -> None:
+    done = _version(connection)
+    for number, migration in enumerate(_MIGRATIONS[done:], start=done + 1):
+        connection.execute(migration.read_text("utf-8"))
+        connection.execute("INSERT INTO internal.migrations VALUES (?, now())", [number])
+
+
+def is_current(connection: Connection, workspace: Workspace) -> bool:
+    """Whether the tables and views are this release's, and name the files where they are now."""
+    if _version(connection) < len(_MIGRATIONS):
+        return False
+    return connection.execute("FROM internal.views_made_for").fetchall() == [_stamp(workspace)]
+
+
+def install_views(connection: Connection, workspace: Workspace) -> None:
+    """The positions view lists its files, so a file is part of the warehouse only once committed."""
+    listed = connection.execute("SELECT path FROM internal.ais_files ORDER BY path").fetchall()
+    paths = [workspace.store / path for (path,) in listed]
+    for path in paths:
+        if not path.is_file():
+            raise InputError(f"{path} is missing. Restore it: a workspace must be copied whole.")
+    positions = parquet_scan(paths) if paths else "internal.no_positions"
+    connection.execute(f"CREATE OR REPLACE VIEW ais_positions AS SELECT * FROM {positions}")
+    connection.execute(_VIEWS)
+    connection.execute("DELETE FROM internal.views_made_for")
+    connection.execute("INSERT INTO internal.views_made_for VALUES (?, ?)", _stamp(workspace))
+
+
+def _stamp(workspace: Workspace) -> tuple[str, str]:
+    return str(workspace.root), hashlib.sha256(_VIEWS.encode()).hexdigest()
+
+
+def _version(connection: Connection) -> int:
+    made = "FROM duckdb_tables() WHERE schema_name = 'internal' AND table_name = 'migrations'"
+    if not connection.execute(made).fetchall():
+        return 0
+    return connection.execute("SELECT max(version) FROM internal.migrations").fetchall()[0][0]

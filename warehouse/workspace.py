@@ -1,0 +1,106 @@
+"""A workspace: one folder with a port's settings, its inbox and its warehouse."""
+
+import os
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from string import Template
+from textwrap import indent
+from typing import Any, Self
+
+import tomlkit
+
+from ..schemas import port as port_module
+from ..schemas.documents import read_text, read_toml, validate
+from ..schemas.errors import InputError
+from ..schemas.places import Anchorage, Berth
+from ..schemas.port import Port
+
+_EXAMPLES = {"bbox": "[3.7, 51.8, 4.6, 52.1]", "pilot_boarding": "[52.0, 3.9]"}
+
+
+@dataclass(frozen=True)
+class Workspace:
+    root: Path
+
+    @classmethod
+    def open(cls, folder: Path) -> Self:
+        workspace = cls(folder.expanduser().resolve())
+        if not workspace.settings.is_file():
+            raise InputError(
+                f"{workspace.root} is not a workspace: it has no port.toml. Name one with "
+                "--workspace, or make one with `berthwise init DIR --timezone TZ`."
+            )
+        return workspace
+
+    @classmethod
+    def create(cls, folder: Path, **settings: Any) -> Self:
+        """Write a commented `port.toml` with these top-level settings, and an empty inbox."""
+        workspace = cls(folder.expanduser().resolve())
+        if workspace.settings.exists():
+            raise InputError(
+                f"{workspace.settings} already exists. Edit it, or name another folder."
+            )
+        if workspace.root.is_file():
+            raise InputError(f"{workspace.root} is a file. Name a folder.")
+        given = {"name": workspace.root.name or "Port"}
+        given |= {key: value for key, value in settings.items() if value is not None}
+        validate(Port, given, "init")
+        lines = {key: f"# {key} = {example}" for key, example in _EXAMPLES.items()}
+        lines |= {key: tomlkit.dumps({key: value}).strip() for key, value in given.items()}
+        template = files(port_module.__package__ or "").joinpath("port_template.toml")
+        workspace.inbox.mkdir(parents=True, exist_ok=True)
+        workspace._write_settings(Template(template.read_text("utf-8")).substitute(lines))
+        return workspace
+
+    @property
+    def settings(self) -> Path:
+        return self.root / "port.toml"
+
+    @property
+    def inbox(self) -> Path:
+        return self.root / "inbox"
+
+    @property
+    def published(self) -> Path:
+        """The analysts' copy of the warehouse."""
+        return self.root / "warehouse.duckdb"
+
+    @property
+    def store(self) -> Path:
+        """The warehouse's own files."""
+        return self.root / "store"
+
+    @property
+    def reports(self) -> Path:
+        return self.root / "reports"
+
+    def port(self) -> Port:
+        return validate(Port, read_toml(self.settings), self.settings)
+
+    def add_places(
+        self, berths: Sequence[Berth], anchorages: Sequence[Anchorage], comment: str
+    ) -> None:
+        """Add to the end of `port.toml`, so that every word a person wrote stays as it is."""
+        added = {
+            key: [place.model_dump(mode="json", exclude_defaults=True) for place in places]
+            for key, places in (("berths", berths), ("anchorages", anchorages))
+            if places
+        }
+        text = f"{read_text(self.settings).rstrip()}\n\n{indent(comment, '# ')}\n{tomlkit.dumps(added)}"
+        try:
+            settings = tomllib.loads(text)
+        except tomllib.TOMLDecodeError as error:
+            raise InputError(
+                f"{self.settings}: berths or anchorages are written as one list, which cannot be "
+                "added to. Write each as a [[berths]] or [[anchorages]] table."
+            ) from error
+        validate(Port, settings, f"{self.settings}, with the places to add")
+        self._write_settings(text)
+
+    def _write_settings(self, text: str) -> None:
+        draft = self.settings.with_suffix(f".{os.getpid()}.tmp")
+        draft.write_text(text, "utf-8")
+        draft.replace(self.settings)
