@@ -1,0 +1,154 @@
+"""`discover`: add to `port.toml` the berths and anchorages that the data shows and it lacks."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from itertools import count
+
+import numpy as np
+import polars as pl
+from scipy.spatial import KDTree
+
+from ...schemas.places import Anchorage, Berth, name_key
+from ...warehouse.database import locked, reading
+from ...warehouse.workspace import Workspace
+from .derive import derive_if_stale
+from .geometry import in_metres
+from .stages import look_back_from
+
+BERTH_SPREAD_M = 75
+ANCHORAGE_SPREAD_M = 4000
+ANCHORAGE_MARGIN_M = 300
+
+_HEADING = (
+    "Found by `berthwise discover`. Add each berth's length_m, depth_m and terminal. A vessel\n"
+    "longer than longest_seen_m gets a berth without length_m only by asking for it."
+)
+_STAYS = """
+SELECT
+    s.kind, s.place_id, s.terminal, s.latitude, s.longitude,
+    coalesce(s.length_m, v.length_m) AS length_m,
+    -- A stay whose ends were not seen counts only for as long as it is known to have lasted.
+    epoch(coalesce(s.first_at, s.eta)) AS first_t,
+    epoch(CASE WHEN begun THEN s.last_at ELSE s.etd END) AS last_t,
+    begun OR schedule_only AS happened
+FROM stays s JOIN vessels v USING (vessel_id)
+ORDER BY sorts_at, stay_id
+"""
+
+
+@dataclass(frozen=True)
+class Discovered:
+    berths: tuple[Berth, ...]
+    anchorages: tuple[Anchorage, ...]
+
+
+def discover(workspace: Workspace) -> Discovered:
+    with locked(workspace):
+        derive_if_stale(workspace)
+        port = workspace.port()
+        with reading(workspace) as connection:
+            look_back_from(connection, port, datetime(2100, 1, 1, tzinfo=UTC))
+            stays = connection.sql(_STAYS).pl()
+        taken = {key for place in port.places for key in place.keys}
+        at_berth = stays.filter(kind="berth")
+        named = list(_named_berths(at_berth, taken))
+        taken |= {name_key(berth.id) for berth in named}
+        unnamed = at_berth.filter(pl.col("place_id").is_null(), pl.col("latitude").is_not_null())
+        at_anchor = stays.filter(pl.col("place_id").is_null(), kind="anchorage")
+        found = Discovered(
+            (*named, *_unnamed_berths(unnamed, named, _free_names("B", taken))),
+            tuple(_anchorages(at_anchor, _free_names("Anchorage ", taken))),
+        )
+        if found.berths or found.anchorages:
+            workspace.add_places(found.berths, found.anchorages, _HEADING)
+    return found
+
+
+def _named_berths(stays: pl.DataFrame, taken: set[str]) -> Iterator[Berth]:
+    """The berths that the records name, placed where AIS saw those calls."""
+    named = stays.drop_nulls("place_id")
+    keys = pl.Series("key", [name_key(name) for name in named["place_id"]], pl.String)
+    for (key,), own in (
+        named.with_columns(keys)
+        .sort("key", maintain_order=True)
+        .group_by("key", maintain_order=True)
+    ):
+        if key not in taken:
+            terminal = own["terminal"].drop_nulls().mode().sort()
+            yield _berth(own["place_id"][0], own, terminal[0] if len(terminal) else None)
+
+
+def _unnamed_berths(
+    stays: pl.DataFrame, named: list[Berth], names: Iterator[str]
+) -> Iterator[Berth]:
+    known = [berth.position for berth in named if berth.position]
+    if known and stays.height:
+        away, _ = KDTree(in_metres(known)).query(in_metres(_positions(stays)))
+        stays = stays.filter(pl.Series(away > BERTH_SPREAD_M))
+    for own in _clusters(stays, BERTH_SPREAD_M):
+        yield _berth(next(names), own, None)
+
+
+def _berth(name: str, stays: pl.DataFrame, terminal: str | None) -> Berth:
+    seen = stays.drop_nulls("latitude")
+    longest = stays.filter("happened")["length_m"].drop_nulls().to_numpy()
+    return Berth(
+        id=name,
+        terminal=terminal,
+        position=_middle(seen) if seen.height else None,
+        longest_seen_m=float(longest.max()) if len(longest) else None,
+        slots=_slots(stays.filter("happened").drop_nulls(["first_t", "last_t"])),
+    )
+
+
+def _slots(stays: pl.DataFrame) -> int:
+    """The vessels at once that cover nine arrivals in ten; rarer overlaps are errors of the data."""
+    first, last = (np.sort(stays[name].to_numpy()) for name in ("first_t", "last_t"))
+    if not len(first):
+        return 1
+    present = np.searchsorted(first, first, "right") - np.searchsorted(last, first, "right")
+    return max(1, int(np.quantile(present, 0.9, method="inverted_cdf")))
+
+
+def _anchorages(waits: pl.DataFrame, names: Iterator[str]) -> Iterator[Anchorage]:
+    for own in _clusters(waits, ANCHORAGE_SPREAD_M):
+        if own.height > 1:
+            middle = _middle(own)
+            reach = np.linalg.norm(in_metres(_positions(own)) - in_metres(middle), axis=1).max()
+            radius = 100 * math.ceil((reach + ANCHORAGE_MARGIN_M) / 100)
+            yield Anchorage(id=next(names), position=middle, radius_m=radius)
+
+
+def _clusters(stays: pl.DataFrame, spread_m: float) -> list[pl.DataFrame]:
+    """Gather stays around the most crowded spots, and list the clusters from south to north."""
+    if not stays.height:
+        return []
+    points = in_metres(_positions(stays))
+    tree, free = KDTree(points), np.ones(len(points), bool)
+    clusters = []
+    for centre in np.argsort(
+        -tree.query_ball_point(points, spread_m, return_length=True), kind="stable"
+    ):
+        if free[centre]:
+            members = [
+                near for near in tree.query_ball_point(points[centre], spread_m) if free[near]
+            ]
+            free[members] = False
+            clusters.append(stays[members])
+    return sorted(clusters, key=_middle)
+
+
+def _positions(stays: pl.DataFrame) -> np.ndarray:
+    return stays.select("latitude", "longitude").to_numpy()
+
+
+def _middle(stays: pl.DataFrame) -> tuple[float, float]:
+    latitude, longitude = np.median(_positions(stays), axis=0).round(5).tolist()
+    return latitude, longitude
+
+
+def _free_names(prefix: str, taken: set[str]) -> Iterator[str]:
+    names = (f"{prefix}{number:02}" for number in count(1))
+    return (name for name in names if name_key(name) not in taken)

@@ -1,0 +1,110 @@
+-- The stays that the call records describe, as they were known at `cutoff`.
+-- place_names gives the berth or anchorage of each name that port.toml knows.
+
+CREATE OR REPLACE TEMP TABLE known_records AS
+WITH records AS (
+    SELECT
+        * REPLACE (
+            -- A call's future arrival is only ever a request, and its future departure is unknown.
+            CASE WHEN ata <= getvariable('cutoff') THEN ata END AS ata,
+            CASE WHEN atd <= getvariable('cutoff') THEN atd END AS atd,
+            CASE WHEN ata > getvariable('cutoff') THEN coalesce(eta, ata) ELSE eta END AS eta
+        ),
+        coalesce(ata, eta, atd, etd) AS happens_at,
+        (coalesce(known_at, '-infinity'), load_id) AS revision
+    FROM internal.identified_rows
+    WHERE coalesce(known_at <= getvariable('cutoff'), true)
+        AND NOT (event IN ('out', 'shift') AND coalesce(atd > getvariable('cutoff'), false))
+    QUALIFY row_number() OVER (PARTITION BY record_id ORDER BY load_id DESC, line DESC) = 1
+),
+announced AS (
+    SELECT
+        *,
+        known_at IS NOT NULL OR epoch(coalesce(least(ata, eta), atd, etd)) - getvariable('announcement_lead')
+            <= epoch(getvariable('cutoff')) AS announced
+    FROM records
+    QUALIFY call_ref IS NULL OR event = 'shift' OR row_number() OVER (
+        PARTITION BY call_ref, vessel_id, event ORDER BY revision DESC, line DESC
+    ) = 1
+)
+-- Without a call_ref, a later word on the same vessel at about the same time is a revision.
+SELECT * FROM announced old
+WHERE NOT coalesce(cancelled, false) AND (call_ref IS NOT NULL OR NOT EXISTS (
+    FROM announced new
+    WHERE new.vessel_id = old.vessel_id AND new.event = old.event AND new.announced
+        AND new.revision > old.revision
+        AND CASE
+            WHEN old.event != 'call' THEN new.happens_at = old.happens_at
+            ELSE abs(epoch(new.happens_at) - epoch(old.happens_at)) <= getvariable('same_call')
+                AND coalesce(new.happens_at < old.atd, true) AND coalesce(old.happens_at < new.atd, true)
+                OR new.eta = old.eta
+        END
+));
+
+CREATE OR REPLACE TEMP TABLE record_stays AS
+WITH halves AS (
+    -- A shift is a departure from one berth and an arrival at the next.
+    SELECT *, true AS arrives, berth AS place FROM known_records WHERE event IN ('in', 'shift')
+    UNION ALL
+    SELECT *, false, CASE event WHEN 'out' THEN berth ELSE from_berth END FROM known_records
+    WHERE event IN ('out', 'shift')
+),
+-- The same movement twice running, close in time, was put off: the second stands.
+standing AS (
+    SELECT * FROM halves
+    WINDOW log AS (PARTITION BY vessel_id ORDER BY happens_at, arrives, load_id, line)
+    QUALIFY NOT coalesce(
+        arrives = lead(arrives) OVER log AND lead(announced) OVER log
+        AND lead(happens_at) OVER log IS NOT NULL
+        AND epoch(lead(happens_at) OVER log) - epoch(happens_at) <= getvariable('same_call'),
+        false
+    )
+),
+numbered AS (
+    SELECT *, count(*) FILTER (begins) OVER (PARTITION BY vessel_id ORDER BY happens_at, arrives, load_id, line) AS stay
+    FROM (
+        SELECT
+            *,
+            arrives OR NOT coalesce(lag(arrives) OVER log, false)
+                OR coalesce(upper(place) != upper(lag(place) OVER log), false) AS begins
+        FROM standing
+        WINDOW log AS (PARTITION BY vessel_id ORDER BY happens_at, arrives, load_id, line)
+    )
+),
+logged AS (
+    SELECT
+        vessel_id, min(happens_at) AS happens_at, bool_or(announced) AS announced,
+        min(eta) FILTER (arrives) AS eta, min(ata) FILTER (arrives) AS ata,
+        min(etd) FILTER (NOT arrives) AS etd, min(atd) FILTER (NOT arrives) AS atd,
+        bool_or(arrives AND event = 'shift') AS shifted_in,
+        bool_or(NOT arrives AND event = 'shift') AS shifted_out,
+        bool_or(pilot) FILTER (arrives) AS pilot_in, bool_or(pilot) FILTER (NOT arrives) AS pilot_out,
+        min(COLUMNS(['anchored_at', 'pilot_boarded_at', 'handling_h'])) FILTER (arrives),
+        min(pilot_left_at) FILTER (NOT arrives) AS pilot_left_at,
+        arg_max(COLUMNS(['place', 'terminal', 'length_m', 'beam_m', 'draught_m', 'schedule_only']), arrives),
+        max(load_id) AS load_id
+    FROM numbered
+    GROUP BY vessel_id, stay
+),
+tabled AS (
+    SELECT
+        vessel_id, happens_at, announced, eta, ata, etd, atd, false AS shifted_in, false AS shifted_out,
+        pilot AS pilot_in, pilot AS pilot_out, anchored_at, pilot_boarded_at, handling_h, pilot_left_at,
+        berth AS place, terminal, length_m, beam_m, draught_m, schedule_only, load_id
+    FROM known_records WHERE event = 'call'
+)
+SELECT
+    left(md5(concat_ws('@', vessel_id, epoch(happens_at), row_number() OVER (
+        PARTITION BY vessel_id, happens_at ORDER BY place, load_id
+    ))), 16) AS stay_id,
+    vessel_id, coalesce(place_names.kind, 'berth') AS kind, coalesce(place_names.id, place) AS place_id,
+    terminal, eta, etd, schedule_only, shifted_in, shifted_out, pilot_in, pilot_out,
+    coalesce(ata, CASE WHEN schedule_only AND eta <= getvariable('cutoff') THEN eta END) AS arrived_at,
+    coalesce(atd, CASE WHEN schedule_only AND etd <= getvariable('cutoff') THEN etd END) AS departed_at,
+    CASE WHEN anchored_at <= getvariable('cutoff') THEN anchored_at END AS anchored_at,
+    CASE WHEN pilot_boarded_at <= getvariable('cutoff') THEN pilot_boarded_at END AS boarding_in_at,
+    CASE WHEN pilot_left_at <= getvariable('cutoff') THEN pilot_left_at END AS boarding_out_at,
+    handling_h AS stated_handling_h, length_m, beam_m, draught_m, load_id
+FROM (FROM logged UNION ALL BY NAME FROM tabled)
+LEFT JOIN place_names ON place_names.name = place
+WHERE announced AND coalesce(eta, ata, etd, atd) IS NOT NULL;
