@@ -16,7 +16,11 @@ def vessel_service(path: Path) -> dict[str, Any]:
 
     def movement(task: int, barred_until: list[int]) -> dict[str, Any]:
         first, last = c["E"][task]
-        barred = {t for since, until in zip(c["BRT"], barred_until, strict=True) for t in range(since, until)}
+        barred = {
+            t
+            for since, until in zip(c["BRT"], barred_until, strict=True)
+            for t in range(since, until)
+        }
         windows: list[list[int]] = []
         for step in sorted(set(range(first, last + 1)) - barred):
             if windows and windows[-1][1] == step - 1:
@@ -31,7 +35,10 @@ def vessel_service(path: Path) -> dict[str, Any]:
         return {
             "id": f"v{k + 1}",
             "wide": wide,
-            "berths": {f"b{b + 1}": {"handling": c["H"][k][b], "cost": c["C3"][k][b]} for b in range(c["B"])},
+            "berths": {
+                f"b{b + 1}": {"handling": c["H"][k][b], "cost": c["C3"][k][b]}
+                for b in range(c["B"])
+            },
             "inbound": movement(k, c["Chaocu"] if wide else c["BRT"]),
             "outbound": movement(vessels + k, c["HDT"]),
         }
@@ -53,7 +60,9 @@ def vessel_service(path: Path) -> dict[str, Any]:
                     "cost": cost,
                     "rest": {"earliest": earliest, "latest": latest, "duration": c["D"][-1]},
                 }
-                for (start, last), (earliest, latest), cost in zip(c["ST"], c["BRK"], c["C4"], strict=True)
+                for (start, last), (earliest, latest), cost in zip(
+                    c["ST"], c["BRK"], c["C4"], strict=True
+                )
             ],
         },
         "calls": [call(k) for k in range(vessels)],
@@ -62,7 +71,11 @@ def vessel_service(path: Path) -> dict[str, Any]:
 
 def discrete_berths(path: Path) -> dict[str, Any]:
     """Lalla-Ruiz's and Kramer's tables. Some lines carry surplus numbers, which are ignored."""
-    lines = [[int(word) for word in line.split()] for line in path.read_text().splitlines() if line.strip()]
+    lines = [
+        [int(word) for word in line.split()]
+        for line in path.read_text().splitlines()
+        if line.strip()
+    ]
     (vessels,), (berths,), arrivals, openings = lines[:4]
     handling, closings, deadlines = lines[4 : 4 + vessels], lines[4 + vessels], lines[5 + vessels]
 
@@ -70,7 +83,11 @@ def discrete_berths(path: Path) -> dict[str, Any]:
         movement = {"windows": [[arrivals[k], deadlines[k]]], "duration": 0, "target": arrivals[k]}
         return {
             "id": f"v{k + 1}",
-            "berths": {f"b{b + 1}": {"handling": handling[k][b]} for b in range(berths) if handling[k][b] != FORBIDDEN},
+            "berths": {
+                f"b{b + 1}": {"handling": handling[k][b]}
+                for b in range(berths)
+                if handling[k][b] != FORBIDDEN
+            },
             "inbound": {**movement, "delay_cost": 0},
             "outbound": {**movement, "delay_cost": 1},
         }
@@ -78,6 +95,8 @@ def discrete_berths(path: Path) -> dict[str, Any]:
     return {
         "model": "port-call",
         "step_minutes": 60,
-        "berths": [{"id": f"b{b + 1}", "opens": openings[b], "closes": closings[b]} for b in range(berths)],
+        "berths": [
+            {"id": f"b{b + 1}", "opens": openings[b], "closes": closings[b]} for b in range(berths)
+        ],
         "calls": [call(k) for k in range(vessels)],
     }

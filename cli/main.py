@@ -1,0 +1,82 @@
+"""The `berthwise` command. Each command imports what it needs, so that all start quickly."""
+
+import logging
+import os
+import sys
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..schemas.errors import BerthwiseError
+from . import data, options, planning, schedules, sql
+from .output import say, warn
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for command in (
+    planning.demo,
+    data.init,
+    data.ingest,
+    data.discover,
+    data.derive,
+    planning.plan,
+    planning.run,
+    sql.sql,
+    planning.solve,
+):
+    app.command()(command)
+app.add_typer(schedules.app, name="schedules")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        say(f"berthwise {version('berthwise')}")
+        raise typer.Exit
+
+
+@app.callback()
+def berthwise(
+    workspace: options.Folder = None,
+    debug: Annotated[
+        bool, typer.Option("--debug", help="Show the traceback of a failure.")
+    ] = False,
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Plan a port's berths, channel and pilots from its AIS data and call records."""
+    options.defaults.workspace = workspace or Path(os.environ.get("BERTHWISE_WORKSPACE") or ".")
+
+
+def main() -> None:
+    _show_log()
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    try:
+        app(arguments, prog_name="berthwise")
+    except Exception as error:
+        if "--debug" in sys.argv:
+            raise
+        if isinstance(error, BerthwiseError):
+            warn(f"Error: {error}")
+            sys.exit(error.exit_code)
+        warn(f"Error: {type(error).__name__}: {error}\nRun it again with --debug to see where.")
+        sys.exit(1)
+
+
+def _show_log() -> None:
+    log = logging.getLogger("berthwise")
+    log.setLevel(logging.INFO)
+    log.addHandler(_Messages())
+    log.propagate = False
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())

@@ -1,0 +1,95 @@
+"""The options that several commands share, and the reading of their values."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+from ..schemas.errors import InputError
+from ..schemas.times import parse_duration, parse_time
+from ..warehouse.workspace import Workspace
+
+Value = TypeVar("Value")
+
+Folder = Annotated[
+    Path | None,
+    typer.Option(
+        "--workspace",
+        "-w",
+        metavar="DIR",
+        help="The workspace. Default: $BERTHWISE_WORKSPACE, else this folder.",
+    ),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Model = Annotated[str, typer.Option(metavar="M", help="The planning model.")]
+Method = Annotated[
+    str | None, typer.Option(metavar="M", help="exact (the default), fcfs or sequential.")
+]
+AsOf = Annotated[
+    str | None,
+    typer.Option(
+        metavar="TIME",
+        help="Plan from what was known then, such as 2026-08-10T06:00, in the port's zone. Default: now.",
+    ),
+]
+Horizon = Annotated[
+    str | None, typer.Option(metavar="48h", help="How far ahead. Default: from port.toml.")
+]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="S", help="Seconds to solve for. Default: from port.toml.")
+]
+
+
+@dataclass
+class Defaults:
+    """What was given before the command's name."""
+
+    workspace: Path = Path()
+
+
+defaults = Defaults()
+
+
+def workspace_at(folder: Path | None) -> Workspace:
+    return Workspace.open(folder or defaults.workspace)
+
+
+def moment(text: str | None, workspace: Workspace) -> datetime | None:
+    return _read("--as-of", text, lambda given: parse_time(given, workspace.port().zone))
+
+
+def horizon(text: str | None) -> timedelta | None:
+    duration = _read("--horizon", text, parse_duration)
+    if duration == timedelta(0):
+        raise InputError(f"--horizon: {text!r} is no time at all. Give a length such as 48h.")
+    return duration
+
+
+def day(text: str | None) -> date | None:
+    def parse(given: str) -> date:
+        try:
+            return datetime.strptime(given, "%Y-%m-%d").date()
+        except ValueError:
+            raise ValueError(f"{given!r} is not a date. Write it like 2026-08-10") from None
+
+    return _read("--replay", text, parse)
+
+
+def numbers(option: str, text: str | None, form: str) -> list[float] | None:
+    def parse(given: str) -> list[float]:
+        try:
+            return [float(part) for part, _ in zip(given.split(","), form.split(","), strict=True)]
+        except ValueError:
+            raise ValueError(f"{given!r} is not {form}. Give degrees, parted by commas") from None
+
+    return _read(option, text, parse)
+
+
+def _read(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:
+    try:
+        return None if text is None else parse(text)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}.") from error

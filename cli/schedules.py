@@ -1,0 +1,105 @@
+"""Listing and showing stored schedules."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+import typer
+
+from ..schemas import wording
+from ..schemas.schedule import Schedule, Version
+from ..warehouse.database import reading
+from ..warehouse.schedules import list_versions, read_schedule
+from ..warehouse.workspace import Workspace
+from .options import Folder, Json, workspace_at
+from .output import say, say_json, say_table
+
+app = typer.Typer(no_args_is_help=True, help="List and show stored schedules.")
+
+
+@app.command("list")
+def list_(workspace: Folder = None, json: Json = False) -> None:
+    """List the versions."""
+    with reading(workspace_at(workspace)) as connection:
+        versions = list_versions(connection)
+    if json:
+        say_json([_version_document(version) for version in versions])
+    elif versions:
+        say_table(
+            ("Id", "Model", "As of", "Status", "Cost", "Gap", ""), map(_version_row, versions)
+        )
+    else:
+        say("No schedule is stored yet. Make one with `berthwise plan`.")
+
+
+@app.command()
+def show(
+    schedule_id: Annotated[
+        int | None, typer.Argument(metavar="[ID]", help="Default: the latest.")
+    ] = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Print a version."""
+    print_schedule(stored(workspace_at(workspace), schedule_id), json)
+
+
+def stored(workspace: Workspace, schedule_id: int | None) -> Schedule:
+    with reading(workspace) as connection:
+        return read_schedule(connection, schedule_id)
+
+
+def print_schedule(schedule: Schedule, json: bool, **extra: object) -> None:
+    if json:
+        say_json(_document(schedule) | extra)
+        return
+    say(wording.title(schedule.version), "")
+    if rows := wording.call_rows(schedule):
+        say_table(wording.CALL_COLUMNS, rows)
+        say("")
+    say(*wording.findings(schedule))
+
+
+def _version_row(version: Version) -> tuple[object, ...]:
+    summary = version.summary
+    as_of = f"{summary.as_of.astimezone(ZoneInfo(version.timezone)):%Y-%m-%d %H:%M}"
+    mark = "published" if version.published else "replay" if summary.replay_date else ""
+    return (
+        version.schedule_id,
+        summary.model,
+        as_of,
+        summary.status,
+        wording.amount(summary.objective),
+        f"{summary.gap:.2%}",
+        mark,
+    )
+
+
+def _version_document(version: Version) -> dict[str, Any]:
+    document = asdict(version)
+    summary = document.pop("summary")
+    return _in_zone(document | summary, version)
+
+
+def _document(schedule: Schedule) -> dict[str, Any]:
+    version = schedule.version
+    renamed = {"starts_at": "start", "ends_at": "end"}
+    return _version_document(version) | {
+        "calls": [_in_zone(asdict(call), version) for call in schedule.calls],
+        "activities": [
+            {
+                renamed.get(key, key): value
+                for key, value in _in_zone(asdict(activity), version).items()
+            }
+            for activity in schedule.activities
+        ],
+    }
+
+
+def _in_zone(row: dict[str, Any], version: Version) -> dict[str, Any]:
+    zone = ZoneInfo(version.timezone)
+    return {
+        key: value.astimezone(zone) if isinstance(value, datetime) else value
+        for key, value in row.items()
+    }

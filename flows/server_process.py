@@ -1,0 +1,32 @@
+"""The temporary Prefect server's process. It cannot outlive the command that started it."""
+
+import os
+import sys
+import threading
+import time
+
+import uvicorn
+from prefect.server.api.server import create_app
+
+RECORDING_SECONDS = 1.5
+SHUTDOWN_SECONDS = 10
+
+
+def serve(port: int) -> None:
+    app = create_app(ephemeral=True, final=True)
+    server = uvicorn.Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="warning"))
+
+    def stop_with_parent() -> None:
+        sys.stdin.read()
+        # Task runs are recorded from events, a moment after those arrive.
+        time.sleep(RECORDING_SECONDS)
+        server.should_exit = True
+        time.sleep(SHUTDOWN_SECONDS)
+        os._exit(1)
+
+    threading.Thread(target=stop_with_parent, daemon=True).start()
+    server.run()
+
+
+if __name__ == "__main__":
+    serve(int(sys.argv[1]))

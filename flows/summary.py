@@ -1,0 +1,24 @@
+"""The daily flow's summary, in Markdown."""
+
+import re
+
+from ..schemas import wording
+from ..schemas.loads import Load
+from ..schemas.schedule import Schedule
+
+
+def summary(schedule: Schedule, loads: list[Load], refused: list[str]) -> str:
+    sections = {
+        wording.title(schedule.version): wording.findings(schedule),
+        "Files": [*map(wording.account, loads), *(f"Not loaded: {why}" for why in refused)]
+        or ["None was new."],
+    }
+    return "\n".join(
+        f"## {_text(title)}\n\n" + "".join(f"- {_text(line)}\n" for line in lines)
+        for title, lines in sections.items()
+    )
+
+
+def _text(words: str) -> str:
+    """Users' names must stay text, and not become links, markup or HTML."""
+    return re.sub(r"[\\`*_\[\]<>&|~#!$@]|:(?=//)|(?<=www)\.", r"\\\g<0>", " ".join(words.split()))

@@ -1,0 +1,37 @@
+"""Real times as whole steps, rounded so that a plan stays valid."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Self
+from zoneinfo import ZoneInfo
+
+
+@dataclass(frozen=True)
+class Grid:
+    origin: datetime
+    step: timedelta
+
+    @classmethod
+    def after(cls, moment: datetime, step_minutes: int, zone: ZoneInfo) -> Self:
+        """The grid that begins at or just after a moment, in step with the local day."""
+        step, local = timedelta(minutes=step_minutes), moment.astimezone(zone)
+        into_day = local - local.replace(hour=0, minute=0, second=0, microsecond=0)
+        return cls(moment.astimezone(UTC) + (-into_day) % step, step)
+
+    def steps(self, duration: timedelta) -> int:
+        """A duration, rounded up."""
+        return -(-duration // self.step)
+
+    def up(self, moment: datetime) -> int:
+        """An earliest time."""
+        return self.steps(moment.astimezone(UTC) - self.origin)
+
+    def down(self, moment: datetime) -> int:
+        """A latest time."""
+        return (moment.astimezone(UTC) - self.origin) // self.step
+
+    def time(self, step: int) -> datetime:
+        return self.origin + step * self.step
+
+    def hours(self, steps: int) -> float:
+        return steps * self.step / timedelta(hours=1)

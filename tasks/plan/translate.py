@@ -1,0 +1,100 @@
+"""A result, from steps and ids back to the port's times and names."""
+
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from ...schemas.port import Port
+from ...schemas.result import Outcome, Result
+from ...schemas.schedule import ScheduledActivity, ScheduledCall
+from .grid import Grid
+from .problem import Problem
+from .visits import Option, Visit
+
+
+def scheduled_activities(problem: Problem, result: Result, grid: Grid) -> list[ScheduledActivity]:
+    return [
+        ScheduledActivity(
+            activity.vessel,
+            activity.kind,
+            activity.resource_kind,
+            problem.real_berths.get(activity.resource, activity.resource),
+            grid.time(activity.start),
+            None if activity.end is None else grid.time(activity.end),
+            activity.quay_position_m,
+        )
+        for activity in result.activities
+    ]
+
+
+def scheduled_calls(
+    problem: Problem, result: Result, activities: list[ScheduledActivity], port: Port, grid: Grid
+) -> list[ScheduledCall]:
+    outcomes = {outcome.vessel: outcome for outcome in result.outcomes}
+    by_kind: dict[str | None, dict[str, ScheduledActivity]] = defaultdict(dict)
+    for activity in activities:
+        by_kind[activity.vessel][activity.kind] = activity
+    return [
+        _call(visit, outcomes[visit.name], by_kind[visit.name], port, grid)
+        for visit in problem.visits
+    ]
+
+
+def assumption_notes(calls: list[ScheduledCall]) -> list[str]:
+    counts = Counter(assumption.split()[0] for call in calls for assumption in call.assumptions)
+    listed = ", ".join(f"{what} of {count}" for what, count in counts.items())
+    return [f"Calls marked * rest on defaults from port.toml: the {listed}."] if counts else []
+
+
+def _call(
+    visit: Visit, outcome: Outcome, own: dict[str, ScheduledActivity], port: Port, grid: Grid
+) -> ScheduledCall:
+    request = visit.request
+    stay, inbound = own.get("alongside"), own.get("inbound") or own.get("shift")
+    option = next(
+        (option for option in visit.options if stay and option.berth.id == stay.resource), None
+    )
+    call = ScheduledCall(
+        visit.name,
+        request.vessel_id,
+        request.stay_id,
+        "unserved",
+        requested_berth=request.berth,
+        requested_at=request.eta,
+        assumptions=_assumptions(visit, option, port),
+    )
+    if stay is None or option is None:
+        return replace(call, unserved_reason=visit.refusal or outcome.unserved_reason)
+    return replace(
+        call,
+        status="alongside" if request.alongside else "planned",
+        berth_id=stay.resource,
+        inbound_at=inbound and inbound.starts_at,
+        berthed_at=None if request.alongside else stay.starts_at,
+        departs_at=stay.ends_at,
+        waiting_h=grid.hours(outcome.inbound_wait_steps),
+        overstay_h=grid.hours(outcome.outbound_wait_steps),
+        held_by=outcome.held_by,
+        handling_h=grid.hours(grid.steps(option.handling.duration)),
+        handling_source=option.handling.source,
+        handling_sample_size=option.handling.sample_size,
+        transit_source=None if request.alongside else option.inbound.source,
+    )
+
+
+def _assumptions(visit: Visit, option: Option | None, port: Port) -> tuple[str, ...]:
+    """The defaults that bear on this call. A beam or a draught that nothing tests is not one."""
+    matters = {
+        "length_m": True,
+        "beam_m": port.channel.wide_from_beam_m is not None,
+        "draught_m": any(berth.depth_m for berth in port.berths),
+    }
+    assumed = [
+        f"{name.removesuffix('_m')} {getattr(visit.size, name):g} m"
+        for name in visit.assumed
+        if matters[name]
+    ]
+    if option and option.handling.is_default:
+        assumed.append("handling time")
+    if option and (option.outbound if visit.request.alongside else option.inbound).is_default:
+        assumed.append("transit time")
+    return tuple(assumed)

@@ -1,0 +1,136 @@
+"""A request made definite: the vessel's size, the berths that it may use, and its times at each."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from ...schemas.places import Berth, name_key
+from ...schemas.port import Dimensions, Port
+from .durations import Durations, Estimate
+from .requests import Demand, Request
+
+
+@dataclass(frozen=True)
+class Option:
+    berth: Berth
+    inbound: Estimate
+    handling: Estimate
+    """For a vessel alongside, what is left of it."""
+    outbound: Estimate
+
+
+@dataclass(frozen=True)
+class Visit:
+    name: str
+    """Unique in the plan."""
+    request: Request
+    size: Dimensions
+    assumed: tuple[str, ...]
+    options: tuple[Option, ...]
+    """The berth that it asked for, if it fits there, comes first."""
+    refusal: str | None = None
+    """Why it has no options."""
+
+    @property
+    def ready_at(self) -> datetime | None:
+        """When it can start in, to be at its berth as asked."""
+        eta = self.request.eta
+        return eta - self.options[0].inbound.duration if eta and self.options else eta
+
+
+def visits_of(demand: Demand, port: Port, start: datetime, until: datetime) -> list[Visit]:
+    """The vessels alongside at `start`, and the calls that could start in before `until`."""
+    visits: list[Visit] = []
+    names: Counter[str] = Counter()
+    taken = {request.name for request in demand.requests}
+    for request in demand.requests:
+        size, assumed = _size(request, port)
+        berths, refusal = _berths(request, size, assumed, port)
+        options = tuple(_option(request, berth, demand.durations, start) for berth in berths)
+        visit = Visit(request.name, request, size, assumed, options, refusal)
+        if visit.ready_at is None or visit.ready_at < until:
+            names[request.name] += 1
+            while names[request.name] > 1 and f"{request.name} ({names[request.name]})" in taken:
+                names[request.name] += 1
+            again = f" ({names[request.name]})" if names[request.name] > 1 else ""
+            visits.append(replace(visit, name=request.name + again))
+    return visits
+
+
+def _size(request: Request, port: Port) -> tuple[Dimensions, tuple[str, ...]]:
+    usual = dict(port.defaults.dimensions(request.vessel_type))
+    known = {name: value for name in usual if (value := getattr(request, name)) is not None}
+    return Dimensions(**usual | known), tuple(name for name in usual if name not in known)
+
+
+def _berths(
+    request: Request, size: Dimensions, assumed: tuple[str, ...], port: Port
+) -> tuple[list[Berth], str | None]:
+    asked = next((berth for berth in port.berths if berth.id == request.berth), None)
+    if request.alongside:
+        return [asked or _unlisted(request)], None
+    terminal = asked.terminal if asked else request.terminal or request.berth
+    others = [
+        b
+        for b in port.berths
+        if b is not asked and terminal and name_key(b.terminal or "") == name_key(terminal)
+    ]
+    if terminal is None and asked is None and request.latitude is None:
+        others = list(port.berths)
+    candidates = [asked, *others] if asked else others
+    if not candidates:
+        wanted = _unlisted(request).id if request.berth or not terminal else f"terminal {terminal}"
+        return [], f"{wanted} is not in port.toml: add it, or run `berthwise discover`"
+    misfits = {berth.id: _misfit(berth, size, assumed, berth is asked) for berth in candidates}
+    fitting = [berth for berth in candidates if not misfits[berth.id]]
+    reasons = [f"{misfit}" for misfit in misfits.values()]
+    more = f"; and {len(reasons) - 3} more" if len(reasons) > 3 else ""
+    return fitting, None if fitting else f"it fits no berth: {'; '.join(reasons[:3])}{more}"
+
+
+def _unlisted(request: Request) -> Berth:
+    if request.latitude is None or request.longitude is None:
+        return Berth(id=request.berth or f"the berth of {request.name}")
+    where = f"the berth at {request.latitude:.4f}, {request.longitude:.4f}"
+    return Berth(id=request.berth or where, position=(request.latitude, request.longitude))
+
+
+def _misfit(berth: Berth, size: Dimensions, assumed: tuple[str, ...], asked: bool) -> str | None:
+    def said(name: str) -> str:
+        return f"{getattr(size, name):g} m{' (a default)' if name in assumed else ''}"
+
+    longest = berth.length_m or (None if asked else berth.longest_seen_m)
+    if longest and size.length_m > longest:
+        return f"its length is {said('length_m')} and {berth.id} takes {longest:g} m"
+    if berth.depth_m and size.draught_m > berth.depth_m:
+        return f"its draught is {said('draught_m')} and {berth.id} takes {berth.depth_m:g} m"
+    return None
+
+
+def _option(request: Request, berth: Berth, durations: Durations, start: datetime) -> Option:
+    def transit(hours: float | None, estimate: Estimate) -> Estimate:
+        seen = hours is not None and berth.id == request.berth and not request.shifts_from
+        return Estimate(timedelta(hours=hours or 0), "observed") if seen else estimate
+
+    return Option(
+        berth,
+        transit(request.inbound_h, durations.transit("inbound", berth)),
+        _handling(request, durations.handling(request.vessel_id, berth), start),
+        transit(request.outbound_h, durations.transit("outbound", berth)),
+    )
+
+
+def _handling(request: Request, usual: Estimate, start: datetime) -> Estimate:
+    """A stated handling time wins, then a stated departure, then history."""
+    begins = request.eta or start
+    if request.stated_handling_h is not None and not (request.alongside and request.etd):
+        usual = Estimate(timedelta(hours=request.stated_handling_h), "stated")
+    elif request.etd:
+        return Estimate(max(request.etd - begins, timedelta(0)), "stated")
+    done = (request.first_at or begins) + usual.duration
+    still_there = max(request.last_at or begins, begins)
+    if done <= still_there and usual.duration:
+        # It has outstayed the estimate, which then says little of when it will leave.
+        done = still_there + usual.duration / 2
+        usual = replace(usual, source=f"{usual.source}, outstayed")
+    return replace(usual, duration=max(done, still_there) - begins)

@@ -1,0 +1,129 @@
+"""The AIS feed that the true events would produce, with the faults of a real one."""
+
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from . import harbour
+from .traffic import BERTHING_H, SEA_KMH, TrueCall, path_km
+
+UNDER_WAY_H, STILL_H = 2 / 60, 6 / 60
+POSITION_NOISE_KM = 0.003
+LOST, REPEATED, STRAY = 0.05, 0.01, 0.0005
+OUTAGE_H, OUTAGES_A_WEEK = 1.5, 1
+
+
+def ais_feed(
+    rng: np.random.Generator, calls: list[TrueCall], start: datetime, hours: float
+) -> pl.DataFrame:
+    """Rows in NOAA's layout, in order of time."""
+    feed = pl.concat(_track(rng, call) for call in calls).filter(
+        pl.col("hour").is_between(0, hours, "left")
+    )
+    hour, count = feed["hour"].to_numpy(), feed.height
+    heard = rng.random(count) > LOST
+    for outage in rng.uniform(0, hours, round(OUTAGES_A_WEEK * hours / 168)):
+        heard &= (hour < outage) | (hour > outage + OUTAGE_H)
+    error = rng.normal(0, POSITION_NOISE_KM, (count, 2))
+    error += (rng.random((count, 1)) < STRAY) * rng.normal(0, 3, (count, 2))
+    latitude, longitude = harbour.to_degrees(feed.select("x", "y").to_numpy() + error).round(5).T
+    moment = pl.lit(start.replace(tzinfo=None)) + pl.duration(
+        seconds=(pl.col("hour") * 3600).cast(pl.Int64)
+    )
+    rows = feed.select(
+        "MMSI",
+        moment.dt.strftime("%Y-%m-%dT%H:%M:%S").alias("BaseDateTime"),
+        pl.Series("LAT", latitude),
+        pl.Series("LON", longitude),
+        pl.exclude("MMSI", "hour", "x", "y"),
+    ).filter(pl.Series(heard))
+    repeats = rows.filter(pl.Series(rng.random(rows.height) < REPEATED))
+    return pl.concat([rows, repeats]).sort("BaseDateTime", "MMSI")
+
+
+def _track(rng: np.random.Generator, call: TrueCall) -> pl.DataFrame:
+    sea, boarding, fairway = harbour.SEA_ENTRY, (0.0, 0.0), harbour.fairway(call.quay)
+    legs = []
+    if call.anchor_spot and call.anchored is not None and call.weighed is not None:
+        legs.append(
+            _sail(
+                rng,
+                [sea, call.anchor_spot],
+                call.anchored - path_km([sea, call.anchor_spot]) / SEA_KMH,
+                call.anchored,
+            )
+        )
+        legs.append(_swing(rng, call.anchor_spot, call.anchored, call.weighed))
+        legs.append(_sail(rng, [call.anchor_spot, boarding], call.weighed, call.boarded))
+    else:
+        legs.append(
+            _sail(
+                rng,
+                [sea, boarding],
+                call.boarded - path_km([sea, boarding]) / SEA_KMH,
+                call.boarded,
+            )
+        )
+    legs += [
+        _sail(rng, fairway[:-1], call.boarded, call.arrived - BERTHING_H),
+        _sail(rng, fairway[-2:], call.arrived - BERTHING_H, call.arrived),
+        _lie_alongside(rng, call),
+        _sail(rng, fairway[:-3:-1], call.departed, call.departed + BERTHING_H),
+        _sail(rng, fairway[-2::-1], call.departed + BERTHING_H, call.pilot_left),
+        _sail(
+            rng,
+            [boarding, sea],
+            call.pilot_left,
+            call.pilot_left + path_km([boarding, sea]) / SEA_KMH,
+        ),
+    ]
+    hour, x, y, knots, heading, status = np.concatenate(legs).T
+    ship = call.ship
+    return pl.DataFrame({
+        "MMSI": ship.mmsi, "hour": hour, "x": x, "y": y,
+        "SOG": np.abs(knots + rng.normal(0, 0.05, len(hour))).round(1),
+        "COG": (heading + rng.normal(0, 2, len(hour))).round(1) % 360,
+        "Heading": (heading + rng.normal(0, 0.4, len(hour))).round() % 360,
+        "VesselName": ship.name, "IMO": f"IMO{ship.imo}", "VesselType": ship.trade.ais_type,
+        "Status": status.astype(int), "Length": ship.length_m, "Width": ship.beam_m, "Draft": ship.draught_m,
+    }).with_columns(pl.col("COG").round(1))  # fmt: skip
+
+
+def _reports(rng: np.random.Generator, first: float, last: float, interval: float) -> np.ndarray:
+    return np.arange(first + rng.uniform(0, interval), last, interval)
+
+
+def _sail(
+    rng: np.random.Generator,
+    path: np.ndarray | list[tuple[float, float]],
+    first: float,
+    last: float,
+) -> np.ndarray:
+    """Rows of hour, x, y, knots, heading and status, at an even speed along a path."""
+    points, hour = np.asarray(path, float), _reports(rng, first, last, UNDER_WAY_H)
+    strides = np.diff(points, axis=0)
+    along = np.r_[0, np.cumsum(np.linalg.norm(strides, axis=1))]
+    gone = (hour - first) / (last - first) * along[-1]
+    stride = strides[np.minimum(np.searchsorted(along, gone, "right"), len(strides)) - 1]
+    x, y = (np.interp(gone, along, points[:, axis]) for axis in (0, 1))
+    knots = np.full(len(hour), along[-1] / (last - first) / 1.852)
+    return np.c_[hour, x, y, knots, np.degrees(np.arctan2(*stride.T)), 0 * hour]
+
+
+def _swing(
+    rng: np.random.Generator, anchor: tuple[float, float], first: float, last: float
+) -> np.ndarray:
+    """The tide turns a ship round its anchor, and it yaws as it rides."""
+    hour = _reports(rng, first, last, STILL_H)
+    heading = 70 + 85 * np.sin(2 * np.pi * hour / 12.42) + 9 * np.sin(2 * np.pi * hour / 0.55)
+    x, y = (
+        anchor[axis] - 0.13 * trig(np.radians(heading))
+        for axis, trig in enumerate((np.sin, np.cos))
+    )
+    return np.c_[hour, x, y, np.full(len(hour), 0.15), heading, 1 + 0 * hour]
+
+
+def _lie_alongside(rng: np.random.Generator, call: TrueCall) -> np.ndarray:
+    hour = _reports(rng, call.arrived, call.departed, STILL_H)
+    return np.c_[hour, np.tile([*call.quay.at, 0, 90, 5], (len(hour), 1))]
