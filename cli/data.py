@@ -73,7 +73,8 @@ def ingest(
             say(*describe_load(loads[-1]))
         if loads[-1].mostly_rejected:
             faults[
-                f"{path}: most rows were rejected, as on line {loads[-1].first_rejections[0].line}: {loads[-1].first_rejections[0].reason}"
+                f"{path}: most rows were rejected, as on line "
+                f"{loads[-1].first_rejections[0].line}: {loads[-1].first_rejections[0].reason}"
             ] = None
     if json and loads:
         totals = {count: sum(getattr(load, count) for load in loads) for count in COUNTS}
@@ -83,7 +84,7 @@ def ingest(
 
 
 def discover(workspace: Folder = None, json: Json = False) -> None:
-    """Add to port.toml the berths and anchorages that the data shows. Changes none that is there."""
+    """Add to port.toml the berths and anchorages that the data shows and it lacks."""
     from ..tasks.derive.discover import discover
 
     opened = workspace_at(workspace)
@@ -98,7 +99,8 @@ def discover(workspace: Folder = None, json: Json = False) -> None:
         )
     elif found.berths or found.anchorages:
         say(
-            f"Added to {opened.settings}: berths {len(found.berths)}, anchorages {len(found.anchorages)}.",
+            f"Added to {opened.settings}: berths {len(found.berths)}, "
+            f"anchorages {len(found.anchorages)}.",
             "Give the berths their lengths, depths and terminals there, where you know them.",
         )
     else:
@@ -115,15 +117,19 @@ def derive(workspace: Folder = None, json: Json = False) -> None:
         return
     if found.ais_vessels:
         say(
-            f"Followed {found.ais_vessels_followed:,} of {found.ais_vessels:,} vessels in AIS; the rest are tugs, small craft or of unknown size."
+            f"Followed {found.ais_vessels_followed:,} of {found.ais_vessels:,} vessels in "
+            "AIS; the rest are tugs, small craft or of unknown size."
         )
     say(
-        f"Berth stays: {found.berth_stays:,} ({found.arrivals:,} arrivals and {found.departures:,} departures seen), in {found.port_calls:,} port calls.",
-        f"Anchorage waits: {found.anchorage_waits:,}. Timed transits: {found.timed_transits:,}. Duration estimates: {found.estimates:,}.",
+        f"Berth stays: {found.berth_stays:,} ({found.arrivals:,} arrivals and "
+        f"{found.departures:,} departures seen), in {found.port_calls:,} port calls.",
+        f"Anchorage waits: {found.anchorage_waits:,}. Timed transits: "
+        f"{found.timed_transits:,}. Duration estimates: {found.estimates:,}.",
     )
     if found.stays_at_unlisted_berths:
         say(
-            f"Stays at berths that port.toml lacks: {found.stays_at_unlisted_berths:,}. Run `berthwise discover`."
+            "Stays at berths that port.toml lacks: "
+            f"{found.stays_at_unlisted_berths:,}. Run `berthwise discover`."
         )
 
 

@@ -73,7 +73,7 @@ def main() -> None:
 def _show_log() -> None:
     log = logging.getLogger("berthwise")
     log.setLevel(logging.INFO)
-    log.addHandler(_Messages())
+    log.handlers = [_Messages()]
     log.propagate = False
 
 

@@ -32,7 +32,8 @@ AsOf = Annotated[
     str | None,
     typer.Option(
         metavar="TIME",
-        help="Plan from what was known then, such as 2026-08-10T06:00, in the port's zone. Default: now.",
+        help="Plan from what was known then, such as 2026-08-10T06:00, in the "
+        "port's zone. Default: now.",
     ),
 ]
 Horizon = Annotated[

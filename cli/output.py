@@ -49,7 +49,7 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 @contextmanager
 def solver_progress() -> Iterator[Progress]:
-    """Show the best value and the bound: in place on a terminal, and as occasional lines in a log."""
+    """Show the best value and the bound: in place on a terminal, else as occasional lines."""
     console, started = Console(stderr=True), time.monotonic()
     last_logged, last_shown = started, None
     with console.status("Solving") as status:

@@ -81,7 +81,7 @@ def demo(
     model: Model = "port-call",
     json: Json = False,
 ) -> None:
-    """Simulate four weeks of a fictional port, and plan its next two days through the daily flow."""
+    """Simulate four weeks of a fictional port, and plan two days through the daily flow."""
     from ..tasks.plan.order import Order
     from ..tasks.simulate.demo import AS_OF, write_demo
 
@@ -118,7 +118,8 @@ def solve(
             say(f"Unserved: {call.vessel}: {call.unserved_reason}.")
         elif call.held_by:
             say(
-                f"{call.vessel} waits {call.inbound_wait_steps} in and {call.outbound_wait_steps} out: {', '.join(call.held_by)}."
+                f"{call.vessel} waits {call.inbound_wait_steps} in and "
+                f"{call.outbound_wait_steps} out: {', '.join(call.held_by)}."
             )
     quality = wording.quality(
         result.status, result.objective, result.bound, result.gap or 0, result.stop

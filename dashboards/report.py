@@ -9,9 +9,11 @@ from ..warehouse.workspace import Workspace
 from .gantt import berth_chart, crew_chart
 
 _STYLE = """
-body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733; margin: 2em auto; max-width: 1300px; padding: 0 1em }
+body { font: 15px/1.45 system-ui, sans-serif; color: #1d2733 }
+body { margin: 2em auto; max-width: 1300px; padding: 0 1em }
 h1 { font-size: 1.5em } h2 { font-size: 1.15em; margin-top: 1.6em } p { margin: .3em 0 }
-table { border-collapse: collapse } th, td { padding: .2em 1.4em .2em 0; text-align: left; border-bottom: 1px solid #e3e7eb }
+table { border-collapse: collapse }
+th, td { padding: .2em 1.4em .2em 0; text-align: left; border-bottom: 1px solid #e3e7eb }
 """
 _CHART = {
     "displaylogo": False,
@@ -48,5 +50,8 @@ def report(schedule: Schedule) -> str:
             for row in own
         ]
         body.append(f"<h2>Calls</h2><table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>")
-    head = f'<meta charset="utf-8"><title>{title}</title><link rel="icon" href="data:,"><style>{_STYLE}</style>'
+    head = (
+        f'<meta charset="utf-8"><title>{title}</title><link rel="icon" '
+        f'href="data:,"><style>{_STYLE}</style>'
+    )
     return f'<!doctype html><html lang="en"><head>{head}</head><body>{"".join(body)}</body></html>'

@@ -83,7 +83,8 @@ class Mapping(Document):
         for field in self.columns:
             if field not in known:
                 raise ValueError(
-                    f"columns.{field} is not a field of layout {self.layout!r}. {suggest(field, known)}"
+                    f"columns.{field} is not a field of layout {self.layout!r}. "
+                    f"{suggest(field, known)}"
                 )
         if self.layout == "movements" and self.times is None:
             raise ValueError('say what its times are: times = "actual", "scheduled" or "requested"')

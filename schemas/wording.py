@@ -37,7 +37,10 @@ def saving(objective: float, fcfs: float | None) -> str:
     if fcfs is None:
         return "There is no first come, first served plan to compare it with."
     share = f" ({(fcfs - objective) / abs(fcfs):.1%})" if fcfs else ""
-    return f"Saving over first come, first served, which costs {amount(fcfs)}: {amount(fcfs - objective)}{share}."
+    return (
+        f"Saving over first come, first served, which costs {amount(fcfs)}: "
+        f"{amount(fcfs - objective)}{share}."
+    )
 
 
 def title(version: Version) -> str:
@@ -60,7 +63,8 @@ def findings(schedule: Schedule) -> list[str]:
         f"Calls: {counts['planned']} planned, {counts['alongside']} already alongside, "
         f"{counts['unserved']} unserved. Waiting to come in: "
         f"{amount(sum(call.waiting_h or 0 for call in calls))} h in all.",
-        f"The plan is {quality(summary.status, *figures, summary.stop_reason, schedule.version.currency)}",
+        "The plan is "
+        f"{quality(summary.status, *figures, summary.stop_reason, schedule.version.currency)}",
     ]
     if summary.method == "exact":
         lines.append(saving(summary.objective, summary.fcfs_objective))
@@ -81,7 +85,9 @@ def call_rows(schedule: Schedule) -> list[tuple[str, ...]]:
     def row(call: ScheduledCall) -> tuple[str, ...]:
         moved = call.requested_berth not in (None, call.berth_id)
         waits = (("in", call.waiting_h), ("out", call.overstay_h))
-        lengths = ", ".join(f"{amount(hours)} h {direction}" for direction, hours in waits if hours)
+        lengths = ", ".join(
+            f"{round(hours, 2):g} h {direction}" for direction, hours in waits if hours
+        )
         return (
             call.vessel + (" *" if call.assumptions else ""),
             f"{call.berth_id}{f' (for {call.requested_berth})' if moved else ''}",

@@ -90,10 +90,14 @@ def _write_positions(
     """Write one file for each UTC day, of the positions that the warehouse does not have."""
     connection.execute(
         "INSERT INTO internal.vessel_reports SELECT ?, mmsi, imo, call_sign, vessel_name, "
-        "vessel_type, length_m, beam_m, min(observed_at), max(observed_at) FROM staged GROUP BY ALL",
+        "vessel_type, length_m, beam_m, min(observed_at), "
+        "max(observed_at) FROM staged GROUP BY ALL",
         [load_id],
     )
-    days = "SELECT DISTINCT DATE '1970-01-01' + (epoch_us(observed_at) // 86400000000)::INTEGER FROM staged"
+    days = (
+        "SELECT DISTINCT DATE '1970-01-01' + (epoch_us(observed_at) // "
+        "86400000000)::INTEGER FROM staged"
+    )
     loaded = 0
     for (day,) in connection.execute(days).fetchall():
         held = connection.execute(
@@ -113,7 +117,8 @@ def _write_positions(
                 SELECT mmsi, observed_at, latitude, longitude, speed_kn, course_deg, heading_deg,
                     nav_status, draught_m, {load_id}::INTEGER AS load_id
                 FROM staged ANTI JOIN {known} USING (mmsi, observed_at)
-                WHERE observed_at >= TIMESTAMPTZ '{day}' AND observed_at < TIMESTAMPTZ '{day}' + INTERVAL 24 HOUR
+                WHERE observed_at >= TIMESTAMPTZ '{day}'
+                    AND observed_at < TIMESTAMPTZ '{day}' + INTERVAL 24 HOUR
                 QUALIFY row_number() OVER (PARTITION BY mmsi, observed_at ORDER BY line) = 1
                 ORDER BY mmsi, observed_at
             ) TO {literal(target)} (FORMAT parquet, COMPRESSION zstd)""",
@@ -133,7 +138,8 @@ def _write_positions(
 def _write_calls(connection: Connection, workspace: Workspace, source: Source, load_id: int) -> int:
     """Keep every row, repeats too: which file last said a thing decides between revisions."""
     connection.execute(
-        "UPDATE loads SET replaced_by = ? WHERE kind = 'calls' AND content_sha256 = ? AND replaced_by IS NULL",
+        "UPDATE loads SET replaced_by = ? WHERE kind = 'calls' AND "
+        "content_sha256 = ? AND replaced_by IS NULL",
         [load_id, source.content_sha256],
     )
     distinct = (

@@ -52,7 +52,7 @@ def is_current(connection: Connection, workspace: Workspace) -> bool:
 
 
 def install_views(connection: Connection, workspace: Workspace) -> None:
-    """The positions view lists its files, so a file is part of the warehouse only once committed."""
+    """The positions view lists its files, so a file counts only once it is committed."""
     listed = connection.execute("SELECT path FROM internal.ais_files ORDER BY path").fetchall()
     paths = [workspace.store / path for (path,) in listed]
     for path in paths:

@@ -89,7 +89,8 @@ class Workspace:
             for key, places in (("berths", berths), ("anchorages", anchorages))
             if places
         }
-        text = f"{read_text(self.settings).rstrip()}\n\n{indent(comment, '# ')}\n{tomlkit.dumps(added)}"
+        kept = read_text(self.settings).rstrip()
+        text = "\n".join((kept, "", indent(comment, "# "), tomlkit.dumps(added)))
         try:
             settings = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:

@@ -40,9 +40,9 @@ def solve_integer(
     rows = _rows_that_matter(program, columns)
     usage = sparse.csr_array(program.usage(columns, rows))
     side = _side_that_matters(program, rows, usage, allowed_side)
-    coupling = sparse.csr_array(program.side[rows][:, side])
-    binding = _can_bind(program, columns, rows, usage, coupling)
-    rows, usage, coupling = rows[binding], usage[binding], coupling[binding]
+    binding = _can_bind(program, columns, rows, usage, side)
+    rows, usage = rows[binding], usage[binding]
+    coupling = program.side[rows][:, side]
 
     chosen = cp.Variable(len(columns), boolean=True)
     cost = program.choices.cost(columns) @ chosen
@@ -56,7 +56,7 @@ def solve_integer(
             cost += program.side_cost[side[part]] @ flow
             load += coupling[:, part] @ flow
             flows.append((side[part], flow))
-    constraints = [membership(program, columns) @ chosen == 1]
+    constraints: list[Any] = [membership(program, columns) @ chosen == 1]
     at_most = program.sense[rows] == Sense.AT_MOST
     if at_most.any():
         constraints.append(load[at_most] <= program.capacity[rows[at_most]])
@@ -98,30 +98,15 @@ def _side_that_matters(
 
 
 def _can_bind(
-    program: Program,
-    columns: Columns,
-    rows: Ints,
-    usage: sparse.csr_array,
-    coupling: sparse.csr_array,
+    program: Program, columns: Columns, rows: Ints, usage: sparse.csr_array, side: Ints
 ) -> Ints:
     """Which rows some choice could break, given that each group takes one column."""
-    groups_present = np.diff(sparse.csr_array(abs(usage) @ membership(program, columns).T).indptr)
+    coupling = sparse.csr_array(program.side[rows][:, side])
+    groups = np.diff(sparse.csr_array(abs(usage) @ membership(program, columns).T).indptr)
     heaviest = np.zeros(len(rows))
-    loaded = np.diff(usage.indptr) > 0
+    loaded = groups > 0
     heaviest[loaded] = np.maximum.reduceat(usage.data, usage.indptr[:-1][loaded])
-    most = groups_present * heaviest
-    used = np.diff(coupling.indptr) > 0
+    most = groups * heaviest + coupling.maximum(0) @ program.side_upper[side]
+    touched = loaded | (np.diff(coupling.indptr) > 0)
     at_most = program.sense[rows] == Sense.AT_MOST
-    return np.flatnonzero(
-        np.where(
-            at_most,
-            (most > program.capacity[rows])
-            | (used & _raises(coupling, loaded, program.capacity[rows])),
-            loaded | used,
-        )
-    )
-
-
-def _raises(coupling: sparse.csr_array, loaded: Bools, capacity: Floats) -> Bools:
-    positive = np.asarray((coupling > 0).sum(axis=1)).ravel() > 0
-    return positive & (loaded | (capacity == 0))
+    return np.flatnonzero(np.where(at_most, most > program.capacity[rows], touched))

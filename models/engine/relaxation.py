@@ -1,6 +1,7 @@
 """Price: the linear relaxation, by generating columns and rows as they are needed."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -125,9 +126,7 @@ class Relaxation:
         matrix = sparse.csr_array(sparse.hstack(blocks))
         upper = program.capacity[rows]
         lower = np.where(program.sense[rows] == Sense.EQUAL, upper, -np.inf)
-        self._lp.addRows(
-            len(rows), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
+        self._lp.addRows(len(rows), lower, upper, *_packed(matrix))
         self._rows = np.r_[self._rows, rows]
 
     def _add_columns(self, columns: Columns) -> None:
@@ -143,16 +142,11 @@ class Relaxation:
 
     def _append(self, cost: Floats, upper: Floats, matrix: object) -> None:
         block, count = sparse.csc_array(matrix), len(cost)
-        self._lp.addCols(
-            count,
-            cost,
-            np.zeros(count),
-            upper,
-            block.nnz,
-            block.indptr[:-1],
-            block.indices,
-            block.data,
-        )
+        self._lp.addCols(count, cost, np.zeros(count), upper, *_packed(block))
+
+
+def _packed(matrix: sparse.csr_array | sparse.csc_array) -> tuple[int, Any, Any, Any]:
+    return matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
 
 
 def membership(program: Program, columns: Columns) -> sparse.csr_array:

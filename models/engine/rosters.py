@@ -88,7 +88,7 @@ class Roster:
         return duties
 
     def _candidates(self, first: int, last: int) -> list[tuple[Unit, int]]:
-        """The working units on duty in these steps, then each shift's idle ones with their number."""
+        """The working units on duty in these steps, then each shift's idle ones, counted."""
         shifts = self.pool.shifts
         on = [n for n, shift in enumerate(shifts) if shift.start <= last and first < shift.end]
         working = [(unit, 1) for unit in self.units if unit.shift in on]

@@ -13,7 +13,7 @@ from typing import Any
 import cvxpy.settings as keys
 import numpy as np
 from cvxpy.reductions.solvers.conic_solvers.scip_conif import SCIP
-from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Model
+from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Model  # pyright: ignore
 from scipy import sparse
 
 from ..clock import Clock
@@ -65,7 +65,7 @@ class Scip(SCIP):
 
     def _add_rows(self, model: Model, variables: list[Any], data: dict[str, Any]) -> bool:
         """Load every row, empty ones too. False if time ran out first."""
-        matrix = sparse.csr_array(data[keys.A])
+        matrix: Any = sparse.csr_array(data[keys.A])
         equalities = data[self.DIMS].zero
         starts, columns, values = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
         add = model.addConsCoeff

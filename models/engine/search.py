@@ -1,7 +1,6 @@
 """The driver: price the relaxation, prune by reduced cost, and prove over what is left."""
 
 import math
-import os
 from dataclasses import dataclass
 
 from ...schemas.result import Progress, Stop
@@ -70,15 +69,6 @@ def price_prune_prove(
         if not search.settled:
             relaxation.solve(clock.within(0.6 * clock.left))
             search.raise_bound(relaxation.best.value)
-    if os.environ.get("DBG"):
-        print(
-            "lp",
-            relaxation.best.value,
-            round(clock.elapsed, 2),
-            len(relaxation.columns),
-            len(relaxation._rows),
-            start and start.value,
-        )
     priced = relaxation.best
     count = FIRST_PER_GROUP * program.choices.groups
     with clock.timing("prove"):
@@ -99,16 +89,6 @@ def price_prune_prove(
             )
             search.offer(found)
             search.raise_bound(min(verdict.bound, priced.value + left_out))
-            if os.environ.get("DBG"):
-                print(
-                    " mip",
-                    len(columns),
-                    round(room, 1),
-                    round(left_out, 1),
-                    found and found.value,
-                    verdict,
-                    round(clock.elapsed, 2),
-                )
             if count == MOST_COLUMNS and verdict.finished and not search.settled:
                 search.stop = Stop.SIZE_LIMIT
                 break

@@ -85,7 +85,7 @@ def staffed(instance: Instance, stays: list[Stay], duties: list[list[Duty]]) -> 
             for direction, movement in call.movements():
                 if need := crew.need(movement, direction, call.duration(direction, stay.berth)):
                     job = need.job(direction, stay.start(direction) or 0)
-                    waiting[job] += [(call.id, direction)] * need.units
+                    waiting[job].extend([(call.id, direction)] * need.units)
         routes[crew.name] = tuple(
             Route(
                 tuple(waiting[job].pop() for job in unit.jobs),

@@ -128,7 +128,7 @@ def _valid_stays(
         )
         candidates.append((np.full_like(at, option), *fields))
     option, entry, turn, done, free = (ints(each[n] for each in candidates) for n in range(5))
-    for at in np.lexsort((done, choices.entry_cost[entry], turn)):
+    for at in map(int, np.lexsort((done, choices.entry_cost[entry], turn))):
         comes, leaves = stays.options[call.id][option[at]]
         start = int(comes.steps[entry[at] - comes.first])
         exits = np.arange(choices.first_exit[entry[at]], choices.last_exit[entry[at]])

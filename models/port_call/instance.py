@@ -204,7 +204,7 @@ class Instance(Document):
         if self.pilots is None:
             return self
         gap = self.pilots.repositioning.between
-        instant = {
+        instant: dict[Direction, str] = {
             direction: call.id
             for call in self.calls
             for direction, movement in call.movements()

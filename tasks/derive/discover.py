@@ -104,7 +104,7 @@ def _berth(name: str, stays: pl.DataFrame, terminal: str | None) -> Berth:
 
 
 def _slots(stays: pl.DataFrame) -> int:
-    """The vessels at once that cover nine arrivals in ten; rarer overlaps are errors of the data."""
+    """The vessels at once that cover nine arrivals in ten; rarer overlaps are errors."""
     first, last = (np.sort(stays[name].to_numpy()) for name in ("first_t", "last_t"))
     if not len(first):
         return 1

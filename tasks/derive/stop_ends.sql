@@ -35,21 +35,22 @@ stops AS (
     SELECT
         s.*,
         coalesce(
-            first_t - t_before <= getvariable('max_gap') AND first_t - came.t <= 2 * getvariable('max_gap')
+            first_t - t_before <= getvariable('max_gap') AND came.t < first_t
             AND internal.distance_m(s.latitude, s.longitude, came.latitude, came.longitude) > getvariable('swing_m'),
             false
         ) AS arrival_seen,
         coalesce(
-            t_after - last_t <= getvariable('max_gap') AND went.t - last_t <= 2 * getvariable('max_gap')
+            t_after - last_t <= getvariable('max_gap') AND went.t > last_t
             AND internal.distance_m(s.latitude, s.longitude, went.latitude, went.longitude) > getvariable('swing_m'),
             false
         ) AS departure_seen,
-        went.t AS sailing_again_t,
+        again.t AS sailing_again_t,
         greatest(lag(last_t) OVER track, first_t - getvariable('max_transit')) AS approach_from_t,
         least(lead(first_t) OVER track, last_t + getvariable('max_transit')) AS leaving_until_t
     FROM joined s
-    ASOF LEFT JOIN sailing came ON came.mmsi = s.mmsi AND came.t < s.first_t
-    ASOF LEFT JOIN sailing went ON went.mmsi = s.mmsi AND went.t > s.last_t
+    ASOF LEFT JOIN sailing came ON came.mmsi = s.mmsi AND came.t >= s.first_t - 2 * getvariable('max_gap')
+    ASOF LEFT JOIN sailing went ON went.mmsi = s.mmsi AND went.t <= s.last_t + 2 * getvariable('max_gap')
+    ASOF LEFT JOIN sailing again ON again.mmsi = s.mmsi AND again.t > s.last_t
     WINDOW track AS (PARTITION BY s.mmsi ORDER BY first_t)
 ),
 -- A pass is the closest approach of each visit to the pilot boarding place. One that is cut off

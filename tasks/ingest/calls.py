@@ -105,7 +105,8 @@ def _require_columns(table: Table, positions: dict[str, int], mapping: Mapping) 
     for field, column in mapping.columns.items():
         if field not in positions:
             raise InputError(
-                f"{where}: no column {column!r}, which the mapping gives for {field}. {suggest(column, table.header)}"
+                f"{where}: no column {column!r}, which the mapping gives for {field}. "
+                f"{suggest(column, table.header)}"
             )
     needs = [VESSEL_FIELDS]
     needs += (
@@ -125,7 +126,10 @@ def _readers(mapping: Mapping, zone: str, decimal: str) -> dict[str, fields.Fiel
         return fields.words(meanings, pl.Boolean, one_of(name, meanings))
 
     def one_of(name: str, meanings: dict[str, bool] | dict[str, str]) -> str:
-        return f"it must be one of {', '.join(meanings)}. List other words under values.{name} in a mapping"
+        return (
+            f"it must be one of {', '.join(meanings)}. List other words under "
+            f"values.{name} in a mapping"
+        )
 
     moves = mapping.values.movement
     directions = (

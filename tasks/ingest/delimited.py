@@ -128,7 +128,8 @@ def _one_by_one(
             broken.append(
                 (
                     line,
-                    f"it has {len(cells)} cells where the header has {width}: {text[:80]!r}. {remedy}.",
+                    f"it has {len(cells)} cells where the header has {width}: "
+                    f"{text[:80]!r}. {remedy}.",
                 )
             )
     return rows, broken, joined

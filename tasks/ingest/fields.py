@@ -1,4 +1,4 @@
-"""Reading a cell's text as a value. Text that a field cannot read comes out null, and is rejected."""
+"""Reading a cell's text as a value. What a field cannot read comes out null, and is rejected."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandera.polars as pa
 import polars as pl
@@ -54,7 +55,8 @@ def describe_columns(table: Table, positions: Mapping[str, int]) -> list[str]:
     for name in (table.header[position] for position in positions.values()):
         if keys[header_key(name)] > 1:
             raise InputError(
-                f"{table.path}, line {table.header_line}: two columns are named {name!r}. Rename one."
+                f"{table.path}, line {table.header_line}: two columns are "
+                f"named {name!r}. Rename one."
             )
     unread = [name for n, name in enumerate(table.header) if name and n not in positions.values()]
     notes = [f"Columns not read: {', '.join(unread)}."] if unread else []
@@ -137,7 +139,8 @@ def _failures(schema: pa.DataFrameSchema, rows: pl.DataFrame) -> list[tuple[str,
     try:
         schema.validate(rows, lazy=True)
     except SchemaErrors as errors:
-        if any(error.check_output is None for error in errors.schema_errors):
+        failed: list[Any] = errors.schema_errors
+        if any(error.check_output is None for error in failed):
             raise
         return [
             (
@@ -145,7 +148,7 @@ def _failures(schema: pa.DataFrameSchema, rows: pl.DataFrame) -> list[tuple[str,
                 ~error.check_output.to_series().fill_null(True),
                 getattr(error.check, "error", "it is required"),
             )
-            for error in errors.schema_errors
+            for error in failed
         ]
     return []
 

@@ -62,7 +62,8 @@ def build(
     fallback = (lambda: build(visits, port, grid, horizon, shifts=False)) if has_shifts else None
     if not shifts:
         notes.append(
-            "The shifts between berths found no room, so each is planned as a departure and an arrival."
+            "The shifts between berths found no room, so each is planned as a "
+            "departure and an arrival."
         )
     return Problem(instance, [call.visit for call in calls], real, notes, fallback)
 
@@ -127,7 +128,7 @@ def _done(call: _Call, option: Option, grid: Grid) -> int:
 
 
 def _extra_places(calls: list[_Call], grid: Grid) -> tuple[dict[str, str], list[str]]:
-    """Where more vessels lie than a berth has slots, those first to leave get places of their own."""
+    """Where more vessels lie than a berth has slots, the first to leave get places of their own."""
     alongside: dict[str, list[_Call]] = defaultdict(list)
     for call in calls:
         if call.visit.request.alongside:

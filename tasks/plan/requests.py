@@ -129,7 +129,8 @@ def observed(connection: Connection, port: Port, start: datetime, end: datetime)
                 THEN greatest(last_at, $end) ELSE last_at END AS last_at
         )
         FROM candidates WHERE begun AND sorts_at < $end AND last_at >= $start
-        QUALIFY arrived_at >= $start OR row_number() OVER (PARTITION BY vessel_id ORDER BY sorts_at) = 1
+        QUALIFY arrived_at >= $start
+            OR row_number() OVER (PARTITION BY vessel_id ORDER BY sorts_at) = 1
         ORDER BY coalesce(arrived_at >= $start, false), sorts_at, stay_id""",
         start=start,
         end=end,
@@ -147,7 +148,7 @@ def _list_candidates(connection: Connection, port: Port, cutoff: datetime) -> No
 def _still_there(
     stays: list[_Open], port: Port, durations: Durations, as_of: datetime
 ) -> list[Request]:
-    """Departures go unrecorded. A vessel with no sign of life has left if its berth has filled up."""
+    """Departures go unrecorded. A vessel with no sign of life has left if its berth is full."""
     berths = {berth.id: berth for berth in port.berths}
 
     def confirmed(stay: _Open) -> bool:

@@ -80,14 +80,24 @@ def _track(rng: np.random.Generator, call: TrueCall) -> pl.DataFrame:
     ]
     hour, x, y, knots, heading, status = np.concatenate(legs).T
     ship = call.ship
-    return pl.DataFrame({
-        "MMSI": ship.mmsi, "hour": hour, "x": x, "y": y,
-        "SOG": np.abs(knots + rng.normal(0, 0.05, len(hour))).round(1),
-        "COG": (heading + rng.normal(0, 2, len(hour))).round(1) % 360,
-        "Heading": (heading + rng.normal(0, 0.4, len(hour))).round() % 360,
-        "VesselName": ship.name, "IMO": f"IMO{ship.imo}", "VesselType": ship.trade.ais_type,
-        "Status": status.astype(int), "Length": ship.length_m, "Width": ship.beam_m, "Draft": ship.draught_m,
-    }).with_columns(pl.col("COG").round(1))  # fmt: skip
+    return pl.DataFrame(
+        {
+            "MMSI": ship.mmsi,
+            "hour": hour,
+            "x": x,
+            "y": y,
+            "SOG": np.abs(knots + rng.normal(0, 0.05, len(hour))).round(1),
+            "COG": (heading + rng.normal(0, 2, len(hour))).round(1) % 360,
+            "Heading": (heading + rng.normal(0, 0.4, len(hour))).round() % 360,
+            "VesselName": ship.name,
+            "IMO": f"IMO{ship.imo}",
+            "VesselType": ship.trade.ais_type,
+            "Status": status.astype(int),
+            "Length": ship.length_m,
+            "Width": ship.beam_m,
+            "Draft": ship.draught_m,
+        }
+    ).with_columns(pl.col("COG").round(1))
 
 
 def _reports(rng: np.random.Generator, first: float, last: float, interval: float) -> np.ndarray:

@@ -1,0 +1,25 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCE := cli dashboards flows models schemas tasks warehouse
+
+.PHONY: setup demo test lint
+
+setup: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e ".[dev]"
+	$(BIN)/python -m compileall -q $(SOURCE)
+	touch $@
+
+demo: setup
+	$(BIN)/berthwise demo
+
+test: setup
+	$(BIN)/pytest
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/pyright
+	$(BIN)/lint-imports

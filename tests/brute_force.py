@@ -1,0 +1,197 @@
+"""Small random `port-call` instances, and their optima by trying everything."""
+
+from itertools import combinations, product
+from math import inf
+
+from berthwise.models.port_call import check
+from berthwise.models.port_call.plan import Plan, Stay
+from hypothesis import strategies as st
+
+
+@st.composite
+def instances(draw):
+    def number(low, high):
+        return draw(st.integers(low, high))
+
+    def sometimes(one_in=2):
+        return number(1, one_in) == one_in
+
+    def repositioning(least):
+        return {last: {"in": number(least, 3), "out": number(least, 3)} for last in ("in", "out")}
+
+    def movement(first):
+        windows = [[first, first + number(0, 2)]]
+        if sometimes(3):
+            windows.append([first + 5, first + 5])
+        changed = {"previous_start": first + number(0, 2), "change_cost": number(0, 3)}
+        return {
+            "windows": windows,
+            "duration": number(0, 3),
+            "target": first + number(0, 2),
+            "delay_cost": number(0, 5) * grain,
+            "early_cost": number(0, 3),
+            "pilot": not sometimes(4),
+            "tugs": number(0, 2),
+            "towage": number(0, 2),
+            "mooring": number(0, 1),
+            **(changed if sometimes(4) else {}),
+        }
+
+    def berth(name):
+        shut = number(2, 12)
+        return {
+            "id": name,
+            "opens": number(0, 3),
+            "slots": 2 if sometimes(4) else 1,
+            "closures": [[shut, shut + number(0, 2)]] if sometimes(4) else [],
+            "closes": number(8, 16) if sometimes(5) else None,
+        }
+
+    def shift(start):
+        earliest = start + number(0, 4)
+        rest = {"earliest": earliest, "latest": earliest + number(0, 4), "duration": number(1, 2)}
+        return {
+            "start": start,
+            "end": start + number(7, 14),
+            "cost": number(0, 9),
+            "max_pilots": number(1, 2) if sometimes() else None,
+            "rest": rest if sometimes() else None,
+        }
+
+    grain = draw(st.sampled_from([1, 1, 0.25, 1 / 3]))
+    names = ["b1", "b2"][: number(1, 2)]
+    calls = []
+    for index in range(number(1, 3)):
+        alongside, first = sometimes(6), number(0, 5)
+        follows = calls and calls[-1]["outbound"] and not alongside and sometimes(4)
+        if follows:
+            first = calls[-1]["outbound"]["windows"][0][0] + number(0, 2)
+        own = [draw(st.sampled_from(names))] if alongside or sometimes(4) else names
+        calls.append(
+            {
+                "id": f"v{index}",
+                "wide": sometimes(),
+                "unserved_cost": None if sometimes(3) else number(10, 60),
+                "after": calls[-1]["id"] if follows else None,
+                "shift": bool(follows and sometimes()),
+                "berths": {
+                    name: {
+                        "handling": number(0, 4),
+                        "cost": number(0, 6),
+                        "inbound_duration": number(1, 3) if sometimes(3) else None,
+                    }
+                    for name in own
+                },
+                "inbound": None if alongside else movement(first),
+                "outbound": None if sometimes(6) else movement(first + number(3, 7)),
+            }
+        )
+    optional = {
+        "channel": {"headway": number(0, 2), "one_way": sometimes()},
+        "pilots": {"repositioning": repositioning(1), "shifts": [shift(0), shift(number(4, 9))]},
+        "tugs": {"size": number(1, 3), "repositioning": repositioning(0)},
+        "boatmen": {"size": number(1, 2), "repositioning": repositioning(0)},
+    }
+    return {
+        "model": "port-call",
+        "step_minutes": 30,
+        "berths": [berth(name) for name in names],
+        "calls": calls,
+        **{name: part for name, part in optional.items() if sometimes()},
+    }
+
+
+def optimum(instance):
+    """The least cost of any valid plan; infinite if there is none."""
+    uncrewed = instance.model_copy(update=dict.fromkeys(("pilots", "tugs", "boatmen")))
+    best = inf
+    for choice in product(*(_stays(uncrewed, call) for call in instance.calls)):
+        plan = Plan(tuple(stay for stay in choice if stay))
+        cost = sum(check.costs(uncrewed, plan).values())
+        if cost < best and not check.faults(uncrewed, plan):
+            best = min(best, cost + _crew_cost(instance, plan))
+    return best
+
+
+def _stays(instance, call):
+    def starts(movement):
+        return (
+            {s for first, last in movement.windows for s in range(first, last + 1)}
+            if movement
+            else [None]
+        )
+
+    alone = instance.model_copy(
+        update={"calls": (call.model_copy(update={"after": None, "shift": False}),)}
+    )
+    stays = [
+        Stay(call.id, *parts)
+        for parts in product(call.berths, starts(call.inbound), starts(call.outbound))
+    ]
+    return [
+        stay for stay in [*stays, None] if not check.faults(alone, Plan((stay,) if stay else ()))
+    ]
+
+
+def _crew_cost(instance, plan):
+    calls = {call.id: call for call in instance.calls}
+    jobs = {"pilots": [], "tugs": [], "boatmen": []}
+    for stay in plan.stays:
+        for way, move in calls[stay.call].movements():
+            start = stay.start(way)
+            end = start + calls[stay.call].duration(way, stay.berth)
+            jobs["pilots"] += [(start, end, way, 1)] * move.pilot
+            for crew, units, steps in (
+                ("tugs", move.tugs, move.towage),
+                ("boatmen", 1, move.mooring),
+            ):
+                span = (end - steps, end) if way == "in" else (start, start + steps)
+                jobs[crew] += [(*span, way, units)] * bool(units and steps)
+    for name in ("tugs", "boatmen"):
+        fleet = getattr(instance, name)
+        if fleet and not _fleet_copes(fleet, sorted(jobs[name]), [None] * fleet.size):
+            return inf
+    return _pilot_cost(instance.pilots, sorted(jobs["pilots"]), []) if instance.pilots else 0
+
+
+def _follows(pool, last, job):
+    return last is None or last[1] + pool.repositioning.between(last[2], job[2]) <= job[0]
+
+
+def _fleet_copes(fleet, jobs, lasts):
+    if not jobs:
+        return True
+    job = jobs[0]
+    free = [unit for unit, last in enumerate(lasts) if job[0] >= 0 and _follows(fleet, last, job)]
+    return any(
+        _fleet_copes(
+            fleet, jobs[1:], [job if unit in team else last for unit, last in enumerate(lasts)]
+        )
+        for team in combinations(free, job[3])
+    )
+
+
+def _pilot_cost(pilots, jobs, routes):
+    if not jobs:
+        return sum(pilots.shifts[number].cost for number, _ in routes)
+    job, best = jobs[0], inf
+    for index, (number, route) in enumerate(
+        [*routes, *((n, []) for n in range(len(pilots.shifts)))]
+    ):
+        shift, rest = pilots.shifts[number], pilots.shifts[number].rest
+        others = routes[:index] + routes[index + 1 :]
+        rests = rest is None or any(
+            all(
+                end <= begins or begins + rest.duration <= start for start, end, *_ in [*route, job]
+            )
+            for begins in range(rest.earliest, rest.latest + 1)
+        )
+        room = shift.max_pilots is None or sum(n == number for n, _ in others) < shift.max_pilots
+        if (
+            rests
+            and room
+            and shift.start <= job[0] < shift.end
+            and _follows(pilots, route[-1] if route else None, job)
+        ):
+            best = min(best, _pilot_cost(pilots, jobs[1:], [*others, (number, [*route, job])]))
+    return best

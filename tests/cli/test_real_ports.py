@@ -1,0 +1,73 @@
+from datetime import UTC, datetime, timedelta
+
+import pytest
+from ports import ROOT, SHARED
+
+pytestmark = pytest.mark.realdata
+
+
+def steps(cli, *commands):
+    for command in commands:
+        ran = cli(*command, "-w", "p", "--json")
+        assert ran.code == 0, ran.err
+    return ran.json
+
+
+def test_houston(cli):
+    cli(
+        "init",
+        "p",
+        "--timezone",
+        "America/Chicago",
+        "--bbox",
+        "-95.35,29.0,-94.35,29.85",
+        "--pilot-boarding",
+        "29.31,-94.63",
+    )
+    ais = SHARED / "data/ais/noaa_2020-01-01_houston_galveston.csv.gz"
+    plan = steps(
+        cli, ("ingest", "ais", ais), ("discover",), ("derive",), ("plan", "--replay", "2020-01-01")
+    )
+    assert sum(call["status"] == "planned" for call in plan["calls"]) >= 12
+    stays = steps(cli, ("sql", "FROM berth_stays"))
+    assert sum(bool(stay["arrived_at"]) for stay in stays) >= 20
+    assert sum(bool(stay["departed_at"]) for stay in stays) >= 25
+    assert not [stay for stay in stays if stay["latitude"] < 29.36 and stay["longitude"] > -94.78]
+    whole = {stay["mmsi"]: stay for stay in stays if stay["handling_h"]}
+    for mmsi, times in {
+        351106000: ((1, 31), (20, 5)),
+        241294000: ((4, 0), (16, 2)),
+        636017835: ((5, 17), (17, 17)),
+    }.items():
+        for column, time in zip(("arrived_at", "departed_at"), times, strict=True):
+            error = datetime.fromisoformat(whole[mmsi][column]) - datetime(
+                2020, 1, 1, *time, tzinfo=UTC
+            )
+            assert abs(error) <= timedelta(minutes=20)
+
+
+def test_tokyo(cli):
+    cli("init", "p", "--timezone", "Asia/Tokyo")
+    ingest = (
+        "ingest",
+        "calls",
+        SHARED / "data/calls/tokyo_movements_2026.csv",
+        "--mapping",
+        ROOT / "examples/mappings/tokyo.toml",
+    )
+    plan = steps(cli, ingest, ("discover",), ("derive",), ("plan", "--as-of", "2026-08-10T00:00"))
+    assert sum(call["status"] == "planned" for call in plan["calls"]) >= 50
+    earlier = steps(
+        cli,
+        (
+            "sql",
+            "SELECT berth_id, count(*) AS n FROM berth_stays WHERE handling_h > 0 AND "
+            "departed_at <= '2026-08-10' GROUP BY 1",
+        ),
+    )
+    sizes = {row["berth_id"]: row["n"] for row in earlier}
+    estimated = [
+        call for call in plan["calls"] if (call["handling_source"] or "").startswith("berth median")
+    ]
+    assert estimated
+    assert all(call["handling_sample_size"] == sizes[call["berth_id"]] for call in estimated)

@@ -1,0 +1,96 @@
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from berthwise.cli.main import main
+from berthwise.flows.server import temporary_server
+from hypothesis import HealthCheck, settings
+from ports import ROOT, SHARED, TestPort
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("realdata") and not (SHARED / "data").is_dir():
+        pytest.skip("the public data is not ours to ship; see docs/development.md")
+
+
+@dataclass
+class Ran:
+    code: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys, tmp_path):
+    """Runs a command in this process, from an empty folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("BERTHWISE_WORKSPACE", raising=False)
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["berthwise", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return Ran(stopped.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Runs a command as its own process, with the given environment variables."""
+
+    def run(*arguments, cwd=ROOT, **variables):
+        inherited = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith(("PREFECT_", "BERTHWISE_"))
+        }
+        program = Path(sys.executable).with_name("berthwise")
+        done = subprocess.run(
+            [program, *map(str, arguments)],
+            cwd=cwd,
+            env=inherited | variables,
+            capture_output=True,
+            text=True,
+            timeout=600,
+        )
+        return Ran(done.returncode, done.stdout, done.stderr)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def prefect(tmp_path_factory):
+    """The environment of a command that uses the one server of this test run."""
+    home = tmp_path_factory.mktemp("prefect")
+    with temporary_server(home) as address:
+        yield {"PREFECT_API_URL": address, "PREFECT_HOME": str(home), "NO_PROXY": "127.0.0.1"}
+
+
+@pytest.fixture(scope="session")
+def demo(command, prefect, tmp_path_factory):
+    """The demo's folder, and what the demo printed."""
+    folder = tmp_path_factory.mktemp("demo")
+    return folder, command("demo", folder, **prefect)
+
+
+@pytest.fixture
+def port(tmp_path):
+    return TestPort(tmp_path / "port")

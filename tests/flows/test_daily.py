@@ -1,0 +1,90 @@
+import subprocess
+import sys
+import time
+from os import environ
+
+import httpx
+from ports import TWO_BERTHS, stamp
+
+AS_OF = ("--as-of", "2025-03-10T00:00")
+
+
+def ask(prefect, what, **query):
+    return httpx.post(
+        f"{prefect['PREFECT_API_URL']}/{what}/filter", json=query, trust_env=False
+    ).json()
+
+
+def test_the_demo_ends_with_a_proven_plan_its_saving_and_a_chart(demo):
+    folder, ran = demo
+    assert ran.code == 0, ran.err
+    *_, verdict, saving, chart = ran.out.splitlines()
+    assert verdict.startswith(("The plan is optimal", "The plan is feasible"))
+    assert saving.startswith("Saving over first come, first served")
+    assert chart == f"Gantt chart: {folder}/reports/schedule-1.html"
+    assert "traceback" not in ran.err.lower() and "warning" not in ran.err.lower()
+
+
+def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(command, prefect, port):
+    inbox = port.workspace.inbox
+    (inbox / "log").mkdir()
+    (inbox / "log/mapping.toml").write_text('layout = "movements"\ntimes = "scheduled"')
+    (inbox / "log/day.csv").write_text(f"time,movement,berth,vessel\n{stamp(3)},in,N1,A\n")
+    (inbox / "list.csv").write_text(
+        f"vessel,berth,eta\n**a** [b](c) <script>,,{stamp(3)}\nB,N1,never\n"
+    )
+    (inbox / "notes [1].txt").write_text("not a table")
+    first = command("run", *AS_OF, "--json", cwd=port.root, **prefect)
+    assert first.code == 0, first.err
+    assert (len(first.json["loads"]), len(first.json["calls"])) == (2, 2)
+    assert "notes [1].txt" in first.json["refused"][0]
+
+    (artifact,) = ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)
+    assert "notes \\[1\\].txt" in artifact["data"] and "1 rejected" in artifact["data"]
+    only_this_run = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
+    for _ in range(100):
+        runs = ask(prefect, "task_runs", **only_this_run)
+        if len(runs) == 7 and all(run["state_type"] in ("COMPLETED", "FAILED") for run in runs):
+            break
+        time.sleep(0.2)
+    assert [run["run_count"] for run in runs if run["state_type"] == "FAILED"] == [1]
+
+    second = command("run", *AS_OF, "--json", cwd=port.root, **prefect)
+    assert (second.json["loads"], second.json["parent_id"]) == ([], 1)
+
+
+def test_a_passing_failure_is_retried(prefect, port):
+    port.settings(TWO_BERTHS)
+    script = """
+import sys
+from pathlib import Path
+from berthwise.flows.server import prefect_server
+with prefect_server(Path()):
+    from berthwise.flows.daily import daily
+    from berthwise.warehouse import database
+    replace, failures = database._replace, [OSError("the disk is full")]
+    def fail_once(*paths):
+        if failures:
+            raise failures.pop()
+        replace(*paths)
+    database._replace = fail_once
+    print(daily(Path(sys.argv[1])).schedule_id, failures)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", script, port.root],
+        env=environ | prefect,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stdout) == (0, "1 []\n"), done.stderr
+
+
+def test_a_flow_with_no_plan_exits_3_without_a_traceback(command, prefect, port):
+    port.settings(
+        TWO_BERTHS.replace(
+            "shifts = []", 'shifts = [{start = "00:00", end = "24:00", max_pilots = 0}]'
+        )
+    )
+    port.load("calls", "vessel,berth,ata,etd", f"STUCK,N1,{stamp(-3)},{stamp(3)}")
+    ran = command("run", *AS_OF, cwd=port.root, **prefect)
+    assert (ran.code, "STUCK" in ran.err, "Traceback" in ran.err) == (3, True, False)
