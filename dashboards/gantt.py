@@ -130,8 +130,8 @@ def _chart(schedule: Schedule, bars: list[_Bar], thin: set[str]) -> go.Figure:
     figure.update_layout(
         template="plotly_white",
         barmode="overlay",
-        height=130 + ROW_PIXELS * len(rows),
-        margin={"l": 10, "r": 10, "t": 50, "b": 10},
+        height=150 + ROW_PIXELS * len(rows),
+        margin={"l": 10, "r": 10, "t": 70, "b": 10},
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
         uniformtext={"minsize": 8, "mode": "hide"},
         xaxis={

@@ -85,7 +85,8 @@ def staffed(instance: Instance, stays: list[Stay], duties: list[list[Duty]]) -> 
             for direction, movement in call.movements():
                 if need := crew.need(movement, direction, call.duration(direction, stay.berth)):
                     job = need.job(direction, stay.start(direction) or 0)
-                    waiting[job].extend([(call.id, direction)] * need.units)
+                    for _ in range(need.units):
+                        waiting[job].append((call.id, direction))
         routes[crew.name] = tuple(
             Route(
                 tuple(waiting[job].pop() for job in unit.jobs),

@@ -131,7 +131,7 @@ def _valid_stays(
     for at in map(int, np.lexsort((done, choices.entry_cost[entry], turn))):
         comes, leaves = stays.options[call.id][option[at]]
         start = int(comes.steps[entry[at] - comes.first])
-        exits = np.arange(choices.first_exit[entry[at]], choices.last_exit[entry[at]])
+        exits = np.arange(int(choices.first_exit[entry[at]]), int(choices.last_exit[entry[at]]))
         exits = exits[leaves.steps[exits - leaves.first] <= free[at]]
         arrived = traffic.with_movement(comes, start)
         exits = exits[arrived.clear(leaves, leaves.steps[exits - leaves.first])]

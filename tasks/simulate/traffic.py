@@ -9,7 +9,7 @@ from . import harbour
 from .harbour import Quay, Trade
 
 WARM_UP_H = 72
-UTILISATION = 0.62
+UTILISATION = 0.52
 SEA_KMH, CHANNEL_KMH = 22.0, 14.0
 BERTHING_H = 0.25
 SHORTEST_ANCHORING_H = 1.5
