@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import BerthwiseError
-from . import data, options, planning, schedules, sql
+from . import derive, ingest, init, options, planning, schedules, sql
 from .output import say, warn
 
 app = typer.Typer(
@@ -21,10 +21,9 @@ app = typer.Typer(
 )
 for command in (
     planning.demo,
-    data.init,
-    data.ingest,
-    data.discover,
-    data.derive,
+    init.init,
+    *ingest.COMMANDS,
+    *derive.COMMANDS,
     planning.plan,
     planning.run,
     sql.sql,

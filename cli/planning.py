@@ -13,7 +13,7 @@ from ..schemas.errors import NoPlanError
 from ..schemas.result import Result
 from ..warehouse.workspace import Workspace
 from . import options
-from .data import load_document
+from .ingest import load_document
 from .options import AsOf, Folder, Horizon, Json, Method, Model, TimeLimit, workspace_at
 from .output import say, say_json, say_table, solver_progress, warn
 from .schedules import print_schedule, stored

@@ -1,12 +1,14 @@
 """Berths and anchorages, as `port.toml` describes them."""
 
 import unicodedata
+from datetime import date, datetime
 from typing import Annotated, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .documents import Document
-from .times import Duration
+from .times import Duration, parse_time
 
 
 def _on_earth(position: tuple[float, float]) -> tuple[float, float]:
@@ -23,6 +25,23 @@ Name = Annotated[str, Field(min_length=1)]
 def name_key(name: str) -> str:
     """What two spellings of a name share if they differ only in case, width or spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).upper().split())
+
+
+def _as_text(value: object) -> object:
+    return value.isoformat() if isinstance(value, date) else value
+
+
+class Closure(Document):
+    """Times are ISO text or TOML times, in the port's zone unless they have an offset."""
+
+    start: Annotated[str, BeforeValidator(_as_text)]
+    end: Annotated[str, BeforeValidator(_as_text)]
+
+    def span(self, zone: ZoneInfo) -> tuple[datetime, datetime]:
+        start, end = parse_time(self.start, zone), parse_time(self.end, zone)
+        if end <= start:
+            raise ValueError(f"the closure from {self.start} ends at {self.end}. Give a later end")
+        return start, end
 
 
 class Place(Document):
@@ -59,3 +78,4 @@ class Berth(Place):
     longest_seen_m: Metres | None = None
     slots: Annotated[int, Field(ge=1, le=1000)] = 1
     transit: Duration | None = None
+    closures: tuple[Closure, ...] = ()

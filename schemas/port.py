@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .documents import Document, require_unique
-from .places import Anchorage, Berth, Metres, Name, Position
+from .places import Anchorage, Berth, Closure, Metres, Name, Position
 from .times import Duration, ZoneName, format_duration
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
@@ -52,6 +52,9 @@ class Channel(Document):
     headway: Duration = 15 * MINUTE
     one_way: bool = False
     wide_from_beam_m: Metres | None = None
+    depth_m: Metres | None = None
+    under_keel_clearance_m: Annotated[float, Field(ge=0)] = 1
+    closures: tuple[Closure, ...] = ()
 
 
 class Repositioning(Document):
@@ -101,6 +104,38 @@ class Pilots(Document):
     from_length_m: Annotated[float, Field(ge=0)] = 100
     repositioning: Repositioning = Repositioning()
     shifts: tuple[PilotShift, ...] = tuple(_eight_hours_from(hour) for hour in (6, 14, 22))
+
+
+class TugClass(Document):
+    from_length_m: Annotated[float, Field(ge=0)]
+    tugs: Annotated[int, Field(ge=0)]
+
+
+class Tugs(Document):
+    size: Annotated[int, Field(ge=1, le=10_000)]
+    by_length: tuple[TugClass, ...]
+    towage: Duration = 30 * MINUTE
+    repositioning: Repositioning = Repositioning(same_direction=30 * MINUTE)
+
+    @model_validator(mode="after")
+    def _enough(self) -> Self:
+        for each in self.by_length:
+            if each.tugs > self.size:
+                raise ValueError(
+                    f"vessels from {each.from_length_m:g} m need {each.tugs} tugs, and size is "
+                    f"{self.size}. Lower one or raise the other"
+                )
+        return self
+
+    def needed(self, length_m: float) -> int:
+        reached = [each for each in self.by_length if each.from_length_m <= length_m]
+        return max(reached, key=lambda each: each.from_length_m).tugs if reached else 0
+
+
+class Boatmen(Document):
+    size: Annotated[int, Field(ge=1, le=10_000)]
+    mooring: Duration = 15 * MINUTE
+    repositioning: Repositioning = Repositioning(same_direction=15 * MINUTE)
 
 
 class Costs(Document):
@@ -158,6 +193,8 @@ class Port(Document):
     planning: Planning = Planning()
     channel: Channel = Channel()
     pilots: Pilots = Pilots()
+    tugs: Tugs | None = None
+    boatmen: Boatmen | None = None
     costs: Costs = Costs()
     defaults: Defaults = Defaults()
     detection: Detection = Detection()
@@ -175,6 +212,17 @@ class Port(Document):
     @model_validator(mode="after")
     def _places_are_distinct(self) -> Self:
         require_unique("the berth or anchorage name", (key for p in self.places for key in p.keys))
+        return self
+
+    @model_validator(mode="after")
+    def _closures_are_spans(self) -> Self:
+        for closed in (self.channel, *self.berths):
+            for closure in closed.closures:
+                try:
+                    closure.span(self.zone)
+                except ValueError as error:
+                    name = closed.id if isinstance(closed, Berth) else "the channel"
+                    raise ValueError(f"closures of {name}: {error}") from None
         return self
 
     @model_validator(mode="after")

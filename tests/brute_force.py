@@ -3,9 +3,10 @@
 from itertools import combinations, product
 from math import inf
 
+from hypothesis import strategies as st
+
 from berthwise.models.port_call import check
 from berthwise.models.port_call.plan import Plan, Stay
-from hypothesis import strategies as st
 
 
 @st.composite

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
+
 from berthwise.cli.main import main
 from berthwise.flows.server import temporary_server
-from hypothesis import HealthCheck, settings
 from ports import ROOT, SHARED, TestPort
 
 settings.register_profile(

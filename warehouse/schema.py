@@ -11,12 +11,16 @@ from duckdb import DuckDBPyConnection as Connection
 from ..schemas.errors import InputError
 from .workspace import Workspace
 
-_SQL = files(__package__ or "")
-_MIGRATIONS = sorted(
-    (each for each in (_SQL / "migrations").iterdir() if each.name.endswith(".sql")),
-    key=lambda each: each.name,
-)
-_VIEWS = (_SQL / "views.sql").read_text("utf-8")
+
+def _scripts(folder: str) -> list[str]:
+    found = files(__package__ or "").joinpath(folder).iterdir()
+    in_order = sorted(found, key=lambda each: each.name)
+    return [each.read_text("utf-8") for each in in_order if each.name.endswith(".sql")]
+
+
+_MIGRATIONS = _scripts("migrations")
+# Views and macros hold no data, so they are replaced whole and need no migration.
+_VIEWS = "\n".join(_scripts("views"))
 
 
 def literal(text: object) -> str:
@@ -40,7 +44,7 @@ def require_known_version(connection: Connection, workspace: Workspace) -> None:
 def migrate(connection: Connection) -> None:
     done = _version(connection)
     for number, migration in enumerate(_MIGRATIONS[done:], start=done + 1):
-        connection.execute(migration.read_text("utf-8"))
+        connection.execute(migration)
         connection.execute("INSERT INTO internal.migrations VALUES (?, now())", [number])
 
 

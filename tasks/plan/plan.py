@@ -21,6 +21,7 @@ from .problem import Problem
 from .requests import expected, observed
 from .translate import assumption_notes, scheduled_activities, scheduled_calls
 from .visits import visits_of
+from .water import Water, read_tide
 
 LIBRARIES = ("berthwise", "cvxpy", "pyscipopt", "highspy", "duckdb", "numpy", "scipy")
 
@@ -51,15 +52,14 @@ def draft(workspace: Workspace, order: Order) -> Drafted:
     with reading(workspace) as connection:
         demand = (observed if order.replay else expected)(connection, port, as_of, until)
         loads = load_ids(connection)
+        water = Water(port, grid, read_tide(connection, grid))
     visits = visits_of(demand, port, grid.origin, until)
     if visits and not port.berths:
         raise InputError(
             f"{workspace.settings} lists no berths for the {len(visits)} calls to plan. "
             "Run `berthwise discover`, or add them."
         )
-    problem = import_module(BUILDERS[order.model], __package__).build(
-        visits, port, grid, grid.up(until)
-    )
+    problem = import_module(BUILDERS[order.model], __package__).build(visits, water, grid.up(until))
     notes = demand.notes if loads else ["Nothing is loaded yet: see `berthwise ingest`."]
     return Drafted(problem, port, grid, as_of, until, loads, notes)
 

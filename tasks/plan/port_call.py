@@ -1,214 +1,185 @@
 """The builder of `port-call` instances."""
 
 from collections import defaultdict
-from dataclasses import dataclass, replace
-from datetime import timedelta
 
 from ...models.port_call import instance as model
-from ...schemas.port import Port
-from .durations import Estimate
-from .grid import Grid
+from ...schemas.places import Berth
+from ...schemas.port import Repositioning
+from .itinerary import Leg, itineraries
 from .problem import Problem
 from .shifts import pilot_shifts
-from .visits import Option, Visit
+from .visits import Visit
+from .water import Water, Windows
+
+NO_SHIFTS = (
+    "The shifts between berths found no room, so each is planned as a departure and an arrival."
+)
 
 
-@dataclass
-class _Call:
-    """A visit on the grid, with its neighbours in the same vessel's itinerary."""
-
-    visit: Visit
-    before: "_Call | None" = None
-    after: "_Call | None" = None
-    shifts_in: bool = False
-    ready: int = 0
-    latest: int = 0
-
-
-def build(
-    visits: list[Visit], port: Port, grid: Grid, horizon: int, shifts: bool = True
-) -> Problem:
-    """Without `shifts`, a vessel that changes berths leaves the port and comes in again."""
-    calls = _itineraries(visits, port, grid, shifts)
-    places, notes = _extra_places(calls, grid)
-    built = tuple(_call(call, calls, places, port, grid, horizon) for call in calls)
-    used = {option.berth.id: option.berth for call in calls for option in call.visit.options}
-    berths = [model.Berth(id=berth.id, slots=berth.slots) for berth in used.values()]
-    berths += [model.Berth(id=place) for place in places.values()]
-    last_step = max(
-        (last for call in built for _, move in call.movements() for _, last in move.windows),
-        default=0,
+def build(visits: list[Visit], water: Water, horizon: int, shifts: bool = True) -> Problem:
+    legs = itineraries(visits, water, shifts)
+    builder = _Builder(legs, water, horizon)
+    instance = builder.instance()
+    has_shifts = any(leg.shifts_in for leg in legs)
+    return Problem(
+        instance,
+        [leg.visit for leg in legs],
+        builder.real_berths,
+        builder.notes if shifts else [*builder.notes, NO_SHIFTS],
+        (lambda: build(visits, water, horizon, shifts=False)) if has_shifts else None,
     )
-    gaps = port.pilots.repositioning
-    same, opposite = grid.steps(gaps.same_direction), grid.steps(gaps.opposite_direction)
-    repositioning = {"in": {"in": same, "out": opposite}, "out": {"in": opposite, "out": same}}
-    pilots = model.Pilots(
-        repositioning=model.Repositioning.model_validate(repositioning),
-        shifts=pilot_shifts(port, grid, last_step),
-    )
-    instance = model.Instance(
-        step_minutes=port.planning.step_minutes,
-        berths=tuple(berths),
-        channel=model.Channel(
-            headway=grid.steps(port.channel.headway), one_way=port.channel.one_way
-        ),
-        pilots=pilots if port.pilots.shifts else None,
-        calls=built,
-    )
-    real = {
-        place: visit.options[0].berth.id for visit in visits if (place := places.get(visit.name))
-    }
-    has_shifts = any(call.shifts_in for call in calls)
-    fallback = (lambda: build(visits, port, grid, horizon, shifts=False)) if has_shifts else None
-    if not shifts:
-        notes.append(
-            "The shifts between berths found no room, so each is planned as a "
-            "departure and an arrival."
+
+
+class _Builder:
+    def __init__(self, legs: list[Leg], water: Water, horizon: int) -> None:
+        self.legs, self.water, self.horizon = legs, water, horizon
+        self.port, self.grid = water.port, water.grid
+        self.notes: list[str] = []
+        self.real_berths: dict[str, str] = {}
+        self.places: dict[str, str] = {}
+        """The extra place of each call that has one."""
+        users: dict[Berth, list[Leg]] = defaultdict(list)
+        for leg in legs:
+            for option in leg.visit.options:
+                users[option.berth].append(leg)
+        self.users = users
+        self.berths = {berth.id: self._berth(berth, own) for berth, own in users.items()}
+
+    def instance(self) -> model.Instance:
+        port, grid = self.port, self.grid
+        calls = tuple(map(self._call, self.legs))
+        ends = (last for call in calls for _, move in call.movements() for _, last in move.windows)
+        pilots = model.Pilots(
+            repositioning=self._gaps(port.pilots.repositioning),
+            shifts=pilot_shifts(port, grid, max(ends, default=0)),
         )
-    return Problem(instance, [call.visit for call in calls], real, notes, fallback)
-
-
-def _itineraries(visits: list[Visit], port: Port, grid: Grid, shifts: bool) -> list[_Call]:
-    """Link each vessel's calls, and settle when each may start in."""
-    calls: list[_Call] = []
-    last_of: dict[str, _Call] = {}
-    for visit in visits:
-        call, before = _Call(visit), last_of.get(visit.request.vessel_id)
-        calls.append(call)
-        if not visit.options:
-            continue
-        if before and visit.request.eta:
-            call.shifts_in = shifts and visit.request.shifts_from == before.visit.request.stay_id
-            if call.shifts_in:
-                shift = Estimate(port.defaults.shift, "default")
-                call.visit = replace(
-                    visit, options=tuple(replace(o, inbound=shift) for o in visit.options)
-                )
-        if ready_at := call.visit.ready_at:
-            leaves_at = before.visit.request.etd if before and call.shifts_in else None
-            call.ready = max(0, grid.up(max(ready_at, leaves_at or ready_at)))
-            call.latest = call.ready + port.planning.max_wait // grid.step
-        if before and visit.request.eta:
-            _make_way(before, call, grid)
-            if min(_done(before, option, grid) for option in before.visit.options) > call.latest:
-                reason = f"the vessel is still at its berth for {before.visit.name}"
-                call.visit, call.shifts_in = replace(visit, options=(), refusal=reason), False
-                continue
-            before.after, call.before = call, before
-        last_of[visit.request.vessel_id] = call
-    return calls
-
-
-def _make_way(before: _Call, call: _Call, grid: Grid) -> None:
-    """A vessel's next call says more of when it leaves than an estimate does."""
-
-    def shortened(option: Option) -> Option:
-        leaving = 0 if call.shifts_in else _transit(option.outbound, grid)
-        room = max(1, call.ready - leaving - _arrives(before, option, grid)) * grid.step
-        if option.handling.source == "stated" or option.handling.duration <= room:
-            return option
-        return replace(option, handling=Estimate(room, "next call"))
-
-    before.visit = replace(before.visit, options=tuple(map(shortened, before.visit.options)))
-
-
-def _transit(estimate: Estimate, grid: Grid) -> int:
-    return max(1, grid.steps(estimate.duration))
-
-
-def _arrives(call: _Call, option: Option, grid: Grid) -> int:
-    return 0 if call.visit.request.alongside else call.ready + _transit(option.inbound, grid)
-
-
-def _done(call: _Call, option: Option, grid: Grid) -> int:
-    """The first step at which it could leave this berth."""
-    etd = call.visit.request.etd
-    worked = _arrives(call, option, grid) + grid.steps(option.handling.duration)
-    return max(worked, grid.up(etd) if etd else 0)
-
-
-def _extra_places(calls: list[_Call], grid: Grid) -> tuple[dict[str, str], list[str]]:
-    """Where more vessels lie than a berth has slots, the first to leave get places of their own."""
-    alongside: dict[str, list[_Call]] = defaultdict(list)
-    for call in calls:
-        if call.visit.request.alongside:
-            alongside[call.visit.options[0].berth.id].append(call)
-    places, notes = {}, []
-    for berth, there in alongside.items():
-        slots = there[0].visit.options[0].berth.slots
-        there.sort(key=lambda call: -_done(call, call.visit.options[0], grid))
-        places |= {
-            call.visit.name: f"{berth} (extra place {n})" for n, call in enumerate(there[slots:], 1)
-        }
-        if len(there) > slots:
-            notes.append(
-                f"{len(there)} vessels are at {berth}, which has slots = {slots} in port.toml."
-            )
-    return places, notes
-
-
-def _call(
-    call: _Call, calls: list[_Call], places: dict[str, str], port: Port, grid: Grid, horizon: int
-) -> model.Call:
-    visit, request, costs = call.visit, call.visit.request, port.costs
-    shifts_out = call.after is not None and call.after.shifts_in
-    piloted = visit.size.length_m >= port.pilots.from_length_m
-    wide_from = port.channel.wide_from_beam_m
-    options = {
-        places.get(visit.name, option.berth.id): model.Option(
-            handling=grid.steps(option.handling.duration),
-            cost=costs.other_berth if _is_other(option, visit, port) else 0,
-            inbound_duration=None if request.alongside else _transit(option.inbound, grid),
-            outbound_duration=0 if shifts_out else _transit(option.outbound, grid),
+        tugs, boatmen = (
+            fleet and model.Fleet(size=fleet.size, repositioning=self._gaps(fleet.repositioning))
+            for fleet in (port.tugs, port.boatmen)
         )
-        for option in visit.options
-    }
-    inbound = model.Movement(
-        windows=((call.ready, call.latest),),
-        duration=_transit(visit.options[0].inbound, grid) if options else 0,
-        target=call.ready,
-        delay_cost=round(costs.waiting_per_hour * grid.hours(1), 2),
-        pilot=piloted if request.pilot_in is None else request.pilot_in,
-    )
-    outbound = None
-    done = [_done(call, option, grid) for option in visit.options]
-    if done and (
-        min(done) < horizon or call.after or _berth_is_wanted(call, min(done), calls, grid)
-    ):
-        patience: timedelta = port.planning.max_wait + port.planning.max_overstay
-        last = max(done) + patience // grid.step
-        outbound = model.Movement(
-            windows=(
-                (min(done), max(last, call.after.latest) if call.after and shifts_out else last),
+        return model.Instance(
+            step_minutes=port.planning.step_minutes,
+            berths=(*self.berths.values(), *(model.Berth(id=name) for name in self.real_berths)),
+            channel=model.Channel(
+                headway=grid.steps(port.channel.headway), one_way=port.channel.one_way
             ),
-            duration=next(iter(options.values())).outbound_duration or 0,
-            target=done[0],
-            delay_cost=round(costs.late_departure_per_hour * grid.hours(1), 2),
-            pilot=not shifts_out and (piloted if request.pilot_out is None else request.pilot_out),
+            pilots=pilots if port.pilots.shifts else None,
+            tugs=tugs,
+            boatmen=boatmen,
+            calls=calls,
         )
-    return model.Call(
-        id=visit.name,
-        wide=wide_from is not None and visit.size.beam_m >= wide_from,
-        unserved_cost=None if request.alongside else costs.unserved_call,
-        after=call.before.visit.name if call.before else None,
-        shift=call.shifts_in,
-        berths=options,
-        inbound=None if request.alongside else inbound,
-        outbound=outbound,
-    )
 
+    def _gaps(self, gaps: Repositioning) -> model.Repositioning:
+        same, opposite = map(self.grid.steps, (gaps.same_direction, gaps.opposite_direction))
+        return model.Repositioning.model_validate(
+            {"in": {"in": same, "out": opposite}, "out": {"in": opposite, "out": same}}
+        )
 
-def _is_other(option: Option, visit: Visit, port: Port) -> bool:
-    asked = visit.request.berth
-    return option.berth.id != asked and any(berth.id == asked for berth in port.berths)
+    def _berth(self, berth: Berth, users: list[Leg]) -> model.Berth:
+        """A vessel that is there already stays, whatever the slots and the closures say."""
+        grid, planning = self.grid, self.port.planning
+        there = [leg for leg in users if leg.visit.request.alongside]
+        there.sort(key=lambda leg: -leg.first_done)
+        for number, leg in enumerate(there[berth.slots :], 1):
+            self.places[leg.visit.name] = f"{berth.id} (extra place {number})"
+            self.real_berths[self.places[leg.visit.name]] = berth.id
+        if len(there) > berth.slots:
+            self.notes.append(
+                f"{len(there)} vessels are at {berth.id}, which has slots = "
+                f"{berth.slots} in port.toml."
+            )
+        spans = (closure.span(self.port.zone) for closure in berth.closures)
+        reach = max(leg.done(option) for leg in users for option in leg.visit.options)
+        reach += grid.steps(planning.max_wait + planning.max_overstay)
+        closures = [(max(0, grid.down(start)), grid.up(end)) for start, end in spans]
+        closures = [(start, end) for start, end in closures if end > 0 and start <= reach]
+        overrun = [span for span in closures if there and span[0] < there[0].first_done]
+        if overrun:
+            self.notes.append(f"{there[0].visit.name} is still at {berth.id} during a closure.")
+        return model.Berth(
+            id=berth.id,
+            slots=berth.slots,
+            opens=max((end for _, end in overrun), default=0),
+            closures=tuple(span for span in closures if span not in overrun),
+        )
 
+    def _call(self, leg: Leg) -> model.Call:
+        visit, request, port = leg.visit, leg.visit.request, self.port
+        asked_for_one = any(berth.id == request.berth for berth in port.berths)
+        options = {
+            self.places.get(visit.name, option.berth.id): model.Option(
+                handling=self.grid.steps(option.handling.duration),
+                cost=port.costs.other_berth
+                if asked_for_one and option.berth.id != request.berth
+                else 0,
+                inbound_duration=None if request.alongside else leg.transit(option.inbound),
+                outbound_duration=0 if leg.shifts_out else leg.transit(option.outbound),
+            )
+            for option in visit.options
+        }
+        inbound = None
+        if not request.alongside:
+            durations = [option.inbound_duration or 0 for option in options.values()]
+            inbound = self._movement(leg, "in", leg.inward.windows if leg.inward else (), durations)
+        outbound = None
+        if options and (windows := self._departures(leg)):
+            durations = [option.outbound_duration or 0 for option in options.values()]
+            outbound = self._movement(leg, "out", windows, durations)
+        wide_from = port.channel.wide_from_beam_m
+        return model.Call(
+            id=visit.name,
+            wide=wide_from is not None and visit.size.beam_m >= wide_from,
+            unserved_cost=None if request.alongside else port.costs.unserved_call,
+            after=leg.before.visit.name if leg.before else None,
+            shift=leg.shifts_in,
+            berths=options,
+            inbound=inbound,
+            outbound=outbound,
+        )
 
-def _berth_is_wanted(call: _Call, free_from: int, calls: list[_Call], grid: Grid) -> bool:
-    """Whether another call could still follow this one, so that its departure must be planned."""
-    berths = {option.berth.id for option in call.visit.options}
-    return any(
-        option.berth.id in berths and other.latest + _transit(option.inbound, grid) >= free_from
-        for other in calls
-        if other is not call and not other.visit.request.alongside
-        for option in other.visit.options
-    )
+    def _departures(self, leg: Leg) -> Windows:
+        """None, for a vessel that stays on."""
+        visit, passage = leg.visit, None
+        if leg.first_done < self.horizon or leg.after or self._berth_is_wanted(leg):
+            passage = leg.outward(self.water)
+        if passage and not passage.windows:
+            reason = self.water.why_not(visit.size.draught_m, passage)
+            self.notes.append(f"{visit.name} has no departure in the plan, because {reason}.")
+        elif any(each and each.lacks_tide_data for each in (leg.inward, passage)):
+            self.notes.append(
+                f"{visit.name} needs the tide, and may move only where the tide data reaches."
+            )
+        return passage.windows if passage else ()
+
+    def _berth_is_wanted(self, leg: Leg) -> bool:
+        """Whether a closure or another call could follow, so that the departure must be planned."""
+        return any(
+            self.berths[option.berth.id].closures
+            or any(
+                other is not leg
+                and not other.visit.request.alongside
+                and other.latest + max(other.transit(each.inbound) for each in other.visit.options)
+                >= leg.first_done
+                for other in self.users[option.berth]
+            )
+            for option in leg.visit.options
+        )
+
+    def _movement(
+        self, leg: Leg, direction: model.Direction, windows: Windows, durations: list[int]
+    ) -> model.Movement:
+        port, grid, request, inbound = self.port, self.grid, leg.visit.request, direction == "in"
+        shortest, length_m = min(durations, default=0), leg.visit.size.length_m
+        recorded = request.pilot_in if inbound else request.pilot_out
+        piloted = length_m >= port.pilots.from_length_m if recorded is None else recorded
+        hourly = port.costs.waiting_per_hour if inbound else port.costs.late_departure_per_hour
+        return model.Movement(
+            windows=windows,
+            duration=durations[0] if durations else 0,
+            target=leg.ready if inbound else leg.done(leg.visit.options[0]),
+            delay_cost=round(hourly * grid.hours(1), 2),
+            pilot=piloted and shortest > 0,
+            tugs=port.tugs.needed(length_m) if port.tugs else 0,
+            towage=min(shortest, grid.steps(port.tugs.towage)) if port.tugs else 0,
+            mooring=min(shortest, grid.steps(port.boatmen.mooring)) if port.boatmen else 0,
+        )

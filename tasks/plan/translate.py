@@ -86,7 +86,8 @@ def _assumptions(visit: Visit, option: Option | None, port: Port) -> tuple[str, 
     matters = {
         "length_m": True,
         "beam_m": port.channel.wide_from_beam_m is not None,
-        "draught_m": any(berth.depth_m for berth in port.berths),
+        "draught_m": port.channel.depth_m is not None
+        or any(berth.depth_m for berth in port.berths),
     }
     assumed = [
         f"{name.removesuffix('_m')} {getattr(visit.size, name):g} m"

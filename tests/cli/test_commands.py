@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+
 from ports import TWO_BERTHS, stamp
 
 NAMES = ("=1+1", "O'Brien; --", "[bold]x[/bold]", "\x1b[2Jx")

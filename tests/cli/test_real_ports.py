@@ -1,6 +1,7 @@
 from datetime import UTC, datetime, timedelta
 
 import pytest
+
 from ports import ROOT, SHARED
 
 pytestmark = pytest.mark.realdata

@@ -1,8 +1,9 @@
 import shutil
 
 import pytest
-from berthwise.dashboards.report import write_report
 from playwright.sync_api import sync_playwright
+
+from berthwise.dashboards.report import write_report
 from ports import TWO_BERTHS, stamp
 
 CHROMIUM = (

@@ -4,6 +4,7 @@ import time
 from os import environ
 
 import httpx
+
 from ports import TWO_BERTHS, stamp
 
 AS_OF = ("--as-of", "2025-03-10T00:00")

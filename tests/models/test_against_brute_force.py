@@ -1,10 +1,11 @@
 from math import inf
 
 import pytest
+from hypothesis import given, settings
+
 from berthwise.models.engine import search
 from berthwise.models.registry import parse_instance, solve
 from brute_force import instances, optimum
-from hypothesis import given, settings
 
 
 def assert_exact(instance):

@@ -4,6 +4,7 @@ import copy
 from dataclasses import replace
 
 import pytest
+
 from berthwise.models.port_call import check
 from berthwise.models.port_call.plan import Plan, Route, Stay
 from berthwise.models.registry import parse_instance

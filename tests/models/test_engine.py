@@ -2,13 +2,14 @@ import math
 
 import cvxpy as cp
 import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
 from berthwise.models.clock import Clock
 from berthwise.models.engine import choices
 from berthwise.models.engine.choices import Choices, Prices
 from berthwise.models.engine.scip import Scip
-from hypothesis import given
-from hypothesis import strategies as st
-from scipy import sparse
 
 
 def test_a_row_without_coefficients_still_counts():

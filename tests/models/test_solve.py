@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 
 import pytest
+
 from berthwise.models.port_call import methods
 from berthwise.models.registry import parse_instance, read_instance, solve
 from berthwise.schemas.errors import InputError, InvalidPlanError

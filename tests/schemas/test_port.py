@@ -3,6 +3,7 @@ from datetime import timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
+
 from berthwise.schemas.documents import validate
 from berthwise.schemas.errors import InputError
 from berthwise.schemas.port import Port

@@ -3,6 +3,7 @@ from datetime import timedelta
 
 import polars as pl
 import pytest
+
 from berthwise.tasks.derive.derive import derive
 from berthwise.tasks.derive.discover import discover
 from berthwise.tasks.simulate.demo import AS_OF, START, TRUTH

@@ -2,13 +2,14 @@ import gzip
 
 import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
 from berthwise.schemas.errors import InputError
 from berthwise.schemas.port import Port
 from berthwise.tasks.ingest import text
 from berthwise.tasks.ingest.ais import ais_reader
 from berthwise.tasks.ingest.rows import stage
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from ports import AIS_HEADER, SHARED, at, stamp
 
 

@@ -1,4 +1,5 @@
 import pytest
+
 from berthwise.schemas.errors import InputError
 from ports import ROOT, at
 

@@ -2,6 +2,7 @@ import json
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
+
 from berthwise.models.registry import parse_instance, solve
 from berthwise.schemas.errors import InputError, NoPlanError
 from berthwise.schemas.port import Port

@@ -3,6 +3,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 import shapely
+
 from berthwise.schemas.errors import InputError
 from berthwise.tasks.simulate import harbour
 from berthwise.tasks.simulate.demo import START, write_demo

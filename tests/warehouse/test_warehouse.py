@@ -5,6 +5,7 @@ import threading
 
 import duckdb
 import pytest
+
 from berthwise.schemas.errors import InputError, RetryableError
 from berthwise.schemas.tables import AIS_ROWS, CALL_ROWS
 from berthwise.warehouse import database
@@ -15,7 +16,7 @@ from ports import AIS_HEADER, stamp
 PUBLIC = {
     *("ais_positions", "vessels", "call_records", "berth_stays", "anchorage_waits", "port_calls"),
     *("movements", "duration_estimates", "loads", "rejected_rows", "schedules"),
-    *("schedule_activities", "scheduled_calls", "publications", "current_schedule"),
+    *("schedule_activities", "scheduled_calls", "publications", "current_schedule", "tide_levels"),
 }
 
 
@@ -35,9 +36,11 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             == PUBLIC
             == {name for name, _ in described}
         )
-        assert [name for name in PUBLIC if not client.sql(f"FROM {name} LIMIT 1").fetchall()] == [
-            "rejected_rows"
-        ]
+        assert [
+            name
+            for name in PUBLIC - {"rejected_rows", "tide_levels"}
+            if not client.sql(f"FROM {name} LIMIT 1").fetchall()
+        ] == []
 
 
 def test_the_tables_hold_what_the_pandera_schemas_validate(port):

@@ -1,20 +1,7 @@
--- Views and macros hold no data, so they are replaced whole and need no migration.
 -- ais_positions itself is made in schema.py, because it lists files.
 
 COMMENT ON VIEW ais_positions IS 'One row for each MMSI and time. A value that AIS marks as not available is NULL.';
 COMMENT ON COLUMN ais_positions.nav_status IS 'The navigational status code that the ship reported.';
-
--- Great-circle distance. The factor keeps rounding from leaving the domain of asin.
-CREATE OR REPLACE MACRO internal.distance_m(lat_a, lon_a, lat_b, lon_b) AS
-    12742000 * asin(0.9999999999 * sqrt(
-        pow(sin(radians(lat_b - lat_a) / 2), 2)
-        + cos(radians(lat_a)) * cos(radians(lat_b)) * pow(sin(radians(lon_b - lon_a) / 2), 2)
-    ));
-
-CREATE OR REPLACE MACRO internal.hours(first_at, last_at) AS (epoch(last_at) - epoch(first_at)) / 3600;
-
-CREATE OR REPLACE MACRO internal.sources(ais, records) AS
-    CASE WHEN ais AND records THEN 'ais+records' WHEN ais THEN 'ais' ELSE 'records' END;
 
 CREATE OR REPLACE VIEW internal.ais_vessels AS
 SELECT
@@ -117,11 +104,17 @@ COMMENT ON COLUMN vessels.vessel_id IS 'Its best identifier: mmsi:, imo:, name: 
 COMMENT ON COLUMN vessels.vessel_type IS 'cargo, tanker, passenger, tug, pilot or other.';
 COMMENT ON COLUMN vessels.last_seen_at IS 'Its last AIS position.';
 
-CREATE OR REPLACE VIEW internal.published AS
-SELECT model, arg_max(schedule_id, publication_id) AS schedule_id
-FROM publications JOIN schedules USING (schedule_id)
-GROUP BY model;
+CREATE OR REPLACE VIEW tide_levels AS
+SELECT level_at, height_m, extreme, load_id
+FROM internal.tide_rows JOIN loads USING (load_id)
+WHERE replaced_by IS NULL
+QUALIFY row_number() OVER (PARTITION BY level_at ORDER BY load_id DESC, line) = 1;
+COMMENT ON VIEW tide_levels IS 'The height of the tide above its table''s datum. Of two loads, the later counts.';
+COMMENT ON COLUMN tide_levels.extreme IS 'high or low for high and low water; NULL for a point of a series.';
 
-CREATE OR REPLACE VIEW current_schedule AS
-SELECT model, c.* FROM internal.published JOIN scheduled_calls c USING (schedule_id);
-COMMENT ON VIEW current_schedule IS 'The rows of scheduled_calls for the published version of each model.';
+-- Which vessel an MMSI stood for at each time. The spans of one MMSI cover all time.
+CREATE OR REPLACE VIEW internal.vessel_spans AS
+SELECT
+    mmsi, 'mmsi:' || mmsi AS vessel_id,
+    '-infinity'::TIMESTAMPTZ AS valid_from, 'infinity'::TIMESTAMPTZ AS valid_until
+FROM internal.ais_vessels;

@@ -1,0 +1,59 @@
+"""The commands that read history out of the data."""
+
+from dataclasses import asdict
+
+from .options import Folder, Json, workspace_at
+from .output import say, say_json
+
+
+def discover(workspace: Folder = None, json: Json = False) -> None:
+    """Add to port.toml the berths and anchorages that the data shows and it lacks."""
+    from ..tasks.derive.discover import discover
+
+    opened = workspace_at(workspace)
+    found = discover(opened)
+    kinds = {"berths": found.berths, "anchorages": found.anchorages}
+    if json:
+        say_json(
+            {
+                kind: [place.model_dump(mode="json") for place in places]
+                for kind, places in kinds.items()
+            }
+        )
+    elif found.berths or found.anchorages:
+        say(
+            f"Added to {opened.settings}: berths {len(found.berths)}, "
+            f"anchorages {len(found.anchorages)}.",
+            "Give the berths their lengths, depths and terminals there, where you know them.",
+        )
+    else:
+        say("The data shows no berth or anchorage that port.toml lacks.")
+
+
+def derive(workspace: Folder = None, json: Json = False) -> None:
+    """Find stays, waits, transits and port calls, and estimate durations."""
+    from ..tasks.derive.derive import derive
+
+    found = derive(workspace_at(workspace))
+    if json:
+        say_json(asdict(found))
+        return
+    if found.ais_vessels:
+        say(
+            f"Followed {found.ais_vessels_followed:,} of {found.ais_vessels:,} vessels in "
+            "AIS; the rest are tugs, small craft or of unknown size."
+        )
+    say(
+        f"Berth stays: {found.berth_stays:,} ({found.arrivals:,} arrivals and "
+        f"{found.departures:,} departures seen), in {found.port_calls:,} port calls.",
+        f"Anchorage waits: {found.anchorage_waits:,}. Timed transits: "
+        f"{found.timed_transits:,}. Duration estimates: {found.estimates:,}.",
+    )
+    if found.stays_at_unlisted_berths:
+        say(
+            "Stays at berths that port.toml lacks: "
+            f"{found.stays_at_unlisted_berths:,}. Run `berthwise discover`."
+        )
+
+
+COMMANDS = (discover, derive)

@@ -1,0 +1,72 @@
+"""The commands that load files."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..schemas import wording
+from ..schemas.errors import InputError
+from ..schemas.loads import Load
+from .options import Folder, Json, workspace_at
+from .output import say, say_json
+
+COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_rejected")
+
+
+def ingest(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="ais or calls.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, plain or gzip.")],
+    mapping: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="How to read a file of calls.")
+    ] = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Load files. Bad rows go to rejected_rows, and the rest load."""
+    from ..tasks.ingest.load import ingest
+
+    opened = workspace_at(workspace)
+    loads: list[Load] = []
+    faults: dict[str, None] = {}
+    for path in files:
+        try:
+            loads.append(ingest(opened, kind, path, mapping))
+        except InputError as error:
+            faults[str(error)] = None
+            continue
+        if not json:
+            say(*describe_load(loads[-1]))
+        if loads[-1].mostly_rejected:
+            faults[
+                f"{path}: most rows were rejected, as on line "
+                f"{loads[-1].first_rejections[0].line}: {loads[-1].first_rejections[0].reason}"
+            ] = None
+    if json and loads:
+        totals = {count: sum(getattr(load, count) for load in loads) for count in COUNTS}
+        say_json({**totals, "files": [load_document(load) for load in loads]})
+    if faults:
+        raise InputError("\n".join(faults))
+
+
+def describe_load(load: Load) -> list[str]:
+    if load.already_loaded:
+        return [wording.account(load)]
+    lines = [
+        wording.account(load),
+        *(f"  {note}" for note in load.notes),
+        *(f"  Line {each.line}: {each.reason}" for each in load.first_rejections),
+    ]
+    if load.rows_rejected > len(load.first_rejections):
+        lines.append(
+            f'  For the rest: berthwise sql "FROM rejected_rows WHERE load_id = {load.load_id}"'
+        )
+    return lines
+
+
+def load_document(load: Load) -> dict[str, Any]:
+    return asdict(load) | {count: getattr(load, count) for count in COUNTS}
+
+
+COMMANDS = (ingest,)
