@@ -16,10 +16,26 @@ COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_re
 
 
 def ingest(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="ais or calls.")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="ais, calls or tides.")],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, plain or gzip.")],
     mapping: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="How to read a file of calls.")
+        Path | None, typer.Option(metavar="FILE", help="How to read the files.")
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="TZ", help="The zone of times that state none.")
+    ] = None,
+    date_order: Annotated[
+        str | None, typer.Option(metavar="dmy|mdy", help="How to read a date such as 03/04/2026.")
+    ] = None,
+    clock_change: Annotated[
+        str | None,
+        typer.Option(metavar="earlier|later", help="Which is meant of an hour that comes twice."),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Such as cp1250 or shift_jis.")
+    ] = None,
+    units: Annotated[
+        str | None, typer.Option(metavar="m|ft", help="The unit of tide heights that state none.")
     ] = None,
     workspace: Folder = None,
     json: Json = False,
@@ -28,11 +44,13 @@ def ingest(
     from ..tasks.ingest.load import ingest
 
     opened = workspace_at(workspace)
+    flags = {"timezone": timezone, "date_order": date_order, "clock_change": clock_change}
+    flags |= {"encoding": encoding, "units": units}
     loads: list[Load] = []
     faults: dict[str, None] = {}
     for path in files:
         try:
-            loads.append(ingest(opened, kind, path, mapping))
+            loads.append(ingest(opened, kind, path, mapping, **flags))
         except InputError as error:
             faults[str(error)] = None
             continue

@@ -1,7 +1,9 @@
-"""A mapping file: how to read a table of calls or a log of movements."""
+"""A mapping file: how to read a file that does not say so itself."""
 
 import codecs
+from datetime import datetime, timedelta
 from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
 from pydantic import Field, field_validator, model_validator
 
@@ -19,6 +21,21 @@ SHARED_FIELDS = (
 LAYOUT_FIELDS = {
     "calls": (*SHARED_FIELDS, "eta", "etd", "ata", "atd"),
     "movements": (*SHARED_FIELDS, "time", "movement", "from_berth"),
+}
+AIS_FIELDS = (
+    *VESSEL_FIELDS,
+    *("observed_at", "latitude", "longitude", "speed_kn", "course_deg", "heading_deg"),
+    *("nav_status", "vessel_type", "length_m", "beam_m", "draught_m"),
+    *("to_bow_m", "to_stern_m", "to_port_m", "to_starboard_m"),
+)
+TIDE_FIELDS = ("level_at", "height_m", "extreme")
+TIME_FIELDS = (
+    *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at"),
+    *("anchored_at", "pilot_boarded_at", "pilot_left_at"),
+)
+_ONLY_FOR = {
+    **dict.fromkeys(("layout", "times", "decimal", "shift_separator", "values"), "calls"),
+    "units": "tides",
 }
 
 
@@ -55,12 +72,43 @@ class Mapping(Document):
     """Of a log of movements. A table of calls says it by its columns."""
     timezone: ZoneName | None = None
     time_format: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    clock_change: Literal["earlier", "later"] | None = None
+    units: Literal["m", "ft"] | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     missing: tuple[str, ...] = ()
     shift_separator: Annotated[str, Field(min_length=1)] | None = None
     columns: dict[str, str] = Field(default_factory=dict)
+    only: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     values: Values = Values()
+
+    @property
+    def kind(self) -> str:
+        """The kind of file that it describes."""
+        return next((kind for kind in ("calls", "ais", "tides") if not self.misfit(kind)), "calls")
+
+    def misfit(self, kind: str) -> str | None:
+        """Why it cannot describe this kind of file."""
+        for key in sorted(self.model_fields_set):
+            if _ONLY_FOR.get(key, kind) != kind:
+                return f"{key} is for {_ONLY_FOR[key]}. Leave it out for {kind}."
+        known = {"ais": AIS_FIELDS, "tides": TIDE_FIELDS}.get(kind, LAYOUT_FIELDS[self.layout])
+        for field in self.columns:
+            if field not in known:
+                of = self.layout if kind == "calls" else kind
+                return f"columns.{field} is not a field of {of}. {suggest(field, known)}"
+        return None
+
+    def zone(self, stated: str | None, port_zone: str) -> str | None:
+        """The zone of a column whose header says UTC, local or standard, or else nothing."""
+        local = self.timezone or port_zone
+        if stated == "standard":
+            now = datetime.now(ZoneInfo(local))
+            offsets = {now.replace(month=month, day=1).utcoffset() for month in (1, 7)}
+            hours = min(offset or timedelta() for offset in offsets) / timedelta(hours=1)
+            return f"Etc/GMT{-hours:+.0f}" if len(offsets) > 1 and hours.is_integer() else local
+        return {"UTC": "UTC", "local": local, None: self.timezone}[stated]
 
     @field_validator("encoding")
     @classmethod
@@ -79,13 +127,6 @@ class Mapping(Document):
 
     @model_validator(mode="after")
     def _fits_layout(self) -> Self:
-        known = LAYOUT_FIELDS[self.layout]
-        for field in self.columns:
-            if field not in known:
-                raise ValueError(
-                    f"columns.{field} is not a field of layout {self.layout!r}. "
-                    f"{suggest(field, known)}"
-                )
         if self.layout == "movements" and self.times is None:
             raise ValueError('say what its times are: times = "actual", "scheduled" or "requested"')
         if self.layout == "calls" and self.times is not None:

@@ -65,6 +65,14 @@ AIS_ROWS = pa.DataFrameSchema(
     }
 )
 
+TIDE_ROWS = pa.DataFrameSchema(
+    {
+        "level_at": _time(nullable=False),
+        "height_m": _between(pl.Float64, -20, 20, "metres", nullable=False),
+        "extreme": pa.Column(pl.String, pa.Check.isin(["high", "low"]), nullable=True),
+    }
+)
+
 CALL_ROWS = pa.DataFrameSchema(
     {
         **_vessel(anonymous=True),

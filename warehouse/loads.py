@@ -1,7 +1,8 @@
 """The load ledger, and the writes that go with a load."""
 
 import json
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..schemas.loads import Load, Rejection
@@ -22,14 +23,17 @@ class Source:
     reading: str
 
 
-@dataclass(frozen=True)
+@dataclass
 class Staged:
     """A file's valid and rejected rows, as Parquet files that are not yet in the warehouse."""
 
-    valid: list[Path]
-    rejected: list[Path]
-    skipped: dict[str, int]
-    notes: list[str]
+    valid: list[Path] = field(default_factory=list)
+    rejected: list[Path] = field(default_factory=list)
+    rows_valid: int = 0
+    skipped: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+    lines: int = 0
+    """The last line so far, from which a second table in the file is numbered on."""
 
 
 def earlier_load(connection: Connection, source: Source) -> Load | None:
@@ -62,10 +66,10 @@ def commit_load(
     connection: Connection, workspace: Workspace, source: Source, staged: Staged
 ) -> Load:
     load_id = _scalar(connection, "SELECT coalesce(max(load_id), 0) + 1 FROM loads")
-    valid = loaded = rejected = 0
+    valid, loaded, rejected = staged.rows_valid, 0, 0
     if staged.valid:
         connection.execute(f"CREATE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}")
-        valid = _scalar(connection, "SELECT count(*) FROM staged")
+        _replace_other_readings(connection, source, load_id)
         loaded = _WRITERS[source.kind](connection, workspace, source, load_id)
     if staged.rejected:
         rejected = _scalar(
@@ -82,6 +86,21 @@ def commit_load(
         [*identity, *counts, json.dumps(staged.skipped), staged.notes],
     )
     return _read_load(connection, load_id)
+
+
+def _replace_other_readings(connection: Connection, source: Source, load_id: int) -> None:
+    """The same content read another way corrects the first reading. Another area adds to it."""
+    connection.execute(
+        "UPDATE loads SET replaced_by = $1 WHERE kind = $2 AND content_sha256 = $3 "
+        "AND replaced_by IS NULL AND json_merge_patch(reading, $5) != json_merge_patch($4, $5)",
+        [load_id, source.kind, source.content_sha256, source.reading, '{"bbox": null}'],
+    )
+    for table in ("internal.ais_files", "internal.vessel_reports"):
+        connection.execute(
+            f"DELETE FROM {table} WHERE load_id IN "
+            "(SELECT load_id FROM loads WHERE replaced_by = ?)",
+            [load_id],
+        )
 
 
 def _write_positions(
@@ -138,24 +157,55 @@ def _write_positions(
 def _write_calls(connection: Connection, workspace: Workspace, source: Source, load_id: int) -> int:
     """Keep every row, repeats too: which file last said a thing decides between revisions."""
     connection.execute(
-        "UPDATE loads SET replaced_by = ? WHERE kind = 'calls' AND "
-        "content_sha256 = ? AND replaced_by IS NULL",
-        [load_id, source.content_sha256],
-    )
-    distinct = (
-        "SELECT count(DISTINCT record_id) FROM internal.call_rows "
-        "ANTI JOIN (FROM loads WHERE replaced_by IS NOT NULL) USING (load_id)"
-    )
-    before = _scalar(connection, distinct)
-    connection.execute(
         "INSERT INTO internal.call_rows BY NAME SELECT ? AS load_id, *, "
         "md5(to_json(struct_pack(*COLUMNS(* EXCLUDE line)))) AS record_id FROM staged",
         [load_id],
     )
-    return _scalar(connection, distinct) - before
+    return _scalar(
+        connection,
+        """SELECT count(DISTINCT line) FROM (
+            FROM internal.call_rows
+            ANTI JOIN (FROM loads WHERE replaced_by IS NOT NULL) USING (load_id)
+            QUALIFY row_number() OVER (PARTITION BY record_id ORDER BY load_id, line) = 1
+        ) WHERE load_id = ?""",
+        [load_id],
+    )
 
 
-_WRITERS = {"ais": _write_positions, "calls": _write_calls}
+def _write_tides(connection: Connection, workspace: Workspace, source: Source, load_id: int) -> int:
+    """Unmarked heights are high and low water if they are hours apart and nearly all turn."""
+    new = _scalar(
+        connection,
+        "SELECT count(DISTINCT level_at) FROM staged "
+        "ANTI JOIN tide_levels USING (level_at, height_m)",
+    )
+    connection.execute(
+        """INSERT INTO internal.tide_rows
+        WITH steps AS (
+            SELECT
+                *, epoch(level_at - lag(level_at) OVER by_time) AS gap,
+                sign(height_m - lag(height_m) OVER by_time) AS above_last,
+                sign(height_m - lead(height_m) OVER by_time) AS above_next
+            FROM (FROM staged QUALIFY row_number() OVER (PARTITION BY level_at ORDER BY line) = 1)
+            WINDOW by_time AS (ORDER BY level_at)
+        ),
+        whole AS (
+            SELECT count(extreme) = 0 AND median(gap) >= 3 * 3600
+                AND coalesce(avg((above_last = above_next)::INTEGER), 1) >= 0.9 AS turning
+            FROM steps
+        )
+        SELECT ?, line, level_at, height_m, CASE
+            WHEN NOT coalesce(turning, false) THEN extreme
+            WHEN least(above_last, above_next) = 1 THEN 'high'
+            WHEN greatest(above_last, above_next) = -1 THEN 'low'
+        END
+        FROM steps, whole""",
+        [load_id],
+    )
+    return new
+
+
+_WRITERS = {"ais": _write_positions, "calls": _write_calls, "tides": _write_tides}
 
 
 def _read_load(connection: Connection, load_id: int) -> Load:

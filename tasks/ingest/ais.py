@@ -1,84 +1,103 @@
-"""AIS positions in NOAA's CSV layouts."""
+"""AIS positions, from a table of any layout."""
 
-from pathlib import Path
+import re
 
 import polars as pl
 
-from ...schemas.errors import InputError
+from ...schemas.mapping import AIS_FIELDS, Mapping
 from ...schemas.port import Port
 from ...schemas.tables import AIS_ROWS
 from . import fields
-from .delimited import open_table
-from .rows import Reader, describe_columns, match_columns, plausible_identity
+from .clock import Clock
+from .columns import find_columns, require_columns
+from .rows import Reader, plausible_identity
+from .table import Table
 
-COLUMNS = {
-    "mmsi": ("MMSI",),
-    "observed_at": ("BaseDateTime",),
-    "latitude": ("LAT", "latitude"),
-    "longitude": ("LON", "longitude"),
-    "speed_kn": ("SOG",),
-    "course_deg": ("COG",),
-    "heading_deg": ("Heading",),
-    "vessel_name": ("VesselName",),
-    "imo": ("IMO",),
-    "call_sign": ("CallSign",),
-    "vessel_type": ("VesselType",),
-    "nav_status": ("Status",),
-    "length_m": ("Length",),
-    "beam_m": ("Width",),
-    "draught_m": ("Draft",),
+NAMES = {
+    "mmsi": ("mmsi", "mmsi number", "mmsi no", "user id", "source mmsi", "vessel mmsi", "ssvid"),
+    "observed_at": (
+        *("observed at", "base date time", "timestamp external", "position timestamp"),
+        *("position time", "date time", "time stamp", "tstamp", "msg time", "dt pos", "time"),
+        *("received at", "received", "reported at", "utc", "epoch", "unix time", "ts", "t"),
+    ),
+    "latitude": ("latitude", "lat", "y"),
+    "longitude": ("longitude", "lon", "long", "lng", "x"),
+    "speed_kn": ("sog", "speed over ground", "speed"),
+    "course_deg": ("cog", "course over ground", "course"),
+    "heading_deg": ("true heading", "heading", "hdg"),
+    "nav_status": ("navigational status", "navigation status", "nav status", "nav stat", "status"),
+    "vessel_name": ("vessel name", "ship name", "name", "vessel", "ship"),
+    "imo": ("imo", "imo number", "imo no"),
+    "call_sign": ("call sign",),
+    "vessel_type": ("vessel type", "ship type", "ship and cargo type", "type"),
+    "length_m": ("length", "loa", "length overall", "ship length", "vessel length"),
+    "beam_m": ("beam", "width", "breadth"),
+    "draught_m": ("draught", "draft"),
+    "to_bow_m": ("to bow", "dim bow", "dim a", "size a", "a"),
+    "to_stern_m": ("to stern", "dim stern", "dim b", "size b", "b"),
+    "to_port_m": ("to port", "dim port", "dim c", "size c", "c"),
+    "to_starboard_m": ("to starboard", "dim starboard", "dim d", "size d", "d"),
+    "station": ("type of mobile",),
 }
 REQUIRED = ("mmsi", "observed_at", "latitude", "longitude")
+NOT_AVAILABLE = 15
 
-_STATUS_WORDS = {
-    "under way using engine": 0,
-    "at anchor": 1,
+_STATUS_HINTS = {
+    r"\(9\)|hsc": 9,
+    r"\(10\)|wig": 10,
+    "towing astern": 11,
+    "pushing ahead": 12,
+    "reserved": 13,
+    "sart": 14,
+    "anchor": 1,
     "not under command": 2,
-    "restricted maneuverability": 3,
-    "restricted manoeuvrability": 3,
-    "constrained by her draught": 4,
-    "moored": 5,
+    "restricted": 3,
+    "constrained": 4,
+    "^moored": 5,
     "aground": 6,
-    "engaged in fishing": 7,
-    "under way sailing": 8,
-    "reserved for future use (9)": 9,
-    "reserved for future use (10)": 10,
-    "power-driven vessel towing astern": 11,
-    "power-driven vessel pushing ahead or towing alongside": 12,
-    "reserved for future use (13)": 13,
-    "AIS-SART (active); MOB-AIS; EPIRB-AIS": 14,
-    "undefined": 15,
-    **{f"{code}{decimals}": code for code in range(16) for decimals in ("", ".0", ",0")},
+    "fishing": 7,
+    "sailing": 8,
+    "under ?way": 0,
+    "undefined|unknown|not defined|default": NOT_AVAILABLE,
 }
 
 
-def ais_reader(path: Path, port: Port) -> Reader:
-    table = open_table(path, lambda header: len(match_columns(header, COLUMNS)))
-    positions = match_columns(table.header, COLUMNS)
-    if missing := [COLUMNS[field][0] for field in REQUIRED if field not in positions]:
-        raise InputError(
-            f"{path}, line {table.header_line}: no column {', '.join(missing)} in "
-            f"{table.delimiter.join(table.header)[:200]!r}. `ingest ais` reads NOAA's CSV, whose "
-            "header has MMSI, BaseDateTime, LAT and LON."
-        )
-    # Degrees never reach a thousand, so here a comma can only be a decimal comma.
-    plain = fields.number()
-    number = fields.Field(
-        lambda texts: plain.read(texts.str.replace(",", ".", literal=True)), plain.expected
-    )
-    readers = dict.fromkeys(COLUMNS, plain if table.delimiter == "," else number) | {
+def ais_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+    columns = find_columns(table.header, NAMES, mapping.columns)
+    require_columns(table, columns, mapping.columns, [(field,) for field in REQUIRED])
+    # Only the Danish Maritime Authority has this column, and a day of its data has one date.
+    if "station" in columns and not mapping.date_order:
+        mapping = mapping.model_copy(update={"date_order": "dmy"})
+    clock, stated = Clock(mapping), columns["observed_at"].zone
+    zone = mapping.zone(stated, port.timezone) or "UTC"
+    notes = [f"Times without an offset were read as {zone}."]
+
+    def status(text: str) -> int:
+        if code := re.match(r"([0-9]{1,3})\b", text):
+            return min(int(code[1]), NOT_AVAILABLE)
+        spaced = re.sub("[-_]", " ", text.lower())
+        for hint, meant in _STATUS_HINTS.items():
+            if re.search(hint, spaced):
+                return meant
+        if len(notes) < 4:
+            notes.append(f"{text[:40]!r} is no navigational status, and is stored as NULL.")
+        return NOT_AVAILABLE
+
+    readers = dict.fromkeys(AIS_FIELDS, fields.number()) | {
         "mmsi": fields.WHOLE,
-        "observed_at": fields.time("UTC"),
+        "observed_at": clock.field(zone),
         "vessel_name": fields.TEXT,
         "imo": fields.IMO,
         "call_sign": fields.TEXT,
         "vessel_type": fields.VESSEL_TYPE,
-        "nav_status": fields.words(
-            _STATUS_WORDS, pl.Int64, "it must be a status code from 0 to 15"
-        ),
+        "nav_status": fields.each(status, pl.Int64, "it must be a navigational status"),
+        "station": fields.each(_is_station, pl.Boolean, "it must be a type of mobile"),
     }
-    notes = ["Times without an offset were read as UTC.", *describe_columns(table, positions)]
-    return Reader(table, positions, readers, lambda rows: _shape(rows, port), AIS_ROWS, notes)
+    return Reader(table, columns, readers, lambda rows: _shape(rows, port), AIS_ROWS, clock, notes)
+
+
+def _is_station(mobile: str) -> bool:
+    return bool(re.search("base|aton|airborne|transponder|overboard|pirb", mobile.lower()))
 
 
 def _shape(rows: pl.DataFrame, port: Port) -> pl.DataFrame:
@@ -96,12 +115,20 @@ def _shape(rows: pl.DataFrame, port: Port) -> pl.DataFrame:
         .then((course + 409.6).round(1))
         .otherwise(course)
     )
+    sides = [pl.col(f"to_{side}_m") for side in ("bow", "stern", "port", "starboard")]
+    rows = rows.with_columns(
+        length_m=pl.coalesce("length_m", sides[0] + sides[1]),
+        beam_m=pl.coalesce("beam_m", sides[2] + sides[3]),
+    )
+    # AIS pads its text with @, and the Danish files write Unknown for none.
+    names = pl.col("vessel_name", "call_sign").str.strip_chars_end("@ ")
+    rows = rows.with_columns(pl.when(~names.is_in(["", "Unknown"])).then(names))
     return rows.with_columns(
         *plausible_identity(),
-        speed_kn=pl.when(speed != 102.3).then(speed),
+        speed_kn=pl.when(speed.round(1) != 102.3).then(speed),
         course_deg=pl.when(~course.is_between(360, 409.6)).then(course),
         heading_deg=pl.when(~heading.is_between(360, 511)).then(heading),
-        nav_status=pl.when(status != 15).then(status),
+        nav_status=pl.when(status != NOT_AVAILABLE).then(status),
         skip=_reason_to_skip(port),
     )
 
@@ -124,7 +151,7 @@ def _reason_to_skip(port: Port) -> pl.Expr:
         on_earth = (latitude.abs() <= 90) & (longitude.abs() <= 180)
         outside = on_earth & ~(along & latitude.is_between(south, north))
     return (
-        pl.when(base_station | buoy | aircraft | beacon)
+        pl.when(base_station | buoy | aircraft | beacon | pl.col("station"))
         .then(pl.lit("not a vessel"))
         .when(no_position)
         .then(pl.lit("no position"))

@@ -1,84 +1,77 @@
 """Port-call records: a table with one row per call, or a log with one row per movement."""
 
-from dataclasses import replace
-from pathlib import Path
-
 import polars as pl
 
-from ...schemas.documents import suggest
-from ...schemas.errors import InputError
-from ...schemas.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping, YesNo
+from ...schemas.mapping import LAYOUT_FIELDS, TIME_FIELDS, VESSEL_FIELDS, Mapping, YesNo
 from ...schemas.port import Port
 from ...schemas.tables import CALL_ROWS, TIME
 from . import fields
-from .delimited import Table, open_table
-from .rows import (
-    Reader,
-    blank_to_null,
-    describe_columns,
-    header_key,
-    match_columns,
-    plausible_identity,
-)
+from .clock import Clock
+from .columns import Names, find_columns, header_key, require_columns
+from .rows import Reader, blank_to_null, plausible_identity
+from .table import Table
 
 # Where a table has both, its ETB or ATB is the time at the berth, and its ETA or ATA is not.
 # A bare "arrival" or "departure" counts as actual: then no plan can see a departure in advance.
-OTHER_NAMES = {
-    "vessel_name": ("vessel", "ship", "ship name", "name"),
-    "imo": ("imo number", "imo no"),
-    "call_ref": ("call id", "port call id"),
-    "vessel_type": ("ship type", "type"),
-    "length_m": ("length", "loa", "loa m"),
+_NAMES = {
+    "vessel_name": ("vessel name", "ship name", "vessel", "ship", "name"),
+    "imo": ("imo", "imo number", "imo no"),
+    "call_ref": ("call ref", "call id", "port call id", "visit id"),
+    "vessel_type": ("vessel type", "ship type", "type"),
+    "length_m": ("length", "loa", "length overall"),
     "beam_m": ("beam", "breadth", "width"),
-    "draught_m": ("draught", "draft", "draft m"),
-    "berth": ("berth id", "berth name", "requested berth"),
-    "handling_h": ("handling hours",),
-    "cancelled": ("canceled",),
-    "known_at": ("updated at", "reported at", "announced at"),
-    "eta": ("etb", "eta", "expected arrival", "estimated arrival"),
-    "etd": ("expected departure", "estimated departure"),
-    "ata": ("atb", "ata", "actual arrival", "arrived at", "arrival", "arrival time"),
-    "atd": ("actual departure", "departed at", "departure", "departure time"),
+    "draught_m": ("draught", "draft"),
+    "berth": ("berth", "berth id", "berth name", "requested berth", "quay"),
+    "terminal": ("terminal", "terminal name"),
+    "handling_h": ("handling",),
+    "cancelled": ("cancelled", "canceled"),
+    "known_at": ("known at", "updated at", "reported at", "announced at", "last updated"),
+    "eta": ("etb", "eta", "expected arrival", "estimated arrival", "scheduled arrival"),
+    "etd": ("etd", "expected departure", "estimated departure", "scheduled departure"),
+    "ata": ("atb", "ata", "actual arrival", "arrived at", "arrived", "arrival"),
+    "atd": ("atd", "actual departure", "departed at", "departed", "departure"),
+    "movement": ("movement", "direction"),
 }
-TIME_FIELDS = (
-    "eta",
-    "etd",
-    "ata",
-    "atd",
-    "time",
-    "known_at",
-    "anchored_at",
-    "pilot_boarded_at",
-    "pilot_left_at",
+_START_OF_A_LOG = (
+    "# For a log with one row a movement, map time and movement in place of eta, and add:\n"
+    '# layout = "movements"\n# times = "scheduled"\n'
 )
 
 
-def calls_reader(path: Path, port: Port, mapping: Mapping) -> Reader:
-    mapped = {header_key(column) for column in mapping.columns.values()}
-    names = {
-        field: [mapping.columns[field]] if field in mapping.columns else _usual_names(field, mapped)
-        for field in LAYOUT_FIELDS[mapping.layout]
-    }
-    table = open_table(
-        path, lambda header: len(match_columns(header, names)), mapping.encoding, multiline=True
-    )
-    positions = match_columns(table.header, names)
-    _require_columns(table, positions, mapping)
-    zone = mapping.timezone or port.timezone
-    renamed = [
-        f"{table.header[n]} as {field}"
-        for field, n in positions.items()
-        if header_key(table.header[n]) != header_key(field)
+def call_names(mapping: Mapping) -> Names:
+    return {field: _NAMES.get(field, (field,)) for field in LAYOUT_FIELDS[mapping.layout]}
+
+
+def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+    log = mapping.layout == "movements"
+    columns = find_columns(table.header, call_names(mapping), mapping.columns)
+    needs = [("time",), ("movement",), ("berth",)] if log else [("eta", "ata")]
+    opening = f'layout = "movements"\ntimes = "{mapping.times}"\n' if log else _START_OF_A_LOG
+    require_columns(table, columns, mapping.columns, [VESSEL_FIELDS, *needs], opening)
+    clock = Clock(mapping)
+    readers = _readers(mapping, mapping.decimal or ("," if table.delimiter == ";" else "."))
+    zones: dict[str, list[str]] = {}
+    for field in (field for field in readers if field in TIME_FIELDS):
+        column = columns.get(field)
+        zone = mapping.zone(column and column.zone, port.timezone) or port.timezone
+        readers[field] = clock.field(zone)
+        if column:
+            zones.setdefault(zone, []).append(table.header[column.position])
+    said = [
+        f"{zone} ({', '.join(names)})" if len(zones) > 1 else zone for zone, names in zones.items()
     ]
-    notes = [f"Times without an offset were read as {zone}.", *describe_columns(table, positions)]
-    notes += [f"Read {', '.join(renamed)}."] if renamed and not mapping.columns else []
-    has_actuals = mapping.times == "actual" or "ata" in positions or "atd" in positions
-    readers = _readers(mapping, zone, mapping.decimal or ("," if table.delimiter == ";" else "."))
+    notes = [f"Times without an offset were read as {' and '.join(said)}."]
+    has_actuals = mapping.times == "actual" or "ata" in columns or "atd" in columns
+    # A table may say that a call is off in a column that has other words for the rest.
+    keys = [header_key(name) for name in table.header]
+    if "cancelled" not in columns and "status" in keys:
+        columns |= find_columns(table.header, {"cancelled": ("status",)}, {})
+        readers["cancelled"] = fields.each(_is_cancelled, pl.Boolean, "it must be a status")
 
     def shape(rows: pl.DataFrame) -> pl.DataFrame:
         rows = (
             _from_log(rows, mapping)
-            if mapping.layout == "movements"
+            if log
             else rows.with_columns(event=pl.lit("call"), from_berth=pl.lit(None, pl.String))
         )
         return rows.with_columns(
@@ -88,39 +81,14 @@ def calls_reader(path: Path, port: Port, mapping: Mapping) -> Reader:
             skip=pl.lit(None, pl.String),
         )
 
-    return Reader(table, positions, readers, shape, CALL_ROWS, notes, mapping.missing)
+    return Reader(table, columns, readers, shape, CALL_ROWS, clock, notes)
 
 
-def _usual_names(field: str, taken: set[str]) -> list[str]:
-    others = OTHER_NAMES.get(field, ())
-    names = others if field in others else (field, *others)
-    return [name for name in names if header_key(name) not in taken]
+def _is_cancelled(status: str) -> bool:
+    return status.lower().startswith(("cancel", "omit"))
 
 
-def _require_columns(table: Table, positions: dict[str, int], mapping: Mapping) -> None:
-    where = f"{table.path}, line {table.header_line}"
-    header = table.delimiter.join(table.header)[:300]
-    if "\ufffd" in header and len(positions) < max(2, len(mapping.columns)):
-        raise InputError(f"{where}: {header!r} is damaged; {fields.TEXT.expected}.")
-    for field, column in mapping.columns.items():
-        if field not in positions:
-            raise InputError(
-                f"{where}: no column {column!r}, which the mapping gives for {field}. "
-                f"{suggest(column, table.header)}"
-            )
-    needs = [VESSEL_FIELDS]
-    needs += (
-        [("eta", "ata")] if mapping.layout == "calls" else [("time",), ("movement",), ("berth",)]
-    )
-    for any_of in needs:
-        if not any(field in positions for field in any_of):
-            raise InputError(
-                f"{where}: no column for {' or '.join(any_of)} in {header!r}. Rename the column, "
-                "or describe the file with --mapping, which a log of movements always needs."
-            )
-
-
-def _readers(mapping: Mapping, zone: str, decimal: str) -> dict[str, fields.Field]:
+def _readers(mapping: Mapping, decimal: str) -> dict[str, fields.Field]:
     def yes_or_no(name: str, said: YesNo) -> fields.Field:
         meanings = dict.fromkeys(said.yes, True) | dict.fromkeys(said.no, False)
         return fields.words(meanings, pl.Boolean, one_of(name, meanings))
@@ -137,13 +105,9 @@ def _readers(mapping: Mapping, zone: str, decimal: str) -> dict[str, fields.Fiel
         | dict.fromkeys(moves.outbound, "out")
         | dict.fromkeys(moves.shift, "shift")
     )
-    time = fields.time(zone, mapping.time_format)
-    time = replace(
-        time, expected=f"{time.expected}. Describe another form with time_format in a mapping"
-    )
     special = {
-        **dict.fromkeys(TIME_FIELDS, time),
-        **dict.fromkeys(("length_m", "beam_m", "draught_m", "handling_h"), fields.number(decimal)),
+        **dict.fromkeys(("length_m", "handling_h"), fields.number(decimal)),
+        **dict.fromkeys(("beam_m", "draught_m"), fields.number()),
         "imo": fields.IMO,
         "mmsi": fields.WHOLE,
         "vessel_type": fields.VESSEL_TYPE,

@@ -2,41 +2,22 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
 import polars as pl
 
 from ...schemas.errors import InputError
+from .table import HEADER_WITHIN, Batch, Recognised, Table
 from .text import read_lines
 
 DELIMITERS = ",;\t|"
-HEADER_WITHIN = 30
 LINES_IN_A_CELL = 50
-
-
-@dataclass(frozen=True)
-class Batch:
-    cells: pl.DataFrame
-    """`line`, and the text of each column under its position: "0", "1" and so on."""
-    broken: pl.DataFrame
-    """`line` and `reason`, of the lines that are no row of the table."""
-
-
-@dataclass(frozen=True)
-class Table:
-    path: Path
-    header: list[str]
-    header_line: int
-    delimiter: str
-    batches: Iterator[Batch]
 
 
 def open_table(
     path: Path,
-    recognised: Callable[[list[str]], int],
+    recognised: Recognised,
     encoding: str | None = None,
     multiline: bool = False,
 ) -> Table:
@@ -58,9 +39,14 @@ def open_table(
     header, line, delimiter = max(
         candidates, key=lambda each: (recognised(each[0]), -each[1], len(each[0]))
     )
+    # NOAA's tide tables pad the header with a tab that the rows do not have.
+    below = [len(_loose_cells(text, delimiter)) for text, n in top if n > line and text.strip()]
+    if below and max(below) == len([name for name in header if name]):
+        header = [name for name in header if name]
     rest = chain([first.filter(pl.col("line") > line)], blocks)
     batches = (_cells(block, len(header), delimiter, multiline) for block in rest)
-    return Table(path, header, line, delimiter, batches)
+    preamble = "\n".join(text for text, number in top if number < line)
+    return Table(str(path), header, batches, [], line, preamble, delimiter)
 
 
 def _loose_cells(text: str, delimiter: str) -> list[str]:
@@ -94,7 +80,7 @@ def _cells(block: pl.DataFrame, width: int, delimiter: str, multiline: bool) -> 
             schema=dict.fromkeys(names, pl.String),
         ).select(sound["line"], *names)
         cells = pl.concat([parsed, cells]).sort("line") if rows else parsed
-    return Batch(cells, pl.DataFrame(broken, {"line": pl.Int64, "reason": pl.String}, orient="row"))
+    return Batch(cells, broken)
 
 
 def _one_by_one(

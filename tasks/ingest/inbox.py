@@ -1,15 +1,17 @@
 """The inbox: files that wait to be loaded. They stay where they are; the ledger knows them."""
 
+import tempfile
 from pathlib import Path
 
 from ...schemas.loads import Load
+from ...schemas.mapping import VESSEL_FIELDS, Mapping
 from ...warehouse.database import reading
 from ...warehouse.loads import content_is_loaded
 from ...warehouse.workspace import Workspace
-from .ais import COLUMNS, REQUIRED
-from .delimited import open_table
-from .load import KINDS, content_hash, ingest
-from .rows import match_columns
+from . import ais, tides
+from .formats import open_tables
+from .kinds import KINDS
+from .load import content_hash, ingest, read_mapping
 
 _NOT_DATA = (".toml", ".part", ".tmp", ".crdownload")
 
@@ -33,8 +35,25 @@ def new_files(workspace: Workspace) -> list[Path]:
 def ingest_from_inbox(workspace: Workspace, path: Path) -> Load:
     """The kind is the name of the file's folder in the inbox, or else is told by its header."""
     kind = path.relative_to(workspace.inbox).parts[0]
+    beside = path.with_name("mapping.toml")
+    mapping_file = beside if beside.is_file() else None
     if kind not in KINDS:
-        header = open_table(path, lambda cells: len(match_columns(cells, COLUMNS))).header
-        kind = "ais" if set(REQUIRED) <= set(match_columns(header, COLUMNS)) else "calls"
-    mapping = path.with_name("mapping.toml")
-    return ingest(workspace, kind, path, mapping if kind == "calls" and mapping.is_file() else None)
+        mapping = read_mapping(mapping_file)
+        kind = _kind_of(path, mapping)
+        mapping_file = mapping_file if mapping.kind == kind else None
+    return ingest(workspace, kind, path, mapping_file)
+
+
+def _kind_of(path: Path, mapping: Mapping) -> str:
+    def found(kind: str, header: list[str]) -> set[str]:
+        return KINDS[kind].found(header, mapping if mapping.kind == kind else Mapping())
+
+    def recognised(header: list[str]) -> int:
+        return max(len(found(kind, header)) for kind in KINDS)
+
+    with tempfile.TemporaryDirectory(prefix="berthwise-") as scratch:
+        header = next(open_tables(path, recognised, mapping, Path(scratch), multiline=False)).header
+    if found("ais", header) >= set(ais.REQUIRED):
+        return "ais"
+    has_vessels = found("calls", header) & set(VESSEL_FIELDS)
+    return "tides" if found("tides", header) >= set(tides.REQUIRED) and not has_vessels else "calls"

@@ -9,37 +9,38 @@ from ...schemas.documents import read_toml, suggest, validate
 from ...schemas.errors import InputError
 from ...schemas.loads import Load
 from ...schemas.mapping import Mapping
+from ...schemas.port import Port
 from ...warehouse.database import locked, reading, writing
-from ...warehouse.loads import Source, commit_load, earlier_load
+from ...warehouse.loads import Source, Staged, commit_load, earlier_load
 from ...warehouse.workspace import Workspace
-from .ais import ais_reader
-from .calls import calls_reader
+from .clock import OtherOrder
+from .formats import open_tables
+from .kinds import KINDS
 from .rows import stage
 
-KINDS = ("ais", "calls")
 
-
-def ingest(workspace: Workspace, kind: str, path: Path, mapping_file: Path | None = None) -> Load:
+def ingest(
+    workspace: Workspace,
+    kind: str,
+    path: Path,
+    mapping_file: Path | None = None,
+    **flags: str | None,
+) -> Load:
+    """`flags` are keys of a mapping, and win over those in `mapping_file`."""
     if kind not in KINDS:
         raise InputError(f"There is no kind of file {kind!r}. {suggest(kind, KINDS)}")
-    if mapping_file and kind != "calls":
-        raise InputError(f"--mapping {mapping_file} describes calls. Leave it out for {kind}.")
     port = workspace.port()
-    mapping = (
-        validate(Mapping, read_toml(mapping_file), mapping_file) if mapping_file else Mapping()
-    )
-    how = {
-        "timezone": port.timezone,
-        **mapping.model_dump(mode="json", by_alias=True, exclude_defaults=True),
-    }
-    how = json.dumps(how if kind == "calls" else {"bbox": port.bbox}, sort_keys=True)
-    source = Source(kind, str(path.resolve()), content_hash(path), how)
+    mapping = read_mapping(mapping_file, **flags)
+    if fault := mapping.misfit(kind):
+        raise InputError(f"{mapping_file or 'ingest'}: {fault}")
+    how = {"bbox": port.bbox} if kind == "ais" else {"timezone": port.timezone}
+    how |= mapping.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    source = Source(kind, str(path.resolve()), content_hash(path), json.dumps(how, sort_keys=True))
     with reading(workspace) as connection:
         if earlier := earlier_load(connection, source):
             return earlier
-    reader = calls_reader(path, port, mapping) if kind == "calls" else ais_reader(path, port)
     with tempfile.TemporaryDirectory(prefix="berthwise-") as folder:
-        staged = stage(reader, Path(folder))
+        staged = stage_file(kind, path, port, mapping, Path(folder))
         with locked(workspace):
             # Another process may have loaded it while this one was reading.
             with reading(workspace) as connection:
@@ -47,6 +48,27 @@ def ingest(workspace: Workspace, kind: str, path: Path, mapping_file: Path | Non
                     return earlier
             with writing(workspace) as connection:
                 return commit_load(connection, workspace, source, staged)
+
+
+def read_mapping(path: Path | None, **flags: str | None) -> Mapping:
+    given = {key: value for key, value in flags.items() if value is not None}
+    validate(Mapping, given, "ingest")
+    return validate(Mapping, (read_toml(path) if path else {}) | given, path)
+
+
+def stage_file(kind: str, path: Path, port: Port, mapping: Mapping, folder: Path) -> Staged:
+    def recognised(header: list[str]) -> int:
+        return len(KINDS[kind].found(header, mapping))
+
+    staged = Staged()
+    try:
+        for table in open_tables(path, recognised, mapping, folder, multiline=kind == "calls"):
+            stage(KINDS[kind].reader(table, port, mapping), staged, folder)
+    except OtherOrder:
+        return stage_file(
+            kind, path, port, mapping.model_copy(update={"date_order": "mdy"}), folder
+        )
+    return staged
 
 
 def content_hash(path: Path) -> str:

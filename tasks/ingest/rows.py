@@ -1,8 +1,6 @@
 """From cells to valid rows: read each field, apply the Pandera schema, and account for the rest."""
 
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,58 +9,30 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
+from ...schemas.documents import suggest
 from ...schemas.errors import InputError
-from ...schemas.places import name_key
 from ...warehouse.loads import Staged
-from .delimited import Batch, Table
-from .fields import Field
+from .clock import Clock, with_date
+from .columns import Column, describe_columns, header_key
+from .fields import Field, given, read_cells
+from .table import Batch, Table
 
-NOT_GIVEN = ("", "NULL", "null", "N/A", "n/a", "#N/A", "NaN", "nan")
+_FAULT = {"line": pl.Int64, "field": pl.String, "value": pl.String, "reason": pl.String}
 
 
 @dataclass(frozen=True)
 class Reader:
-    """How one kind of file becomes rows."""
+    """How one table becomes rows."""
 
     table: Table
-    positions: dict[str, int]
-    """The column of each field that the file has."""
-    fields: Mapping[str, Field]
+    columns: dict[str, Column]
+    """Of each field that the table has."""
+    fields: dict[str, Field]
     shape: Callable[[pl.DataFrame], pl.DataFrame]
     """From the fields as read to the schema's columns, and `skip`: a reason to pass a row over."""
     schema: pa.DataFrameSchema
+    clock: Clock
     notes: list[str]
-    missing: tuple[str, ...] = ()
-
-
-def header_key(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name_key(name)).lower()
-
-
-def match_columns(header: list[str], names: Mapping[str, Iterable[str]]) -> dict[str, int]:
-    """For each field, the column that has the earliest of its names."""
-    keys = [header_key(name) for name in header]
-    found = {
-        field: next((keys.index(key) for key in map(header_key, own) if key in keys), None)
-        for field, own in names.items()
-    }
-    return {field: position for field, position in found.items() if position is not None}
-
-
-def describe_columns(table: Table, positions: Mapping[str, int]) -> list[str]:
-    """Refuse a column that appears twice, and note the lines and columns that are not read."""
-    keys = Counter(header_key(name) for name in table.header)
-    for name in (table.header[position] for position in positions.values()):
-        if keys[header_key(name)] > 1:
-            raise InputError(
-                f"{table.path}, line {table.header_line}: two columns are "
-                f"named {name!r}. Rename one."
-            )
-    unread = [name for n, name in enumerate(table.header) if name and n not in positions.values()]
-    notes = [f"Columns not read: {', '.join(unread)}."] if unread else []
-    if table.header_line > 1:
-        notes.append(f"The header is line {table.header_line}; what is above it was not read.")
-    return notes
 
 
 def blank_to_null(*names: str) -> list[pl.Expr]:
@@ -80,58 +50,93 @@ def plausible_identity() -> list[pl.Expr]:
     ]
 
 
-def stage(reader: Reader, folder: Path) -> Staged:
-    """Read the whole file into Parquet files in `folder`."""
-    staged = Staged([], [], Counter(), reader.notes)
-    for number, batch in enumerate(reader.table.batches):
-        valid, rejected, skipped = _sort_out(reader, batch)
+def stage(reader: Reader, staged: Staged, folder: Path) -> None:
+    """Add the whole table to `staged`, as Parquet files in `folder`."""
+    table, above = reader.table, staged.lines
+    for batch in table.batches:
+        valid, rejected, skipped = _sort_out(reader, _wanted(reader, batch, staged))
+        staged.skipped.update(batch.skipped)
+        staged.skipped.update(dict(skipped.value_counts().rows()))
+        staged.rows_valid += valid["line"].n_unique()
         for frame, paths, name in (
             (valid, staged.valid, "valid"),
             (rejected, staged.rejected, "rejected"),
         ):
             if frame.height:
-                paths.append(folder / f"{name}-{number}.parquet")
-                frame.write_parquet(paths[-1], compression="lz4")
-        staged.skipped.update(dict(skipped.value_counts().rows()))
-    return staged
+                frame = frame.with_columns(pl.col("line") + above)
+                staged.lines = max(staged.lines, frame.select(pl.max("line")).item())
+                paths.append(folder / f"{name}-{len(paths)}.parquet")
+                frame.write_parquet(paths[-1], compression="lz4", statistics=False)
+    notes = [*reader.notes, *reader.clock.settle(table.name), *table.notes]
+    notes += describe_columns(table, reader.columns)
+    notes += [f"The lines of {table.name} are numbered on from {above}."] if above else []
+    staged.notes.extend(note for note in dict.fromkeys(notes) if note not in staged.notes)
+
+
+def _wanted(reader: Reader, batch: Batch, staged: Staged) -> Batch:
+    """Without the rows that the mapping's [only] leaves out."""
+    cells, header = batch.cells, reader.table.header
+    keys = [header_key(name) for name in header]
+    for name, values in reader.clock.mapping.only.items():
+        if header_key(name) not in keys:
+            raise InputError(
+                f"{reader.table.where}: no column {name!r}, which the mapping names under [only]. "
+                f"{suggest(name, header)}"
+            )
+        cell = pl.col(str(keys.index(header_key(name)))).str.strip_chars().str.to_uppercase()
+        cells = cells.filter(cell.is_in([value.upper() for value in values]))
+    if (
+        left_out := cells is not batch.cells
+        and batch.cells["line"].n_unique() - cells["line"].n_unique()
+    ):
+        staged.skipped["left out by the mapping"] += left_out
+    return Batch(cells, batch.broken)
 
 
 def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame, pl.Series]:
     """A batch's valid rows, its rejections, and the reason for each row that is skipped."""
-
-    def cell(field: str) -> pl.Expr:
-        if field not in reader.positions:
-            return pl.lit(None, pl.String).alias(field)
-        text = pl.col(str(reader.positions[field])).str.strip_chars()
-        return pl.when(~text.is_in([*NOT_GIVEN, *reader.missing])).then(text).alias(field)
-
-    texts = batch.cells.select("line", *map(cell, reader.fields))
-    values = texts.with_columns(
-        field.read(texts[name]).alias(name) for name, field in reader.fields.items()
+    texts = batch.cells.select(
+        "line", **{name: _text(batch, reader.columns.get(name)) for name in reader.fields}
     )
+    values = [texts["line"]]
     faults = [
-        _faults(
-            reader,
-            texts.filter(texts[name].is_not_null() & values[name].is_null()),
-            name,
-            field.expected,
-        )
-        for name, field in reader.fields.items()
+        pl.DataFrame([(line, None, None, why) for line, why in batch.broken], _FAULT, orient="row")
     ]
-    unreadable = pl.col("line").is_in(pl.concat(faults)["line"].implode())
-    empty = texts.select(pl.all_horizontal(pl.exclude("line").is_null())).to_series()
-    rows = reader.shape(values).with_columns(
-        skip=pl.when(empty).then(pl.lit("empty row")).when(~unreadable).then("skip")
+    for name, field in reader.fields.items():
+        read, unreadable = read_cells(field, texts[name], reader.clock.mapping.missing)
+        scale = reader.columns[name].scale if name in reader.columns else None
+        values.append((read if scale in (None, 1) else (read * scale).round(6)).alias(name))
+        if unreadable.len():
+            at_fault = texts.filter(pl.col(name).is_in(unreadable.implode()))
+            faults.append(_faults(reader, at_fault, name, field.expected))
+    rows = pl.DataFrame(values).with_row_index("row")
+    rows = _without(rows, faults).with_columns(
+        empty=pl.all_horizontal(pl.col(*reader.columns).is_null())
     )
-    wanted = rows.select(pl.col("skip").is_null() & ~unreadable).to_series()
-    candidates, texts = (
-        rows.filter(wanted).select("line", *reader.schema.columns),
-        texts.filter(wanted),
+    rows = reader.shape(rows).with_columns(
+        skip=pl.when("empty").then(pl.lit("empty row")).otherwise("skip")
     )
+    skipped = rows.filter(pl.col("skip").is_not_null())
+    rows = rows.filter(pl.col("skip").is_null()) if skipped.height else rows
+    candidates = rows.select("line", *reader.schema.columns)
     for name, failed, rule in _failures(reader.schema, candidates):
-        faults.append(_faults(reader, texts.filter(failed), name, rule))
-    rejected = pl.concat([*faults, batch.broken], how="diagonal").unique("line", keep="first")
-    return candidates.join(rejected, on="line", how="anti"), rejected, rows["skip"].drop_nulls()
+        faults.append(_faults(reader, texts[rows["row"].filter(failed)], name, rule))
+    rejected = pl.concat(faults).unique("line", keep="first")
+    return _without(candidates, [rejected]), rejected, skipped["skip"]
+
+
+def _text(batch: Batch, column: Column | None) -> pl.Series:
+    if column is None:
+        return pl.Series(dtype=pl.String).clear(batch.cells.height)
+    texts = batch.cells[str(column.position)]
+    if column.date_position is None:
+        return texts
+    return with_date(batch.cells[str(column.date_position)], texts)
+
+
+def _without(rows: pl.DataFrame, faults: list[pl.DataFrame]) -> pl.DataFrame:
+    lines = pl.concat(faults)["line"]
+    return rows.filter(~pl.col("line").is_in(lines.implode())) if lines.len() else rows
 
 
 def _failures(schema: pa.DataFrameSchema, rows: pl.DataFrame) -> list[tuple[str, pl.Series, str]]:
@@ -157,8 +162,8 @@ def _faults(reader: Reader, texts: pl.DataFrame, name: str, rule: str) -> pl.Dat
     # A log of movements has one column where the schema has four times.
     if name not in reader.fields:
         name = "movement" if name == "event" else "time"
-    column = reader.table.header[reader.positions[name]] if name in reader.positions else name
-    value = pl.col(name).str.slice(0, 200)
-    shown = pl.concat_str(pl.lit("'"), value, pl.lit("'")).fill_null("empty")
+    column = reader.table.header[reader.columns[name].position] if name in reader.columns else name
+    texts = texts.select("line", value=given(texts[name], ()).str.slice(0, 200))
+    shown = pl.concat_str(pl.lit("'"), "value", pl.lit("'")).fill_null("empty")
     reason = pl.concat_str(pl.lit(f"{column} is "), shown, pl.lit(f"; {rule}."))
-    return texts.select("line", field=pl.lit(column), value=value, reason=reason)
+    return texts.select("line", field=pl.lit(column), value="value", reason=reason)

@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from berthwise.schemas.errors import InputError
+from berthwise.schemas.mapping import Mapping
 from berthwise.schemas.port import Port
 from berthwise.tasks.ingest import text
-from berthwise.tasks.ingest.ais import ais_reader
-from berthwise.tasks.ingest.rows import stage
+from berthwise.tasks.ingest.load import stage_file
 from ports import AIS_HEADER, SHARED, at, stamp
 
 
@@ -125,7 +125,7 @@ def test_a_truncated_archive_loads_nothing(port):
     ("content", "said"),
     [
         (b"", "is empty"),
-        (b"a,b\n1,2\n", "no column MMSI"),
+        (b"a,b\n1,2\n", "no column for mmsi"),
         (b"PK\x03\x04...", "zip archive"),
         (f"{AIS_HEADER},LAT\n".encode(), "two columns are named 'LAT'"),
     ],
@@ -158,7 +158,7 @@ def test_damaged_lines_are_all_accounted_for(tmp_path_factory, damage):
         for n, (cut, lost, inserted) in enumerate(damage)
     ]
     (folder / "ais.csv").write_text("\n".join([AIS_HEADER, *lines]), "utf-8")
-    staged = stage(ais_reader(folder / "ais.csv", Port(timezone="UTC")), folder)
+    staged = stage_file("ais", folder / "ais.csv", Port(timezone="UTC"), Mapping(), folder)
     seen = [
         line for path in staged.valid + staged.rejected for line in pl.read_parquet(path)["line"]
     ]

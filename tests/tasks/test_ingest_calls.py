@@ -34,10 +34,6 @@ def test_a_time_without_an_offset_is_the_ports(port, written, hours):
 @pytest.mark.parametrize(
     ("line", "said"),
     [
-        (
-            "A,03/04/2025 06:00,,",
-            "eta is '03/04/2025 06:00'; it must be a date and time written year first",
-        ),
         ("A,2025-03-10,,", "eta is '2025-03-10'"),
         ("A,2025-10-26 02:30,,", "when the clocks change"),
         ("A,2025-03-30 02:30,,", "when the clocks change"),

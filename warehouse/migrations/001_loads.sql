@@ -35,7 +35,7 @@ COMMENT ON COLUMN loads.kind IS 'The KIND given to ingest.';
 COMMENT ON COLUMN loads.reading IS 'The mapping, time zone and area with which the file was read.';
 COMMENT ON COLUMN loads.skipped IS 'rows_skipped, by reason.';
 COMMENT ON COLUMN loads.notes IS 'What was assumed in reading the file.';
-COMMENT ON COLUMN loads.replaced_by IS 'A later load of the same calls, read another way, which counts instead of this one.';
+COMMENT ON COLUMN loads.replaced_by IS 'A later load of the same file, read another way, which counts instead of this one.';
 
 CREATE TABLE rejected_rows (
     load_id INTEGER NOT NULL,

@@ -1,0 +1,176 @@
+"""Finding each field's column, by the names and units that people put in a header."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import tomlkit
+
+from ...schemas.documents import suggest
+from ...schemas.errors import InputError
+from ...schemas.mapping import TIME_FIELDS
+from ...schemas.places import name_key
+from .table import Table
+
+Names = Mapping[str, Iterable[str]]
+"""Each field's names, the best first."""
+
+METRES = {
+    **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mtr", "metric"), 1.0),
+    **dict.fromkeys(("ft", "feet", "foot", "english"), 0.3048),
+    **dict.fromkeys(("cm", "centimeters", "centimetres"), 0.01),
+    "dm": 0.1,
+}
+_KNOTS = {
+    **dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), 1.0),
+    **dict.fromkeys(("kmh", "kph", "kmph"), 1 / 1.852),
+    **dict.fromkeys(("ms", "mps"), 3.6 / 1.852),
+    "mph": 1.609344 / 1.852,
+}
+_DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "decimaldegrees", "wgs84"), 1.0)
+_HOURS = dict.fromkeys(("h", "hr", "hrs", "hours"), 1.0) | {"min": 1 / 60, "minutes": 1 / 60}
+_UNITS: dict[str, Mapping[Any, float]] = {"m": METRES, "kn": _KNOTS, "h": _HOURS | {"days": 24.0}}
+_UNITS |= dict.fromkeys(("deg", "latitude", "longitude"), _DEGREES)
+ZONES = {
+    **dict.fromkeys(("utc", "gmt", "z", "zulu"), "UTC"),
+    **dict.fromkeys(("lt", "local", "localtime", "lstldt"), "local"),
+    "lst": "standard",
+}
+
+
+@dataclass(frozen=True)
+class Column:
+    position: int
+    scale: float | None = None
+    """To the field's unit, if the header names a unit."""
+    zone: str | None = None
+    """UTC, local or standard, if the header says."""
+    date_position: int | None = None
+    """Where the date is, if this column holds only the time of day."""
+
+
+@lru_cache(maxsize=4096)
+def header_key(name: str) -> str:
+    return re.sub(r"[\W_]+", "", name_key(name)).lower()
+
+
+@lru_cache(maxsize=4096)
+def _readings(name: str) -> tuple[tuple[str, str], ...]:
+    """Each way to part a header into a name and a unit. A path goes by its last steps too."""
+    steps = name[:200].split(".")
+    readings: list[tuple[str, str]] = []
+    for path in dict.fromkeys((name[:200], " ".join(steps[-2:]), steps[-1])):
+        spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?=x10+\b))", " ", path.replace("*", "x"))
+        words = [header_key(word) for word in re.split(r"[\W_]+", spaced)]
+        readings += [("".join(words[:n]), "".join(words[n:])) for n in range(len(words), 0, -1)]
+    return tuple(readings)
+
+
+def _with_unit(field: str, position: int, unit: str) -> Column | None:
+    """The column, if `unit` is one that the field can have."""
+    if not unit:
+        return Column(position)
+    if field in TIME_FIELDS:
+        return Column(position, zone=ZONES[unit]) if unit in ZONES else None
+    units = _UNITS.get(field.rpartition("_")[2], {})
+    unit, tenths = re.fullmatch(r"(.*?)(?:x(10+))?", unit).groups()  # pyright: ignore
+    scale = units.get(unit) if unit or not units else 1.0
+    return Column(position, scale / int(tenths or 1)) if scale else None
+
+
+def find_columns(header: list[str], names: Names, mapped: Mapping[str, str]) -> dict[str, Column]:
+    """The mapping's columns, and for each other field the free column with its best name."""
+    by_name: dict[str, list[tuple[int, str]]] = {}
+    for position, text in sorted(enumerate(header), key=lambda each: each[1].count(".")):
+        for name, unit in _readings(text):
+            by_name.setdefault(name, []).append((position, unit))
+    found: dict[str, Column] = {}
+
+    def first(field: str, candidates: Iterable[str]) -> Column | None:
+        taken = {column.position for column in found.values()}
+        columns = (
+            _with_unit(field, position, unit)
+            for name in candidates
+            for position, unit in by_name.get(header_key(name), ())
+            if position not in taken
+        )
+        return next(filter(None, columns), None)
+
+    for field, name in mapped.items():
+        exact = [n for n, text in enumerate(header) if text == name]
+        exact += [n for n, text in enumerate(header) if header_key(text) == header_key(name)]
+        if exact:
+            units = [_with_unit(field, exact[0], u) for _, u in _readings(header[exact[0]]) if u]
+            found[field] = next(filter(None, reversed(units)), Column(exact[0]))
+    for field, own in names.items():
+        if field not in TIME_FIELDS:
+            if field not in mapped and (column := first(field, own)):
+                found[field] = column
+            continue
+        stems = [header_key(name) for name in ([mapped[field]] if field in mapped else own)]
+        stems = [stem.removesuffix("time") or stem for stem in stems] if field in mapped else stems
+        whole = (stem + end for stem in stems for end in ("", "datetime", "time"))
+        column = found.get(field) if field in mapped else first(field, whole)
+        # A call's arrival and departure may be on different days, so neither takes a bare date.
+        bare = ["date"] if field in ("time", "observed_at", "level_at") else []
+        date = first(field, [*(f"{stem}date" for stem in stems), *bare])
+        if column and date:
+            found[field] = replace(
+                column, zone=column.zone or date.zone, date_position=date.position
+            )
+        elif only := column or (None if field in mapped else date):
+            found[field] = only
+    return found
+
+
+def require_columns(
+    table: Table,
+    found: Mapping[str, Column],
+    mapped: Mapping[str, str],
+    needs: Iterable[tuple[str, ...]],
+    opening: str = "",
+) -> None:
+    """Refuse a table without one column from each of `needs`, or with a column twice."""
+    shown = table.delimiter.join(table.header)[:300]
+    for field, name in mapped.items():
+        if field not in found:
+            raise InputError(
+                f"{table.where}: no column {name!r}, which the mapping gives for {field}. "
+                f"{suggest(name, table.header)}"
+            )
+    if lacking := [any_of for any_of in needs if not any(field in found for field in any_of)]:
+        understood = {field: table.header[column.position] for field, column in found.items()}
+        start = tomlkit.dumps({"columns": understood}).splitlines()
+        start += [f'{fields[0]} = "?"' for fields in lacking]
+        raise InputError(
+            f"{table.where}: no column for {', nor '.join(map(' or '.join, lacking))} in "
+            f"{shown!r}. Rename the columns, or put their names in a mapping such as this, and "
+            f"give it with --mapping:\n\n{opening}" + "\n".join(start)
+        )
+    keys = [header_key(name) for name in table.header]
+    for field, column in found.items():
+        name = table.header[column.position]
+        if table.header.count(name) > 1 or (
+            field not in mapped and keys.count(header_key(name)) > 1
+        ):
+            raise InputError(f"{table.where}: two columns are named {name!r}. Rename one.")
+
+
+def describe_columns(table: Table, found: Mapping[str, Column]) -> list[str]:
+    if table.feed:
+        return [f"Read as {table.feed}."]
+    used = {n for column in found.values() for n in (column.position, column.date_position)}
+    unread = [name for n, name in enumerate(table.header) if name and n not in used]
+    renamed = [
+        f"{table.header[column.position]} as {field}"
+        + (f" (times {column.scale:.4g})" if column.scale not in (None, 1) else "")
+        for field, column in found.items()
+        if header_key(table.header[column.position]) != header_key(field)
+    ]
+    notes = [f"Read {', '.join(renamed)}."] if renamed else []
+    notes += [f"Columns not read: {', '.join(unread)[:1000]}."] if unread else []
+    if table.header_line > 1:
+        notes.append(f"The header is line {table.header_line}; what is above it is not a row.")
+    return notes

@@ -1,0 +1,49 @@
+"""What every kind of file is read into: a header, and batches of cells as text."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Self
+
+import polars as pl
+
+HEADER_WITHIN = 50
+MOST_COLUMNS = 2000
+
+Recognised = Callable[[list[str]], int]
+"""How many of a header's names mean something to the reader."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    cells: pl.DataFrame
+    """`line`, and the text of each column under its position: "0", "1" and so on.
+
+    A record that makes several rows gives them all its line, and counts once.
+    """
+    broken: Sequence[tuple[int, str]] = ()
+    """The lines that are no row of the table, and why."""
+    skipped: Mapping[str, int] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, lines: pl.Series, columns: Sequence[pl.Series]) -> Self:
+        named = (column.cast(pl.String).alias(str(n)) for n, column in enumerate(columns))
+        return cls(pl.DataFrame([lines.cast(pl.Int64).alias("line"), *named]))
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """The file, with its member or sheet if it has several."""
+    header: list[str]
+    batches: Iterator[Batch]
+    notes: list[str] = field(default_factory=list)
+    """What was assumed in reading it. It may grow until the last batch."""
+    header_line: int = 0
+    preamble: str = ""
+    delimiter: str = ","
+    feed: str | None = None
+    """The known format that it was in. Its header then has our own names."""
+
+    @property
+    def where(self) -> str:
+        return f"{self.name}, line {self.header_line}" if self.header_line else self.name
