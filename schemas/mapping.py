@@ -35,6 +35,7 @@ TIME_FIELDS = (
 )
 _ONLY_FOR = {
     **dict.fromkeys(("layout", "times", "decimal", "shift_separator", "values"), "calls"),
+    "anchorage_prefixes": "calls",
     "units": "tides",
 }
 
@@ -79,6 +80,9 @@ class Mapping(Document):
     decimal: Literal[".", ","] | None = None
     missing: tuple[str, ...] = ()
     shift_separator: Annotated[str, Field(min_length=1)] | None = None
+    anchorage_prefixes: tuple[Annotated[str, Field(min_length=1)], ...] = ()
+    records: str | None = None
+    """The path to a list within each JSON or XML record, whose items are the rows."""
     columns: dict[str, str] = Field(default_factory=dict)
     only: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     values: Values = Values()

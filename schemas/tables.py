@@ -65,6 +65,8 @@ AIS_ROWS = pa.DataFrameSchema(
     }
 )
 
+AIS_PARTICULARS = AIS_ROWS.select_columns([*_vessel(anonymous=False), "observed_at"])
+
 TIDE_ROWS = pa.DataFrameSchema(
     {
         "level_at": _time(nullable=False),
@@ -73,6 +75,8 @@ TIDE_ROWS = pa.DataFrameSchema(
     }
 )
 
+_CANCELS_A_CALL = pl.col("cancelled").fill_null(False) & pl.col("call_ref").is_not_null()
+
 CALL_ROWS = pa.DataFrameSchema(
     {
         **_vessel(anonymous=True),
@@ -80,6 +84,8 @@ CALL_ROWS = pa.DataFrameSchema(
         "call_ref": _optional(pl.String),
         "berth": _optional(pl.String),
         "from_berth": _optional(pl.String),
+        "berth_is_anchorage": pa.Column(pl.Boolean),
+        "from_berth_is_anchorage": pa.Column(pl.Boolean),
         "terminal": _optional(pl.String),
         **{name: _time() for name in ("eta", "etd", "ata", "atd", "known_at")},
         **{name: _time() for name in ("anchored_at", "pilot_boarded_at", "pilot_left_at")},
@@ -91,12 +97,12 @@ CALL_ROWS = pa.DataFrameSchema(
     checks=[
         _across(
             "vessel_name",
-            pl.any_horizontal(pl.col(*VESSEL_FIELDS).is_not_null()),
+            pl.any_horizontal(pl.col(*VESSEL_FIELDS).is_not_null()) | _CANCELS_A_CALL,
             "a row needs a vessel name, IMO number, MMSI or call sign",
         ),
         _across(
             "eta",
-            pl.any_horizontal(pl.col("eta", "etd", "ata", "atd").is_not_null()),
+            pl.any_horizontal(pl.col("eta", "etd", "ata", "atd").is_not_null()) | _CANCELS_A_CALL,
             "a row needs an arrival or a departure time",
         ),
         _across(

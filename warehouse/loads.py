@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..schemas.loads import Load, Rejection
-from .database import Connection, flush
-from .schema import install_views, literal, parquet_scan
+from .database import Connection
+from .positions import write_positions
+from .schema import parquet_scan
 from .workspace import Workspace
 
 SAMPLE_REJECTIONS = 5
@@ -29,6 +30,8 @@ class Staged:
 
     valid: list[Path] = field(default_factory=list)
     rejected: list[Path] = field(default_factory=list)
+    particulars: list[Path] = field(default_factory=list)
+    """Of AIS messages that describe a vessel and give no position."""
     rows_valid: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
@@ -67,10 +70,16 @@ def commit_load(
 ) -> Load:
     load_id = _scalar(connection, "SELECT coalesce(max(load_id), 0) + 1 FROM loads")
     valid, loaded, rejected = staged.rows_valid, 0, 0
-    if staged.valid:
-        connection.execute(f"CREATE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}")
+    if staged.valid or staged.particulars:
         _replace_other_readings(connection, source, load_id)
-        loaded = _WRITERS[source.kind](connection, workspace, source, load_id)
+        if source.kind == "ais":
+            has_area = bool(json.loads(source.reading)["bbox"])
+            loaded = write_positions(
+                connection, workspace, load_id, staged.valid, staged.particulars, has_area
+            )
+        else:
+            connection.execute(f"CREATE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}")
+            loaded = (_write_calls if source.kind == "calls" else _write_tides)(connection, load_id)
     if staged.rejected:
         rejected = _scalar(
             connection,
@@ -103,58 +112,7 @@ def _replace_other_readings(connection: Connection, source: Source, load_id: int
         )
 
 
-def _write_positions(
-    connection: Connection, workspace: Workspace, source: Source, load_id: int
-) -> int:
-    """Write one file for each UTC day, of the positions that the warehouse does not have."""
-    connection.execute(
-        "INSERT INTO internal.vessel_reports SELECT ?, mmsi, imo, call_sign, vessel_name, "
-        "vessel_type, length_m, beam_m, min(observed_at), "
-        "max(observed_at) FROM staged GROUP BY ALL",
-        [load_id],
-    )
-    days = (
-        "SELECT DISTINCT DATE '1970-01-01' + (epoch_us(observed_at) // "
-        "86400000000)::INTEGER FROM staged"
-    )
-    loaded = 0
-    for (day,) in connection.execute(days).fetchall():
-        held = connection.execute(
-            "SELECT path FROM internal.ais_files WHERE day = ?", [day]
-        ).fetchall()
-        known = (
-            parquet_scan(workspace.store / path for (path,) in held)
-            if held
-            else "internal.no_positions"
-        )
-        path = f"ais/{day}/load-{load_id}.parquet"
-        target = workspace.store / path
-        target.parent.mkdir(parents=True, exist_ok=True)
-        written = _scalar(
-            connection,
-            f"""COPY (
-                SELECT mmsi, observed_at, latitude, longitude, speed_kn, course_deg, heading_deg,
-                    nav_status, draught_m, {load_id}::INTEGER AS load_id
-                FROM staged ANTI JOIN {known} USING (mmsi, observed_at)
-                WHERE observed_at >= TIMESTAMPTZ '{day}'
-                    AND observed_at < TIMESTAMPTZ '{day}' + INTERVAL 24 HOUR
-                QUALIFY row_number() OVER (PARTITION BY mmsi, observed_at ORDER BY line) = 1
-                ORDER BY mmsi, observed_at
-            ) TO {literal(target)} (FORMAT parquet, COMPRESSION zstd)""",
-        )
-        if written:
-            flush(target)
-            connection.execute(
-                "INSERT INTO internal.ais_files VALUES (?, ?, ?)", [load_id, day, path]
-            )
-        else:
-            target.unlink()
-        loaded += written
-    install_views(connection, workspace)
-    return loaded
-
-
-def _write_calls(connection: Connection, workspace: Workspace, source: Source, load_id: int) -> int:
+def _write_calls(connection: Connection, load_id: int) -> int:
     """Keep every row, repeats too: which file last said a thing decides between revisions."""
     connection.execute(
         "INSERT INTO internal.call_rows BY NAME SELECT ? AS load_id, *, "
@@ -172,7 +130,7 @@ def _write_calls(connection: Connection, workspace: Workspace, source: Source, l
     )
 
 
-def _write_tides(connection: Connection, workspace: Workspace, source: Source, load_id: int) -> int:
+def _write_tides(connection: Connection, load_id: int) -> int:
     """Unmarked heights are high and low water if they are hours apart and nearly all turn."""
     new = _scalar(
         connection,
@@ -203,9 +161,6 @@ def _write_tides(connection: Connection, workspace: Workspace, source: Source, l
         [load_id],
     )
     return new
-
-
-_WRITERS = {"ais": _write_positions, "calls": _write_calls, "tides": _write_tides}
 
 
 def _read_load(connection: Connection, load_id: int) -> Load:

@@ -6,7 +6,7 @@ import polars as pl
 
 from ...schemas.mapping import AIS_FIELDS, Mapping
 from ...schemas.port import Port
-from ...schemas.tables import AIS_ROWS
+from ...schemas.tables import AIS_PARTICULARS, AIS_ROWS
 from . import fields
 from .clock import Clock
 from .columns import find_columns, require_columns
@@ -93,7 +93,16 @@ def ais_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
         "nav_status": fields.each(status, pl.Int64, "it must be a navigational status"),
         "station": fields.each(_is_station, pl.Boolean, "it must be a type of mobile"),
     }
-    return Reader(table, columns, readers, lambda rows: _shape(rows, port), AIS_ROWS, clock, notes)
+    return Reader(
+        table,
+        columns,
+        readers,
+        lambda rows: _shape(rows, port),
+        AIS_ROWS,
+        clock,
+        notes,
+        AIS_PARTICULARS,
+    )
 
 
 def _is_station(mobile: str) -> bool:

@@ -1,15 +1,19 @@
 """Port-call records: a table with one row per call, or a log with one row per movement."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import polars as pl
 
 from ...schemas.mapping import LAYOUT_FIELDS, TIME_FIELDS, VESSEL_FIELDS, Mapping, YesNo
+from ...schemas.places import name_key
 from ...schemas.port import Port
 from ...schemas.tables import CALL_ROWS, TIME
 from . import fields
 from .clock import Clock
 from .columns import Names, find_columns, header_key, require_columns
 from .rows import Reader, blank_to_null, plausible_identity
-from .table import Table
+from .table import Batch, Table
 
 # Where a table has both, its ETB or ATB is the time at the berth, and its ETA or ATA is not.
 # A bare "arrival" or "departure" counts as actual: then no plan can see a departure in advance.
@@ -61,6 +65,9 @@ def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
         f"{zone} ({', '.join(names)})" if len(zones) > 1 else zone for zone, names in zones.items()
     ]
     notes = [f"Times without an offset were read as {' and '.join(said)}."]
+    if table.feed:
+        columns |= find_columns(table.header, {"event": ("event",)}, {})
+    readers["event"] = fields.TEXT
     has_actuals = mapping.times == "actual" or "ata" in columns or "atd" in columns
     # A table may say that a call is off in a column that has other words for the rest.
     keys = [header_key(name) for name in table.header]
@@ -72,16 +79,42 @@ def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
         rows = (
             _from_log(rows, mapping)
             if log
-            else rows.with_columns(event=pl.lit("call"), from_berth=pl.lit(None, pl.String))
+            else rows.with_columns(
+                event=pl.col("event").fill_null("call"), from_berth=pl.lit(None, pl.String)
+            )
         )
         return rows.with_columns(
             *plausible_identity(),
             *blank_to_null("mmsi"),
+            *(_is_anchorage(name, mapping) for name in ("berth", "from_berth")),
             schedule_only=pl.lit(not has_actuals),
             skip=pl.lit(None, pl.String),
         )
 
+    table = replace(table, batches=_noting_ports(table)) if not mapping.only else table
     return Reader(table, columns, readers, shape, CALL_ROWS, clock, notes)
+
+
+def _noting_ports(table: Table) -> Iterator[Batch]:
+    """A national feed lists many ports, whose berths would pass for this one's."""
+    ports: set[str] = set()
+    for batch in table.batches:
+        if table.feed and "port" in table.header:
+            ports.update(batch.cells[str(table.header.index("port"))].drop_nulls())
+        yield batch
+    if len(ports) > 1:
+        table.notes.append(
+            f"It has calls at {len(ports)} ports. To keep one, load it again with a mapping that "
+            f'says only.port = ["{min(ports)}"].'
+        )
+
+
+def _is_anchorage(name: str, mapping: Mapping) -> pl.Expr:
+    starts = (
+        pl.col(name).str.to_uppercase().str.starts_with(name_key(prefix))
+        for prefix in mapping.anchorage_prefixes
+    )
+    return pl.any_horizontal(False, *starts).fill_null(False).alias(f"{name}_is_anchorage")
 
 
 def _is_cancelled(status: str) -> bool:

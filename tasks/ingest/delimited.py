@@ -3,50 +3,85 @@
 import csv
 import re
 from itertools import chain
-from pathlib import Path
 
 import polars as pl
 
 from ...schemas.errors import InputError
-from .table import HEADER_WITHIN, Batch, Recognised, Table
-from .text import read_lines
+from .table import HEADER_WITHIN, MOST_COLUMNS, Batch, Recognised, Table
+from .text import Lines, read_lines
+from .unpack import Content
 
 DELIMITERS = ",;\t|"
 LINES_IN_A_CELL = 50
 
 
-def open_table(
-    path: Path,
-    recognised: Recognised,
-    encoding: str | None = None,
-    multiline: bool = False,
+def delimited_table(
+    content: Content, recognised: Recognised, encoding: str | None, multiline: bool
 ) -> Table:
-    """The header is the early line in which `recognised` counts the most column names.
-
-    With `multiline`, a quoted cell may run over several lines.
-    """
-    blocks = read_lines(path, encoding)
-    first = next(blocks, None)
-    top = [] if first is None else first.head(HEADER_WITHIN).rows()
+    """The header is the early line in which `recognised` counts the most column names."""
+    blocks = read_lines(content, encoding)
+    first = next(blocks, Lines(1, 0, b""))
+    raw = first.utf8.split(b"\n", HEADER_WITHIN)[:HEADER_WITHIN]
+    top = {line: text.decode() for line, text in enumerate(raw, start=1) if text.strip()}
+    if not top:
+        raise InputError(f"{content.name}: the file is empty. It needs at least a header line.")
     candidates = [
         ([cell.strip() for cell in _loose_cells(text, delimiter)], line, delimiter)
-        for text, line in top
+        for line, text in top.items()
         for delimiter in DELIMITERS
-        if text.strip()
+        if delimiter in text or delimiter == ","
     ]
-    if first is None or not candidates:
-        raise InputError(f"{path}: the file is empty. It needs at least a header line.")
     header, line, delimiter = max(
-        candidates, key=lambda each: (recognised(each[0]), -each[1], len(each[0]))
+        candidates,
+        key=lambda each: (
+            _worth(each[0], recognised),
+            sum(map(bool, each[0])) > 1,
+            -each[1],
+            len(each[0]),
+        ),
     )
+    if len(header) > MOST_COLUMNS or "\0" in top[line]:
+        raise InputError(
+            f"{content.name}: it is not a table of up to {MOST_COLUMNS} columns, nor JSON, XML, "
+            "NMEA, a workbook or Parquet. Export it as CSV."
+        )
     # NOAA's tide tables pad the header with a tab that the rows do not have.
-    below = [len(_loose_cells(text, delimiter)) for text, n in top if n > line and text.strip()]
-    if below and max(below) == len([name for name in header if name]):
+    widths = [len(_loose_cells(text, delimiter)) for n, text in top.items() if n > line]
+    if widths and max(widths) == len([name for name in header if name]):
         header = [name for name in header if name]
-    rest = chain([first.filter(pl.col("line") > line)], blocks)
-    batches = (_cells(block, len(header), delimiter, multiline) for block in rest)
-    preamble = "\n".join(text for text, number in top if number < line)
-    return Table(str(path), header, batches, [], line, preamble, delimiter)
+    below = Lines(line + 1, first.count - line, first.utf8.split(b"\n", line)[line])
+    batches = (
+        _plain_cells(lines, len(header), delimiter)
+        or _cells(lines.frame(), len(header), delimiter, multiline)
+        for lines in chain([below], blocks)
+        if lines.count
+    )
+    preamble = "\n".join(text for number, text in top.items() if number < line)
+    return Table(content.name, header, batches, content.notes, line, preamble, delimiter)
+
+
+def _worth(cells: list[str], recognised: Recognised) -> int:
+    """One known word may be chance, as a vessel of the type "ship"."""
+    count = recognised(cells[:MOST_COLUMNS])
+    return count if count > 1 else 0
+
+
+def _plain_cells(lines: Lines, width: int, delimiter: str) -> Batch | None:
+    """The quick way, for lines with no quotes and the right number of cells."""
+    if b'"' in lines.utf8 or lines.utf8.count(delimiter.encode()) != lines.count * (width - 1):
+        return None
+    try:
+        cells = _parse(lines.utf8, width, delimiter)
+    except pl.exceptions.PolarsError:
+        # One line has too many, and another too few.
+        return None
+    numbers = pl.int_range(lines.first, lines.first + lines.count, eager=True)
+    return Batch.of(numbers, cells.get_columns())
+
+
+def _parse(text: bytes, width: int, delimiter: str) -> pl.DataFrame:
+    schema = {str(position): pl.String for position in range(width)}
+    return pl.read_csv(text, has_header=False, separator=delimiter, schema=schema)
 
 
 def _loose_cells(text: str, delimiter: str) -> list[str]:
@@ -73,12 +108,9 @@ def _cells(block: pl.DataFrame, width: int, delimiter: str, multiline: bool) -> 
     cells = pl.DataFrame(rows, schema, orient="row")
     sound = block.filter("sound", ~pl.col("line").is_in(joined), text != "")
     if sound.height:
-        parsed = pl.read_csv(
-            sound["text"].str.join("\n").item().encode(),
-            has_header=False,
-            separator=delimiter,
-            schema=dict.fromkeys(names, pl.String),
-        ).select(sound["line"], *names)
+        parsed = _parse(sound["text"].str.join("\n").item().encode(), width, delimiter).select(
+            sound["line"], *names
+        )
         cells = pl.concat([parsed, cells]).sort("line") if rows else parsed
     return Batch(cells, broken)
 
@@ -99,7 +131,7 @@ def _one_by_one(
             whole = (
                 _with_following(text, following.to_list(), width, delimiter) if multiline else None
             )
-            cells, more = whole or (text.split(delimiter), 0)
+            cells, more = whole or (_unquoted(text, delimiter), 0)
             joined += range(line + 1, line + more + 1)
         if len(cells) >= width and not any(cell.strip() for cell in cells[width:]):
             rows.append([line, *cells[:width]])
@@ -119,6 +151,12 @@ def _one_by_one(
                 )
             )
     return rows, broken, joined
+
+
+def _unquoted(text: str, delimiter: str) -> list[str]:
+    """The cells of a line with a stray quote. One that quotes its first cell was cut short."""
+    cells = text.split(delimiter)
+    return cells if text.startswith('"') else [cell.strip('"').replace('""', '"') for cell in cells]
 
 
 def _with_following(

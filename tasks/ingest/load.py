@@ -63,7 +63,12 @@ def stage_file(kind: str, path: Path, port: Port, mapping: Mapping, folder: Path
     staged = Staged()
     try:
         for table in open_tables(path, recognised, mapping, folder, multiline=kind == "calls"):
-            stage(KINDS[kind].reader(table, port, mapping), staged, folder)
+            if table.header:
+                stage(KINDS[kind].reader(table, port, mapping), staged, folder)
+            else:
+                # A list of records that is empty, or of which all are skipped.
+                for batch in table.batches:
+                    staged.skipped.update(batch.skipped)
     except OtherOrder:
         return stage_file(
             kind, path, port, mapping.model_copy(update={"date_order": "mdy"}), folder

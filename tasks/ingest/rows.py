@@ -33,6 +33,8 @@ class Reader:
     schema: pa.DataFrameSchema
     clock: Clock
     notes: list[str]
+    particulars: pa.DataFrameSchema | None = None
+    """What is kept of a row that is skipped for having no position."""
 
 
 def blank_to_null(*names: str) -> list[pl.Expr]:
@@ -56,11 +58,12 @@ def stage(reader: Reader, staged: Staged, folder: Path) -> None:
     for batch in table.batches:
         valid, rejected, skipped = _sort_out(reader, _wanted(reader, batch, staged))
         staged.skipped.update(batch.skipped)
-        staged.skipped.update(dict(skipped.value_counts().rows()))
+        staged.skipped.update(dict(skipped["skip"].value_counts().rows()))
         staged.rows_valid += valid["line"].n_unique()
         for frame, paths, name in (
             (valid, staged.valid, "valid"),
             (rejected, staged.rejected, "rejected"),
+            (_particulars(reader, skipped), staged.particulars, "particulars"),
         ):
             if frame.height:
                 frame = frame.with_columns(pl.col("line") + above)
@@ -93,8 +96,8 @@ def _wanted(reader: Reader, batch: Batch, staged: Staged) -> Batch:
     return Batch(cells, batch.broken)
 
 
-def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame, pl.Series]:
-    """A batch's valid rows, its rejections, and the reason for each row that is skipped."""
+def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+    """A batch's valid rows, its rejections, and the rows that are skipped."""
     texts = batch.cells.select(
         "line", **{name: _text(batch, reader.columns.get(name)) for name in reader.fields}
     )
@@ -122,7 +125,18 @@ def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame,
     for name, failed, rule in _failures(reader.schema, candidates):
         faults.append(_faults(reader, texts[rows["row"].filter(failed)], name, rule))
     rejected = pl.concat(faults).unique("line", keep="first")
-    return _without(candidates, [rejected]), rejected, skipped["skip"]
+    return _without(candidates, [rejected]), rejected, skipped
+
+
+def _particulars(reader: Reader, skipped: pl.DataFrame) -> pl.DataFrame:
+    rows = skipped.filter(skip="no position")
+    if reader.particulars is None or rows.is_empty():
+        return rows.clear()
+    rows = rows.select("line", *reader.particulars.columns)
+    sound = [~failed for _, failed, _ in _failures(reader.particulars, rows)]
+    return rows.filter(
+        *sound, pl.any_horizontal(pl.exclude("line", "mmsi", "observed_at").is_not_null())
+    )
 
 
 def _text(batch: Batch, column: Column | None) -> pl.Series:
@@ -160,7 +174,7 @@ def _failures(schema: pa.DataFrameSchema, rows: pl.DataFrame) -> list[tuple[str,
 
 def _faults(reader: Reader, texts: pl.DataFrame, name: str, rule: str) -> pl.DataFrame:
     # A log of movements has one column where the schema has four times.
-    if name not in reader.fields:
+    if name == "event" or name not in reader.fields:
         name = "movement" if name == "event" else "time"
     column = reader.table.header[reader.columns[name].position] if name in reader.columns else name
     texts = texts.select("line", value=given(texts[name], ()).str.slice(0, 200))

@@ -1,17 +1,16 @@
-"""A file's lines, unpacked and decoded, a block at a time."""
+"""Bytes in any encoding to whole lines of UTF-8."""
 
 import codecs
-import gzip
-import zlib
+import re
 from collections.abc import Iterator
-from pathlib import Path
-from typing import IO
+from dataclasses import dataclass
 
 import polars as pl
+from charset_normalizer import from_bytes
 
 from ...schemas.errors import InputError
+from .unpack import Content
 
-BLOCK_BYTES = 1 << 24
 LONGEST_LINE = 1 << 20
 
 _MARKS = (
@@ -19,76 +18,110 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook. Unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
-    b"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it",
-    b"PAR1": "a Parquet file. Export it as CSV",
-}
+_CODE_PAGES = ["cp932", "euc_jp", "gb18030", "big5", "cp949", "cp1251", "cp1253"]
 
 
-def read_lines(path: Path, encoding: str | None = None) -> Iterator[pl.DataFrame]:
-    """Frames of `line` (from 1) and `text`. Bytes that the encoding lacks become U+FFFD."""
-    first_line, carried = 1, ""
-    for text in _decoded(path, encoding):
-        text = carried + text
-        # A carriage return at the very end may be half of a line ending.
-        cut = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
-        whole, carried = text[:cut], text[cut:]
-        if whole:
-            frame = _split(whole, first_line)
-            first_line += frame.height
-            yield frame
-        if len(carried) > LONGEST_LINE:
+@dataclass(frozen=True)
+class Lines:
+    first: int
+    """The number of the first, from 1."""
+    count: int
+    utf8: bytes
+    """Each ends in a line feed."""
+
+    def frame(self) -> pl.DataFrame:
+        """`text` and `line`."""
+        lines = pl.read_lines(self.utf8).to_series().alias("text").to_frame()
+        return lines.with_columns(line=pl.int_range(self.first, self.first + lines.height))
+
+
+def opening(content: Content) -> str:
+    """The start of the text, well enough decoded to tell its format."""
+    start = content.head[: 1 << 16]
+    return start.decode(_wide(start) or "utf-8", "replace").lstrip("\ufeff").lstrip()
+
+
+def read_lines(
+    content: Content, encoding: str | None, longest: int = LONGEST_LINE
+) -> Iterator[Lines]:
+    """Bytes that the encoding lacks become U+FFFD."""
+    blocks = content.blocks()
+    if wide := _wide(content.head):
+        blocks = (text.encode() for text in codecs.iterdecode(blocks, wide, "replace"))
+    if wide or content.head.startswith(codecs.BOM_UTF8):
+        encoding = "utf-8"
+    line = 1
+    for block in _whole_lines(blocks, longest):
+        if block is None:
             raise InputError(
-                f"{path}, line {first_line}: longer than {LONGEST_LINE:,} characters, so this is "
-                "not a table with one row a line. Nothing was loaded. Export it as CSV."
+                f"{content.name}, line {line}: longer than {longest >> 20} MiB. Nothing was "
+                "loaded. Export the file with one row or record a line."
             )
-    if carried:
-        yield _split(carried, first_line)
+        if not block.isascii():
+            encoding = encoding or _detect(block, content)
+            block = block.decode(encoding, "replace").replace("\ufeff", "").encode()
+        count = block.count(b"\n")
+        yield Lines(line, count, block)
+        line += count
 
 
-def _split(text: str, first_line: int) -> pl.DataFrame:
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
-    lines = pl.read_lines(text.encode()).to_series().alias("text").to_frame()
-    return lines.with_columns(line=pl.int_range(first_line, first_line + lines.height))
+def _whole_lines(blocks: Iterator[bytes], longest: int) -> Iterator[bytes | None]:
+    """None stands for a line that is too long."""
+    carried = b""
+    for block in blocks:
+        # A carriage return at the very end may be half of a line ending.
+        cut = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
+        if cut:
+            yield _line_feeds(b"".join((carried, memoryview(block)[:cut])))
+            carried = b""
+        carried += block[cut:]
+        if len(carried) > longest:
+            yield None
+    if carried := carried.rstrip(b"\x1a"):
+        yield _line_feeds(carried + b"\n")
 
 
-def _decoded(path: Path, encoding: str | None) -> Iterator[str]:
-    try:
-        with _open(path) as stream:
-            block = stream.read(BLOCK_BYTES)
-            decoder = codecs.getincrementaldecoder(_encoding(path, block, encoding))("replace")
-            while block:
-                yield decoder.decode(block)
-                block = stream.read(BLOCK_BYTES)
-            yield decoder.decode(b"", final=True)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise InputError(
-            f"{path}: the archive is truncated or damaged ({error}). Nothing was loaded. "
-            "Get the file again."
-        ) from error
+def _line_feeds(block: bytes) -> bytes:
+    return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
-def _open(path: Path) -> IO[bytes] | gzip.GzipFile:
-    with path.open("rb") as file:
-        packed = file.read(2) == b"\x1f\x8b"
-    return gzip.open(path) if packed else path.open("rb")
-
-
-def _encoding(path: Path, start: bytes, stated: str | None) -> str:
-    for magic, what in _NOT_TEXT.items():
-        if start.startswith(magic):
-            raise InputError(f"{path}: this is {what}.")
+def _wide(start: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
-    if stated:
-        return stated
     zeros = [start[offset:400:2].count(0) for offset in (0, 1)]
-    if max(zeros) > len(start[:400]) / 8:
+    if max(zeros) > len(start[:400]) / 8 and min(zeros) < max(zeros) / 2:
         return "utf-16-be" if zeros[0] > zeros[1] else "utf-16-le"
-    return "utf-8"
+    return None
+
+
+def _detect(block: bytes, content: Content) -> str:
+    """UTF-8 if most of what is not ASCII is that. Any other answer goes in the report."""
+    lines = [line[:4096] for line in block.split(b"\n") if not line.isascii()]
+    sample = b"\n".join(lines[:1000])
+    text = sample.decode("utf-8", "replace")
+    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):
+        return "utf-8"
+    encoding = _code_page(sample)
+    word = re.search(r"[\w ]{0,20}[^\x00-\x7f][\w ]{0,20}", sample.decode(encoding, "replace"))
+    content.notes.append(
+        f"The text is not UTF-8, and was read as {encoding}, as in {word and word[0]!r}. "
+        "If that is wrong, load it again with --encoding."
+    )
+    return encoding
+
+
+def _code_page(sample: bytes) -> str:
+    """Statistics fail on a few ships' names, so the two common cases are told by their shape."""
+    japanese = sample.decode("cp932", "replace")
+    # Western text has an accent here and there, and other scripts have them in runs.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if "\ufffd" not in japanese and re.search("[\u3041-\u30ff丸港船]|[\u4e00-\u9fff]{2}", japanese):
+        leads = sum(run[0] < 0xA0 for run in runs)
+        if 2 * leads > len(runs):
+            return "cp932"
+    if 10 * sum(len(run) > 2 for run in runs) <= len(runs):
+        return "cp1252"
+    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from berthwise.schemas.errors import InputError
 from berthwise.schemas.mapping import Mapping
 from berthwise.schemas.port import Port
-from berthwise.tasks.ingest import text
+from berthwise.tasks.ingest import unpack
 from berthwise.tasks.ingest.load import stage_file
 from ports import AIS_HEADER, SHARED, at, stamp
 
@@ -126,7 +126,7 @@ def test_a_truncated_archive_loads_nothing(port):
     [
         (b"", "is empty"),
         (b"a,b\n1,2\n", "no column for mmsi"),
-        (b"PK\x03\x04...", "zip archive"),
+        (b"PK\x03\x04...", "truncated or damaged"),
         (f"{AIS_HEADER},LAT\n".encode(), "two columns are named 'LAT'"),
     ],
 )
@@ -137,7 +137,7 @@ def test_a_file_that_is_not_ais_is_refused(port, content, said):
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_line_numbers_hold_across_blocks(port, monkeypatch, ending):
-    monkeypatch.setattr(text, "BLOCK_BYTES", 331)
+    monkeypatch.setattr(unpack, "BLOCK_BYTES", 331)
     lines = [AIS_HEADER, *(row(n, lat=95 if n == 37 else 52, name="ÆØÅ") for n in range(40))]
     assert counts(port.load("ais", ending.join(lines).encode())) == (40, 39, 0, 0, 1)
     assert port.rows("SELECT line FROM rejected_rows") == [(39,)]

@@ -1,7 +1,9 @@
+import json
+
 import pytest
 
 from berthwise.schemas.errors import InputError
-from ports import ROOT, at
+from ports import ROOT, at, stamp
 
 TOKYO = (ROOT / "examples/mappings/tokyo.toml").read_text("utf-8")
 LOG = (
@@ -72,13 +74,6 @@ def test_a_spreadsheets_export(port, encoding):
     ]
 
 
-def test_another_encoding_is_never_guessed(port):
-    content = "vessel,eta\nÆble,2025-03-10 06:00\n".encode("cp1252")
-    assert "encoding" in port.load("calls", content).first_rejections[0].reason
-    port.load("calls", content, mapping='encoding = "cp1252"')
-    assert port.rows("SELECT vessel_name FROM call_records") == [("Æble",)]
-
-
 def test_the_berth_time_wins_over_the_port_time(port):
     load = port.load("calls", "vessel,eta,etb", "A,2025-03-10 06:00,2025-03-10 09:00")
     assert port.rows("SELECT eta FROM call_records") == [(at(9),)]
@@ -128,3 +123,25 @@ def test_rows_already_known_are_duplicates(port):
 def test_a_mapping_that_does_not_fit_is_refused(port, mapping, said):
     with pytest.raises(InputError, match=said):
         port.load("calls", *LOG, mapping=mapping)
+
+
+def test_json_lines_with_anchorages(port):
+    moves = [("ENTRADA", "-", "Fundeio 2"), ("MUDANÇA", "Fundeio 2", "T1"), ("SAÍDA", "T1", "-")]
+    ship = {"navio": "ALFA", "imo": "MILITAR"}
+    records = [
+        ship | {"inicio_evento": stamp(n), "tipo_evento": kind, "origem": origin, "destino": to}
+        for n, (kind, origin, to) in enumerate(moves)
+    ]
+    lines = [*map(json.dumps, records), '{"navio": "BE']
+    load = port.load(
+        "calls", *lines, mapping=(ROOT / "examples/mappings/rio.toml").read_text("utf-8")
+    )
+    assert [each.line for each in load.first_rejections] == [4]
+    assert port.rows(
+        "SELECT vessel_id, event, from_berth, from_berth_is_anchorage, berth, berth_is_anchorage "
+        "FROM call_records ORDER BY line"
+    ) == [
+        ("name:ALFA", "in", None, False, "Fundeio 2", True),
+        ("name:ALFA", "shift", "Fundeio 2", True, "T1", False),
+        ("name:ALFA", "out", None, False, "T1", False),
+    ]

@@ -101,6 +101,8 @@ CREATE TABLE internal.call_rows (
     call_ref VARCHAR,
     berth VARCHAR,
     from_berth VARCHAR,
+    berth_is_anchorage BOOLEAN NOT NULL,
+    from_berth_is_anchorage BOOLEAN NOT NULL,
     terminal VARCHAR,
     eta TIMESTAMPTZ,
     etd TIMESTAMPTZ,

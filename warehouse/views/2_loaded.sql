@@ -3,65 +3,152 @@
 COMMENT ON VIEW ais_positions IS 'One row for each MMSI and time. A value that AIS marks as not available is NULL.';
 COMMENT ON COLUMN ais_positions.nav_status IS 'The navigational status code that the ship reported.';
 
+-- Each set of particulars that an MMSI has sent, with the ship that sent it. The MMSI has passed to
+-- another ship when the old one has fallen silent and the IMO number changes, or, lacking one, the
+-- name changes along with the call sign or length.
+CREATE OR REPLACE VIEW internal.ship_reports AS
+WITH reports AS (
+    SELECT
+        mmsi, imo, call_sign, vessel_name, vessel_type, length_m, beam_m,
+        min(first_seen_at) AS first_seen_at, max(last_seen_at) AS last_seen_at, max(load_id) AS load_id,
+        coalesce(imo::VARCHAR, call_sign, vessel_name) IS NOT NULL AS names_ship
+    FROM internal.vessel_reports
+    GROUP BY ALL
+),
+placed AS (
+    SELECT *, row_number() OVER (
+        PARTITION BY mmsi ORDER BY first_seen_at, last_seen_at, imo, vessel_name, call_sign, length_m
+    ) AS place
+    FROM reports
+),
+compared AS (
+    SELECT
+        *,
+        imo != last_value(imo IGNORE NULLS) OVER earlier AS other_imo,
+        vessel_name != last_value(vessel_name IGNORE NULLS) OVER earlier AS other_name,
+        coalesce(
+            call_sign != last_value(call_sign IGNORE NULLS) OVER earlier,
+            abs(length_m - last_value(length_m IGNORE NULLS) OVER earlier) > 5
+        ) AS other_hull,
+        -- A ship that was first heard without its number is not new when it sends it.
+        max(place) FILTER (imo IS NOT NULL) OVER earlier = max(place) FILTER (names_ship) OVER earlier AS was_numbered,
+        first_seen_at > max(last_seen_at) FILTER (names_ship) OVER earlier AS follows
+    FROM placed
+    WINDOW earlier AS (PARTITION BY mmsi ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING)
+),
+counted AS (
+    SELECT *, 1 + count(*) FILTER (
+        follows AND coalesce(other_imo AND (was_numbered OR other_name), other_name AND other_hull)
+    ) OVER (PARTITION BY mmsi ORDER BY place) AS ship
+    FROM compared
+)
+SELECT
+    'mmsi:' || mmsi || CASE WHEN ship > 1 THEN '/' || ship ELSE '' END AS vessel_id,
+    mmsi, imo, call_sign, vessel_name, vessel_type, length_m, beam_m, first_seen_at, last_seen_at, load_id
+FROM counted;
+
 CREATE OR REPLACE VIEW internal.ais_vessels AS
 SELECT
     mmsi,
-    arg_max(imo, (last_seen_at, imo)) AS imo,
-    arg_max(call_sign, (last_seen_at, call_sign)) AS call_sign,
-    arg_max(vessel_name, (last_seen_at, vessel_name)) AS vessel_name,
-    arg_max(vessel_type, (last_seen_at, vessel_type)) AS vessel_type,
-    arg_max(length_m, (last_seen_at, length_m)) AS length_m,
-    arg_max(beam_m, (last_seen_at, beam_m)) AS beam_m,
+    arg_max(COLUMNS(['imo', 'call_sign', 'vessel_name', 'vessel_type', 'length_m', 'beam_m']), (
+        last_seen_at, first_seen_at, imo, call_sign, vessel_name, vessel_type, length_m, beam_m
+    )),
     min(first_seen_at) AS first_seen_at,
     max(last_seen_at) AS last_seen_at,
-    max(load_id) AS load_id
-FROM internal.vessel_reports
-GROUP BY mmsi;
+    max(load_id) AS load_id,
+    vessel_id
+FROM internal.ship_reports
+GROUP BY mmsi, vessel_id;
+
+-- Which vessel an MMSI stood for at each time. The spans of one MMSI cover all time.
+CREATE OR REPLACE VIEW internal.vessel_spans AS
+SELECT
+    mmsi, vessel_id,
+    CASE WHEN row_number() OVER in_turn > 1 THEN first_seen_at ELSE '-infinity' END AS valid_from,
+    coalesce(lead(first_seen_at) OVER in_turn, 'infinity') AS valid_until
+FROM internal.ais_vessels
+WINDOW in_turn AS (PARTITION BY mmsi ORDER BY first_seen_at);
+
+-- The rows of the calls files that count. A cancellation that has only a call_ref stands for each
+-- arrival, departure and berth (call_ref/berth) of that call.
+CREATE OR REPLACE VIEW internal.live_rows AS
+WITH live AS (
+    SELECT r.*, coalesce(eta, etd, ata, atd) IS NULL AS bare
+    FROM internal.call_rows r JOIN loads USING (load_id) WHERE replaced_by IS NULL
+),
+cancelled AS (
+    SELECT DISTINCT
+        c.* REPLACE (
+            r.call_ref AS call_ref, r.event AS event, r.mmsi AS mmsi, r.imo AS imo,
+            r.call_sign AS call_sign, r.vessel_name AS vessel_name,
+            md5(concat_ws('|', c.record_id, r.call_ref, r.event, r.mmsi, r.imo, r.call_sign, r.vessel_name)) AS record_id
+        )
+    FROM live c JOIN live r ON split_part(r.call_ref, '/', 1) = split_part(c.call_ref, '/', 1)
+    WHERE c.bare AND NOT r.bare AND c.event IN (r.event, 'call')
+        AND (r.call_ref = c.call_ref OR c.event != 'call' AND starts_with(r.call_ref, c.call_ref || '/'))
+)
+SELECT * EXCLUDE bare FROM (FROM live WHERE NOT bare UNION ALL FROM cancelled);
 
 -- Which vessel each row of a calls file is about: by IMO number, MMSI, call sign, then name.
--- A call sign or name counts only if it points to one vessel and no IMO number contradicts it.
+-- Any but the first counts only if it points to one vessel and no IMO number contradicts it.
 CREATE OR REPLACE VIEW internal.identified_rows AS
-WITH live AS (
-    SELECT r.* FROM internal.call_rows r JOIN loads USING (load_id) WHERE replaced_by IS NULL
+WITH live AS (SELECT *, coalesce(ata, eta, atd, etd, known_at) AS dated_at FROM internal.live_rows),
+heard AS (
+    SELECT a.*, upper(vessel_name) AS name, valid_from, valid_until
+    FROM internal.ais_vessels a JOIN internal.vessel_spans USING (vessel_id)
 ),
-named AS (SELECT DISTINCT imo, mmsi, call_sign, upper(vessel_name) AS name FROM live),
-numbered AS (
-    SELECT imo, mmsi, call_sign, upper(vessel_name) AS name, epoch(last_seen_at) AS seen
-    FROM internal.ais_vessels
-    UNION ALL
-    SELECT *, 0 FROM named WHERE imo IS NOT NULL OR mmsi IS NOT NULL
+named AS (
+    SELECT imo, mmsi, call_sign, upper(vessel_name) AS name, min(dated_at) AS dated_at
+    FROM live GROUP BY ALL
 ),
 -- An AIS vessel that sends no IMO number is found by its call sign or name.
 unnumbered AS (
-    SELECT named.imo, min(a.mmsi) AS mmsi
-    FROM named JOIN internal.ais_vessels a ON a.imo IS NULL AND CASE
-        WHEN a.call_sign IS NOT NULL AND named.call_sign IS NOT NULL THEN a.call_sign = named.call_sign
-        ELSE upper(a.vessel_name) = named.name
-    END
-    WHERE named.imo IS NOT NULL
-    GROUP BY named.imo HAVING count(DISTINCT a.mmsi) = 1
+    SELECT imo, min(vessel_id) AS id
+    FROM (
+        SELECT n.imo, a.vessel_id FROM named n JOIN heard a USING (call_sign) WHERE a.imo IS NULL
+        UNION ALL
+        SELECT n.imo, a.vessel_id FROM named n JOIN heard a USING (name)
+        WHERE a.imo IS NULL AND (a.call_sign IS NULL OR n.call_sign IS NULL)
+    )
+    WHERE imo IS NOT NULL
+    GROUP BY imo HAVING count(DISTINCT vessel_id) = 1
+),
+-- Of the IMO numbers that records give one MMSI, the first has its identifier.
+claimed AS (
+    SELECT arg_min(n.imo, (dated_at, n.imo)) AS imo, coalesce(a.vessel_id, 'mmsi:' || n.mmsi) AS id
+    FROM named n LEFT JOIN heard a
+        ON a.mmsi = n.mmsi AND dated_at >= valid_from AND dated_at < valid_until
+    WHERE n.imo IS NOT NULL AND n.mmsi IS NOT NULL AND a.imo IS NULL
+    GROUP BY id
 ),
 by_imo AS (
-    SELECT imo, coalesce(arg_max(n.mmsi, (seen, n.mmsi)), min(unnumbered.mmsi)) AS mmsi
-    FROM numbered n LEFT JOIN unnumbered USING (imo)
+    SELECT imo, arg_max(id, (rank, seen, id)) AS id
+    FROM (
+        SELECT imo, vessel_id AS id, 3 AS rank, epoch(last_seen_at) AS seen FROM heard
+        UNION ALL SELECT imo, id, 2, 0 FROM claimed
+        UNION ALL SELECT imo, id, 1, 0 FROM unnumbered
+    )
     GROUP BY imo
 ),
+numbered AS (
+    SELECT r.*, coalesce(by_imo.id, 'imo:' || r.imo, a.vessel_id, 'mmsi:' || r.mmsi) AS id
+    FROM live r
+    LEFT JOIN by_imo USING (imo)
+    LEFT JOIN heard a ON a.mmsi = r.mmsi AND dated_at >= valid_from AND dated_at < valid_until
+),
 known AS (
-    SELECT n.*, coalesce('mmsi:' || coalesce(by_imo.mmsi, n.mmsi), 'imo:' || n.imo) AS id
-    FROM numbered n LEFT JOIN by_imo USING (imo)
+    SELECT call_sign, upper(vessel_name) AS name, id FROM numbered WHERE id IS NOT NULL
+    UNION
+    SELECT call_sign, name, coalesce(by_imo.id, vessel_id) FROM heard LEFT JOIN by_imo USING (imo)
 ),
 by_sign AS (
     SELECT call_sign, min(id) AS id FROM known GROUP BY call_sign HAVING count(DISTINCT id) = 1
 ),
 by_name AS (SELECT name, min(id) AS id FROM known GROUP BY name HAVING count(DISTINCT id) = 1)
 SELECT
-    coalesce(
-        'mmsi:' || coalesce(by_imo.mmsi, r.mmsi), 'imo:' || r.imo,
-        by_sign.id, by_name.id, 'name:' || upper(r.vessel_name), 'sign:' || r.call_sign
-    ) AS vessel_id,
-    r.*
-FROM live r
-LEFT JOIN by_imo USING (imo)
+    coalesce(r.id, by_sign.id, by_name.id, 'name:' || upper(r.vessel_name), 'sign:' || r.call_sign) AS vessel_id,
+    r.* EXCLUDE (id, dated_at)
+FROM numbered r
 LEFT JOIN by_sign ON by_sign.call_sign = r.call_sign
 LEFT JOIN by_name ON by_name.name = upper(r.vessel_name);
 
@@ -72,6 +159,7 @@ COMMENT ON VIEW call_records IS 'Each distinct row of the calls files, with the 
 COMMENT ON COLUMN call_records.event IS 'call for a row of a table of calls; in, out or shift for a row of a log.';
 COMMENT ON COLUMN call_records.eta IS 'Expected, requested or scheduled time at the berth; ata is the actual one.';
 COMMENT ON COLUMN call_records.etd IS 'Expected, requested or scheduled time off the berth; atd is the actual one.';
+COMMENT ON COLUMN call_records.berth_is_anchorage IS 'The mapping says that berth names an anchorage; from_berth_is_anchorage is alike.';
 COMMENT ON COLUMN call_records.known_at IS 'When the record became known, if it says.';
 COMMENT ON COLUMN call_records.schedule_only IS 'Its source reports no actual times, so a scheduled time that has passed is taken as kept.';
 
@@ -85,7 +173,7 @@ WITH recorded AS (
     GROUP BY vessel_id
 )
 SELECT
-    coalesce('mmsi:' || a.mmsi, r.vessel_id) AS vessel_id,
+    coalesce(a.vessel_id, r.vessel_id) AS vessel_id,
     coalesce(a.mmsi, r.mmsi) AS mmsi,
     coalesce(a.imo, r.imo) AS imo,
     coalesce(a.call_sign, r.call_sign) AS call_sign,
@@ -98,11 +186,11 @@ SELECT
     internal.sources(a.mmsi IS NOT NULL, r.vessel_id IS NOT NULL) AS source,
     greatest(a.load_id, r.load_id) AS load_id
 FROM internal.ais_vessels a
-FULL JOIN recorded r ON r.vessel_id = 'mmsi:' || a.mmsi;
+FULL JOIN recorded r ON r.vessel_id = a.vessel_id;
 COMMENT ON VIEW vessels IS 'Each vessel in the AIS data or the records, with its latest particulars.';
-COMMENT ON COLUMN vessels.vessel_id IS 'Its best identifier: mmsi:, imo:, name: or sign:, and the value.';
+COMMENT ON COLUMN vessels.vessel_id IS 'Its best identifier: mmsi:, imo:, name: or sign:, and the value. The second ship to use an MMSI has /2 after it.';
 COMMENT ON COLUMN vessels.vessel_type IS 'cargo, tanker, passenger, tug, pilot or other.';
-COMMENT ON COLUMN vessels.last_seen_at IS 'Its last AIS position.';
+COMMENT ON COLUMN vessels.last_seen_at IS 'Its last AIS message.';
 
 CREATE OR REPLACE VIEW tide_levels AS
 SELECT level_at, height_m, extreme, load_id
@@ -111,10 +199,3 @@ WHERE replaced_by IS NULL
 QUALIFY row_number() OVER (PARTITION BY level_at ORDER BY load_id DESC, line) = 1;
 COMMENT ON VIEW tide_levels IS 'The height of the tide above its table''s datum. Of two loads, the later counts.';
 COMMENT ON COLUMN tide_levels.extreme IS 'high or low for high and low water; NULL for a point of a series.';
-
--- Which vessel an MMSI stood for at each time. The spans of one MMSI cover all time.
-CREATE OR REPLACE VIEW internal.vessel_spans AS
-SELECT
-    mmsi, 'mmsi:' || mmsi AS vessel_id,
-    '-infinity'::TIMESTAMPTZ AS valid_from, 'infinity'::TIMESTAMPTZ AS valid_until
-FROM internal.ais_vessels;
