@@ -9,6 +9,7 @@ import typer
 from ..schemas import wording
 from ..schemas.errors import InputError
 from ..schemas.loads import Load
+from .fetch import fetch
 from .options import Folder, Json, workspace_at
 from .output import say, say_json
 
@@ -17,7 +18,9 @@ COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_re
 
 def ingest(
     kind: Annotated[str, typer.Argument(metavar="KIND", help="ais, calls or tides.")],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="CSV, plain or gzip.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")
+    ],
     mapping: Annotated[
         Path | None, typer.Option(metavar="FILE", help="How to read the files.")
     ] = None,
@@ -41,6 +44,7 @@ def ingest(
     json: Json = False,
 ) -> None:
     """Load files. Bad rows go to rejected_rows, and the rest load."""
+    from ..tasks.ingest.inbox import files_at
     from ..tasks.ingest.load import ingest
 
     opened = workspace_at(workspace)
@@ -48,7 +52,7 @@ def ingest(
     flags |= {"encoding": encoding, "units": units}
     loads: list[Load] = []
     faults: dict[str, None] = {}
-    for path in files:
+    for path in files_at(files):
         try:
             loads.append(ingest(opened, kind, path, mapping, **flags))
         except InputError as error:
@@ -87,4 +91,4 @@ def load_document(load: Load) -> dict[str, Any]:
     return asdict(load) | {count: getattr(load, count) for count in COUNTS}
 
 
-COMMANDS = (ingest,)
+COMMANDS = (ingest, fetch)

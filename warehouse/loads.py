@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from ..schemas.errors import InputError
 from ..schemas.loads import Load, Rejection
 from .database import Connection
 from .positions import write_positions
@@ -70,7 +71,16 @@ def commit_load(
 ) -> Load:
     load_id = _scalar(connection, "SELECT coalesce(max(load_id), 0) + 1 FROM loads")
     valid, loaded, rejected = staged.rows_valid, 0, 0
+    if staged.rejected:
+        rejected = _scalar(
+            connection,
+            "INSERT INTO rejected_rows SELECT ?, ?, line, field, value, reason "
+            f"FROM {parquet_scan(staged.rejected)} ORDER BY line",
+            [load_id, source.file],
+        )
     if staged.valid or staged.particulars:
+        if rejected > valid:
+            _require_no_better_reading(connection, source, load_id, valid)
         _replace_other_readings(connection, source, load_id)
         if source.kind == "ais":
             has_area = bool(json.loads(source.reading)["bbox"])
@@ -80,13 +90,6 @@ def commit_load(
         else:
             connection.execute(f"CREATE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}")
             loaded = (_write_calls if source.kind == "calls" else _write_tides)(connection, load_id)
-    if staged.rejected:
-        rejected = _scalar(
-            connection,
-            "INSERT INTO rejected_rows SELECT ?, ?, line, field, value, reason "
-            f"FROM {parquet_scan(staged.rejected)} ORDER BY line",
-            [load_id, source.file],
-        )
     skipped = sum(staged.skipped.values())
     counts = [valid + skipped + rejected, loaded, valid - loaded, skipped, rejected]
     identity = [load_id, source.kind, source.file, source.content_sha256, source.reading]
@@ -95,6 +98,22 @@ def commit_load(
         [*identity, *counts, json.dumps(staged.skipped), staged.notes],
     )
     return _read_load(connection, load_id)
+
+
+def _require_no_better_reading(
+    connection: Connection, source: Source, load_id: int, valid: int
+) -> None:
+    better = connection.execute(
+        "SELECT loads.load_id, line, reason FROM loads, rejected_rows r WHERE r.load_id = ? "
+        "AND kind = ? AND content_sha256 = ? AND replaced_by IS NULL "
+        "AND rows_loaded + rows_duplicate > ? ORDER BY line LIMIT 1",
+        [load_id, source.kind, source.content_sha256, valid],
+    ).fetchall()
+    for earlier, line, reason in better:
+        raise InputError(
+            f"{source.file}: read this way, most rows are rejected, as on line {line}: {reason} "
+            f"Its earlier reading, load {earlier}, stands."
+        )
 
 
 def _replace_other_readings(connection: Connection, source: Source, load_id: int) -> None:

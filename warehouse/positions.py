@@ -7,7 +7,7 @@ from .database import Connection, flush
 from .schema import install_views, literal, parquet_scan
 from .workspace import Workspace
 
-MEMORY = "900MB"
+MEMORY = "800MB"
 """Beyond this, sorting spills to disk."""
 
 
@@ -28,16 +28,31 @@ def write_positions(
         # Without a position, only having been seen shows that a vessel is of this area.
         seen = "WHERE mmsi IN (SELECT mmsi FROM internal.vessel_reports)" if has_area else ""
         _report_vessels(connection, load_id, f"(FROM {parquet_scan(particulars)} {seen})")
-    if positions:
-        rows = parquet_scan(positions)
-        days = connection.execute(
-            "SELECT DISTINCT DATE '1970-01-01' + (epoch_us(observed_at) // 86400000000)::INTEGER "
-            f"FROM {rows}"
-        ).fetchall()
+    for day, files in _by_day(connection, positions).items():
+        rows = parquet_scan(files)
         rows = _with_draughts(rows, parquet_scan(particulars)) if particulars else rows
-        loaded = sum(_write_day(connection, workspace, load_id, rows, day) for (day,) in days)
+        loaded += _write_day(connection, workspace, load_id, rows, day)
     install_views(connection, workspace)
     return loaded
+
+
+def _by_day(connection: Connection, positions: list[Path]) -> dict[date, list[Path]]:
+    """The files to scan for each day. Time stays linear however the rows were ordered."""
+    if not positions:
+        return {}
+    day = "DATE '1970-01-01' + (epoch_us(observed_at) // 86400000000)::INTEGER"
+    found = connection.execute(
+        f"SELECT day, list(number) FROM (SELECT DISTINCT {day} AS day, file_index AS number "
+        f"FROM {parquet_scan(positions)}) GROUP BY day ORDER BY day"
+    ).fetchall()
+    if sum(len(numbers) for _, numbers in found) <= 3 * len(positions) or len(positions) == 1:
+        return {day: [positions[number] for number in numbers] for day, numbers in found}
+    folder = positions[0].with_name("days")
+    connection.execute(
+        f"COPY (SELECT *, {day} AS day FROM {parquet_scan(positions)}) TO {literal(folder)} "
+        "(FORMAT parquet, COMPRESSION lz4, PARTITION_BY day)"
+    )
+    return {day: list((folder / f"day={day}").iterdir()) for day, _ in found}
 
 
 def _report_vessels(connection: Connection, load_id: int, rows: str) -> None:
@@ -66,16 +81,24 @@ def _write_day(
     path = f"ais/{day}/load-{load_id}.parquet"
     target = workspace.store / path
     target.parent.mkdir(parents=True, exist_ok=True)
+    # Repeats are few, so listing them is much quicker than numbering every row.
     ((written,),) = connection.execute(
         f"""COPY (
+            WITH new AS NOT MATERIALIZED (
+                FROM {rows} WHERE observed_at >= TIMESTAMPTZ '{day}'
+                    AND observed_at < TIMESTAMPTZ '{day}' + INTERVAL 24 HOUR
+            ),
+            repeated AS (
+                SELECT mmsi, observed_at, min(line) AS first_line FROM new
+                GROUP BY mmsi, observed_at HAVING count(*) > 1
+            )
             SELECT mmsi, observed_at, latitude, longitude, speed_kn, course_deg, heading_deg,
                 nav_status, draught_m, {load_id}::INTEGER AS load_id
-            FROM {rows} new {f"ANTI JOIN {known} held USING (mmsi, observed_at)" if held else ""}
-            WHERE observed_at >= TIMESTAMPTZ '{day}'
-                AND observed_at < TIMESTAMPTZ '{day}' + INTERVAL 24 HOUR
-            QUALIFY row_number() OVER (PARTITION BY mmsi, observed_at ORDER BY line) = 1
+            FROM new LEFT JOIN repeated USING (mmsi, observed_at)
+            {f"ANTI JOIN {known} held USING (mmsi, observed_at)" if held else ""}
+            WHERE coalesce(line = first_line, true)
             ORDER BY mmsi, observed_at
-        ) TO {literal(target)} (FORMAT parquet, COMPRESSION zstd)"""
+        ) TO {literal(target)} (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)"""
     ).fetchall()
     if written:
         flush(target)

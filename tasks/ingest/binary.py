@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 import shapely
 
 from ...schemas.errors import InputError
+from .columns import with_units
 from .table import HEADER_WITHIN, Batch, Recognised, Table
 
 ROWS_IN_A_BATCH = 200_000
@@ -44,11 +45,14 @@ def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[T
     unread = [title for title in best if title not in read]
     for title in read:
         top, line = tops[title], 1 - best[title][2]
+        header = top[line - 1]
+        if line < len(top) and (joined := with_units(header, top[line])):
+            header, line = joined, line + 1
         cells = sheets[title].slice(line)
         lines = pl.int_range(line + 1, line + 1 + cells.height, eager=True)
         yield Table(
             f"{name}, sheet {title!r}",
-            top[line - 1],
+            header,
             iter([Batch.of(lines, cells.get_columns())]),
             [f"Sheets not read: {', '.join(unread)}."] if unread else [],
             header_line=line,

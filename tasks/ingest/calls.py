@@ -54,6 +54,9 @@ def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
     require_columns(table, columns, mapping.columns, [VESSEL_FIELDS, *needs], opening)
     clock = Clock(mapping)
     readers = _readers(mapping, mapping.decimal or ("," if table.delimiter == ";" else "."))
+    for field in ("length_m", "beam_m", "draught_m"):
+        if field in columns and columns[field].scale in (None, 1):
+            readers[field] = fields.without(r"\s*m$", readers[field])
     zones: dict[str, list[str]] = {}
     for field in (field for field in readers if field in TIME_FIELDS):
         column = columns.get(field)
@@ -117,6 +120,11 @@ def _is_anchorage(name: str, mapping: Mapping) -> pl.Expr:
     return pl.any_horizontal(False, *starts).fill_null(False).alias(f"{name}_is_anchorage")
 
 
+def _reference(texts: pl.Series) -> pl.Series:
+    """A table that has been through floating point writes 101 as 101.0."""
+    return fields.TEXT.read(texts).str.replace(r"^(\d+)\.0$", "$1")
+
+
 def _is_cancelled(status: str) -> bool:
     return status.lower().startswith(("cancel", "omit"))
 
@@ -141,6 +149,7 @@ def _readers(mapping: Mapping, decimal: str) -> dict[str, fields.Field]:
     special = {
         **dict.fromkeys(("length_m", "handling_h"), fields.number(decimal)),
         **dict.fromkeys(("beam_m", "draught_m"), fields.number()),
+        "call_ref": fields.Field(_reference, fields.TEXT.expected),
         "imo": fields.IMO,
         "mmsi": fields.WHOLE,
         "vessel_type": fields.VESSEL_TYPE,

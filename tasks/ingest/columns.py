@@ -80,6 +80,19 @@ def _with_unit(field: str, position: int, unit: str) -> Column | None:
     return Column(position, scale / int(tenths or 1)) if scale else None
 
 
+def with_units(header: list[str], below: list[str]) -> list[str] | None:
+    """The header joined to the row below it, if that holds nothing but units."""
+    keys = [header_key(cell) for cell in below]
+    known = {*ZONES, *(unit for units in _UNITS.values() for unit in units)}
+    # Units of columns that are not read, such as tonnes, may stand among them.
+    if not known & set(keys) or any(len(key) > 12 or re.search(r"\d", key) for key in keys):
+        return None
+    units = dict(enumerate(keys))
+    return [
+        f"{name} ({units[n]})" if units.get(n) in known else name for n, name in enumerate(header)
+    ]
+
+
 def find_columns(header: list[str], names: Names, mapped: Mapping[str, str]) -> dict[str, Column]:
     """The mapping's columns, and for each other field the free column with its best name."""
     by_name: dict[str, list[tuple[int, str]]] = {}
@@ -134,6 +147,8 @@ def require_columns(
 ) -> None:
     """Refuse a table without one column from each of `needs`, or with a column twice."""
     shown = table.delimiter.join(table.header)[:300]
+    if "\ufffd" in shown and len(found) < max(2, len(mapped)):
+        raise InputError(f"{table.where}: {shown!r} is not UTF-8. Add --encoding.")
     for field, name in mapped.items():
         if field not in found:
             raise InputError(

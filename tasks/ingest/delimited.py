@@ -7,17 +7,17 @@ from itertools import chain
 import polars as pl
 
 from ...schemas.errors import InputError
+from .columns import with_units
 from .table import HEADER_WITHIN, MOST_COLUMNS, Batch, Recognised, Table
 from .text import Lines, read_lines
 from .unpack import Content
 
 DELIMITERS = ",;\t|"
 LINES_IN_A_CELL = 50
+QUOTED_LINES = 5000
 
 
-def delimited_table(
-    content: Content, recognised: Recognised, encoding: str | None, multiline: bool
-) -> Table:
+def delimited_table(content: Content, recognised: Recognised, encoding: str | None) -> Table:
     """The header is the early line in which `recognised` counts the most column names."""
     blocks = read_lines(content, encoding)
     first = next(blocks, Lines(1, 0, b""))
@@ -49,10 +49,11 @@ def delimited_table(
     widths = [len(_loose_cells(text, delimiter)) for n, text in top.items() if n > line]
     if widths and max(widths) == len([name for name in header if name]):
         header = [name for name in header if name]
+    if joined := with_units(header, _loose_cells(top.get(line + 1, ","), delimiter)):
+        header, line = joined, line + 1
     below = Lines(line + 1, first.count - line, first.utf8.split(b"\n", line)[line])
     batches = (
-        _plain_cells(lines, len(header), delimiter)
-        or _cells(lines.frame(), len(header), delimiter, multiline)
+        _plain_cells(lines, len(header), delimiter) or _cells(lines.frame(), len(header), delimiter)
         for lines in chain([below], blocks)
         if lines.count
     )
@@ -67,8 +68,19 @@ def _worth(cells: list[str], recognised: Recognised) -> int:
 
 
 def _plain_cells(lines: Lines, width: int, delimiter: str) -> Batch | None:
-    """The quick way, for lines with no quotes and the right number of cells."""
-    if b'"' in lines.utf8 or lines.utf8.count(delimiter.encode()) != lines.count * (width - 1):
+    """The quick way, if every line has the right number of cells and few have quotes."""
+    text, mark = lines.utf8, delimiter.encode()
+    marks, sound, end = text.count(mark), re.compile(_row(width, delimiter).encode()), 0
+    for _ in range(QUOTED_LINES):
+        if (quote := text.find(b'"', end)) < 0:
+            break
+        start, end = text.rfind(b"\n", 0, quote) + 1, text.index(b"\n", quote)
+        if not sound.match(text[start:end]):
+            return None
+        marks -= text.count(mark, start, end) - (width - 1)
+    else:
+        return None
+    if marks != lines.count * (width - 1):
         return None
     try:
         cells = _parse(lines.utf8, width, delimiter)
@@ -77,6 +89,13 @@ def _plain_cells(lines: Lines, width: int, delimiter: str) -> Batch | None:
         return None
     numbers = pl.int_range(lines.first, lines.first + lines.count, eager=True)
     return Batch.of(numbers, cells.get_columns())
+
+
+def _row(width: int, delimiter: str) -> str:
+    """The pattern of a line whose quotes, if any, enclose whole cells."""
+    between = re.escape(delimiter).replace("\t", "t")
+    cell = f'(?:[^"{between}]*|"(?:[^"]|"")*")'
+    return f"^{cell}(?:{between}{cell}){{{width - 1}}}$"
 
 
 def _parse(text: bytes, width: int, delimiter: str) -> pl.DataFrame:
@@ -91,19 +110,17 @@ def _loose_cells(text: str, delimiter: str) -> list[str]:
         return [text]
 
 
-def _cells(block: pl.DataFrame, width: int, delimiter: str, multiline: bool) -> Batch:
+def _cells(block: pl.DataFrame, width: int, delimiter: str) -> Batch:
     text, names = pl.col("text"), [str(position) for position in range(width)]
     plain = ~text.str.contains('"', literal=True) & (
         text.str.count_matches(delimiter, literal=True) == width - 1
     )
     block = block.with_columns(sound=plain)
     if not block["sound"].all():
-        between = re.escape(delimiter).replace("\t", "t")
-        cell = f'(?:[^"{between}]*|"(?:[^"]|"")*")'
-        quoted = f"^{cell}(?:{between}{cell}){{{width - 1}}}$"
+        quoted = _row(width, delimiter)
         block = block.with_columns(sound=pl.col("sound") | text.str.contains(quoted))
     odd = block.filter(~pl.col("sound"))
-    rows, broken, joined = _one_by_one(odd, block, width, delimiter, multiline)
+    rows, broken, joined = _one_by_one(odd, block, width, delimiter)
     schema = {"line": pl.Int64, **dict.fromkeys(names, pl.String)}
     cells = pl.DataFrame(rows, schema, orient="row")
     sound = block.filter("sound", ~pl.col("line").is_in(joined), text != "")
@@ -116,7 +133,7 @@ def _cells(block: pl.DataFrame, width: int, delimiter: str, multiline: bool) -> 
 
 
 def _one_by_one(
-    odd: pl.DataFrame, block: pl.DataFrame, width: int, delimiter: str, multiline: bool
+    odd: pl.DataFrame, block: pl.DataFrame, width: int, delimiter: str
 ) -> tuple[list[list[object]], list[tuple[int, str]], list[int]]:
     """Read the lines with stray quotes or the wrong width: rows, rejections, and lines joined."""
     rows: list[list[object]] = []
@@ -128,9 +145,7 @@ def _one_by_one(
         cells = _loose_cells(text, delimiter) if '"' in text else text.split(delimiter)
         if text.count('"') % 2:
             following = block["text"].slice(line - block["line"][0] + 1, LINES_IN_A_CELL)
-            whole = (
-                _with_following(text, following.to_list(), width, delimiter) if multiline else None
-            )
+            whole = _with_following(text, following.to_list(), width, delimiter)
             cells, more = whole or (_unquoted(text, delimiter), 0)
             joined += range(line + 1, line + more + 1)
         if len(cells) >= width and not any(cell.strip() for cell in cells[width:]):

@@ -95,6 +95,9 @@ def _digitraffic_call(record: Row, _: Memory) -> list[Row] | str:
         "imo": record.get("imoLloyds"),
         "mmsi": record.get("mmsi"),
         "call_sign": record.get("radioCallSign") if real_sign else None,
+        "length_m": record.get("vesselDimensions.overallLength")
+        or record.get("vesselDimensions.length"),
+        "beam_m": record.get("vesselDimensions.breadth"),
         "vessel_type": "tug" if code == 91 else types.get(code // 10),
     }
     rows: list[Row] = []
@@ -120,10 +123,11 @@ def _digitraffic_call(record: Row, _: Memory) -> list[Row] | str:
         }
         for moment in sorted(set(reported.values())):
             known = {name: area[name] for name, at in reported.items() if at <= moment}
-            # A ship that is delayed often gets a new ETA and keeps its old ETD.
-            if {"eta", "etd"} <= set(known) and reported["etd"] < reported["eta"]:
+            # Agents revise one estimate and leave the other standing.
+            if {"eta", "etd"} <= set(known):
                 eta, etd = (datetime.fromisoformat(known[name]) for name in ("eta", "etd"))
-                known["etd"] = known["etd"] if eta <= etd else None
+                if etd < eta:
+                    del known[min(("etd", "eta"), key=reported.__getitem__)]
             rows.append(stay | dict.fromkeys(_CALL_TIMES) | known | {"known_at": moment})
     return rows or "no time at a berth"
 

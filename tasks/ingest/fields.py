@@ -1,7 +1,7 @@
 """Reading a cell's text as a value. What a field cannot read comes out null, and is rejected."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import polars as pl
@@ -37,7 +37,8 @@ class Field:
 def given(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
     # A spreadsheet keeps digits as text by writing ="0123".
     texts = texts.str.strip_chars().str.replace(r'^="(.*)"$', "$1")
-    return texts.set(texts.is_in([*NOT_GIVEN, *missing]), None)
+    absent = texts.is_in([*NOT_GIVEN, *missing])
+    return texts.set(absent, None) if absent.any() else texts
 
 
 def read_cells(
@@ -49,17 +50,22 @@ def read_cells(
         if values.null_count() == texts.null_count() and values.is_finite().all():
             return values, texts.clear()
     # Names, codes and times repeat, so each spelling is read once.
-    distinct = texts.drop_nulls().unique()
-    stated = given(distinct, missing)
-    distinct, stated = distinct.filter(stated.is_not_null()), stated.drop_nulls()
+    empty = texts.null_count() == texts.len()
+    spellings = texts.clear() if empty else texts.unique().drop_nulls()
+    stated = given(spellings, missing)
+    distinct, stated = spellings.filter(stated.is_not_null()), stated.drop_nulls()
     values = field.read(stated)
     if distinct.is_empty():
-        return values.clear(texts.len()), distinct
+        return values.extend_constant(None, texts.len()), distinct
+    if values.dtype == pl.String and values.equals(spellings):
+        return texts, texts.clear()
     spread = texts.replace_strict(distinct, values, default=None, return_dtype=values.dtype)
     return spread, distinct.filter(values.is_null())
 
 
 def _undamaged(texts: pl.Series) -> pl.Series:
+    if not texts.str.contains("[^ -~]|  ").any():
+        return texts
     tidy = texts.str.normalize("NFKC").str.replace_all(r"\s+", " ").str.strip_chars()
     return tidy.set(texts.str.contains("[\ufffd\0]"), None)
 
@@ -83,6 +89,10 @@ def number(decimal: str | None = None) -> Field:
 
     expected = f"it must be a number such as 12{decimal or '.'}5, with no unit or separator"
     return Field(read, expected, None if decimal == "," else pl.Float64)
+
+
+def without(unit: str, field: Field) -> Field:
+    return replace(field, read=lambda texts: field.read(texts.str.replace(unit, "")))
 
 
 def _whole(texts: pl.Series) -> pl.Series:

@@ -18,9 +18,8 @@ _JSON = re.compile(r'[\[\s]*\{\s*["}]|\[[\[\s]*(\]|$)|.*\n\{".*\}\s*\n\{"')
 
 
 def open_tables(
-    path: Path, recognised: Recognised, mapping: Mapping, scratch: Path, multiline: bool
+    path: Path, recognised: Recognised, mapping: Mapping, scratch: Path
 ) -> Iterator[Table]:
-    """With `multiline`, a quoted cell of delimited text may run over several lines."""
     for content in contents(path):
         start = opening(content)
         if content.head.startswith((b"PAR1", ZIP, _OLD_WORKBOOK)):
@@ -40,7 +39,7 @@ def open_tables(
 
             yield nmea_table(content)
         else:
-            yield delimited_table(content, recognised, mapping.encoding, multiline)
+            yield delimited_table(content, recognised, mapping.encoding)
 
 
 def _has_decoded_columns(start: str, recognised: Recognised) -> bool:

@@ -62,7 +62,7 @@ def stage_file(kind: str, path: Path, port: Port, mapping: Mapping, folder: Path
 
     staged = Staged()
     try:
-        for table in open_tables(path, recognised, mapping, folder, multiline=kind == "calls"):
+        for table in open_tables(path, recognised, mapping, folder):
             if table.header:
                 stage(KINDS[kind].reader(table, port, mapping), staged, folder)
             else:

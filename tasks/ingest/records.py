@@ -18,7 +18,8 @@ from .unpack import Content
 
 DEEPEST = 64
 RECORDS_IN_A_BATCH = 50_000
-_ITEMS_OF_A_LIST = 8
+_ITEMS_OF_A_LIST = 32
+_WRAPPERS = ("portCalls", "events", "features", "calls", "data", "records", "results", "rows")
 
 
 @dataclass(frozen=True)
@@ -128,22 +129,26 @@ class _Flattener:
             self.feed = feed.name
             try:
                 yield feed.rows(row, self._memory)
-            except (TypeError, ValueError) as error:
+            except (TypeError, ValueError, OverflowError) as error:
                 yield Unreadable(f"it is not valid {feed.name} ({error}). Correct the record.")
             return
         # It wraps a list of records if those mean as much to the reader as its own fields do.
-        own = [key for key in row if not key.startswith(tuple(f"{path}." for path in lists))]
         inner = [
-            (self._score(self._flat(items[0], "", depth, {})) if items else 0, len(items), path)
+            (max(scores, default=0), len(items), path)
             for path, items in lists.items()
-            if not items or isinstance(items[0], dict)
+            if (scores := self._first_scores(items, depth)) or (not items and path in _WRAPPERS)
         ]
-        if inner and max(inner)[0] >= self._score(dict.fromkeys(own)):
+        listed = tuple(f"{path}." for path in lists)
+        if inner and max(inner)[0] >= self._score({k: 0 for k in row if not k.startswith(listed)}):
             for score, _, path in inner:
                 if path == max(inner)[2] or score >= max(2, max(inner)[0]):
                     yield from self._records(lists[path], depth + 1)
         else:
             yield [row]
+
+    def _first_scores(self, items: list[Any], depth: int) -> list[int]:
+        records = (item for item in items[:5] if isinstance(item, dict))
+        return [self._score(self._flat(record, "", depth, {})) for record in records]
 
     def _score(self, row: Row) -> int:
         keys = tuple(row)[:MOST_COLUMNS]

@@ -1,6 +1,7 @@
 """From cells to valid rows: read each field, apply the Pandera schema, and account for the rest."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -55,7 +56,7 @@ def plausible_identity() -> list[pl.Expr]:
 def stage(reader: Reader, staged: Staged, folder: Path) -> None:
     """Add the whole table to `staged`, as Parquet files in `folder`."""
     table, above = reader.table, staged.lines
-    for batch in table.batches:
+    for batch in _read_ahead(table.batches):
         valid, rejected, skipped = _sort_out(reader, _wanted(reader, batch, staged))
         staged.skipped.update(batch.skipped)
         staged.skipped.update(dict(skipped["skip"].value_counts().rows()))
@@ -74,6 +75,15 @@ def stage(reader: Reader, staged: Staged, folder: Path) -> None:
     notes += describe_columns(table, reader.columns)
     notes += [f"The lines of {table.name} are numbered on from {above}."] if above else []
     staged.notes.extend(note for note in dict.fromkeys(notes) if note not in staged.notes)
+
+
+def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Unpack and split the next batch while this one is validated."""
+    with ThreadPoolExecutor(max_workers=1) as thread:
+        coming = thread.submit(next, batches, None)
+        while batch := coming.result():
+            coming = thread.submit(next, batches, None)
+            yield batch
 
 
 def _wanted(reader: Reader, batch: Batch, staged: Staged) -> Batch:
@@ -139,9 +149,9 @@ def _particulars(reader: Reader, skipped: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _text(batch: Batch, column: Column | None) -> pl.Series:
+def _text(batch: Batch, column: Column | None) -> pl.Series | pl.Expr:
     if column is None:
-        return pl.Series(dtype=pl.String).clear(batch.cells.height)
+        return pl.lit(None, pl.String)
     texts = batch.cells[str(column.position)]
     if column.date_position is None:
         return texts

@@ -101,9 +101,11 @@ def _detect(block: bytes, content: Content) -> str:
     lines = [line[:4096] for line in block.split(b"\n") if not line.isascii()]
     sample = b"\n".join(lines[:1000])
     text = sample.decode("utf-8", "replace")
-    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):
+    if 4 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):
         return "utf-8"
-    encoding = _code_page(sample)
+    if not (encoding := _code_page(sample)):
+        # The rows that are not ASCII will be rejected, with the advice to name the encoding.
+        return "utf-8"
     word = re.search(r"[\w ]{0,20}[^\x00-\x7f][\w ]{0,20}", sample.decode(encoding, "replace"))
     content.notes.append(
         f"The text is not UTF-8, and was read as {encoding}, as in {word and word[0]!r}. "
@@ -112,7 +114,7 @@ def _detect(block: bytes, content: Content) -> str:
     return encoding
 
 
-def _code_page(sample: bytes) -> str:
+def _code_page(sample: bytes) -> str | None:
     """Statistics fail on a few ships' names, so the two common cases are told by their shape."""
     japanese = sample.decode("cp932", "replace")
     # Western text has an accent here and there, and other scripts have them in runs.
@@ -124,4 +126,4 @@ def _code_page(sample: bytes) -> str:
     if 10 * sum(len(run) > 2 for run in runs) <= len(runs):
         return "cp1252"
     best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best else "cp1252"
+    return best.encoding if best and len(runs) >= 100 and best.coherence >= 0.3 else None

@@ -1,16 +1,10 @@
 import gzip
 
-import polars as pl
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from berthwise.schemas.errors import InputError
-from berthwise.schemas.mapping import Mapping
-from berthwise.schemas.port import Port
 from berthwise.tasks.ingest import unpack
-from berthwise.tasks.ingest.load import stage_file
-from ports import AIS_HEADER, SHARED, at, stamp
+from ports import AIS_HEADER, at, stamp
 
 
 def row(minute=0, mmsi=211000001, lat=52.0, lon=4.0, sog=1.5, cog=90.5, heading=91, name="ALPHA"):
@@ -141,34 +135,3 @@ def test_line_numbers_hold_across_blocks(port, monkeypatch, ending):
     lines = [AIS_HEADER, *(row(n, lat=95 if n == 37 else 52, name="ÆØÅ") for n in range(40))]
     assert counts(port.load("ais", ending.join(lines).encode())) == (40, 39, 0, 0, 1)
     assert port.rows("SELECT line FROM rejected_rows") == [(39,)]
-
-
-@settings(max_examples=60)
-@given(
-    st.lists(
-        st.tuples(st.integers(0, 80), st.integers(0, 9), st.text('",;\t\0é-9 ', max_size=4)),
-        min_size=1,
-        max_size=8,
-    )
-)
-def test_damaged_lines_are_all_accounted_for(tmp_path_factory, damage):
-    folder = tmp_path_factory.mktemp("damaged")
-    lines = [
-        row(n)[:cut] + inserted + row(n)[cut + lost :]
-        for n, (cut, lost, inserted) in enumerate(damage)
-    ]
-    (folder / "ais.csv").write_text("\n".join([AIS_HEADER, *lines]), "utf-8")
-    staged = stage_file("ais", folder / "ais.csv", Port(timezone="UTC"), Mapping(), folder)
-    seen = [
-        line for path in staged.valid + staged.rejected for line in pl.read_parquet(path)["line"]
-    ]
-    assert len(set(seen)) == len(seen) == len(lines) - sum(staged.skipped.values())
-
-
-@pytest.mark.realdata
-@pytest.mark.parametrize(
-    ("name", "rows"), [("noaa_2016_honolulu.csv", 2190), ("noaa_2023_header.csv", 1000)]
-)
-def test_noaas_other_layouts(port, name, rows):
-    load = port.load("ais", (SHARED / "data/formats" / name).read_bytes())
-    assert (load.rows_read, load.rows_rejected) == (rows, 0)

@@ -1,0 +1,78 @@
+"""The command that downloads public data."""
+
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from .options import Folder, Json, workspace_at
+from .output import say, say_json, warn
+
+
+def fetch(
+    source: Annotated[
+        str, typer.Argument(metavar="SOURCE", help="noaa, dma, digitraffic or noaa-tides.")
+    ],
+    first: Annotated[
+        datetime,
+        typer.Option("--from", metavar="DATE", formats=["%Y-%m-%d"], help="The first UTC day."),
+    ],
+    last: Annotated[
+        datetime | None,
+        typer.Option(
+            "--to", metavar="DATE", formats=["%Y-%m-%d"], help="The last. Default: the first."
+        ),
+    ] = None,
+    locode: Annotated[
+        str | None, typer.Option(metavar="CODE", help="For digitraffic: the port, such as FIHEL.")
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option(metavar="ID", help="For noaa-tides: such as 9414290.")
+    ] = None,
+    base_url: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL",
+            help="In place of the service's host. Default: $BERTHWISE_NOAA_URL, and so on.",
+        ),
+    ] = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Download AIS, port calls or tides into the inbox."""
+    from ..tasks.fetch.sources import Order, fetch
+
+    inbox = workspace_at(workspace).inbox
+    base_url = base_url or os.environ.get(f"BERTHWISE_{source.upper().replace('-', '_')}_URL")
+    order = Order(first.date(), (last or first).date(), base_url, locode, station)
+    files: list[dict[str, object]] = []
+    with _progress() as progress:
+        for each in fetch(source, order, inbox, progress):
+            size = each.path.stat().st_size
+            files.append({"file": each.path, "bytes": size, "already_there": each.already_there})
+            if not json:
+                say(f"{each.path}: {'already there' if each.already_there else f'{size:,} bytes'}.")
+    if json:
+        say_json({"files": files})
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[str, int, int | None], None]]:
+    """In place on a terminal, else a line at the start of each file and every five seconds."""
+    console, logged_at, logged = Console(stderr=True), 0.0, ""
+    with console.status("Fetching") as status:
+
+        def show(name: str, done: int, total: int | None) -> None:
+            nonlocal logged_at, logged
+            text = f"Fetching {name}: {f'{done / total:.0%}' if total else f'{done / 1e6:,.1f} MB'}"
+            status.update(text)
+            if not console.is_terminal and (name != logged or time.monotonic() - logged_at >= 5):
+                warn(text)
+                logged_at, logged = time.monotonic(), name
+
+        yield show

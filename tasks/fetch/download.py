@@ -1,0 +1,126 @@
+"""HTTP with back-off. A file gets its name only when it is whole."""
+
+import logging
+import os
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import IO, Any, TypeVar
+
+import httpx
+
+from ...schemas.errors import BerthwiseError, InputError, RetryableError
+
+WAITS_S = (1, 4, 15, 60)
+LONGEST_WAIT_S = 300
+
+Progress = Callable[[str, int, int | None], None]
+"""Takes the file's name, how much is done, and the total if it is known (else `done` is bytes)."""
+Result = TypeVar("Result")
+
+log = logging.getLogger(__name__)
+
+
+class Refused(BerthwiseError):
+    """The server answered, and would answer the same again."""
+
+    def __init__(self, response: httpx.Response) -> None:
+        self.status = response.status_code
+        said = " ".join(next(response.iter_text(), "")[:200].split())
+        super().__init__(
+            f"{response.url} answered {self.status} {said or response.reason_phrase}. Check the "
+            "arguments, and whether the service has moved (--base-url)."
+        )
+
+
+@dataclass(frozen=True)
+class Web:
+    client: httpx.Client
+    progress: Progress
+
+    def save(self, url: str, target: Path, magic: bytes) -> None:
+        """`magic` is how the file must start: a moved service may answer with a web page."""
+
+        def write(response: httpx.Response) -> None:
+            total = response.headers.get("Content-Length", "")
+            with whole_file(target) as file:
+                for chunk in response.iter_bytes():
+                    file.write(chunk)
+                    done = response.num_bytes_downloaded
+                    self.progress(target.name, done, int(total) if total.isdecimal() else None)
+                file.seek(0)
+                if file.read(len(magic)) != magic:
+                    raise _not_data(response)
+
+        self._get(url, {}, write)
+
+    def json(self, url: str, query: Mapping[str, Any]) -> Any:
+        def parse(response: httpx.Response) -> Any:
+            response.read()
+            try:
+                return response.json()
+            except ValueError:
+                raise _not_data(response) from None
+
+        return self._get(url, query, parse)
+
+    def _get(
+        self, url: str, query: Mapping[str, Any], read: Callable[[httpx.Response], Result]
+    ) -> Result:
+        fault = ""
+        for wait in (*WAITS_S, None):
+            asked = ""
+            try:
+                with self.client.stream("GET", url, params=query or None) as response:
+                    if response.is_success:
+                        return read(response)
+                    if response.status_code not in (408, 429) and not response.is_server_error:
+                        raise Refused(response)
+                    fault = f"{response.status_code} {response.reason_phrase}"
+                    asked = response.headers.get("Retry-After", "")
+            except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:
+                raise InputError(f"{url} is not a web address. Correct --base-url.") from error
+            except httpx.RequestError as error:
+                fault = str(error) or type(error).__name__
+            if wait is not None:
+                wait = min(int(asked), LONGEST_WAIT_S) if asked.isdecimal() else wait
+                log.warning("%s: %s. Trying again in %g s.", url, fault, wait)
+                time.sleep(wait)
+        raise RetryableError(
+            f"{url} failed {len(WAITS_S) + 1} times ({fault}). Files that were finished are kept. "
+            "Run the command again later."
+        )
+
+
+@contextmanager
+def web(progress: Progress) -> Iterator[Web]:
+    product = f"Berthwise/{version('berthwise')}"
+    headers = {"User-Agent": product, "Digitraffic-User": product, "Accept-Encoding": "gzip"}
+    with httpx.Client(headers=headers, timeout=60, follow_redirects=True) as client:
+        yield Web(client, progress)
+
+
+@contextmanager
+def whole_file(target: Path) -> Iterator[IO[bytes]]:
+    """Write under a name that the inbox passes over, and rename at the end."""
+    target.parent.mkdir(parents=True, exist_ok=True)
+    partial = target.with_name(f"{target.name}.{os.getpid()}.part")
+    try:
+        with partial.open("w+b") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _not_data(response: httpx.Response) -> BerthwiseError:
+    kind = response.headers.get("Content-Type", "something else")
+    return BerthwiseError(
+        f"{response.url} sent {kind}, not the data. Check whether the service has moved "
+        "(--base-url)."
+    )

@@ -1,0 +1,196 @@
+"""The public services, each of which fills its folder of the inbox for a range of UTC days."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from pathlib import Path
+from typing import Any
+
+from ...schemas.documents import suggest
+from ...schemas.errors import BerthwiseError, InputError
+from .download import Progress, Refused, Web, web, whole_file
+
+_ZIP, _ZSTD = b"PK", b"\x28\xb5\x2f\xfd"
+_LAST_DANISH_MONTH = date(2024, 2, 29)
+# Records also name masters and agents, and have free text. Only these fields are kept.
+_CALL_KEYS = (
+    *("portCallId", "portCallTimestamp", "portToVisit", "prevPort", "nextPort", "vesselName"),
+    *("imoLloyds", "mmsi", "radioCallSign", "radioCallSignType", "vesselTypeCode"),
+    "portAreaDetails",
+)
+
+
+@dataclass(frozen=True)
+class Order:
+    first: date
+    last: date
+    base_url: str | None = None
+    locode: str | None = None
+    station: str | None = None
+
+    def days(self) -> list[date]:
+        return [self.first + timedelta(n) for n in range((self.last - self.first).days + 1)]
+
+    def base(self, usual: str) -> str:
+        return (self.base_url or usual).rstrip("/")
+
+
+@dataclass(frozen=True)
+class Fetched:
+    path: Path
+    already_there: bool = False
+
+
+def fetch(source: str, order: Order, inbox: Path, progress: Progress) -> Iterator[Fetched]:
+    if source not in SOURCES:
+        raise InputError(f"There is no source {source!r}. {suggest(source, SOURCES)}")
+    if order.last < order.first:
+        raise InputError(f"--to {order.last} is before --from {order.first}. Swap them.")
+    for flag, value, of, example in (
+        ("--locode", order.locode, "digitraffic", "FIHEL"),
+        ("--station", order.station, "noaa-tides", "9414290"),
+    ):
+        if source == of and not re.fullmatch("[A-Za-z0-9]+", value or ""):
+            given = "" if value is None else f", not {value!r}"
+            raise InputError(f"{source} needs {flag}, such as {flag} {example}{given}.")
+        if source != of and value is not None:
+            raise InputError(f"{flag} is for {of}. Leave it out for {source}.")
+    with web(progress) as opened:
+        yield from SOURCES[source](opened, order, inbox)
+
+
+def _noaa(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
+    newer = order.base("https://noaaocm.blob.core.windows.net")
+    older = order.base("https://coast.noaa.gov")
+    for day in order.days():
+        urls = [
+            f"{newer}/ais/csv2/csv{day.year}/ais-{day}.csv.zst",
+            f"{older}/htdata/CMSP/AISDataHandler/{day.year}/AIS_{day:%Y_%m_%d}.zip",
+        ]
+        yield _first_found(web, urls if day.year >= 2024 else urls[::-1], inbox / "ais", day)
+
+
+def _dma(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
+    base, last = order.base("http://aisdata.ais.dk"), None
+    for day in order.days():
+        urls = [f"{base}/aisdk-{day}.zip", f"{base}/{day.year}/aisdk-{day}.zip"]
+        urls += [f"{base}/{day.year}/aisdk-{day:%Y-%m}.zip"] if day <= _LAST_DANISH_MONTH else []
+        fetched = _first_found(web, urls, inbox / "ais", day)
+        if fetched.path != last:
+            yield fetched
+        last = fetched.path
+
+
+def _first_found(web: Web, urls: list[str], folder: Path, day: date) -> Fetched:
+    """Files move between addresses, and do not change once they are published."""
+    targets = [folder / url.rpartition("/")[2] for url in urls]
+    if held := next((target for target in targets if target.exists()), None):
+        return Fetched(held, already_there=True)
+    for url, target in zip(urls, targets, strict=True):
+        try:
+            web.save(url, target, _ZIP if target.suffix == ".zip" else _ZSTD)
+            return Fetched(target)
+        except Refused as refusal:
+            # A bucket that may not be listed says "forbidden" of a file that it lacks.
+            if refusal.status not in (403, 404, 410):
+                raise
+    raise BerthwiseError(
+        f"There is no file for {day} at {' or '.join(urls)}. It may not be published yet: "
+        "ask for earlier days."
+    )
+
+
+def _digitraffic(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
+    url = f"{order.base('https://meri.digitraffic.fi')}/api/port-call/v1"
+    locode = (order.locode or "").upper()
+
+    def between(which: str, start: datetime, end: datetime) -> list[dict[str, Any]]:
+        bounds = {f"{which}From": f"{start:%FT%TZ}", f"{which}To": f"{end:%FT%TZ}"}
+        try:
+            return _list(
+                web.json(f"{url}/port-calls", {"locode": locode, **bounds}), "portCalls", url
+            )
+        except Refused as refusal:
+            # More than 1,000 results is a bad request, and there is no paging.
+            if refusal.status != 400 or end - start <= timedelta(minutes=10):
+                raise
+        middle = start + timedelta(seconds=(end - start).total_seconds() // 2)
+        return between(which, start, middle) + between(which, middle, end)
+
+    start = datetime.combine(order.first, time(), UTC)
+    end = start + timedelta(days=len(order.days()))
+    calls = {
+        call.get("portCallId"): {key: call.get(key) for key in _CALL_KEYS}
+        for which in ("eta", "ata", "atd")
+        for call in between(which, start, end)
+    }
+    # A later fetch of the same days has newer revisions, and must not replace the earlier ones.
+    name = f"digitraffic-{locode}-{order.first}-{order.last}-at-{datetime.now(UTC):%Y%m%dT%H%M%S}"
+    target = inbox / "calls" / "digitraffic" / f"{name}.json"
+    sizes: dict[tuple[str, Any], dict[str, Any]] = {}
+    for done, call in enumerate(calls.values(), start=1):
+        key = ("imo", call["imoLloyds"]) if call["imoLloyds"] else ("mmsi", call["mmsi"])
+        if key[1] and key not in sizes:
+            sizes[key] = _dimensions(web, f"{url}/vessel-details", {key[0]: key[1]})
+        call["vesselDimensions"] = sizes.get(key)
+        web.progress(target.name, done, len(calls))
+    with whole_file(target) as file:
+        file.write(json.dumps({"portCalls": list(calls.values())}, indent=1).encode())
+    yield Fetched(target)
+
+
+def _dimensions(web: Web, url: str, vessel: dict[str, int]) -> dict[str, Any]:
+    try:
+        found = web.json(url, vessel)
+    except Refused as refusal:
+        if refusal.status != 404:
+            raise
+        return {}
+    sizes = (found[0].get("vesselDimensions") if found and isinstance(found, list) else None) or {}
+    return {key: sizes.get(key) for key in ("overallLength", "length", "breadth")}
+
+
+def _noaa_tides(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
+    url = f"{order.base('https://api.tidesandcurrents.noaa.gov')}/api/prod/datagetter"
+    fixed = {"product": "predictions", "datum": "MLLW", "time_zone": "gmt", "units": "metric"}
+    fixed |= {"format": "json", "application": "Berthwise", "station": order.station}
+    days = order.days()
+    for first in range(0, len(days), 28):
+        begin, end = days[first], days[first : first + 28][-1]
+        query = fixed | {"begin_date": f"{begin:%Y%m%d}", "end_date": f"{end:%Y%m%d}"}
+        try:
+            levels = _list(web.json(url, query | {"interval": "6"}), "predictions", url)
+        except (Refused, _NoList):
+            # A subordinate station has only high and low water.
+            levels = _list(web.json(url, query | {"interval": "hilo"}), "predictions", url)
+        # The answer states neither unit nor zone, so the file that is kept does.
+        lines = ["Datum: MLLW", "Time (GMT),Predicted (m),High/Low"]
+        lines += [
+            ",".join(str(level.get(key, "")) for key in ("t", "v", "type")) for level in levels
+        ]
+        target = inbox / "tides" / f"noaa-{order.station}-{begin}-{end}.csv"
+        with whole_file(target) as file:
+            file.write("\n".join([*lines, ""]).encode())
+        web.progress(target.name, 1, 1)
+        yield Fetched(target)
+
+
+class _NoList(BerthwiseError):
+    """The answer is JSON, but an error in place of the data."""
+
+
+def _list(answer: Any, key: str, url: str) -> list[dict[str, Any]]:
+    found = answer.get(key) if isinstance(answer, dict) else None
+    if not isinstance(found, list) or not all(isinstance(item, dict) for item in found):
+        raise _NoList(f"{url} sent no {key}: {json.dumps(answer)[:200]}. Check the arguments.")
+    return found
+
+
+SOURCES: dict[str, Callable[[Web, Order, Path], Iterator[Fetched]]] = {
+    "noaa": _noaa,
+    "dma": _dma,
+    "digitraffic": _digitraffic,
+    "noaa-tides": _noaa_tides,
+}

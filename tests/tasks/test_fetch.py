@@ -1,0 +1,167 @@
+import gzip
+import io
+import json
+import threading
+import zipfile
+from datetime import datetime
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from urllib.parse import parse_qsl, urlsplit
+
+import pytest
+import zstandard
+
+from berthwise.tasks.fetch import download
+from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
+from ports import at, stamp
+
+CSV = f"MMSI,BaseDateTime,LAT,LON\n211000001,{stamp(0)},52,4\n".encode()
+ZSTD = zstandard.compress(CSV)
+
+
+def zipped():
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        archive.writestr("day.csv", CSV)
+    return packed.getvalue()
+
+
+@pytest.fixture
+def fetch(cli, port, monkeypatch):
+    """Runs fetch against a server whose `answer` gives a status, a body and maybe its length."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            url = urlsplit(self.path)
+            status, body, *length = self.server.answer(url.path, dict(parse_qsl(url.query)))
+            if (
+                "gzip" not in self.headers["Accept-Encoding"]
+                or not self.headers["Digitraffic-User"]
+            ):
+                status = 406
+            self.send_response(status)
+            if not isinstance(body, bytes):
+                body = gzip.compress(json.dumps(body).encode())
+                self.send_header("Content-Encoding", "gzip")
+            self.send_header("Content-Length", str(length[0] if length else len(body)))
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    monkeypatch.setattr(download, "WAITS_S", (0, 0, 0))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.01,)).start()
+
+        def run(answer, source, *arguments):
+            server.answer = answer
+            variable = f"BERTHWISE_{source.upper().replace('-', '_')}_URL"
+            monkeypatch.setenv(variable, f"http://127.0.0.1:{server.server_port}")
+            return cli("fetch", source, *arguments, "-w", port.root)
+
+        yield run
+        server.shutdown()
+
+
+def inbox(port):
+    return sorted(path.name for path in port.workspace.inbox.rglob("*") if path.is_file())
+
+
+def load_inbox(port):
+    return [ingest_from_inbox(port.workspace, path) for path in new_files(port.workspace)]
+
+
+@pytest.mark.parametrize(
+    ("source", "day", "path", "body"),
+    [
+        ("noaa", "2025-03-10", "/ais/csv2/csv2025/ais-2025-03-10.csv.zst", ZSTD),
+        ("noaa", "2024-03-10", "/htdata/CMSP/AISDataHandler/2024/AIS_2024_03_10.zip", zipped()),
+        ("dma", "2025-03-10", "/2025/aisdk-2025-03-10.zip", zipped()),
+        ("dma", "2023-03-10", "/2023/aisdk-2023-03.zip", zipped()),
+    ],
+    ids=range(4),
+)
+def test_a_day_is_found_wherever_it_is_and_fetched_once(fetch, port, source, day, path, body):
+    ran = fetch(
+        lambda asked, _: (200, body) if asked == path else (404, b""), source, "--from", day
+    )
+    assert (ran.code, inbox(port), "Fetching" in ran.err) == (0, [path.split("/")[-1]], True)
+    assert [load.rows_loaded for load in load_inbox(port)] == [1]
+    assert "already there" in fetch(lambda *_: (500, b""), source, "--from", day).out
+
+
+def test_passing_failures_are_tried_again(fetch, port):
+    answers = iter([(503, b""), (429, b""), (200, ZSTD[:9], len(ZSTD)), (200, ZSTD)])
+    assert fetch(lambda *_: next(answers), "noaa", "--from", "2025-03-10").code == 0
+    assert [path.read_bytes() for path in new_files(port.workspace)] == [ZSTD]
+
+
+@pytest.mark.parametrize(
+    ("answer", "said"),
+    [
+        ((200, ZSTD[:9], len(ZSTD)), "failed 4 times"),
+        ((200, b"<html>We have moved"), "not the data"),
+        ((404, b""), "no file for 2025-03-10"),
+    ],
+    ids=range(3),
+)
+def test_a_failure_leaves_no_file(fetch, port, answer, said):
+    ran = fetch(lambda *_: answer, "noaa", "--from", "2025-03-10")
+    assert (ran.code, said in ran.err, inbox(port)) == (1, True, [])
+
+
+def test_digitraffic_is_asked_in_windows_that_it_accepts(fetch, port):
+    def call(hour):
+        return {
+            **{"portCallId": hour, "portToVisit": "FIHEL", "portCallTimestamp": f"{stamp(-9)}Z"},
+            **{"imoLloyds": 9000000 + hour, "shipMasterArrival": "not to be stored"},
+            "portAreaDetails": [{"eta": f"{stamp(hour)}Z"}],
+        }
+
+    def answer(path, query):
+        if path.endswith("/vessel-details"):
+            return 200, [{"vesselDimensions": {"overallLength": int(query["imo"]) % 100 + 100}}]
+        if "etaFrom" not in query:
+            return 200, {"portCalls": []}
+        start, end = (datetime.fromisoformat(query[key]) for key in ("etaFrom", "etaTo"))
+        calls = [call(hour) for hour in range(0, 30, 3) if start <= at(hour) < end]
+        return (400, {"message": "Too many"}) if len(calls) > 3 else (200, {"portCalls": calls})
+
+    assert fetch(answer, "digitraffic", "--from", "2025-03-10", "--locode", "FIHEL").code == 0
+    assert b"not to be stored" not in new_files(port.workspace)[0].read_bytes()
+    load_inbox(port)
+    assert port.rows("SELECT eta, length_m FROM call_records ORDER BY eta") == [
+        (at(hour), 100 + hour) for hour in range(0, 24, 3)
+    ]
+
+
+def test_a_subordinate_station_gives_high_and_low_water(fetch, port):
+    def answer(_, query):
+        if (query["interval"], query["units"], query["time_zone"]) != ("hilo", "metric", "gmt"):
+            return 200, {"error": {"message": "No Predictions data was found."}}
+        day = datetime.strptime(query["begin_date"], "%Y%m%d")
+        return 200, {"predictions": [{"t": f"{day:%F} 06:00", "v": "1.25", "type": "H"}]}
+
+    port.settings('timezone = "America/Chicago"')
+    fetch(answer, "noaa-tides", "--from", "2025-03-10", "--to", "2025-04-20", "--station", "1")
+    load_inbox(port)
+    assert port.rows("SELECT level_at, height_m, extreme FROM tide_levels ORDER BY 1") == [
+        (at(6), 1.25, "high"),
+        (at(28 * 24 + 6), 1.25, "high"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (("noa",), "Did you mean 'noaa'"),
+        (("digitraffic",), "needs --locode"),
+        (("noaa", "--station", "1"), "is for noaa-tides"),
+        (("noaa", "--to", "2025-03-09"), "is before --from"),
+        (("noaa", "--base-url", "nowhere"), "not a web address"),
+    ],
+)
+def test_bad_arguments(fetch, arguments, said):
+    ran = fetch(lambda *_: (500, b""), *arguments, "--from", "2025-03-10")
+    assert (ran.code, said in ran.err) == (2, True)
