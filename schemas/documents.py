@@ -2,16 +2,20 @@
 
 import codecs
 import json
+import logging
+import re
 import tomllib
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
+from .code_pages import code_page, foreign_lines, reading_note
 from .errors import InputError
 
 SHOWN_FAULTS = 5
@@ -65,9 +69,20 @@ def read_text(path: Path) -> str:
     try:
         text = raw.decode("utf-16" if wide else "utf-8-sig")
     except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not UTF-8 text. Save it as UTF-8.") from error
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        sample = foreign_lines(raw)
+        if wide or not (encoding := code_page(sample)):
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise InputError(f"{path}, line {line}: not UTF-8 text. Save it as UTF-8.") from error
+        _warn_once(f"{path}: {reading_note(sample, encoding)} If that is wrong, save it as UTF-8.")
+        text = raw.decode(encoding, "replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    # Text pasted from a web page has no-break spaces about its keys.
+    return re.sub(r"(?m)^[\w. \xa0]+=[ \xa0]*", lambda key: key[0].replace("\xa0", " "), text)
+
+
+@cache
+def _warn_once(message: str) -> None:
+    logging.getLogger(__name__).warning("%s", message)
 
 
 def read_toml(path: Path) -> dict[str, Any]:

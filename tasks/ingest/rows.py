@@ -12,6 +12,7 @@ from pandera.errors import SchemaErrors
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
+from ...schemas.mapping import TIME_FIELDS
 from ...warehouse.loads import Staged
 from .clock import Clock, with_date
 from .columns import Column, describe_columns, header_key
@@ -115,13 +116,12 @@ def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame,
     faults = [
         pl.DataFrame([(line, None, None, why) for line, why in batch.broken], _FAULT, orient="row")
     ]
-    for name, field in reader.fields.items():
-        read, unreadable = read_cells(field, texts[name], reader.clock.mapping.missing)
+    for name, (read, unreadable) in _read_fields(reader, texts).items():
         scale = reader.columns[name].scale if name in reader.columns else None
         values.append((read if scale in (None, 1) else (read * scale).round(6)).alias(name))
         if unreadable.len():
             at_fault = texts.filter(pl.col(name).is_in(unreadable.implode()))
-            faults.append(_faults(reader, at_fault, name, field.expected))
+            faults.append(_faults(reader, at_fault, name, reader.fields[name].expected))
     rows = pl.DataFrame(values).with_row_index("row")
     rows = _without(rows, faults).with_columns(
         empty=pl.all_horizontal(pl.col(*reader.columns).is_null())
@@ -147,6 +147,19 @@ def _particulars(reader: Reader, skipped: pl.DataFrame) -> pl.DataFrame:
     return rows.filter(
         *sound, pl.any_horizontal(pl.exclude("line", "mmsi", "observed_at").is_not_null())
     )
+
+
+def _read_fields(reader: Reader, texts: pl.DataFrame) -> dict[str, tuple[pl.Series, pl.Series]]:
+    """Columns are read side by side, but times in turn, because they share the clock."""
+    columns, missing = texts.to_dict(), reader.clock.mapping.missing
+    with ThreadPoolExecutor(pl.thread_pool_size()) as threads, ThreadPoolExecutor(1) as in_turn:
+        reads = {
+            name: (in_turn if name in TIME_FIELDS else threads).submit(
+                read_cells, field, columns[name], missing
+            )
+            for name, field in reader.fields.items()
+        }
+    return {name: read.result() for name, read in reads.items()}
 
 
 def _text(batch: Batch, column: Column | None) -> pl.Series | pl.Expr:

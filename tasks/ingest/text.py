@@ -1,13 +1,12 @@
 """Bytes in any encoding to whole lines of UTF-8."""
 
 import codecs
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import polars as pl
-from charset_normalizer import from_bytes
 
+from ...schemas.code_pages import code_page, foreign_lines, reading_note
 from ...schemas.errors import InputError
 from .unpack import Content
 
@@ -19,7 +18,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp932", "euc_jp", "gb18030", "big5", "cp949", "cp1251", "cp1253"]
 
 
 @dataclass(frozen=True)
@@ -97,33 +95,11 @@ def _wide(start: bytes) -> str | None:
 
 
 def _detect(block: bytes, content: Content) -> str:
-    """UTF-8 if most of what is not ASCII is that. Any other answer goes in the report."""
-    lines = [line[:4096] for line in block.split(b"\n") if not line.isascii()]
-    sample = b"\n".join(lines[:1000])
-    text = sample.decode("utf-8", "replace")
-    if 4 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):
+    """If no code page is sure, UTF-8 rejects the rows, with the advice to name the encoding."""
+    sample = foreign_lines(block)
+    if not (encoding := code_page(sample)):
         return "utf-8"
-    if not (encoding := _code_page(sample)):
-        # The rows that are not ASCII will be rejected, with the advice to name the encoding.
-        return "utf-8"
-    word = re.search(r"[\w ]{0,20}[^\x00-\x7f][\w ]{0,20}", sample.decode(encoding, "replace"))
     content.notes.append(
-        f"The text is not UTF-8, and was read as {encoding}, as in {word and word[0]!r}. "
-        "If that is wrong, load it again with --encoding."
+        f"{reading_note(sample, encoding)} If that is wrong, load it again with --encoding."
     )
     return encoding
-
-
-def _code_page(sample: bytes) -> str | None:
-    """Statistics fail on a few ships' names, so the two common cases are told by their shape."""
-    japanese = sample.decode("cp932", "replace")
-    # Western text has an accent here and there, and other scripts have them in runs.
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    if "\ufffd" not in japanese and re.search("[\u3041-\u30ff丸港船]|[\u4e00-\u9fff]{2}", japanese):
-        leads = sum(run[0] < 0xA0 for run in runs)
-        if 2 * leads > len(runs):
-            return "cp932"
-    if 10 * sum(len(run) > 2 for run in runs) <= len(runs):
-        return "cp1252"
-    best = from_bytes(sample, cp_isolation=_CODE_PAGES).best()
-    return best.encoding if best and len(runs) >= 100 and best.coherence >= 0.3 else None

@@ -16,7 +16,7 @@ import zstandard
 
 from ...schemas.errors import InputError
 
-BLOCK_BYTES = 1 << 24
+BLOCK_BYTES = 1 << 25
 ALWAYS_UNPACKED = 1 << 28
 MOST_PACKING = 200
 """Real AIS packs by 5 to 30 times."""

@@ -207,3 +207,10 @@ def test_a_file_of_many_days_in_the_order_of_its_vessels(port, monkeypatch):
     assert port.rows("SELECT count(DISTINCT observed_at), max(latitude) FROM ais_positions") == [
         (6, 52)
     ]
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Gävle", "cp1252"), ("東京港", "shift_jis")])
+def test_settings_as_an_old_editor_saves_them(port, name, encoding):
+    port.workspace.settings.write_bytes(f'name = "{name}"\r\ntimezone = "UTC"'.encode(encoding))
+    assert port.workspace.port().name == name
+    assert port.settings('name\xa0=\xa0"A"\ntimezone = "UTC"').workspace.port().name == "A"
