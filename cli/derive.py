@@ -1,7 +1,12 @@
 """The commands that read history out of the data."""
 
 from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
 
+import typer
+
+from .backtest import backtest
 from .options import Folder, Json, workspace_at
 from .output import say, say_json
 
@@ -26,6 +31,11 @@ def discover(workspace: Folder = None, json: Json = False) -> None:
             f"anchorages {len(found.anchorages)}.",
             "Give the berths their lengths, depths and terminals there, where you know them.",
         )
+        if found.guessed_terminals:
+            say(
+                f"Guessed from the ships that berths share: {', '.join(found.guessed_terminals)}. "
+                "A plan may move a call within a terminal, so check them."
+            )
     else:
         say("The data shows no berth or anchorage that port.toml lacks.")
 
@@ -49,6 +59,13 @@ def derive(workspace: Folder = None, json: Json = False) -> None:
         f"Anchorage waits: {found.anchorage_waits:,}. Timed transits: "
         f"{found.timed_transits:,}. Duration estimates: {found.estimates:,}.",
     )
+    if found.tug_jobs:
+        say(f"Tug jobs: {found.tug_jobs:,}.")
+    if found.disagreements:
+        say(
+            f"Times or berths on which AIS and the records differ: {found.disagreements:,}. "
+            'See `berthwise sql "FROM disagreements"`.'
+        )
     if found.stays_at_unlisted_berths:
         say(
             "Stays at berths that port.toml lacks: "
@@ -56,4 +73,28 @@ def derive(workspace: Folder = None, json: Json = False) -> None:
         )
 
 
-COMMANDS = (discover, derive)
+def zones(
+    source: Annotated[
+        Path | None,
+        typer.Option("--import", metavar="FILE", help="Add or update the zones in this GeoJSON."),
+    ] = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Print the berths and anchorages as GeoJSON, or import some into port.toml."""
+    from ..tasks.derive.zones import export_zones, import_zones
+
+    opened = workspace_at(workspace)
+    if source is None:
+        say_json(export_zones(opened.port()))
+        return
+    done = import_zones(opened, source)
+    if json:
+        say_json(asdict(done))
+        return
+    say(f"Zones added: {done.added}, changed: {done.changed}, unchanged: {done.unchanged}.")
+    if done.ignored_properties:
+        say(f"Properties that port.toml has no key for: {', '.join(done.ignored_properties)}.")
+
+
+COMMANDS = (discover, zones, derive, backtest)

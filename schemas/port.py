@@ -2,7 +2,7 @@
 
 import re
 from datetime import time, timedelta
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -46,6 +46,7 @@ class Planning(Document):
     overdue_after: Duration = 24 * HOUR
     stale_after: Duration = 72 * HOUR
     time_limit_s: Positive = 30
+    quantile: Literal[50, 80, 95] = 50
 
 
 class Channel(Document):
@@ -113,13 +114,13 @@ class TugClass(Document):
 
 class Tugs(Document):
     size: Annotated[int, Field(ge=1, le=10_000)]
-    by_length: tuple[TugClass, ...]
-    towage: Duration = 30 * MINUTE
+    by_length: tuple[TugClass, ...] | None = None
+    towage: Duration | None = None
     repositioning: Repositioning = Repositioning(same_direction=30 * MINUTE)
 
     @model_validator(mode="after")
     def _enough(self) -> Self:
-        for each in self.by_length:
+        for each in self.by_length or ():
             if each.tugs > self.size:
                 raise ValueError(
                     f"vessels from {each.from_length_m:g} m need {each.tugs} tugs, and size is "
@@ -128,13 +129,13 @@ class Tugs(Document):
         return self
 
     def needed(self, length_m: float) -> int:
-        reached = [each for each in self.by_length if each.from_length_m <= length_m]
+        reached = [each for each in self.by_length or () if each.from_length_m <= length_m]
         return max(reached, key=lambda each: each.from_length_m).tugs if reached else 0
 
 
 class Boatmen(Document):
     size: Annotated[int, Field(ge=1, le=10_000)]
-    mooring: Duration = 15 * MINUTE
+    mooring: Duration | None = None
     repositioning: Repositioning = Repositioning(same_direction=15 * MINUTE)
 
 
@@ -158,6 +159,8 @@ class Defaults(Document):
     transit: Duration = HOUR
     transit_speed_kn: Positive = 8
     shift: Duration = 45 * MINUTE
+    towage: Duration = 30 * MINUTE
+    mooring: Duration = 15 * MINUTE
     cargo: Dimensions = Dimensions(length_m=180, beam_m=28, draught_m=9.5)
     tanker: Dimensions = Dimensions(length_m=180, beam_m=32, draught_m=10.5)
     passenger: Dimensions = Dimensions(length_m=150, beam_m=24, draught_m=6.5)
@@ -174,7 +177,7 @@ class Detection(Document):
     under_way_speed_kn: Positive = 2
     min_stop: Duration = HOUR
     same_place_m: Metres = 150
-    swing_m: Metres = 40
+    swing_m: Metres = 20
     swing_deg: Positive = 5
     max_gap: Duration = 45 * MINUTE
     silence: Duration = 12 * HOUR
@@ -182,6 +185,9 @@ class Detection(Document):
     max_transit: Duration = 12 * HOUR
     max_shift: Duration = 3 * HOUR
     same_call: Duration = 12 * HOUR
+    disagreement: Duration = HOUR
+    tug_reach_m: Metres = 400
+    min_towage: Duration = 8 * MINUTE
     min_sample: Annotated[int, Field(ge=1)] = 3
 
 

@@ -15,10 +15,14 @@ import tomlkit
 from ..schemas import port as port_module
 from ..schemas.documents import read_text, read_toml, validate
 from ..schemas.errors import InputError
-from ..schemas.places import Anchorage, Berth
+from ..schemas.places import Anchorage, Berth, Place
 from ..schemas.port import Port
 
 _EXAMPLES = {"bbox": "[3.7, 51.8, 4.6, 52.1]", "pilot_boarding": "[52.0, 3.9]"}
+
+
+def _table_of(place: Place) -> str:
+    return "berths" if isinstance(place, Berth) else "anchorages"
 
 
 @dataclass(frozen=True)
@@ -84,13 +88,19 @@ class Workspace:
         self, berths: Sequence[Berth], anchorages: Sequence[Anchorage], comment: str
     ) -> None:
         """Add to the end of `port.toml`, so that every word a person wrote stays as it is."""
-        added = {
-            key: [place.model_dump(mode="json", exclude_defaults=True) for place in places]
-            for key, places in (("berths", berths), ("anchorages", anchorages))
-            if places
-        }
-        kept = read_text(self.settings).rstrip()
-        text = "\n".join((kept, "", indent(comment, "# "), tomlkit.dumps(added)))
+        self.edit_places([*berths, *anchorages], [], comment, "the places to add")
+
+    def edit_places(
+        self, added: Sequence[Place], changed: Sequence[Place], comment: str, source: object
+    ) -> None:
+        """Of a changed place, only the keys that differ are written."""
+        text = self._with_changes(changed) if changed else read_text(self.settings)
+        if added:
+            tables: dict[str, list[dict[str, Any]]] = {}
+            for place in added:
+                values = place.model_dump(mode="json", exclude_defaults=True)
+                tables.setdefault(_table_of(place), []).append(values)
+            text = "\n".join((text.rstrip(), "", indent(comment, "# "), tomlkit.dumps(tables)))
         try:
             settings = tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
@@ -98,8 +108,20 @@ class Workspace:
                 f"{self.settings}: berths or anchorages are written as one list, which cannot be "
                 "added to. Write each as a [[berths]] or [[anchorages]] table."
             ) from error
-        validate(Port, settings, f"{self.settings}, with the places to add")
+        validate(Port, settings, f"{self.settings}, with {source}")
         self._write_settings(text)
+
+    def _with_changes(self, changed: Sequence[Place]) -> str:
+        document: Any = tomlkit.parse(read_text(self.settings))
+        listed = {place.id: place.model_dump(mode="json") for place in self.port().places}
+        for place in changed:
+            table = next(each for each in document[_table_of(place)] if each["id"] == place.id)
+            for key, value in place.model_dump(mode="json").items():
+                if value is None:
+                    table.pop(key, None)
+                elif value != listed[place.id][key]:
+                    table[key] = value
+        return tomlkit.dumps(document)
 
     def _write_settings(self, text: str) -> None:
         draft = self.settings.with_suffix(f".{os.getpid()}.tmp")

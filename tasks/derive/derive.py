@@ -9,11 +9,15 @@ from ...schemas.port import Port
 from ...warehouse.database import Connection, reading, writing
 from ...warehouse.loads import load_ids
 from ...warehouse.workspace import Workspace
-from .stages import find_stops, keep_history, look_back_from
+from .days import read_changed_days
+from .estimates import History
+from .scripts import run
+from .stages import piece_together, prepare
 
 
 @dataclass(frozen=True)
 class Derived:
+    ais_days_read: int
     ais_vessels: int
     ais_vessels_followed: int
     berth_stays: int
@@ -23,30 +27,37 @@ class Derived:
     anchorage_waits: int
     port_calls: int
     timed_transits: int
+    tug_jobs: int
+    disagreements: int
     estimates: int
 
 
 def derive(workspace: Workspace) -> Derived:
     with writing(workspace) as connection:
         port = workspace.port()
-        find_stops(connection, port)
-        look_back_from(connection, port, datetime.now(UTC))
-        keep_history(connection)
+        now = datetime.now(UTC)
+        prepare(connection, port, now)
+        days_read = read_changed_days(connection, port)
+        piece_together(connection, port, now)
+        connection.register("estimates", History.read(connection, port).table())
+        run(connection, "history.sql")
         connection.execute("DELETE FROM internal.derived_from")
         connection.execute(
             "INSERT INTO internal.derived_from VALUES (?)", [_inputs(connection, port)]
         )
         counts = connection.execute(
             """SELECT
-                (SELECT count(*) FROM internal.ais_vessels), (SELECT count(*) FROM ships),
+                (SELECT count(*) FROM internal.vessel_spans),
+                (SELECT count(*) FROM craft WHERE role = 'ship'),
                 count(*), count(arrived_at), count(departed_at),
                 count(*) FILTER (NOT coalesce(list_contains(?::VARCHAR[], berth_id), false)),
                 (SELECT count(*) FROM anchorage_waits), (SELECT count(*) FROM port_calls),
-                (SELECT count(transit_h) FROM movements), (SELECT count(*) FROM duration_estimates)
+                (SELECT count(transit_h) FROM movements), (SELECT count(*) FROM tug_jobs),
+                (SELECT count(*) FROM disagreements), (SELECT count(*) FROM duration_estimates)
             FROM berth_stays""",
             [[berth.id for berth in port.berths]],
         ).fetchall()
-        return Derived(*counts[0])
+        return Derived(days_read, *counts[0])
 
 
 def derive_if_stale(workspace: Workspace) -> None:

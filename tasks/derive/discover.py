@@ -16,6 +16,7 @@ from ...warehouse.workspace import Workspace
 from .derive import derive_if_stale
 from .geometry import in_metres
 from .stages import look_back_from
+from .terminals import with_terminals
 
 BERTH_SPREAD_M = 75
 ANCHORAGE_SPREAD_M = 4000
@@ -25,15 +26,19 @@ _HEADING = (
     "Found by `berthwise discover`. Add each berth's length_m, depth_m and terminal. A vessel\n"
     "longer than longest_seen_m gets a berth without length_m only by asking for it."
 )
+_GUESSED = (
+    "\nEach terminal named Group is a guess, from neighbouring berths that the same ships use.\n"
+    "A plan may move a call within a terminal: delete the line where that would be wrong."
+)
 _STAYS = """
 SELECT
     s.kind, s.place_id, s.terminal, s.latitude, s.longitude,
-    coalesce(s.length_m, v.length_m) AS length_m,
+    s.length_m, s.vessel_id,
     -- A stay whose ends were not seen counts only for as long as it is known to have lasted.
     epoch(coalesce(s.first_at, s.eta)) AS first_t,
     epoch(CASE WHEN begun THEN s.last_at ELSE s.etd END) AS last_t,
     begun OR schedule_only AS happened
-FROM stays s JOIN vessels v USING (vessel_id)
+FROM stays s
 ORDER BY sorts_at, stay_id
 """
 
@@ -42,6 +47,7 @@ ORDER BY sorts_at, stay_id
 class Discovered:
     berths: tuple[Berth, ...]
     anchorages: tuple[Anchorage, ...]
+    guessed_terminals: tuple[str, ...]
 
 
 def discover(workspace: Workspace) -> Discovered:
@@ -53,21 +59,25 @@ def discover(workspace: Workspace) -> Discovered:
             stays = connection.sql(_STAYS).pl()
         taken = {key for place in port.places for key in place.keys}
         at_berth = stays.filter(kind="berth")
-        named = list(_named_berths(at_berth, taken))
+        named = dict(_named_berths(at_berth, taken))
         taken |= {name_key(berth.id) for berth in named}
-        unnamed = at_berth.filter(pl.col("place_id").is_null(), pl.col("latitude").is_not_null())
-        at_anchor = stays.filter(pl.col("place_id").is_null(), kind="anchorage")
-        found = Discovered(
-            (*named, *_unnamed_berths(unnamed, named, _free_names("B", taken))),
-            tuple(_anchorages(at_anchor, _free_names("Anchorage ", taken))),
-        )
-        if found.berths or found.anchorages:
-            workspace.add_places(found.berths, found.anchorages, _HEADING)
-    return found
+        at_anchor = stays.filter(kind="anchorage")
+        anchorages = [Anchorage(id=name) for name, _ in _by_name(at_anchor, taken)]
+        taken |= {name_key(anchorage.id) for anchorage in anchorages}
+        found = named | dict(_unnamed_berths(_unnamed(at_berth), list(named), taken))
+        moored = at_berth.drop_nulls("latitude")
+        anchorages += _anchorages(_unnamed(at_anchor), moored, _free_names("Anchorage ", taken))
+        terminals = {name_key(berth.terminal or "") for berth in (*port.berths, *found)}
+        users = {berth.id: own.filter("happened")["vessel_id"] for berth, own in found.items()}
+        berths = with_terminals(list(found), users, _free_names("Group ", taken | terminals))
+        guessed = {b.terminal for b in berths if b.terminal} - {b.terminal for b in found}
+        if berths or anchorages:
+            workspace.add_places(berths, anchorages, _HEADING + (_GUESSED if guessed else ""))
+    return Discovered(tuple(berths), tuple(anchorages), tuple(sorted(guessed)))
 
 
-def _named_berths(stays: pl.DataFrame, taken: set[str]) -> Iterator[Berth]:
-    """The berths that the records name, placed where AIS saw those calls."""
+def _by_name(stays: pl.DataFrame, taken: set[str]) -> Iterator[tuple[str, pl.DataFrame]]:
+    """Each new place that the records name, with its stays."""
     named = stays.drop_nulls("place_id")
     keys = pl.Series("key", [name_key(name) for name in named["place_id"]], pl.String)
     for (key,), own in (
@@ -76,19 +86,29 @@ def _named_berths(stays: pl.DataFrame, taken: set[str]) -> Iterator[Berth]:
         .group_by("key", maintain_order=True)
     ):
         if key not in taken:
-            terminal = own["terminal"].drop_nulls().mode().sort()
-            yield _berth(own["place_id"][0], own, terminal[0] if len(terminal) else None)
+            yield own["place_id"][0], own
+
+
+def _unnamed(stays: pl.DataFrame) -> pl.DataFrame:
+    return stays.filter(pl.col("place_id").is_null(), pl.col("latitude").is_not_null())
+
+
+def _named_berths(stays: pl.DataFrame, taken: set[str]) -> Iterator[tuple[Berth, pl.DataFrame]]:
+    """The berths that the records name, placed where AIS saw those calls."""
+    for name, own in _by_name(stays, taken):
+        terminal = own["terminal"].drop_nulls().mode().sort()
+        yield _berth(name, own, terminal[0] if len(terminal) else None), own
 
 
 def _unnamed_berths(
-    stays: pl.DataFrame, named: list[Berth], names: Iterator[str]
-) -> Iterator[Berth]:
+    stays: pl.DataFrame, named: list[Berth], taken: set[str]
+) -> Iterator[tuple[Berth, pl.DataFrame]]:
     known = [berth.position for berth in named if berth.position]
     if known and stays.height:
         away, _ = KDTree(in_metres(known)).query(in_metres(_positions(stays)))
         stays = stays.filter(pl.Series(away > BERTH_SPREAD_M))
-    for own in _clusters(stays, BERTH_SPREAD_M):
-        yield _berth(next(names), own, None)
+    for own, name in zip(_clusters(stays, BERTH_SPREAD_M), _free_names("B", taken), strict=False):
+        yield _berth(name, own, None), own
 
 
 def _berth(name: str, stays: pl.DataFrame, terminal: str | None) -> Berth:
@@ -112,13 +132,21 @@ def _slots(stays: pl.DataFrame) -> int:
     return max(1, int(np.quantile(present, 0.9, method="inverted_cdf")))
 
 
-def _anchorages(waits: pl.DataFrame, names: Iterator[str]) -> Iterator[Anchorage]:
+def _anchorages(
+    waits: pl.DataFrame, moored: pl.DataFrame, names: Iterator[str]
+) -> Iterator[Anchorage]:
+    """A still ship inside an anchorage counts as at anchor, so none may reach a quay."""
     for own in _clusters(waits, ANCHORAGE_SPREAD_M):
-        if own.height > 1:
-            middle = _middle(own)
-            reach = np.linalg.norm(in_metres(_positions(own)) - in_metres(middle), axis=1).max()
-            radius = 100 * math.ceil((reach + ANCHORAGE_MARGIN_M) / 100)
-            yield Anchorage(id=next(names), position=middle, radius_m=radius)
+        middle = _middle(own)
+        away, to_quays = (
+            np.linalg.norm(in_metres(_positions(each)) - in_metres(middle), axis=1)
+            for each in (own, moored)
+        )
+        reach = min(
+            away.max() + ANCHORAGE_MARGIN_M, to_quays.min(initial=np.inf) - ANCHORAGE_MARGIN_M
+        )
+        if (away < reach).sum() > 1:
+            yield Anchorage(id=next(names), position=middle, radius_m=100 * math.ceil(reach / 100))
 
 
 def _clusters(stays: pl.DataFrame, spread_m: float) -> list[pl.DataFrame]:

@@ -42,12 +42,25 @@ WHERE NOT coalesce(cancelled, false) AND (call_ref IS NOT NULL OR NOT EXISTS (
 ));
 
 CREATE OR REPLACE TEMP TABLE record_stays AS
-WITH halves AS (
+-- A shift from or to the same place twice running, close in time, was put off or redirected.
+WITH moves AS (
+    SELECT * FROM known_records WHERE event != 'call'
+    WINDOW log AS (PARTITION BY vessel_id ORDER BY happens_at, revision, line)
+    QUALIFY NOT coalesce(
+        event = 'shift' AND lead(event) OVER log = 'shift' AND lead(announced) OVER log
+        AND (from_berth = lead(from_berth) OVER log OR berth = lead(berth) OVER log)
+        AND berth != lead(from_berth) OVER log
+        AND epoch(lead(happens_at) OVER log) - epoch(happens_at) <= getvariable('same_call'),
+        false
+    )
+),
+halves AS (
     -- A shift is a departure from one berth and an arrival at the next.
-    SELECT *, true AS arrives, berth AS place FROM known_records WHERE event IN ('in', 'shift')
+    SELECT *, true AS arrives, berth AS place, berth_is_anchorage AS at_anchor FROM moves WHERE event != 'out'
     UNION ALL
-    SELECT *, false, CASE event WHEN 'out' THEN berth ELSE from_berth END FROM known_records
-    WHERE event IN ('out', 'shift')
+    SELECT *, false, berth, berth_is_anchorage FROM moves WHERE event = 'out'
+    UNION ALL
+    SELECT *, false, from_berth, from_berth_is_anchorage FROM moves WHERE event = 'shift'
 ),
 -- The same movement twice running, close in time, was put off: the second stands.
 standing AS (
@@ -82,7 +95,7 @@ logged AS (
         min(COLUMNS(['anchored_at', 'pilot_boarded_at', 'handling_h'])) FILTER (arrives),
         min(pilot_left_at) FILTER (NOT arrives) AS pilot_left_at,
         arg_max(COLUMNS(['place', 'terminal', 'length_m', 'beam_m', 'draught_m', 'schedule_only']), arrives),
-        max(load_id) AS load_id
+        bool_or(at_anchor) AS at_anchor, true AS from_log, max(load_id) AS load_id
     FROM numbered
     GROUP BY vessel_id, stay
 ),
@@ -90,21 +103,28 @@ tabled AS (
     SELECT
         vessel_id, happens_at, announced, eta, ata, etd, atd, false AS shifted_in, false AS shifted_out,
         pilot AS pilot_in, pilot AS pilot_out, anchored_at, pilot_boarded_at, handling_h, pilot_left_at,
-        berth AS place, terminal, length_m, beam_m, draught_m, schedule_only, load_id
+        call_ref, berth_is_anchorage AS at_anchor, berth AS place, terminal, length_m, beam_m, draught_m, schedule_only, load_id
     FROM known_records WHERE event = 'call'
 )
 SELECT
-    left(md5(concat_ws('@', vessel_id, epoch(happens_at), row_number() OVER (
-        PARTITION BY vessel_id, happens_at ORDER BY place, load_id
+    -- A call with a reference keeps its id through every revision.
+    left(md5(concat_ws('@', identity, row_number() OVER (
+        PARTITION BY identity ORDER BY vessel_id, place, atd, etd, load_id
     ))), 16) AS stay_id,
-    vessel_id, coalesce(place_names.kind, 'berth') AS kind, coalesce(place_names.id, place) AS place_id,
+    vessel_id, coalesce(place_names.kind, CASE WHEN at_anchor THEN 'anchorage' ELSE 'berth' END) AS kind,
+    coalesce(place_names.id, place) AS place_id, from_log,
     terminal, eta, etd, schedule_only, shifted_in, shifted_out, pilot_in, pilot_out,
     coalesce(ata, CASE WHEN schedule_only AND eta <= getvariable('cutoff') THEN eta END) AS arrived_at,
     coalesce(atd, CASE WHEN schedule_only AND etd <= getvariable('cutoff') THEN etd END) AS departed_at,
+    CASE WHEN ata IS NULL THEN 'schedule' ELSE 'records' END AS arrived_source,
+    CASE WHEN atd IS NULL THEN 'schedule' ELSE 'records' END AS departed_source,
     CASE WHEN anchored_at <= getvariable('cutoff') THEN anchored_at END AS anchored_at,
     CASE WHEN pilot_boarded_at <= getvariable('cutoff') THEN pilot_boarded_at END AS boarding_in_at,
     CASE WHEN pilot_left_at <= getvariable('cutoff') THEN pilot_left_at END AS boarding_out_at,
     handling_h AS stated_handling_h, length_m, beam_m, draught_m, load_id
-FROM (FROM logged UNION ALL BY NAME FROM tabled)
+FROM (
+    SELECT *, coalesce(call_ref, vessel_id || '@' || epoch(happens_at)) AS identity
+    FROM (FROM logged UNION ALL BY NAME FROM tabled)
+)
 LEFT JOIN place_names ON place_names.name = place
 WHERE announced AND coalesce(eta, ata, etd, atd) IS NOT NULL;

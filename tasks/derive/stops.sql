@@ -1,98 +1,78 @@
--- From positions to stops. The thresholds are the [detection] settings, in metres and seconds.
+-- From lyings to stops, with what was seen of how each began and ended.
+-- placed_lyings gives a kind and a place to each lying that counts by itself.
 
-CREATE OR REPLACE TEMP TABLE ships AS
-SELECT mmsi FROM vessels
-WHERE first_seen_at IS NOT NULL AND CASE
-    WHEN vessel_type IN ('tug', 'pilot') THEN false  -- a tug may report the length of its tow
-    WHEN length_m IS NOT NULL THEN length_m >= getvariable('min_length_m')
-    WHEN vessel_type IS NOT NULL THEN vessel_type IN ('cargo', 'tanker')
-    ELSE (SELECT count(vessel_type) = 0 FROM internal.ais_vessels)  -- data without any types
-END;
-
-CREATE OR REPLACE TEMP TABLE fixes AS
-WITH neighbours AS (
+CREATE OR REPLACE TEMP TABLE stops AS
+-- A ship that swings with the tide lies in one place after another without getting under way.
+WITH linked AS (
     SELECT
-        mmsi, epoch(observed_at) AS t, latitude, longitude, speed_kn, heading_deg, draught_m, load_id,
-        lag(latitude) OVER track AS lat_before, lag(longitude) OVER track AS lon_before,
-        lead(latitude) OVER track AS lat_after, lead(longitude) OVER track AS lon_after
-    FROM ais_positions SEMI JOIN ships USING (mmsi)
-    WINDOW track AS (PARTITION BY mmsi ORDER BY observed_at)
+        *,
+        coalesce(lay_between AND internal.distance_m(
+            latitude, longitude, lag(latitude) OVER track, lag(longitude) OVER track
+        ) <= getvariable('swinging_room_m'), false) AS same_cable,
+        kind = 'berth' AND place_id IS NOT NULL AS at_listed_berth
+    FROM lyings LEFT JOIN placed_lyings USING (lying)
+    WINDOW track AS (PARTITION BY mmsi, vessel_id ORDER BY first_t)
 ),
--- A fix much further from both of its neighbours than they are from each other is a stray.
-clean AS (
-    SELECT * FROM neighbours
-    WHERE lat_before IS NULL OR lat_after IS NULL OR least(
-        internal.distance_m(latitude, longitude, lat_before, lon_before),
-        internal.distance_m(latitude, longitude, lat_after, lon_after)
-    ) <= getvariable('same_place_m') + 2 * internal.distance_m(lat_before, lon_before, lat_after, lon_after)
-),
-timed AS (
-    SELECT
-        mmsi, t, latitude, longitude, heading_deg, draught_m, load_id,
-        lag(t) OVER track AS t_before,
-        lead(t) OVER track AS t_after,
-        coalesce(
-            speed_kn,
-            internal.distance_m(latitude, longitude, lag(latitude) OVER track, lag(longitude) OVER track)
-            / (t - t_before) * 3600 / 1852
-        ) AS knots
-    FROM clean
-    WINDOW track AS (PARTITION BY mmsi ORDER BY t)
-)
-SELECT
-    *,
-    knots > getvariable('under_way_speed_kn') AS under_way,
-    count(*) FILTER (under_way) OVER (PARTITION BY mmsi ORDER BY t) AS under_way_so_far
-FROM timed;
-
--- A stop is a run of still fixes at one place, with no passage and no long silence between them.
-CREATE OR REPLACE TEMP TABLE runs AS
-WITH still AS (
+chained AS (SELECT *, count(*) FILTER (NOT same_cable) OVER (ORDER BY lying) AS chain FROM linked),
+judged AS (
     SELECT
         *,
         coalesce(
-            under_way_so_far - lag(under_way_so_far) OVER track >= 2
-            OR t - lag(t) OVER track > getvariable('silence')
-            OR internal.distance_m(latitude, longitude, lag(latitude) OVER track, lag(longitude) OVER track)
-                > getvariable('same_place_m'),
-            true
-        ) AS begins
-    FROM fixes
-    WHERE knots <= getvariable('still_speed_kn')
-    WINDOW track AS (PARTITION BY mmsi ORDER BY t)
+            sum(CASE WHEN kind = 'anchorage' THEN 3 WHEN kind = 'berth' THEN -1 END * (last_t - first_t)) OVER whole > 0
+            AND NOT coalesce(bool_or(at_listed_berth) OVER whole, false),
+            false
+        ) AS rides
+    FROM chained WINDOW whole AS (PARTITION BY chain)
 ),
-numbered AS (SELECT *, count(*) FILTER (begins) OVER (PARTITION BY mmsi ORDER BY t) AS run FROM still),
-centres AS (
+joined AS (
     SELECT
-        mmsi, run, median(latitude) AS lat, median(longitude) AS lon,
-        degrees(atan2(avg(sin(radians(heading_deg))), avg(cos(radians(heading_deg))))) AS heading
-    FROM numbered GROUP BY mmsi, run
-    HAVING count(*) >= 3
+        mmsi, vessel_id, CASE WHEN rides THEN 'anchorage' ELSE min(kind) END AS kind,
+        min(first_t) AS first_t, max(last_t) AS last_t,
+        arg_max_null(COLUMNS(['place_id', 'latitude', 'longitude']), (kind = 'anchorage' IS TRUE, last_t - first_t, lying)),
+        arg_min_null(came, first_t) AS came, arg_max_null(COLUMNS(['went', 'sailed_t']), first_t),
+        arg_min(draught_m, first_t) AS draught_m, max(load_id) AS load_id
+    FROM judged WHERE rides OR kind IS NOT NULL
+    GROUP BY mmsi, vessel_id, rides, CASE WHEN rides THEN chain ELSE lying END
 ),
-measured AS (
+bounded AS (
     SELECT
         *,
-        internal.distance_m(latitude, longitude, lat, lon) AS off_m,
-        (heading_deg - heading + 540) % 360 - 180 AS off_deg
-    FROM numbered JOIN centres USING (mmsi, run)
+        sailed_t IS NOT NULL OR lead(first_t) OVER track IS NOT NULL AS seen_elsewhere,
+        greatest(lag(last_t) OVER track, first_t - getvariable('max_transit')) AS approach_from_t,
+        least(lead(first_t) OVER track, last_t + getvariable('max_transit')) AS leaving_until_t
+    FROM joined WINDOW track AS (PARTITION BY mmsi, vessel_id ORDER BY first_t)
+),
+passes AS (SELECT mmsi, first_t AS t FROM known_events WHERE event = 'boarding place'),
+pilots AS (
+    SELECT mmsi, first_t AS t, min({met_at: to_timestamp(first_t), latitude: latitude, longitude: longitude}) AS meeting
+    FROM known_events WHERE event = 'pilot' GROUP BY ALL
+),
+met AS (
+    SELECT
+        s.*,
+        CASE WHEN pass_in.t > approach_from_t THEN to_timestamp(pass_in.t) END AS passed_in_at,
+        CASE WHEN pass_out.t < leaving_until_t THEN to_timestamp(pass_out.t) END AS passed_out_at,
+        CASE WHEN boat_in.t > approach_from_t THEN boat_in.meeting END AS boat_in,
+        CASE WHEN boat_out.t < leaving_until_t THEN boat_out.meeting END AS boat_out
+    FROM bounded s
+    ASOF LEFT JOIN passes pass_in ON pass_in.mmsi = s.mmsi AND pass_in.t < s.first_t
+    ASOF LEFT JOIN passes pass_out ON pass_out.mmsi = s.mmsi AND pass_out.t > s.last_t
+    ASOF LEFT JOIN pilots boat_in ON boat_in.mmsi = s.mmsi AND boat_in.t < s.first_t
+    ASOF LEFT JOIN pilots boat_out ON boat_out.mmsi = s.mmsi AND boat_out.t > s.last_t
 )
 SELECT
-    mmsi, any_value(lat) AS latitude, any_value(lon) AS longitude,
-    min(t) AS first_t, max(t) AS last_t,
-    arg_min_null(t_before, t) AS t_before, arg_max_null(t_after, t) AS t_after,
-    min(under_way_so_far) AS under_way_before, max(under_way_so_far) AS under_way_after,
-    -- Quantiles, because a ship is also slow while it is being berthed.
-    quantile_cont(off_m, 0.8) AS wander_m,
-    quantile_cont(off_deg, 0.85) - quantile_cont(off_deg, 0.15) AS turn_deg,
-    arg_min(draught_m, t) AS draught_m, max(load_id) AS load_id
-FROM measured
-GROUP BY mmsi, run;
-
-CREATE OR REPLACE TEMP TABLE found_stops AS
-SELECT
-    row_number() OVER (ORDER BY mmsi, first_t) AS stop,
-    *,
-    -- The heading decides where there is one: a ship warped along its quay wanders without turning.
-    coalesce(turn_deg > getvariable('swing_deg'), wander_m > getvariable('swing_m')) AS swings
-FROM runs
-WHERE last_t - first_t >= getvariable('min_stop');
+    left(md5(mmsi || '@' || first_t), 16) AS stay_id,
+    mmsi, vessel_id, kind, place_id, latitude, longitude,
+    to_timestamp(first_t) AS first_at, to_timestamp(last_t) AS last_at,
+    -- At anchor, slow movement is only the swing.
+    CASE WHEN came = 'under way' OR (came = 'slowly' AND kind = 'berth') THEN first_at END AS arrived_at,
+    CASE WHEN went = 'under way' OR (went = 'slowly' AND kind = 'berth') THEN last_at END AS departed_at,
+    seen_elsewhere OR departed_at IS NOT NULL AS seen_elsewhere,
+    boat_in, boat_out,
+    -- A meeting far from the boarding place, where there is one, is not the start of the pilotage.
+    CASE WHEN coalesce(abs(epoch(boat_in.met_at) - epoch(passed_in_at)) <= getvariable('max_gap'), passed_in_at IS NULL)
+        THEN boat_in.met_at ELSE passed_in_at END AS boarding_in_at,
+    CASE WHEN coalesce(abs(epoch(boat_out.met_at) - epoch(passed_out_at)) <= getvariable('max_gap'), passed_out_at IS NULL)
+        THEN boat_out.met_at ELSE passed_out_at END AS boarding_out_at,
+    draught_m, load_id
+FROM met;

@@ -1,14 +1,17 @@
-"""How long things take: from the most specific history that is large enough, else a default."""
+"""How long things take, and how many tugs: from the settings, else history, else a default."""
 
+from collections import defaultdict
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
+from statistics import median_high
 from typing import Literal
 
 from ...schemas.places import Berth
 from ...schemas.port import Port
 from ...warehouse.database import Connection
-from ...warehouse.records import fetch
+from ..derive.estimates import History, size_class_m, stay_facts
 from ..derive.geometry import distance_m
+from ..derive.quantiles import Facts, Quantiles
 
 METRES_A_MILE = 1852
 
@@ -18,6 +21,8 @@ class Estimate:
     duration: timedelta
     source: str
     sample_size: int | None = None
+    quantiles_h: tuple[float, ...] = ()
+    """The 50, 80 and 95% quantiles, if it comes from history."""
 
     @property
     def is_default(self) -> bool:
@@ -25,43 +30,73 @@ class Estimate:
 
 
 class Durations:
-    """Reads the temporary table `estimates`, so it knows only what was known at that cutoff."""
+    """Reads what `look_back_from` left, so it knows only what was known at that cutoff."""
 
     def __init__(self, connection: Connection, port: Port) -> None:
         self._port = port
-        self._history: dict[tuple[str | None, ...], Estimate] = {}
-        for row in fetch(connection, "FROM estimates"):
-            group = row["terminal"] if row["scope"] == "terminal" else row["berth_id"]
-            source = f"{row['scope']} median ({row['source']})"
-            estimate = Estimate(
-                timedelta(seconds=round(3600 * row["p50_h"])), source, row["sample_size"]
-            )
-            self._history[row["kind"], row["scope"], group, row["vessel_id"]] = estimate
+        self._history = History.read(connection, port)
+        self._tugs: dict[int, list[int]] = defaultdict(list)
+        for length_m, tugs in connection.execute(
+            "SELECT length_m, tugs FROM transits WHERE tugs IS NOT NULL AND length_m IS NOT NULL"
+        ).fetchall():
+            self._tugs[size_class_m(length_m) or 0].append(tugs)
 
-    def handling(self, vessel_id: str, berth: Berth) -> Estimate:
-        for group in (
-            ("vessel", berth.id, vessel_id),
-            ("berth", berth.id, None),
-            ("terminal", berth.terminal, None),
-            ("port", None, None),
-        ):
-            known = self._history.get(("handling", *group))
-            if known and (known.sample_size or 0) >= self._port.detection.min_sample:
-                return known
-        return Estimate(self._port.defaults.handling, "default")
+    def handling(
+        self, vessel_id: str, length_m: float | None, berth: Berth, arrives_at: datetime | None
+    ) -> Estimate:
+        facts = {**stay_facts(vessel_id, length_m, arrives_at, self._port.zone), **_at(berth)}
+        return self._if_enough(self._history.handling, facts, self._port.defaults.handling)
 
     def transit(self, kind: Literal["inbound", "outbound"], berth: Berth) -> Estimate:
         if berth.transit is not None:
             return Estimate(berth.transit, "port.toml")
-        port, history = self._port, self._history
-        kinds = (kind, "outbound" if kind == "inbound" else "inbound")
-        for group in (("berth", berth.id), ("terminal", berth.terminal)):
-            for either in kinds:
-                if known := history.get((either, *group, None)):
-                    return known
-        if berth.points and port.pilot_boarding:
+        port, transits, facts = self._port, self._history.transit, {"kind": kind, **_at(berth)}
+        group = transits.narrowest(facts)
+        if berth.points and port.pilot_boarding and (group is None or group.scope == "port"):
             miles = distance_m(berth.points, port.pilot_boarding) / METRES_A_MILE
             return Estimate(
                 timedelta(hours=miles / port.defaults.transit_speed_kn), "default speed"
             )
-        return history.get((kind, "port", None, None)) or Estimate(port.defaults.transit, "default")
+        return self._estimate(transits, facts) or Estimate(port.defaults.transit, "default")
+
+    def towage(self, berth: Berth) -> Estimate:
+        if (tugs := self._port.tugs) and tugs.towage is not None:
+            return Estimate(tugs.towage, "port.toml")
+        return self._if_enough(self._history.towage, _at(berth), self._port.defaults.towage)
+
+    def mooring(self, berth: Berth) -> Estimate:
+        if (boatmen := self._port.boatmen) and boatmen.mooring is not None:
+            return Estimate(boatmen.mooring, "port.toml")
+        return self._if_enough(self._history.mooring, _at(berth), self._port.defaults.mooring)
+
+    def tugs(self, length_m: float) -> int | None:
+        """The usual number for the nearest class of length that has enough movements, if any."""
+        fleet = self._port.tugs
+        if fleet is None or fleet.by_length is not None:
+            return fleet.needed(length_m) if fleet else 0
+        own, enough = size_class_m(length_m) or 0, self._port.detection.min_sample
+        classes = [size for size, seen in self._tugs.items() if len(seen) >= enough]
+        if not classes:
+            return None
+        nearest = min(classes, key=lambda size: (abs(size - own), -size))
+        return min(fleet.size, median_high(self._tugs[nearest]))
+
+    def _if_enough(self, quantiles: Quantiles, facts: Facts, default: timedelta) -> Estimate:
+        everything = quantiles.narrowest({})
+        enough = everything and everything.sample_size >= self._port.detection.min_sample
+        return (enough and self._estimate(quantiles, facts)) or Estimate(default, "default")
+
+    def _estimate(self, quantiles: Quantiles, facts: Facts) -> Estimate | None:
+        if (group := quantiles.narrowest(facts)) is None:
+            return None
+        share, hours = self._port.planning.quantile, quantiles.hours(facts)
+        return Estimate(
+            timedelta(seconds=round(3600 * hours[share])),
+            f"{group.scope} {'median' if share == 50 else f'{share}% quantile'} ({group.source})",
+            group.sample_size,
+            tuple(hours.values()),
+        )
+
+
+def _at(berth: Berth) -> Facts:
+    return {"berth_id": berth.id, "terminal": berth.terminal}

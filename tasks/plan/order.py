@@ -20,6 +20,8 @@ class Order:
     horizon: timedelta | None = None
     time_limit_s: float | None = None
     method: str | None = None
+    from_anchoring: bool = False
+    """In a replay, a call that waited asks for the time that it would have had without waiting."""
 
     def __post_init__(self) -> None:
         if self.model not in BUILDERS:

@@ -15,10 +15,11 @@ from ...warehouse.loads import load_ids
 from ...warehouse.schedules import NewVersion, Provenance, store_schedule
 from ...warehouse.workspace import Workspace
 from ..derive.derive import derive_if_stale
+from .durations import Durations
 from .grid import Grid
 from .order import BUILDERS, Order
 from .problem import Problem
-from .requests import expected, observed
+from .requests import expected, observed, without_waits
 from .translate import assumption_notes, scheduled_activities, scheduled_calls
 from .visits import visits_of
 from .water import Water, read_tide
@@ -37,6 +38,7 @@ class Drafted:
     until: datetime
     load_ids: list[int]
     notes: list[str]
+    durations: Durations
 
 
 def plan(workspace: Workspace, order: Order, progress: Progress | None = None) -> int:
@@ -53,6 +55,8 @@ def draft(workspace: Workspace, order: Order) -> Drafted:
         demand = (observed if order.replay else expected)(connection, port, as_of, until)
         loads = load_ids(connection)
         water = Water(port, grid, read_tide(connection, grid))
+    if order.from_anchoring:
+        demand = without_waits(demand, as_of)
     visits = visits_of(demand, port, grid.origin, until)
     if visits and not port.berths:
         raise InputError(
@@ -61,14 +65,14 @@ def draft(workspace: Workspace, order: Order) -> Drafted:
         )
     problem = import_module(BUILDERS[order.model], __package__).build(visits, water, grid.up(until))
     notes = demand.notes if loads else ["Nothing is loaded yet: see `berthwise ingest`."]
-    return Drafted(problem, port, grid, as_of, until, loads, notes)
+    return Drafted(problem, port, grid, as_of, until, loads, notes, demand.durations)
 
 
 def make_plan(workspace: Workspace, order: Order, progress: Progress | None = None) -> NewVersion:
     """A checked plan that is not stored yet."""
     drafted = draft(workspace, order)
     port, grid = drafted.port, drafted.grid
-    problem, result = _solve(drafted, order, progress)
+    problem, result = solve_draft(drafted, order, progress)
     if result.objective is None or result.bound is None or result.solution is None:
         raise NoPlanError(f"{result.message} Nothing was stored.", result)
     activities = scheduled_activities(problem, result, grid)
@@ -120,7 +124,9 @@ def _span(order: Order, port: Port) -> tuple[datetime, datetime]:
     return start, start + order.horizon if order.horizon else end
 
 
-def _solve(drafted: Drafted, order: Order, progress: Progress | None) -> tuple[Problem, Result]:
+def solve_draft(
+    drafted: Drafted, order: Order, progress: Progress | None = None
+) -> tuple[Problem, Result]:
     problem = drafted.problem
     limit = drafted.port.planning.time_limit_s if order.time_limit_s is None else order.time_limit_s
     if problem.fallback and solve(problem.instance, limit, "fcfs").objective is None:

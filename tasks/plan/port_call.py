@@ -1,6 +1,7 @@
 """The builder of `port-call` instances."""
 
 from collections import defaultdict
+from datetime import timedelta
 
 from ...models.port_call import instance as model
 from ...schemas.places import Berth
@@ -14,6 +15,7 @@ from .water import Water, Windows
 NO_SHIFTS = (
     "The shifts between berths found no room, so each is planned as a departure and an arrival."
 )
+NO_TUGS = "No tugs are planned: AIS shows too few at work. Give tugs.by_length in port.toml."
 
 
 def build(visits: list[Visit], water: Water, horizon: int, shifts: bool = True) -> Problem:
@@ -57,6 +59,8 @@ class _Builder:
             fleet and model.Fleet(size=fleet.size, repositioning=self._gaps(fleet.repositioning))
             for fleet in (port.tugs, port.boatmen)
         )
+        if any(leg.visit.tugs is None for leg in self.legs):
+            self.notes.append(NO_TUGS)
         return model.Instance(
             step_minutes=port.planning.step_minutes,
             berths=(*self.berths.values(), *(model.Berth(id=name) for name in self.real_berths)),
@@ -173,13 +177,15 @@ class _Builder:
         recorded = request.pilot_in if inbound else request.pilot_out
         piloted = length_m >= port.pilots.from_length_m if recorded is None else recorded
         hourly = port.costs.waiting_per_hour if inbound else port.costs.late_departure_per_hour
+        towage = max((each.towage.duration for each in leg.visit.options), default=timedelta(0))
+        mooring = max((each.mooring.duration for each in leg.visit.options), default=timedelta(0))
         return model.Movement(
             windows=windows,
             duration=durations[0] if durations else 0,
             target=leg.ready if inbound else leg.done(leg.visit.options[0]),
             delay_cost=round(hourly * grid.hours(1), 2),
             pilot=piloted and shortest > 0,
-            tugs=port.tugs.needed(length_m) if port.tugs else 0,
-            towage=min(shortest, grid.steps(port.tugs.towage)) if port.tugs else 0,
-            mooring=min(shortest, grid.steps(port.boatmen.mooring)) if port.boatmen else 0,
+            tugs=leg.visit.tugs or 0,
+            towage=min(shortest, grid.steps(towage)) if port.tugs else 0,
+            mooring=min(shortest, grid.steps(mooring)) if port.boatmen else 0,
         )

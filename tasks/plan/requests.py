@@ -29,6 +29,7 @@ class Request:
     eta: datetime | None
     """When it asks to be at the berth; nothing if it is there already."""
     etd: datetime | None
+    arrived_at: datetime | None
     first_at: datetime | None
     last_at: datetime | None
     """With `first_at`, the span for which it is known to have been alongside."""
@@ -39,6 +40,8 @@ class Request:
     inbound_h: float | None
     outbound_h: float | None
     """With `inbound_h`, the transits as observed, in a replay."""
+    waited_h: float | None
+    """At anchor before this stay, if that was seen."""
 
     @property
     def alongside(self) -> bool:
@@ -140,6 +143,21 @@ def observed(connection: Connection, port: Port, start: datetime, end: datetime)
     return Demand([*unheard, *stays], known.durations, [])
 
 
+def without_waits(demand: Demand, start: datetime) -> Demand:
+    """Move each call earlier by the part of its wait at anchor that came after `start`."""
+
+    def earlier(request: Request) -> Request:
+        if request.eta is None or request.waited_h is None:
+            return request
+        since_start_h = (request.eta - start) / timedelta(hours=1) - (request.inbound_h or 0)
+        waited_h = max(0, min(request.waited_h, since_start_h))
+        times = {name: getattr(request, name) for name in ("eta", "etd", "first_at", "last_at")}
+        moved = {name: time and time - timedelta(hours=waited_h) for name, time in times.items()}
+        return replace(request, waited_h=waited_h, **moved)
+
+    return replace(demand, requests=list(map(earlier, demand.requests)))
+
+
 def _list_candidates(connection: Connection, port: Port, cutoff: datetime) -> None:
     look_back_from(connection, port, cutoff)
     connection.execute(files(__package__ or "").joinpath("requests.sql").read_text("utf-8"))
@@ -161,7 +179,7 @@ def _still_there(
         stays, key=lambda each: (confirmed(each), each.last_at or as_of), reverse=True
     ):
         berth = berths.get(stay.berth or "") or Berth(id="unlisted")
-        usual = durations.handling(stay.vessel_id, berth).duration
+        usual = durations.handling(stay.vessel_id, stay.length_m, berth, stay.arrived_at).duration
         usual = usual if stay.stated_handling_h is None else timedelta(hours=stay.stated_handling_h)
         silent = as_of - max(stay.last_at or as_of, stay.etd or stay.last_at or as_of)
         displaced = filled[stay.berth] >= berth.slots or (stay.followed and berth.slots == 1)

@@ -12,13 +12,14 @@ WITH by_vessel AS (
 ),
 by_berth AS (SELECT place_id, max(arrived_at) AS latest_arrival_at FROM stays GROUP BY place_id),
 ais AS (
-    SELECT least(max(last_seen_at), getvariable('cutoff')) AS ends_at FROM internal.ais_vessels
+    SELECT to_timestamp(greatest((SELECT max(last_t) FROM known_runs), (SELECT max(first_t) FROM known_events))) AS ends_at
 )
 SELECT
     s.stay_id, s.vessel_id, coalesce(v.vessel_name, s.vessel_id) AS name, v.vessel_type,
-    coalesce(s.length_m, v.length_m) AS length_m, coalesce(s.beam_m, v.beam_m) AS beam_m, s.draught_m,
+    s.length_m, coalesce(s.beam_m, v.beam_m) AS beam_m, s.draught_m,
     s.place_id AS berth, s.terminal, s.latitude, s.longitude,
     s.eta, s.etd, s.arrived_at, s.departed_at, s.first_at, s.last_at, s.sorts_at, s.stated_handling_h,
+    s.waiting_h AS waited_h,
     s.pilot_in, s.pilot_out, s.begun, s.schedule_only, at_anchor,
     CASE WHEN s.shifted_in THEN s.previous_id END AS shifts_from,
     inward.transit_h AS inbound_h, outward.transit_h AS outbound_h,
@@ -29,7 +30,7 @@ SELECT
     s.in_ais AND epoch(ais.ends_at) - epoch(s.last_at) <= getvariable('silence') AS still_heard,
     s.in_ais
 FROM stays s
-JOIN vessels v USING (vessel_id)
+JOIN fleet v USING (vessel_id)
 JOIN by_vessel USING (vessel_id)
 LEFT JOIN by_berth USING (place_id)
 LEFT JOIN transits inward ON inward.stay_id = s.stay_id AND inward.direction != 'out'

@@ -17,6 +17,8 @@ class Option:
     handling: Estimate
     """For a vessel alongside, what is left of it."""
     outbound: Estimate
+    towage: Estimate
+    mooring: Estimate
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,8 @@ class Visit:
     request: Request
     size: Dimensions
     assumed: tuple[str, ...]
+    tugs: int | None
+    """Nothing if neither the settings nor history say."""
     options: tuple[Option, ...]
     """The berth that it asked for, if it fits there, comes first."""
     refusal: str | None = None
@@ -47,7 +51,8 @@ def visits_of(demand: Demand, port: Port, start: datetime, until: datetime) -> l
         size, assumed = _size(request, port)
         berths, refusal = _berths(request, size, assumed, port)
         options = tuple(_option(request, berth, demand.durations, start) for berth in berths)
-        visit = Visit(request.name, request, size, assumed, options, refusal)
+        tugs = demand.durations.tugs(size.length_m)
+        visit = Visit(request.name, request, size, assumed, tugs, options, refusal)
         if visit.ready_at is None or visit.ready_at < until:
             names[request.name] += 1
             while names[request.name] > 1 and f"{request.name} ({names[request.name]})" in taken:
@@ -112,11 +117,15 @@ def _option(request: Request, berth: Berth, durations: Durations, start: datetim
         seen = hours is not None and berth.id == request.berth and not request.shifts_from
         return Estimate(timedelta(hours=hours or 0), "observed") if seen else estimate
 
+    arrives_at = request.eta or request.arrived_at
+    usual = durations.handling(request.vessel_id, request.length_m, berth, arrives_at)
     return Option(
         berth,
         transit(request.inbound_h, durations.transit("inbound", berth)),
-        _handling(request, durations.handling(request.vessel_id, berth), start),
+        _handling(request, usual, start),
         transit(request.outbound_h, durations.transit("outbound", berth)),
+        durations.towage(berth),
+        durations.mooring(berth),
     )
 
 

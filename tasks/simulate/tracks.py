@@ -1,32 +1,50 @@
 """The AIS feed that the true events would produce, with the faults of a real one."""
 
+from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
 import polars as pl
 
 from . import harbour
+from .craft import craft_tracks
 from .traffic import BERTHING_H, SEA_KMH, TrueCall, path_km
 
 UNDER_WAY_H, STILL_H = 2 / 60, 6 / 60
 POSITION_NOISE_KM = 0.003
-LOST, REPEATED, STRAY = 0.05, 0.01, 0.0005
-OUTAGE_H, OUTAGES_A_WEEK = 1.5, 1
+REPEATED, OUTAGE_H = 0.01, 1.5
+
+
+@dataclass(frozen=True)
+class Faults:
+    """The shares of fixes that are lost or land far off, and the receiver's outages."""
+
+    lost: float = 0.05
+    stray: float = 0.0005
+    outages_a_week: float = 1
+
+
+USUAL_FAULTS = Faults()
 
 
 def ais_feed(
-    rng: np.random.Generator, calls: list[TrueCall], start: datetime, hours: float
+    rng: np.random.Generator,
+    calls: list[TrueCall],
+    start: datetime,
+    hours: float,
+    faults: Faults = USUAL_FAULTS,
 ) -> pl.DataFrame:
     """Rows in NOAA's layout, in order of time."""
-    feed = pl.concat(_track(rng, call) for call in calls).filter(
+    ships = [_track(rng, call) for call in calls]
+    feed = pl.concat([*ships, *craft_tracks(rng, calls, ships)], how="diagonal_relaxed").filter(
         pl.col("hour").is_between(0, hours, "left")
     )
     hour, count = feed["hour"].to_numpy(), feed.height
-    heard = rng.random(count) > LOST
-    for outage in rng.uniform(0, hours, round(OUTAGES_A_WEEK * hours / 168)):
+    heard = rng.random(count) > faults.lost
+    for outage in rng.uniform(0, hours, round(faults.outages_a_week * hours / 168)):
         heard &= (hour < outage) | (hour > outage + OUTAGE_H)
     error = rng.normal(0, POSITION_NOISE_KM, (count, 2))
-    error += (rng.random((count, 1)) < STRAY) * rng.normal(0, 3, (count, 2))
+    error += (rng.random((count, 1)) < faults.stray) * rng.normal(0, 3, (count, 2))
     latitude, longitude = harbour.to_degrees(feed.select("x", "y").to_numpy() + error).round(5).T
     moment = pl.lit(start.replace(tzinfo=None)) + pl.duration(
         seconds=(pl.col("hour") * 3600).cast(pl.Int64)

@@ -115,6 +115,56 @@ def test_a_record_and_its_ais_stay_are_one_and_the_record_names_the_berth(port):
     ]
 
 
+def test_each_time_has_its_source_and_disagreements_are_listed(port):
+    derived(port, *VISIT[:120]).settings(
+        f"{BOARDING}[[berths]]\nid = 'Quay'\nposition = [52, 4.2]"
+    ).load("calls", "vessel,berth,ata,atd", f"Alpha,West 1,{stamp(9.1)},{stamp(15)}")
+    derive(port.workspace)
+    assert port.rows(
+        "SELECT anchored_source, arrived_at, arrived_source, departed_at, departed_source, "
+        "disagreements FROM port_calls"
+    ) == [("ais", at(7.1), "ais", at(15), "records", 2)]
+    assert port.rows("SELECT field, ais_value, record_value, difference_h FROM disagreements") == [
+        ("berth_id", "Quay", "West 1", None),
+        ("arrived_at", f"{stamp(7.1)}Z", f"{stamp(9.1)}Z", 2),
+    ]
+
+
+def test_a_visit_goes_on_through_anchorages_and_a_shift_that_was_put_off(port):
+    moves = [
+        (0, "in", "Roads"),
+        (3, "shift", "Roads > N1"),
+        (5, "shift", "Roads > N1"),
+        (10, "shift", "N1 > Roads"),
+        (40, "shift", "Roads > N2"),
+        (44, "out", "N2"),
+        (50, "in", "N2"),
+    ]
+    port.settings(f"{BOARDING}[[anchorages]]\nid = 'Roads'").load(
+        "calls",
+        "time,movement,berth,vessel",
+        *(f"{stamp(h)},{way},{berth},A" for h, way, berth in moves),
+        mapping=LOG,
+    )
+    derive(port.workspace)
+    assert port.rows(
+        "SELECT stays, anchored_at, waiting_h, arrived_at, departed_at, handling_h FROM port_calls"
+    ) == [(2, at(0), 5, at(5), at(44), 9), (1, None, None, at(50), None, None)]
+
+
+def test_discover_groups_only_berths_that_are_alike_and_share_ships(port):
+    users = {"Oil 1": "ABC", "Oil 2": "ABC", "Oil 3": "ADE", "Yard 1": "ABC"}
+    calls = [(berth, vessel) for berth, vessels in users.items() for vessel in vessels]
+    port.load(
+        "calls",
+        "vessel,berth,ata,atd",
+        *(f"{v},{b},{stamp(20 * n)},{stamp(20 * n + 5)}" for n, (b, v) in enumerate(calls)),
+    )
+    assert discover(port.workspace).guessed_terminals == ("Group 01",)
+    assert [b.terminal for b in port.workspace.port().berths] == ["Group 01"] * 2 + [None] * 2
+    assert "is a guess" in port.workspace.settings.read_text()
+
+
 def test_records_give_waits_and_transits(port):
     times = ",".join(map(stamp, (1, 4, 5.5, 15, 16)))
     port.load(

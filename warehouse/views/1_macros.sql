@@ -9,3 +9,13 @@ CREATE OR REPLACE MACRO internal.hours(first_at, last_at) AS (epoch(last_at) - e
 
 CREATE OR REPLACE MACRO internal.sources(ais, records) AS
     CASE WHEN ais AND records THEN 'ais+records' WHEN ais THEN 'ais' ELSE 'records' END;
+
+-- From one heading to another, between -180 and 180.
+CREATE OR REPLACE MACRO internal.turn_deg(from_deg, to_deg) AS (to_deg - from_deg + 900) % 360 - 180;
+
+-- The same distance on a flat Earth: right within a port, and faster for use on every fix.
+CREATE OR REPLACE MACRO internal.nearby_m(lat_a, lon_a, lat_b, lon_b) AS
+    111195 * sqrt(
+        (lat_b - lat_a) * (lat_b - lat_a)
+        + (180 - abs(180 - abs(lon_b - lon_a))) * (180 - abs(180 - abs(lon_b - lon_a))) * (1 + cos(radians(2 * lat_a))) / 2
+    );

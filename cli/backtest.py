@@ -1,0 +1,75 @@
+"""The command that holds estimates and plans against what happened."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from .options import Folder, Json, TimeLimit, workspace_at
+from .output import say, say_json, say_table
+
+
+def _day(flag: str, meaning: str) -> typer.models.OptionInfo:
+    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=meaning)
+
+
+def backtest(
+    first: Annotated[datetime, _day("--from", "The first day, such as 2026-08-10.")],
+    last: Annotated[datetime, _day("--to", "The last day.")],
+    time_limit: TimeLimit = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Replay past days: the error of the estimates, and waiting as planned and as observed."""
+    from ..tasks.backtest.backtest import backtest
+
+    report = backtest(workspace_at(workspace), first.date(), last.date(), time_limit)
+    if json:
+        say_json(asdict(report))
+        return
+    say("Estimates, each from what was known when its day began:")
+    say_table(
+        (
+            "Duration",
+            "Tested",
+            "No history",
+            "Mean error h",
+            "Median error h",
+            "In p50",
+            "In p80",
+            "In p95",
+        ),
+        (
+            (
+                each.kind,
+                each.tested,
+                each.without_history,
+                *(_shown(hours, ".2f") for hours in (each.mean_error_h, each.median_error_h)),
+                *(
+                    _shown(c, ".0%")
+                    for c in (each.p50_coverage, each.p80_coverage, each.p95_coverage)
+                ),
+            )
+            for each in report.estimates
+        ),
+    )
+    say("", "Hours of waiting to come in. A call left unserved adds none:")
+    say_table(
+        ("Day", "Arrivals", "Plan", "Unserved", "Status", "First come", "Unserved", "Observed"),
+        (
+            (
+                day.date,
+                day.arrivals,
+                *(_shown(day.plan.waiting_h), day.plan.unserved, day.plan.status),
+                *(_shown(day.fcfs.waiting_h), day.fcfs.unserved),
+                _shown(day.observed_waiting_h),
+            )
+            for day in report.days
+        ),
+    )
+    say("", report.caveat)
+
+
+def _shown(number: float | None, form: str = ".1f") -> str:
+    return "-" if number is None else format(number, form)

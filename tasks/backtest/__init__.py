@@ -1,0 +1,1 @@
+"""Estimates and plans, held against what happened."""

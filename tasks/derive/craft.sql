@@ -1,0 +1,18 @@
+-- Who is followed in AIS, and as what.
+
+CREATE OR REPLACE TEMP TABLE fleet AS FROM vessels;
+
+CREATE OR REPLACE TEMP TABLE craft AS
+SELECT
+    spans.mmsi, vessel_id, epoch(first_seen_at) AS first_seen_t,
+    CASE WHEN isfinite(valid_from) THEN epoch(valid_from) ELSE '-inf'::DOUBLE END AS from_t,
+    CASE WHEN isfinite(valid_until) THEN epoch(valid_until) ELSE 'inf'::DOUBLE END AS until_t,
+    CASE
+        WHEN vessel_type IN ('tug', 'pilot') THEN vessel_type  -- a tug may report the length of its tow
+        WHEN length_m IS NOT NULL THEN CASE WHEN length_m >= getvariable('min_length_m') THEN 'ship' END
+        WHEN vessel_type IN ('cargo', 'tanker') THEN 'ship'
+        -- Data without any types
+        WHEN vessel_type IS NULL AND (SELECT count(vessel_type) = 0 FROM fleet WHERE source != 'records') THEN 'ship'
+    END AS role
+FROM internal.vessel_spans spans JOIN fleet USING (vessel_id)
+WHERE role IS NOT NULL;

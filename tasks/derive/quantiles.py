@@ -1,0 +1,123 @@
+"""Quantiles of a duration, from ever narrower groups of past ones.
+
+Each group gives a Kaplan-Meier estimate, to which the estimate so far adds a few imaginary
+observations (Susarla and Van Ryzin's estimator). So a thin group barely moves it and a large one
+replaces it. A stay that was cut off counts as going on up to its length, and says nothing after.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+SHARES = (50, 80, 95)
+GRID_POINTS = 400
+
+Floats = NDArray[np.float64]
+Facts = Mapping[str, Hashable]
+"""What is known of a stay or a movement, by the names of the columns of `samples`."""
+
+
+@dataclass(frozen=True)
+class Level:
+    scope: str | None
+    """Nothing for a level that only refines an estimate, and is not named as its source."""
+    keys: tuple[str, ...]
+    prior_weight: float
+    """How many observations the estimate so far is worth."""
+    berths_count_alike: bool = False
+    """A berth with little history is like the other berths, not like the busiest of them."""
+
+
+@dataclass(frozen=True)
+class Group:
+    scope: str | None
+    rows: NDArray[np.int64]
+    sample_size: int
+    censored: int
+    source: str
+    latest_at: datetime
+
+
+class Quantiles:
+    def __init__(self, samples: pl.DataFrame, levels: Sequence[Level], surprise: float = 0) -> None:
+        """The samples have `hours`, `whole`, `weight`, `source`, `ended_at` and the keys.
+
+        `surprise` is the chance that a duration is like any other, whatever its groups.
+        """
+        hours = samples["hours"].to_numpy()
+        self._levels, self._surprise = levels, surprise
+        self._grid = _grid(hours)
+        self._step = np.searchsorted((self._grid[1:] + self._grid[:-1]) / 2, hours)
+        self._whole, self._weight = samples["whole"].to_numpy(), samples["weight"].to_numpy()
+        at_berth = (
+            pl.when(pl.col("berth_id").is_null()).then(1).otherwise(pl.len().over("berth_id"))
+        )
+        self._at_berth = samples.select(at_berth).to_series().to_numpy()
+        self.groups = {level: _groups(samples, level) for level in levels}
+        self._masses: dict[tuple[Hashable, ...], Floats] = {}
+
+    def hours(self, facts: Facts) -> dict[int, float]:
+        """For each of `SHARES`. There must be samples."""
+        mass, path = np.zeros(len(self._grid)), ()
+        for level in self._levels:
+            key = tuple(facts.get(name) for name in level.keys)
+            if group := self.groups[level].get(key):
+                path += (level.keys, key)
+                if path not in self._masses:
+                    self._masses[path] = self._narrowed(mass, level, group)
+                mass = self._masses[path]
+        mass = (1 - self._surprise) * mass + self._surprise * self._masses[path[:2]]
+        steps = np.searchsorted(np.cumsum(mass), np.array(SHARES) / 100 - 1e-9)
+        return dict(zip(SHARES, self._grid[steps].tolist(), strict=True))
+
+    def narrowest(self, facts: Facts) -> Group | None:
+        """The last named group in which a duration was seen whole."""
+        for level in reversed(self._levels):
+            group = self.groups[level].get(tuple(facts.get(name) for name in level.keys))
+            if group and group.scope and group.sample_size:
+                return group
+        return None
+
+    def _narrowed(self, mass: Floats, level: Level, group: Group) -> Floats:
+        rows, prior = group.rows, level.prior_weight * mass
+        weight = self._weight[rows] / (self._at_berth[rows] if level.berths_count_alike else 1)
+        ended = np.bincount(self._step[rows], weight * self._whole[rows], len(mass)) + prior
+        left = np.bincount(self._step[rows], weight, len(mass)) + prior
+        going_on = np.cumsum(left[::-1])[::-1]
+        hazard = ended / np.maximum(going_on, 1e-300)
+        hazard[-1] = 1  # What outlasts every observation is put at the longest.
+        return hazard * np.concatenate(([1], np.cumprod(1 - hazard[:-1])))
+
+
+def _grid(hours: Floats) -> Floats:
+    """The durations themselves while they are few; then evenly spaced ranks of them."""
+    distinct = np.unique(hours)
+    if len(distinct) <= GRID_POINTS:
+        return distinct
+    return np.unique(np.quantile(hours, np.linspace(0, 1, GRID_POINTS), method="nearest"))
+
+
+def _groups(samples: pl.DataFrame, level: Level) -> dict[tuple[Hashable, ...], Group]:
+    source, whole = pl.col("source"), pl.col("whole")
+    mixed = source.str.starts_with("ais").any() & source.str.ends_with("records").any()
+    keys = ("all", *level.keys)
+    groups = (
+        samples.with_row_index("row")
+        .with_columns(all=True)
+        .drop_nulls(keys)
+        .group_by(keys, maintain_order=True)
+        .agg(
+            "row",
+            whole.sum().alias("sample_size"),
+            (~whole).sum().alias("censored"),
+            pl.when(mixed).then(pl.lit("ais+records")).otherwise(source.first()).alias("source"),
+            pl.col("ended_at").max(),
+        )
+    )
+    return {
+        row[1:-5]: Group(level.scope, np.array(row[-5]), *row[-4:]) for row in groups.iter_rows()
+    }

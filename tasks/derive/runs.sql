@@ -1,0 +1,94 @@
+-- What is kept of each day's fixes: the runs in which a ship lay still, and the events between.
+
+-- A run is still fixes at one place, with no passage and no long silence between them.
+CREATE OR REPLACE TEMP TABLE new_runs AS
+WITH counted AS (
+    SELECT
+        *,
+        count(*) FILTER (under_way) OVER track AS under_way_so_far,
+        count(*) FILTER (making_way AND NOT under_way) OVER track AS creeping_so_far
+    FROM fixes WINDOW track AS (PARTITION BY day, mmsi ORDER BY t)
+),
+still AS (
+    SELECT
+        *,
+        coalesce(
+            under_way_so_far - lag(under_way_so_far) OVER track >= 2
+            OR creeping_so_far > lag(creeping_so_far) OVER track
+            OR t - lag(t) OVER track > getvariable('silence')
+            OR internal.nearby_m(latitude, longitude, lag(latitude) OVER track, lag(longitude) OVER track)
+                > getvariable('same_place_m'),
+            true
+        ) AS begins
+    FROM counted WHERE still
+    WINDOW track AS (PARTITION BY day, mmsi ORDER BY t)
+),
+numbered AS MATERIALIZED (
+    SELECT *, count(*) FILTER (begins) OVER (PARTITION BY day, mmsi ORDER BY t) AS run FROM still
+),
+centres AS (
+    SELECT
+        day, mmsi, run, median(latitude) AS lat, median(longitude) AS lon,
+        round(degrees(atan2(avg(sin(radians(heading_deg))), avg(cos(radians(heading_deg))))), 3) AS heading
+    FROM numbered GROUP BY ALL
+    HAVING count(*) >= 3 AND bool_or(in_day)
+),
+runs AS MATERIALIZED (
+    SELECT
+        day, mmsi, lat, lon,
+        min(t) FILTER (in_day) AS first_t, max(t) FILTER (in_day) AS last_t,
+        min(t) < first_t AS carried_over, max(t) - min(t) AS measured_s,
+        arg_min_null(t - t_before, t) AS gap_before_s, arg_max_null(t_after - t, t) AS gap_after_s,
+        -- Quantiles, because a ship is also slow while it is being berthed.
+        quantile_cont(internal.nearby_m(latitude, longitude, lat, lon), 0.8) AS wander_m,
+        quantile_cont(internal.turn_deg(heading, heading_deg), [0.15, 0.85]) AS turned,
+        arg_min(draught_m, t) AS draught_m, max(load_id) AS load_id
+    FROM numbered JOIN centres USING (day, mmsi, run)
+    GROUP BY day, mmsi, run, lat, lon
+),
+-- An end is seen only if the ship was heard somewhere else, twice, just before or just after it.
+elsewhere AS (
+    SELECT
+        r.day, r.mmsi, first_t, t < first_t AS came,
+        CASE WHEN bool_or(under_way) THEN 'under way' ELSE 'slowly' END AS how
+    FROM runs r JOIN fixes f ON f.day = r.day AND f.mmsi = r.mmsi AND NOT t BETWEEN first_t AND last_t
+    WHERE t BETWEEN first_t - 2 * getvariable('max_gap') AND last_t + 2 * getvariable('max_gap')
+        AND internal.nearby_m(latitude, longitude, lat, lon) > getvariable('near_m')
+    GROUP BY ALL
+    HAVING count(*) >= 2 AND (
+        bool_or(under_way) OR max(internal.nearby_m(latitude, longitude, lat, lon)) > getvariable('same_place_m')
+    )
+)
+SELECT
+    day, mmsi, first_t, last_t, carried_over, measured_s, lat AS latitude, lon AS longitude,
+    wander_m, round(turned[2] - turned[1], 2) AS turn_deg,
+    CASE WHEN gap_before_s <= getvariable('max_gap') THEN inward.how END AS came,
+    CASE WHEN gap_after_s <= getvariable('max_gap') THEN outward.how END AS went,
+    draught_m, load_id
+FROM runs
+LEFT JOIN (FROM elsewhere WHERE came) inward USING (day, mmsi, first_t)
+LEFT JOIN (FROM elsewhere WHERE NOT came) outward USING (day, mmsi, first_t);
+
+CREATE OR REPLACE TEMP TABLE new_events AS FROM internal.ais_events LIMIT 0;
+
+INSERT INTO new_events BY NAME
+SELECT day, mmsi, 'passage' AS event, min(t) FILTER (in_day) AS first_t
+FROM (SELECT *, count(*) FILTER (still) OVER (PARTITION BY day, mmsi ORDER BY t) AS passage FROM fixes)
+WHERE under_way
+GROUP BY day, mmsi, passage
+HAVING count(*) >= 2 AND bool_or(in_day);
+
+-- The closest approach of each visit to the pilot boarding place, unless the data is cut off there.
+INSERT INTO new_events BY NAME
+WITH near AS (
+    SELECT
+        *,
+        internal.nearby_m(latitude, longitude, getvariable('boarding_lat'), getvariable('boarding_lon')) AS off_m,
+        t - lag(t) OVER (PARTITION BY day, mmsi ORDER BY t) > getvariable('max_gap') AS begins
+    FROM fixes WHERE NOT slow AND off_m <= getvariable('boarding_radius_m')
+)
+SELECT day, mmsi, 'boarding place' AS event, arg_min(t, (off_m, t)) AS first_t
+FROM (SELECT *, count(*) FILTER (begins) OVER (PARTITION BY day, mmsi ORDER BY t) AS visit FROM near)
+GROUP BY day, mmsi, visit
+HAVING arg_min(in_day, (off_m, t))
+    AND arg_min_null(t_after - t_before, (off_m, t)) <= 2 * getvariable('max_gap');
