@@ -1,0 +1,48 @@
+"""Workspaces for the benchmarks of derivation."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+
+import polars as pl
+
+from berthwise.tasks.derive.stages import look_back_from
+from berthwise.tasks.ingest.load import ingest
+from berthwise.tasks.simulate import harbour
+from berthwise.warehouse.database import reading
+from berthwise.warehouse.workspace import Workspace
+
+HOUSTON = "ais/noaa_2020-01-01_houston_galveston.csv.gz"
+
+
+def houston(folder: Path, file: Path) -> Workspace:
+    workspace = Workspace.create(
+        folder,
+        timezone="America/Chicago",
+        bbox=[-95.35, 29.0, -94.35, 29.85],
+        pilot_boarding=[29.31, -94.63],
+    )
+    ingest(workspace, "ais", file, None)
+    return workspace
+
+
+def simulated(folder: Path) -> Workspace:
+    """The fictional port, with no berth or anchorage listed."""
+    return Workspace.create(folder, timezone="UTC", pilot_boarding=list(harbour.BOARDING))
+
+
+def load(workspace: Workspace, positions: pl.DataFrame) -> None:
+    file = workspace.root / "positions.csv"
+    positions.write_csv(file)
+    ingest(workspace, "ais", file, None)
+
+
+def as_known(workspace: Workspace, sql: str) -> pl.DataFrame:
+    """A query that may read the temporary tables of derivation."""
+    with reading(workspace) as connection:
+        look_back_from(connection, workspace.port(), datetime.now(UTC))
+        return connection.sql(sql).pl()
+
+
+def query(workspace: Workspace, sql: str) -> pl.DataFrame:
+    with reading(workspace) as connection:
+        return connection.sql(sql).pl()
