@@ -44,6 +44,8 @@ class Clock:
     seen: dict[str, str] = field(default_factory=dict)
     """A time that must be dmy, one that must be mdy, and one that could be either."""
     used: set[str] = field(default_factory=set)
+    ends: set[tuple[int, str]] = field(default_factory=set)
+    """The first and last parts of the dates whose year has two digits."""
 
     def field(self, zone: str) -> Field:
         form = f"{self.mapping.time_format} or " if self.mapping.time_format else ""
@@ -68,7 +70,8 @@ class Clock:
                 else f"day and month cannot be told apart in {self.seen['either']!r}"
             )
             raise InputError(
-                f"{where}: {doubt}. Nothing was loaded. Add --date-order dmy or --date-order mdy."
+                f"{where}: {doubt}. Nothing was loaded. Add --date-order dmy or --date-order mdy, "
+                "or for another order, time_format in a mapping."
             )
         if not stated and shown == ["mdy"] and "dmy" in self.used:
             raise OtherOrder
@@ -78,7 +81,13 @@ class Clock:
     def _read(self, texts: pl.Series, zone: str) -> pl.Series:
         text = pl.col("text")
         frame = texts.alias("text").to_frame()
-        frame = frame.with_columns(at=self._by_pattern(text, zone))
+        try:
+            frame = frame.with_columns(at=self._by_pattern(text, zone))
+        except pl.exceptions.PolarsError as error:
+            raise InputError(
+                f"time_format {self.mapping.time_format!r} is no pattern of a date and time. "
+                "Write it like '%d/%m/%Y %H:%M'."
+            ) from error
         # Most files are ISO throughout, and are spared the long pattern.
         if not self.mapping.time_format:
             plain = text.str.contains(r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d$")
@@ -148,6 +157,10 @@ class Clock:
         numeric = parts.filter(~named[0], ~named[1], ~year_first).with_columns(
             pl.col("a", "b").cast(pl.Int64, strict=False)
         )
+        # In 25/03/10 the day may be last. It is first if that part varies more than the last.
+        short_years = numeric.filter(c.str.len_chars() == 2, b <= 12)
+        self.ends.update(short_years.select("a", "c").unique().rows())
+        year_may_lead = len({first for first, _ in self.ends}) <= len({end for _, end in self.ends})
         month, day = (1, 12), (13, 31)
         for order, (of_a, of_b) in {
             "dmy": (day, month),
@@ -156,7 +169,8 @@ class Clock:
         }.items():
             examples = numeric.filter(a.is_between(*of_a), b.is_between(*of_b), a != b)["text"]
             if examples.len():
-                self.seen.setdefault(order, examples.sort()[0])
+                doubtful = order == "dmy" and year_may_lead and short_years.height == numeric.height
+                self.seen.setdefault("either" if doubtful else order, examples.sort()[0])
         order = self.mapping.date_order or ("mdy" if "mdy" in self.seen else "dmy")
         if numeric.height:
             self.used.add(order)

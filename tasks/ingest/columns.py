@@ -64,6 +64,9 @@ def _readings(name: str) -> tuple[tuple[str, str], ...]:
     for path in dict.fromkeys((name[:200], " ".join(steps[-2:]), steps[-1])):
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?=x10+\b))", " ", path.replace("*", "x"))
         words = [header_key(word) for word in re.split(r"[\W_]+", spaced)]
+        words = [word for word in words if word]
+        # As in "length_m (m)".
+        words = words[:-1] if words[-2:-1] == words[-1:] else words
         readings += [("".join(words[:n]), "".join(words[n:])) for n in range(len(words), 0, -1)]
     return tuple(readings)
 

@@ -100,7 +100,12 @@ def _row(width: int, delimiter: str) -> str:
 
 def _parse(text: bytes, width: int, delimiter: str) -> pl.DataFrame:
     schema = {str(position): pl.String for position in range(width)}
-    return pl.read_csv(text, has_header=False, separator=delimiter, schema=schema)
+    # Polars would unpack text that starts like a zlib stream, such as "x^".
+    skipped = text.startswith((b"x", b"\x1f"))
+    text = b"-\n" + text if skipped else text
+    return pl.read_csv(
+        text, has_header=False, skip_lines=int(skipped), separator=delimiter, schema=schema
+    )
 
 
 def _loose_cells(text: str, delimiter: str) -> list[str]:

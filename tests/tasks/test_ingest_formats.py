@@ -176,7 +176,7 @@ def test_folders_and_patterns(cli, port, tmp_path):
 
 
 def test_units_in_a_row_or_in_the_cells():
-    rows = read("calls", f"call id,ship,eta,length,draft\n,,,ft,m\n7.0,A,{stamp(6)},500,9.5 m")
+    rows = read("calls", f"call id,ship,eta,length,draught_m\n,,,ft,m\n7.0,A,{stamp(6)},500,9.5 m")
     assert rows.values("call_ref", "length_m", "draught_m") == [("7", 152.4, 9.5)]
 
 
@@ -214,3 +214,19 @@ def test_settings_as_an_old_editor_saves_them(port, name, encoding):
     port.workspace.settings.write_bytes(f'name = "{name}"\r\ntimezone = "UTC"'.encode(encoding))
     assert port.workspace.port().name == name
     assert port.settings('name\xa0=\xa0"A"\ntimezone = "UTC"').workspace.port().name == "A"
+
+
+def test_a_year_of_two_digits_may_be_first():
+    with pytest.raises(InputError, match="time_format"):
+        read("calls", "ship,eta\nA,25/03/10 06:00\nB,25/03/11 06:00")
+    rows = read("calls", "ship,eta\nA,10/03/25 06:00\nB,14/03/25 06:00")
+    assert rows.values("eta") == [(at(6),), (at(102),)]
+
+
+def test_a_time_format_that_is_none_is_refused():
+    with pytest.raises(InputError, match="no pattern"):
+        read("calls", f"ship,eta\nA,{stamp(6)}", time_format="%Q %H")
+
+
+def test_text_that_starts_like_an_archive_is_text():
+    assert read("calls", f"ship,eta\nx^y,{stamp(6)}").values("vessel_name") == [("x^y",)]
