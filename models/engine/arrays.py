@@ -23,3 +23,8 @@ def ints(parts: Iterable[ArrayLike]) -> Ints:
 
 def floats(parts: Iterable[ArrayLike]) -> Floats:
     return np.concatenate([np.empty(0), *parts])
+
+
+def onward(per_row: np.ndarray) -> Floats:
+    """The sum from each row to the last."""
+    return np.cumsum(per_row[::-1], dtype=float)[::-1]

@@ -1,7 +1,7 @@
 """The integer program over a chosen set of columns, stated in CVXPY and solved by SCIP."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +10,22 @@ import numpy as np
 from scipy import sparse
 
 from ..clock import Clock
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, onward
+from .bound import Bound
+from .branching import splits
 from .choices import Columns
-from .program import Program, Sense
-from .relaxation import membership
+from .pieces import Pieces, pieces_of
+from .program import Program, Sense, usage
+from .rows import can_bind, gathered, maximal, membership
 from .scip import Scip, Verdict
 
-SETTINGS: dict[str, Any] = {}
+MOST_COLUMNS = 400_000
+MOST_COEFFICIENTS = 12_000_000
+COEFFICIENTS_A_SECOND = 1_000_000
+"""How fast a program is stated. That cannot be interrupted, so it must fit in the time left."""
+SPLIT_PRIORITY = 1
+FEW_HEADS = 3
+CUT_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -28,85 +37,147 @@ class Solution:
     """Absent from a starting plan that was found outside the engine."""
 
 
+@dataclass(frozen=True)
+class Pruning:
+    priced: Bound
+    cuts: Ints
+    """Of the rows that are cuts, those to state."""
+    reach: float
+    """About how far above the bound the plans in this search lie."""
+
+
+@dataclass(frozen=True)
+class _Block:
+    """A vector of variables, its cost, and its coefficients in the rows that are stated."""
+
+    variable: cp.Variable
+    cost: Floats
+    loads: Any
+    priority: int = 0
+    side: Ints | None = None
+
+
 def solve_integer(
     program: Program,
     columns: Columns,
     clock: Clock,
-    cutoff: float = math.inf,
-    allowed_side: Bools | None = None,
-    settings: Mapping[str, Any] = SETTINGS,
+    cutoff: float,
+    pruning: Pruning,
+    nodes: int = -1,
+    on_better: Callable[[float], None] | None = None,
 ) -> tuple[Solution | None, Verdict]:
     """The best plan below `cutoff` that uses only these columns and side variables."""
-    rows = _rows_that_matter(program, columns)
-    usage = sparse.csr_array(program.usage(columns, rows))
-    side = _side_that_matters(program, rows, usage, allowed_side)
-    binding = _can_bind(program, columns, rows, usage, side)
-    rows, usage = rows[binding], usage[binding]
-    coupling = program.side[rows][:, side]
+    if len(np.unique(program.choices.group[columns.entry])) < program.choices.groups:
+        return None, Verdict(cutoff, finished=True)
+    priced, pieces = pruning.priced, pieces_of(program, columns)
+    duals = gathered(program, columns, priced.duals)
+    stated = program.sense != Sense.CUT
+    stated[pruning.cuts] = True
+    stated = stated & maximal(program, columns) | (duals != 0)
+    coefficients = np.abs(pieces.steps @ onward(stated)).sum()
+    if coefficients > min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * clock.left):
+        return None, Verdict(-math.inf, finished=False)
+    rows = np.flatnonzero(stated)
+    loads = usage(pieces.steps, rows)
+    side = _side_that_matters(program, rows, loads, priced.side_prices <= cutoff - priced.value)
+    kept = (duals[rows] != 0) & ((np.diff(loads.indptr) > 0) | ~program.plain[rows])
+    kept[can_bind(program, rows, loads, 2 * pieces.group + (pieces.entry < 0), side)] = True
+    rows, loads = rows[kept], loads[kept]
+    duals, capacity = duals[rows], program.capacity[rows]
 
-    chosen = cp.Variable(len(columns), boolean=True)
-    cost = program.choices.cost(columns) @ chosen
-    load = usage @ chosen
-    flows = []
-    for integer in (True, False):
-        part = np.flatnonzero(program.side_integer[side] == integer)
-        if len(part):
-            bounds = [np.zeros(len(part)), program.side_upper[side[part]]]
-            flow = cp.Variable(len(part), integer=integer, bounds=bounds)
-            cost += program.side_cost[side[part]] @ flow
-            load += coupling[:, part] @ flow
-            flows.append((side[part], flow))
-    constraints: list[Any] = [membership(program, columns) @ chosen == 1]
-    at_most = program.sense[rows] == Sense.AT_MOST
-    if at_most.any():
-        constraints.append(load[at_most] <= program.capacity[rows[at_most]])
-    if not at_most.all():
-        constraints.append(load[~at_most] == program.capacity[rows[~at_most]])
+    # Charging each variable its reduced cost changes no plan's cost, and starts SCIP's dual
+    # simplex from our duals, which saves most of its iterations.
+    chosen = cp.Variable(len(pieces.cost), boolean=True)
+    reduced, floor = pieces.reduced(pieces.cost + loads.T @ duals)
+    blocks = [
+        _Block(chosen, reduced, loads),
+        *_side_blocks(program, side, rows, duals, pruning.reach),
+    ]
+    exact = np.isin(program.sense[rows], (Sense.EQUAL, Sense.COVERED))
+    slackened = np.flatnonzero(~exact & ((duals != 0) | program.is_plain))
+    if len(slackened):
+        bounds = [
+            0 * capacity[slackened],
+            np.where(program.plain[rows], capacity, np.inf)[slackened],
+        ]
+        slack = cp.Variable(len(slackened), bounds=bounds, integer=program.is_plain)
+        blocks.append(_Block(slack, duals[slackened], membership(slackened, len(rows))))
+        exact[slackened] = True
+    cost = sum(block.cost @ block.variable for block in blocks) + (floor - duals @ capacity)
+    constraints = [
+        *_one_column_a_group(program, pieces, chosen),
+        *_within_capacity(blocks, capacity, exact, as_flow=program.is_plain),
+    ]
+    priorities = [(block.variable, block.priority) for block in blocks if block.priority]
+    for members, chain in splits(program.choices, pieces):
+        split = cp.Variable(chain.shape[1], boolean=True)
+        constraints.append(members @ chosen == chain @ split)
+        priorities.append((split, SPLIT_PRIORITY))
 
-    solver = Scip(clock, cutoff, settings)
+    # SCIP's cuts pay for themselves only where ours were needed: the channel, and teams of tugs.
+    cut_rounds = CUT_ROUNDS * bool((program.sense[rows] == Sense.CUT).any())
+    solver = Scip(clock, cutoff, program.grain, priorities, nodes, cut_rounds, on_better)
     cp.Problem(cp.Minimize(cost), constraints).solve(solver=solver)
     if chosen.value is None:
         return None, solver.verdict
-    picked = columns[chosen.value > 0.5]
-    values = np.zeros(len(program.side_cost))
-    for variables, flow in flows:
-        values[variables] = flow.value
+    picked, values = pieces.columns(chosen.value > 0.5), np.zeros(len(program.side_cost))
+    for block in blocks:
+        if block.side is not None:
+            values[block.side] = block.variable.value
     value = program.choices.cost(picked).sum() + program.side_cost @ np.rint(values)
-    return Solution(picked[np.argsort(picked.entry)], float(value), values), solver.verdict
+    return Solution(picked, float(value), values), solver.verdict
 
 
-def _rows_that_matter(program: Program, columns: Columns) -> Ints:
-    """Of plain rows only the maximal: where some load rises, and next some load falls."""
-    steps = program.steps(columns)
-    rises, falls = (np.zeros(len(program.capacity), bool) for _ in range(2))
-    rises[steps.indices[steps.data > 0]] = True
-    falls[steps.indices[steps.data < 0]] = True
-    events = np.flatnonzero(rises | falls)
-    keep = ~program.plain
-    keep[events[:-1][rises[events[:-1]] & falls[events[1:]]]] = True
-    return np.flatnonzero(keep)
+def _one_column_a_group(program: Program, pieces: Pieces, chosen: cp.Variable) -> Iterator[Any]:
+    entering = np.where(pieces.entry < 0, -1, pieces.group)
+    yield membership(entering, program.choices.groups) @ chosen == 1
+    if pieces.balance.nnz:
+        yield pieces.balance @ chosen == 0
+    if pieces.precedence.nnz:
+        yield pieces.precedence @ chosen <= 0
+
+
+def _within_capacity(
+    blocks: list[_Block], capacity: Floats, exact: Bools, as_flow: bool
+) -> Iterator[Any]:
+    """As a flow, each row is stated less the one before, so a long stay has two coefficients."""
+
+    def load(rows: Any) -> Any:
+        return sum((rows @ block.loads) @ block.variable for block in blocks)
+
+    every: Any = sparse.eye_array(len(capacity), format="csr")
+    if exact.any():
+        rows = every - sparse.eye_array(len(capacity), k=-1) if as_flow else every[exact]
+        yield load(rows) == rows @ capacity
+    if not exact.all():
+        yield load(every[~exact]) <= capacity[~exact]
 
 
 def _side_that_matters(
-    program: Program, rows: Ints, usage: sparse.csr_array, allowed: Bools | None
+    program: Program, rows: Ints, loads: sparse.csr_array, allowed: Bools
 ) -> Ints:
     """Leave out the side variables that cover a demand which none of these columns makes."""
-    keep = np.ones(len(program.side_cost), bool) if allowed is None else allowed.copy()
-    idle = (program.sense[rows] == Sense.COVERED) & (np.diff(usage.indptr) == 0)
+    keep = allowed.copy()
+    idle = (program.sense[rows] == Sense.COVERED) & (np.diff(loads.indptr) == 0)
     keep[program.side[rows[idle]].indices] = False
     return np.flatnonzero(keep)
 
 
-def _can_bind(
-    program: Program, columns: Columns, rows: Ints, usage: sparse.csr_array, side: Ints
-) -> Ints:
-    """Which rows some choice could break, given that each group takes one column."""
-    coupling = sparse.csr_array(program.side[rows][:, side])
-    groups = np.diff(sparse.csr_array(abs(usage) @ membership(program, columns).T).indptr)
-    heaviest = np.zeros(len(rows))
-    loaded = groups > 0
-    heaviest[loaded] = np.maximum.reduceat(usage.data, usage.indptr[:-1][loaded])
-    most = groups * heaviest + coupling.maximum(0) @ program.side_upper[side]
-    touched = loaded | (np.diff(coupling.indptr) > 0)
-    at_most = program.sense[rows] == Sense.AT_MOST
-    return np.flatnonzero(np.where(at_most, most > program.capacity[rows], touched))
+def _side_blocks(
+    program: Program, side: Ints, rows: Ints, duals: Floats, reach: float
+) -> Iterator[_Block]:
+    """Head counts are branched on first, if rounding a few of them up could close the gap."""
+    heads_first = reach <= FEW_HEADS * program.side_cost.max(initial=0)
+    integer, paid = program.side_integer[side], program.side_cost[side] != 0
+    for part, whole, priority in (
+        (side[integer & paid], True, SPLIT_PRIORITY + 1 if heads_first else 0),
+        (side[integer & ~paid], True, 0),
+        (side[~integer], False, 0),
+    ):
+        if len(part):
+            bounds, loads = (
+                [np.zeros(len(part)), program.side_upper[part]],
+                program.side[rows][:, part],
+            )
+            variable = cp.Variable(len(part), integer=whole, bounds=bounds)
+            yield _Block(variable, program.side_cost[part] + loads.T @ duals, loads, priority, part)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Bools, Ints, ints
-from .program import Draft, Sense
+from .program import Draft
 
 
 @dataclass(frozen=True)
@@ -139,7 +139,7 @@ class _Phase:
 
 
 def _start_work(draft: Draft, shift: Shift, phases: list[_Phase]) -> None:
-    source = draft.timeline(1, 0, Sense.EQUAL)
+    source = draft.timeline(1, 0)
     draft.side.add(source, draft.variables(1, shift.size, shift.cost, integer=True), -1)
     for phase in phases:
         for kind in range(len(phase.ready)):

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .arrays import Bools, Floats, Ints, floats, ints, spread
+from .arrays import Bools, Floats, Ints, floats, ints, onward, spread
 from .choices import Choices, Columns, Prices
 
 
@@ -21,6 +21,10 @@ class Sense(IntEnum):
     EQUAL = 1
     COVERED = 2
     """Equal in a plan, but at most in the relaxation, whose duals then keep one sign."""
+    LAZY = 3
+    """At most; seldom binding, so the relaxation takes it in only once it is broken."""
+    CUT = 4
+    """At most, and implied by the other rows in any plan. Stated only where it has been broken."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +32,9 @@ class Program:
     choices: Choices
     entry_steps: sparse.csr_array
     exit_steps: sparse.csr_array
+    takes: sparse.csr_array
+    releases: sparse.csr_array
+    """Of those steps, where an entry takes a place, and where its exit gives the place up."""
     capacity: Floats
     sense: Ints
     side: sparse.csr_array
@@ -42,28 +49,58 @@ class Program:
         steps.sum_duplicates()
         return steps
 
-    def usage(self, columns: Columns, rows: Ints) -> sparse.csc_array:
-        """The coefficients of these columns in these rows, which must be sorted."""
-        steps = self.steps(columns)
-        # Each column's steps add up to zero, so one running sum gives the level of them all.
-        level = np.cumsum(steps.data)
-        held = np.flatnonzero(level[:-1] != 0)
-        column = np.repeat(np.arange(len(columns)), np.diff(steps.indptr))[held]
-        position = np.searchsorted(rows, steps.indices)
-        owner, row = spread(position[held], position[held + 1])
-        shape = (len(rows), len(columns))
-        return sparse.csc_array((level[held][owner], (row, column[owner])), shape=shape)
+    def handed_over(self, exit: int) -> list[tuple[int, float]]:
+        """The rows at which this exit gives up what its entry took, and how much."""
+        own = slice(*self.releases.indptr[exit : exit + 2])
+        return list(
+            zip(self.releases.indices[own].tolist(), self.releases.data[own].tolist(), strict=True)
+        )
 
     def load(self, columns: Columns, amounts: Floats) -> Floats:
         """What these amounts of these columns put on every row."""
         return np.cumsum(self.steps(columns).T @ amounts)
 
     def prices(self, duals: Floats) -> Prices:
-        onward = np.cumsum(duals[::-1])[::-1]
+        from_each = onward(duals)
         return Prices(
             self.choices,
-            self.choices.entry_cost + self.entry_steps @ onward,
-            self.choices.exit_cost + self.exit_steps @ onward,
+            self.choices.entry_cost + self.entry_steps @ from_each,
+            self.choices.exit_cost + self.exit_steps @ from_each,
+        )
+
+    def room(self, load: Floats) -> Floats:
+        """What each row can still take beside this load; infinite where that is not plain to see.
+
+        A row with one side variable counts too: the load may have left that only one value.
+        """
+        room = self.capacity - load
+        rows, variable, sign = self._switched
+        need = room[rows]
+        lowest, highest = np.zeros(len(self.side_cost)), self.side_upper.copy()
+        np.maximum.at(lowest, variable[sign < 0], -need[sign < 0])
+        np.minimum.at(highest, variable[sign > 0], need[sign > 0])
+        seen = np.where(self.plain, room, np.inf)
+        seen[rows] = need + np.where(sign < 0, highest[variable], -lowest[variable])
+        return seen
+
+    @cached_property
+    def _switched(self) -> tuple[Ints, Ints, Floats]:
+        rows = np.flatnonzero((self.sense == Sense.LAZY) & (np.diff(self.side.indptr) == 1))
+        own = self.side[rows]
+        return rows, own.indices.astype(np.int64), own.data
+
+    def fitting(self, prices: Prices, room: Floats) -> Prices:
+        """These prices, with the columns barred that load a row with no room left."""
+        full = onward(room < 1)
+        return replace(prices, barred=(self.entry_steps @ full, self.exit_steps @ full))
+
+    def only(self, entries: Ints) -> "Program":
+        """The program with just these entries, which must be sorted and cover every group."""
+        choices = self.choices
+        kept = ("group", "entry_cost", "first_exit", "last_exit", "entry_place", "entry_step")
+        fewer = replace(choices, **{name: getattr(choices, name)[entries] for name in kept})
+        return replace(
+            self, choices=fewer, entry_steps=self.entry_steps[entries], takes=self.takes[entries]
         )
 
     def without_costs(self) -> "Program":
@@ -75,7 +112,13 @@ class Program:
     @cached_property
     def plain(self) -> Bools:
         """The rows that only limit what columns hold."""
-        return (self.sense == Sense.AT_MOST) & (np.diff(self.side.indptr) == 0)
+        at_most = (self.sense != Sense.EQUAL) & (self.sense != Sense.COVERED)
+        return at_most & (np.diff(self.side.indptr) == 0)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether any columns that keep within the plain rows are a plan."""
+        return bool(self.plain.all()) and not len(self.side_cost)
 
     @cached_property
     def ceiling(self) -> float:
@@ -95,6 +138,17 @@ class Program:
             if np.allclose(costs * scale, whole, rtol=1e-13, atol=1e-9):
                 return float(np.gcd.reduce(whole.astype(np.int64))) / scale
         return 0.0
+
+
+def usage(steps: sparse.csr_array, rows: Ints) -> sparse.csr_array:
+    """These rows, which must be sorted, of the matrix whose columns rise and fall by `steps`."""
+    # Each column's steps add up to zero, so one running sum gives the level of them all.
+    level, count = np.cumsum(steps.data), len(steps.indptr) - 1
+    held = np.flatnonzero(level[:-1] != 0)
+    column = np.repeat(np.arange(count), np.diff(steps.indptr))[held]
+    position = np.searchsorted(rows, steps.indices)
+    owner, row = spread(position[held], position[held + 1])
+    return sparse.csr_array((level[held][owner], (row, column[owner])), shape=(len(rows), count))
 
 
 class Coefficients:
@@ -128,6 +182,8 @@ class Draft:
         self.choices = choices
         self.entries = Steps()
         self.exits = Steps()
+        self.takes = Coefficients()
+        self.releases = Coefficients()
         self.side = Coefficients()
         self._timelines: list[tuple[int, float, Sense]] = []
         self._variables: list[tuple[int, float, float, bool]] = []
@@ -150,10 +206,14 @@ class Draft:
         rows = np.repeat(rows, rows[:, 0].astype(np.int64), axis=0)
         side = np.array(self._variables, float).reshape(-1, 4)
         side = np.repeat(side, side[:, 0].astype(np.int64), axis=0)
+        takes = self.takes.matrix(len(self.choices.entry_cost), self._rows)
+        releases = self.releases.matrix(len(self.choices.exit_cost), self._rows)
         return Program(
             self.choices,
-            self.entries.matrix(len(self.choices.entry_cost), self._rows),
-            self.exits.matrix(len(self.choices.exit_cost), self._rows),
+            self.entries.matrix(len(self.choices.entry_cost), self._rows) + takes,
+            self.exits.matrix(len(self.choices.exit_cost), self._rows) - releases,
+            takes,
+            releases,
             capacity=rows[:, 1].copy(),
             sense=rows[:, 2].astype(np.int64),
             side=self.side.matrix(self._rows, self._side_count),

@@ -5,72 +5,126 @@ slowly, holds the interpreter lock, and reports no bound.
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Any
 
 import cvxpy.settings as keys
 import numpy as np
+from cvxpy import Variable
 from cvxpy.reductions.solvers.conic_solvers.scip_conif import SCIP
-from pyscipopt import SCIP_PARAMSETTING, Expr, ExprCons, Model  # pyright: ignore
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Expr, ExprCons, Model  # pyright: ignore
 from scipy import sparse
 
 from ..clock import Clock
+
+SETTINGS = {
+    "misc/catchctrlc": False,
+    # Strong branching took nine tenths of the time, on linear programs as degenerate as these.
+    "branching/pscost/priority": 100_000,
+    "separating/maxrounds": 0,
+    # Presolve would substitute away the variables that are there only to be branched on.
+    "presolving/donotmultaggr": True,
+}
 
 
 @dataclass(frozen=True)
 class Verdict:
     bound: float
-    """No solution is cheaper. It is the cut-off where none below that exists."""
+    """No solution is cheaper."""
     finished: bool
 
 
 class Scip(SCIP):
-    """Looks for solutions cheaper than `cutoff` until the clock runs out."""
+    """Looks for solutions cheaper than `cutoff` until the clock runs out.
 
-    def __init__(self, clock: Clock, cutoff: float, settings: Mapping[str, Any]) -> None:
+    Costs differ by multiples of `grain`, so each solution found lowers the cut-off by nearly that.
+    """
+
+    def __init__(
+        self,
+        clock: Clock,
+        cutoff: float,
+        grain: float = 0,
+        priorities: Sequence[tuple[Variable, int]] = (),
+        nodes: int = -1,
+        cut_rounds: int = 0,
+        on_better: Callable[[float], None] | None = None,
+    ) -> None:
         super().__init__()
-        self.clock, self.cutoff, self.settings = clock, cutoff, settings
+        self.clock, self.cutoff, self.grain = clock, cutoff, grain
+        self.priorities, self.nodes, self.on_better = priorities, nodes, on_better
+        self.cut_rounds = cut_rounds
         self.verdict = Verdict(-math.inf, finished=False)
+        self._constant = 0.0
 
     def name(self) -> str:
         return "BERTHWISE_SCIP"
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        data, inverse = super().apply(problem)
+        self._constant = float(inverse[keys.OFFSET])
+        return data, inverse
 
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> Any:
         answer = {"status": keys.INFEASIBLE, keys.SOLVE_TIME: 0.0, keys.NUM_ITERS: 0}
         model = Model()
         model.hideOutput()
         variables = _add_variables(model, data)
-        if not self._add_rows(model, variables, data):
-            return answer
+        for vector, priority in self.priorities:
+            first = data[keys.PARAM_PROB].var_id_to_col[vector.id]
+            for variable in variables[first : first + vector.size]:
+                model.chgVarBranchPriority(variable, priority)
+        if self._add_rows(model, variables, data):
+            self._search(model, variables, answer)
+        return answer
+
+    def _search(self, model: Model, variables: list[Any], answer: dict[str, Any]) -> None:
         model.setPresolve(SCIP_PARAMSETTING.FAST)
         model.setSeparating(SCIP_PARAMSETTING.FAST)
-        model.setHeuristics(SCIP_PARAMSETTING.FAST)
-        model.setParams({"misc/catchctrlc": False, **self.settings})
-        model.setParam("limits/time", min(self.clock.left, 1e9))
-        if math.isfinite(self.cutoff):
-            model.setObjlimit(self.cutoff)
+        model.setHeuristics(SCIP_PARAMSETTING.OFF)
+        limits = {"limits/totalnodes": self.nodes, "limits/time": min(self.clock.left, 1e9)}
+        model.setParams(SETTINGS | limits | {"separating/maxroundsroot": self.cut_rounds})
+        limit = self.cutoff - self._constant
+
+        def keep(*_: Any) -> None:
+            nonlocal limit
+            best = model.getBestSol()
+            if (value := model.getSolObjVal(best)) < limit:
+                primal = np.array([model.getSolVal(best, each) for each in variables])
+                answer.update(status=keys.OPTIMAL, value=value, primal=primal)
+                limit = value - 0.9 * self.grain
+                if self.on_better:
+                    self.on_better(value + self._constant)
+
+        def lower_the_limit(*_: Any) -> None:
+            if limit < model.getObjlimit():
+                model.setObjlimit(limit)
+
+        if math.isfinite(limit):
+            model.setObjlimit(limit)
+        model.attachEventHandlerCallback(keep, [SCIP_EVENTTYPE.BESTSOLFOUND])
+        model.attachEventHandlerCallback(lower_the_limit, [SCIP_EVENTTYPE.NODESOLVED])
         self._optimise(model)
+        if model.getNSols():
+            keep()
         finished = model.getStatus() in ("optimal", "infeasible", "inforunbd")
-        bound = model.getDualbound()
-        if model.isInfinity(abs(bound)):
-            bound = math.inf if finished else -math.inf
-        self.verdict = Verdict(min(bound, self.cutoff), finished)
-        if model.getNSols() and model.getSolObjVal(best := model.getBestSol()) < self.cutoff:
-            answer["status"] = keys.OPTIMAL
-            answer["value"] = model.getSolObjVal(best)
-            answer["primal"] = np.array([model.getSolVal(best, each) for each in variables])
-        return answer
+        bound = math.inf if finished else model.getDualbound()
+        bound = -math.inf if not finished and model.isInfinity(abs(bound)) else bound
+        self.verdict = Verdict(min(bound, limit) + self._constant, finished)
+        # The handlers refer to the model, so its memory would wait for the cycle collector.
+        model.freeProb()
 
     def _add_rows(self, model: Model, variables: list[Any], data: dict[str, Any]) -> bool:
         """Load every row, empty ones too. False if time ran out first."""
         matrix: Any = sparse.csr_array(data[keys.A])
+        matrix.eliminate_zeros()
         equalities = data[self.DIMS].zero
         starts, columns, values = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
         add = model.addConsCoeff
         for row, limit in enumerate(data[keys.B].tolist()):
-            if row % 256 == 0 and not self.clock.left:
+            if row % 64 == 0 and not self.clock.left:
                 return False
             constraint = model.addCons(ExprCons(Expr(), limit if row < equalities else None, limit))
             for at in range(starts[row], starts[row + 1]):

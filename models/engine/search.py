@@ -1,96 +1,147 @@
 """The driver: price the relaxation, prune by reduced cost, and prove over what is left."""
 
 import math
-from dataclasses import dataclass
+
+import numpy as np
 
 from ...schemas.result import Progress, Stop
 from ..clock import Clock
+from .arrays import ints
+from .bound import bound_at
 from .choices import Columns
-from .integer import Solution, solve_integer
+from .climb import climb
+from .integer import MOST_COLUMNS, Pruning, Solution, solve_integer
+from .neighbourhood import Neighbourhoods
+from .paths import on_cheap_paths
 from .program import Program
 from .relaxation import Relaxation
+from .scip import Verdict
+from .smoothing import COLD, HOT, Smoothing
+from .standing import Standing
 
+SMOOTH_FROM = 2000
+"""Entries. With fewer, the simplex method is quick however crowded the port."""
+CROWDED = 0.25
+"""A port is crowded if its greedy plan costs this much more than its calls would, each alone."""
+LARGE_GROUPS, LARGE_ENTRIES = 100, 25_000
+SLOW_SECONDS = 10
+"""A relaxation that takes this long makes a problem large too."""
 FIRST_PER_GROUP = 30
+FIRST_SECONDS = 4
 GROWTH = 4
-MOST_COLUMNS = 400_000
-
-
-@dataclass
-class Search:
-    """The best plan and the best bound so far. An infinite bound says that no plan exists."""
-
-    program: Program
-    best: Solution | None
-    progress: Progress
-    bound: float = -math.inf
-    stop: Stop = Stop.FINISHED
-
-    @property
-    def slack(self) -> float:
-        """What rounding in the solvers may amount to."""
-        return 1e-6 + 1e-9 * abs(self.best.value if self.best else self.program.ceiling)
-
-    @property
-    def cutoff(self) -> float:
-        """A better plan costs less than this."""
-        if self.best is None:
-            return self.program.ceiling + 1
-        grain = self.program.grain
-        return self.best.value - max(self.slack, min(0.9 * grain, grain - self.slack))
-
-    @property
-    def settled(self) -> bool:
-        return self.bound >= self.cutoff
-
-    def offer(self, found: Solution | None) -> None:
-        if found and (self.best is None or found.value < self.best.value):
-            self.best = found
-            self.raise_bound(self.bound)
-
-    def raise_bound(self, bound: float) -> None:
-        grain = self.program.grain
-        if grain and math.isfinite(bound) and bound < self.cutoff:
-            bound = math.ceil((bound - self.slack) / grain) * grain
-        self.bound = max(self.bound, bound)
-        if self.settled:
-            self.bound = self.best.value if self.best else math.inf
-        self.progress(
-            self.best and self.best.value, self.bound if math.isfinite(self.bound) else None
-        )
+IDLE_NEIGHBOURHOODS = 12
 
 
 def price_prune_prove(
     program: Program, start: Solution | None, clock: Clock, progress: Progress
-) -> Search:
-    search = Search(program, start, progress)
+) -> Standing:
+    search = _Search(Standing(program, start, progress), clock)
     with clock.timing("price"):
-        relaxation = Relaxation(program, start and start.columns)
-        search.raise_bound(relaxation.best.value)
-        if not search.settled:
-            relaxation.solve(clock.within(0.6 * clock.left))
-            search.raise_bound(relaxation.best.value)
-    priced = relaxation.best
-    count = FIRST_PER_GROUP * program.choices.groups
+        search.price()
     with clock.timing("prove"):
-        while not search.settled:
-            if not clock.left:
-                search.stop = clock.stop
-                break
-            room = search.cutoff - priced.value
-            cheapest, left_out = priced.prices.cheapest(count, room)
-            columns = Columns.union(
-                cheapest, relaxation.support, search.best and search.best.columns
+        search.prove()
+    return search.standing
+
+
+class _Search:
+    def __init__(self, standing: Standing, clock: Clock) -> None:
+        self.standing, self.clock, self.program = standing, clock, standing.program
+        program, start = standing.program, standing.best
+        self.priced = self.unpriced = bound_at(program, np.zeros(len(program.capacity)))
+        standing.raise_bound(self.priced.value)
+        self.support = Columns.union(start and start.columns)
+        """The columns that go with the prices."""
+        self.cuts = ints([])
+        entries = len(program.choices.group)
+        self.large = program.choices.groups > LARGE_GROUPS and entries > LARGE_ENTRIES
+        """Then the simplex method, ours or SCIP's, would use up the time for little."""
+        self.crowding = float(program.choices.cost(self.support).sum()) - self.priced.value
+        crowded = self.large or program.is_plain or self.crowding > CROWDED * abs(self.priced.value)
+        self.smooth = start is not None and self.crowding > 0 and crowded and entries > SMOOTH_FROM
+
+    @property
+    def going(self) -> bool:
+        if not self.standing.settled and not self.clock.left:
+            self.standing.stop = self.clock.stop
+        return not self.standing.settled and self.standing.stop is Stop.FINISHED
+
+    def price(self) -> None:
+        if self.going and self.smooth:
+            self._anneal()
+            if self.large or self.program.is_plain:
+                return
+        if self.going:
+            brief = self.clock.within(self.clock.left * (0.3 if self.smooth else 0.6))
+            relaxation = Relaxation(self.program, self.support, self.priced)
+            self.large = not relaxation.solve(brief) or brief.elapsed > SLOW_SECONDS
+            self.priced, self.support = relaxation.best, relaxation.support
+            self.cuts = relaxation.rows
+            self.standing.raise_bound(self.priced.value)
+
+    def prove(self) -> None:
+        """Search ever more columns, cheapest first. A long search gives way to neighbourhoods."""
+        program, standing, clock = self.program, self.standing, self.clock
+        if self.going and self.smooth and program.is_plain and program.grain:
+            climb(
+                standing,
+                self.priced,
+                self.crowding,
+                clock.within(clock.left * (0.25 if self.large else 0.9)),
             )
-            share = (
-                clock if left_out > room or count == MOST_COLUMNS else clock.within(clock.left / 2)
+        neighbourhoods = Neighbourhoods(program, self.priced, self.cuts)
+        count, seconds = FIRST_PER_GROUP * program.choices.groups, FIRST_SECONDS
+        if self.large or clock.elapsed > SLOW_SECONDS:
+            self._improve(neighbourhoods, clock, 4 * IDLE_NEIGHBOURHOODS)
+            seconds = max(seconds, clock.elapsed / 2)
+        while self.going:
+            verdict = self._search(
+                count, clock.within(seconds) if clock.left > 1.5 * seconds else clock
             )
-            found, verdict = solve_integer(
-                program, columns, share, search.cutoff, priced.side_prices <= room
-            )
-            search.offer(found)
-            search.raise_bound(min(verdict.bound, priced.value + left_out))
-            if count == MOST_COLUMNS and verdict.finished and not search.settled:
-                search.stop = Stop.SIZE_LIMIT
-                break
-            count = min(count * GROWTH, MOST_COLUMNS)
-    return search
+            too_many = verdict.bound == -math.inf
+            exhausted = verdict.finished and count == MOST_COLUMNS
+            hopeless = too_many and standing.best is None and seconds > clock.left
+            if self.going and (exhausted or hopeless):
+                standing.stop = Stop.SIZE_LIMIT
+            count = count if too_many else min(count * GROWTH, MOST_COLUMNS)
+            if not verdict.finished:
+                self._improve(neighbourhoods, clock.within(2 * seconds), IDLE_NEIGHBOURHOODS)
+            seconds = min(seconds * (2 if verdict.finished else 4), 1e9)
+
+    def _anneal(self) -> None:
+        program, standing, clock = self.program, self.standing, self.clock
+        smoothing = Smoothing(program, self.priced.duals, self.crowding)
+        rounds = 80 if program.is_plain else 40 if self.large else 24
+        smoothing.anneal(HOT, COLD, rounds, clock.within(clock.left / 4))
+        self.priced, self.support = smoothing.best, Columns.union(self.support, smoothing.support)
+        standing.raise_bound(self.priced.value)
+        brief = clock.within(clock.left * 0.7)
+        for _ in range(3 if program.is_plain else 1):
+            if self.going and (columns := smoothing.dive(COLD, brief)):
+                self.support = Columns.union(self.support, columns)
+                # The columns are settled; this finds their crews, if they can be crewed.
+                pruning = Pruning(self.unpriced, self.cuts, reach=0)
+                standing.offer(solve_integer(program, columns, clock, standing.cutoff, pruning)[0])
+
+    def _search(self, count: int, clock: Clock) -> Verdict:
+        """Look for a better plan among the `count` cheapest columns."""
+        program, priced, standing = self.program, self.priced, self.standing
+        room = standing.cutoff - priced.value + standing.slack
+        columns, left_out = priced.prices.cheapest(count, room)
+        if left_out > room:
+            columns = Columns.union(columns[on_cheap_paths(program, priced, columns, room)])
+        else:
+            columns = Columns.union(columns, self.support, standing.best and standing.best.columns)
+        pruning = Pruning(priced, self.cuts, min(room, left_out))
+        found, verdict = solve_integer(
+            program, columns, clock, standing.cutoff, pruning, on_better=standing.show
+        )
+        standing.offer(found)
+        standing.raise_bound(min(verdict.bound, priced.value + left_out))
+        return verdict
+
+    def _improve(self, neighbourhoods: Neighbourhoods, clock: Clock, patience: int) -> None:
+        standing, idle = self.standing, 0
+        while standing.best and self.going and clock.left and idle < patience:
+            found = neighbourhoods.improve(standing.best, standing.cutoff, clock)
+            standing.offer(found)
+            idle = 0 if found else idle + 1

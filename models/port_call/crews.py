@@ -1,6 +1,7 @@
 """Pilots, tugs and boatmen as the engine's pools, and the jobs that a movement gives them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -74,8 +75,11 @@ def crews_of(instance: Instance) -> list[Crew]:
     return crews
 
 
-def staffed(instance: Instance, stays: list[Stay], duties: list[list[Duty]]) -> Plan:
-    """The plan with these stays, in which each crew's duties are chained into routes."""
+def staffed(instance: Instance, stays: list[Stay], duties: Sequence[list[Duty] | None]) -> Plan:
+    """The plan with these stays, in which each crew's duties are chained into routes.
+
+    A crew with one shift and no rest needs no duties given: they are its jobs.
+    """
     calls = {call.id: call for call in instance.calls}
     routes: dict[str, tuple[Route, ...]] = {}
     for crew, own in zip(crews_of(instance), duties, strict=True):
@@ -87,6 +91,8 @@ def staffed(instance: Instance, stays: list[Stay], duties: list[list[Duty]]) -> 
                     job = need.job(direction, stay.start(direction) or 0)
                     for _ in range(need.units):
                         waiting[job].append((call.id, direction))
+        if own is None:
+            own = [Duty(job, 0, False) for job, movements in waiting.items() for _ in movements]
         routes[crew.name] = tuple(
             Route(
                 tuple(waiting[job].pop() for job in unit.jobs),

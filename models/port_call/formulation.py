@@ -8,22 +8,25 @@ import numpy as np
 from ..engine.arrays import Ints, ints
 from ..engine.integer import Solution
 from ..engine.pools import Flow, Jobs, add_flow
-from ..engine.program import Draft, Program, Sense, Steps
+from ..engine.program import Draft, Program, Sense
 from .crews import Crew, crews_of, staffed
+from .fleets import Demand, has_plain_rows, jobs_within_the_fleet
 from .instance import DIRECTIONS, Direction
 from .plan import Plan
 from .stays import Starts, Stays
+
+CONVOY_LAGS = 4
 
 
 @dataclass(frozen=True)
 class Formulation:
     stays: Stays
     program: Program
-    flows: list[Flow]
+    flows: list[Flow | None]
 
     def plan(self, solution: Solution) -> Plan:
         assert solution.side is not None
-        duties = [flow.duties(solution.side) for flow in self.flows]
+        duties = [flow and flow.duties(solution.side) for flow in self.flows]
         return staffed(self.stays.instance, self.stays.decode(solution.columns), duties)
 
 
@@ -42,9 +45,9 @@ def vessels_within_slots(draft: Draft, stays: Stays) -> None:
     for starts in stays.starts:
         at = rows[starts.berth.id] + starts.steps
         if starts.direction == "in":
-            draft.entries.add(starts.parts, at + starts.duration, 1)
+            draft.takes.add(starts.parts, at + starts.duration, 1)
         else:
-            draft.exits.add(starts.parts, at, -1)
+            draft.releases.add(starts.parts, at, 1)
 
 
 def starts_a_headway_apart(draft: Draft, stays: Stays) -> None:
@@ -55,7 +58,7 @@ def starts_a_headway_apart(draft: Draft, stays: Stays) -> None:
     for starts in stays.starts:
         if starts.duration:
             row, until = rows[starts.direction], starts.steps + channel.headway
-            _side(draft, starts).hold(
+            starts.of(draft).hold(
                 starts.parts, row + starts.steps, row + np.minimum(until, stays.horizon)
             )
 
@@ -76,11 +79,36 @@ def no_meeting_in_the_channel(draft: Draft, stays: Stays) -> None:
         first = min(int(starts.steps[0]) for starts in own)
         last = max(int(starts.steps[-1]) + starts.duration for starts in own)
         inbound = direction == "in"
-        row = draft.timeline(last - first, 0 if inbound else 1) - first
+        row = draft.timeline(last - first, 0 if inbound else 1, Sense.LAZY) - first
         draft.side.add(row + np.arange(first, last), is_inbound[first:last], -1 if inbound else 1)
         for starts in own:
             at = row + starts.steps
-            _side(draft, starts).hold(starts.parts, at, at + starts.duration)
+            starts.of(draft).hold(starts.parts, at, at + starts.duration)
+    everyone = [starts for own in movements.values() for starts in own]
+    _no_meeting_with_a_convoy(draft, stays, everyone, is_inbound)
+
+
+def _no_meeting_with_a_convoy(
+    draft: Draft, stays: Stays, everyone: list[Starts], is_inbound: Ints
+) -> None:
+    """Only one vessel starts within a headway, so all such starts can share a direction's row.
+
+    Without these rows, the relaxation lets many vessels each take half of the channel.
+    """
+    channel, horizon = stays.instance.channel, stays.horizon
+    if channel is None or not channel.headway:
+        return
+    longest = max(starts.duration for starts in everyone)
+    for lag in np.unique(
+        np.linspace(0, max(0, longest - channel.headway), CONVOY_LAGS).round().astype(int)
+    ):
+        for direction, inbound in (("in", True), ("out", False)):
+            row = draft.timeline(horizon, 0 if inbound else 1, Sense.CUT)
+            draft.side.add(row + np.arange(horizon), is_inbound, -1 if inbound else 1)
+            for starts in everyone:
+                if starts.direction == direction and lag < starts.duration:
+                    at, until = row + starts.steps, min(lag + channel.headway, starts.duration)
+                    starts.of(draft).hold(starts.parts, at + lag, at + until)
 
 
 def one_call_after_another(draft: Draft, stays: Stays) -> None:
@@ -106,25 +134,26 @@ def one_call_after_another(draft: Draft, stays: Stays) -> None:
                 draft.entries.hold(comes.parts, row + comes.steps, row + stays.horizon)
 
 
-def crew_for_every_movement(draft: Draft, stays: Stays, crew: Crew) -> Flow:
+def crew_for_every_movement(draft: Draft, stays: Stays, crew: Crew) -> Flow | None:
     """One row for each (direction, length, start) of a job equates units needed and supplied."""
-    alike: dict[tuple[Direction, int], list[tuple[Starts, Ints, int]]] = defaultdict(list)
-    for starts in stays.starts:
-        need = starts.movement and crew.need(starts.movement, starts.direction, starts.duration)
-        if need:
-            begins = starts.steps + need.offset
-            alike[starts.direction, need.length].append((starts, begins, need.units))
+    demands = [
+        (starts, need)
+        for starts in stays.starts
+        if starts.movement
+        and (need := crew.need(starts.movement, starts.direction, starts.duration))
+    ]
+    if has_plain_rows(crew, demands):
+        return jobs_within_the_fleet(draft, stays.horizon, crew, demands)
+    alike: dict[tuple[Direction, int], list[Demand]] = defaultdict(list)
+    for starts, need in demands:
+        alike[starts.direction, need.length].append((starts, need))
     jobs: list[tuple[Ints, Ints, Ints, Ints]] = []
-    for (direction, length), demands in alike.items():
-        steps = np.unique(ints(begins for _, begins, _ in demands))
+    for (direction, length), own in alike.items():
+        steps = np.unique(ints(starts.steps + need.offset for starts, need in own))
         row = draft.timeline(len(steps), 0, Sense.COVERED)
         kind = np.full_like(steps, DIRECTIONS.index(direction))
         jobs.append((kind, steps, steps + length, row + np.arange(len(steps))))
-        for starts, begins, units in demands:
-            at = row + np.searchsorted(steps, begins)
-            _side(draft, starts).hold(starts.parts, at, at + 1, units)
+        for starts, need in own:
+            at = row + np.searchsorted(steps, starts.steps + need.offset)
+            starts.of(draft).hold(starts.parts, at, at + 1, need.units)
     return add_flow(draft, crew.pool, Jobs(*(ints(job[n] for job in jobs) for n in range(4))))
-
-
-def _side(draft: Draft, starts: Starts) -> Steps:
-    return draft.entries if starts.direction == "in" else draft.exits

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ...schemas.errors import InputError
-from ..engine.arrays import Floats, Ints, floats, ints
-from ..engine.choices import Choices, Columns
+from ..engine.arrays import Floats, Ints, ints
+from ..engine.choices import Choices, Columns, Menu
+from ..engine.program import Draft, Steps
 from .crews import Crew, crews_of
 from .instance import Berth, Call, Direction, Instance, Movement
 from .plan import Stay
@@ -42,6 +43,10 @@ class Starts:
     def parts(self) -> Ints:
         """The engine's numbers for these entries or exits."""
         return np.arange(self.first, self.first + len(self.steps))
+
+    def of(self, draft: Draft) -> Steps:
+        """Where the draft keeps their loads."""
+        return draft.entries if self.direction == "in" else draft.exits
 
 
 @dataclass(frozen=True)
@@ -99,51 +104,37 @@ def horizon_of(instance: Instance) -> int:
 
 def list_stays(instance: Instance) -> Stays:
     horizon = horizon_of(instance)
-    berths = {berth.id: berth for berth in instance.berths}
+    berths = {berth.id: (place, berth) for place, berth in enumerate(instance.berths)}
     crews = crews_of(instance)
     shifted_from = {call.after for call in instance.calls if call.shift}
     options: dict[str, list[tuple[Starts, Starts]]] = {}
     unserved: dict[str, Columns] = {}
-    parts: list[tuple[Ints, Floats, Ints, Ints, Floats]] = []
-    entries = exits = 0
-
-    def add(number: int, entry_cost: Floats, first: Ints, last: Ints, exit_cost: Floats) -> None:
-        nonlocal entries, exits
-        parts.append(
-            (np.full(len(first), number), entry_cost, exits + first, exits + last, exit_cost)
-        )
-        entries, exits = entries + len(entry_cost), exits + len(exit_cost)
-
+    menu = Menu()
     for number, call in enumerate(instance.calls):
         options[call.id] = []
         comes = _allowed(call.inbound) if call.inbound else np.array([0])
         leaves = _allowed(call.outbound) if call.outbound else np.array([horizon])
-        for berth in (berths[name] for name in call.berths):
+        exit_cost = _cost(call.outbound, leaves)
+        for place, berth in (berths[name] for name in call.berths):
             inbound, first, last = _pair(call, berth, comes, leaves)
             if not len(inbound):
                 continue
-            exit_cost = _cost(call.outbound, leaves)
             if call.id not in shifted_from and _leaves_freely(instance, crews, call, berth):
                 # Then lingering past the cheapest departure gains nothing.
                 last = np.minimum(last, np.maximum(first, exit_cost.argmin()) + 1)
             low, high = first.min(), last.max()
-            options[call.id].append((
-                Starts(call, berth, "in", entries, inbound),
-                Starts(call, berth, "out", exits, leaves[low:high]),
-            ))  # fmt: skip
-            entry_cost = _cost(call.inbound, inbound) + call.berths[berth.id].cost
-            add(number, entry_cost, first - low, last - low, exit_cost[low:high])
+            entry, exit = menu.add(
+                number,
+                place,
+                (inbound, _cost(call.inbound, inbound) + call.berths[berth.id].cost),
+                (leaves[low:high], exit_cost[low:high]),
+                (first - low, last - low),
+            )
+            arrival = Starts(call, berth, "in", entry, inbound)
+            options[call.id].append((arrival, Starts(call, berth, "out", exit, leaves[low:high])))
         if call.unserved_cost is not None:
-            unserved[call.id] = Columns(np.array([entries]), np.array([exits]))
-            add(number, np.array([call.unserved_cost]), np.array([0]), np.array([1]), np.zeros(1))
-    choices = Choices(
-        group=ints(part[0] for part in parts),
-        entry_cost=floats(part[1] for part in parts),
-        first_exit=ints(part[2] for part in parts),
-        last_exit=ints(part[3] for part in parts),
-        exit_cost=floats(part[4] for part in parts),
-    )
-    return Stays(instance, horizon, choices, options, unserved)
+            unserved[call.id] = menu.add_nothing(number, call.unserved_cost)
+    return Stays(instance, horizon, menu.choices(), options, unserved)
 
 
 def _allowed(movement: Movement) -> Ints:

@@ -15,7 +15,7 @@ from berthwise.models.engine.scip import Scip
 def test_a_row_without_coefficients_still_counts():
     x = cp.Variable(2, boolean=True)
     rows = sparse.csr_array(np.array([[1.0, 1.0], [0.0, 0.0]]))
-    solver = Scip(Clock(60), math.inf, {})
+    solver = Scip(Clock(60), math.inf)
     cp.Problem(cp.Minimize(cp.sum(x)), [rows @ x == 1]).solve(solver=solver)
     assert (x.value, solver.verdict.bound, solver.verdict.finished) == (None, math.inf, True)
 
@@ -26,7 +26,9 @@ def test_the_cheapest_columns_are_those_of_a_full_listing(seed, count, ceiling):
     group, first = np.repeat(np.arange(3), 4), rng.integers(0, 10, 12)
     last = first + rng.integers(1, 11, 12)
     entry, leave = rng.integers(0, 12, 12).astype(float), rng.integers(0, 12, 20).astype(float)
-    prices = Prices(Choices(group, entry, first, last, leave), entry, leave)
+    prices = Prices(
+        Choices(group, entry, first, last, leave, group, first, np.arange(20)), entry, leave
+    )
     listed = {(i, j): entry[i] + leave[j] for i in range(12) for j in range(first[i], last[i])}
     best = [min(price for (i, _), price in listed.items() if group[i] == g) for g in range(3)]
     reduced = {(i, j): price - best[group[i]] for (i, j), price in listed.items()}
