@@ -16,7 +16,15 @@ from ports import AIS_HEADER, stamp
 PUBLIC = {
     *("ais_positions", "vessels", "call_records", "berth_stays", "anchorage_waits", "port_calls"),
     *("movements", "duration_estimates", "loads", "rejected_rows", "schedules"),
-    *("schedule_activities", "scheduled_calls", "publications", "current_schedule", "tide_levels"),
+    *(
+        "schedule_activities",
+        "scheduled_calls",
+        "publications",
+        "current_schedule",
+        "tide_levels",
+        "tug_jobs",
+        "disagreements",
+    ),
 }
 
 
@@ -38,7 +46,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
         )
         assert [
             name
-            for name in PUBLIC - {"rejected_rows", "tide_levels"}
+            for name in PUBLIC - {"rejected_rows", "tide_levels", "disagreements"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 
