@@ -14,7 +14,7 @@ from . import harbour
 from .tracks import ais_feed
 from .traffic import TrueCall, simulate_calls
 
-SEED = 7
+SEED = 6
 START = datetime(2026, 5, 4, 6, tzinfo=UTC)
 WEEKS = 4
 AS_OF = START + timedelta(weeks=WEEKS)

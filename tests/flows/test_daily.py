@@ -20,7 +20,7 @@ def test_the_demo_ends_with_a_proven_plan_its_saving_and_a_chart(demo):
     folder, ran = demo
     assert ran.code == 0, ran.err
     *_, verdict, saving, chart = ran.out.splitlines()
-    assert verdict.startswith(("The plan is optimal", "The plan is feasible"))
+    assert verdict.startswith("The plan is optimal")
     assert saving.startswith("Saving over first come, first served")
     assert chart == f"Gantt chart: {folder}/reports/schedule-1.html"
     assert "traceback" not in ran.err.lower() and "warning" not in ran.err.lower()

@@ -1,4 +1,6 @@
 import json
+import os
+import signal
 from dataclasses import replace
 
 import pytest
@@ -125,6 +127,37 @@ def test_running_out_of_time_gives_a_checked_plan_and_a_true_bound():
     result = solve(read_instance(ROOT / "examples/instances/port-call-one-way.json"), 0.001)
     assert (result.status, result.stop) == ("feasible", "time-limit")
     assert result.bound <= 1068 <= result.objective
+
+
+def test_ctrl_c_gives_the_best_plan_so_far():
+    shown = []
+
+    def interrupt_once_it_improves(best, bound):
+        shown.append(best)
+        if best < shown[0] and shown[-2] == shown[0]:
+            os.kill(os.getpid(), signal.SIGINT)
+
+    port = read_instance(ROOT / "examples/instances/port-call-one-way.json")
+    result = solve(port, 600, progress=interrupt_once_it_improves)
+    assert (result.status, result.stop) == ("feasible", "interrupted")
+    assert result.bound <= 1068 <= result.objective < result.fcfs_objective
+
+
+def test_the_integrated_example_is_proven_and_names_every_unit():
+    result = solve(read_instance(ROOT / "examples/instances/port-call-integrated.json"), 600)
+    assert (result.status, result.objective) == ("optimal", 758)
+    resources = {activity.resource for activity in result.activities}
+    assert {"pilot 1.1", "tug 1", "boatmen 1"} <= resources
+    pilots = {each.resource for each in result.activities if each.kind == "pilotage"}
+    assert sorted(each.resource for each in result.activities if each.kind == "rest") == sorted(
+        pilots
+    )
+
+
+def test_planning_in_sequence_misses_what_a_short_wait_saves():
+    pilots = {"repositioning": GAPS, "shifts": [{"start": 0, "end": 40, "cost": 50}]}
+    port = instance(call("a"), call("b", "b2"), pilots=pilots)
+    assert [solve(port, 60, method).objective for method in ("sequential", "exact")] == [100, 53]
 
 
 def test_an_oversized_instance_is_refused_with_the_remedy():
