@@ -53,11 +53,18 @@ def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[T
         yield Table(
             f"{name}, sheet {title!r}",
             header,
-            iter([Batch.of(lines, cells.get_columns())]),
+            iter([Batch.of(lines, [_as_typed(column) for column in cells])]),
             [f"Sheets not read: {', '.join(unread)}."] if unread else [],
             header_line=line,
             preamble="\n".join(" ".join(row) for row in top[: line - 1]),
         )
+
+
+def _as_typed(column: pl.Series) -> pl.Series:
+    """A workbook stores a bare date as midnight, so several midnights alone are bare dates."""
+    times = column.str.extract(r"^\d{4}-\d\d-\d\d (\d\d:\d\d:\d\d.*)$").drop_nulls()
+    bare = times.len() > 1 and (times == "00:00:00").all()
+    return column.str.strip_suffix(" 00:00:00") if bare else column
 
 
 def parquet_table(name: str, path: Path) -> Table:

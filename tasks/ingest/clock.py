@@ -142,7 +142,9 @@ class Clock:
     def _counted(self, zone: str) -> pl.Expr:
         """A spreadsheet's days, or Unix time in seconds, milliseconds or finer."""
         count = pl.col("tidy").str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-        days = pl.when(count.is_between(32874, 73050)).then(count - _SPREADSHEET_EPOCH)
+        # Several whole days, and no fraction among them, are dates that lack their time.
+        timed = (count.count() == 1) | (count % 1 != 0).any()
+        days = pl.when(count.is_between(32874, 73050), timed).then(count - _SPREADSHEET_EPOCH)
         wall = ((days * 86400).round() * 1e6).cast(pl.Int64).cast(pl.Datetime("us"))
         unix = pl.coalesce(
             pl.when(count.is_between(6e8 * per, 4.2e9 * per)).then(count * (1e6 / per))

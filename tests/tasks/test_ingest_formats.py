@@ -50,6 +50,18 @@ def test_a_workbook_with_a_title_and_other_sheets():
     assert "Sheets not read: Cover." in rows.notes
 
 
+def test_a_spreadsheets_bare_dates_are_not_taken_for_midnight():
+    def etas(*values):
+        content = workbook(Calls=[["Ship", "ETA"], *(["A", value] for value in values)])
+        return read("calls", content)
+
+    monday, tuesday = datetime(2025, 3, 10), datetime(2025, 3, 11)
+    assert etas(monday, tuesday).rejected["value"].to_list() == ["2025-03-10", "2025-03-11"]
+    assert etas(45726, 45727).rejected.height == 2
+    assert etas(monday, tuesday.replace(hour=6)).values("eta") == [(at(0),), (at(30),)]
+    assert etas(45726, 45727.25).values("eta") == [(at(0),), (at(30),)]
+
+
 @pytest.mark.parametrize("count", [1, 2])
 def test_a_list_of_calls_in_xml(count):
     call = f"<c:call><vessel><name>Æble</name></vessel><eta>{stamp(6)}</eta>"
