@@ -20,14 +20,16 @@ class Unit:
 
 
 def rest_starts(shift: Shift, jobs: tuple[Job, ...]) -> list[int]:
-    """The steps at which a unit with these jobs can begin its rest."""
+    """In order, steps at which a unit with these jobs can rest, the first and last among them."""
     rest = shift.rest
     if rest is None:
         return []
+    edges = {step for job in jobs for step in (job.start - rest.duration, job.end)}
     return [
         start
-        for start in range(rest.earliest, rest.latest + 1)
-        if all(job.end <= start or start + rest.duration <= job.start for job in jobs)
+        for start in sorted(edges | {rest.earliest, rest.latest})
+        if rest.earliest <= start <= rest.latest
+        and all(job.end <= start or start + rest.duration <= job.start for job in jobs)
     ]
 
 

@@ -16,6 +16,8 @@ from .arrays import Floats, Ints, ints, spread
 from .choices import Columns
 from .program import Program
 
+MOST_COLUMNS = 30_000
+"""The arcs grow with the square of the columns."""
 STEPS_A_PRUNING = 50
 LEAST_PACE = 0.02
 DEFLECTION = 0.7
@@ -50,6 +52,8 @@ class Succession:
 
         `worth` is each group's price, which subgradient steps then raise towards the cut-off.
         """
+        if len(columns) > MOST_COLUMNS:
+            return columns
         pace, best, best_worth = 0.5, -np.inf, worth
         while len(columns) and clock.left and pace > LEAST_PACE:
             network, before = self._network(columns), best

@@ -245,6 +245,8 @@ def test_the_simulators_true_events_are_found(demo, query, first, last):
     )
     with reading(Workspace.open(demo[0])) as connection:
         found = [row for row in connection.execute(query).fetchall() if None not in row]
+    # The records also tell of stays that began before the AIS feed.
+    found = [row for row in found if row[1] > START]
     close = timedelta(minutes=30)
     matched = sum(
         any(
