@@ -9,6 +9,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
+from fnmatch import fnmatch
+from itertools import product
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -24,8 +26,9 @@ Case = tuple[str, dict[str, Any], float]
 def cases(name: str, folder: Path, only: str) -> Iterator[Case]:
     """Each instance's name, data and time limit."""
     if name == "large-port":
-        for cost in (5, 0):
-            yield f"handling-{cost}", large_port(seed=2, handling_cost=cost), 120
+        for seed, cost in product((1, 2), (5, 0)):
+            if fnmatch(label := f"seed-{seed}-handling-{cost}", only or "*"):
+                yield label, large_port(seed, cost), 120
     elif name == "vessel-service":
         for path in sorted(folder.glob(f"{only or 'L*'}.txt")):
             yield path.stem, formats.vessel_service(path), 60
