@@ -54,7 +54,9 @@ def solve(
     with clock.stopped_by_ctrl_c():
         result = model.solve(instance, method, objective, clock, progress or (lambda *_: None))
     timings = {phase: round(seconds, 3) for phase, seconds in clock.timings.items()}
-    return replace(result, seconds=round(clock.elapsed, 3), timings=timings)
+    return replace(
+        result, objective_name=objective, seconds=round(clock.elapsed, 3), timings=timings
+    )
 
 
 def _one_of(what: str, given: str | None, known: tuple[str, ...]) -> str:

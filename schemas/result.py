@@ -68,6 +68,11 @@ class Result:
     message: str | None = None
     solution: dict[str, Any] | None = None
     """The plan in the model's own form, as its checker read it."""
+    objective_name: str = "cost"
+    unit: str | None = None
+    """Of the objective and its parts in `costs`, such as "min". Nothing stands for money."""
+    figures: dict[str, float] = field(default_factory=dict)
+    """Other measures of the plan. Each name ends in its unit."""
 
     @property
     def gap(self) -> float | None:

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ...schemas.result import Progress, Stop
+from ..answer import Answer, quiet
 from ..clock import Clock
 from ..engine.choices import Prices
 from ..engine.integer import Solution
@@ -18,18 +19,7 @@ from .plan import Plan, Stay
 from .stays import Stays, list_stays
 
 
-@dataclass(frozen=True)
-class Answer:
-    """A method's best plan, its cost, and a true bound, which is infinite if no plan exists."""
-
-    plan: Plan | None
-    value: float | None
-    bound: float
-    stop: Stop = Stop.FINISHED
-    fcfs_value: float | None = None
-
-
-def exact(stays: Stays, clock: Clock, progress: Progress) -> Answer:
+def exact(stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
     greedy, start = _greedy(stays, clock)
     progress(greedy.value, greedy.bound)
     if not clock.left:
@@ -42,11 +32,11 @@ def exact(stays: Stays, clock: Clock, progress: Progress) -> Answer:
     return Answer(plan, best and best.value, search.bound, search.stop, greedy.value)
 
 
-def fcfs(stays: Stays, clock: Clock, progress: Progress) -> Answer:
+def fcfs(stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
     return _greedy(stays, clock)[0]
 
 
-def sequential(stays: Stays, clock: Clock, progress: Progress) -> Answer:
+def sequential(stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
     """Berths and channel first; then pilots, tugs and boatmen for those times."""
     instance = stays.instance
     uncrewed = instance.model_copy(update=dict.fromkeys(("pilots", "tugs", "boatmen")))
@@ -60,15 +50,11 @@ def sequential(stays: Stays, clock: Clock, progress: Progress) -> Answer:
     return Answer(second.plan, second.value, first.bound, stop)
 
 
-METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer]] = {
+METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer[Plan]]] = {
     "exact": exact,
     "fcfs": fcfs,
     "sequential": sequential,
 }
-
-
-def quiet(best: float | None, bound: float | None) -> None:
-    """Progress that nobody is watching."""
 
 
 def proven_impossible(instance: Instance, clock: Clock) -> bool:
@@ -82,7 +68,7 @@ def proven_impossible(instance: Instance, clock: Clock) -> bool:
     return price_prune_prove(program, None, clock, quiet).bound == math.inf
 
 
-def _greedy(stays: Stays, clock: Clock) -> tuple[Answer, Solution | None]:
+def _greedy(stays: Stays, clock: Clock) -> tuple[Answer[Plan], Solution | None]:
     """First come, first served, bounded by what the calls would cost each alone in the port."""
     choices, pilots = stays.choices, stays.instance.pilots
     with clock.timing("fcfs"):

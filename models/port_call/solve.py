@@ -3,8 +3,8 @@
 import math
 from dataclasses import asdict, replace
 
-from ...schemas.errors import InvalidPlanError
 from ...schemas.result import Progress, Result, Status
+from ..answer import Answer, graded, require_valid, unsolved
 from ..clock import Clock
 from ..model import Model
 from . import check
@@ -12,7 +12,7 @@ from .activities import activities
 from .conflict import explain
 from .holdups import outcomes, why_no_stay
 from .instance import Instance
-from .methods import METHODS, Answer, proven_impossible
+from .methods import METHODS, proven_impossible
 from .plan import Plan
 from .stays import Stays, list_stays
 
@@ -46,33 +46,16 @@ def _solve(
         brief = clock.within(EXPLAIN_SECONDS)
         message = explain(instance, lambda part: proven_impossible(part, brief.within(3)))
         return replace(result, message=message)
-    remedy = "Allow more time" if method == "exact" or not clock.left else "Use the exact method"
-    message = f"The {method} method found no plan, though one may exist. {remedy}."
-    return replace(result, status=Status.NO_SOLUTION, bound=answer.bound, message=message)
+    return unsolved(result, answer, clock)
 
 
-def _checked(stays: Stays, plan: Plan, answer: Answer, result: Result) -> Result:
+def _checked(stays: Stays, plan: Plan, answer: Answer[Plan], result: Result) -> Result:
     instance = stays.instance
-    faults = check.faults(instance, plan)
-    if faults:
-        raise InvalidPlanError.of(faults)
-    costs = check.costs(instance, plan)
-    objective = round(sum(costs.values()), 6)
-    rounding = 1e-6 + 1e-9 * abs(objective)
-    # Chaining the duties anew can save a pilot, but can never beat the bound.
-    if answer.value is None or not answer.bound - rounding <= objective <= answer.value + rounding:
-        claim = f"the solver said {answer.value} with a bound of {answer.bound}"
-        raise InvalidPlanError.of([f"it costs {objective}, but {claim}"])
-    proven = objective <= answer.bound + rounding
+    require_valid(check.faults(instance, plan))
     return replace(
-        result,
-        status=Status.OPTIMAL if proven else Status.FEASIBLE,
-        objective=objective,
-        bound=objective if proven else round(answer.bound, 6),
-        fcfs_objective=answer.fcfs_value and round(answer.fcfs_value, 6),
+        graded(result, answer, check.costs(instance, plan)),
         activities=activities(instance, plan),
         outcomes=outcomes(stays, plan),
-        costs=costs,
         solution=asdict(plan),
     )
 
