@@ -1,0 +1,1 @@
+"""Berths and tug teams by horsepower, with arrival just in time."""
