@@ -12,7 +12,11 @@ from .clock import Clock
 from .model import Model
 
 # Imported on first use, because the solvers take seconds to load.
-_MODULES = {"port-call": ".port_call.solve", "berth-tug": ".berth_tug.solve"}
+_MODULES = {
+    "port-call": ".port_call.solve",
+    "nautical": ".nautical.solve",
+    "berth-tug": ".berth_tug.solve",
+}
 
 
 def model_named(name: object) -> Model:

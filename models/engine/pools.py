@@ -11,6 +11,9 @@ import numpy as np
 from .arrays import Bools, Ints, ints
 from .program import Draft
 
+ALWAYS = 2**60
+"""The end of a shift that has none."""
+
 
 @dataclass(frozen=True)
 class Rest:
@@ -35,6 +38,8 @@ class Pool:
     repositioning: Ints
     """By the kind of the last job, then of the next."""
     shifts: tuple[Shift, ...]
+    first_start: tuple[int, ...] = (0, 0)
+    """By kind, the earliest step at which a unit can start its first job."""
 
 
 class Job(NamedTuple):
@@ -96,7 +101,7 @@ def add_flow(draft: Draft, pool: Pool, jobs: Jobs) -> Flow:
         if not np.any(masks):
             continue
         phases = [_Phase(draft, jobs, mask, shift.size, len(pool.repositioning)) for mask in masks]
-        _start_work(draft, shift, phases)
+        _start_work(draft, pool, shift, phases)
         _reposition(pool, shift, phases)
         for rested, phase in enumerate(phases):
             ones = np.ones_like(phase.job)
@@ -138,12 +143,12 @@ class _Phase:
         self.draft.side.add(first + node[reached], arcs, -1)
 
 
-def _start_work(draft: Draft, shift: Shift, phases: list[_Phase]) -> None:
+def _start_work(draft: Draft, pool: Pool, shift: Shift, phases: list[_Phase]) -> None:
     source = draft.timeline(1, 0)
     draft.side.add(source, draft.variables(1, shift.size, shift.cost, integer=True), -1)
     for phase in phases:
-        for kind in range(len(phase.ready)):
-            phase.make_ready(np.array([source]), kind, np.array([shift.start]))
+        for kind, step in enumerate(pool.first_start):
+            phase.make_ready(np.array([source]), kind, np.array([max(shift.start, step)]))
 
 
 def _reposition(pool: Pool, shift: Shift, phases: list[_Phase]) -> None:

@@ -104,7 +104,8 @@ class Roster:
         shift, gap = self.pool.shifts[unit.shift], self.pool.repositioning
         fits = np.zeros(len(starts), bool)
         for before, after in pairwise((None, *unit.jobs, None)):
-            first = max(shift.start, before.end + gap[before.kind, kind] if before else 0)
+            ready = before.end + gap[before.kind, kind] if before else self.pool.first_start[kind]
+            first = max(shift.start, ready)
             last = min(
                 shift.end - 1, after.start - gap[kind, after.kind] - length if after else shift.end
             )

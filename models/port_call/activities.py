@@ -4,15 +4,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...schemas.result import Activity
+from ..fields import WORK
 from .crews import crews_of
 from .instance import Instance
 from .plan import Plan
-
-_WORK = {
-    "pilots": ("pilotage", "pilot"),
-    "tugs": ("towage", "tug"),
-    "boatmen": ("mooring", "boatmen"),
-}
 
 
 def activities(instance: Instance, plan: Plan) -> tuple[Activity, ...]:
@@ -38,7 +33,7 @@ def _crews(instance: Instance, plan: Plan) -> Iterator[Activity]:
     calls = {call.id: call for call in instance.calls}
     stays = {stay.call: stay for stay in plan.stays}
     for crew in crews_of(instance):
-        kind, unit = _WORK[crew.name]
+        kind, unit = WORK[crew.name]
         numbers: Counter[int] = Counter()
         for route in plan.routes(crew.name):
             numbers[route.shift] += 1

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.pools import Duty, Job, Pool, Rest, Shift
+from ..engine.pools import ALWAYS, Duty, Job, Pool, Rest, Shift
 from ..engine.rosters import fewest_units, rest_starts
 from .instance import DIRECTIONS, Call, Direction, Instance, Movement, Repositioning
 from .plan import CrewName, Plan, Route, Stay
-
-ALWAYS = 2**40
 
 
 class Need(NamedTuple):

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...schemas.result import Outcome
 from ..engine.arrays import Bools, Ints
+from ..engine.causes import causes
 from ..engine.rosters import Roster, Unit
 from .instance import Call, Direction
 from .plan import Plan, Stay
@@ -74,14 +75,13 @@ class _Scene:
             lost = np.arange(ready, stay.start(starts.direction) or 0)
             waits[starts.direction] = len(lost)
             if len(lost):
-                held_by += self._causes(starts, lost) or ["other calls"]
+                held_by += self._causes(starts, lost)
         return Outcome(call.id, True, waits["in"], waits["out"], tuple(dict.fromkeys(held_by)))
 
     def _end(self, stay: Stay, direction: Direction) -> int:
         return (stay.start(direction) or 0) + self.calls[stay.call].duration(direction, stay.berth)
 
     def _causes(self, starts: Starts, lost: Ints) -> list[str]:
-        """Lay each lost step to the first thing that barred it."""
         assert starts.movement is not None
         shut = np.ones(len(lost), bool)
         for first, last in starts.movement.windows:
@@ -93,12 +93,7 @@ class _Scene:
             barriers.append(("berth", self._berth_taken(starts, lost + starts.duration)))
         obstacles = self._without(starts).obstacles(starts, lost)
         barriers += [(_NAMES[name], barred) for name, barred in obstacles]
-        causes, explained = [], np.zeros(len(lost), bool)
-        for name, barred in barriers:
-            if (barred & ~explained).any():
-                causes.append(name)
-            explained |= barred
-        return causes
+        return causes(barriers)
 
     def _berth_taken(self, starts: Starts, arrivals: Ints) -> Bools:
         """Whether the berth is shut or full at some time from each arrival to the planned one."""

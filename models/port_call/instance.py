@@ -3,27 +3,21 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from ...schemas.documents import Document, require_unique, suggest
-
-Direction = Literal["in", "out"]
-DIRECTIONS: tuple[Direction, Direction] = ("in", "out")
-
-Steps = Annotated[int, Field(ge=0, le=10**9)]
-Step = Annotated[int, Field(ge=-(10**9), le=10**9)]
-Count = Annotated[int, Field(ge=0, le=10**6)]
-Cost = Annotated[float, Field(ge=0, le=1e12)]
-Name = Annotated[str, Field(min_length=1)]
-
-
-def _in_order(span: tuple[int, int]) -> tuple[int, int]:
-    if span[0] > span[1]:
-        raise ValueError(f"{list(span)} ends before it starts. Put the earlier step first")
-    return span
-
-
-Span = Annotated[tuple[Steps, Steps], AfterValidator(_in_order)]
+from ..fields import (
+    DIRECTIONS,
+    Cost,
+    Count,
+    Direction,
+    Name,
+    Repositioning,
+    Span,
+    Step,
+    Steps,
+    in_order,
+)
 
 
 class Berth(Document):
@@ -39,20 +33,6 @@ class Channel(Document):
     one_way: bool = False
 
 
-class ToNext(Document):
-    inbound: Steps = Field(alias="in")
-    outbound: Steps = Field(alias="out")
-
-
-class Repositioning(Document):
-    inbound: ToNext = Field(alias="in")
-    outbound: ToNext = Field(alias="out")
-
-    def between(self, last: Direction, following: Direction) -> int:
-        row = self.inbound if last == "in" else self.outbound
-        return row.inbound if following == "in" else row.outbound
-
-
 class Rest(Document):
     earliest: Steps
     latest: Steps
@@ -60,7 +40,7 @@ class Rest(Document):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _in_order((self.earliest, self.latest))
+        in_order((self.earliest, self.latest))
         return self
 
 
@@ -73,7 +53,7 @@ class Shift(Document):
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
-        _in_order((self.start, self.end))
+        in_order((self.start, self.end))
         return self
 
 

@@ -1,11 +1,8 @@
 """A `port-call` plan, as the checker reads it."""
 
 from dataclasses import dataclass
-from typing import Literal
 
-from .instance import Direction
-
-CrewName = Literal["pilots", "tugs", "boatmen"]
+from ..fields import CrewName, Direction
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Pilots, tugs and boatmen to the minute, with the berths given."""

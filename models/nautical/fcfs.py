@@ -1,0 +1,79 @@
+"""First come, first served: in order of request, each starts as early as the units left allow."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from ..clock import Clock
+from ..engine.arrays import Bools, Ints, ints
+from ..engine.rosters import Roster
+from .crews import Crew, Times, crews_of
+from .instance import Instance, Movement
+
+
+def first_come_first_served(
+    instance: Instance, clock: Clock, ranks: Sequence[float] | None = None
+) -> Times | None:
+    """None if a movement misses its last window, or time runs out. `ranks` gives another order."""
+    movements, crews = instance.movements, crews_of(instance)
+    rosters = {crew.name: Roster(crew.pool) for crew in crews}
+    starts, ends = np.zeros(len(movements), np.int64), {}
+    for at in in_turn(movements, ranks):
+        movement, needed = movements[at], [crew for crew in crews if crew.units[at]]
+        ready = max([movement.requested, *(ends[f.movement] + f.lag for f in movement.follows)])
+        openings = [ready, *(first for first, _ in movement.windows or ())]
+        steps = ints([openings, *(_freed(crew, rosters[crew.name], at) for crew in needed)])
+        steps = np.unique(steps[steps >= ready])
+        steps = steps[in_window(movement, steps)]
+        for crew in needed:
+            steps = steps[can_serve(crew, rosters[crew.name], at, steps)]
+        if not len(steps) or not clock.left:
+            return None
+        starts[at], ends[movement.id] = steps[0], int(steps[0]) + movement.duration
+        for crew in needed:
+            for _ in range(crew.units[at]):
+                rosters[crew.name] = rosters[crew.name].with_job(crew.job(at, steps[0]))
+    return Times(starts, starts)
+
+
+def in_turn(movements: Sequence[Movement], ranks: Sequence[float] | None = None) -> Iterator[int]:
+    """By rank, which is the request unless given, but never before a movement that it follows."""
+    ranks = [movement.requested for movement in movements] if ranks is None else ranks
+    number = {movement.id: at for at, movement in enumerate(movements)}
+    order = TopologicalSorter(
+        {at: [number[link.movement] for link in each.follows] for at, each in enumerate(movements)}
+    )
+    order.prepare()
+    waiting: list[tuple[float, int]] = []
+    while order.is_active():
+        for at in order.get_ready():
+            heapq.heappush(waiting, (ranks[at], at))
+        _, at = heapq.heappop(waiting)
+        order.done(at)
+        yield at
+
+
+def in_window(movement: Movement, steps: Ints) -> Bools:
+    inside = np.full(len(steps), movement.windows is None)
+    for first, last in movement.windows or ():
+        inside |= (first <= steps) & (steps <= last)
+    return inside
+
+
+def can_serve(crew: Crew, roster: Roster, movement: int, starts: Ints) -> Bools:
+    if not len(starts):
+        return np.zeros(0, bool)
+    job = crew.job(movement, 0)
+    free = roster.free(job.kind, starts * crew.ticks + job.start, job.end - job.start)
+    return free >= crew.units[movement]
+
+
+def _freed(crew: Crew, roster: Roster, movement: int) -> Ints:
+    """The starts at which a unit would be just in time for this movement."""
+    kind, gaps = crew.kind[movement], crew.pool.repositioning[:, crew.kind[movement]].tolist()
+    ready = [job.end + gaps[job.kind] for unit in roster.units for job in unit.jobs]
+    return -(
+        (crew.begins[movement] - np.array([crew.pool.first_start[kind], *ready])) // crew.ticks
+    )

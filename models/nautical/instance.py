@@ -1,0 +1,143 @@
+"""The `nautical` instance. Times are whole steps from 0, and spans are `[start, end)`."""
+
+from collections.abc import Iterator
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ...schemas.documents import Document, require_unique, suggest
+from ..fields import (
+    WORK,
+    Count,
+    CrewName,
+    Direction,
+    Name,
+    Repositioning,
+    Span,
+    Step,
+    Steps,
+    ToNext,
+)
+
+OBJECTIVES = ("total-delay", "max-delay", "start-delay")
+
+_HELD: dict[tuple[CrewName, Direction], tuple[int, int]] = {
+    ("pilots", "in"): (0, 2),
+    ("pilots", "out"): (0, 2),
+    ("tugs", "in"): (1, 2),
+    ("tugs", "out"): (0, 1),
+    ("boatmen", "in"): (2, 2),
+    ("boatmen", "out"): (0, 0),
+}
+
+
+class Onward(ToNext):
+    station: Steps = 0
+    """The way home after a unit's last job. It is reported, and delays nobody."""
+
+
+class Travel(Repositioning):
+    inbound: Onward = Field(alias="in")  # pyright: ignore[reportIncompatibleVariableOverride]
+    outbound: Onward = Field(alias="out")  # pyright: ignore[reportIncompatibleVariableOverride]
+    station: ToNext
+
+    def from_station(self, first: Direction) -> int:
+        return self.station.inbound if first == "in" else self.station.outbound
+
+    def to_station(self, last: Direction) -> int:
+        return (self.inbound if last == "in" else self.outbound).station
+
+
+class Service(Document):
+    size: Count
+    repositioning: Travel
+
+
+class Follows(Document):
+    """A start no earlier than `lag` steps after the end of another movement."""
+
+    movement: Name
+    lag: Step = 0
+
+
+class Movement(Document):
+    id: Name
+    direction: Direction
+    tugs: Count
+    requested: Steps
+    operations: tuple[Steps, Steps, Steps]
+    weight: Annotated[float, Field(ge=0, le=1e6)] = 1
+    pilot: bool = True
+    windows: tuple[Span, ...] | None = None
+    follows: tuple[Follows, ...] = ()
+    vessel: Name | None = None
+
+    @property
+    def name(self) -> str:
+        return self.vessel or self.id
+
+    @property
+    def duration(self) -> int:
+        return sum(self.operations)
+
+    def units(self, crew: CrewName) -> int:
+        return {"pilots": int(self.pilot), "tugs": self.tugs, "boatmen": 1}[crew]
+
+    def held(self, crew: CrewName) -> tuple[int, int]:
+        """The first and the last operation, counted from 0, for which this crew is held."""
+        return _HELD[crew, self.direction]
+
+    def work(self, crew: CrewName) -> int:
+        first, last = self.held(crew)
+        return sum(self.operations[first : last + 1])
+
+
+class Instance(Document):
+    model: Literal["nautical"] = "nautical"
+    step_minutes: Annotated[int, Field(ge=1)]
+    movements: tuple[Movement, ...]
+    pilots: Service | None = None
+    tugs: Service | None = None
+    boatmen: Service | None = None
+
+    def services(self) -> Iterator[tuple[CrewName, Service]]:
+        """Those that are planned."""
+        for crew in WORK:
+            if service := getattr(self, crew):
+                yield crew, service
+
+    @model_validator(mode="after")
+    def _orders_resolve(self) -> Self:
+        require_unique("movement id", (movement.id for movement in self.movements))
+        before = {each.id: [link.movement for link in each.follows] for each in self.movements}
+        for movement, others in before.items():
+            for other in others:
+                if other not in before:
+                    raise ValueError(
+                        f"movement {movement!r} follows {other!r}, which is not a movement. "
+                        + suggest(other, before)
+                    )
+        try:
+            TopologicalSorter(before).prepare()
+        except CycleError as error:
+            circle = " follows ".join(map(repr, reversed(error.args[1])))
+            raise ValueError(f"{circle}, which closes a circle. Remove one follows") from None
+        return self
+
+    @model_validator(mode="after")
+    def _turning_round_takes_time(self) -> Self:
+        """Otherwise a unit could skip its repositioning by way of a job, all in one instant."""
+        for crew, service in self.services():
+            gap = service.repositioning.between
+            instant = {
+                m.direction: m.id for m in self.movements if m.units(crew) > m.work(crew) == 0
+            }
+            free_turn = gap("in", "out") == gap("out", "in") == 0
+            if len(instant) == 2 and free_turn and (gap("in", "in") or gap("out", "out")):
+                raise ValueError(
+                    f"{instant['in']!r} and {instant['out']!r} hold the {crew} for 0 steps, and "
+                    f"the {crew} change direction in 0 steps but take time to keep it. "
+                    "Make one of those operations, or a change of direction, at least 1"
+                )
+        return self

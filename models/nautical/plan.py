@@ -1,0 +1,26 @@
+"""A `nautical` plan, as the checker reads it."""
+
+from dataclasses import dataclass
+
+from ..fields import CrewName
+
+Route = tuple[str, ...]
+"""The movements that one pilot, tug or boatmen team serves, in order."""
+
+
+@dataclass(frozen=True)
+class Timing:
+    movement: str
+    starts: tuple[int, int, int]
+    """Of the three operations."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    timings: tuple[Timing, ...] = ()
+    pilots: tuple[Route, ...] = ()
+    tugs: tuple[Route, ...] = ()
+    boatmen: tuple[Route, ...] = ()
+
+    def routes(self, crew: CrewName) -> tuple[Route, ...]:
+        return getattr(self, crew)
