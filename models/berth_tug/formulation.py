@@ -1,0 +1,181 @@
+"""`berth-tug` in the engine's terms: each ship takes one stay, with a team for each tow."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..engine.arrays import Floats, Ints, ints, spread
+from ..engine.choices import Columns, Menu
+from ..engine.program import Draft, Program
+from ..port_call.instance import DIRECTIONS, Direction
+from .naming import Booking
+from .stays import Stays, Way
+from .teams import Teams
+from .traffic import Timelines, booked
+
+Offer = dict[tuple[int, Direction], Teams]
+"""The teams that each ship's tows may choose from, at their own cost. Every start has one."""
+
+
+@dataclass(frozen=True)
+class _Side:
+    """The entries, or the exits, of a way: each of its own with each team on offer then."""
+
+    number: Ints
+    """In the program."""
+    own: Ints
+    """In the way."""
+    start: Ints
+    """The place of the step among the tow's starts."""
+    members: Ints
+
+
+@dataclass(frozen=True)
+class _Part:
+    ship: int
+    way: Way
+    sides: dict[Direction, _Side]
+
+
+@dataclass(frozen=True)
+class Formulation:
+    stays: Stays
+    program: Program
+    parts: list[_Part]
+    unserved: dict[int, Columns]
+    tug_rows: Ints
+    """The first row of each kind of tug. No row depends on the teams on offer."""
+
+    def bookings(self, columns: Columns) -> list[Booking]:
+        served = columns[self.program.choices.entry_place[columns.entry] >= 0]
+        found = []
+        for entry, exit in zip(served.entry.tolist(), served.exit.tolist(), strict=True):
+            part = self.parts[np.searchsorted(self._first_entries, entry, "right") - 1]
+            own, teams = [], {}
+            for (direction, side), number in zip(part.sides.items(), (entry, exit), strict=True):
+                at = number - side.number[0]
+                own.append(int(side.own[at]))
+                teams[direction] = tuple(kind for kind in side.members[at].tolist() if kind >= 0)
+            found.append(booked(part.ship, part.way, own[0], own[1], teams))
+        return found
+
+    def columns(self, bookings: Iterable[Booking]) -> Columns:
+        """Of these bookings, whose teams must be on offer, and of the ships that have none."""
+        bookings = list(bookings)
+        served = {booking.ship for booking in bookings}
+        rest = (column for ship, column in self.unserved.items() if ship not in served)
+        return Columns.union(*map(self._column, bookings), *rest)
+
+    def _column(self, booking: Booking) -> Columns:
+        for part in self._by_place[booking.ship, booking.kind]:
+            way, (ins, outs) = part.way, part.sides.values()
+            entries, exits = way.inbound == booking.starts["in"], way.outbound == booking.starts["out"]
+            (entries if way.lingers else exits)[way.berthed != booking.berthed] = False
+            if entries.any() and exits.any():
+                entry, exit = entries.argmax(), exits.argmax()
+                if way.first[entry] <= exit < way.last[entry]:
+                    return Columns(
+                        _with_team(ins, entry, booking.teams["in"]),
+                        _with_team(outs, exit, booking.teams["out"]),
+                    )
+        raise LookupError(booking)
+
+    @cached_property
+    def _first_entries(self) -> Ints:
+        return ints(part.sides["in"].number[:1] for part in self.parts)
+
+    @cached_property
+    def _by_place(self) -> dict[tuple[int, int], list[_Part]]:
+        parts: dict[tuple[int, int], list[_Part]] = {}
+        for part in self.parts:
+            parts.setdefault((part.ship, part.way.kind), []).append(part)
+        return parts
+
+
+def _with_team(side: _Side, own: np.integer, team: tuple[int, ...]) -> Ints:
+    span = slice(*np.searchsorted(side.own, (own, own + 1)))
+    seats = [*team, *[-1] * (side.members.shape[1] - len(team))]
+    return side.number[span][(side.members[span] == seats).all(axis=1)]
+
+
+def formulate(stays: Stays, timelines: Timelines, offer: Offer) -> Formulation:
+    menu, parts, unserved = Menu(), [], {}
+    for number, ship in enumerate(stays.instance.ships):
+        parts += [_add_way(menu, stays, number, way, offer) for way in stays.ways[number]]
+        if not ship.alongside:
+            unserved[number] = menu.add_nothing(number, stays.penalty(ship))
+    draft = Draft(menu.choices())
+    _one_ship_a_berth(draft, stays, timelines, parts)
+    tug_rows = _one_tow_a_tug(draft, stays, timelines, parts)
+    _calls_in_order(draft, stays, parts)
+    return Formulation(stays, draft.program(), parts, unserved, tug_rows)
+
+
+def _add_way(menu: Menu, stays: Stays, number: int, way: Way, offer: Offer) -> _Part:
+    listed: list[tuple[Ints, Floats]] = []
+    made = []
+    costs = stays.costs(stays.instance.ships[number], way)
+    for direction, steps, cost in zip(DIRECTIONS, (way.inbound, way.outbound), costs, strict=True):
+        teams = offer[number, direction]
+        start = np.searchsorted(stays.starts[number][direction], steps)
+        own, team = spread(*(np.searchsorted(teams.start, start, at) for at in ("left", "right")))
+        listed.append((steps[own], cost[own] + teams.price[team]))
+        made.append((own, start[own], teams.members[team]))
+    first, last = (np.searchsorted(made[1][0], end)[made[0][0]] for end in (way.first, way.last))
+    firsts = menu.add(number, 2 * way.kind + way.lingers, listed[0], listed[1], (first, last))
+    sides: dict[Direction, _Side] = {
+        direction: _Side(begins + np.arange(len(side[0])), *side)
+        for direction, begins, side in zip(DIRECTIONS, firsts, made, strict=True)
+    }
+    return _Part(number, way, sides)
+
+
+def _one_ship_a_berth(draft: Draft, stays: Stays, timelines: Timelines, parts: list[_Part]) -> None:
+    rows = [
+        draft.timeline(len(steps), len(berths))
+        for steps, berths in zip(timelines.berths, stays.berths, strict=True)
+    ]
+    for part in parts:
+        way, (ins, outs) = part.way, part.sides.values()
+        taken, released = (
+            rows[way.kind] + np.searchsorted(timelines.berths[way.kind], steps)
+            for steps in (way.berthed, way.released)
+        )
+        if way.lingers:
+            # Not in `takes`, which would tell the engine that all the berth's stays are there.
+            draft.entries.add(ins.number, taken[ins.own], 1)
+            draft.releases.add(outs.number, released[outs.own], 1)
+        else:
+            draft.exits.hold(outs.number, taken[outs.own], released[outs.own])
+
+
+def _one_tow_a_tug(draft: Draft, stays: Stays, timelines: Timelines, parts: list[_Part]) -> Ints:
+    rows = ints([[draft.timeline(len(timelines.tugs), size) for size in stays.fleet.size]])
+    for part in parts:
+        for (direction, side), steps in zip(part.sides.items(), (draft.entries, draft.exits), strict=True):
+            busy = stays.busy(stays.instance.ships[part.ship], direction)
+            first, last = timelines.towing(stays.starts[part.ship][direction], busy)
+            at, seat = np.nonzero(side.members >= 0)
+            row, start = rows[side.members[at, seat]], side.start[at]
+            steps.hold(side.number[at], row + first[start], row + last[start])
+    return rows
+
+
+def _calls_in_order(draft: Draft, stays: Stays, parts: list[_Part]) -> None:
+    """The vessel is one: its earlier call has it until it has left, its later from when it comes."""
+    ships = stays.instance.ships
+    numbers = {ship.id: number for number, ship in enumerate(ships)}
+    for later, ship in enumerate(ships):
+        if ship.after is None:
+            continue
+        steps, earlier = stays.starts[later]["in"], numbers[ship.after]
+        row = draft.timeline(len(steps), 1)
+        for part in parts:
+            ins, outs = part.sides.values()
+            if part.ship == later:
+                draft.entries.hold(ins.number, row + ins.start, row + len(steps))
+            elif part.ship == earlier:
+                gone = part.way.outbound[outs.own] + ships[earlier].tow_out
+                draft.exits.hold(outs.number, row, row + np.searchsorted(steps, gone))
