@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from ...schemas.result import Activity
-from ..port_call.instance import DIRECTIONS
+from ..fields import DIRECTIONS
 from .instance import Instance, Ship
 from .plan import Plan, Stay
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from ..port_call.instance import DIRECTIONS
+from ..fields import DIRECTIONS
 from .instance import HORSEPOWER_ROUNDING, Instance, Ship
 from .plan import Plan, Stay
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..engine.arrays import Floats, Ints, ints, spread
 from ..engine.choices import Columns, Menu
 from ..engine.program import Draft, Program
-from ..port_call.instance import DIRECTIONS, Direction
+from ..fields import DIRECTIONS, Direction
 from .naming import Booking
 from .stays import Stays, Way
 from .teams import Teams
@@ -71,7 +71,10 @@ class Formulation:
     def _column(self, booking: Booking) -> Columns:
         for part in self._by_place[booking.ship, booking.kind]:
             way, (ins, outs) = part.way, part.sides.values()
-            entries, exits = way.inbound == booking.starts["in"], way.outbound == booking.starts["out"]
+            entries, exits = (
+                way.inbound == booking.starts["in"],
+                way.outbound == booking.starts["out"],
+            )
             (entries if way.lingers else exits)[way.berthed != booking.berthed] = False
             if entries.any() and exits.any():
                 entry, exit = entries.argmax(), exits.argmax()
@@ -154,7 +157,9 @@ def _one_ship_a_berth(draft: Draft, stays: Stays, timelines: Timelines, parts: l
 def _one_tow_a_tug(draft: Draft, stays: Stays, timelines: Timelines, parts: list[_Part]) -> Ints:
     rows = ints([[draft.timeline(len(timelines.tugs), size) for size in stays.fleet.size]])
     for part in parts:
-        for (direction, side), steps in zip(part.sides.items(), (draft.entries, draft.exits), strict=True):
+        for (direction, side), steps in zip(
+            part.sides.items(), (draft.entries, draft.exits), strict=True
+        ):
             busy = stays.busy(stays.instance.ships[part.ship], direction)
             first, last = timelines.towing(stays.starts[part.ship][direction], busy)
             at, seat = np.nonzero(side.members >= 0)

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...schemas.documents import Document, require_unique, suggest
-from ..port_call.instance import Cost, Count, Direction, Name, Span, Step, Steps
+from ..fields import Cost, Count, Direction, Name, Span, Step, Steps
 
 Factor = Annotated[float, Field(ge=0, le=1e6)]
 Horsepower = Annotated[float, Field(ge=0, le=1e7)]

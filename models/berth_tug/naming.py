@@ -7,7 +7,7 @@ each the first unit that is free always works.
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ..port_call.instance import DIRECTIONS, Direction
+from ..fields import DIRECTIONS, Direction
 from .plan import Plan, Stay, Tow
 from .stays import NONE, Stays
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..port_call.instance import Direction
+from ..fields import Direction
 
 
 @dataclass(frozen=True)

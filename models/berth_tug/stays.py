@@ -13,7 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from ..engine.arrays import Bools, Ints, spread
-from ..port_call.instance import Direction
+from ..fields import Direction
 from .instance import Berth, Instance, Ship
 from .teams import Fleet
 

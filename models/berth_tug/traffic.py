@@ -4,7 +4,7 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints, ints
 from ..engine.choices import Menu, Prices
-from ..port_call.instance import DIRECTIONS, Direction
+from ..fields import DIRECTIONS, Direction
 from .naming import Booking
 from .stays import FOREVER, Stays, Way
 from .teams import Teams

@@ -94,19 +94,20 @@ def solve_integer(
         *_side_blocks(program, side, rows, duals, pruning.reach),
     ]
     exact = np.isin(program.sense[rows], (Sense.EQUAL, Sense.COVERED))
-    slackened = np.flatnonzero(~exact & ((duals != 0) | program.is_plain))
+    as_flow = program.is_plain and program.cut_rounds is None
+    slackened = np.flatnonzero(~exact & ((duals != 0) | as_flow))
     if len(slackened):
         bounds = [
             0 * capacity[slackened],
             np.where(program.plain[rows], capacity, np.inf)[slackened],
         ]
-        slack = cp.Variable(len(slackened), bounds=bounds, integer=program.is_plain)
+        slack = cp.Variable(len(slackened), bounds=bounds, integer=as_flow)
         blocks.append(_Block(slack, duals[slackened], membership(slackened, len(rows))))
         exact[slackened] = True
     cost = sum(block.cost @ block.variable for block in blocks) + (floor - duals @ capacity)
     constraints = [
         *_one_column_a_group(program, pieces, chosen),
-        *_within_capacity(blocks, capacity, exact, as_flow=program.is_plain),
+        *_within_capacity(blocks, capacity, exact, as_flow),
     ]
     priorities = [(block.variable, block.priority) for block in blocks if block.priority]
     for members, chain in splits(program.choices, pieces):
@@ -115,7 +116,7 @@ def solve_integer(
         priorities.append((split, SPLIT_PRIORITY))
 
     # SCIP's cuts pay for themselves only where ours were needed: the channel, and teams of tugs.
-    cut_rounds = CUT_ROUNDS * bool((program.sense[rows] == Sense.CUT).any())
+    cut_rounds = program.cut_rounds or CUT_ROUNDS * bool((program.sense[rows] == Sense.CUT).any())
     solver = Scip(clock, cutoff, program.grain, priorities, nodes, cut_rounds, on_better)
     cp.Problem(cp.Minimize(cost), constraints).solve(solver=solver)
     if chosen.value is None:

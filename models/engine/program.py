@@ -43,6 +43,10 @@ class Program:
     side_upper: Floats
     side_integer: Bools
     """Side variables not marked here can be made whole, at no cost, once the others are."""
+    cut_rounds: int | None = None
+    """Given where a column takes several units of a row. SCIP then sees those rows as they are,
+    not as a flow, and cuts them for so many rounds.
+    """
 
     def steps(self, columns: Columns) -> sparse.csr_array:
         steps = sparse.csr_array(self.entry_steps[columns.entry] + self.exit_steps[columns.exit])
