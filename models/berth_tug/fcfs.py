@@ -3,12 +3,12 @@
 from ..clock import Clock
 from .naming import Booking
 from .stays import Stays
-from .traffic import Traffic
+from .traffic import Timelines, Traffic
 
 
 def first_come_first_served(stays: Stays, clock: Clock) -> tuple[list[Booking], float] | None:
     """The ships alongside go first. Those not reached when time runs out are unserved."""
-    ships, traffic, total = stays.instance.ships, Traffic(stays), 0.0
+    ships, traffic, total = stays.instance.ships, Traffic(stays, (), Timelines(stays)), 0.0
 
     def turn(number: int) -> tuple[bool, int]:
         ship = ships[number]

@@ -1,4 +1,8 @@
-"""`berth-tug` in the engine's terms: each ship takes one stay, with a team for each tow."""
+"""`berth-tug` in the engine's terms: each ship takes one stay, with a team for each tow.
+
+With teams in its columns, the program has few rows, which suits the relaxation. Bare, a column only
+asks for a team at each start, and `towage` adds the teams as variables, which suits the search.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -8,15 +12,17 @@ import numpy as np
 
 from ..engine.arrays import Floats, Ints, ints, spread
 from ..engine.choices import Columns, Menu
-from ..engine.program import Draft, Program
+from ..engine.program import Draft, Program, Sense
 from ..fields import DIRECTIONS, Direction
 from .naming import Booking
 from .stays import Stays, Way
 from .teams import Teams
-from .traffic import Timelines, booked
+from .traffic import Timelines, booked, no_tugs
 
-Offer = dict[tuple[int, Direction], Teams]
-"""The teams that each ship's tows may choose from, at their own cost. Every start has one."""
+Key = tuple[int, Direction]
+"""A tow: its ship's number, and its direction."""
+Offer = dict[Key, Teams]
+"""The teams that each ship's tows may choose from."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Formulation:
     unserved: dict[int, Columns]
     tug_rows: Ints
     """The first row of each kind of tug. No row depends on the teams on offer."""
+    tow_rows: dict[Key, int]
+    """If bare, the first of the rows that ask for a team at each start. They come last."""
 
     def bookings(self, columns: Columns) -> list[Booking]:
         served = columns[self.program.choices.entry_place[columns.entry] >= 0]
@@ -99,11 +107,12 @@ class Formulation:
 
 def _with_team(side: _Side, own: np.integer, team: tuple[int, ...]) -> Ints:
     span = slice(*np.searchsorted(side.own, (own, own + 1)))
-    seats = [*team, *[-1] * (side.members.shape[1] - len(team))]
+    seats = [*team, *[-1] * side.members.shape[1]][: side.members.shape[1]]
     return side.number[span][(side.members[span] == seats).all(axis=1)]
 
 
-def formulate(stays: Stays, timelines: Timelines, offer: Offer) -> Formulation:
+def formulate(stays: Stays, timelines: Timelines, offer: Offer | None) -> Formulation:
+    """An offer must have a team for every start, at its own cost. Without one, it is bare."""
     menu, parts, unserved = Menu(), [], {}
     for number, ship in enumerate(stays.instance.ships):
         parts += [_add_way(menu, stays, number, way, offer) for way in stays.ways[number]]
@@ -113,16 +122,18 @@ def formulate(stays: Stays, timelines: Timelines, offer: Offer) -> Formulation:
     _one_ship_a_berth(draft, stays, timelines, parts)
     tug_rows = _one_tow_a_tug(draft, stays, timelines, parts)
     _calls_in_order(draft, stays, parts)
-    return Formulation(stays, draft.program(), parts, unserved, tug_rows)
+    tow_rows = {} if offer else _a_team_a_tow(draft, stays, parts)
+    return Formulation(stays, draft.program(), parts, unserved, tug_rows, tow_rows)
 
 
-def _add_way(menu: Menu, stays: Stays, number: int, way: Way, offer: Offer) -> _Part:
+def _add_way(menu: Menu, stays: Stays, number: int, way: Way, offer: Offer | None) -> _Part:
     listed: list[tuple[Ints, Floats]] = []
     made = []
     costs = stays.costs(stays.instance.ships[number], way)
     for direction, steps, cost in zip(DIRECTIONS, (way.inbound, way.outbound), costs, strict=True):
-        teams = offer[number, direction]
-        start = np.searchsorted(stays.starts[number][direction], steps)
+        starts = stays.starts[number][direction]
+        teams = offer[number, direction] if offer else no_tugs(len(starts))
+        start = np.searchsorted(starts, steps)
         own, team = spread(*(np.searchsorted(teams.start, start, at) for at in ("left", "right")))
         listed.append((steps[own], cost[own] + teams.price[team]))
         made.append((own, start[own], teams.members[team]))
@@ -169,7 +180,7 @@ def _one_tow_a_tug(draft: Draft, stays: Stays, timelines: Timelines, parts: list
 
 
 def _calls_in_order(draft: Draft, stays: Stays, parts: list[_Part]) -> None:
-    """The vessel is one: its earlier call has it until it has left, its later from when it comes."""
+    """The earlier call has the vessel until it has left, and the later from when it comes."""
     ships = stays.instance.ships
     numbers = {ship.id: number for number, ship in enumerate(ships)}
     for later, ship in enumerate(ships):
@@ -184,3 +195,17 @@ def _calls_in_order(draft: Draft, stays: Stays, parts: list[_Part]) -> None:
             elif part.ship == earlier:
                 gone = part.way.outbound[outs.own] + ships[earlier].tow_out
                 draft.exits.hold(outs.number, row, row + np.searchsorted(steps, gone))
+
+
+def _a_team_a_tow(draft: Draft, stays: Stays, parts: list[_Part]) -> dict[Key, int]:
+    rows: dict[Key, int] = {}
+    for part in parts:
+        for (direction, side), steps in zip(
+            part.sides.items(), (draft.entries, draft.exits), strict=True
+        ):
+            if stays.takes_tugs(*(key := (part.ship, direction))):
+                if key not in rows:
+                    starts = stays.starts[part.ship][direction]
+                    rows[key] = draft.timeline(len(starts), 0, Sense.COVERED)
+                steps.hold(side.number, rows[key] + side.start, rows[key] + side.start + 1)
+    return rows

@@ -1,23 +1,34 @@
 """The ways of solving `berth-tug`."""
 
-from collections.abc import Callable
+from dataclasses import replace
 
 from ...schemas.result import Progress, Stop
 from ..answer import Answer
 from ..clock import Clock
 from .fcfs import first_come_first_served
-from .naming import named
-from .plan import Plan
+from .naming import Booking
+from .pricing import Pricing
+from .search import Search
 from .stays import Stays
 
+METHODS = ("exact", "fcfs")
 
-def fcfs(stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
+
+def answer_of(method: str, stays: Stays, clock: Clock, progress: Progress) -> Answer[list[Booking]]:
+    """Both begin first come, first served, bounded by what the ships would cost, each alone."""
+    if not stays.instance.ships:
+        return Answer([], 0.0, 0.0, fcfs_value=0.0)
     with clock.timing("fcfs"):
-        found = first_come_first_served(stays, clock)
-    stop = Stop.FINISHED if clock.left else clock.stop
-    if found is None:
-        return Answer(None, None, 0.0, stop)
-    return Answer(named(stays, found[0]), found[1], 0.0, stop, found[1])
-
-
-METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer[Plan]]] = {"exact": fcfs, "fcfs": fcfs}
+        start = first_come_first_served(stays, clock)
+    bookings, value = start or (None, None)
+    if not clock.left:
+        return Answer(bookings, value, 0.0, clock.stop)
+    progress(value, None)
+    with clock.timing("build"):
+        pricing = Pricing(stays)
+        alone = pricing.quote(pricing.no_duals, 1, clock)
+    if alone is None:
+        return Answer(bookings, value, 0.0, clock.stop, value)
+    if method == "fcfs":
+        return Answer(bookings, value, alone.bound.value, Stop.FINISHED, value)
+    return replace(Search(pricing, clock, progress).solve(alone, start), fcfs_value=value)

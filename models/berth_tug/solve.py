@@ -1,16 +1,21 @@
 """From a `berth-tug` instance to a checked result."""
 
+import math
 from dataclasses import asdict, replace
 
-from ...schemas.result import Outcome, Progress, Result, Status
-from ..answer import graded, require_valid, unsolved
+from ...schemas.result import Outcome, Progress, Result, Status, Stop
+from ..answer import Answer, graded, require_valid, unsolved
 from ..clock import Clock
 from ..model import Model
 from . import check
 from .activities import activities
+from .conflict import explain, stranded
+from .holdups import Holdups
 from .instance import Instance
-from .methods import METHODS
-from .stays import list_stays
+from .methods import METHODS, answer_of
+from .naming import Booking, named
+from .stays import Stays, list_stays
+from .unserved import Crowding
 
 
 def _solve(
@@ -18,18 +23,36 @@ def _solve(
 ) -> Result:
     with clock.timing("build"):
         stays = list_stays(instance)
-    answer = METHODS[method](stays, clock, progress)
-    result = Result(instance.model, method, Status.INFEASIBLE, answer.stop, instance.step_minutes)
-    if (plan := answer.plan) is None:
-        return unsolved(result, answer, clock)
+    result = Result(instance.model, method, Status.INFEASIBLE, Stop.FINISHED, instance.step_minutes)
+    if message := stranded(stays):
+        return replace(result, message=message)
+    answer = answer_of(method, stays, clock, progress)
+    result = replace(result, stop=answer.stop)
+    if answer.plan is not None:
+        with clock.timing("check"):
+            return _checked(stays, answer.plan, answer, result)
+    if answer.bound == math.inf:
+        return replace(result, message=explain(instance, clock))
+    return unsolved(result, answer, clock)
+
+
+def _checked(
+    stays: Stays, bookings: list[Booking], answer: Answer[list[Booking]], result: Result
+) -> Result:
+    instance, plan = stays.instance, named(stays, bookings)
     require_valid(check.faults(instance, plan))
-    served = {stay.ship for stay in plan.stays}
+    holdups, crowding = Holdups(stays, plan), Crowding(stays, bookings)
     return replace(
         graded(result, answer, check.costs(instance, plan)),
         activities=activities(instance, plan),
-        outcomes=tuple(Outcome(ship.id, ship.id in served) for ship in instance.ships),
+        outcomes=tuple(
+            holdups.outcome(ship)
+            if ship.id in holdups.served
+            else Outcome(ship.id, served=False, unserved_reason=crowding.reason(number))
+            for number, ship in enumerate(instance.ships)
+        ),
         solution=asdict(plan),
     )
 
 
-MODEL = Model(Instance, tuple(METHODS), ("cost",), _solve)
+MODEL = Model(Instance, METHODS, ("cost",), _solve)

@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...schemas.errors import InputError
 from ..engine.arrays import Bools, Ints, spread
 from ..fields import Direction
 from .instance import Berth, Instance, Ship
@@ -19,6 +20,7 @@ from .teams import Fleet
 
 NONE = -1
 FOREVER = 1 << 40
+MOST_STARTS = 3_000_000
 
 
 @dataclass(frozen=True)
@@ -83,7 +85,8 @@ def list_stays(instance: Instance) -> Stays:
     alike: dict[object, list[Berth]] = defaultdict(list)
     for berth in instance.berths:
         alike[berth.closures, tuple(fits(ship, berth) for ship in instance.ships)].append(berth)
-    berths, last = list(alike.values()), _last_useful_step(instance)
+    berths, last = list(alike.values()), last_useful_step(instance)
+    _require_room(instance, berths, last)
     ways = [
         [
             way
@@ -94,6 +97,21 @@ def list_stays(instance: Instance) -> Stays:
         for ship in instance.ships
     ]
     return Stays(instance, fleet, berths, ways)
+
+
+def _require_room(instance: Instance, berths: list[list[Berth]], last: int) -> None:
+    starts = 0
+    for ship in instance.ships:
+        steps = last + 1
+        if not ship.alongside:
+            steps = min(steps, ship.max_early + ship.max_late + 2 * instance.slack + 1)
+            steps *= 1 if instance.hold_berth_until_towed else min(instance.slack, last) + 1
+        starts += steps * sum(fits(ship, kind[0]) for kind in berths)
+    if starts > MOST_STARTS:
+        raise InputError(
+            f"The ships have {starts:,} ways to berth and leave, and the solver takes "
+            f"{MOST_STARTS:,}. Use a longer step, or lower slack, max_late or horizon."
+        )
 
 
 def fits(ship: Ship, berth: Berth) -> bool:
@@ -175,7 +193,7 @@ def _used(way: Way) -> Iterator[Way]:
         yield Way(way.kind, way.inbound[entries], place[first], place[last], *rest)
 
 
-def _last_useful_step(instance: Instance) -> int:
+def last_useful_step(instance: Instance) -> int:
     """Once all else is over, the ships alongside can leave one after another."""
     ships, preparation = instance.ships, instance.preparation
     over = [

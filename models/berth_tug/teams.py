@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Floats, Ints, floats, ints, spread
+from ..engine.arrays import Bools, Floats, Ints, floats, ints, spread
 from .instance import HORSEPOWER_ROUNDING, Instance, Tug
 
 BANDS = 96
@@ -32,6 +32,9 @@ class Teams:
     price: Floats
     passed_over: Floats
     """For each start, no team that is not here costs less."""
+
+    def only(self, kept: Bools) -> "Teams":
+        return Teams(self.start[kept], self.members[kept], self.price[kept], self.passed_over)
 
     @property
     def least(self) -> Floats:

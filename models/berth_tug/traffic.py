@@ -1,8 +1,11 @@
 """What a set of bookings leaves free, and the cheapest stay that still fits."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
-from ..engine.arrays import Floats, Ints, ints
+from ..engine.arrays import Bools, Floats, Ints, ints
 from ..engine.choices import Menu, Prices
 from ..fields import DIRECTIONS, Direction
 from .naming import Booking
@@ -34,8 +37,8 @@ class Timelines:
 
 
 class Traffic:
-    def __init__(self, stays: Stays) -> None:
-        self.stays, self.timelines = stays, Timelines(stays)
+    def __init__(self, stays: Stays, bookings: Iterable[Booking], timelines: Timelines) -> None:
+        self.stays, self.timelines = stays, timelines
         self.bookings: dict[int, Booking] = {}
         self._berths = [
             np.full(len(steps), len(berths))
@@ -43,13 +46,12 @@ class Traffic:
         ]
         self._tugs = np.tile(stays.fleet.size, (len(self.timelines.tugs), 1))
         self._numbers = {ship.id: number for number, ship in enumerate(stays.instance.ships)}
+        for booking in bookings:
+            self.book(booking)
 
     def book(self, booking: Booking) -> None:
         self.bookings[booking.ship] = booking
         self._take(booking, 1)
-
-    def cancel(self, number: int) -> None:
-        self._take(self.bookings.pop(number), -1)
 
     def _take(self, booking: Booking, amount: int) -> None:
         steps, ship = self.timelines.berths[booking.kind], self.stays.instance.ships[booking.ship]
@@ -63,34 +65,35 @@ class Traffic:
 
     def cheapest(self, number: int) -> tuple[Booking, float] | None:
         """The ship's cheapest stay among what is left, and its cost."""
-        found = self._cheapest(number, {way: self._teams(number, way) for way in DIRECTIONS})
-        if found is None:
-            return None
-        booking, ship = found[0], self.stays.instance.ships[number]
-        ready = booking.starts["in"] + self.stays.busy(ship, "in")
-        if booking.teams["out"] and booking.teams["in"] and booking.starts["out"] < ready:
-            # Its inbound tugs may still be preparing when it leaves.
-            inbound = Booking(
-                number, booking.kind, 0, 0, booking.starts, {"in": booking.teams["in"]}
-            )
-            teams = self._teams(number, "in")
+        stays, starts = self.stays, self.stays.starts[number]["in"]
+        teams: dict[Direction, Teams] = {way: self._teams(number, way) for way in DIRECTIONS}
+        best, untried = None, np.ones(len(starts), bool)
+        while (found := self._cheapest(number, teams, untried)) and (
+            not best or found[1] < best[1]
+        ):
+            booking = found[0]
+            ready = booking.starts["in"] + stays.busy(stays.instance.ships[number], "in")
+            if not all(booking.teams.values()) or booking.starts["out"] >= ready:
+                return found
+            # Its inbound tugs are still preparing when it leaves, so try this start without them.
+            inbound = replace(booking, released=booking.berthed, teams={"in": booking.teams["in"]})
             self._take(inbound, 1)
             leaving = self._teams(number, "out")
             self._take(inbound, -1)
-            return self._cheapest(number, {"in": teams, "out": leaving}, booking.starts["in"])
-        return found
+            untried &= ~(then := starts == booking.starts["in"])
+            found = self._cheapest(number, {"in": teams["in"], "out": leaving}, then)
+            best = found if found and (not best or found[1] < best[1]) else best
+        return best
 
     def _cheapest(
-        self, number: int, teams: dict[Direction, Teams], comes: int | None = None
+        self, number: int, teams: dict[Direction, Teams], comes: Bools
     ) -> tuple[Booking, float] | None:
         stays, best = self.stays, None
         ship, starts = stays.instance.ships[number], stays.starts[number]
         towage = {direction: _prices(teams[direction]) for direction in DIRECTIONS}
         earliest, latest = self._between_its_calls(number)
-        towage["in"][starts["in"] < earliest] = np.inf
+        towage["in"][~comes | (starts["in"] < earliest)] = np.inf
         towage["out"][starts["out"] + ship.tow_out > latest] = np.inf
-        if comes is not None:
-            towage["in"][starts["in"] != comes] = np.inf
         for way in stays.ways[number]:
             entry, exit = stays.costs(ship, way)
             entry = entry + towage["in"][np.searchsorted(starts["in"], way.inbound)]
@@ -131,16 +134,23 @@ class Traffic:
             return None
         return int(usable[best[0]]), int(prices.complete(best).exit[0])
 
-    def _teams(self, number: int, direction: Direction) -> Teams:
+    def free_tugs(self, number: int, direction: Direction) -> Ints:
+        """By start and kind, the tugs that are free for all of this tow."""
         stays = self.stays
         ship, starts = stays.instance.ships[number], stays.starts[number][direction]
-        if not stays.takes_tugs(number, direction):
-            return no_tugs(len(starts))
         first, last = self.timelines.towing(starts, stays.busy(ship, direction))
         free = np.tile(stays.fleet.size, (len(starts), 1))
         for offset in range(int((last - first).max())):
             within = first + offset < last
             free[within] = np.minimum(free[within], self._tugs[first[within] + offset])
+        return free
+
+    def _teams(self, number: int, direction: Direction) -> Teams:
+        stays = self.stays
+        ship, starts = stays.instance.ships[number], stays.starts[number][direction]
+        if not stays.takes_tugs(number, direction):
+            return no_tugs(len(starts))
+        free = self.free_tugs(number, direction)
         prices = np.broadcast_to(stays.fleet.rate * ship.tow(direction), free.shape)
         return stays.fleet.cheapest(ship.horsepower, prices, 1, free)
 

@@ -1,0 +1,60 @@
+"""Improve a plan by solving again for a few ships, with teams of the tugs that the rest leave."""
+
+import numpy as np
+
+from ..clock import Clock
+from ..engine.arrays import ints
+from ..engine.choices import Columns
+from ..engine.integer import Solution
+from ..engine.neighbourhood import NODES, SECONDS, Neighbourhoods
+from .naming import Booking
+from .pricing import Pricing, Quote
+from .towage import solve_with_teams
+from .traffic import Traffic
+
+COLUMNS_A_SHIP = 40
+TEAMS_A_START = 5
+
+
+class Rebooking(Neighbourhoods):
+    def __init__(self, pricing: Pricing, quote: Quote, cut_rounds: int) -> None:
+        super().__init__(pricing.bare.program, quote.bound, ints([]))
+        self.pricing, self.cut_rounds = pricing, cut_rounds
+        self._none = {key: own.only(own.start < 0) for key, own in quote.teams.items()}
+
+    def rebook(
+        self, best: Columns, bookings: list[Booking], cutoff: float, clock: Clock
+    ) -> tuple[Solution, list[Booking]] | None:
+        """Try one neighbourhood. They grow while they are easy, and shrink when they are not."""
+        pricing, program, stays = self.pricing, self.program, self.pricing.stays
+        free = self._related(best)
+        held = best[np.setdiff1d(np.arange(len(best)), free)]
+        room = program.room(program.load(held, np.ones(len(held))))
+        traffic = Traffic(stays, (b for b in bookings if b.ship not in free), pricing.timelines)
+        duals, offer = self.priced.duals.copy(), dict(self._none)
+        tows = {key: row for key, row in pricing.bare.tow_rows.items() if key[0] in free}
+        for key, row in tows.items():
+            horsepower, prices = (
+                stays.instance.ships[key[0]].horsepower,
+                pricing.tug_prices(key, duals),
+            )
+            offer[key] = stays.fleet.cheapest(
+                horsepower, prices, TEAMS_A_START, traffic.free_tugs(*key)
+            )
+            least = offer[key].least
+            duals[row : row + len(least)] = np.where(np.isinf(least), 0, least)
+            room[row + np.flatnonzero(np.isinf(least))] = 0
+        prices = program.fitting(program.prices(duals), room)
+        cheapest, _ = prices.cheapest(COLUMNS_A_SHIP * len(free), cutoff - self.priced.value, free)
+        found, verdict = solve_with_teams(
+            pricing,
+            self.priced,
+            Columns.union(cheapest, best),
+            pricing.merged([offer], bookings),
+            clock.within(SECONDS),
+            cutoff,
+            self.cut_rounds,
+            NODES,
+        )
+        self._size = float(np.clip(self._size * (1.08 if verdict.finished else 0.8), 4, len(best)))
+        return found

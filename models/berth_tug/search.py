@@ -1,0 +1,128 @@
+"""The exact method: price, then take turns at neighbourhoods and at ever wider searches by SCIP.
+
+A team takes several tugs at once, so the relaxation splits tugs between tows. SCIP's cuts close
+most of the gap that this leaves.
+"""
+
+from ...schemas.result import Progress, Stop
+from ..answer import Answer
+from ..clock import Clock
+from ..engine.choices import Columns
+from ..engine.integer import MOST_COLUMNS, Solution
+from ..engine.scip import Verdict
+from ..engine.standing import Standing
+from .naming import Booking
+from .neighbourhood import Rebooking
+from .pricing import Pricing, Quote
+from .relaxation import relax
+from .towage import solve_with_teams, with_any_teams
+
+CUT_ROUNDS, NEIGHBOURHOOD_CUT_ROUNDS = 10, 5
+FIRST_PER_SHIP = 150
+"""Columns, and as many teams, in the first wide search."""
+FIRST_SECONDS = 8
+GROWTH = 4
+FIRST_TEAMS, MOST_TEAMS = 32, 3_000_000
+"""Teams priced: for each start at first, and in all at most."""
+QUICK_PATIENCE, PATIENCE = 4, 12
+"""Neighbourhoods in a row that bring nothing, before a wide search."""
+
+
+class Search:
+    def __init__(self, pricing: Pricing, clock: Clock, progress: Progress) -> None:
+        self.pricing, self.clock = pricing, clock
+        self.standing = Standing(with_any_teams(pricing), None, progress)
+        self.bookings: list[Booking] = []
+        """Of the best plan, whose columns say nothing of its teams."""
+        self.support: list[Booking] = []
+
+    def solve(
+        self, alone: Quote, start: tuple[list[Booking], float] | None
+    ) -> Answer[list[Booking]]:
+        standing, clock = self.standing, self.clock
+        if start:
+            self._offer(*start)
+        standing.raise_bound(alone.bound.value)
+        if self._going:
+            with clock.timing("price"):
+                priced, self.support = relax(self.pricing, alone, start, clock, self._offer)
+                standing.raise_bound(priced.value)
+                quote = self.pricing.quote(priced.duals, self._affordable(FIRST_TEAMS), clock)
+            if quote:
+                with clock.timing("prove"):
+                    self._prove(quote)
+        stop = Stop.FINISHED if standing.settled else standing.stop if clock.left else clock.stop
+        if standing.best is None:
+            return Answer(None, None, standing.bound, stop)
+        return Answer(self.bookings, standing.best.value, standing.bound, stop)
+
+    @property
+    def _going(self) -> bool:
+        return not self.standing.settled and self.clock.left > 0
+
+    def _affordable(self, teams: int) -> int:
+        starts = sum(len(steps) for own in self.pricing.stays.starts for steps in own.values())
+        return max(1, min(teams, MOST_TEAMS // starts))
+
+    def _offer(self, bookings: list[Booking], value: float) -> None:
+        self._keep((Solution(self.pricing.bare.columns(bookings), value), bookings))
+
+    def _keep(self, found: tuple[Solution, list[Booking]] | None) -> None:
+        if found:
+            self.standing.offer(found[0])
+            self.bookings = found[1] if self.standing.best is found[0] else self.bookings
+
+    def _prove(self, quote: Quote) -> None:
+        pricing, standing, clock = self.pricing, self.standing, self.clock
+        ships = len(pricing.stays.ways)
+        quick = Rebooking(pricing, quote, 0)
+        thorough = Rebooking(pricing, quote, NEIGHBOURHOOD_CUT_ROUNDS)
+        self._improve(quick, clock, max(QUICK_PATIENCE, ships // 10))
+        count, seconds, teams = FIRST_PER_SHIP * ships, FIRST_SECONDS, FIRST_TEAMS
+        while self._going:
+            count = min(count, MOST_COLUMNS)
+            brief = clock.within(seconds) if clock.left > 1.5 * seconds else clock
+            verdict = self._among_cheapest(quote, count, brief)
+            if not verdict.finished:
+                self._improve(thorough, clock.within(4 * seconds), PATIENCE)
+            elif self._going:
+                if count == MOST_COLUMNS:
+                    standing.stop = Stop.SIZE_LIMIT
+                    return
+                count, teams = count * GROWTH, teams * GROWTH
+                if not quote.complete:
+                    quote = (
+                        pricing.quote(quote.bound.duals, self._affordable(teams), clock) or quote
+                    )
+            seconds = min(2 * seconds, 1e9)
+
+    def _among_cheapest(self, quote: Quote, count: int, clock: Clock) -> Verdict:
+        """A plan that uses any other column or team costs at least its reduced cost more."""
+        pricing, standing, priced = self.pricing, self.standing, quote.bound
+        room = standing.cutoff - priced.value + standing.slack
+        columns, other_columns = priced.prices.cheapest(count, room)
+        offer, other_teams = pricing.shortlist(quote, min(room, other_columns), count)
+        left_out = min(other_columns, other_teams)
+        known = [*self.support, *self.bookings] if left_out <= room else []
+        found, verdict = solve_with_teams(
+            pricing,
+            priced,
+            Columns.union(
+                columns[priced.prices.reduced(columns) <= left_out], pricing.bare.columns(known)
+            ),
+            pricing.merged([offer], known),
+            clock,
+            standing.cutoff,
+            CUT_ROUNDS,
+            on_better=standing.show,
+        )
+        self._keep(found)
+        standing.raise_bound(min(verdict.bound, priced.value + left_out))
+        return verdict
+
+    def _improve(self, near: Rebooking, clock: Clock, patience: int) -> None:
+        standing, idle = self.standing, 0
+        while standing.best and self._going and clock.left and idle < patience:
+            found = near.rebook(standing.best.columns, self.bookings, standing.cutoff, clock)
+            self._keep(found)
+            idle = 0 if found else idle + 1
