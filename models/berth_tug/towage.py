@@ -41,7 +41,7 @@ def solve_with_teams(
 ) -> tuple[tuple[Solution, list[Booking]] | None, Verdict]:
     """The best plan below `cutoff` of these bare columns and these teams, at their own cost."""
     offer = {key: offer[key] for key in pricing.bare.tow_rows}
-    program = replace(_with_teams(pricing, offer), cut_rounds=cut_rounds)
+    program = replace(_with_teams(pricing, offer), cut_rounds=cut_rounds, branch_on_places=False)
     priced = replace(priced, side_prices=program.side_cost + program.side.T @ priced.duals)
     pruning = Pruning(priced, ints([]), reach=math.inf)
     found, verdict = solve_integer(program, columns, clock, cutoff, pruning, nodes, on_better)

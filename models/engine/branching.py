@@ -13,13 +13,13 @@ from .pieces import Pieces
 TIME_SPLITS = 4
 
 
-def splits(choices: Choices, pieces: Pieces) -> Iterator[tuple[Any, Any]]:
+def splits(choices: Choices, pieces: Pieces, places: bool = True) -> Iterator[tuple[Any, Any]]:
     """Rows that define, for each group, "at this place", "in by this step" and "out by this step".
 
     A branch on one of these halves the group. A branch on a column barely dents it.
     """
     for part, key_of, running in (
-        (pieces.entry, choices.entry_place, False),
+        *[(pieces.entry, choices.entry_place, False)] * places,
         (pieces.entry, choices.entry_step, True),
         (pieces.exit, choices.exit_step, True),
     ):

@@ -110,7 +110,7 @@ def solve_integer(
         *_within_capacity(blocks, capacity, exact, as_flow),
     ]
     priorities = [(block.variable, block.priority) for block in blocks if block.priority]
-    for members, chain in splits(program.choices, pieces):
+    for members, chain in splits(program.choices, pieces, program.branch_on_places):
         split = cp.Variable(chain.shape[1], boolean=True)
         constraints.append(members @ chosen == chain @ split)
         priorities.append((split, SPLIT_PRIORITY))

@@ -47,6 +47,8 @@ class Program:
     """Given where a column takes several units of a row. SCIP then sees those rows as they are,
     not as a flow, and cuts them for so many rounds.
     """
+    branch_on_places: bool = True
+    """False where another place is mostly as good, so that such a branch would settle nothing."""
 
     def steps(self, columns: Columns) -> sparse.csr_array:
         steps = sparse.csr_array(self.entry_steps[columns.entry] + self.exit_steps[columns.exit])
