@@ -15,6 +15,7 @@ from .naming import Booking
 from .neighbourhood import Rebooking
 from .pricing import Pricing, Quote
 from .relaxation import relax
+from .reshuffle import Reshuffle
 from .towage import solve_with_teams, with_any_teams
 
 CUT_ROUNDS, NEIGHBOURHOOD_CUT_ROUNDS = 10, 5
@@ -24,8 +25,14 @@ FIRST_SECONDS = 8
 GROWTH = 4
 FIRST_TEAMS, MOST_TEAMS = 32, 3_000_000
 """Teams priced: for each start at first, and in all at most."""
-QUICK_PATIENCE, PATIENCE = 4, 12
+PATIENCE = 12
 """Neighbourhoods in a row that bring nothing, before a wide search."""
+RESHUFFLES_A_SHIP = 3
+"""Likewise of reshuffles, before neighbourhoods."""
+RESHUFFLE_FROM = 30_000
+"""Entries and exits. With fewer, and few teams, neighbourhoods are quick enough from the start."""
+FAIR_GAP, GOOD_GAP = 0.025, 0.007
+"""Reshuffles stop within the first of the bound, and quick neighbourhoods within the second."""
 
 
 class Search:
@@ -77,16 +84,22 @@ class Search:
         ships = len(pricing.stays.ways)
         quick = Rebooking(pricing, quote, 0)
         thorough = Rebooking(pricing, quote, NEIGHBOURHOOD_CUT_ROUNDS)
-        self._improve(quick, clock, max(QUICK_PATIENCE, ships // 10))
+        if pricing.bare_size > RESHUFFLE_FROM or not quote.complete:
+            self._reshuffle(quote, clock.within(0.7 * clock.left), RESHUFFLES_A_SHIP * ships)
+        self._improve(quick, clock.within(0.8 * clock.left), min(ships, PATIENCE), GOOD_GAP)
         count, seconds, teams = FIRST_PER_SHIP * ships, FIRST_SECONDS, FIRST_TEAMS
         while self._going:
             count = min(count, MOST_COLUMNS)
             brief = clock.within(seconds) if clock.left > 1.5 * seconds else clock
             verdict = self._among_cheapest(quote, count, brief)
+            # Wider is better only if what was left out is what holds the bound down.
+            widen = verdict.finished or verdict.bound > standing.bound
             if not verdict.finished:
-                self._improve(thorough, clock.within(4 * seconds), PATIENCE)
-            elif self._going:
-                if count == MOST_COLUMNS:
+                self._improve(
+                    thorough, clock.within(min(4 * seconds, 0.8 * clock.left)), PATIENCE, 0
+                )
+            if widen and self._going:
+                if count == MOST_COLUMNS and verdict.finished:
                     standing.stop = Stop.SIZE_LIMIT
                     return
                 count, teams = count * GROWTH, teams * GROWTH
@@ -120,9 +133,23 @@ class Search:
         standing.raise_bound(min(verdict.bound, priced.value + left_out))
         return verdict
 
-    def _improve(self, near: Rebooking, clock: Clock, patience: int) -> None:
+    def _above(self, gap: float) -> bool:
+        best = self.standing.best
+        return self._going and (best is None or (1 - gap) * best.value > self.standing.bound)
+
+    def _reshuffle(self, quote: Quote, clock: Clock, patience: int) -> None:
+        standing, reshuffle, idle = self.standing, Reshuffle(self.pricing, quote.bound.duals), 0
+        if self._above(FAIR_GAP) and (found := reshuffle.afresh(clock)):
+            self._offer(*found)
+        while standing.best and self._above(FAIR_GAP) and clock.left and idle < patience:
+            found, idle = reshuffle.again(self.bookings, clock), idle + 1
+            if found and found[1] < standing.cutoff:
+                self._offer(*found)
+                idle = 0
+
+    def _improve(self, near: Rebooking, clock: Clock, patience: int, gap: float) -> None:
         standing, idle = self.standing, 0
-        while standing.best and self._going and clock.left and idle < patience:
+        while standing.best and self._above(gap) and clock.left and idle < patience:
             found = near.rebook(standing.best.columns, self.bookings, standing.cutoff, clock)
             self._keep(found)
             idle = 0 if found else idle + 1

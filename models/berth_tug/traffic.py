@@ -1,7 +1,7 @@
 """What a set of bookings leaves free, and the cheapest stay that still fits."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,20 @@ class Timelines:
         return np.searchsorted(self.tugs, starts), np.searchsorted(self.tugs, starts + busy)
 
 
+@dataclass(frozen=True)
+class Tolls:
+    """What a ship is charged besides its costs, for what it keeps from others."""
+
+    ways: list[tuple[Floats, Floats]]
+    """For the entries and the exits of each way."""
+    tugs: dict[Direction, Floats]
+    """By start and kind."""
+
+    def times(self, share: float) -> "Tolls":
+        ways = [(share * entry, share * exit) for entry, exit in self.ways]
+        return Tolls(ways, {direction: share * each for direction, each in self.tugs.items()})
+
+
 class Traffic:
     def __init__(self, stays: Stays, bookings: Iterable[Booking], timelines: Timelines) -> None:
         self.stays, self.timelines = stays, timelines
@@ -63,12 +77,12 @@ class Traffic:
             for kind in team:
                 self._tugs[first:last, kind] -= amount
 
-    def cheapest(self, number: int) -> tuple[Booking, float] | None:
-        """The ship's cheapest stay among what is left, and its cost."""
+    def cheapest(self, number: int, tolls: Tolls | None = None) -> tuple[Booking, float] | None:
+        """The ship's cheapest stay among what is left, and its cost with any tolls."""
         stays, starts = self.stays, self.stays.starts[number]["in"]
-        teams: dict[Direction, Teams] = {way: self._teams(number, way) for way in DIRECTIONS}
+        teams: dict[Direction, Teams] = {way: self._teams(number, way, tolls) for way in DIRECTIONS}
         best, untried = None, np.ones(len(starts), bool)
-        while (found := self._cheapest(number, teams, untried)) and (
+        while (found := self._cheapest(number, teams, untried, tolls)) and (
             not best or found[1] < best[1]
         ):
             booking = found[0]
@@ -78,15 +92,15 @@ class Traffic:
             # Its inbound tugs are still preparing when it leaves, so try this start without them.
             inbound = replace(booking, released=booking.berthed, teams={"in": booking.teams["in"]})
             self._take(inbound, 1)
-            leaving = self._teams(number, "out")
+            leaving = self._teams(number, "out", tolls)
             self._take(inbound, -1)
             untried &= ~(then := starts == booking.starts["in"])
-            found = self._cheapest(number, {"in": teams["in"], "out": leaving}, then)
+            found = self._cheapest(number, {"in": teams["in"], "out": leaving}, then, tolls)
             best = found if found and (not best or found[1] < best[1]) else best
         return best
 
     def _cheapest(
-        self, number: int, teams: dict[Direction, Teams], comes: Bools
+        self, number: int, teams: dict[Direction, Teams], comes: Bools, tolls: Tolls | None
     ) -> tuple[Booking, float] | None:
         stays, best = self.stays, None
         ship, starts = stays.instance.ships[number], stays.starts[number]
@@ -94,8 +108,10 @@ class Traffic:
         earliest, latest = self._between_its_calls(number)
         towage["in"][~comes | (starts["in"] < earliest)] = np.inf
         towage["out"][starts["out"] + ship.tow_out > latest] = np.inf
-        for way in stays.ways[number]:
+        for at, way in enumerate(stays.ways[number]):
             entry, exit = stays.costs(ship, way)
+            if tolls:
+                entry, exit = entry + tolls.ways[at][0], exit + tolls.ways[at][1]
             entry = entry + towage["in"][np.searchsorted(starts["in"], way.inbound)]
             exit = exit + towage["out"][np.searchsorted(starts["out"], way.outbound)]
             found = self._pair(way, entry, exit)
@@ -145,13 +161,14 @@ class Traffic:
             free[within] = np.minimum(free[within], self._tugs[first[within] + offset])
         return free
 
-    def _teams(self, number: int, direction: Direction) -> Teams:
+    def _teams(self, number: int, direction: Direction, tolls: Tolls | None) -> Teams:
         stays = self.stays
         ship, starts = stays.instance.ships[number], stays.starts[number][direction]
         if not stays.takes_tugs(number, direction):
             return no_tugs(len(starts))
         free = self.free_tugs(number, direction)
         prices = np.broadcast_to(stays.fleet.rate * ship.tow(direction), free.shape)
+        prices = prices + tolls.tugs[direction] if tolls else prices
         return stays.fleet.cheapest(ship.horsepower, prices, 1, free)
 
     def _between_its_calls(self, number: int) -> tuple[int, int]:

@@ -186,12 +186,13 @@ def test_the_paths_for_large_fleets_and_short_steps_prove_the_same_optimum(data)
             (relaxation, "NEW_TEAMS"),
             (relaxation, "DIVE_FROM"),
             (search, "FIRST_TEAMS"),
+            (search, "RESHUFFLE_FROM"),
             (search, "FIRST_PER_SHIP"),
         ):
             patch.setattr(module, name, 1)
         patch.setattr(relaxation, "SMOOTH_FROM", 0)
         patch.setattr(relaxation, "SMOOTH_ROUNDS", 2)
-        patch.setattr(search, "QUICK_PATIENCE", 0)
+        patch.setattr(search, "PATIENCE", 0)
         assert_exact(data)
 
 
