@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Bools, Ints, ints
+from .arrays import Ints, ints
 from .program import Draft
 
+KINDS = 2
+"""Of job: inbound and outbound."""
 ALWAYS = 2**60
 """The end of a shift that has none."""
 
@@ -100,38 +102,44 @@ def add_flow(draft: Draft, pool: Pool, jobs: Jobs) -> Flow:
             masks = [within & (jobs.end <= shift.rest.latest), within & rested]
         if not np.any(masks):
             continue
-        phases = [_Phase(draft, jobs, mask, shift.size, len(pool.repositioning)) for mask in masks]
-        _start_work(draft, pool, shift, phases)
-        _reposition(pool, shift, phases)
-        for rested, phase in enumerate(phases):
-            ones = np.ones_like(phase.job)
-            arcs.append((phase.variable, phase.job, ones * number, ones * rested))
+        phases = []
+        for rested, mask in enumerate(masks):
+            job = np.flatnonzero(mask)
+            variable = draft.variables(len(job), shift.size, integer=True)
+            phase = Network(draft, shift.size, jobs.kind[job], jobs.start[job], jobs.end[job])
+            for rows, sign in ((jobs.row[job], -1), (phase.leaves, 1), (phase.reaches, -1)):
+                draft.side.add(rows, variable, sign)
+            phases.append(phase)
+            arcs.append((variable, job, np.full_like(job, number), np.full_like(job, rested)))
+        connect(draft, pool, shift, phases)
     return Flow(jobs, *(ints(arc[field] for arc in arcs) for field in range(4)))
 
 
-class _Phase:
-    """The part of a shift before its rest, or after.
+class Network:
+    """A shift, or the part of it before its rest, or after.
 
     Nodes are (kind, step): ready for a job of that kind, or just done with one. No more units
     leave a node than reach it; the others go home.
     """
 
-    def __init__(self, draft: Draft, jobs: Jobs, mask: Bools, size: int, kinds: int) -> None:
+    def __init__(self, draft: Draft, size: int, kind: Ints, start: Ints, end: Ints) -> None:
         self.draft, self.size = draft, size
-        self.job = np.flatnonzero(mask)
-        self.variable = draft.variables(len(self.job), size, integer=True)
-        draft.side.add(jobs.row[self.job], self.variable, -1)
+        self.leaves, self.reaches = np.zeros_like(kind), np.zeros_like(kind)
+        """For each job, the row of the node that its units leave, and of that which they reach."""
         self.ready: list[tuple[Ints, int]] = []
         self.done: list[tuple[Ints, int]] = []
-        for kind in range(kinds):
-            of_kind = jobs.kind[self.job] == kind
-            for nodes, times, sign in ((self.ready, jobs.start, 1), (self.done, jobs.end, -1)):
-                steps, node = np.unique(times[self.job][of_kind], return_inverse=True)
+        for own in range(KINDS):
+            of_kind = kind == own
+            for nodes, times, rows in (
+                (self.ready, start, self.leaves),
+                (self.done, end, self.reaches),
+            ):
+                steps, node = np.unique(times[of_kind], return_inverse=True)
                 first = draft.timeline(len(steps), 0)
-                draft.side.add(first + node, self.variable[of_kind], sign)
+                rows[of_kind] = first + node
                 nodes.append((steps, first))
-            steps, first = self.ready[kind]
-            self.make_ready(first + np.arange(len(steps)), kind, steps + 1)
+            steps, first = self.ready[own]
+            self.make_ready(first + np.arange(len(steps)), own, steps + 1)
 
     def make_ready(self, tails: Ints, kind: int, from_step: Ints) -> None:
         """Add arcs from these nodes to the first job of this kind at or after each step."""
@@ -143,7 +151,13 @@ class _Phase:
         self.draft.side.add(first + node[reached], arcs, -1)
 
 
-def _start_work(draft: Draft, pool: Pool, shift: Shift, phases: list[_Phase]) -> None:
+def connect(draft: Draft, pool: Pool, shift: Shift, phases: list[Network]) -> None:
+    """Add the ways to a first job, and from each job to the next."""
+    _start_work(draft, pool, shift, phases)
+    _reposition(pool, shift, phases)
+
+
+def _start_work(draft: Draft, pool: Pool, shift: Shift, phases: list[Network]) -> None:
     source = draft.timeline(1, 0)
     draft.side.add(source, draft.variables(1, shift.size, shift.cost, integer=True), -1)
     for phase in phases:
@@ -151,7 +165,7 @@ def _start_work(draft: Draft, pool: Pool, shift: Shift, phases: list[_Phase]) ->
             phase.make_ready(np.array([source]), kind, np.array([max(shift.start, step)]))
 
 
-def _reposition(pool: Pool, shift: Shift, phases: list[_Phase]) -> None:
+def _reposition(pool: Pool, shift: Shift, phases: list[Network]) -> None:
     for phase in phases:
         for last, (ends, first) in enumerate(phase.done):
             nodes = first + np.arange(len(ends))

@@ -53,9 +53,7 @@ class Relaxation:
         """Raise the bound until it is the relaxation's optimum (true) or time runs out."""
         program, groups = self.program, self.program.choices.groups
         while clock.left and self.best.value <= program.ceiling + 1:
-            self._lp.setOptionValue("time_limit", self._lp.getRunTime() + clock.left)
-            self._lp.run()
-            if self._lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            if not self._run(clock):
                 return False
             solution = self._lp.getSolution()
             values, row_duals = np.array(solution.col_value), np.array(solution.row_dual)
@@ -76,6 +74,34 @@ class Relaxation:
             else:
                 return True
         return False
+
+    def widen(self, columns: Columns) -> None:
+        self._add_columns(columns[~np.isin(columns.keys, self.columns.keys)])
+
+    def hold(self, which: Ints, least: float, most: float = np.inf) -> None:
+        """Bound the amounts of these of the columns."""
+        bounds = (np.full(len(which), float(amount)) for amount in (least, most))
+        self._lp.changeColsBounds(len(which), self._first_column + which, *bounds)
+
+    def settle(self, clock: Clock, cutoff: float) -> float:
+        """Solve over the columns at hand. Infinite if nothing is found below the cut-off."""
+        groups = self.program.choices.groups
+        self._lp.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
+        self._lp.setOptionValue("objective_bound", cutoff)
+        while self._run(clock) and (value := self._lp.getObjectiveValue()) < cutoff:
+            values = np.array(self._lp.getSolution().col_value)
+            self.amounts = values[self._first_column :]
+            if not len(broken := self._broken_rows(values[groups : self._first_column])):
+                return value
+            self._add_rows(broken)
+        return np.inf
+
+    def _run(self, clock: Clock) -> bool:
+        if not clock.left:
+            return False
+        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + clock.left)
+        self._lp.run()
+        return self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
     def _broken_rows(self, side_values: Floats) -> Ints:
         program, used = self.program, np.flatnonzero(self.amounts > TOLERANCE)

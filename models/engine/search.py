@@ -10,6 +10,7 @@ from .arrays import ints
 from .bound import bound_at
 from .choices import Columns
 from .climb import climb
+from .diving import dive
 from .integer import MOST_COLUMNS, Pruning, Solution, solve_integer
 from .neighbourhood import Neighbourhoods
 from .paths import on_cheap_paths
@@ -33,11 +34,20 @@ IDLE_NEIGHBOURHOODS = 12
 
 
 def price_prune_prove(
-    program: Program, start: Solution | None, clock: Clock, progress: Progress
+    program: Program,
+    start: Solution | None,
+    clock: Clock,
+    progress: Progress,
+    relaxation: Relaxation | None = None,
 ) -> Standing:
+    """A `relaxation` that the caller has solved gives the prices, and first plans by diving."""
     search = _Search(Standing(program, start, progress), clock)
-    with clock.timing("price"):
-        search.price()
+    if relaxation is None:
+        with clock.timing("price"):
+            search.price()
+    else:
+        with clock.timing("dive"):
+            search.dive_from(relaxation)
     with clock.timing("prove"):
         search.prove()
     return search.standing
@@ -52,6 +62,7 @@ class _Search:
         self.support = Columns.union(start and start.columns)
         """The columns that go with the prices."""
         self.cuts = ints([])
+        self.first_count = FIRST_PER_GROUP * program.choices.groups
         entries = len(program.choices.group)
         self.large = program.choices.groups > LARGE_GROUPS and entries > LARGE_ENTRIES
         """Then the simplex method, ours or SCIP's, would use up the time for little."""
@@ -74,9 +85,17 @@ class _Search:
             brief = self.clock.within(self.clock.left * (0.3 if self.smooth else 0.6))
             relaxation = Relaxation(self.program, self.support, self.priced)
             self.large = not relaxation.solve(brief) or brief.elapsed > SLOW_SECONDS
-            self.priced, self.support = relaxation.best, relaxation.support
-            self.cuts = relaxation.rows
-            self.standing.raise_bound(self.priced.value)
+            self._adopt(relaxation)
+
+    def dive_from(self, relaxation: Relaxation) -> None:
+        self.smooth, self.first_count = False, self.first_count * GROWTH
+        self._adopt(relaxation)
+        if self.going:
+            dive(relaxation, self.standing, self.clock.within(0.8 * self.clock.left))
+
+    def _adopt(self, relaxation: Relaxation) -> None:
+        self.priced, self.support, self.cuts = relaxation.best, relaxation.support, relaxation.rows
+        self.standing.raise_bound(self.priced.value)
 
     def prove(self) -> None:
         """Search ever more columns, cheapest first. A long search gives way to neighbourhoods."""
@@ -89,7 +108,7 @@ class _Search:
                 clock.within(clock.left * (0.25 if self.large else 0.9)),
             )
         neighbourhoods = Neighbourhoods(program, self.priced, self.cuts)
-        count, seconds = FIRST_PER_GROUP * program.choices.groups, FIRST_SECONDS
+        count, seconds = self.first_count, FIRST_SECONDS
         if self.large or clock.elapsed > SLOW_SECONDS:
             self._improve(neighbourhoods, clock, 4 * IDLE_NEIGHBOURHOODS)
             seconds = max(seconds, clock.elapsed / 2)

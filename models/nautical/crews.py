@@ -22,6 +22,9 @@ class Times(NamedTuple):
     start: Ints
     resumed: Ints
 
+    def only(self, members: Ints) -> "Times":
+        return Times(self.start[members], self.resumed[members])
+
 
 @dataclass(frozen=True)
 class Crew:
@@ -43,6 +46,10 @@ class Crew:
     @property
     def size(self) -> int:
         return self.pool.shifts[0].size
+
+    def in_time(self, movement: int, ready: int) -> int:
+        """The first start for which a unit that is ready at this tick is not late."""
+        return -int((self.begins[movement] - ready) // self.ticks)
 
     def spans(self, times: Times) -> tuple[Ints, Ints]:
         boards = times.start if self.name == "pilots" else times.resumed
@@ -112,6 +119,10 @@ def _crew(name: CrewName, service: Service, movements: tuple[Movement, ...]) -> 
         tuple(travel.from_station(way) * ticks for way in DIRECTIONS),
     )
     return Crew(name, service, pool, ticks, units, kind, begins, ends)
+
+
+def can_staff(instance: Instance, times: Times) -> bool:
+    return all(crew.routes(times) is not None for crew in crews_of(instance))
 
 
 def staffed(instance: Instance, times: Times) -> Plan:

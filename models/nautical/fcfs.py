@@ -13,14 +13,12 @@ from .crews import Crew, Times, crews_of
 from .instance import Instance, Movement
 
 
-def first_come_first_served(
-    instance: Instance, clock: Clock, ranks: Sequence[float] | None = None
-) -> Times | None:
-    """None if a movement misses its last window, or time runs out. `ranks` gives another order."""
+def first_come_first_served(instance: Instance, clock: Clock) -> Times | None:
+    """None if a movement misses its last window, or time runs out."""
     movements, crews = instance.movements, crews_of(instance)
     rosters = {crew.name: Roster(crew.pool) for crew in crews}
     starts, ends = np.zeros(len(movements), np.int64), {}
-    for at in in_turn(movements, ranks):
+    for at in in_turn(movements):
         movement, needed = movements[at], [crew for crew in crews if crew.units[at]]
         ready = max([movement.requested, *(ends[f.movement] + f.lag for f in movement.follows)])
         openings = [ready, *(first for first, _ in movement.windows or ())]
@@ -38,9 +36,8 @@ def first_come_first_served(
     return Times(starts, starts)
 
 
-def in_turn(movements: Sequence[Movement], ranks: Sequence[float] | None = None) -> Iterator[int]:
-    """By rank, which is the request unless given, but never before a movement that it follows."""
-    ranks = [movement.requested for movement in movements] if ranks is None else ranks
+def in_turn(movements: Sequence[Movement]) -> Iterator[int]:
+    """In order of request, but never before a movement that it follows."""
     number = {movement.id: at for at, movement in enumerate(movements)}
     order = TopologicalSorter(
         {at: [number[link.movement] for link in each.follows] for at, each in enumerate(movements)}
@@ -49,7 +46,7 @@ def in_turn(movements: Sequence[Movement], ranks: Sequence[float] | None = None)
     waiting: list[tuple[float, int]] = []
     while order.is_active():
         for at in order.get_ready():
-            heapq.heappush(waiting, (ranks[at], at))
+            heapq.heappush(waiting, (movements[at].requested, at))
         _, at = heapq.heappop(waiting)
         order.done(at)
         yield at
@@ -70,10 +67,8 @@ def can_serve(crew: Crew, roster: Roster, movement: int, starts: Ints) -> Bools:
     return free >= crew.units[movement]
 
 
-def _freed(crew: Crew, roster: Roster, movement: int) -> Ints:
+def _freed(crew: Crew, roster: Roster, movement: int) -> list[int]:
     """The starts at which a unit would be just in time for this movement."""
     kind, gaps = crew.kind[movement], crew.pool.repositioning[:, crew.kind[movement]].tolist()
-    ready = [job.end + gaps[job.kind] for unit in roster.units for job in unit.jobs]
-    return -(
-        (crew.begins[movement] - np.array([crew.pool.first_start[kind], *ready])) // crew.ticks
-    )
+    ready = {job.end + gaps[job.kind] for unit in roster.units for job in unit.jobs}
+    return [crew.in_time(movement, tick) for tick in (crew.pool.first_start[kind], *ready)]

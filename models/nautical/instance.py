@@ -1,6 +1,6 @@
 """The `nautical` instance. Times are whole steps from 0, and spans are `[start, end)`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Literal, Self
 
@@ -106,6 +106,22 @@ class Instance(Document):
         for crew in WORK:
             if service := getattr(self, crew):
                 yield crew, service
+
+    def only(self, movements: Sequence[Movement]) -> Self:
+        """The instance with these movements, which follow no others."""
+        kept = {movement.id for movement in movements}
+        linked = [tuple(f for f in each.follows if f.movement in kept) for each in movements]
+        own = (m.model_copy(update={"follows": f}) for m, f in zip(movements, linked, strict=True))
+        return self.model_copy(update={"movements": tuple(own)})
+
+    def links(self) -> Iterator[tuple[int, int, int]]:
+        """Each `follows`: the earlier movement's place, the later's, and the steps from start to
+        start, waits apart."""
+        number = {movement.id: at for at, movement in enumerate(self.movements)}
+        for later, movement in enumerate(self.movements):
+            for link in movement.follows:
+                earlier = number[link.movement]
+                yield earlier, later, self.movements[earlier].duration + link.lag
 
     @model_validator(mode="after")
     def _orders_resolve(self) -> Self:

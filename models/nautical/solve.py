@@ -1,18 +1,22 @@
 """From a `nautical` instance to a checked result."""
 
+import math
 from dataclasses import asdict, replace
 
 from ...schemas.result import Progress, Result, Status, Stop
 from ..answer import Answer, graded, require_valid, unsolved
 from ..clock import Clock
+from ..engine.arrays import ints
 from ..model import Model
 from . import check
 from .activities import activities
-from .conflict import beyond_the_pools
-from .crews import staffed
-from .fcfs import first_come_first_served
+from .conflict import beyond_the_pools, explain
+from .crews import Times, staffed
 from .holdups import outcomes
 from .instance import OBJECTIVES, Instance
+from .methods import METHODS, proven_impossible
+
+EXPLAIN_SECONDS = 20
 
 
 def _solve(
@@ -24,15 +28,28 @@ def _solve(
     )
     if message := beyond_the_pools(instance):
         return replace(result, message=message)
-    times = first_come_first_served(instance, clock)
-    if times is None:
-        return unsolved(result, Answer(None, None, 0), clock)
+    if instance.movements:
+        answer = METHODS[method](instance, objective, clock, progress)
+    else:
+        answer = Answer(Times(ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)
+    result = replace(result, stop=answer.stop)
+    if answer.plan is not None:
+        with clock.timing("check"):
+            return _checked(instance, objective, answer.plan, answer, result)
+    if answer.bound == math.inf:
+        brief = clock.within(EXPLAIN_SECONDS)
+        message = explain(instance, lambda part: proven_impossible(part, brief.within(3)))
+        return replace(result, message=message)
+    return unsolved(result, answer, clock)
+
+
+def _checked(
+    instance: Instance, objective: str, times: Times, answer: Answer[Times], result: Result
+) -> Result:
     plan = staffed(instance, times)
     require_valid(check.faults(instance, plan))
-    costs = check.costs(instance, plan, objective)
-    value = sum(costs.values())
     return replace(
-        graded(result, Answer(times, value, 0, fcfs_value=value), costs),
+        graded(result, answer, check.costs(instance, plan, objective)),
         activities=activities(instance, plan),
         outcomes=outcomes(instance, plan, times),
         figures=check.figures(instance, plan),
@@ -40,4 +57,4 @@ def _solve(
     )
 
 
-MODEL = Model(Instance, ("exact", "fcfs"), OBJECTIVES, _solve)
+MODEL = Model(Instance, tuple(METHODS), OBJECTIVES, _solve)

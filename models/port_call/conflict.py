@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from ..conflict import fewest, rules_that_matter
 from .instance import Call, Instance
 
 _RULES: dict[str, Callable[[Instance], Instance]] = {
@@ -24,24 +25,9 @@ _RULES: dict[str, Callable[[Instance], Instance]] = {
 
 def explain(instance: Instance, proven_impossible: Callable[[Instance], bool]) -> str:
     """Drop calls, then rules, for as long as what is left can be proven impossible."""
-    core = instance
-    size = max(1, len(core.calls) // 2)
-    while size:
-        at = 0
-        while at < len(core.calls):
-            fewer = _with_calls(core, [*core.calls[:at], *core.calls[at + size :]])
-            if fewer.calls and proven_impossible(fewer):
-                core = fewer
-            else:
-                at += size
-        size //= 2
-    rules = []
-    for name, drop in _RULES.items():
-        relaxed = drop(core)
-        if relaxed == core or proven_impossible(relaxed):
-            core = relaxed
-        else:
-            rules.append(name)
+    calls = fewest(instance.calls, lambda part: proven_impossible(_with_calls(instance, part)))
+    core = _with_calls(instance, calls)
+    rules = rules_that_matter(core, _RULES, proven_impossible)
     names = ", ".join(call.id for call in core.calls)
     return (
         f"No plan exists: {names} cannot {'all ' if len(core.calls) > 1 else ''}be served within "

@@ -1,0 +1,38 @@
+"""Shrinking an instance that has no plan to a small one that still has none."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Instance = TypeVar("Instance")
+
+
+def fewest(items: Sequence[Item], proven_impossible: Callable[[list[Item]], bool]) -> list[Item]:
+    """Drop items, half at a time and then ever fewer."""
+    kept, size = list(items), max(1, len(items) // 2)
+    while size:
+        at = 0
+        while at < len(kept):
+            fewer = kept[:at] + kept[at + size :]
+            if fewer and proven_impossible(fewer):
+                kept = fewer
+            else:
+                at += size
+        size //= 2
+    return kept
+
+
+def rules_that_matter(
+    instance: Instance,
+    rules: Mapping[str, Callable[[Instance], Instance]],
+    proven_impossible: Callable[[Instance], bool],
+) -> list[str]:
+    """The names of the rules that cannot be dropped. Each name maps to what drops its rule."""
+    names = []
+    for name, drop in rules.items():
+        relaxed = drop(instance)
+        if relaxed == instance or proven_impossible(relaxed):
+            instance = relaxed
+        else:
+            names.append(name)
+    return names

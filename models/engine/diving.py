@@ -1,0 +1,86 @@
+"""Plans from the linear relaxation: settle the earliest group that is split, solve, and repeat.
+
+Only for side variables that cost nothing, and that can be whole whenever the columns are.
+"""
+
+import numpy as np
+
+from ..clock import Clock
+from .arrays import Ints, ints
+from .choices import Columns
+from .integer import Solution
+from .relaxation import TOLERANCE, Relaxation
+from .standing import Standing
+
+COLUMNS_A_GROUP = 60
+TRIED = 3
+"""So many columns are tried at each step, and the one that raises the cost least is kept."""
+EARLY = 1.5
+"""They come from the earliest split columns, whose amounts add up to this."""
+FREED = (15, 50)
+"""Later dives free between so many groups that are neighbours in time, and hold the others."""
+IDLE_DIVES_A_GROUP = 1.5
+
+
+def dive(relaxation: Relaxation, standing: Standing, clock: Clock) -> None:
+    """Offer a first plan. Then, in a large problem, dive again into one stretch after another."""
+    choices, priced = relaxation.program.choices, relaxation.best
+    groups, rng = choices.groups, np.random.default_rng(0)
+    cheapest, _ = priced.prices.cheapest(COLUMNS_A_GROUP * groups, standing.cutoff - priced.value)
+    relaxation.widen(cheapest)
+    best, idle = _dive(relaxation, standing, ints([]), clock, rng), 0
+    if best is None and standing.best:
+        best = np.flatnonzero(np.isin(relaxation.columns.keys, standing.best.columns.keys))
+    patience = IDLE_DIVES_A_GROUP * groups if groups > FREED[1] else 0
+    while best is not None and clock.left and not standing.settled and idle < patience:
+        order, before = (
+            best[np.argsort(choices.entry_step[relaxation.columns.entry[best]])],
+            standing.best,
+        )
+        size = int(rng.integers(*FREED))
+        first = np.clip(rng.integers(groups) - size // 2, 0, groups - size)
+        found = _dive(relaxation, standing, np.r_[order[:first], order[first + size :]], clock, rng)
+        best, idle = best if found is None else found, idle + 1 if standing.best is before else 0
+
+
+def _dive(
+    relaxation: Relaxation, standing: Standing, held: Ints, clock: Clock, rng: np.random.Generator
+) -> Ints | None:
+    """The columns of a plan no dearer than the best. One as dear gives the next dive a new start."""
+    choices, columns = relaxation.program.choices, relaxation.columns
+    step = choices.entry_step[columns.entry] * (rng.choice((1, -1)) if len(held) else 1)
+    cutoff = standing.cutoff if standing.best is None else standing.best.value + standing.slack
+    relaxation.hold(np.arange(len(columns)), 0)
+    relaxation.hold(held, 1)
+    while (value := relaxation.settle(clock, cutoff)) < cutoff:
+        amounts = relaxation.amounts
+        whole = amounts > 1 - TOLERANCE
+        if whole.sum() == choices.groups:
+            plan = Columns.union(columns[whole])
+            standing.offer(Solution(plan, float(choices.cost(plan).sum())))
+            return np.flatnonzero(whole)
+        split = np.flatnonzero((amounts > TOLERANCE) & ~whole)
+        split = split[np.argsort(step[split], kind="stable")]
+        early = split[: np.searchsorted(np.cumsum(amounts[split]), EARLY) + 1]
+        tried = early[np.argsort(-amounts[early] * rng.uniform(0.6, 1, len(early)))[:TRIED]]
+        relaxation.hold(np.flatnonzero(whole & (step < step[split].min(initial=2**60))), 1)
+        good_enough = value + standing.program.grain / 20 + standing.slack
+        if (pick := _least_harm(relaxation, tried, good_enough, cutoff, clock)) is None:
+            break
+        relaxation.hold(pick, 1)
+    return None
+
+
+def _least_harm(
+    relaxation: Relaxation, tried: Ints, good_enough: float, cutoff: float, clock: Clock
+) -> Ints | None:
+    pick = None
+    for column in tried[:, None]:
+        relaxation.hold(column, 1)
+        value = relaxation.settle(clock, cutoff)
+        relaxation.hold(column, 0)
+        if value < cutoff:
+            cutoff, pick = value, column
+        if value <= good_enough:
+            break
+    return pick

@@ -1,0 +1,73 @@
+"""The ways of solving `nautical`."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...schemas.result import Progress, Stop
+from ..answer import Answer, quiet
+from ..clock import Clock
+from .crews import Times
+from .earliest import alone, common_step, hastened, last_needed, with_short_cuts
+from .fcfs import first_come_first_served
+from .instance import Instance
+from .largest import least_largest
+from .search import least_delay
+from .stretches import Stretch
+
+
+def exact(instance: Instance, objective: str, clock: Clock, progress: Progress) -> Answer[Times]:
+    greedy = fcfs(instance, objective, clock, progress)
+    whole = _whole(instance, objective)
+    if whole is None or not clock.left:
+        return greedy
+    progress(greedy.value, greedy.bound)
+    start = greedy.plan and hastened(instance, greedy.plan, whole.waiting)
+    search = least_largest if objective == "max-delay" else least_delay
+    found = search(whole, start, clock, progress)
+    times = found.times and hastened(instance, found.times, whole.waiting)
+    return Answer(
+        times, times and _value(whole, times, objective), found.bound, found.stop, greedy.value
+    )
+
+
+def fcfs(instance: Instance, objective: str, clock: Clock, progress: Progress) -> Answer[Times]:
+    """Its bound is what the movements would lose with units never short."""
+    whole = _whole(instance, objective)
+    if whole is None:
+        return Answer(None, None, math.inf)
+    with clock.timing("fcfs"):
+        times = first_come_first_served(instance, clock)
+    value, bound = (
+        times and _value(whole, times, objective),
+        _value(whole, whole.earliest, objective),
+    )
+    return Answer(times, value, bound, Stop.FINISHED if clock.left else clock.stop, value)
+
+
+METHODS: dict[str, Callable[[Instance, str, Clock, Progress], Answer[Times]]] = {
+    "exact": exact,
+    "fcfs": fcfs,
+}
+
+
+def proven_impossible(instance: Instance, clock: Clock) -> bool:
+    """Any plan will do, so nothing weighs anything."""
+    free = instance.only([each.model_copy(update={"weight": 0}) for each in instance.movements])
+    return bool(clock.left) and exact(free, "total-delay", clock, quiet).bound == math.inf
+
+
+def _whole(instance: Instance, objective: str) -> Stretch | None:
+    waiting = objective == "start-delay"
+    if (earliest := alone(instance, waiting)) is None:
+        return None
+    limits = np.full(len(instance.movements), last_needed(instance))
+    short_cuts = with_short_cuts(instance) != instance
+    return Stretch(instance, common_step(instance), earliest, limits, limits, waiting, short_cuts)
+
+
+def _value(whole: Stretch, times: Times, objective: str) -> float:
+    if objective == "max-delay":
+        return float((times.resumed - whole.requested).max())
+    return whole.rank(times)[0]
