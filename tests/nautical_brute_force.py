@@ -110,6 +110,8 @@ def _earliest(movements, windows, rules):
             if step > starts[at][operation]:
                 starts[at][operation], moved = step, True
         if not moved:
-            ends = [own[2] - sum(m["operations"][:2]) for m, own in zip(movements, starts, strict=True)]
+            ends = [
+                own[2] - sum(m["operations"][:2]) for m, own in zip(movements, starts, strict=True)
+            ]
             return starts if all(e <= w[1] for e, w in zip(ends, windows, strict=True)) else None
     return None

@@ -1,18 +1,17 @@
 """Plans from the linear relaxation: settle the earliest group that is split, solve, and repeat.
 
-Only for side variables that cost nothing, and that can be whole whenever the columns are.
+The relaxation holds every column. Side variables cost nothing, and can be whole if the columns are.
 """
 
 import numpy as np
 
 from ..clock import Clock
-from .arrays import Ints, ints
+from .arrays import Floats, Ints, ints
 from .choices import Columns
 from .integer import Solution
 from .relaxation import TOLERANCE, Relaxation
 from .standing import Standing
 
-COLUMNS_A_GROUP = 60
 TRIED = 3
 """So many columns are tried at each step, and the one that raises the cost least is kept."""
 EARLY = 1.5
@@ -24,11 +23,9 @@ IDLE_DIVES_A_GROUP = 1.5
 
 def dive(relaxation: Relaxation, standing: Standing, clock: Clock) -> None:
     """Offer a first plan. Then, in a large problem, dive again into one stretch after another."""
-    choices, priced = relaxation.program.choices, relaxation.best
-    groups, rng = choices.groups, np.random.default_rng(0)
-    cheapest, _ = priced.prices.cheapest(COLUMNS_A_GROUP * groups, standing.cutoff - priced.value)
-    relaxation.widen(cheapest)
-    best, idle = _dive(relaxation, standing, ints([]), clock, rng), 0
+    choices, rng = relaxation.program.choices, np.random.default_rng(0)
+    groups, reduced = choices.groups, relaxation.best.prices.reduced(relaxation.columns)
+    best, idle = _dive(relaxation, standing, reduced, ints([]), clock, rng), 0
     if best is None and standing.best:
         best = np.flatnonzero(np.isin(relaxation.columns.keys, standing.best.columns.keys))
     patience = IDLE_DIVES_A_GROUP * groups if groups > FREED[1] else 0
@@ -39,18 +36,25 @@ def dive(relaxation: Relaxation, standing: Standing, clock: Clock) -> None:
         )
         size = int(rng.integers(*FREED))
         first = np.clip(rng.integers(groups) - size // 2, 0, groups - size)
-        found = _dive(relaxation, standing, np.r_[order[:first], order[first + size :]], clock, rng)
+        held = np.r_[order[:first], order[first + size :]]
+        found = _dive(relaxation, standing, reduced, held, clock, rng)
         best, idle = best if found is None else found, idle + 1 if standing.best is before else 0
 
 
 def _dive(
-    relaxation: Relaxation, standing: Standing, held: Ints, clock: Clock, rng: np.random.Generator
+    relaxation: Relaxation,
+    standing: Standing,
+    reduced: Floats,
+    held: Ints,
+    clock: Clock,
+    rng: np.random.Generator,
 ) -> Ints | None:
-    """The columns of a plan no dearer than the best. One as dear gives the next dive a new start."""
+    """The columns of a plan no dearer than the best. One as dear is a new start for the next."""
     choices, columns = relaxation.program.choices, relaxation.columns
     step = choices.entry_step[columns.entry] * (rng.choice((1, -1)) if len(held) else 1)
     cutoff = standing.cutoff if standing.best is None else standing.best.value + standing.slack
     relaxation.hold(np.arange(len(columns)), 0)
+    relaxation.hold(np.flatnonzero(reduced > cutoff - relaxation.best.value), 0, 0)
     relaxation.hold(held, 1)
     while (value := relaxation.settle(clock, cutoff)) < cutoff:
         amounts = relaxation.amounts

@@ -57,13 +57,7 @@ class Relaxation:
                 return False
             solution = self._lp.getSolution()
             values, row_duals = np.array(solution.col_value), np.array(solution.row_dual)
-            self.amounts = values[self._first_column :]
-            duals = np.zeros(len(program.capacity))
-            duals[self.rows] = -row_duals[groups:]
-            duals[(duals < 0) & (program.sense != Sense.EQUAL)] = 0
-            bound = bound_at(program, duals)
-            if bound.value > self.best.value - TOLERANCE:
-                self.best = bound
+            self.amounts, bound = values[self._first_column :], self._priced(row_duals)
             fresh = self._improving(bound.prices, row_duals[:groups])
             fresh = fresh[~np.isin(fresh.keys, self.columns.keys)]
             if len(fresh) and self._lp.getObjectiveValue() > self.best.value + self._close:
@@ -75,8 +69,19 @@ class Relaxation:
                 return True
         return False
 
-    def widen(self, columns: Columns) -> None:
-        self._add_columns(columns[~np.isin(columns.keys, self.columns.keys)])
+    @classmethod
+    def in_full(cls, program: Program) -> "Relaxation":
+        """With every column at once, for the dual method. Each entry must have only one exit."""
+        every = Columns(np.arange(len(program.choices.group)), program.choices.first_exit)
+        return cls(program, every, bound_at(program, np.zeros(len(program.capacity))))
+
+    def solve_in_full(self, clock: Clock) -> bool:
+        """As `solve`, where no column is missing. Duals short of the optimum give a bound too."""
+        solved = self.settle(clock, np.inf) < np.inf
+        row_duals = np.array(self._lp.getSolution().row_dual)
+        if len(row_duals) == self.program.choices.groups + len(self.rows):
+            self._priced(row_duals)
+        return solved
 
     def hold(self, which: Ints, least: float, most: float = np.inf) -> None:
         """Bound the amounts of these of the columns."""
@@ -95,6 +100,16 @@ class Relaxation:
                 return value
             self._add_rows(broken)
         return np.inf
+
+    def _priced(self, row_duals: Floats) -> Bound:
+        program = self.program
+        duals = np.zeros(len(program.capacity))
+        duals[self.rows] = -row_duals[program.choices.groups :]
+        duals[(duals < 0) & (program.sense != Sense.EQUAL)] = 0
+        bound = bound_at(program, duals)
+        if bound.value > self.best.value - TOLERANCE:
+            self.best = bound
+        return bound
 
     def _run(self, clock: Clock) -> bool:
         if not clock.left:

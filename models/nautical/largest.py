@@ -8,8 +8,6 @@ import numpy as np
 from ...schemas.result import Progress, Stop
 from ..answer import quiet
 from ..clock import Clock
-from ..engine.bound import bound_at
-from ..engine.choices import Columns
 from ..engine.relaxation import Relaxation
 from .crews import Times
 from .earliest import hastened
@@ -66,10 +64,9 @@ def _relaxed(whole: Stretch, low: int, high: int, clock: Clock) -> int:
         if len(members) == 1 or part.size > MOST_TIMES or not clock.left:
             continue
         starts = list_starts(part)
-        program, every = formulate(starts).without_costs(), np.arange(len(starts.steps))
-        unpriced = bound_at(program, np.zeros(len(program.capacity)))
-        relaxation = Relaxation(program, Columns(every, every), unpriced)
-        delay, above = starts.steps - part.requested[starts.choices.group], high
+        relaxation = Relaxation.in_full(formulate(starts).without_costs())
+        every, above = np.arange(len(starts.steps)), high
+        delay = starts.steps - part.requested[starts.movement]
         while low < above and clock.left:
             limit = low + (above - low) // step // 2 * step
             relaxation.hold(every, 0)

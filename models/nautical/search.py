@@ -9,8 +9,6 @@ from ...schemas.result import Progress, Stop
 from ..answer import quiet
 from ..clock import Clock
 from ..engine.arrays import Ints, ints
-from ..engine.bound import bound_at
-from ..engine.choices import Columns
 from ..engine.integer import Solution
 from ..engine.relaxation import Relaxation
 from ..engine.search import price_prune_prove
@@ -128,9 +126,8 @@ def _solve(part: Stretch, start: Times | None, clock: Clock, progress: Progress)
         starts = list_starts(part)
         program, columns = formulate(starts), start and starts.columns(start)
     with clock.timing("price"):
-        unpriced = bound_at(program, np.zeros(len(program.capacity)))
-        relaxation = Relaxation(program, Columns.union(columns), unpriced)
-        solved = relaxation.solve(clock.within(0.6 * clock.left))
+        relaxation = Relaxation.in_full(program)
+        solved = relaxation.solve_in_full(clock.within(0.6 * clock.left))
     if solved and len(overrun := starts.overrun(relaxation.support)):
         low = math.floor(relaxation.best.value)
         return Found(start, max(least, starts.first_cost(low)), overrun=overrun)
@@ -145,8 +142,7 @@ def _solve(part: Stretch, start: Times | None, clock: Clock, progress: Progress)
         return found
     if len(overrun := starts.overrun(standing.best.columns)):
         return replace(found, overrun=overrun)
-    times = starts.times(standing.best.columns)
-    return replace(found, times=times)
+    return replace(found, times=starts.times(standing.best.columns))
 
 
 def _first_caps(whole: Stretch, start: Times | None) -> Ints:

@@ -1,4 +1,4 @@
-"""The times that each movement may take, as the engine's choices."""
+"""The times that each movement may take, as the engine's columns."""
 
 from dataclasses import dataclass
 
@@ -13,31 +13,51 @@ from .stretches import Stretch
 
 @dataclass(frozen=True)
 class Starts:
-    """An entry is a start, and the exit of the same number resumes at that time: see `Times`.
+    """A movement has one group of columns, or, if it may wait, one to start and one to resume.
 
-    A movement's last time may be `beyond` its cap. That stands for every later time, costs what the
+    A group's last time may be `beyond` the cap. That stands for every later time, costs what the
     first of them would, and needs no unit. So the best choice gives a true bound, and is a best
     plan if nothing in it is beyond.
     """
 
     stretch: Stretch
     choices: Choices
-    steps: Ints
-    beyond: Bools
+    starting: Ints
+    resuming: Ints
+    """Each movement's two groups, which are one and the same if it does not wait."""
     late_cost: float
     """Of a step of late start, where those count first: more than all that breaks ties."""
 
+    @property
+    def steps(self) -> Ints:
+        return self.choices.entry_step
+
+    @property
+    def movement(self) -> Ints:
+        return np.searchsorted(self.resuming, self.choices.group)
+
+    @property
+    def beyond(self) -> Bools:
+        return self.steps > self.stretch.caps[self.movement]
+
+    def of_group(self, group: int) -> Ints:
+        own = self.choices.entries_of(group)
+        return np.arange(own.start, own.stop)
+
     def times(self, columns: Columns) -> Times:
-        return Times(self.steps[columns.entry], self.steps[columns.exit])
+        steps = self.steps[columns.entry]
+        return Times(steps[self.starting], steps[self.resuming])
 
     def columns(self, times: Times) -> Columns:
         """The times must be listed."""
-        keys = self.choices.group << 44 | self.steps
-        return Columns(*np.searchsorted(keys, np.arange(len(times.start)) << 44 | np.array(times)))
+        steps = np.empty(self.choices.groups, np.int64)
+        steps[self.starting], steps[self.resuming] = times
+        chosen = np.flatnonzero(self.steps == steps[self.choices.group])
+        return Columns(chosen, chosen)
 
     def overrun(self, columns: Columns) -> Ints:
         """The movements that these columns put beyond their caps."""
-        return np.unique(self.choices.group[columns.exit[self.beyond[columns.exit]]])
+        return np.unique(self.movement[columns.entry[self.beyond[columns.entry]]])
 
     def first_cost(self, cost: float) -> float:
         """Of a choice that costs this much or more, the least that what counts first can be."""
@@ -49,19 +69,20 @@ def list_starts(stretch: Stretch) -> Starts:
     listed = [_steps(stretch, at) for at in range(len(movements))]
     ties = stretch.weights @ (ints(steps[-1:] for steps in listed) - stretch.requested)
     late_cost = stretch.waiting * float(np.ceil(2 * ties) + 1)
+    waits = np.array([stretch.waiting and movement.direction == "in" for movement in movements])
+    resuming = np.cumsum(1 + waits) - 1
+
+    def add(group: int, steps: Ints, requested: int, cost: float) -> None:
+        number = np.arange(len(steps))
+        entries, exits = (steps, float(cost) * (steps - requested)), (steps, np.zeros(len(steps)))
+        menu.add(group, 0, entries, exits, (number, number + 1))
+
     for at, (movement, steps) in enumerate(zip(movements, listed, strict=True)):
-        delay, first = (steps - movement.requested).astype(float), np.arange(len(steps))
-        if stretch.waiting and movement.direction == "in":
-            reach = steps
-            for opens, closes in windows_of(movement):
-                reach = np.where(steps >= opens, np.maximum(reach, closes), reach)
-            first = np.maximum(first, np.searchsorted(steps, stretch.earliest.resumed[at]))
-            exits, last = steps, np.searchsorted(steps, reach, "right")
-        else:
-            exits, last = np.full_like(steps, -1), first + 1
-        menu.add(at, 0, (steps, late_cost * delay), (exits, movement.weight * delay), (first, last))
-    choices, steps = menu.choices(), ints(listed)
-    return Starts(stretch, choices, steps, steps > stretch.caps[choices.group], late_cost)
+        if waits[at]:
+            add(resuming[at] - 1, steps, movement.requested, late_cost)
+        cost = movement.weight + (0 if waits[at] else late_cost)
+        add(resuming[at], steps[steps >= stretch.earliest.resumed[at]], movement.requested, cost)
+    return Starts(stretch, menu.choices(), resuming - waits, resuming, late_cost)
 
 
 def _steps(stretch: Stretch, at: int) -> Ints:
