@@ -1,15 +1,16 @@
 """Plans from the linear relaxation: settle the earliest group that is split, solve, and repeat.
 
-The relaxation holds every column. Side variables cost nothing, and can be whole if the columns are.
+Only for side variables that cost nothing, and that can be whole whenever the columns are.
 """
 
 import numpy as np
 
 from ..clock import Clock
-from .arrays import Floats, Ints, ints
+from .arrays import Bools, Floats, Ints, ints
 from .choices import Columns
+from .full_relaxation import FullRelaxation
 from .integer import Solution
-from .relaxation import TOLERANCE, Relaxation
+from .relaxation import TOLERANCE
 from .standing import Standing
 
 TRIED = 3
@@ -21,10 +22,11 @@ FREED = (15, 50)
 IDLE_DIVES_A_GROUP = 1.5
 
 
-def dive(relaxation: Relaxation, standing: Standing, clock: Clock) -> None:
+def dive(relaxation: FullRelaxation, standing: Standing, barred: Bools, clock: Clock) -> None:
     """Offer a first plan. Then, in a large problem, dive again into one stretch after another."""
     choices, rng = relaxation.program.choices, np.random.default_rng(0)
-    groups, reduced = choices.groups, relaxation.best.prices.reduced(relaxation.columns)
+    groups = choices.groups
+    reduced = np.where(barred, np.inf, relaxation.best.prices.reduced(relaxation.columns))
     best, idle = _dive(relaxation, standing, reduced, ints([]), clock, rng), 0
     if best is None and standing.best:
         best = np.flatnonzero(np.isin(relaxation.columns.keys, standing.best.columns.keys))
@@ -42,7 +44,7 @@ def dive(relaxation: Relaxation, standing: Standing, clock: Clock) -> None:
 
 
 def _dive(
-    relaxation: Relaxation,
+    relaxation: FullRelaxation,
     standing: Standing,
     reduced: Floats,
     held: Ints,
@@ -76,7 +78,7 @@ def _dive(
 
 
 def _least_harm(
-    relaxation: Relaxation, tried: Ints, good_enough: float, cutoff: float, clock: Clock
+    relaxation: FullRelaxation, tried: Ints, good_enough: float, cutoff: float, clock: Clock
 ) -> Ints | None:
     pick = None
     for column in tried[:, None]:

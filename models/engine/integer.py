@@ -97,10 +97,8 @@ def solve_integer(
     as_flow = program.is_plain and program.cut_rounds is None
     slackened = np.flatnonzero(~exact & ((duals != 0) | as_flow))
     if len(slackened):
-        bounds = [
-            0 * capacity[slackened],
-            np.where(program.plain[rows], capacity, np.inf)[slackened],
-        ]
+        most = np.where(program.plain[rows], capacity - loads.minimum(0).sum(axis=1), np.inf)
+        bounds = [0 * capacity[slackened], most[slackened]]
         slack = cp.Variable(len(slackened), bounds=bounds, integer=as_flow)
         blocks.append(_Block(slack, duals[slackened], membership(slackened, len(rows))))
         exact[slackened] = True

@@ -27,6 +27,7 @@ class Relaxation:
         self.columns = Columns(ints([]), ints([]))
         self.amounts: Floats = np.empty(0)
         self.rows = ints([])
+        self._steps = program.steps(self.columns)
         self._close = max(TOLERANCE, program.grain / 100)
         self._lp = highspy.Highs()
         self._lp.silent()
@@ -69,37 +70,10 @@ class Relaxation:
                 return True
         return False
 
-    @classmethod
-    def in_full(cls, program: Program) -> "Relaxation":
-        """With every column at once, for the dual method. Each entry must have only one exit."""
-        every = Columns(np.arange(len(program.choices.group)), program.choices.first_exit)
-        return cls(program, every, bound_at(program, np.zeros(len(program.capacity))))
-
-    def solve_in_full(self, clock: Clock) -> bool:
-        """As `solve`, where no column is missing. Duals short of the optimum give a bound too."""
-        solved = self.settle(clock, np.inf) < np.inf
-        row_duals = np.array(self._lp.getSolution().row_dual)
-        if len(row_duals) == self.program.choices.groups + len(self.rows):
-            self._priced(row_duals)
-        return solved
-
-    def hold(self, which: Ints, least: float, most: float = np.inf) -> None:
-        """Bound the amounts of these of the columns."""
-        bounds = (np.full(len(which), float(amount)) for amount in (least, most))
-        self._lp.changeColsBounds(len(which), self._first_column + which, *bounds)
-
-    def settle(self, clock: Clock, cutoff: float) -> float:
-        """Solve over the columns at hand. Infinite if nothing is found below the cut-off."""
-        groups = self.program.choices.groups
-        self._lp.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
-        self._lp.setOptionValue("objective_bound", cutoff)
-        while self._run(clock) and (value := self._lp.getObjectiveValue()) < cutoff:
-            values = np.array(self._lp.getSolution().col_value)
-            self.amounts = values[self._first_column :]
-            if not len(broken := self._broken_rows(values[groups : self._first_column])):
-                return value
-            self._add_rows(broken)
-        return np.inf
+    def _run(self, clock: Clock) -> bool:
+        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + clock.left)
+        self._lp.run()
+        return self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
 
     def _priced(self, row_duals: Floats) -> Bound:
         program = self.program
@@ -111,19 +85,15 @@ class Relaxation:
             self.best = bound
         return bound
 
-    def _run(self, clock: Clock) -> bool:
-        if not clock.left:
-            return False
-        self._lp.setOptionValue("time_limit", self._lp.getRunTime() + clock.left)
-        self._lp.run()
-        return self._lp.getModelStatus() == highspy.HighsModelStatus.kOptimal
-
-    def _broken_rows(self, side_values: Floats) -> Ints:
+    def _excess(self, side_values: Floats) -> Floats:
+        """By how much the last solution overloads each row that is not yet stated."""
         program, used = self.program, np.flatnonzero(self.amounts > TOLERANCE)
         load = program.load(self.columns[used], self.amounts[used]) + program.side @ side_values
-        broken = load > program.capacity + TOLERANCE
-        broken[self.rows] = False
-        return np.flatnonzero(broken)
+        load[self.rows] = -np.inf
+        return load - program.capacity
+
+    def _broken_rows(self, side_values: Floats) -> Ints:
+        return np.flatnonzero(self._excess(side_values) > TOLERANCE)
 
     def _improving(self, prices: Prices, worth: Floats) -> Columns:
         """For each group, the few columns priced furthest below what the group is worth."""
@@ -141,7 +111,7 @@ class Relaxation:
             return
         program = self.program
         stand_ins = sparse.csr_array((len(rows), program.choices.groups))
-        blocks = [stand_ins, program.side[rows], usage(program.steps(self.columns), rows)]
+        blocks = [stand_ins, program.side[rows], usage(self._steps, rows)]
         matrix = sparse.csr_array(sparse.hstack(blocks))
         upper = program.capacity[rows]
         lower = np.where(program.sense[rows] == Sense.EQUAL, upper, -np.inf)
@@ -159,10 +129,11 @@ class Relaxation:
         self._append(program.choices.cost(columns), np.full(count, np.inf), matrix)
         known = self.columns
         self.columns = Columns(np.r_[known.entry, columns.entry], np.r_[known.exit, columns.exit])
+        self._steps = program.steps(self.columns)
         wanted = maximal(program, self.columns) & (program.sense < Sense.LAZY)
         wanted[self.rows] = False
         rows = np.flatnonzero(wanted)
-        loads = usage(program.steps(self.columns), rows)
+        loads = usage(self._steps, rows)
         idle = (program.sense[rows] == Sense.COVERED) & (np.diff(loads.indptr) == 0)
         owner = program.choices.group[self.columns.entry]
         binding = can_bind(program, rows, loads, owner, np.arange(len(program.side_cost)))

@@ -10,7 +10,6 @@ from .arrays import ints
 from .bound import bound_at
 from .choices import Columns
 from .climb import climb
-from .diving import dive
 from .integer import MOST_COLUMNS, Pruning, Solution, solve_integer
 from .neighbourhood import Neighbourhoods
 from .paths import on_cheap_paths
@@ -40,14 +39,13 @@ def price_prune_prove(
     progress: Progress,
     relaxation: Relaxation | None = None,
 ) -> Standing:
-    """A `relaxation` that the caller has solved gives the prices, and first plans by diving."""
+    """A `relaxation` that the caller has solved gives the prices."""
     search = _Search(Standing(program, start, progress), clock)
-    if relaxation is None:
-        with clock.timing("price"):
+    with clock.timing("price"):
+        if relaxation is None:
             search.price()
-    else:
-        with clock.timing("dive"):
-            search.dive_from(relaxation)
+        else:
+            search.take_prices(relaxation)
     with clock.timing("prove"):
         search.prove()
     return search.standing
@@ -87,11 +85,10 @@ class _Search:
             self.large = not relaxation.solve(brief) or brief.elapsed > SLOW_SECONDS
             self._adopt(relaxation)
 
-    def dive_from(self, relaxation: Relaxation) -> None:
+    def take_prices(self, relaxation: Relaxation) -> None:
+        """Such a caller has pruned already, so a small first search would seldom be the last."""
         self.smooth, self.first_count = False, self.first_count * GROWTH
         self._adopt(relaxation)
-        if self.going:
-            dive(relaxation, self.standing, self.clock.within(0.8 * self.clock.left))
 
     def _adopt(self, relaxation: Relaxation) -> None:
         self.priced, self.support, self.cuts = relaxation.best, relaxation.support, relaxation.rows

@@ -1,41 +1,52 @@
 """The rules of `nautical`, each as rows over the possible starts."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 import numpy as np
 
-from ..engine.arrays import Ints
+from ..engine.arrays import Bools, Ints
+from ..engine.fleets import lags, on_timeline, teams
 from ..engine.pools import Network, connect
-from ..engine.program import Draft, Program
+from ..engine.program import Draft, Program, Sense
 from .crews import Crew, crews_of
 from .earliest import windows_of
 from .starts import Starts
 
+MOST_LAGGED = 3_000_000
+"""Columns times timelines, for one crew. More would take too much memory."""
 
-def formulate(starts: Starts) -> Program:
+
+def formulate(starts: Starts, lazily: bool = False) -> Program:
+    """A pool is a flow, which is compact. Or, `lazily`, it is a great many plain rows, which is far
+    quicker for a relaxation that takes in only the few that bind.
+    """
     draft, stretch = Draft(starts.choices), starts.stretch
     for at in np.flatnonzero(starts.starting != starts.resuming):
         resumed_after_the_start(draft, starts, at)
         resumed_in_the_same_window(draft, starts, at)
     one_movement_after_another(draft, starts)
     for crew in crews_of(stretch.instance):
-        if not (stretch.short_cuts or len(stretch.shortages(crew)[0])):
-            continue
-        aboard = stretch.waiting and crew.name == "pilots"
-        if aboard or stretch.short_cuts or np.ptp(crew.pool.repositioning):
+        if stretch.short_cuts:
             units_flow_between_jobs(draft, starts, crew)
+            continue
+        # Jobs that cannot be one too many are left out: the others always leave units for them.
+        contested = np.isin(np.arange(len(crew.units)), stretch.shortages(crew)[0])
+        crew = replace(crew, units=crew.units * contested)
+        gaps = crew.pool.repositioning
+        every, sense = lags(gaps)[:: stretch.step], Sense.LAZY if lazily else Sense.AT_MOST
+        few = crew.ticks == 1 and len(every) * len(starts.steps) <= MOST_LAGGED
+        if (lazily and few) or not np.ptp(gaps):
+            jobs_within_the_pool(draft, starts, crew, every, 1, sense)
         else:
-            jobs_within_the_pool(draft, starts, crew)
+            units_flow_between_jobs(draft, starts, crew)
+        whole_teams_only(draft, starts, crew)
     return draft.program()
 
 
 def resumed_after_the_start(draft: Draft, starts: Starts, at: int) -> None:
-    """The vessel is a flow of one, forward in time, from its start to where it is resumed."""
     first, second = starts.of_group(starts.starting[at]), starts.of_group(starts.resuming[at])
-    rows = draft.timeline(len(first), 0) + np.arange(len(first))
-    waits = draft.variables(len(first) - 1, 1)
-    draft.side.add(rows[:-1], waits, 1)
-    draft.side.add(rows[1:], waits, -1)
-    draft.entries.hold(first, rows, rows + 1, -1)
-    draft.entries.hold(second, rows[-len(second) :], rows[-len(second) :] + 1)
+    _hand_on(draft, first, starts.steps[first], second, starts.steps[second])
 
 
 def resumed_in_the_same_window(draft: Draft, starts: Starts, at: int) -> None:
@@ -44,43 +55,74 @@ def resumed_in_the_same_window(draft: Draft, starts: Starts, at: int) -> None:
     reach = steps = starts.steps[first]
     for opens, closes in windows_of(starts.stretch.instance.movements[at]):
         reach = np.where(steps >= opens, np.maximum(reach, closes), reach)
-    closings = np.unique(reach[reach < steps[-1]])
+    closings = np.unique(reach[reach < starts.steps[second[-1]]])
     row = draft.timeline(len(closings), 1)
     draft.entries.hold(first, row + np.searchsorted(closings, reach), row + len(closings))
     draft.entries.hold(second, row, row + np.searchsorted(closings, starts.steps[second]))
 
 
 def one_movement_after_another(draft: Draft, starts: Starts) -> None:
-    """For each start of the later: it has begun by then, or the earlier bars it, not both."""
     beyond = starts.beyond
     for earlier, later, steps in starts.stretch.instance.links():
         first = starts.of_group(starts.resuming[earlier])
         second = starts.of_group(starts.starting[later])
-        second = second[~beyond[second]]
-        barred = np.searchsorted(starts.steps[second], starts.steps[first] + steps)
-        row = draft.timeline(int(barred[-1]), 1)
-        draft.entries.hold(first, row, row + barred)
-        draft.entries.hold(second[: barred[-1]], row + np.arange(barred[-1]), row + barred[-1])
+        passed = starts.steps[first] + steps
+        second = second[~beyond[second] & (starts.steps[second] < passed[-1])]
+        _hand_on(draft, first, passed, second, starts.steps[second])
 
 
-def jobs_within_the_pool(draft: Draft, starts: Starts, crew: Crew) -> None:
-    """Where every way takes as long, it is enough to count the units at work or on their way."""
-    columns = _served(starts, crew, starts.resuming)
-    _, units, begins, ends = _jobs(starts, crew, columns)
-    steps = np.unique(begins)
-    first, last = np.searchsorted(steps, (begins, ends + crew.pool.repositioning[0, 0]))
-    row = draft.timeline(len(steps), crew.size)
-    draft.entries.hold(columns, row + first, row + last, units)
+def _hand_on(draft: Draft, giving: Ints, given: Ints, taking: Ints, taken: Ints) -> None:
+    """A baton flows forward in time, from where one column gives it to where another takes it."""
+    rows = draft.timeline(len(taking), 0) + np.arange(len(taking))
+    waits = draft.variables(len(rows[1:]), 1)
+    draft.side.add(rows[:-1], waits, 1)
+    draft.side.add(rows[1:], waits, -1)
+    node = np.searchsorted(taken, given)
+    in_time = node < len(rows)
+    draft.entries.hold(giving[in_time], rows[node[in_time]], rows[node[in_time]] + 1, -1)
+    draft.entries.hold(taking, rows, rows + 1)
+
+
+def jobs_within_the_pool(
+    draft: Draft, starts: Starts, crew: Crew, every: Iterable[int], team: int, sense: Sense
+) -> None:
+    """The timelines of `fleets` for these lags. Where every way takes as long, one is enough."""
+    columns = _served(starts, crew, _taking(starts, crew))
+    kind, units, begins, ends = _jobs(starts, crew, columns)
+    # A start holds its pilot until the latest end, and resuming gives back what is not needed.
+    aboard = _aboard(starts, crew)
+    latest = np.maximum.reduceat(starts.steps, starts.choices.group_starts)[starts.resuming]
+    latest_end, own = latest * crew.ticks + crew.ends, starts.movement[columns]
+    ends = np.where(aboard[own], latest_end[own], ends)
+    resumed = np.flatnonzero(np.isin(starts.choices.group, starts.resuming[aboard]))
+    early = _jobs(starts, crew, resumed)[3]
+    spare = latest_end[starts.movement[resumed]] - early
+    for lag in every:
+        spans = on_timeline(crew.pool.repositioning, lag, kind, begins, ends)
+        steps = np.unique(spans[0])
+        row = draft.timeline(len(steps), crew.size // team, sense)
+        first, last = row + np.searchsorted(steps, spans)
+        draft.entries.hold(columns, first, last, units // team)
+        _, free = on_timeline(crew.pool.repositioning, lag, 0, early, early)
+        first, last = row + np.searchsorted(steps, (free, free + spare))
+        draft.entries.hold(resumed, first, last, -1)
+
+
+def whole_teams_only(draft: Draft, starts: Starts, crew: Crew) -> None:
+    """Any plan keeps these rows, but the relaxation would not."""
+    every = lags(crew.pool.repositioning)
+    for team in teams(crew.size, crew.units[crew.units > 0].tolist()) if crew.ticks == 1 else ():
+        some = {every[0], every[len(every) // 2], every[-1]}
+        jobs_within_the_pool(draft, starts, crew, some, team, Sense.CUT)
 
 
 def units_flow_between_jobs(draft: Draft, starts: Starts, crew: Crew) -> None:
     """Units leave the network where a job begins, and come back to it where the job ends."""
-    taking = _served(starts, crew, starts.starting if crew.name == "pilots" else starts.resuming)
+    taking = _served(starts, crew, _taking(starts, crew))
     freeing = _served(starts, crew, starts.resuming)
     # A pilot who is aboard comes back even if the vessel is resumed beyond its cap, unless it
     # also starts beyond. Then no pilot was taken, so the start cancels the return.
-    aboard = (starts.starting != starts.resuming) & (crew.units > 0) & (crew.name == "pilots")
-    late = np.flatnonzero(starts.beyond & aboard[starts.movement])
+    late = np.flatnonzero(starts.beyond & _aboard(starts, crew)[starts.movement])
     resumes = np.isin(starts.choices.group[late], starts.resuming)
     columns = np.r_[taking, freeing, late]
     kind, units, begins, ends = _jobs(starts, crew, columns)
@@ -89,6 +131,16 @@ def units_flow_between_jobs(draft: Draft, starts: Starts, crew: Crew) -> None:
     rows = np.r_[network.leaves[: len(taking)], network.reaches[len(taking) :]]
     sign = np.r_[np.ones(len(taking)), -np.ones(len(freeing)), np.where(resumes, -1, 1)]
     draft.entries.hold(columns, rows, rows + 1, sign * units)
+
+
+def _taking(starts: Starts, crew: Crew) -> Ints:
+    """Each movement's group whose time says when this crew begins."""
+    return starts.starting if crew.name == "pilots" else starts.resuming
+
+
+def _aboard(starts: Starts, crew: Crew) -> Bools:
+    """The movements that hold this crew while they wait."""
+    return (_taking(starts, crew) != starts.resuming) & (crew.units > 0)
 
 
 def _served(starts: Starts, crew: Crew, groups: Ints) -> Ints:

@@ -8,11 +8,12 @@ import numpy as np
 from ...schemas.result import Progress, Stop
 from ..answer import quiet
 from ..clock import Clock
-from ..engine.relaxation import Relaxation
+from ..engine.full_relaxation import FullRelaxation
 from .crews import Times
 from .earliest import hastened
 from .formulation import formulate
-from .search import MOST_TIMES, Found, least_delay
+from .one_stretch import MOST_TIMES, Found
+from .search import least_delay
 from .starts import list_starts
 from .stretches import Stretch
 
@@ -64,7 +65,7 @@ def _relaxed(whole: Stretch, low: int, high: int, clock: Clock) -> int:
         if len(members) == 1 or part.size > MOST_TIMES or not clock.left:
             continue
         starts = list_starts(part)
-        relaxation = Relaxation.in_full(formulate(starts).without_costs())
+        relaxation = FullRelaxation(formulate(starts, lazily=True).without_costs())
         every, above = np.arange(len(starts.steps)), high
         delay = starts.steps - part.requested[starts.movement]
         while low < above and clock.left:

@@ -25,7 +25,13 @@ def exact(instance: Instance, objective: str, clock: Clock, progress: Progress) 
     progress(greedy.value, greedy.bound)
     start = greedy.plan and hastened(instance, greedy.plan, whole.waiting)
     search = least_largest if objective == "max-delay" else least_delay
-    found = search(whole, start, clock, progress)
+    # Naming the units and the holdups takes about as long as the greedy plan did.
+    found = search(
+        whole,
+        start,
+        clock.within(clock.left - min(clock.timings["fcfs"], clock.left / 4)),
+        progress,
+    )
     times = found.times and hastened(instance, found.times, whole.waiting)
     return Answer(
         times, times and _value(whole, times, objective), found.bound, found.stop, greedy.value

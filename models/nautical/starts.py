@@ -1,11 +1,11 @@
 """The times that each movement may take, as the engine's columns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.arrays import Bools, Ints, ints
-from ..engine.choices import Choices, Columns, Menu
+from ..engine.arrays import Bools, Floats, Ints, floats, ints
+from ..engine.choices import Choices, Columns
 from .crews import Times
 from .earliest import windows_of
 from .stretches import Stretch
@@ -44,6 +44,12 @@ class Starts:
         own = self.choices.entries_of(group)
         return np.arange(own.start, own.stop)
 
+    def only(self, kept: Bools) -> "Starts":
+        """With just these columns, of which each group has one or more."""
+        choices = self.choices
+        fewer = _choices(choices.group[kept], self.steps[kept], choices.entry_cost[kept])
+        return replace(self, choices=fewer)
+
     def times(self, columns: Columns) -> Times:
         steps = self.steps[columns.entry]
         return Times(steps[self.starting], steps[self.resuming])
@@ -65,24 +71,29 @@ class Starts:
 
 
 def list_starts(stretch: Stretch) -> Starts:
-    movements, menu = stretch.instance.movements, Menu()
+    movements = stretch.instance.movements
     listed = [_steps(stretch, at) for at in range(len(movements))]
     ties = stretch.weights @ (ints(steps[-1:] for steps in listed) - stretch.requested)
     late_cost = stretch.waiting * float(np.ceil(2 * ties) + 1)
     waits = np.array([stretch.waiting and movement.direction == "in" for movement in movements])
     resuming = np.cumsum(1 + waits) - 1
-
-    def add(group: int, steps: Ints, requested: int, cost: float) -> None:
-        number = np.arange(len(steps))
-        entries, exits = (steps, float(cost) * (steps - requested)), (steps, np.zeros(len(steps)))
-        menu.add(group, 0, entries, exits, (number, number + 1))
-
+    groups: list[tuple[Ints, Floats]] = []
     for at, (movement, steps) in enumerate(zip(movements, listed, strict=True)):
         if waits[at]:
-            add(resuming[at] - 1, steps, movement.requested, late_cost)
+            groups.append((steps, late_cost * (steps - movement.requested)))
+        steps = steps[steps >= stretch.earliest.resumed[at]]
         cost = movement.weight + (0 if waits[at] else late_cost)
-        add(resuming[at], steps[steps >= stretch.earliest.resumed[at]], movement.requested, cost)
-    return Starts(stretch, menu.choices(), resuming - waits, resuming, late_cost)
+        groups.append((steps, cost * (steps - movement.requested)))
+    steps, costs = zip(*groups, strict=True)
+    group = np.repeat(np.arange(len(groups)), [len(own) for own in steps])
+    choices = _choices(group, ints(steps), floats(costs))
+    return Starts(stretch, choices, resuming - waits, resuming, late_cost)
+
+
+def _choices(group: Ints, steps: Ints, cost: Floats) -> Choices:
+    """Each column is one entry, with an exit of its own that adds nothing."""
+    number = np.arange(len(steps))
+    return Choices(group, cost, number, number + 1, 0 * cost, 0 * number, steps, steps)
 
 
 def _steps(stretch: Stretch, at: int) -> Ints:

@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import assume, given, settings
 
-from berthwise.models.nautical import search
+from berthwise.models.nautical import one_stretch
 from berthwise.models.nautical.instance import OBJECTIVES
 from berthwise.models.registry import parse_instance, solve
 from berthwise.schemas.errors import InputError
@@ -42,7 +42,7 @@ def test_exact_method_proves_each_objective_and_breaks_its_ties(data):
 def test_a_greedy_plan_or_a_size_limit_keeps_the_bound_true(method, data):
     instance, best = parsed(data), optima(data)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "MOST_TIMES", 20)
+        patch.setattr(one_stretch, "MOST_TIMES", 20)
         for objective in OBJECTIVES:
             result = solve(instance, 60, method, objective)
             if result.objective is None:
