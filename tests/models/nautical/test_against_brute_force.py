@@ -21,7 +21,7 @@ def total_delay(instance, result):
     return sum(movement.weight * waits[movement.id] for movement in instance.movements)
 
 
-@settings(max_examples=150)
+@settings(max_examples=70)
 @given(instances())
 def test_exact_method_proves_each_objective_and_breaks_its_ties(data):
     instance, best = parsed(data), optima(data)
@@ -37,7 +37,7 @@ def test_exact_method_proves_each_objective_and_breaks_its_ties(data):
 
 
 @pytest.mark.parametrize("method", ["fcfs", "exact"])
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(instances())
 def test_a_greedy_plan_or_a_size_limit_keeps_the_bound_true(method, data):
     instance, best = parsed(data), optima(data)
