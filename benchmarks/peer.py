@@ -190,9 +190,8 @@ def add_fleet(model: cp_model.CpModel, name: str, fleet: Data, moves: list[Move]
         model.add_cumulative(intervals, units, fleet["size"])
 
 
-def main(path: Path, seconds: float) -> None:
-    started = time.monotonic()
-    model, solver = build(json.loads(path.read_text())), cp_model.CpSolver()
+def report(model: cp_model.CpModel, seconds: float, started: float) -> None:
+    solver = cp_model.CpSolver()
     solver.parameters.num_workers = WORKERS
     solver.parameters.max_time_in_seconds = max(1, seconds - (time.monotonic() - started))
     status = solver.solve(model)
@@ -204,4 +203,5 @@ def main(path: Path, seconds: float) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), float(sys.argv[2]))
+    started = time.monotonic()
+    report(build(json.loads(Path(sys.argv[1]).read_text())), float(sys.argv[2]), started)

@@ -60,11 +60,11 @@ def timed(instance: Any, limit: float) -> tuple[Result, float]:
     return result, first[0] if first else float("nan")
 
 
-def peer(data: dict[str, Any], limit: float, script: str = "peer.py") -> str:
+def peer(data: dict[str, Any], limit: float, script: str = "peer.py", *options: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "instance.json"
         path.write_text(json.dumps(data))
-        command = [sys.executable, Path(__file__).with_name(script), path, str(limit)]
+        command = [sys.executable, Path(__file__).with_name(script), path, str(limit), *options]
         found = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
     return f"{figure(found['objective'])} / {figure(found['bound'])} / {found['seconds']:.1f}"
 

@@ -22,7 +22,7 @@ def formulate(starts: Starts, lazily: bool = False) -> Program:
     quicker for a relaxation that takes in only the few that bind.
     """
     draft, stretch = Draft(starts.choices), starts.stretch
-    for at in np.flatnonzero(starts.starting != starts.resuming):
+    for at in np.flatnonzero(starts.starting != starts.resuming).tolist():
         resumed_after_the_start(draft, starts, at)
         resumed_in_the_same_window(draft, starts, at)
     one_movement_after_another(draft, starts)

@@ -22,6 +22,7 @@ def exact(instance: Instance, objective: str, clock: Clock, progress: Progress) 
     whole = _whole(instance, objective)
     if whole is None or not clock.left:
         return greedy
+    progress = _only_forward(progress)
     progress(greedy.value, greedy.bound)
     start = greedy.plan and hastened(instance, greedy.plan, whole.waiting)
     search = least_largest if objective == "max-delay" else least_delay
@@ -62,6 +63,18 @@ def proven_impossible(instance: Instance, clock: Clock) -> bool:
     """Any plan will do, so nothing weighs anything."""
     free = instance.only([each.model_copy(update={"weight": 0}) for each in instance.movements])
     return bool(clock.left) and exact(free, "total-delay", clock, quiet).bound == math.inf
+
+
+def _only_forward(progress: Progress) -> Progress:
+    """Each stretch and each stage begins its own bound afresh, which the user need not see."""
+    highest = 0.0
+
+    def show(best: float | None, bound: float | None) -> None:
+        nonlocal highest
+        highest = max(highest, bound or 0)
+        progress(best, highest)
+
+    return show
 
 
 def _whole(instance: Instance, objective: str) -> Stretch | None:

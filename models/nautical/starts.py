@@ -77,7 +77,7 @@ def list_starts(stretch: Stretch) -> Starts:
     late_cost = stretch.waiting * float(np.ceil(2 * ties) + 1)
     waits = np.array([stretch.waiting and movement.direction == "in" for movement in movements])
     resuming = np.cumsum(1 + waits) - 1
-    groups: list[tuple[Ints, Floats]] = []
+    groups: list[tuple[Ints, np.ndarray]] = []
     for at, (movement, steps) in enumerate(zip(movements, listed, strict=True)):
         if waits[at]:
             groups.append((steps, late_cost * (steps - movement.requested)))
