@@ -31,6 +31,7 @@ def least_delay(whole: Stretch, start: Times | None, clock: Clock, progress: Pro
     # A movement beyond its cap might be another's short cut, so here the caps are firm, and only
     # a search up to the limits gives a bound.
     bound, caps = found.bound, first_caps(whole, start)
+    ideal = found.times and found.stop is Stop.FINISHED and whole.rank(found.times)
     while True:
         limits = worth_trying(whole, start)
         caps = np.minimum(caps, limits)
@@ -39,9 +40,9 @@ def least_delay(whole: Stretch, start: Times | None, clock: Clock, progress: Pro
         start = found.times
         if (caps == limits).all():
             return replace(found, bound=max(bound, found.bound))
-        if found.stop is not Stop.FINISHED or (
-            start and not whole.waiting and whole.rank(start)[0] <= bound
-        ):
+        if start and whole.rank(start) == ideal:
+            return Found(start, bound)
+        if found.stop is not Stop.FINISHED:
             return Found(start, bound, found.stop)
         caps = 4 * caps - 3 * whole.earliest.resumed + whole.step
 
