@@ -1,25 +1,37 @@
 """Improve a plan by solving again for a few ships, with teams of the tugs that the rest leave."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..clock import Clock
 from ..engine.arrays import ints
 from ..engine.choices import Columns
 from ..engine.integer import Solution
-from ..engine.neighbourhood import NODES, SECONDS, Neighbourhoods
+from ..engine.neighbourhood import SECONDS, Neighbourhoods
 from .naming import Booking
 from .pricing import Pricing, Quote
 from .towage import solve_with_teams
 from .traffic import Traffic
 
-COLUMNS_A_SHIP = 40
-TEAMS_A_START = 5
+
+@dataclass(frozen=True)
+class Effort:
+    first_ships: float
+    columns_a_ship: int
+    teams_a_start: int
+    cut_rounds: int
+    nodes: int
+
+
+QUICK = Effort(first_ships=12, columns_a_ship=40, teams_a_start=5, cut_rounds=0, nodes=100)
+THOROUGH = Effort(first_ships=24, columns_a_ship=70, teams_a_start=8, cut_rounds=10, nodes=400)
 
 
 class Rebooking(Neighbourhoods):
-    def __init__(self, pricing: Pricing, quote: Quote, cut_rounds: int) -> None:
+    def __init__(self, pricing: Pricing, quote: Quote, effort: Effort) -> None:
         super().__init__(pricing.bare.program, quote.bound, ints([]))
-        self.pricing, self.cut_rounds = pricing, cut_rounds
+        self.pricing, self.effort, self._size = pricing, effort, effort.first_ships
         self._none = {key: own.only(own.start < 0) for key, own in quote.teams.items()}
 
     def rebook(
@@ -39,13 +51,15 @@ class Rebooking(Neighbourhoods):
                 pricing.tug_prices(key, duals),
             )
             offer[key] = stays.fleet.cheapest(
-                horsepower, prices, TEAMS_A_START, traffic.free_tugs(*key)
+                horsepower, prices, self.effort.teams_a_start, traffic.free_tugs(*key)
             )
             least = offer[key].least
             duals[row : row + len(least)] = np.where(np.isinf(least), 0, least)
             room[row + np.flatnonzero(np.isinf(least))] = 0
         prices = program.fitting(program.prices(duals), room)
-        cheapest, _ = prices.cheapest(COLUMNS_A_SHIP * len(free), cutoff - self.priced.value, free)
+        cheapest, _ = prices.cheapest(
+            self.effort.columns_a_ship * len(free), cutoff - self.priced.value, free
+        )
         found, verdict = solve_with_teams(
             pricing,
             self.priced,
@@ -53,8 +67,8 @@ class Rebooking(Neighbourhoods):
             pricing.merged([offer], bookings),
             clock.within(SECONDS),
             cutoff,
-            self.cut_rounds,
-            NODES,
+            self.effort.cut_rounds,
+            self.effort.nodes,
         )
         self._size = float(np.clip(self._size * (1.08 if verdict.finished else 0.8), 4, len(best)))
         return found

@@ -12,13 +12,13 @@ from ..engine.integer import MOST_COLUMNS, Solution
 from ..engine.scip import Verdict
 from ..engine.standing import Standing
 from .naming import Booking
-from .neighbourhood import Rebooking
+from .neighbourhood import QUICK, THOROUGH, Rebooking
 from .pricing import Pricing, Quote
 from .relaxation import relax
 from .reshuffle import Reshuffle
 from .towage import solve_with_teams, with_any_teams
 
-CUT_ROUNDS, NEIGHBOURHOOD_CUT_ROUNDS = 10, 5
+CUT_ROUNDS = 10
 FIRST_PER_SHIP = 150
 """Columns, and as many teams, in the first wide search."""
 FIRST_SECONDS = 8
@@ -82,8 +82,8 @@ class Search:
     def _prove(self, quote: Quote) -> None:
         pricing, standing, clock = self.pricing, self.standing, self.clock
         ships = len(pricing.stays.ways)
-        quick = Rebooking(pricing, quote, 0)
-        thorough = Rebooking(pricing, quote, NEIGHBOURHOOD_CUT_ROUNDS)
+        quick = Rebooking(pricing, quote, QUICK)
+        thorough = Rebooking(pricing, quote, THOROUGH)
         if pricing.bare_size > RESHUFFLE_FROM or not quote.complete:
             self._reshuffle(quote, clock.within(0.7 * clock.left), RESHUFFLES_A_SHIP * ships)
         self._improve(quick, clock.within(0.8 * clock.left), min(ships, PATIENCE), GOOD_GAP)
