@@ -20,7 +20,7 @@ def cases(folder: Path) -> Iterator[tuple[str, dict[str, Any], str, float]]:
         ("rotterdam", OBJECTIVES, 5),
         ("12-minutes", OBJECTIVES, 5),
         ("24", OBJECTIVES[:2], 5),
-        ("day-150", OBJECTIVES[:1], 120),
+        ("day-150", OBJECTIVES[:1], 60),
     ):
         data = json.loads((folder / f"nautical-{name}.json").read_text())
         yield from ((name, data, objective, limit) for objective in objectives)
