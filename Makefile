@@ -16,7 +16,7 @@ demo: setup
 	$(BIN)/berthwise demo
 
 test: setup
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2 --dist loadgroup
 
 lint: setup
 	$(BIN)/ruff check .

@@ -28,6 +28,9 @@ Model = Annotated[str, typer.Option(metavar="M", help="The planning model.")]
 Method = Annotated[
     str | None, typer.Option(metavar="M", help="exact (the default), fcfs or sequential.")
 ]
+Objective = Annotated[
+    str | None, typer.Option(metavar="O", help="For a model that has several objectives.")
+]
 AsOf = Annotated[
     str | None,
     typer.Option(

@@ -3,23 +3,23 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from datetime import datetime, timedelta
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from ..schemas import wording
 from ..schemas.errors import NoPlanError
 from ..schemas.result import Result
+from ..schemas.schedule import Summary
+from ..tasks.plan.order import Order, daily_orders
 from ..warehouse.workspace import Workspace
 from . import options
 from .ingest import load_document
-from .options import AsOf, Folder, Horizon, Json, Method, Model, TimeLimit, workspace_at
+from .options import AsOf, Folder, Horizon, Json, Method, Model, Objective, TimeLimit, workspace_at
 from .output import say, say_json, say_table, solver_progress, warn
-from .schedules import print_schedule, stored
-
-if TYPE_CHECKING:
-    from ..tasks.plan.order import Order
+from .schedules import print_schedule, schedule_document, stored
 
 
 def plan(
@@ -32,12 +32,21 @@ def plan(
     horizon: Horizon = None,
     time_limit: TimeLimit = None,
     method: Method = None,
+    objective: Objective = None,
+    compare: Annotated[
+        bool, typer.Option("--compare", help="Also solve the other objectives, and print all.")
+    ] = False,
+    movements: Annotated[
+        str | None,
+        typer.Option(
+            metavar="plan|requests",
+            help="Where nautical takes its movements. Default: the berth plan, if there is one.",
+        ),
+    ] = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
     """Plan the vessels alongside and the calls expected, and store the plan as a version."""
-    from ..tasks.plan.order import Order
-
     opened = workspace_at(workspace)
     order = Order(
         model,
@@ -46,16 +55,27 @@ def plan(
         options.horizon(horizon),
         time_limit,
         method,
+        objective,
+        movements,
     )
 
-    from ..tasks.plan.plan import plan
+    from ..tasks.plan.plan import plan, plan_and_compare
 
     with _reporting_no_plan(json), solver_progress() as progress:
-        schedule_id = plan(opened, order, progress)
-    print_schedule(stored(opened, schedule_id), json)
+        if not compare:
+            schedule_id, compared = plan(opened, order, progress), []
+        else:
+            schedule_id, compared = plan_and_compare(opened, order, progress)
+    extra = {"comparison": list(map(_compared, compared))} if compare else {}
+    print_schedule(stored(opened, schedule_id), json, **extra)
+    if compare and not json:
+        _say_side_by_side(compared)
 
 
 def run(
+    model: Annotated[
+        str | None, typer.Option(metavar="M", help="Default: daily.models in port.toml.")
+    ] = None,
     as_of: AsOf = None,
     horizon: Horizon = None,
     time_limit: TimeLimit = None,
@@ -63,15 +83,10 @@ def run(
     json: Json = False,
 ) -> None:
     """Run the daily flow once: load the inbox, derive, plan, store and draw."""
-    from ..tasks.plan.order import Order
-
     opened = workspace_at(workspace)
-    order = Order(
-        as_of=options.moment(as_of, opened),
-        horizon=options.horizon(horizon),
-        time_limit_s=time_limit,
+    _run_daily(
+        opened, model, options.moment(as_of, opened), json, options.horizon(horizon), time_limit
     )
-    _run_daily(opened, order, json)
 
 
 def demo(
@@ -82,19 +97,16 @@ def demo(
     json: Json = False,
 ) -> None:
     """Simulate four weeks of a fictional port, and plan two days through the daily flow."""
-    from ..tasks.plan.order import Order
     from ..tasks.simulate.demo import AS_OF, write_demo
 
-    order = Order(model, AS_OF)
+    Order(model)
     warn(f"Simulating four weeks of a fictional port in {folder}")
-    _run_daily(write_demo(folder), order, json)
+    _run_daily(write_demo(folder), model, AS_OF, json)
 
 
 def solve(
     instance: Annotated[Path, typer.Argument(metavar="INSTANCE.json")],
-    objective: Annotated[
-        str | None, typer.Option(metavar="O", help="For a model that has several.")
-    ] = None,
+    objective: Objective = None,
     method: Method = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to solve for.")] = 300,
     json: Json = False,
@@ -121,29 +133,57 @@ def solve(
                 f"{call.vessel} waits {call.inbound_wait_steps} in and "
                 f"{call.outbound_wait_steps} out: {', '.join(call.held_by)}."
             )
-    quality = wording.quality(
-        result.status, result.objective, result.bound, result.gap or 0, result.stop
-    )
-    say(f"After {result.seconds:.1f} s the plan is {quality}")
-    if result.method == "exact":
-        say(wording.saving(result.objective, result.fcfs_objective))
+    say(f"Solved in {result.seconds:.1f} s.", *wording.verdict(result))
 
 
-def _run_daily(workspace: Workspace, order: "Order", json: bool) -> None:
+def _run_daily(
+    workspace: Workspace,
+    model: str | None,
+    as_of: datetime | None,
+    json: bool,
+    horizon: timedelta | None = None,
+    time_limit_s: float | None = None,
+) -> None:
     from ..dashboards.report import write_report
     from ..flows.server import prefect_server
 
-    workspace.port()
+    daily_orders(workspace.port(), model)
     with _reporting_no_plan(json), prefect_server(workspace.store / "prefect"):
         from ..flows.daily import daily
 
-        done = daily(workspace.root, order.model, order.as_of, order.horizon, order.time_limit_s)
-    schedule = stored(workspace, done.schedule_id)
-    report = write_report(workspace, schedule)
-    loads = [load_document(load) for load in done.loads]
-    print_schedule(schedule, json, loads=loads, refused=done.refused, report=report)
-    if not json:
-        say(*(f"Not loaded: {message}" for message in done.refused), f"Gantt chart: {report}")
+        done = daily(workspace.root, model, as_of, horizon, time_limit_s)
+    schedules = [stored(workspace, schedule_id) for schedule_id in done.schedule_ids]
+    reports = [write_report(workspace, schedule) for schedule in schedules]
+    if json:
+        first, *others = (
+            schedule_document(schedule) | {"report": report}
+            for schedule, report in zip(schedules, reports, strict=True)
+        )
+        loads = [load_document(load) for load in done.loads]
+        say_json(first | {"loads": loads, "refused": done.refused, "other_models": others})
+        return
+    for number, schedule in enumerate(schedules):
+        say(*[""][:number])
+        print_schedule(schedule, json)
+    say(*(f"Not loaded: {message}" for message in done.refused))
+    say(*(f"Gantt chart: {report}" for report in reports))
+
+
+def _compared(summary: Summary) -> dict[str, Any]:
+    shown = ("objective_name", "status", "objective", "bound", "gap", "seconds", "figures")
+    return {name: getattr(summary, name) for name in shown}
+
+
+def _say_side_by_side(summaries: list[Summary]) -> None:
+    columns = [
+        wording.measures(each) | {"status": each.status, "gap": f"{each.gap:.2%}"}
+        for each in summaries
+    ]
+    say("")
+    say_table(
+        ("Objective", *(each.objective_name for each in summaries)),
+        ((what, *(column[what] for column in columns)) for what in columns[0]),
+    )
 
 
 @contextmanager

@@ -27,7 +27,7 @@ def list_(workspace: Folder = None, json: Json = False) -> None:
         say_json([_version_document(version) for version in versions])
     elif versions:
         say_table(
-            ("Id", "Model", "As of", "Status", "Cost", "Gap", ""), map(_version_row, versions)
+            ("Id", "Model", "As of", "Status", "Objective", "Gap", ""), map(_version_row, versions)
         )
     else:
         say("No schedule is stored yet. Make one with `berthwise plan`.")
@@ -52,11 +52,12 @@ def stored(workspace: Workspace, schedule_id: int | None) -> Schedule:
 
 def print_schedule(schedule: Schedule, json: bool, **extra: object) -> None:
     if json:
-        say_json(_document(schedule) | extra)
+        say_json(schedule_document(schedule) | extra)
         return
     say(wording.title(schedule.version), "")
-    if rows := wording.call_rows(schedule):
-        say_table(wording.CALL_COLUMNS, rows)
+    header, *rows = wording.call_table(schedule)
+    if rows:
+        say_table(header, rows)
         say("")
     say(*wording.findings(schedule))
 
@@ -70,7 +71,7 @@ def _version_row(version: Version) -> tuple[object, ...]:
         summary.model,
         as_of,
         summary.status,
-        wording.amount(summary.objective),
+        f"{wording.amount(summary.objective)} {summary.unit or version.currency}",
         f"{summary.gap:.2%}",
         mark,
     )
@@ -82,7 +83,7 @@ def _version_document(version: Version) -> dict[str, Any]:
     return _in_zone(document | summary, version)
 
 
-def _document(schedule: Schedule) -> dict[str, Any]:
+def schedule_document(schedule: Schedule) -> dict[str, Any]:
     version = schedule.version
     renamed = {"starts_at": "start", "ends_at": "end"}
     return _version_document(version) | {

@@ -43,10 +43,11 @@ def report(schedule: Schedule) -> str:
                 div_id=heading.lower(),
             )
             body.append(f"<h2>{heading}</h2>{drawn}")
-    if rows := wording.call_rows(schedule):
+    header, *rows = wording.call_table(schedule)
+    if rows:
         cells = [
             "".join(f"<{tag}>{escape(text)}</{tag}>" for text in row)
-            for tag, own in (("th", [wording.CALL_COLUMNS]), ("td", rows))
+            for tag, own in (("th", [header]), ("td", rows))
             for row in own
         ]
         body.append(f"<h2>Calls</h2><table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>")

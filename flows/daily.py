@@ -13,7 +13,7 @@ from ..schemas import wording
 from ..schemas.errors import InputError
 from ..schemas.loads import Load
 from ..tasks import prefect_tasks as tasks
-from ..tasks.plan.order import Order
+from ..tasks.plan.order import daily_orders
 from ..warehouse.database import reading
 from ..warehouse.schedules import read_schedule
 from ..warehouse.workspace import Workspace
@@ -24,7 +24,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Day:
-    schedule_id: int
+    schedule_ids: list[int]
+    """One for each model, in order."""
     loads: list[Load]
     refused: list[str]
     """Why each file that could not be read was passed over."""
@@ -33,15 +34,14 @@ class Day:
 @flow(name="berthwise-daily", persist_result=False)
 def daily(
     workspace: Path,
-    model: str = "port-call",
+    model: str | None = None,
     as_of: datetime | None = None,
     horizon: timedelta | None = None,
     time_limit_s: float | None = None,
 ) -> Day:
     """Load what is new in the inbox, then plan and store. A bad file does not stop the plan."""
-    order = Order(model, as_of, horizon=horizon, time_limit_s=time_limit_s)
     opened = Workspace.open(workspace)
-    opened.port()
+    orders = daily_orders(opened.port(), model, as_of, horizon, time_limit_s)
     loads, refused = [], []
     for path in tasks.scan_inbox(opened.root):
         try:
@@ -51,13 +51,15 @@ def daily(
             refused.append(str(error))
     log.info("Deriving stays, transits and estimates")
     tasks.derive_history(opened.root)
-    log.info("Planning")
-    new = tasks.plan_calls(opened.root, order)
-    # Quoted, so that Prefect does not search the whole plan for futures.
-    schedule_id = tasks.store_version(opened.root, quote(new))  # pyright: ignore
+    schedule_ids = []
+    for order in orders:
+        log.info("Planning with %s", order.model)
+        new = tasks.plan_calls(opened.root, order)
+        # Quoted, so that Prefect does not search the whole plan for futures.
+        schedule_ids.append(tasks.store_version(opened.root, quote(new)))  # pyright: ignore
     with reading(opened) as connection:
-        text = summary(read_schedule(connection, schedule_id), loads, refused)
+        text = summary([read_schedule(connection, each) for each in schedule_ids], loads, refused)
     create_markdown_artifact(
         text, key="berthwise-daily-plan", description="The day's loads and plan"
     )
-    return Day(schedule_id, loads, refused)
+    return Day(schedule_ids, loads, refused)

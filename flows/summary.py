@@ -7,9 +7,9 @@ from ..schemas.loads import Load
 from ..schemas.schedule import Schedule
 
 
-def summary(schedule: Schedule, loads: list[Load], refused: list[str]) -> str:
+def summary(schedules: list[Schedule], loads: list[Load], refused: list[str]) -> str:
     sections = {
-        wording.title(schedule.version): wording.findings(schedule),
+        **{wording.title(each.version): wording.findings(each) for each in schedules},
         "Files": [*map(wording.account, loads), *(f"Not loaded: {why}" for why in refused)]
         or ["None was new."],
     }

@@ -52,8 +52,7 @@ def solve(
     if not time_limit > 0:
         raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
     model = model_named(instance.model)
-    method = _one_of("method", method, model.methods)
-    objective = _one_of("objective", objective, model.objectives)
+    method, objective = choose(instance.model, method, objective)
     clock = Clock(time_limit)
     with clock.stopped_by_ctrl_c():
         result = model.solve(instance, method, objective, clock, progress or (lambda *_: None))
@@ -63,7 +62,16 @@ def solve(
     )
 
 
-def _one_of(what: str, given: str | None, known: tuple[str, ...]) -> str:
+def choose(name: str, method: str | None, objective: str | None) -> tuple[str, str]:
+    """The method and the objective, checked, with the model's defaults for those not given."""
+    model = model_named(name)
+    return (
+        _one_of(f"{name} has no method", method, model.methods),
+        _one_of(f"{name} has no objective", objective, model.objectives),
+    )
+
+
+def _one_of(refusal: str, given: str | None, known: tuple[str, ...]) -> str:
     if given is not None and given not in known:
-        raise InputError(f"This model has no {what} {given!r}. {suggest(given, known)}")
+        raise InputError(f"The model {refusal} {given!r}. {suggest(given, known)}")
     return given or known[0]

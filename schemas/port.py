@@ -8,12 +8,12 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .documents import Document, require_unique
+from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
 from .places import Anchorage, Berth, Closure, Metres, Name, Position
 from .times import Duration, ZoneName, format_duration
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
 
-Money = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0)]
 
 
@@ -47,6 +47,11 @@ class Planning(Document):
     stale_after: Duration = 72 * HOUR
     time_limit_s: Positive = 30
     quantile: Literal[50, 80, 95] = 50
+    objectives: dict[str, str] = Field(default_factory=dict)
+
+
+class Daily(Document):
+    models: Annotated[tuple[str, ...], Field(min_length=1)] = ("port-call",)
 
 
 class Channel(Document):
@@ -56,11 +61,6 @@ class Channel(Document):
     depth_m: Metres | None = None
     under_keel_clearance_m: Annotated[float, Field(ge=0)] = 1
     closures: tuple[Closure, ...] = ()
-
-
-class Repositioning(Document):
-    same_direction: Duration = HOUR
-    opposite_direction: Duration = 15 * MINUTE
 
 
 class Rest(Document):
@@ -103,40 +103,9 @@ def _eight_hours_from(hour: int) -> PilotShift:
 
 class Pilots(Document):
     from_length_m: Annotated[float, Field(ge=0)] = 100
+    on_duty: Size | None = None
     repositioning: Repositioning = Repositioning()
     shifts: tuple[PilotShift, ...] = tuple(_eight_hours_from(hour) for hour in (6, 14, 22))
-
-
-class TugClass(Document):
-    from_length_m: Annotated[float, Field(ge=0)]
-    tugs: Annotated[int, Field(ge=0)]
-
-
-class Tugs(Document):
-    size: Annotated[int, Field(ge=1, le=10_000)]
-    by_length: tuple[TugClass, ...] | None = None
-    towage: Duration | None = None
-    repositioning: Repositioning = Repositioning(same_direction=30 * MINUTE)
-
-    @model_validator(mode="after")
-    def _enough(self) -> Self:
-        for each in self.by_length or ():
-            if each.tugs > self.size:
-                raise ValueError(
-                    f"vessels from {each.from_length_m:g} m need {each.tugs} tugs, and size is "
-                    f"{self.size}. Lower one or raise the other"
-                )
-        return self
-
-    def needed(self, length_m: float) -> int:
-        reached = [each for each in self.by_length or () if each.from_length_m <= length_m]
-        return max(reached, key=lambda each: each.from_length_m).tugs if reached else 0
-
-
-class Boatmen(Document):
-    size: Annotated[int, Field(ge=1, le=10_000)]
-    mooring: Duration | None = None
-    repositioning: Repositioning = Repositioning(same_direction=15 * MINUTE)
 
 
 class Costs(Document):
@@ -145,6 +114,7 @@ class Costs(Document):
     late_departure_per_hour: Money = 200
     other_berth: Money = 200
     pilot_shift: Money = 600
+    tug_per_hour: Money = 300
     unserved_call: Money = 50_000
 
 
@@ -161,6 +131,10 @@ class Defaults(Document):
     shift: Duration = 45 * MINUTE
     towage: Duration = 30 * MINUTE
     mooring: Duration = 15 * MINUTE
+    tug_horsepower: Horsepower = 4000
+    tugs_by_length: tuple[TugClass, ...] = tuple(
+        TugClass(from_length_m=metres, tugs=tugs) for metres, tugs in ((120, 1), (180, 2), (280, 3))
+    )
     cargo: Dimensions = Dimensions(length_m=180, beam_m=28, draught_m=9.5)
     tanker: Dimensions = Dimensions(length_m=180, beam_m=32, draught_m=10.5)
     passenger: Dimensions = Dimensions(length_m=150, beam_m=24, draught_m=6.5)
@@ -197,6 +171,7 @@ class Port(Document):
     bbox: Annotated[tuple[float, float, float, float], AfterValidator(_area)] | None = None
     pilot_boarding: Position | None = None
     planning: Planning = Planning()
+    daily: Daily = Daily()
     channel: Channel = Channel()
     pilots: Pilots = Pilots()
     tugs: Tugs | None = None

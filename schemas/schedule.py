@@ -64,6 +64,9 @@ class Summary:
     timings: dict[str, float]
     costs: dict[str, float]
     notes: tuple[str, ...]
+    objective_name: str
+    unit: str | None
+    figures: dict[str, float]
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,15 @@
 """What is said of a load or a plan, alike in the terminal, the report and the flow's summary."""
 
+import re
 from collections import Counter, defaultdict
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from .loads import Load
-from .schedule import Schedule, ScheduledCall, Version
+from .result import Result
+from .schedule import Schedule, ScheduledCall, Summary, Version
 
-CALL_COLUMNS = ("Vessel", "Berth", "Starts in", "Berths", "Leaves", "Pilots", "Waits")
+_CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
 
 _STOPS = {
     "time-limit": " The time limit ended the search.",
@@ -20,34 +22,65 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00")
 
 
-def quality(
-    status: str, objective: float, bound: float, gap: float, stop: str, unit: str = ""
-) -> str:
-    cost = f"{amount(objective)} {unit}".strip()
-    if status == "optimal":
-        return f"optimal: it costs {cost}, and no valid plan costs less."
+def quality(plan: Result | Summary, currency: str = "") -> str:
+    """Of a plan that exists."""
+    value, bound, gap = plan.objective or 0, amount(plan.bound or 0), plan.gap or 0
+    stop = plan.stop if isinstance(plan, Result) else plan.stop_reason
+    claim = f"{amount(value)} {plan.unit or currency}".strip()
+    if plan.objective_name == "cost":
+        claim, better = f"it costs {claim}", "costs less"
+    else:
+        claim, better = f"its {spoken(plan.objective_name)} is {claim}", "does better"
+    if plan.status == "optimal":
+        return f"optimal: {claim}, and no valid plan {better}."
     share = f"{gap:.2%}" if gap >= 0.0001 else "under 0.01%"
     return (
-        f"feasible: it costs {cost}, and no valid plan costs less than {amount(bound)} "
+        f"feasible: {claim}, and no valid plan {better} than {bound} "
         f"(gap {share}).{_STOPS.get(stop, '')}"
     )
 
 
-def saving(objective: float, fcfs: float | None) -> str:
+def saving(plan: Result | Summary) -> str:
+    objective, fcfs = plan.objective or 0, plan.fcfs_objective
     if fcfs is None:
         return "There is no first come, first served plan to compare it with."
     share = f" ({(fcfs - objective) / abs(fcfs):.1%})" if fcfs else ""
+    verb = "costs" if plan.objective_name == "cost" else "gives"
     return (
-        f"Saving over first come, first served, which costs {amount(fcfs)}: "
+        f"Saving over first come, first served, which {verb} {amount(fcfs)}: "
         f"{amount(fcfs - objective)}{share}."
     )
+
+
+def verdict(plan: Result | Summary, currency: str = "") -> list[str]:
+    """What the objective is made of, and how good it is."""
+    parts = ", ".join(f"{spoken(name)} {amount(value)}" for name, value in plan.costs.items())
+    figures = ", ".join(f"{what} {value}" for what, value in measures(plan).items())
+    return [
+        *([f"Its measures: {figures}."] if figures else []),
+        *([f"Its cost, by part: {parts}."] if plan.objective_name == "cost" else []),
+        f"The plan is {quality(plan, currency)}",
+        *([saving(plan)] if plan.method == "exact" else []),
+    ]
+
+
+def measures(plan: Result | Summary) -> dict[str, str]:
+    """The figures in words, each with the unit that its name ends in."""
+    named = ((name.rpartition("_"), value) for name, value in plan.figures.items())
+    return {spoken(what): f"{amount(value)} {unit}" for (what, _, unit), value in named}
+
+
+def spoken(name: str) -> str:
+    return name.replace("_", " ").replace("-", " ")
 
 
 def title(version: Version) -> str:
     summary = version.summary
     as_of = f"as of {summary.as_of.astimezone(ZoneInfo(version.timezone)):%Y-%m-%d %H:%M}"
     basis = f"replay of {summary.replay_date}" if summary.replay_date else as_of
-    return f"{version.port_name}: schedule {version.schedule_id}, {basis} ({version.timezone} time)"
+    model = "" if summary.model == "port-call" else f" ({summary.model})"
+    name = f"schedule {version.schedule_id}{model}"
+    return f"{version.port_name}: {name}, {basis} ({version.timezone} time)"
 
 
 def findings(schedule: Schedule) -> list[str]:
@@ -58,26 +91,25 @@ def findings(schedule: Schedule) -> list[str]:
     if not calls:
         return [*lines, "No vessel is alongside and no call is expected, so the plan is empty."]
     counts = Counter(call.status for call in calls)
-    figures = (summary.objective, summary.bound, summary.gap)
-    lines += [
+    return [
+        *lines,
         f"Calls: {counts['planned']} planned, {counts['alongside']} already alongside, "
         f"{counts['unserved']} unserved. Waiting to come in: "
         f"{amount(sum(call.waiting_h or 0 for call in calls))} h in all.",
-        "The plan is "
-        f"{quality(summary.status, *figures, summary.stop_reason, schedule.version.currency)}",
+        *verdict(summary, schedule.version.currency),
     ]
-    if summary.method == "exact":
-        lines.append(saving(summary.objective, summary.fcfs_objective))
-    return lines
 
 
-def call_rows(schedule: Schedule) -> list[tuple[str, ...]]:
-    """The served calls under `CALL_COLUMNS`: those alongside, then the others as they start in."""
+def call_table(schedule: Schedule) -> list[tuple[str, ...]]:
+    """A header, and the served calls: those alongside, then the others as they start in."""
     zone, start = ZoneInfo(schedule.version.timezone), schedule.version.summary.starts_at
-    pilots: dict[str | None, list[str]] = defaultdict(list)
+    units: dict[tuple[str, str | None], dict[datetime, list[str]]] = defaultdict(dict)
     for activity in schedule.activities:
-        if activity.kind == "pilotage":
-            pilots[activity.vessel].append(activity.resource.removeprefix("pilot "))
+        if activity.resource_kind in _CREWS:
+            teams = units[activity.resource_kind, activity.vessel]
+            name = re.sub(rf"^{activity.resource_kind} (?=[\d.]+$)", "", activity.resource)
+            teams.setdefault(activity.starts_at, []).append(name)
+    crews = [kind for kind in _CREWS if any(kind == own for own, _ in units)]
 
     def at(moment: datetime | None, otherwise: str) -> str:
         return f"{moment.astimezone(zone):%a %d %H:%M}" if moment else otherwise
@@ -94,7 +126,7 @@ def call_rows(schedule: Schedule) -> list[tuple[str, ...]]:
             at(call.inbound_at, ""),
             at(call.berthed_at, "alongside"),
             at(call.departs_at, "stays on"),
-            ", ".join(pilots[call.vessel]),
+            *(", ".join(map("+".join, units[kind, call.vessel].values())) for kind in crews),
             lengths and f"{lengths}: {', '.join(call.held_by)}",
         )
 
@@ -102,7 +134,8 @@ def call_rows(schedule: Schedule) -> list[tuple[str, ...]]:
     served.sort(
         key=lambda call: (call.status == "planned", call.inbound_at or start, call.berth_id)
     )
-    return [row(call) for call in served]
+    header = ("Vessel", "Berth", "Starts in", "Berths", "Leaves", *map(_CREWS.__getitem__, crews))
+    return [(*header, "Waits"), *map(row, served)]
 
 
 def account(load: Load) -> str:

@@ -22,6 +22,14 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Under `pytest -n`, one worker has the Prefect server, and a file's tests stay together."""
+    for item in items:
+        group = "prefect" if "prefect" in item.fixturenames else item.path.stem
+        item.add_marker(pytest.mark.xdist_group(group))
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("realdata") and not (SHARED / "data").is_dir():
         pytest.skip("the public data is not ours to ship; see docs/development.md")

@@ -101,5 +101,5 @@ def _insert(
 
 
 def _version(row: dict[str, Any]) -> Version:
-    documents = {name: json.loads(row[name]) for name in ("timings", "costs")}
+    documents = {name: json.loads(row[name]) for name in ("timings", "costs", "figures")}
     return build(Version, row | {"summary": build(Summary, row | documents)})

@@ -97,7 +97,11 @@ def _in_step(instance: Instance, served: Served) -> Iterator[str]:
         if stay.inbound is None:
             if stay.berthed != 0:
                 yield f"{ship.id} is alongside from step 0, not {stay.berthed}"
-        elif not 0 <= (wait := stay.berthed - stay.inbound.start - ship.tow_in) <= instance.slack:
+        elif (
+            not 0
+            <= (wait := stay.berthed - stay.inbound.start - ship.tow_in)
+            <= (instance.slack_to_berth)
+        ):
             yield f"{ship.id} berths {wait} steps after its tow, outside the slack"
         if stay.outbound:
             wait = stay.outbound.start - stay.berthed - ship.handling

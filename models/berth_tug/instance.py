@@ -92,6 +92,7 @@ class Instance(Document):
     horizon: Steps
     max_tugs: Annotated[int, Field(ge=1, le=10**6)]
     slack: Steps
+    slack_in: Steps | None = None
     unserved_penalty: Cost
     hold_berth_until_towed: bool = False
     preparation: Preparation = Preparation.model_validate({})
@@ -99,6 +100,10 @@ class Instance(Document):
     berths: tuple[Berth, ...]
     tugs: tuple[Tug, ...]
     ships: tuple[Ship, ...]
+
+    @property
+    def slack_to_berth(self) -> int:
+        return self.slack if self.slack_in is None else self.slack_in
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

@@ -16,6 +16,7 @@ from .methods import METHODS, answer_of
 from .naming import Booking, named
 from .stays import Stays, list_stays
 from .unserved import Crowding
+from .wishes import at_preferred_berths
 
 
 def _solve(
@@ -39,7 +40,8 @@ def _solve(
 def _checked(
     stays: Stays, bookings: list[Booking], answer: Answer[list[Booking]], result: Result
 ) -> Result:
-    instance, plan = stays.instance, named(stays, bookings)
+    instance = stays.instance
+    plan = at_preferred_berths(instance, named(stays, bookings))
     require_valid(check.faults(instance, plan))
     holdups, crowding = Holdups(stays, plan), Crowding(stays, bookings)
     return replace(

@@ -104,7 +104,9 @@ def _require_room(instance: Instance, berths: list[list[Berth]], last: int) -> N
     for ship in instance.ships:
         steps = last + 1
         if not ship.alongside:
-            steps = min(steps, ship.max_early + ship.max_late + 2 * instance.slack + 1)
+            steps = min(
+                steps, ship.max_early + ship.max_late + instance.slack + instance.slack_to_berth + 1
+            )
             steps *= 1 if instance.hold_berth_until_towed else min(instance.slack, last) + 1
         starts += steps * sum(fits(ship, kind[0]) for kind in berths)
     if starts > MOST_STARTS:
@@ -143,7 +145,8 @@ def open_until(berth: Berth, steps: Ints) -> Ints:
 
 def ways_at(instance: Instance, ship: Ship, berth: Berth, kind: int, last: int) -> Iterator[Way]:
     """The ship's stays at this berth in an empty port, in which nothing starts after `last`."""
-    slack, handling, hold = instance.slack, ship.handling, instance.hold_berth_until_towed
+    slack, handling, hold = instance.slack_to_berth, ship.handling, instance.hold_berth_until_towed
+    slack_out = instance.slack
 
     def between(first: int, final: int, direction: Direction | None = None) -> Ints:
         steps = np.arange(max(first, 0), min(final, last) + 1)
@@ -159,17 +162,19 @@ def ways_at(instance: Instance, ship: Ship, berth: Berth, kind: int, last: int) 
             return
         ready = inbound + ship.tow_in
         berthed = between(ready[0], ready[-1] + slack)
-        leaving = between(ready[0] + handling, ready[-1] + handling + 2 * slack, "out")
+        leaving = between(ready[0] + handling, ready[-1] + handling + slack + slack_out, "out")
         if ship.stays_on:
             outbound = np.full(len(berthed), NONE)
         elif hold:
             berthed, outbound = leaving - handling, leaving
             late = ready + slack
-            latest = np.minimum(late + handling + slack, open_until(berth, late))
+            latest = np.minimum(late + handling + slack_out, open_until(berth, late))
             ranges = _ranges(leaving, late + handling + 1, latest)
             yield from _used(Way(kind, inbound, *ranges, late, leaving, leaving, lingers=True))
         else:
-            owner, at = spread(*_ranges(leaving, berthed + handling, berthed + handling + slack))
+            owner, at = spread(
+                *_ranges(leaving, berthed + handling, berthed + handling + slack_out)
+            )
             berthed, outbound = berthed[owner], leaving[at]
     released = 0 * berthed + FOREVER if ship.stays_on else outbound if hold else berthed + handling
     fine = released <= open_until(berth, berthed)
@@ -199,7 +204,11 @@ def last_useful_step(instance: Instance) -> int:
     over = [
         ship.handling
         if ship.alongside
-        else max(ship.eta + ship.max_late, 0) + ship.tow_in + ship.handling + 2 * instance.slack
+        else max(ship.eta + ship.max_late, 0)
+        + ship.tow_in
+        + ship.handling
+        + instance.slack
+        + instance.slack_to_berth
         for ship in ships
     ] + [first for ship in ships if ship.alongside for first, _ in ship.windows_out or ()]
     leaving = sum(ship.tow_out + preparation.outbound for ship in ships)

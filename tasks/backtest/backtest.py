@@ -14,7 +14,7 @@ from ...warehouse.workspace import Workspace
 from ..derive.derive import derive_if_stale
 from ..plan.durations import Estimate
 from ..plan.order import Order
-from ..plan.plan import Drafted, draft, solve_draft
+from ..plan.plan import Drafted, draft
 from .accuracy import Accuracy
 
 KINDS = ("handling", "inbound", "outbound")
@@ -75,11 +75,13 @@ def backtest(
     replayed = []
     for day in days:
         log.info("Replaying %s", day)
-        drafted = draft(workspace, Order(replay=day, from_anchoring=True))
+        order = Order(replay=day, time_limit_s=time_limit_s, from_anchoring=True)
+        drafted = draft(workspace, order)
         for kind, estimate, hours in _trials(workspace, drafted):
             trials[kind].append((estimate, hours))
-        coming = [each.request for each in drafted.problem.visits if not each.request.alongside]
-        plans = (_waiting(drafted, method, time_limit_s) for method in (None, "fcfs"))
+        visits = drafted.brief.visits(drafted.problem.grid)
+        coming = [each.request for each in visits if not each.request.alongside]
+        plans = (_waiting(drafted, method) for method in (None, "fcfs"))
         observed = sum(request.waited_h or 0.0 for request in coming) if sees_waits else None
         replayed.append(Day(day, len(coming), *plans, observed_waiting_h=observed))
     return Backtest([Accuracy.of(kind, trials[kind]) for kind in KINDS], replayed)
@@ -108,13 +110,13 @@ def _days_with_stays(workspace: Workspace, first: date, last: date) -> tuple[lis
 
 
 def _trials(workspace: Workspace, drafted: Drafted) -> Iterator[tuple[str, Estimate, float]]:
-    port, durations = drafted.port, drafted.durations
+    port, durations = drafted.brief.port, drafted.brief.demand.durations
     with reading(workspace) as connection:
         happened = fetch(
             connection,
             f"SELECT h.*, length_m FROM ({_HAPPENED}) h JOIN vessels USING (vessel_id)",
-            start=drafted.as_of,
-            end=drafted.until,
+            start=drafted.brief.as_of,
+            end=drafted.brief.until,
             no_boarding_place=port.pilot_boarding is None,
         )
     berths = {berth.id: berth for berth in port.berths}
@@ -129,10 +131,10 @@ def _trials(workspace: Workspace, drafted: Drafted) -> Iterator[tuple[str, Estim
         yield row["kind"], estimate, row["hours"]
 
 
-def _waiting(drafted: Drafted, method: str | None, time_limit_s: float | None) -> Waiting:
-    _, result = solve_draft(drafted, Order(method=method, time_limit_s=time_limit_s))
+def _waiting(drafted: Drafted, method: str | None) -> Waiting:
+    _, result = drafted.solve(method)
     if result.objective is None:
         return Waiting(result.status)
     steps = sum(outcome.inbound_wait_steps for outcome in result.outcomes)
     unserved = sum(not outcome.served for outcome in result.outcomes)
-    return Waiting(result.status, drafted.grid.hours(steps), unserved)
+    return Waiting(result.status, drafted.problem.grid.hours(steps), unserved)

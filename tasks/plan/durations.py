@@ -12,6 +12,7 @@ from ...warehouse.database import Connection
 from ..derive.estimates import History, size_class_m, stay_facts
 from ..derive.geometry import distance_m
 from ..derive.quantiles import Facts, Quantiles
+from .fleet import class_of, tugs_needed
 
 METRES_A_MILE = 1852
 
@@ -72,8 +73,10 @@ class Durations:
     def tugs(self, length_m: float) -> int | None:
         """The usual number for the nearest class of length that has enough movements, if any."""
         fleet = self._port.tugs
-        if fleet is None or fleet.by_length is not None:
-            return fleet.needed(length_m) if fleet else 0
+        if fleet is None:
+            return 0
+        if fleet.by_length is not None:
+            return tugs_needed(self._port, class_of(fleet.by_length, length_m))
         own, enough = size_class_m(length_m) or 0, self._port.detection.min_sample
         classes = [size for size, seen in self._tugs.items() if len(seen) >= enough]
         if not classes:

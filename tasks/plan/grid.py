@@ -18,6 +18,10 @@ class Grid:
         into_day = local - local.replace(hour=0, minute=0, second=0, microsecond=0)
         return cls(moment.astimezone(UTC) + (-into_day) % step, step)
 
+    @property
+    def step_minutes(self) -> int:
+        return self.step // timedelta(minutes=1)
+
     def steps(self, duration: timedelta) -> int:
         """A duration, rounded up."""
         return -(-duration // self.step)

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 from importlib import import_module
 from importlib.metadata import version
 
-from ...models.registry import solve
+from ...models.registry import choose, model_named
 from ...schemas.errors import InputError, NoPlanError
 from ...schemas.port import Port
 from ...schemas.result import Progress, Result
@@ -15,16 +15,13 @@ from ...warehouse.loads import load_ids
 from ...warehouse.schedules import NewVersion, Provenance, store_schedule
 from ...warehouse.workspace import Workspace
 from ..derive.derive import derive_if_stale
-from .durations import Durations
-from .grid import Grid
-from .order import BUILDERS, Order
+from .brief import Brief
+from .order import BUILDERS, Order, require_known_models
 from .problem import Problem
-from .requests import expected, observed, without_waits
-from .translate import assumption_notes, scheduled_activities, scheduled_calls
-from .visits import visits_of
-from .water import Water, read_tide
+from .translate import assumption_notes
 
 LIBRARIES = ("berthwise", "cvxpy", "pyscipopt", "highspy", "duckdb", "numpy", "scipy")
+NOTHING_LOADED = "Nothing is loaded yet: see `berthwise ingest`."
 
 
 @dataclass(frozen=True)
@@ -32,13 +29,14 @@ class Drafted:
     """A problem, and what it was built from."""
 
     problem: Problem
-    port: Port
-    grid: Grid
-    as_of: datetime
-    until: datetime
+    brief: Brief
     load_ids: list[int]
-    notes: list[str]
-    durations: Durations
+
+    def solve(
+        self, method: str | None, objective: str | None = None, progress: Progress | None = None
+    ) -> tuple[Problem, Result]:
+        given, usual = self.brief.order.time_limit_s, self.brief.port.planning.time_limit_s
+        return self.problem.solve(usual if given is None else given, method, objective, progress)
 
 
 def plan(workspace: Workspace, order: Order, progress: Progress | None = None) -> int:
@@ -46,43 +44,63 @@ def plan(workspace: Workspace, order: Order, progress: Progress | None = None) -
     return store(workspace, make_plan(workspace, order, progress))
 
 
+def plan_and_compare(
+    workspace: Workspace, order: Order, progress: Progress | None = None
+) -> tuple[int, list[Summary]]:
+    """Plan under each of the model's objectives, and store the plan of the one asked for."""
+    objectives = model_named(order.model).objectives
+    if len(objectives) == 1:
+        raise InputError(f"{order.model} has one objective, so --compare has nothing to compare.")
+    drafted = draft(workspace, order)
+    plans = {objective: _version(drafted, objective, progress) for objective in objectives}
+    schedule_id = store(workspace, plans[_objective(order, drafted.brief.port)])
+    return schedule_id, [each.summary for each in plans.values()]
+
+
 def draft(workspace: Workspace, order: Order) -> Drafted:
-    derive_if_stale(workspace)
     port = workspace.port()
-    as_of, until = _span(order, port)
-    grid = Grid.after(as_of, port.planning.step_minutes, port.zone)
+    require_known_models(port)
+    choose(order.model, order.method, _objective(order, port))
+    derive_if_stale(workspace)
     with reading(workspace) as connection:
-        demand = (observed if order.replay else expected)(connection, port, as_of, until)
-        loads = load_ids(connection)
-        water = Water(port, grid, read_tide(connection, grid))
-    if order.from_anchoring:
-        demand = without_waits(demand, as_of)
-    visits = visits_of(demand, port, grid.origin, until)
-    if visits and not port.berths:
-        raise InputError(
-            f"{workspace.settings} lists no berths for the {len(visits)} calls to plan. "
-            "Run `berthwise discover`, or add them."
-        )
-    problem = import_module(BUILDERS[order.model], __package__).build(visits, water, grid.up(until))
-    notes = demand.notes if loads else ["Nothing is loaded yet: see `berthwise ingest`."]
-    return Drafted(problem, port, grid, as_of, until, loads, notes, demand.durations)
+        brief = Brief(workspace, connection, port, order, *_span(order, port))
+        problem = import_module(BUILDERS[order.model], __package__).build(brief)
+        return Drafted(problem, brief, load_ids(connection))
 
 
 def make_plan(workspace: Workspace, order: Order, progress: Progress | None = None) -> NewVersion:
     """A checked plan that is not stored yet."""
     drafted = draft(workspace, order)
-    port, grid = drafted.port, drafted.grid
-    problem, result = solve_draft(drafted, order, progress)
+    return _version(drafted, _objective(order, drafted.brief.port), progress)
+
+
+def store(workspace: Workspace, new: NewVersion) -> int:
+    with writing(workspace) as connection:
+        return store_schedule(connection, new)
+
+
+def _objective(order: Order, port: Port) -> str:
+    if order.objective or order.model not in port.planning.objectives:
+        return choose(order.model, None, order.objective)[1]
+    try:
+        return choose(order.model, None, port.planning.objectives[order.model])[1]
+    except InputError as error:
+        raise InputError(f"port.toml: planning.objectives: {error}") from None
+
+
+def _version(drafted: Drafted, objective: str, progress: Progress | None) -> NewVersion:
+    brief = drafted.brief
+    problem, result = drafted.solve(brief.order.method, objective, progress)
     if result.objective is None or result.bound is None or result.solution is None:
         raise NoPlanError(f"{result.message} Nothing was stored.", result)
-    activities = scheduled_activities(problem, result, grid)
-    calls = scheduled_calls(problem, result, activities, port, grid)
+    timetable = problem.timetable(result)
+    notes = problem.notes if drafted.load_ids else [NOTHING_LOADED]
     summary = Summary(
         model=result.model,
-        as_of=drafted.as_of,
-        replay_date=order.replay,
-        starts_at=grid.origin,
-        horizon_ends_at=drafted.until,
+        as_of=brief.as_of,
+        replay_date=brief.order.replay,
+        starts_at=problem.grid.origin,
+        horizon_ends_at=brief.until,
         step_minutes=result.step_minutes,
         method=result.method,
         status=result.status,
@@ -94,21 +112,19 @@ def make_plan(workspace: Workspace, order: Order, progress: Progress | None = No
         seconds=result.seconds,
         timings=result.timings,
         costs=result.costs,
-        notes=(*drafted.notes, *problem.notes, *assumption_notes(calls)),
+        notes=(*notes, *assumption_notes(timetable.calls)),
+        objective_name=result.objective_name,
+        unit=result.unit,
+        figures=result.figures,
     )
     provenance = Provenance(
         drafted.load_ids,
         {library: version(library) for library in LIBRARIES},
-        port.model_dump(mode="json"),
+        brief.port.model_dump(mode="json"),
         problem.instance.model_dump(mode="json", by_alias=True),
         result.solution,
     )
-    return NewVersion(summary, provenance, calls, activities)
-
-
-def store(workspace: Workspace, new: NewVersion) -> int:
-    with writing(workspace) as connection:
-        return store_schedule(connection, new)
+    return NewVersion(summary, provenance, timetable.calls, timetable.activities)
 
 
 def _span(order: Order, port: Port) -> tuple[datetime, datetime]:
@@ -122,17 +138,3 @@ def _span(order: Order, port: Port) -> tuple[datetime, datetime]:
         for days in (0, 1)
     )
     return start, start + order.horizon if order.horizon else end
-
-
-def solve_draft(
-    drafted: Drafted, order: Order, progress: Progress | None = None
-) -> tuple[Problem, Result]:
-    problem = drafted.problem
-    limit = drafted.port.planning.time_limit_s if order.time_limit_s is None else order.time_limit_s
-    if problem.fallback and solve(problem.instance, limit, "fcfs").objective is None:
-        # Only half the time, so that the looser problem can still be solved.
-        result = solve(problem.instance, limit / 2, order.method, progress=progress)
-        if result.objective is not None:
-            return problem, result
-        problem, limit = problem.fallback(), max(limit - result.seconds, limit / 2)
-    return problem, solve(problem.instance, limit, order.method, progress=progress)

@@ -1,15 +1,19 @@
 """The builder of `port-call` instances."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import timedelta
+from functools import partial
 
 from ...models.port_call import instance as model
+from ...schemas.fleets import Repositioning
 from ...schemas.places import Berth
-from ...schemas.port import Repositioning
+from .brief import Brief
 from .itinerary import Leg, itineraries
 from .problem import Problem
 from .shifts import pilot_shifts
-from .visits import Visit
+from .translate import timetable_of
+from .visits import Visit, within_the_fleet
 from .water import Water, Windows
 
 NO_SHIFTS = (
@@ -18,21 +22,36 @@ NO_SHIFTS = (
 NO_TUGS = "No tugs are planned: AIS shows too few at work. Give tugs.by_length in port.toml."
 
 
-def build(visits: list[Visit], water: Water, horizon: int, shifts: bool = True) -> Problem:
-    legs = itineraries(visits, water, shifts)
-    builder = _Builder(legs, water, horizon)
-    instance = builder.instance()
-    has_shifts = any(leg.shifts_in for leg in legs)
+def build(brief: Brief) -> Problem:
+    water = brief.water()
+    visits = [within_the_fleet(visit, brief.port) for visit in brief.visits(water.grid)]
+    return problem_of(visits, water, water.grid.up(brief.until), notes=brief.demand.notes)
+
+
+def problem_of(
+    visits: list[Visit],
+    water: Water,
+    horizon: int,
+    notes: Sequence[str] = (),
+    crews: bool = True,
+    shifts: bool = True,
+) -> Problem:
+    layout = Layout(itineraries(visits, water, shifts), water, horizon)
+    instance = layout.instance(crews)
+    planned = [leg.visit for leg in layout.legs]
+    looser = partial(problem_of, visits, water, horizon, [*notes, NO_SHIFTS], crews, shifts=False)
     return Problem(
         instance,
-        [leg.visit for leg in legs],
-        builder.real_berths,
-        builder.notes if shifts else [*builder.notes, NO_SHIFTS],
-        (lambda: build(visits, water, horizon, shifts=False)) if has_shifts else None,
+        water.grid,
+        partial(timetable_of, planned, layout.real_berths, water.port, water.grid),
+        [*notes, *layout.notes],
+        looser if any(leg.shifts_in for leg in layout.legs) else None,
     )
 
 
-class _Builder:
+class Layout:
+    """The berths, calls and crews on the grid."""
+
     def __init__(self, legs: list[Leg], water: Water, horizon: int) -> None:
         self.legs, self.water, self.horizon = legs, water, horizon
         self.port, self.grid = water.port, water.grid
@@ -47,13 +66,24 @@ class _Builder:
         self.users = users
         self.berths = {berth.id: self._berth(berth, own) for berth, own in users.items()}
 
-    def instance(self) -> model.Instance:
+    def instance(self, crews: bool) -> model.Instance:
         port, grid = self.port, self.grid
-        calls = tuple(map(self._call, self.legs))
-        ends = (last for call in calls for _, move in call.movements() for _, last in move.windows)
+        instance = model.Instance(
+            step_minutes=grid.step_minutes,
+            berths=(*self.berths.values(), *(model.Berth(id=name) for name in self.real_berths)),
+            channel=model.Channel(
+                headway=grid.steps(port.channel.headway), one_way=port.channel.one_way
+            ),
+            calls=tuple(map(self._call, self.legs)),
+        )
+        return self._crewed(instance) if crews else instance
+
+    def _crewed(self, instance: model.Instance) -> model.Instance:
+        port, moves = self.port, (move for call in instance.calls for _, move in call.movements())
+        ends = (last for move in moves for _, last in move.windows)
         pilots = model.Pilots(
             repositioning=self._gaps(port.pilots.repositioning),
-            shifts=pilot_shifts(port, grid, max(ends, default=0)),
+            shifts=pilot_shifts(port, self.grid, max(ends, default=0)),
         )
         tugs, boatmen = (
             fleet and model.Fleet(size=fleet.size, repositioning=self._gaps(fleet.repositioning))
@@ -61,17 +91,8 @@ class _Builder:
         )
         if any(leg.visit.tugs is None for leg in self.legs):
             self.notes.append(NO_TUGS)
-        return model.Instance(
-            step_minutes=port.planning.step_minutes,
-            berths=(*self.berths.values(), *(model.Berth(id=name) for name in self.real_berths)),
-            channel=model.Channel(
-                headway=grid.steps(port.channel.headway), one_way=port.channel.one_way
-            ),
-            pilots=pilots if port.pilots.shifts else None,
-            tugs=tugs,
-            boatmen=boatmen,
-            calls=calls,
-        )
+        crews = {"pilots": pilots if port.pilots.shifts else None, "tugs": tugs, "boatmen": boatmen}
+        return model.Instance(**dict(instance) | crews)
 
     def _gaps(self, gaps: Repositioning) -> model.Repositioning:
         same, opposite = map(self.grid.steps, (gaps.same_direction, gaps.opposite_direction))
@@ -129,10 +150,9 @@ class _Builder:
         if options and (windows := self._departures(leg)):
             durations = [option.outbound_duration or 0 for option in options.values()]
             outbound = self._movement(leg, "out", windows, durations)
-        wide_from = port.channel.wide_from_beam_m
         return model.Call(
             id=visit.name,
-            wide=wide_from is not None and visit.size.beam_m >= wide_from,
+            wide=visit.wide(port),
             unserved_cost=None if request.alongside else port.costs.unserved_call,
             after=leg.before.visit.name if leg.before else None,
             shift=leg.shifts_in,
@@ -172,10 +192,8 @@ class _Builder:
     def _movement(
         self, leg: Leg, direction: model.Direction, windows: Windows, durations: list[int]
     ) -> model.Movement:
-        port, grid, request, inbound = self.port, self.grid, leg.visit.request, direction == "in"
-        shortest, length_m = min(durations, default=0), leg.visit.size.length_m
-        recorded = request.pilot_in if inbound else request.pilot_out
-        piloted = length_m >= port.pilots.from_length_m if recorded is None else recorded
+        port, grid, inbound = self.port, self.grid, direction == "in"
+        shortest = min(durations, default=0)
         hourly = port.costs.waiting_per_hour if inbound else port.costs.late_departure_per_hour
         towage = max((each.towage.duration for each in leg.visit.options), default=timedelta(0))
         mooring = max((each.mooring.duration for each in leg.visit.options), default=timedelta(0))
@@ -184,7 +202,7 @@ class _Builder:
             duration=durations[0] if durations else 0,
             target=leg.ready if inbound else leg.done(leg.visit.options[0]),
             delay_cost=round(hourly * grid.hours(1), 2),
-            pilot=piloted and shortest > 0,
+            pilot=leg.visit.piloted(port, inbound) and shortest > 0,
             tugs=leg.visit.tugs or 0,
             towage=min(shortest, grid.steps(towage)) if port.tugs else 0,
             mooring=min(shortest, grid.steps(mooring)) if port.boatmen else 0,

@@ -7,17 +7,37 @@ from ...schemas.port import Port
 from ...schemas.result import Outcome, Result
 from ...schemas.schedule import ScheduledActivity, ScheduledCall
 from .grid import Grid
-from .problem import Problem
+from .problem import Timetable
 from .visits import Option, Visit
 
 
-def scheduled_activities(problem: Problem, result: Result, grid: Grid) -> list[ScheduledActivity]:
+def timetable_of(
+    visits: list[Visit], real_berths: dict[str, str], port: Port, grid: Grid, result: Result
+) -> Timetable:
+    """Each visit is the vessel of its name. `real_berths` says what each invented one is."""
+    activities = [
+        replace(each, resource=real_berths.get(each.resource, each.resource))
+        if each.resource_kind == "berth"
+        else each
+        for each in scheduled_activities(result, grid)
+    ]
+    outcomes = {outcome.vessel: outcome for outcome in result.outcomes}
+    by_kind: dict[str | None, dict[str, ScheduledActivity]] = defaultdict(dict)
+    for activity in activities:
+        by_kind[activity.vessel][activity.kind] = activity
+    calls = [
+        _call(visit, outcomes.get(visit.name), by_kind[visit.name], port, grid) for visit in visits
+    ]
+    return Timetable(calls, activities)
+
+
+def scheduled_activities(result: Result, grid: Grid) -> list[ScheduledActivity]:
     return [
         ScheduledActivity(
             activity.vessel,
             activity.kind,
             activity.resource_kind,
-            problem.real_berths.get(activity.resource, activity.resource),
+            activity.resource,
             grid.time(activity.start),
             None if activity.end is None else grid.time(activity.end),
             activity.quay_position_m,
@@ -26,17 +46,17 @@ def scheduled_activities(problem: Problem, result: Result, grid: Grid) -> list[S
     ]
 
 
-def scheduled_calls(
-    problem: Problem, result: Result, activities: list[ScheduledActivity], port: Port, grid: Grid
-) -> list[ScheduledCall]:
-    outcomes = {outcome.vessel: outcome for outcome in result.outcomes}
-    by_kind: dict[str | None, dict[str, ScheduledActivity]] = defaultdict(dict)
-    for activity in activities:
-        by_kind[activity.vessel][activity.kind] = activity
-    return [
-        _call(visit, outcomes[visit.name], by_kind[visit.name], port, grid)
-        for visit in problem.visits
-    ]
+def unserved(visit: Visit, reason: str | None) -> ScheduledCall:
+    request = visit.request
+    return ScheduledCall(
+        visit.name,
+        request.vessel_id,
+        request.stay_id,
+        "unserved",
+        requested_berth=request.berth,
+        requested_at=request.eta,
+        unserved_reason=reason,
+    )
 
 
 def assumption_notes(calls: list[ScheduledCall]) -> list[str]:
@@ -46,24 +66,16 @@ def assumption_notes(calls: list[ScheduledCall]) -> list[str]:
 
 
 def _call(
-    visit: Visit, outcome: Outcome, own: dict[str, ScheduledActivity], port: Port, grid: Grid
+    visit: Visit, outcome: Outcome | None, own: dict[str, ScheduledActivity], port: Port, grid: Grid
 ) -> ScheduledCall:
     request = visit.request
     stay, inbound = own.get("alongside"), own.get("inbound") or own.get("shift")
     option = next(
         (option for option in visit.options if stay and option.berth.id == stay.resource), None
     )
-    call = ScheduledCall(
-        visit.name,
-        request.vessel_id,
-        request.stay_id,
-        "unserved",
-        requested_berth=request.berth,
-        requested_at=request.eta,
-        assumptions=_assumptions(visit, option, port),
-    )
-    if stay is None or option is None:
-        return replace(call, unserved_reason=visit.refusal or outcome.unserved_reason)
+    call = replace(unserved(visit, None), assumptions=_assumptions(visit, option, port))
+    if stay is None or option is None or outcome is None:
+        return replace(call, unserved_reason=visit.refusal or (outcome and outcome.unserved_reason))
     return replace(
         call,
         status="alongside" if request.alongside else "planned",

@@ -4,9 +4,11 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from ...schemas.fleets import TugClass
 from ...schemas.places import Berth, name_key
 from ...schemas.port import Dimensions, Port
 from .durations import Durations, Estimate
+from .fleet import class_of, tugs_needed
 from .requests import Demand, Request
 
 
@@ -41,6 +43,14 @@ class Visit:
         eta = self.request.eta
         return eta - self.options[0].inbound.duration if eta and self.options else eta
 
+    def wide(self, port: Port) -> bool:
+        wide_from = port.channel.wide_from_beam_m
+        return wide_from is not None and self.size.beam_m >= wide_from
+
+    def piloted(self, port: Port, inbound: bool) -> bool:
+        recorded = self.request.pilot_in if inbound else self.request.pilot_out
+        return self.size.length_m >= port.pilots.from_length_m if recorded is None else recorded
+
 
 def visits_of(demand: Demand, port: Port, start: datetime, until: datetime) -> list[Visit]:
     """The vessels alongside at `start`, and the calls that could start in before `until`."""
@@ -60,6 +70,24 @@ def visits_of(demand: Demand, port: Port, start: datetime, until: datetime) -> l
             again = f" ({names[request.name]})" if names[request.name] > 1 else ""
             visits.append(replace(visit, name=request.name + again))
     return visits
+
+
+def need_of(visit: Visit, port: Port) -> TugClass:
+    """For a model that always plans tugs: from the settings, else history, else the defaults."""
+    if port.tugs and port.tugs.by_length is not None:
+        return class_of(port.tugs.by_length, visit.size.length_m)
+    if port.tugs and visit.tugs is not None:
+        return TugClass(from_length_m=0, tugs=visit.tugs)
+    usual = tugs_needed(port, class_of(port.defaults.tugs_by_length, visit.size.length_m))
+    return TugClass(from_length_m=0, tugs=min(usual, port.tugs.size) if port.tugs else usual)
+
+
+def within_the_fleet(visit: Visit, port: Port) -> Visit:
+    """Turn away a vessel that needs more tugs than there are. One alongside is the solver's."""
+    if visit.request.alongside or not port.tugs or (visit.tugs or 0) <= port.tugs.size:
+        return visit
+    reason = f"it needs {visit.tugs} tugs, and the port has {port.tugs.size}"
+    return replace(visit, options=(), refusal=visit.refusal or reason)
 
 
 def _size(request: Request, port: Port) -> tuple[Dimensions, tuple[str, ...]]:

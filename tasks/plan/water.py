@@ -72,7 +72,7 @@ class Water:
             barred |= (grid.down(start) <= steps) & (steps < grid.up(end))
         if channel.depth_m is not None:
             needed = round(draught_m + channel.under_keel_clearance_m - channel.depth_m, 6)
-            minutes = np.linspace(0, 1, self.port.planning.step_minutes + 1)
+            minutes = np.linspace(0, 1, grid.step_minutes + 1)
             seconds = (
                 grid.origin.timestamp() + (steps[:, None] + minutes) * grid.step.total_seconds()
             )

@@ -21,6 +21,24 @@ AS_OF = START + timedelta(weeks=WEEKS)
 ANNOUNCED_H = 72
 TRUTH = "true_calls.csv"
 """Beside `port.toml`. It also marks the folder as a demo's, which may be written again."""
+SERVICES = """
+# The fictional port's tugs and boatmen.
+[tugs]
+fleet = [
+  { id = "Fulmar", horsepower = 5000, cost_per_hour = 420 },
+  { id = "Gannet", horsepower = 5000, cost_per_hour = 420 },
+  { id = "Petrel", horsepower = 3200, cost_per_hour = 280 },
+  { id = "Tern", horsepower = 3200, cost_per_hour = 280 },
+]
+by_length = [
+  { from_length_m = 150, tugs = 1, horsepower = 3000 },
+  { from_length_m = 200, tugs = 2, horsepower = 6000 },
+  { from_length_m = 280, tugs = 2, horsepower = 8000 },
+]
+
+[boatmen]
+size = 2
+"""
 
 
 def write_demo(folder: Path, seed: int = SEED) -> Workspace:
@@ -57,6 +75,8 @@ def _workspace(folder: Path) -> Workspace:
         bbox=harbour.bbox(),
         pilot_boarding=list(harbour.BOARDING),
     )
+    with workspace.settings.open("a", encoding="utf-8") as settings:
+        settings.write(SERVICES)
     workspace.add_places(
         [quay.berth for quay in harbour.quays()], [harbour.anchorage()], "The fictional port."
     )

@@ -30,6 +30,10 @@ def test_houston(cli):
         cli, ("ingest", "ais", ais), ("discover",), ("derive",), ("plan", "--replay", "2020-01-01")
     )
     assert sum(call["status"] == "planned" for call in plan["calls"]) >= 12
+    for model in ("nautical", "berth-tug"):
+        other = steps(cli, ("plan", "--replay", "2020-01-01", "--model", model))
+        assert sum(call["status"] == "planned" for call in other["calls"]) >= 12
+        assert "tug" in {each["resource_kind"] for each in other["activities"]}
     stays = steps(cli, ("sql", "FROM berth_stays"))
     assert sum(bool(stay["arrived_at"]) for stay in stays) >= 20
     assert sum(bool(stay["departed_at"]) for stay in stays) >= 25

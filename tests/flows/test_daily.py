@@ -50,8 +50,13 @@ def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(command,
         time.sleep(0.2)
     assert [run["run_count"] for run in runs if run["state_type"] == "FAILED"] == [1]
 
+    settings = port.workspace.settings.read_text()
+    port.settings(settings.replace('models = ["port-call"] ', 'models = ["port-call", "nautical"]'))
     second = command("run", *AS_OF, "--json", cwd=port.root, **prefect)
     assert (second.json["loads"], second.json["parent_id"]) == ([], 1)
+    (services,) = second.json["other_models"]
+    assert (services["model"], services["as_of"]) == ("nautical", second.json["as_of"])
+    assert "those of schedule 2" in services["notes"][0]
 
 
 def test_a_passing_failure_is_retried(prefect, port):
@@ -69,7 +74,7 @@ with prefect_server(Path()):
             raise failures.pop()
         replace(*paths)
     database._replace = fail_once
-    print(daily(Path(sys.argv[1])).schedule_id, failures)
+    print(daily(Path(sys.argv[1])).schedule_ids, failures)
 """
     done = subprocess.run(
         [sys.executable, "-c", script, port.root],
@@ -77,7 +82,7 @@ with prefect_server(Path()):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stdout) == (0, "1 []\n"), done.stderr
+    assert (done.returncode, done.stdout) == (0, "[1] []\n"), done.stderr
 
 
 def test_a_flow_with_no_plan_exits_3_without_a_traceback(command, prefect, port):

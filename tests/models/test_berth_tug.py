@@ -206,3 +206,17 @@ def test_ships_alongside_that_cannot_all_leave_are_named(own, message):
 def test_a_bad_instance_is_refused_with_its_fault(own, rules, message):
     with pytest.raises(InputError, match=message):
         solve(port(ship("a", **own), **rules), 10)
+
+
+def test_a_ship_gets_the_first_berth_on_its_list_that_is_free():
+    ships = [ship(name, towed=False, berths=["b2", "b1"]) for name in "ab"]
+    later = ship("c", eta=20, towed=False, berths=["b2", "b1"])
+    stays = solve(port(*ships, later, berths=TWO_BERTHS), 10).solution["stays"]
+    assert {stay["berth"] for stay in stays[:2]} == {"b1", "b2"}
+    assert stays[2]["berth"] == "b2"
+
+
+def test_checker_holds_a_ship_to_its_own_slack_before_berthing():
+    late = Plan((Stay("a", "b1", 4, Tow(2, BOTH), Tow(8, BOTH)),))
+    assert check.faults(port(ship("a")), late) == []
+    assert "outside the slack" in check.faults(port(ship("a"), slack_in=0), late)[0]

@@ -56,6 +56,7 @@ def instances(draw):
         "horizon": pick([6, 10, 14, 25]),
         "max_tugs": number(1, 3),
         "slack": number(0, 2),
+        **sometimes(0.4, slack_in=number(0, 3)),
         "unserved_penalty": pick([15, 100, 100]),
         "hold_berth_until_towed": pick([False, True]),
         "preparation": {"in": number(0, 2), "out": number(0, 2)},
@@ -102,7 +103,7 @@ def times(port, ship):
         if ship.alongside
         else [
             (a, a + ship.tow_in + wait)
-            for a, wait in product(horizon, waits)
+            for a, wait in product(horizon, range(port.slack_to_berth + 1))
             if -ship.max_early <= a - ship.eta <= ship.max_late
             and a + ship.tow_in + wait in horizon
         ]

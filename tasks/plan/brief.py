@@ -1,0 +1,48 @@
+"""What a builder is given."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+
+from ...schemas.errors import InputError
+from ...schemas.port import Port
+from ...warehouse.database import Connection
+from ...warehouse.workspace import Workspace
+from .grid import Grid
+from .order import Order
+from .requests import Demand, expected, observed, without_waits
+from .visits import Visit, visits_of
+from .water import Water, read_tide
+
+
+@dataclass(frozen=True)
+class Brief:
+    """The connection is open while the builder runs, and no longer."""
+
+    workspace: Workspace
+    connection: Connection
+    port: Port
+    order: Order
+    as_of: datetime
+    until: datetime
+
+    @cached_property
+    def demand(self) -> Demand:
+        read = observed if self.order.replay else expected
+        demand = read(self.connection, self.port, self.as_of, self.until)
+        return without_waits(demand, self.as_of) if self.order.from_anchoring else demand
+
+    def water(self, step_minutes: int | None = None) -> Water:
+        """The channel on a grid of this step; by default, the port's."""
+        step = step_minutes or self.port.planning.step_minutes
+        grid = Grid.after(self.as_of, step, self.port.zone)
+        return Water(self.port, grid, read_tide(self.connection, grid))
+
+    def visits(self, grid: Grid) -> list[Visit]:
+        visits = visits_of(self.demand, self.port, grid.origin, self.until)
+        if visits and not self.port.berths:
+            raise InputError(
+                f"{self.workspace.settings} lists no berths for the {len(visits)} calls to plan. "
+                "Run `berthwise discover`, or add them."
+            )
+        return visits

@@ -1,0 +1,37 @@
+"""The port's tugs, and what a vessel needs of them, whichever way `port.toml` says it."""
+
+from collections.abc import Sequence
+from itertools import accumulate, chain, repeat
+
+from ...schemas.fleets import Tug, TugClass
+from ...schemas.port import Port
+
+
+def tugs_of(port: Port, otherwise: int = 0) -> tuple[Tug, ...]:
+    """Those listed; else as many default tugs as the port has, or `otherwise`."""
+    if port.tugs and port.tugs.fleet:
+        return port.tugs.fleet
+    numbers = range(1, (port.tugs.size if port.tugs else otherwise) + 1)
+    return tuple(Tug(id=f"tug {n}", horsepower=port.defaults.tug_horsepower) for n in numbers)
+
+
+def class_of(classes: Sequence[TugClass], length_m: float) -> TugClass:
+    reached = [each for each in classes if each.from_length_m <= length_m]
+    none = TugClass(from_length_m=0, tugs=0)
+    return max(reached, key=lambda each: each.from_length_m, default=none)
+
+
+def tugs_needed(port: Port, need: TugClass) -> int:
+    """For a model that counts tugs: as many as reach the horsepower, whichever of them come."""
+    if need.tugs is not None:
+        return need.tugs
+    powers = sorted(tug.horsepower for tug in tugs_of(port, 1))
+    reached = accumulate(chain(powers, repeat(powers[-1])), initial=0)
+    return next(count for count, power in enumerate(reached) if power >= (need.horsepower or 0))
+
+
+def horsepower_needed(port: Port, need: TugClass) -> int:
+    """For a model that adds up power: what that many of the port's weakest tugs give."""
+    if need.horsepower is not None:
+        return need.horsepower
+    return (need.tugs or 0) * min(tug.horsepower for tug in tugs_of(port, 1))
