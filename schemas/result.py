@@ -36,6 +36,8 @@ class Activity:
     start: int
     end: int | None
     quay_position_m: float | None = None
+    quay_end_m: float | None = None
+    """Where the hull ends, or where a crane that moves arrives."""
 
 
 @dataclass(frozen=True)

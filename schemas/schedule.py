@@ -41,6 +41,7 @@ class ScheduledActivity:
     starts_at: datetime
     ends_at: datetime | None
     quay_position_m: float | None = None
+    quay_end_m: float | None = None
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ class NewVersion:
     provenance: Provenance
     calls: Sequence[ScheduledCall]
     activities: Sequence[ScheduledActivity]
+    publish: bool = True
 
 
 def store_schedule(connection: Connection, new: NewVersion) -> int:
@@ -57,7 +58,8 @@ def store_schedule(connection: Connection, new: NewVersion) -> int:
     _insert(
         connection, "schedule_activities", schedule_id, [asdict(each) for each in new.activities]
     )
-    if summary.replay_date is None and (parent is None or parent.summary.as_of <= summary.as_of):
+    newest = parent is None or parent.summary.as_of <= summary.as_of
+    if new.publish and summary.replay_date is None and newest:
         connection.execute(
             "INSERT INTO publications SELECT count(*) + 1, ?, now() FROM publications",
             [schedule_id],

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 from ...models.nautical.instance import Instance
@@ -36,7 +37,7 @@ def build(brief: Brief) -> Problem:
     moves = {move.id: move for stay in stays for move in (stay.comes, stay.goes) if move}
     keep_apart(list(moves.values()), water)
     movements = [_movement(move, water) for move in moves.values()]
-    pools, notes = _pools(port, movements, water.grid)
+    pools, notes = _pools(port, list(moves.values()), water.grid)
     if any(visit.tugs is None or port.tugs is None for visit in listed):
         notes.append(ASSUMED_TUGS)
     return Problem(
@@ -77,10 +78,8 @@ def _windows(move: Move, water: Water) -> tuple[tuple[int, int], ...] | None:
     return None if passage.windows == ((move.requested, patience),) else passage.windows
 
 
-def _pools(
-    port: Port, movements: list[dict[str, Any]], grid: Grid
-) -> tuple[dict[str, Any], list[str]]:
-    """A pool whose size is not known gets a unit for every job, so that nobody waits for it."""
+def _pools(port: Port, moves: list[Move], grid: Grid) -> tuple[dict[str, Any], list[str]]:
+    """A pool whose size is not known gets enough units for every request."""
     limits = [shift.max_pilots for shift in port.pilots.shifts if shift.max_pilots is not None]
     pilots = port.pilots.on_duty or min(limits, default=None)
     tugs, boatmen = port.tugs or Tugs(size=1), port.boatmen or Boatmen(size=1)
@@ -91,17 +90,31 @@ def _pools(
     }
     if pilots is None and not port.pilots.shifts:
         del described["pilots"]
-    plenty = sum(max(1, movement["tugs"]) for movement in movements) or 1
     pools = {
-        name: {"size": plenty if size is None else size, "repositioning": _gaps(gaps, grid)}
+        name: {
+            "size": _enough(name, moves, gaps, grid) if size is None else size,
+            "repositioning": _gaps(gaps, grid),
+        }
         for name, (_, size, gaps) in described.items()
     }
     unknown = {name: key for name, (key, size, _) in described.items() if size is None}
+    sizes = (f"{name} {pools[name]['size']}" for name in unknown)
     note = (
-        f"The plan takes as many {', '.join(unknown)} as it needs. To limit them, give "
-        f"{', '.join(unknown.values())} in port.toml."
+        "The port is taken to have enough for every request: "
+        f"{', '.join(sizes)}. "
+        f"Give {', '.join(unknown.values())} in port.toml."
     )
-    return pools, [note] if unknown else []
+    return pools, [note] if unknown and moves else []
+
+
+def _enough(pool: str, moves: list[Move], gaps: Repositioning, grid: Grid) -> int:
+    """The most units that the movements could hold at once, repositioning included."""
+    gap = grid.steps(max(gaps.same_direction, gaps.opposite_direction))
+    changes = []
+    for move in moves:
+        units = (move.booking.visit.tugs or 0) if pool == "tugs" else 1
+        changes += [(move.requested, units), (move.requested + move.duration + gap, -units)]
+    return max(accumulate((units for _, units in sorted(changes)), initial=0))
 
 
 def _gaps(gaps: Repositioning, grid: Grid) -> dict[str, dict[str, int]]:

@@ -25,6 +25,9 @@ class Order:
     objective: str | None = None
     movements: str | None = None
     """Where `nautical` takes them from. By default, the berth plan if there is one."""
+    fresh: bool = False
+    """Plan as if nothing had been promised, and not from the published version."""
+    publish: bool = True
     from_anchoring: bool = False
     """In a replay, a call that waited asks for the time that it would have had without waiting."""
 

@@ -124,7 +124,9 @@ def _version(drafted: Drafted, objective: str, progress: Progress | None) -> New
         problem.instance.model_dump(mode="json", by_alias=True),
         result.solution,
     )
-    return NewVersion(summary, provenance, timetable.calls, timetable.activities)
+    return NewVersion(
+        summary, provenance, timetable.calls, timetable.activities, brief.order.publish
+    )
 
 
 def _span(order: Order, port: Port) -> tuple[datetime, datetime]:

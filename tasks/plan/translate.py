@@ -41,6 +41,7 @@ def scheduled_activities(result: Result, grid: Grid) -> list[ScheduledActivity]:
             grid.time(activity.start),
             None if activity.end is None else grid.time(activity.end),
             activity.quay_position_m,
+            activity.quay_end_m,
         )
         for activity in result.activities
     ]

@@ -61,7 +61,7 @@ def test_requests_share_one_pilot_to_the_minute(port):
     summary = schedule.version.summary
     assert (summary.status, summary.objective, summary.unit) == ("optimal", 2 * 47, "min")
     assert "as no berth plan covers this time" in notes(schedule)
-    assert "as many tugs, boatmen as it needs" in notes(schedule)
+    assert "enough for every request: tugs 2, boatmen 2" in notes(schedule)
     assert_nothing_is_used_twice(schedule)
 
 
