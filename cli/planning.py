@@ -101,7 +101,7 @@ def demo(
 
     Order(model)
     warn(f"Simulating four weeks of a fictional port in {folder}")
-    _run_daily(write_demo(folder), model, AS_OF, json)
+    _run_daily(write_demo(folder, model=model), model, AS_OF, json)
 
 
 def solve(

@@ -1,7 +1,9 @@
 """The demo's workspace: the fictional port's settings, and its files in the inbox."""
 
 import gzip
+import tomllib
 from datetime import UTC, datetime, timedelta
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +23,11 @@ AS_OF = START + timedelta(weeks=WEEKS)
 ANNOUNCED_H = 72
 TRUTH = "true_calls.csv"
 """Beside `port.toml`. It also marks the folder as a demo's, which may be written again."""
+TERMINALS: dict[str, str] = {}
+"""For a model that needs more than calls, the module with its `settings()` and `files(calls)`.
+
+The first gives tables for `port.toml`, and the second a CSV frame for each name in the inbox.
+"""
 SERVICES = """
 # The fictional port's tugs and boatmen.
 [tugs]
@@ -41,7 +48,7 @@ size = 2
 """
 
 
-def write_demo(folder: Path, seed: int = SEED) -> Workspace:
+def write_demo(folder: Path, seed: int = SEED, model: str = "port-call") -> Workspace:
     workspace = _workspace(folder)
     rng, hours = np.random.default_rng(seed), WEEKS * 168
     calls = simulate_calls(rng, hours + ANNOUNCED_H)
@@ -60,7 +67,20 @@ def write_demo(folder: Path, seed: int = SEED) -> Workspace:
         harbour.land(), lambda points: harbour.to_degrees(points)[:, ::-1].round(5)
     )
     (workspace.root / "coast.geojson").write_text(shapely.to_geojson(coast))
+    if model in TERMINALS:
+        add_terminal(workspace, model, calls)
     return workspace
+
+
+def add_terminal(workspace: Workspace, model: str, calls: list[TrueCall]) -> None:
+    """Settings that an earlier demo wrote stay as they are, since the user may have edited them."""
+    terminal = import_module(TERMINALS[model], __package__)
+    present, settings = workspace.settings.read_text(encoding="utf-8-sig"), terminal.settings()
+    if not tomllib.loads(settings).keys() <= tomllib.loads(present).keys():
+        with workspace.settings.open("a", encoding="utf-8") as file:
+            file.write(f"\n{settings}")
+    for name, frame in terminal.files(calls).items():
+        frame.write_csv(workspace.inbox / name)
 
 
 def _workspace(folder: Path) -> Workspace:
