@@ -1,0 +1,64 @@
+"""What a berthing lasts and costs, and where and when a vessel could have one."""
+
+import math
+from dataclasses import replace
+
+from .problem import Block, Plan, Problem, Vessel
+
+ROUNDING = 1e-9
+"""Keeps a stay of a whole number of steps from being rounded up to the next."""
+
+
+def duration(problem: Problem, vessel: Vessel, block: Block, position: int) -> int:
+    slower = problem.slowdown_percent * abs(position - vessel.preferred_position)
+    return math.ceil(block.duration * (100 + slower) / 100 - ROUNDING)
+
+
+def start_cost(vessel: Vessel, start: int) -> float:
+    late = start - vessel.eta
+    return vessel.late_cost * late if late > 0 else -vessel.early_cost * late
+
+
+def cost(vessel: Vessel, block: Block, position: int, start: int, end: int) -> float:
+    return (
+        block.cost
+        + vessel.position_cost * abs(position - vessel.preferred_position)
+        + start_cost(vessel, start)
+        + vessel.overdue_cost * max(0, end - vessel.due)
+    )
+
+
+def block_of(vessel: Vessel, cranes: int) -> Block:
+    return next(block for block in vessel.blocks if block.cranes == cranes)
+
+
+def value(problem: Problem, plan: Plan) -> float:
+    return sum(
+        cost(vessel, block_of(vessel, at.cranes), at.position, at.start, at.end)
+        for vessel, at in zip(problem.vessels, plan, strict=True)
+    )
+
+
+def last_start(vessel: Vessel) -> int:
+    last = vessel.latest - min(block.duration for block in vessel.blocks)
+    return last if vessel.latest_start is None else min(last, vessel.latest_start)
+
+
+def trimmed(problem: Problem) -> Problem | None:
+    """Without positions off the quay and blocks that cannot serve. None if a vessel has none."""
+    vessels: list[Vessel] = []
+    for vessel in problem.vessels:
+        low = max(0, vessel.positions[0])
+        high = min(problem.quay_length - vessel.length, vessel.positions[1])
+        nearest = min(max(vessel.preferred_position, low), high)
+        blocks = tuple(
+            block
+            for block in sorted(vessel.blocks, key=lambda block: block.duration)
+            if block.cranes <= problem.cranes
+            and vessel.earliest + duration(problem, vessel, block, nearest) <= vessel.latest
+        )
+        vessel = replace(vessel, positions=(low, high), blocks=blocks)
+        if low > high or not blocks or last_start(vessel) < vessel.earliest:
+            return None
+        vessels.append(vessel)
+    return replace(problem, vessels=tuple(vessels))
