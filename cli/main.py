@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import BerthwiseError
-from . import derive, ingest, init, options, planning, schedules, sql
+from . import daily, derive, ingest, init, options, planning, schedules, sql
 from .output import say, warn
 
 app = typer.Typer(
@@ -20,12 +20,12 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    planning.demo,
+    daily.demo,
     init.init,
     *ingest.COMMANDS,
     *derive.COMMANDS,
     planning.plan,
-    planning.run,
+    daily.run,
     sql.sql,
     planning.solve,
 ):

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,13 +12,11 @@ from ..schemas import wording
 from ..schemas.errors import NoPlanError
 from ..schemas.result import Result
 from ..schemas.schedule import Summary
-from ..tasks.plan.order import Order, daily_orders
-from ..warehouse.workspace import Workspace
+from ..tasks.plan.order import Order
 from . import options
-from .ingest import load_document
 from .options import AsOf, Folder, Horizon, Json, Method, Model, Objective, TimeLimit, workspace_at
-from .output import say, say_json, say_table, solver_progress, warn
-from .schedules import print_schedule, schedule_document, stored
+from .output import say, say_json, say_table, solver_progress
+from .schedules import print_schedule, stored
 
 
 def plan(
@@ -61,7 +58,7 @@ def plan(
 
     from ..tasks.plan.plan import plan, plan_and_compare
 
-    with _reporting_no_plan(json), solver_progress() as progress:
+    with reporting_no_plan(json), solver_progress() as progress:
         if not compare:
             schedule_id, compared = plan(opened, order, progress), []
         else:
@@ -70,38 +67,6 @@ def plan(
     print_schedule(stored(opened, schedule_id), json, **extra)
     if compare and not json:
         _say_side_by_side(compared)
-
-
-def run(
-    model: Annotated[
-        str | None, typer.Option(metavar="M", help="Default: daily.models in port.toml.")
-    ] = None,
-    as_of: AsOf = None,
-    horizon: Horizon = None,
-    time_limit: TimeLimit = None,
-    workspace: Folder = None,
-    json: Json = False,
-) -> None:
-    """Run the daily flow once: load the inbox, derive, plan, store and draw."""
-    opened = workspace_at(workspace)
-    _run_daily(
-        opened, model, options.moment(as_of, opened), json, options.horizon(horizon), time_limit
-    )
-
-
-def demo(
-    folder: Annotated[
-        Path, typer.Argument(metavar="[DIR]", help="Where the demo's workspace goes.")
-    ] = Path("demo"),
-    model: Model = "port-call",
-    json: Json = False,
-) -> None:
-    """Simulate four weeks of a fictional port, and plan two days through the daily flow."""
-    from ..tasks.simulate.demo import AS_OF, write_demo
-
-    Order(model)
-    warn(f"Simulating four weeks of a fictional port in {folder}")
-    _run_daily(write_demo(folder, model=model), model, AS_OF, json)
 
 
 def solve(
@@ -115,7 +80,7 @@ def solve(
     from ..models import registry
 
     problem = registry.read_instance(instance)
-    with _reporting_no_plan(json), solver_progress() as progress:
+    with reporting_no_plan(json), solver_progress() as progress:
         result = registry.solve(problem, time_limit, method, objective, progress)
         if result.objective is None or result.bound is None:
             raise NoPlanError(f"{instance}: {result.message}", result)
@@ -136,39 +101,6 @@ def solve(
     say(f"Solved in {result.seconds:.1f} s.", *wording.verdict(result))
 
 
-def _run_daily(
-    workspace: Workspace,
-    model: str | None,
-    as_of: datetime | None,
-    json: bool,
-    horizon: timedelta | None = None,
-    time_limit_s: float | None = None,
-) -> None:
-    from ..dashboards.report import write_report
-    from ..flows.server import prefect_server
-
-    daily_orders(workspace.port(), model)
-    with _reporting_no_plan(json), prefect_server(workspace.store / "prefect"):
-        from ..flows.daily import daily
-
-        done = daily(workspace.root, model, as_of, horizon, time_limit_s)
-    schedules = [stored(workspace, schedule_id) for schedule_id in done.schedule_ids]
-    reports = [write_report(workspace, schedule) for schedule in schedules]
-    if json:
-        first, *others = (
-            schedule_document(schedule) | {"report": report}
-            for schedule, report in zip(schedules, reports, strict=True)
-        )
-        loads = [load_document(load) for load in done.loads]
-        say_json(first | {"loads": loads, "refused": done.refused, "other_models": others})
-        return
-    for number, schedule in enumerate(schedules):
-        say(*[""][:number])
-        print_schedule(schedule, json)
-    say(*(f"Not loaded: {message}" for message in done.refused))
-    say(*(f"Gantt chart: {report}" for report in reports))
-
-
 def _compared(summary: Summary) -> dict[str, Any]:
     shown = ("objective_name", "status", "objective", "bound", "gap", "seconds", "figures")
     return {name: getattr(summary, name) for name in shown}
@@ -187,7 +119,7 @@ def _say_side_by_side(summaries: list[Summary]) -> None:
 
 
 @contextmanager
-def _reporting_no_plan(json: bool) -> Iterator[None]:
+def reporting_no_plan(json: bool) -> Iterator[None]:
     try:
         yield
     except NoPlanError as error:

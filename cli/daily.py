@@ -1,0 +1,81 @@
+"""The commands that run the daily flow."""
+
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..tasks.plan.order import Order, daily_orders
+from ..warehouse.workspace import Workspace
+from . import options
+from .ingest import load_document
+from .options import AsOf, Folder, Horizon, Json, Model, TimeLimit, workspace_at
+from .output import say, say_json, warn
+from .planning import reporting_no_plan
+from .schedules import print_schedule, schedule_document, stored
+
+
+def run(
+    model: Annotated[
+        str | None, typer.Option(metavar="M", help="Default: daily.models in port.toml.")
+    ] = None,
+    as_of: AsOf = None,
+    horizon: Horizon = None,
+    time_limit: TimeLimit = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Run the daily flow once: load the inbox, derive, plan, store and draw."""
+    opened = workspace_at(workspace)
+    _run_daily(
+        opened, model, options.moment(as_of, opened), json, options.horizon(horizon), time_limit
+    )
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Where the demo's workspace goes.")
+    ] = Path("demo"),
+    model: Model = "port-call",
+    json: Json = False,
+) -> None:
+    """Simulate four weeks of a fictional port, and plan two days through the daily flow."""
+    from ..tasks.simulate.demo import AS_OF, write_demo
+
+    Order(model)
+    warn(f"Simulating four weeks of a fictional port in {folder}")
+    _run_daily(write_demo(folder, model=model), model, AS_OF, json)
+
+
+def _run_daily(
+    workspace: Workspace,
+    model: str | None,
+    as_of: datetime | None,
+    json: bool,
+    horizon: timedelta | None = None,
+    time_limit_s: float | None = None,
+) -> None:
+    from ..dashboards.report import write_report
+    from ..flows.server import prefect_server
+
+    daily_orders(workspace.port(), model)
+    with reporting_no_plan(json), prefect_server(workspace.store / "prefect"):
+        from ..flows.daily import daily
+
+        done = daily(workspace.root, model, as_of, horizon, time_limit_s)
+    schedules = [stored(workspace, schedule_id) for schedule_id in done.schedule_ids]
+    reports = [write_report(workspace, schedule) for schedule in schedules]
+    if json:
+        first, *others = (
+            schedule_document(schedule) | {"report": report}
+            for schedule, report in zip(schedules, reports, strict=True)
+        )
+        loads = [load_document(load) for load in done.loads]
+        say_json(first | {"loads": loads, "refused": done.refused, "other_models": others})
+        return
+    for number, schedule in enumerate(schedules):
+        say(*[""][:number])
+        print_schedule(schedule, json)
+    say(*(f"Not loaded: {message}" for message in done.refused))
+    say(*(f"Gantt chart: {report}" for report in reports))
