@@ -28,6 +28,9 @@ class ScheduledCall:
     transit_source: str | None = None
     unserved_reason: str | None = None
     assumptions: tuple[str, ...] = ()
+    frozen: bool = False
+    pinned_berth: str | None = None
+    pinned_at: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,9 @@ class Summary:
     objective_name: str
     unit: str | None
     figures: dict[str, float]
+    based_on: int | None = None
+    what_if: tuple[str, ...] = ()
+    time_limit_s: float | None = None
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,14 @@
 """The berths and times that `nautical` takes as given: a stored plan's, or the requests'."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from ...schemas.errors import InputError, NoPlanError
 from ...schemas.schedule import Schedule, ScheduledCall
 from ...warehouse.schedules import read_schedule
 from . import port_call
 from .brief import Brief
-from .matching import earlier_calls
-from .translate import unserved
+from .translate import earlier_calls, unserved
 from .visits import Visit
 from .water import Water
 
@@ -43,8 +43,8 @@ class BerthPlan:
 def berth_plan(brief: Brief, visits: list[Visit], water: Water) -> BerthPlan:
     asked, why = brief.order.movements, "no berth plan covers this time"
     stored = None if asked == "requests" else _current(brief)
-    if stored and not (why := _outdated(stored, visits)):
-        return _from_stored(stored, visits)
+    if stored and not (why := _outdated(stored, visits, brief.as_of)):
+        return _from_stored(stored, visits, brief.as_of)
     if asked == "plan":
         raise InputError(f"--movements plan: {why}. Make one first with `berthwise plan`.")
     because = "" if asked else f", as {why}"
@@ -58,9 +58,9 @@ def _current(brief: Brief) -> Schedule | None:
     return read_schedule(brief.connection, found[0][0]) if found else None
 
 
-def _outdated(stored: Schedule, visits: list[Visit]) -> str:
+def _outdated(stored: Schedule, visits: list[Visit], now: datetime) -> str:
     """Its other calls could be sent to a berth that is taken, if a vessel lies elsewhere."""
-    calls = earlier_calls(visits, stored)
+    calls = earlier_calls(visits, stored, now)
     for visit in (each for each in visits if each.request.alongside):
         berth = visit.options[0].berth.id
         if visit.name not in calls or calls[visit.name].berth_id != berth:
@@ -68,9 +68,9 @@ def _outdated(stored: Schedule, visits: list[Visit]) -> str:
     return ""
 
 
-def _from_stored(stored: Schedule, visits: list[Visit]) -> BerthPlan:
+def _from_stored(stored: Schedule, visits: list[Visit], now: datetime) -> BerthPlan:
     number, ends_at = stored.version.schedule_id, stored.version.summary.horizon_ends_at
-    calls = earlier_calls(visits, stored)
+    calls = earlier_calls(visits, stored, now)
     shifting = {each.vessel for each in stored.activities if each.kind == "shift"}
     bookings, later = [], 0
     for visit in visits:

@@ -2,10 +2,12 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
+from datetime import datetime
 
+from ...schemas.changes import same_calls
 from ...schemas.port import Port
 from ...schemas.result import Outcome, Result
-from ...schemas.schedule import ScheduledActivity, ScheduledCall
+from ...schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
 from .grid import Grid
 from .problem import Timetable
 from .visits import Option, Visit
@@ -45,6 +47,13 @@ def scheduled_activities(result: Result, grid: Grid) -> list[ScheduledActivity]:
         )
         for activity in result.activities
     ]
+
+
+def earlier_calls(
+    visits: list[Visit], earlier: Schedule, now: datetime
+) -> dict[str, ScheduledCall]:
+    """Each visit's call in an earlier plan, by the visit's name."""
+    return same_calls(earlier.calls, [unserved(visit, None) for visit in visits], now)
 
 
 def unserved(visit: Visit, reason: str | None) -> ScheduledCall:

@@ -21,6 +21,7 @@ PUBLIC = {
         "scheduled_calls",
         "publications",
         "current_schedule",
+        "schedules_in_force",
         "tide_levels",
         "tug_jobs",
         "disagreements",
