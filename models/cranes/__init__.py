@@ -1,0 +1,1 @@
+"""The `cranes` model: a continuous quay, and the path of every crane."""

@@ -1,0 +1,71 @@
+"""First come, first served: each vessel in turn takes what is cheapest for it, from its ETA."""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+
+from ..clock import Clock
+from .routing import Order, Routed, empty, route
+from .terminal import Terminal
+
+
+def first_come_first_served(terminal: Terminal, clock: Clock) -> list[Order] | None:
+    """The orders may leave a vessel past its `latest`."""
+    vessels = terminal.vessels
+    routed, orders = empty(terminal), []
+    for number in sorted(
+        range(len(vessels)), key=lambda n: (not vessels[n].alongside, vessels[n].eta)
+    ):
+        if (best := cheapest(terminal, routed, number, clock)) is None:
+            return None
+        order, routed = best
+        orders.append(order)
+    return orders
+
+
+def cheapest(
+    terminal: Terminal, before: Routed, vessel: int, clock: Clock
+) -> tuple[Order, Routed] | None:
+    """Try the preferred position and those next to other hulls, and failing them every other."""
+    ship = terminal.vessels[vessel]
+    places = {ship.preferred_position}
+    for call in before.calls:
+        if call.end > ship.eta:
+            length = terminal.vessels[call.vessel].length
+            places |= {call.position - ship.length, call.position + length}
+    likely = {terminal.nearest(vessel, place) for place in places}
+    best = None
+    for positions, split_bays in ((likely, False), (terminal.positions[vessel], True)):
+        for position in sorted(positions, key=lambda at: abs(at - ship.preferred_position)):
+            floor = before.cost + ship.position_cost * abs(position - ship.preferred_position)
+            if not clock.left or (best and best[1].rank <= (before.overrun, floor)):
+                break
+            release = 0 if ship.alongside else ship.eta
+            orders = _orders(terminal, vessel, position, release, split_bays)
+            best = best_of(terminal, before, orders, best)
+            if best and split_bays:
+                break
+        if best:
+            break
+    return best
+
+
+def best_of(
+    terminal: Terminal,
+    before: Routed,
+    orders: Iterable[Order],
+    best: tuple[Order, Routed] | None = None,
+) -> tuple[Order, Routed] | None:
+    for order in orders:
+        after = route(terminal, before, order)
+        if after and (best is None or after.rank < best[1].rank):
+            best = order, after
+    return best
+
+
+def _orders(
+    terminal: Terminal, vessel: int, position: int, release: int, split_bays: bool
+) -> Iterator[Order]:
+    for count in range(1, max(1, terminal.most_cranes[vessel]) + 1):
+        firsts = range(max(1, len(terminal.cranes) - count + 1))
+        for first, rightward in product(firsts, (True, False)):
+            yield Order(vessel, position, release, first, (1.0,) * count, rightward, split_bays)

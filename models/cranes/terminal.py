@@ -1,0 +1,117 @@
+"""The instance in the terms that every method uses.
+
+A crane's *slot* is its cell less the room that the cranes to its left take up. All cranes have
+the same slots, and they keep their distance exactly when their slots never fall from left to right.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from .instance import Instance, Vessel
+
+
+class Spell(NamedTuple):
+    """A crane works at one slot over `[start, end)`."""
+
+    start: int
+    end: int
+    crane: int
+    slot: int
+
+
+class Call(NamedTuple):
+    """Where and when a vessel lies, and the work done on it."""
+
+    vessel: int
+    position: int
+    start: int
+    end: int
+    spells: tuple[Spell, ...] = ()
+
+
+Calls = tuple[Call, ...]
+
+
+class Terminal:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.vessels, self.cranes = instance, instance.vessels, instance.cranes
+        self.spacing = instance.crane_spacing
+        self.slots = instance.quay_length - self.spacing * max(0, len(self.cranes) - 1)
+        self.homes = [crane.position - n * self.spacing for n, crane in enumerate(self.cranes)]
+        self.positions = [_positions(instance, vessel) for vessel in self.vessels]
+        self.opens = [0 if v.alongside else max(0, v.earliest) for v in self.vessels]
+        self.closes = [min(v.latest, instance.horizon) for v in self.vessels]
+        self.most_cranes = [min(v.max_cranes, len(self.cranes)) for v in self.vessels]
+        self.by_fee = sorted(range(len(self.cranes)), key=lambda n: self.cranes[n].assignment_cost)
+        self._slowdown = (Fraction(str(instance.slowdown_percent)) / 100).as_integer_ratio()
+
+    def bays(self, vessel: int, position: int) -> list[tuple[int, int]]:
+        """The cell of each bay from left to right, and the crane-steps that it needs there."""
+        extra, whole = self._slowdown
+        rate = whole + extra * abs(position - self.vessels[vessel].preferred_position)
+        bays = self.vessels[vessel].bays
+        return sorted((position + bay.offset, -(-bay.work * rate // whole)) for bay in bays)
+
+    def reaching(self, cell: int) -> range:
+        """The cranes that can stand at a cell, with room left for the others on either side."""
+        first = max(0, (cell - self.slots) // self.spacing + 1)
+        return range(first, min(len(self.cranes), cell // self.spacing + 1))
+
+    def nearest(self, vessel: int, position: int) -> int:
+        allowed = self.positions[vessel]
+        return min(max(position, allowed[0]), allowed[-1])
+
+    def assigned(self, vessel: int, spells: Iterable[Spell]) -> set[int]:
+        """The cranes that work, and the cheapest others to make up the minimum."""
+        cranes = {spell.crane for spell in spells}
+        for crane in self.by_fee:
+            if len(cranes) >= self.vessels[vessel].min_cranes:
+                break
+            cranes.add(crane)
+        return cranes
+
+    def stay_cost(self, vessel: int, position: int, start: int, end: int) -> float:
+        ship = self.vessels[vessel]
+        return (
+            ship.position_cost * abs(position - ship.preferred_position)
+            + ship.early_cost * max(0, ship.eta - start)
+            + ship.late_cost * max(0, start - ship.eta)
+            + ship.overdue_cost * max(0, end - ship.due)
+        )
+
+    def call_cost(self, call: Call) -> float:
+        """All but the cranes' travel."""
+        cranes = self.cranes
+        return (
+            self.stay_cost(*call[:4])
+            + sum(cranes[crane].work_cost * (end - start) for start, end, crane, _ in call.spells)
+            + sum(cranes[n].assignment_cost for n in self.assigned(call.vessel, call.spells))
+        )
+
+    def travel_cost(self, standing: list[int], spells: Iterable[Spell]) -> float:
+        """Bring a crane to each spell in turn, pushing others aside. Updates `standing`."""
+        cost, cranes = 0.0, self.cranes
+        for _, _, crane, slot in spells:
+            way = 1 if slot > standing[crane] else -1
+            while 0 <= crane < len(cranes) and (cells := (slot - standing[crane]) * way) > 0:
+                cost += cranes[crane].move_cost * cells
+                standing[crane] = slot
+                crane += way
+        return cost
+
+    def cost(self, calls: Calls) -> float:
+        spells = sorted(spell for call in calls for spell in call.spells)
+        return sum(map(self.call_cost, calls)) + self.travel_cost(list(self.homes), spells)
+
+    def in_the_way(self, vessel: int, position: int, other: Call) -> bool:
+        """Whether two hulls share a cell."""
+        apart = other.position - position
+        return -self.vessels[other.vessel].length < apart < self.vessels[vessel].length
+
+
+def _positions(instance: Instance, vessel: Vessel) -> range:
+    room = instance.quay_length - vessel.length + 1
+    if vessel.alongside:
+        return range(vessel.preferred_position, min(room, vessel.preferred_position + 1))
+    return range(vessel.clearance, room - vessel.clearance)
