@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from ..schemas import wording
+from ..schemas.advice import advice_table
 from ..schemas.schedule import Schedule, Version
 from ..warehouse.database import reading
 from ..warehouse.schedules import list_versions, read_schedule
@@ -55,10 +56,11 @@ def print_schedule(schedule: Schedule, json: bool, **extra: object) -> None:
         say_json(schedule_document(schedule) | extra)
         return
     say(wording.title(schedule.version), "")
-    header, *rows = wording.call_table(schedule)
-    if rows:
-        say_table(header, rows)
-        say("")
+    advice = advice_table(schedule.advice, schedule.version.timezone)
+    for header, *rows in (wording.call_table(schedule), advice):
+        if rows:
+            say_table(header, rows)
+            say("")
     say(*wording.findings(schedule))
 
 
@@ -88,6 +90,7 @@ def schedule_document(schedule: Schedule) -> dict[str, Any]:
     renamed = {"starts_at": "start", "ends_at": "end"}
     return _version_document(version) | {
         "calls": [_in_zone(asdict(call), version) for call in schedule.calls],
+        "advice": [_in_zone(asdict(each), version) for each in schedule.advice],
         "activities": [
             {
                 renamed.get(key, key): value

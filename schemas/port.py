@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from .advice import AdviceSettings
 from .documents import Document, require_unique
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
 from .places import Anchorage, Berth, Closure, Metres, Name, Position
@@ -177,6 +178,7 @@ class Port(Document):
     tugs: Tugs | None = None
     boatmen: Boatmen | None = None
     costs: Costs = Costs()
+    advice: AdviceSettings = AdviceSettings()
     defaults: Defaults = Defaults()
     detection: Detection = Detection()
     berths: tuple[Berth, ...] = ()

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Literal
 
+from .advice import Advice
+
 
 @dataclass(frozen=True)
 class ScheduledCall:
@@ -93,3 +95,4 @@ class Schedule:
     version: Version
     calls: tuple[ScheduledCall, ...]
     activities: tuple[ScheduledActivity, ...]
+    advice: tuple[Advice, ...] = ()

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from .advice import advice_findings
 from .loads import Load
 from .result import Result
 from .schedule import Schedule, ScheduledCall, Summary, Version
@@ -93,6 +94,7 @@ def findings(schedule: Schedule) -> list[str]:
     counts = Counter(call.status for call in calls)
     return [
         *lines,
+        *advice_findings(schedule.advice),
         f"Calls: {counts['planned']} planned, {counts['alongside']} already alongside, "
         f"{counts['unserved']} unserved. Waiting to come in: "
         f"{amount(sum(call.waiting_h or 0 for call in calls))} h in all.",

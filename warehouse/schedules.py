@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any
 
+from ..schemas.advice import Advice
 from ..schemas.errors import InputError
 from ..schemas.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
 from .database import Connection
@@ -40,6 +41,7 @@ class NewVersion:
     calls: Sequence[ScheduledCall]
     activities: Sequence[ScheduledActivity]
     publish: bool = True
+    advice: Sequence[Advice] = ()
 
 
 def store_schedule(connection: Connection, new: NewVersion) -> int:
@@ -58,6 +60,7 @@ def store_schedule(connection: Connection, new: NewVersion) -> int:
     _insert(
         connection, "schedule_activities", schedule_id, [asdict(each) for each in new.activities]
     )
+    _insert(connection, "arrival_advice", schedule_id, [asdict(each) for each in new.advice])
     newest = parent is None or parent.summary.as_of <= summary.as_of
     if new.publish and summary.replay_date is None and newest:
         connection.execute(
@@ -86,6 +89,7 @@ def read_schedule(connection: Connection, schedule_id: int | None = None) -> Sch
         versions[schedule_id],
         tuple(records(connection, ScheduledCall, f"FROM scheduled_calls {own}")),
         tuple(records(connection, ScheduledActivity, f"FROM schedule_activities {own}")),
+        advice=tuple(records(connection, Advice, f"FROM arrival_advice {own}")),
     )
 
 

@@ -15,6 +15,7 @@ from ...warehouse.loads import load_ids
 from ...warehouse.schedules import NewVersion, Provenance, store_schedule
 from ...warehouse.workspace import Workspace
 from ..derive.derive import derive_if_stale
+from .advice import advise
 from .brief import Brief
 from .order import BUILDERS, Order, require_known_models
 from .problem import Problem
@@ -125,7 +126,12 @@ def _version(drafted: Drafted, objective: str, progress: Progress | None) -> New
         result.solution,
     )
     return NewVersion(
-        summary, provenance, timetable.calls, timetable.activities, brief.order.publish
+        summary,
+        provenance,
+        timetable.calls,
+        timetable.activities,
+        brief.order.publish,
+        advice=advise(brief, timetable),
     )
 
 

@@ -24,6 +24,7 @@ PUBLIC = {
         "schedules_in_force",
         "tide_levels",
         "tug_jobs",
+        "arrival_advice",
         "disagreements",
     ),
 }
