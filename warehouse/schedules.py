@@ -98,7 +98,9 @@ def _insert(
 ) -> None:
     """Send the rows as one JSON document, which DuckDB casts to the table's own types."""
     types = {name: kind for name, kind, *_ in connection.execute(f"DESCRIBE {table}").fetchall()}
-    document = json.dumps([{"schedule_id": schedule_id, **row} for row in rows], default=str)
+    rows = [{"schedule_id": schedule_id, **row} for row in rows]
+    types = {name: kind for name, kind in types.items() if not rows or name in rows[0]}
+    document = json.dumps(rows, default=str)
     connection.execute(
         f"INSERT INTO {table} BY NAME SELECT unnest(row) "
         f"FROM (SELECT unnest(from_json_strict(?, '{json.dumps([types])}')) AS row)",
