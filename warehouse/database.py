@@ -10,14 +10,14 @@ import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 from filelock import FileLock, Timeout
 
 from ..schemas.errors import BerthwiseError, RetryableError
-from .schema import install_views, is_current, literal, migrate, require_known_version
+from .schema import install_views, is_current, literal, migrate, older_format, require_known_version
 from .workspace import Workspace
 
 Connection = duckdb.DuckDBPyConnection
@@ -47,7 +47,7 @@ def reading(workspace: Workspace) -> Iterator[Connection]:
 def writing(workspace: Workspace) -> Iterator[Connection]:
     """All that is done on this connection is committed and published together, or not at all."""
     committed, draft = _committed(workspace), workspace.store / "draft.duckdb"
-    with locked(workspace):
+    with disk_faults(f"The warehouse in {workspace.root}"), locked(workspace):
         try:
             _remove(draft)
             # A workspace copied without its store still has everything but the positions.
@@ -56,32 +56,47 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
                 shutil.copyfile(last, draft)
             with _attached(draft, read_only=False, name=last) as connection:
                 require_known_version(connection, workspace)
+                if older := older_format(connection):
+                    _back_up(last, workspace.store / "backups" / f"format-{older}.duckdb")
                 migrate(connection)
-                if not is_current(connection, workspace):
-                    install_views(connection, workspace)
+                _refresh_views(connection, workspace)
                 yield connection
+                _refresh_views(connection, workspace)
                 connection.execute("CHECKPOINT")
             _replace(draft, committed)
             _publish(workspace, draft)
-        except (OSError, duckdb.IOException) as error:
-            raise RetryableError(
-                f"The warehouse in {workspace.root} could not be written: {error}. It holds its "
-                "last commit. Check the disk's space and permissions, and run the command again."
-            ) from error
         finally:
             _remove(draft)
 
 
 @contextmanager
-def locked(workspace: Workspace) -> Iterator[None]:
-    """Be the workspace's one writer. A thread that already is may ask again."""
+def disk_faults(what: str) -> Iterator[None]:
+    """DuckDB reports a full disk in three ways, by whether it hit a file, the log or a commit."""
+    try:
+        yield
+    except (
+        OSError,
+        duckdb.IOException,
+        duckdb.TransactionException,
+        duckdb.FatalException,
+    ) as error:
+        raise RetryableError(
+            f"{what} could not be written: {error}. The warehouse holds its last commit. "
+            "Check the disk's space and permissions, and run the command again."
+        ) from error
+
+
+@contextmanager
+def locked(workspace: Workspace, role: str = "write") -> Iterator[None]:
+    """Be the workspace's one writer, or its one backfill. A thread that is may ask again."""
+    rival = "writer" if role == "write" else role
     workspace.store.mkdir(exist_ok=True)
-    lock = FileLock(workspace.store / "write.lock", is_singleton=True)
+    lock = FileLock(workspace.store / f"{role}.lock", is_singleton=True)
     try:
         try:
             lock.acquire(timeout=1)
         except Timeout:
-            log.warning("Waiting up to %d s for another writer to finish.", LOCK_WAIT_SECONDS)
+            log.warning("Waiting up to %d s for another %s to finish.", LOCK_WAIT_SECONDS, rival)
             lock.acquire(timeout=LOCK_WAIT_SECONDS)
     except Timeout:
         raise RetryableError(
@@ -94,9 +109,43 @@ def locked(workspace: Workspace) -> Iterator[None]:
         lock.release()
 
 
-def flush(path: Path) -> None:
-    with path.open("rb+") as file:
-        os.fsync(file.fileno())
+@contextmanager
+def scratch() -> Iterator[Connection]:
+    """A new in-memory instance, which spills to a temporary folder and downloads nothing."""
+    offline = dict.fromkeys(("autoinstall_known_extensions", "autoload_known_extensions"), False)
+    with (
+        tempfile.TemporaryDirectory(prefix="berthwise-") as spill,
+        duckdb.connect(config={**offline, "temp_directory": spill}) as connection,
+    ):
+        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
+        yield connection
+
+
+def flush(*paths: Path) -> None:
+    """Make files, and the names in folders, outlast a power cut."""
+    for path in paths:
+        if not path.is_dir():
+            with path.open("rb+") as file:
+                os.fsync(file.fileno())
+            continue
+        # Windows and some network file systems cannot do it for a folder.
+        with suppress(OSError):
+            folder = os.open(path, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+
+def _refresh_views(connection: Connection, workspace: Workspace) -> None:
+    if not is_current(connection, workspace):
+        install_views(connection, workspace)
+
+
+def _back_up(database: Path, backup: Path) -> None:
+    log.info("Upgrading the warehouse. Its earlier form is kept as %s.", backup)
+    backup.parent.mkdir(exist_ok=True)
+    _replace(shutil.copyfile(database, backup.with_suffix(".part")), backup)
 
 
 def _committed(workspace: Workspace) -> Path:
@@ -118,6 +167,7 @@ def _publish(workspace: Workspace, spare: Path) -> None:
 def _replace(source: Path, target: Path) -> None:
     flush(source)
     source.replace(target)
+    flush(target.parent)
 
 
 def _remove(database: Path) -> None:
@@ -128,18 +178,15 @@ def _remove(database: Path) -> None:
 @contextmanager
 def _attached(path: Path, read_only: bool, name: Path | None = None) -> Iterator[Connection]:
     """Attach to a new in-memory instance: DuckDB would reuse one that has an older commit open."""
-    with tempfile.TemporaryDirectory(prefix="berthwise-") as spill:
-        offline = dict.fromkeys(
-            ("autoinstall_known_extensions", "autoload_known_extensions"), False
-        )
-        with duckdb.connect(config={**offline, "temp_directory": spill}) as connection:
-            connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-            mode = "READ_ONLY" if read_only else "READ_WRITE"
-            try:
-                connection.execute(f"ATTACH {literal(path)} AS warehouse ({mode}); USE warehouse")
-            except duckdb.Error as error:
-                raise BerthwiseError(
-                    f"{name or path} cannot be opened: {error}. If it is damaged, restore it from "
-                    "a backup, or move it aside to go on from warehouse.duckdb."
-                ) from error
-            yield connection
+    with scratch() as connection:
+        mode = "READ_ONLY" if read_only else "READ_WRITE"
+        try:
+            connection.execute(f"ATTACH {literal(path)} AS warehouse ({mode}); USE warehouse")
+        except duckdb.Error as error:
+            if name and not name.exists():
+                raise
+            raise BerthwiseError(
+                f"{name or path} cannot be opened: {error}. If it is damaged, restore it from "
+                "a backup, or move it aside to go on from warehouse.duckdb."
+            ) from error
+        yield connection

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..schemas.errors import InputError
 from ..schemas.loads import Load, Rejection
 from .database import Connection
-from .positions import write_positions
+from .positions import Partitions, add_positions
 from .schema import parquet_scan
 from .workspace import Workspace
 
@@ -33,6 +33,8 @@ class Staged:
     rejected: list[Path] = field(default_factory=list)
     particulars: list[Path] = field(default_factory=list)
     """Of AIS messages that describe a vessel and give no position."""
+    partitions: Partitions | None = None
+    """Of an AIS file, made from `valid` and `particulars`."""
     rows_valid: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
@@ -56,9 +58,13 @@ def earlier_load(connection: Connection, source: Source) -> Load | None:
     )
 
 
-def content_is_loaded(connection: Connection, content_sha256: str) -> bool:
-    query = "SELECT 1 FROM loads WHERE content_sha256 = ? AND rows_loaded + rows_duplicate > 0"
-    return bool(connection.execute(query, [content_sha256]).fetchall())
+def loaded_contents(connection: Connection) -> set[str]:
+    """The hashes of the files that have rows in the warehouse."""
+    found = connection.execute(
+        "SELECT content_sha256 FROM loads "
+        "WHERE rows_loaded + rows_duplicate > 0 AND replaced_by IS NULL"
+    )
+    return {content for (content,) in found.fetchall()}
 
 
 def load_ids(connection: Connection) -> list[int]:
@@ -66,10 +72,14 @@ def load_ids(connection: Connection) -> list[int]:
     return [load_id for (load_id,) in connection.execute(query).fetchall()]
 
 
+def next_load_id(connection: Connection) -> int:
+    return _scalar(connection, "SELECT coalesce(max(load_id), 0) + 1 FROM loads")
+
+
 def commit_load(
     connection: Connection, workspace: Workspace, source: Source, staged: Staged
 ) -> Load:
-    load_id = _scalar(connection, "SELECT coalesce(max(load_id), 0) + 1 FROM loads")
+    load_id = next_load_id(connection)
     valid, loaded, rejected = staged.rows_valid, 0, 0
     if staged.rejected:
         rejected = _scalar(
@@ -82,13 +92,13 @@ def commit_load(
         if rejected > valid:
             _require_no_better_reading(connection, source, load_id, valid)
         _replace_other_readings(connection, source, load_id)
-        if source.kind == "ais":
+        if staged.partitions:
             has_area = bool(json.loads(source.reading)["bbox"])
-            loaded = write_positions(
-                connection, workspace, load_id, staged.valid, staged.particulars, has_area
-            )
+            loaded = add_positions(connection, workspace, load_id, staged.partitions, has_area)
         else:
-            connection.execute(f"CREATE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}")
+            connection.execute(
+                f"CREATE OR REPLACE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}"
+            )
             loaded = (_write_calls if source.kind == "calls" else _write_tides)(connection, load_id)
     skipped = sum(staged.skipped.values())
     counts = [valid + skipped + rejected, loaded, valid - loaded, skipped, rejected]

@@ -1,39 +1,72 @@
-"""Writing AIS positions as Parquet files, and what their vessels say of themselves."""
+"""Writing AIS positions as Parquet files, and what their vessels say of themselves.
 
+The heavy part, `partition`, needs no warehouse, so that many workers can do it at once.
+"""
+
+import shutil
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from .database import Connection, flush
-from .schema import install_views, literal, parquet_scan
+from .database import Connection, disk_faults, flush, scratch
+from .schema import literal, outdate_views, parquet_scan
 from .workspace import Workspace
 
 MEMORY = "800MB"
 """Beyond this, sorting spills to disk."""
+_PARQUET = "(FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)"
 
 
-def write_positions(
-    connection: Connection,
-    workspace: Workspace,
-    load_id: int,
-    positions: list[Path],
-    particulars: list[Path],
-    has_area: bool,
+@dataclass(frozen=True)
+class Partitions:
+    """A file's positions as the warehouse keeps them, in a folder outside it."""
+
+    load_id: int
+    """The one that the rows carry. If the load gets another, they are written again."""
+    days: dict[date, Path]
+    reports: Path | None
+    reports_without_position: Path | None
+
+
+def partition(
+    positions: list[Path], particulars: list[Path], load_id: int, folder: Path
+) -> Partitions:
+    """Write one file for each UTC day, in order and without repeats."""
+    with disk_faults(f"The positions in {folder}"), scratch() as connection:
+        _limit_memory(connection)
+        days = {}
+        for day, files in _by_day(connection, positions).items():
+            rows = parquet_scan(files)
+            rows = _with_draughts(rows, parquet_scan(particulars)) if particulars else rows
+            days[day] = folder / f"{day}.parquet"
+            _write_day(connection, load_id, rows, day, days[day])
+        return Partitions(
+            load_id,
+            days,
+            _write_reports(connection, positions, folder / "reports.parquet"),
+            _write_reports(connection, particulars, folder / "other-reports.parquet"),
+        )
+
+
+def add_positions(
+    connection: Connection, workspace: Workspace, load_id: int, new: Partitions, has_area: bool
 ) -> int:
-    """Write one file for each UTC day, of the positions that the warehouse does not have."""
+    """Take in the positions that the warehouse does not have, and count them."""
+    _limit_memory(connection)
+    # Without a position, only having been seen shows that a vessel is of this area.
+    seen = "WHERE mmsi IN (SELECT mmsi FROM internal.vessel_reports)" if has_area else ""
+    for reports, only in ((new.reports, ""), (new.reports_without_position, seen)):
+        if reports:
+            connection.execute(
+                "INSERT INTO internal.vessel_reports "
+                f"SELECT {load_id}, * FROM {parquet_scan([reports])} {only}"
+            )
+    outdate_views(connection)
+    return sum(_add_day(connection, workspace, load_id, new, day) for day in new.days)
+
+
+def _limit_memory(connection: Connection) -> None:
     connection.execute(f"SET memory_limit = '{MEMORY}'; SET preserve_insertion_order = false")
-    loaded = 0
-    if positions:
-        _report_vessels(connection, load_id, parquet_scan(positions))
-    if particulars:
-        # Without a position, only having been seen shows that a vessel is of this area.
-        seen = "WHERE mmsi IN (SELECT mmsi FROM internal.vessel_reports)" if has_area else ""
-        _report_vessels(connection, load_id, f"(FROM {parquet_scan(particulars)} {seen})")
-    for day, files in _by_day(connection, positions).items():
-        rows = parquet_scan(files)
-        rows = _with_draughts(rows, parquet_scan(particulars)) if particulars else rows
-        loaded += _write_day(connection, workspace, load_id, rows, day)
-    install_views(connection, workspace)
-    return loaded
 
 
 def _by_day(connection: Connection, positions: list[Path]) -> dict[date, list[Path]]:
@@ -55,13 +88,15 @@ def _by_day(connection: Connection, positions: list[Path]) -> dict[date, list[Pa
     return {day: list((folder / f"day={day}").iterdir()) for day, _ in found}
 
 
-def _report_vessels(connection: Connection, load_id: int, rows: str) -> None:
+def _write_reports(connection: Connection, rows: list[Path], target: Path) -> Path | None:
+    if not rows:
+        return None
     connection.execute(
-        "INSERT INTO internal.vessel_reports SELECT ?, mmsi, imo, call_sign, vessel_name, "
-        f"vessel_type, length_m, beam_m, min(observed_at), max(observed_at) "
-        f"FROM {rows} GROUP BY ALL",
-        [load_id],
+        "COPY (SELECT mmsi, imo, call_sign, vessel_name, vessel_type, length_m, beam_m, "
+        "min(observed_at) AS first_seen_at, max(observed_at) AS last_seen_at "
+        f"FROM {parquet_scan(rows)} GROUP BY ALL) TO {literal(target)} (FORMAT parquet)"
     )
+    return target
 
 
 def _with_draughts(positions: str, particulars: str) -> str:
@@ -73,16 +108,9 @@ def _with_draughts(positions: str, particulars: str) -> str:
     )"""
 
 
-def _write_day(
-    connection: Connection, workspace: Workspace, load_id: int, rows: str, day: date
-) -> int:
-    held = connection.execute("SELECT path FROM internal.ais_files WHERE day = ?", [day]).fetchall()
-    known = parquet_scan(workspace.store / path for (path,) in held)
-    path = f"ais/{day}/load-{load_id}.parquet"
-    target = workspace.store / path
-    target.parent.mkdir(parents=True, exist_ok=True)
+def _write_day(connection: Connection, load_id: int, rows: str, day: date, target: Path) -> None:
     # Repeats are few, so listing them is much quicker than numbering every row.
-    ((written,),) = connection.execute(
+    connection.execute(
         f"""COPY (
             WITH new AS NOT MATERIALIZED (
                 FROM {rows} WHERE observed_at >= TIMESTAMPTZ '{day}'
@@ -95,14 +123,37 @@ def _write_day(
             SELECT mmsi, observed_at, latitude, longitude, speed_kn, course_deg, heading_deg,
                 nav_status, draught_m, {load_id}::INTEGER AS load_id
             FROM new LEFT JOIN repeated USING (mmsi, observed_at)
-            {f"ANTI JOIN {known} held USING (mmsi, observed_at)" if held else ""}
             WHERE coalesce(line = first_line, true)
             ORDER BY mmsi, observed_at
-        ) TO {literal(target)} (FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)"""
-    ).fetchall()
-    if written:
-        flush(target)
-        connection.execute("INSERT INTO internal.ais_files VALUES (?, ?, ?)", [load_id, day, path])
+        ) TO {literal(target)} {_PARQUET}"""
+    )
+
+
+def _add_day(
+    connection: Connection, workspace: Workspace, load_id: int, new: Partitions, day: date
+) -> int:
+    def count(rows: str) -> int:
+        return connection.execute(f"SELECT count(*) FROM {rows}").fetchall()[0][0]
+
+    rows = parquet_scan([new.days[day]])
+    kept = offered = count(rows)
+    held = connection.execute("SELECT path FROM internal.ais_files WHERE day = ?", [day]).fetchall()
+    if held:
+        known = parquet_scan(workspace.store / path for (path,) in held)
+        rows = f"{rows} ANTI JOIN {known} held USING (mmsi, observed_at)"
+        kept = count(rows)
+    if not kept:
+        return 0
+    path = f"ais/{day}/load-{load_id}.parquet"
+    target = workspace.store / path
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if (kept, load_id) == (offered, new.load_id):
+        shutil.copyfile(new.days[day], target)
     else:
-        target.unlink()
-    return written
+        connection.execute(
+            f"COPY (SELECT * REPLACE ({load_id}::INTEGER AS load_id) FROM {rows} "
+            f"ORDER BY mmsi, observed_at) TO {literal(target)} {_PARQUET}"
+        )
+    flush(target, target.parent, target.parent.parent)
+    connection.execute("INSERT INTO internal.ais_files VALUES (?, ?, ?)", [load_id, day, path])
+    return kept

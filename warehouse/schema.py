@@ -41,6 +41,12 @@ def require_known_version(connection: Connection, workspace: Workspace) -> None:
         )
 
 
+def older_format(connection: Connection) -> int | None:
+    """The format of a warehouse that holds something and needs migrating."""
+    version = _version(connection)
+    return version if 0 < version < len(_MIGRATIONS) else None
+
+
 def migrate(connection: Connection) -> None:
     done = _version(connection)
     for number, migration in enumerate(_MIGRATIONS[done:], start=done + 1):
@@ -65,8 +71,13 @@ def install_views(connection: Connection, workspace: Workspace) -> None:
     positions = parquet_scan(paths) if paths else "internal.no_positions"
     connection.execute(f"CREATE OR REPLACE VIEW ais_positions AS SELECT * FROM {positions}")
     connection.execute(_VIEWS)
-    connection.execute("DELETE FROM internal.views_made_for")
+    outdate_views(connection)
     connection.execute("INSERT INTO internal.views_made_for VALUES (?, ?)", _stamp(workspace))
+
+
+def outdate_views(connection: Connection) -> None:
+    """Have the views made again before the commit."""
+    connection.execute("DELETE FROM internal.views_made_for")
 
 
 def _stamp(workspace: Workspace) -> tuple[str, str]:

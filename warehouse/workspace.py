@@ -78,6 +78,11 @@ class Workspace:
         return self.root / "store"
 
     @property
+    def set_aside(self) -> Path:
+        """A note for each file of the inbox that cannot be read."""
+        return self.root / "set-aside"
+
+    @property
     def reports(self) -> Path:
         return self.root / "reports"
 

@@ -9,12 +9,13 @@ from ...schemas.errors import InputError
 from ...schemas.loads import Load
 from ...schemas.mapping import VESSEL_FIELDS, Mapping
 from ...warehouse.database import reading
-from ...warehouse.loads import content_is_loaded
+from ...warehouse.loads import Source, Staged, earlier_load, loaded_contents, next_load_id
 from ...warehouse.workspace import Workspace
 from . import ais, tides
 from .formats import open_tables
 from .kinds import KINDS
-from .load import content_hash, ingest, read_mapping
+from .load import commit, content_hash, read_mapping, reading_of
+from .set_aside import Note, forget_all_but
 
 _NOT_DATA = (".toml", ".md", ".pdf", ".part", ".tmp", ".crdownload")
 
@@ -24,7 +25,7 @@ def files_at(places: Iterable[Path]) -> list[Path]:
     files: list[Path] = []
     for place in places:
         if place.is_dir():
-            found = _data_files(place)
+            found = data_files(place)
         elif place.exists() or glob.escape(str(place)) == str(place):
             found = [place]
         else:
@@ -37,7 +38,7 @@ def files_at(places: Iterable[Path]) -> list[Path]:
     return files
 
 
-def _data_files(folder: Path) -> list[Path]:
+def data_files(folder: Path) -> list[Path]:
     paths = sorted(folder.rglob("*"))
     return [path for path in paths if path.is_file() and _is_data(path.relative_to(folder))]
 
@@ -49,22 +50,52 @@ def _is_data(path: Path) -> bool:
 
 def new_files(workspace: Workspace) -> list[Path]:
     """The files whose content is not in the warehouse, oldest first."""
-    files = _data_files(workspace.inbox)
+    files = data_files(workspace.inbox)
+    forget_all_but(workspace, files)
     with reading(workspace) as connection:
-        fresh = [path for path in files if not content_is_loaded(connection, content_hash(path))]
-    return sorted(fresh, key=lambda path: (path.stat().st_mtime, path))
+        loaded = loaded_contents(connection)
+    return sorted((path for path in files if hash_if_readable(path) not in loaded), key=by_age)
+
+
+def hash_if_readable(path: Path) -> str | None:
+    """Loading the file will say what is wrong with it."""
+    try:
+        return content_hash(path)
+    except InputError:
+        return None
+
+
+def by_age(path: Path) -> tuple[float, Path]:
+    return path.stat().st_mtime if path.exists() else 0, path
 
 
 def ingest_from_inbox(workspace: Workspace, path: Path) -> Load:
+    with reading(workspace) as connection:
+        load_id = next_load_id(connection)
+    with tempfile.TemporaryDirectory(prefix="berthwise-") as folder:
+        return commit(workspace, *stage_from_inbox(workspace, path, load_id, Path(folder)))
+
+
+def stage_from_inbox(
+    workspace: Workspace, path: Path, load_id: int, folder: Path
+) -> tuple[Source, Staged]:
     """The kind is the name of the file's folder in the inbox, or else is told by its header."""
-    kind = path.relative_to(workspace.inbox).parts[0]
+    port, kind = workspace.port(), path.relative_to(workspace.inbox).parts[0]
     beside = path.with_name("mapping.toml")
     mapping_file = beside if beside.is_file() else None
-    if kind not in KINDS:
-        mapping = read_mapping(mapping_file)
-        kind = _kind_of(path, mapping)
-        mapping_file = mapping_file if mapping.kind == kind else None
-    return ingest(workspace, kind, path, mapping_file)
+    note = Note.on(workspace, port, path, mapping_file)
+    with note.kept():
+        if kind not in KINDS:
+            mapping = read_mapping(mapping_file)
+            kind = _kind_of(path, mapping)
+            mapping_file = mapping_file if mapping.kind == kind else None
+        how = reading_of(port, kind, path, mapping_file)
+    with reading(workspace) as connection:
+        # A file that brought no row, such as one of another area, need not be read twice.
+        if earlier_load(connection, how.source):
+            return how.source, Staged()
+    with note.kept():
+        return how.source, how.stage(load_id, folder)
 
 
 def _kind_of(path: Path, mapping: Mapping) -> str:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 from ...schemas.documents import read_toml, suggest, validate
@@ -10,13 +11,32 @@ from ...schemas.errors import InputError
 from ...schemas.loads import Load
 from ...schemas.mapping import Mapping
 from ...schemas.port import Port
-from ...warehouse.database import locked, reading, writing
-from ...warehouse.loads import Source, Staged, commit_load, earlier_load
+from ...warehouse.database import disk_faults, locked, reading, writing
+from ...warehouse.loads import Source, Staged, commit_load, earlier_load, next_load_id
+from ...warehouse.positions import partition
 from ...warehouse.workspace import Workspace
 from .clock import OtherOrder
 from .formats import open_tables
 from .kinds import KINDS
 from .rows import stage
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A file and how it is to be read."""
+
+    path: Path
+    source: Source
+    port: Port
+    mapping: Mapping
+
+    def stage(self, load_id: int, folder: Path) -> Staged:
+        """All of a load that needs no warehouse. `load_id` is the one that it is likely to get."""
+        with disk_faults(f"The rows of {self.path}"):
+            staged = stage_file(self.source.kind, self.path, self.port, self.mapping, folder)
+        if self.source.kind == "ais":
+            staged.partitions = partition(staged.valid, staged.particulars, load_id, folder)
+        return staged
 
 
 def ingest(
@@ -27,27 +47,37 @@ def ingest(
     **flags: str | None,
 ) -> Load:
     """`flags` are keys of a mapping, and win over those in `mapping_file`."""
+    how = reading_of(workspace.port(), kind, path, mapping_file, **flags)
+    with reading(workspace) as connection:
+        if earlier := earlier_load(connection, how.source):
+            return earlier
+        load_id = next_load_id(connection)
+    with tempfile.TemporaryDirectory(prefix="berthwise-") as folder:
+        return commit(workspace, how.source, how.stage(load_id, Path(folder)))
+
+
+def commit(workspace: Workspace, source: Source, staged: Staged) -> Load:
+    with locked(workspace):
+        # Another process may have loaded it while this one was reading.
+        with reading(workspace) as connection:
+            if earlier := earlier_load(connection, source):
+                return earlier
+        with writing(workspace) as connection:
+            return commit_load(connection, workspace, source, staged)
+
+
+def reading_of(
+    port: Port, kind: str, path: Path, mapping_file: Path | None, **flags: str | None
+) -> Reading:
     if kind not in KINDS:
         raise InputError(f"There is no kind of file {kind!r}. {suggest(kind, KINDS)}")
-    port = workspace.port()
     mapping = read_mapping(mapping_file, **flags)
     if fault := mapping.misfit(kind):
         raise InputError(f"{mapping_file or 'ingest'}: {fault}")
     how = {"bbox": port.bbox} if kind == "ais" else {"timezone": port.timezone}
     how |= mapping.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     source = Source(kind, str(path.resolve()), content_hash(path), json.dumps(how, sort_keys=True))
-    with reading(workspace) as connection:
-        if earlier := earlier_load(connection, source):
-            return earlier
-    with tempfile.TemporaryDirectory(prefix="berthwise-") as folder:
-        staged = stage_file(kind, path, port, mapping, Path(folder))
-        with locked(workspace):
-            # Another process may have loaded it while this one was reading.
-            with reading(workspace) as connection:
-                if earlier := earlier_load(connection, source):
-                    return earlier
-            with writing(workspace) as connection:
-                return commit_load(connection, workspace, source, staged)
+    return Reading(path, source, port, mapping)
 
 
 def read_mapping(path: Path | None, **flags: str | None) -> Mapping:

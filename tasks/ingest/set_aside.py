@@ -1,0 +1,71 @@
+"""A file that cannot be read stays in the inbox, and a note says why until something changes."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Self
+
+from polars.exceptions import PanicException
+
+from ...schemas.errors import BerthwiseError, InputError
+from ...schemas.port import Port
+from ...warehouse.workspace import Workspace
+from .load import content_hash
+
+
+@dataclass(frozen=True)
+class Note:
+    file: Path
+    path: Path
+    ending: str
+    """Stands for all that decides whether the file can be read."""
+
+    @classmethod
+    def on(cls, workspace: Workspace, port: Port, file: Path, mapping_file: Path | None) -> Self:
+        contents = [content_hash(each) for each in (file, mapping_file) if each]
+        facts = [str(file), contents, port.timezone, port.bbox, version("berthwise")]
+        mark = hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
+        ending = (
+            "\n\nThe file is read again when it or its mapping changes, "
+            f"or when this note is deleted. ({mark})\n"
+        )
+        return cls(file, _note_of(workspace, file), ending)
+
+    @contextmanager
+    def kept(self) -> Iterator[None]:
+        """Refuse the file if the note still holds, and write a new one if reading it fails."""
+        with suppress(OSError):
+            text = self.path.read_text("utf-8", "replace")
+            if text.endswith(self.ending):
+                raise InputError(text.removesuffix(self.ending))
+            self.path.unlink()
+        try:
+            yield
+        except InputError as error:
+            with suppress(OSError):
+                self.path.parent.mkdir(parents=True, exist_ok=True)
+                self.path.write_text(f"{error}{self.ending}", "utf-8", "replace")
+            raise
+        except (BerthwiseError, OSError):
+            raise
+        except (Exception, PanicException) as error:
+            # No one file may stop the day's plan. It gets no note, as the fault may pass.
+            raise InputError(
+                f"{self.file}: reading it failed ({type(error).__name__}: {error}). "
+                "`berthwise ingest --debug` shows where."
+            ) from error
+
+
+def forget_all_but(workspace: Workspace, files: Iterable[Path]) -> None:
+    """Remove the notes on files that have left the inbox."""
+    wanted = {_note_of(workspace, file) for file in files}
+    for note in set(workspace.set_aside.rglob("*.why.txt")) - wanted:
+        note.unlink(missing_ok=True)
+
+
+def _note_of(workspace: Workspace, file: Path) -> Path:
+    return workspace.set_aside / f"{file.relative_to(workspace.inbox)}.why.txt"
