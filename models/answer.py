@@ -51,6 +51,17 @@ def graded(result: Result, answer: Answer[Plan], costs: dict[str, float]) -> Res
     )
 
 
+def turned(result: Result) -> Result:
+    """The result of a maximised objective, from that of minimising its negative."""
+    return replace(
+        result,
+        objective=result.objective and -result.objective,
+        bound=result.bound and -result.bound,
+        fcfs_objective=result.fcfs_objective and -result.fcfs_objective,
+        costs={name: 0 - part for name, part in result.costs.items()},
+    )
+
+
 def unsolved(result: Result, answer: Answer[Plan], clock: Clock) -> Result:
     """The result of a method that found no plan and did not prove that there is none."""
     exact = result.method == "exact"

@@ -16,6 +16,7 @@ _MODULES = {
     "port-call": ".port_call.solve",
     "nautical": ".nautical.solve",
     "berth-tug": ".berth_tug.solve",
+    "laycan": ".laycan.solve",
     "cranes": ".cranes.solve",
 }
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+MAXIMISED = frozenset({"money"})
+"""The objectives of which more is better. Their bound lies above their value."""
+
 
 class Status(StrEnum):
     OPTIMAL = "optimal"
@@ -50,6 +53,8 @@ class Outcome:
     outbound_wait_steps: int = 0
     held_by: tuple[str, ...] = ()
     unserved_reason: str | None = None
+    demurrage: float | None = None
+    despatch: float | None = None
 
 
 @dataclass(frozen=True)
@@ -78,12 +83,12 @@ class Result:
 
     @property
     def gap(self) -> float | None:
-        """The share of the objective that a better plan could save, at most."""
+        """The share of the objective that a better plan could gain, at most."""
         if self.objective is None or self.bound is None:
             return None
         if self.objective == self.bound:
             return 0.0
-        return (self.objective - self.bound) / max(abs(self.objective), abs(self.bound))
+        return abs(self.objective - self.bound) / max(abs(self.objective), abs(self.bound))
 
 
 Progress = Callable[[float | None, float | None], None]

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from .advice import advice_findings
 from .loads import Load
-from .result import Result
+from .result import MAXIMISED, Result
 from .schedule import Schedule, ScheduledCall, Summary, Version
 
 _CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
@@ -30,6 +30,8 @@ def quality(plan: Result | Summary, currency: str = "") -> str:
     claim = f"{amount(value)} {plan.unit or currency}".strip()
     if plan.objective_name == "cost":
         claim, better = f"it costs {claim}", "costs less"
+    elif plan.objective_name == "money":
+        claim, better = f"its despatch less demurrage is {claim}", "earns more"
     else:
         claim, better = f"its {spoken(plan.objective_name)} is {claim}", "does better"
     if plan.status == "optimal":
@@ -45,11 +47,12 @@ def saving(plan: Result | Summary) -> str:
     objective, fcfs = plan.objective or 0, plan.fcfs_objective
     if fcfs is None:
         return "There is no first come, first served plan to compare it with."
-    share = f" ({(fcfs - objective) / abs(fcfs):.1%})" if fcfs else ""
+    saved = objective - fcfs if plan.objective_name in MAXIMISED else fcfs - objective
+    share = f" ({saved / abs(fcfs):.1%})" if fcfs else ""
     verb = "costs" if plan.objective_name == "cost" else "gives"
     return (
         f"Saving over first come, first served, which {verb} {amount(fcfs)}: "
-        f"{amount(fcfs - objective)}{share}."
+        f"{amount(saved)}{share}."
     )
 
 
@@ -66,9 +69,12 @@ def verdict(plan: Result | Summary, currency: str = "") -> list[str]:
 
 
 def measures(plan: Result | Summary) -> dict[str, str]:
-    """The figures in words, each with the unit that its name ends in."""
+    """The figures in words, each with the unit that its name ends in, unless that is money."""
     named = ((name.rpartition("_"), value) for name, value in plan.figures.items())
-    return {spoken(what): f"{amount(value)} {unit}" for (what, _, unit), value in named}
+    return {
+        spoken(what): f"{amount(value)} {unit}".removesuffix(" money")
+        for (what, _, unit), value in named
+    }
 
 
 def spoken(name: str) -> str:

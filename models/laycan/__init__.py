@@ -1,0 +1,1 @@
+"""`laycan`: bulk berths, laycans, conveyors, loading order and maintenance."""

@@ -1,0 +1,103 @@
+"""The rows that keep each resource within its capacity, only at steps where it could be broken."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..engine.arrays import Ints, ints, spread
+from .columns import Columns, Use
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """A holder whose reservations overlap counts once, through a variable for each step."""
+
+    limit: Ints
+    load: sparse.csr_array
+    """Rows by columns."""
+    counted: sparse.csr_array
+    """Rows by counts."""
+    layers: sparse.csr_array
+    """Each row is something that a count must cover, by columns."""
+    covered_by: sparse.csr_array
+
+
+def capacity_rows(columns: Columns, most_coefficients: float) -> Capacity | None:
+    """None if they would be too large."""
+    holders = defaultdict(list)
+    for (resource, _), layers in columns.uses.items():
+        if held := [use for uses in layers.values() if len((use := _joined(uses)).columns)]:
+            holders[resource].append(held)
+    limit, load, counted, layers, covered_by = [], _Entries(), _Entries(), _Entries(), _Entries()
+    layer_rows = counts = 0
+    for resource, held in holders.items():
+        room = int(columns.stays.resources.capacity[resource])
+        steps = _contested(held, room)
+        for own in held:
+            spans = [(steps.searchsorted(use.start), steps.searchsorted(use.end)) for use in own]
+            most_coefficients -= sum((last - first).sum() for first, last in spans)
+            if most_coefficients < 0:
+                return None
+            loads = list(_loads(own, spans))
+            if len(own) == 1:
+                load.add(len(limit) + loads[0][0], loads[0][1])
+                continue
+            touched = np.unique(ints(rows for rows, _ in loads))
+            counted.add(len(limit) + touched, counts + np.arange(len(touched)))
+            for rows, users in loads:
+                stated, row = np.unique(rows, return_inverse=True)
+                layers.add(layer_rows + row, users)
+                count = counts + touched.searchsorted(stated)
+                covered_by.add(layer_rows + np.arange(len(stated)), count)
+                layer_rows += len(stated)
+            counts += len(touched)
+        limit += [room] * len(steps)
+    return Capacity(
+        np.array(limit, np.int64),
+        load.matrix(len(limit), columns.count),
+        counted.matrix(len(limit), counts),
+        layers.matrix(layer_rows, columns.count),
+        covered_by.matrix(layer_rows, counts),
+    )
+
+
+class _Entries:
+    def __init__(self) -> None:
+        self._rows: list[Ints] = []
+        self._columns: list[Ints] = []
+
+    def add(self, rows: Ints, columns: Ints) -> None:
+        self._rows.append(rows)
+        self._columns.append(columns)
+
+    def matrix(self, *shape: int) -> sparse.csr_array:
+        rows = ints(self._rows)
+        return sparse.csr_array((np.ones(len(rows)), (rows, ints(self._columns))), shape)
+
+
+def _joined(uses: list[Use]) -> Use:
+    start, end = ints(use.start for use in uses), ints(use.end for use in uses)
+    lasts = start < end
+    return Use(ints(use.columns for use in uses)[lasts], start[lasts], end[lasts])
+
+
+def _contested(held: list[list[Use]], room: int) -> Ints:
+    """The last steps before a load can fall, where more holders than `room` could meet."""
+    own = [_joined(layers) for layers in held]
+    starts, ends = np.unique(ints(use.start for use in own)), ints(use.end for use in own)
+    steps = starts[np.unique(starts.searchsorted(ends) - 1)]
+    present = sum(
+        np.sort(use.start).searchsorted(steps, "right")
+        > np.sort(use.end).searchsorted(steps, "right")
+        for use in own
+    )
+    return steps[present > room]
+
+
+def _loads(layers: list[Use], spans: list[tuple[Ints, Ints]]) -> Iterator[tuple[Ints, Ints]]:
+    for use, span in zip(layers, spans, strict=True):
+        user, rows = spread(*span)
+        yield rows, use.columns[user]

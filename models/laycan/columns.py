@@ -1,0 +1,171 @@
+"""The yes-or-no variables, made only where the rules allow them, and what each one holds."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..engine.arrays import Bools, Floats, Ints
+from .plan import Plan, Stay
+from .resources import CHANNEL
+from .stays import Level, Stays, Way
+
+
+@dataclass(frozen=True)
+class Use:
+    """Each column holds one unit of the resource over its span."""
+
+    columns: Ints
+    start: Ints
+    end: Ints
+
+
+@dataclass(frozen=True)
+class Starts:
+    """When batches that are alike could start, as numbers of working steps."""
+
+    batches: list[int]
+    steps: int
+    numbers: Ints
+    columns: Ints
+
+
+@dataclass(frozen=True)
+class WayColumns:
+    way: Way
+    laydays: Ints
+    positions: list[Ints]
+    """For each position, by first layday."""
+    free_levels: list[tuple[Level, list[Starts]]]
+    """The levels whose order is to be chosen."""
+
+
+class Columns:
+    def __init__(self, stays: Stays) -> None:
+        self.stays, self.count = stays, 0
+        self.costs: list[Floats] = []
+        self.uses: dict[tuple[int, Hashable], dict[Hashable, list[Use]]]
+        """By resource and holder, in layers. A holder counts as the most of its layers."""
+        self.uses = defaultdict(lambda: defaultdict(list))
+        self.vessels = {
+            name: [self._of_way(way) for way in ways] for name, ways in stays.ways.items()
+        }
+        self.slots = [self._of_job(number) for number in range(len(stays.windows))]
+
+    def plan(self, chosen: Bools) -> Plan:
+        starts = zip(self.stays.windows, self.slots, strict=True)
+        return Plan(
+            tuple(
+                _stay(each, chosen)
+                for ways in self.vessels.values()
+                for each in ways
+                if chosen[each.laydays].any()
+            ),
+            tuple(earliest + int(chosen[slots].argmax()) for (earliest, _), slots in starts),
+        )
+
+    def _new(self, costs: Floats) -> Ints:
+        self.costs.append(costs)
+        self.count += len(costs)
+        return np.arange(self.count - len(costs), self.count)
+
+    def _of_job(self, number: int) -> Ints:
+        job, (earliest, latest) = (
+            self.stays.instance.maintenance[number],
+            self.stays.windows[number],
+        )
+        starts = np.arange(earliest, latest + 1)
+        slots = self._new(np.zeros(len(starts)))
+        for resource in self.stays.resources.of_job(job):
+            self.uses[resource, number][None].append(Use(slots, starts, starts + job.duration))
+        return slots
+
+    def _of_way(self, way: Way) -> WayColumns:
+        vessel, resources = way.vessel, self.stays.resources
+        laydays = self._new(way.cost - self.stays.cheapest(vessel.id))
+        positions = [laydays]
+        if len(way.positions) > 1:
+            positions = [self._new(np.zeros(len(laydays))) for _ in way.positions]
+        for position, columns in zip(way.positions, positions, strict=True):
+            for resource in resources.of_position[position]:
+                self.uses[resource, vessel.id][None].append(Use(columns, way.held_from, way.end))
+        self.uses[CHANNEL, (vessel.id, "out")][None].append(Use(laydays, way.end - 1, way.end))
+        if vessel.status != "berthed":
+            entering = Use(laydays, way.layday, way.layday + 1)
+            self.uses[CHANNEL, (vessel.id, "in")][None].append(entering)
+        free = [
+            (level, list(self._of_level(way, level)))
+            for level in way.levels
+            if len({_kind(way, batch) for batch in level.batches}) > 1
+        ]
+        # Without laydays no two reservations overlap, so those of free levels simply add up.
+        chosen = [level for level, _ in free] if vessel.laydays == 1 else []
+        for resource, start, end in self._certain(way, [x for x in way.levels if x not in chosen]):
+            self.uses[resource, vessel.id][None].append(Use(laydays, start, end))
+        return WayColumns(way, laydays, positions, free)
+
+    def _of_level(self, way: Way, level: Level) -> Iterator[Starts]:
+        vessel, alike = way.vessel, defaultdict(list)
+        for batch in level.batches:
+            alike[_kind(way, batch) if vessel.laydays == 1 else batch].append(batch)
+        for batches in alike.values():
+            batch, steps = vessel.batches[batches[0]], way.steps[batches[0]]
+            offsets = {0}
+            for other in set(level.batches) - {batches[0]}:
+                offsets |= {offset + way.steps[other] for offset in offsets}
+            numbers = np.unique(np.add.outer(way.begin + level.offset, list(offsets)))
+            numbers = numbers[way.reserved_from(numbers) >= batch.available]
+            columns = self._new(np.zeros(len(numbers)))
+            use = Use(columns, way.reserved_from(numbers), way.calendar.end(numbers + steps))
+            layer = None if vessel.laydays == 1 else batches[0]
+            for resource in self.stays.resources.of_hangar[batch.hangar]:
+                self.uses[resource, vessel.id][layer].append(use)
+            yield Starts(batches, steps, numbers, columns)
+
+    def _certain(self, way: Way, levels: list[Level]) -> Iterator[tuple[int, Ints, Ints]]:
+        """What these levels reserve in every order, by first layday, in spans that are apart."""
+        spans, routes = defaultdict(list), self.stays.resources.of_hangar
+        for level in levels:
+            first = way.begin + level.offset
+            last, alike = first + level.steps, len({_kind(way, b) for b in level.batches}) == 1
+            paths = [routes[way.vessel.batches[batch].hangar] for batch in level.batches]
+            for at, (batch, path) in enumerate(zip(level.batches, paths, strict=True)):
+                steps = way.steps[batch]
+                latest, earliest = (first + at * steps,) * 2 if alike else (last - steps, first)
+                for resource in path:
+                    span = way.reserved_from(latest), way.calendar.end(earliest + steps)
+                    spans[resource].append(span)
+            # Nothing is reserved over a break that falls between two batches.
+            start, end = way.reserved_from(first), way.calendar.end(last)
+            unbroken = end - way.calendar.start(first) == level.steps
+            for resource in set(paths[0]).intersection(*paths):
+                spans[resource].append((start, np.where(unbroken, end, start)))
+        for resource, listed in spans.items():
+            starts, ends = np.array(listed).transpose(1, 0, 2)
+            order = starts.argsort(axis=0, kind="stable")
+            reached = np.zeros_like(way.layday)
+            for start, end in zip(
+                *(np.take_along_axis(x, order, 0) for x in (starts, ends)), strict=True
+            ):
+                yield resource, np.maximum(start, reached), end
+                reached = np.maximum(reached, end)
+
+
+def _kind(way: Way, number: int) -> tuple[str, int, int]:
+    """Batches of one kind can change places."""
+    batch = way.vessel.batches[number]
+    return batch.hangar, way.steps[number], max(batch.available, int(way.layday[0]))
+
+
+def _stay(columns: WayColumns, chosen: Bools) -> Stay:
+    way, at = columns.way, int(chosen[columns.laydays].argmax())
+    position = way.positions[int(np.argmax([chosen[each[at]] for each in columns.positions]))]
+    start = {
+        batch: number
+        for _, kinds in columns.free_levels
+        for kind in kinds
+        for batch, number in zip(kind.batches, kind.numbers[chosen[kind.columns]], strict=True)
+    }
+    levels = (sorted(level.batches, key=lambda batch: start.get(batch, 0)) for level in way.levels)
+    return way.stay(at, position, (batch for level in levels for batch in level))

@@ -1,0 +1,70 @@
+"""First come, first served, and the tidying of any plan."""
+
+from ..clock import Clock
+from .instance import Vessel
+from .occupancy import Occupancy
+from .plan import Plan
+from .stays import Stays
+
+RETRIES = 30
+
+
+def first_come_first_served(stays: Stays, clock: Clock) -> Plan | None:
+    """Berthed vessels, maintenance, then chartered and new vessels as they arrive.
+
+    Whichever finds no room goes to the head of the queue, and the queue is served again.
+    """
+    instance = stays.instance
+    vessels = sorted(instance.vessels, key=lambda vessel: (vessel.status == "new", vessel.arrival))
+    jobs = sorted(range(len(stays.windows)), key=lambda job: stays.windows[job][1])
+    queue: list[Vessel | int] = [
+        *(vessel for vessel in vessels if vessel.status == "berthed"),
+        *jobs,
+        *(vessel for vessel in vessels if vessel.status != "berthed"),
+    ]
+    for _ in range(RETRIES):
+        served = _serve(stays, queue, clock)
+        if served is None or isinstance(served, Plan):
+            return served
+        queue.remove(served)
+        queue.insert(0, served)
+    return None
+
+
+def _serve(stays: Stays, queue: list[Vessel | int], clock: Clock) -> Plan | Vessel | int | None:
+    """The plan, or the first vessel or job that finds no room. None if time runs out."""
+    occupancy, booked, slots = Occupancy(stays), {}, {}
+    for each in queue:
+        if not clock.left:
+            return None
+        if isinstance(each, int):
+            job = stays.instance.maintenance[each]
+            if (start := occupancy.earliest_slot(job)) is None:
+                return each
+            occupancy.book_job(job, start)
+            slots[each] = start
+        else:
+            if (stay := occupancy.best_stay(each)) is None:
+                return each
+            occupancy.book(stay)
+            booked[each.id] = stay
+    return Plan(tuple(booked[name] for name in stays.ways), tuple(slots[j] for j in sorted(slots)))
+
+
+def tidied(stays: Stays, plan: Plan, clock: Clock) -> Plan:
+    """Move each vessel, then each job, as early as the rest allow. That never costs more."""
+    instance, occupancy = stays.instance, Occupancy(stays, plan)
+    booked, slots = list(plan.stays), list(plan.maintenance)
+    for at in sorted(range(len(booked)), key=lambda at: booked[at].first_layday):
+        if not clock.left:
+            break
+        occupancy.book(booked[at], -1)
+        stay = occupancy.best_stay(instance.vessels[at]) or booked[at]
+        booked[at] = min(stay, booked[at], key=lambda each: (stays.cost(each), each.end))
+        occupancy.book(booked[at])
+    for at, job in enumerate(instance.maintenance):
+        occupancy.book_job(job, slots[at], -1)
+        earliest = occupancy.earliest_slot(job)
+        slots[at] = slots[at] if earliest is None else earliest
+        occupancy.book_job(job, slots[at])
+    return Plan(tuple(booked), tuple(slots))

@@ -1,0 +1,50 @@
+"""The ways of solving `laycan`. All of them minimise, so money counts with its sign turned."""
+
+import math
+from dataclasses import replace
+
+from ...schemas.result import Progress, Stop
+from ..answer import Answer
+from ..clock import Clock
+from .fcfs import first_come_first_served, tidied
+from .formulation import solve_integer
+from .neighbourhood import improved, within_reach
+from .plan import Plan
+from .stays import Stays
+
+METHODS = ("exact", "fcfs")
+ROUNDING = 1e-6
+SHARE_FOR_IMPROVING = 0.4
+SHARE_FOR_TIDYING = 0.03
+
+
+def answer_of(method: str, stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
+    """Both begin first come, first served, bounded by what the vessels would cost, each alone."""
+    with clock.timing("fcfs"):
+        plan = first_come_first_served(stays, clock)
+    value = None if plan is None else stays.value(plan)
+    start = Answer(plan, value, stays.floor, Stop.FINISHED if clock.left else clock.stop, value)
+    if method == "fcfs" or not clock.left or (value is not None and value <= stays.floor):
+        return start
+    progress(value, start.bound)
+    answer = _exact(stays, start, clock.within(clock.left * (1 - SHARE_FOR_TIDYING)), progress)
+    if answer.plan is None:
+        return answer
+    plan = tidied(stays, answer.plan, clock)
+    value = stays.value(plan)
+    return replace(answer, plan=plan, value=value, bound=min(answer.bound, value))
+
+
+def _exact(stays: Stays, start: Answer[Plan], clock: Clock, progress: Progress) -> Answer[Plan]:
+    plan, value, reachable = start.plan, math.inf, stays
+    if plan is not None:
+        plan = improved(stays, plan, clock.within(clock.left * SHARE_FOR_IMPROVING), progress)
+        value = stays.value(plan)
+        reachable = within_reach(stays, value)
+    better, verdict = solve_integer(reachable, clock, value - ROUNDING, progress)
+    if better is not None and stays.value(better) < value:
+        plan, value = better, stays.value(better)
+    bound = value if verdict.finished else min(value, max(start.bound, verdict.bound))
+    stop = Stop.SIZE_LIMIT if clock.left > 1 else clock.stop
+    stop = Stop.FINISHED if bound >= value else stop
+    return Answer(plan, None if plan is None else value, bound, stop, start.fcfs_value)

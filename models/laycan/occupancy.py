@@ -1,0 +1,124 @@
+"""What a partial plan leaves free, and the best stay that still fits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..engine.arrays import Bools, Ints
+from .instance import Job, Vessel
+from .plan import Plan, Stay
+from .resources import CHANNEL
+from .stays import Level, Stays, Way
+
+MOST_TRIES = 300
+"""Beyond one for each batch, in looking for the order of a level."""
+
+
+class Occupancy:
+    def __init__(self, stays: Stays, plan: Plan | None = None) -> None:
+        instance = stays.instance
+        self.stays, self.resources = stays, stays.resources
+        self._vessels = {vessel.id: vessel for vessel in instance.vessels}
+        steps = max([instance.horizon, *(j.latest + j.duration for j in instance.maintenance)])
+        self.free = np.repeat(self.resources.capacity.astype(np.int32)[:, None], steps + 1, axis=1)
+        if plan:
+            for stay in plan.stays:
+                self.book(stay)
+            for job, start in zip(instance.maintenance, plan.maintenance, strict=True):
+                self.book_job(job, start)
+
+    def held(self, stay: Stay) -> Ints:
+        """How much of each resource the stay takes at each step from the vessel's arrival."""
+        vessel = self._vessels[stay.vessel]
+        origin, lead = vessel.arrival, vessel.laydays - 1
+        held = np.zeros((len(self.free), stay.end - origin), np.int64)
+        first = 0 if vessel.status == "berthed" else stay.first_layday - origin
+        held[self.resources.of_position[stay.position], first:] = 1
+        for loading in stay.loadings:
+            route = self.resources.of_hangar[vessel.batches[loading.batch].hangar]
+            held[route, loading.start - lead - origin : loading.end - origin] = 1
+        held[CHANNEL, first] += vessel.status != "berthed"
+        held[CHANNEL, -1] += 1
+        return held
+
+    def book(self, stay: Stay, times: int = 1) -> None:
+        self.free[:, self._vessels[stay.vessel].arrival : stay.end] -= times * self.held(stay)
+
+    def book_job(self, job: Job, start: int, times: int = 1) -> None:
+        self.free[self.resources.of_job(job), start : start + job.duration] -= times
+
+    def earliest_slot(self, job: Job) -> int | None:
+        starts = np.arange(job.earliest, job.latest + 1)
+        clear = starts[~self.taken(self.resources.of_job(job), starts, starts + job.duration)]
+        return int(clear[0]) if len(clear) else None
+
+    def best_stay(self, vessel: Vessel) -> Stay | None:
+        """The cheapest, and of those the one that finishes first."""
+        found = []
+        for number, way in enumerate(self.stays.ways[vessel.id]):
+            quays = self.quays_taken(way)
+            for at in np.flatnonzero(~quays.all(axis=0) & ~self.channel_taken(way)).tolist():
+                if (order := self.order(way, at)) is not None:
+                    stay = way.stay(at, way.positions[int(quays[:, at].argmin())], order)
+                    found.append((way.cost[at], way.finish[at], number, stay))
+                    break
+        return min(found)[-1] if found else None
+
+    def taken(self, resources: list[int], starts: Ints, ends: Ints) -> Bools:
+        """For each span, whether one of the resources is full at some step of it."""
+        first = int(starts.min())
+        full = (self.free[resources, first : ends.max()] <= 0).any(axis=0)
+        before = np.concatenate([[0], np.cumsum(full)])
+        return before[ends - first] > before[starts - first]
+
+    def quays_taken(self, way: Way) -> Bools:
+        """By position and first layday."""
+        quays = map(self.resources.of_position.__getitem__, way.positions)
+        return np.array([self.taken(sections, way.held_from, way.end) for sections in quays])
+
+    def channel_taken(self, way: Way) -> Bools:
+        free, leaves = self.free[CHANNEL], way.end - 1
+        if way.vessel.status == "berthed":
+            return free[leaves] < 1
+        return (free[way.layday] < 1) | (free[leaves] < 1 + (leaves == way.layday))
+
+    def order(self, way: Way, at: int) -> list[int] | None:
+        """An order of loading that fits. On a large level, one may be missed."""
+        order = []
+        for level in way.levels:
+            found = _sequence(way, level, dict(self._clear(way, level, int(way.begin[at]))))
+            if found is None:
+                return None
+            order += found
+        return order
+
+    def _clear(self, way: Way, level: Level, begin: int) -> Iterator[tuple[int, list[bool]]]:
+        """For each batch, whether it could start so many working steps into its level."""
+        for number in level.batches:
+            batch, steps = way.vessel.batches[number], way.steps[number]
+            starts = begin + level.offset + np.arange(level.steps - steps + 1)
+            reserved, ends = way.reserved_from(starts), way.calendar.end(starts + steps)
+            taken = self.taken(self.resources.of_hangar[batch.hangar], reserved, ends)
+            yield number, (~taken & (reserved >= batch.available)).tolist()
+
+
+def _sequence(way: Way, level: Level, clear: dict[int, list[bool]]) -> list[int] | None:
+    """Depth first, and the batch whose last chance comes soonest first."""
+    if not all(map(any, clear.values())):
+        return None
+    last = {batch: len(clear[batch]) - 1 - clear[batch][::-1].index(True) for batch in clear}
+    urgent = tuple(sorted(level.batches, key=lambda batch: last[batch] + way.steps[batch]))
+    stack, seen = [([], urgent, 0)], set()
+    while stack and len(seen) < MOST_TRIES + len(urgent):
+        order, left, offset = stack.pop()
+        if not left:
+            return order
+        if left in seen or any(last[batch] < offset for batch in left):
+            continue
+        seen.add(left)
+        stack += [
+            ([*order, batch], left[:at] + left[at + 1 :], offset + way.steps[batch])
+            for at, batch in reversed(list(enumerate(left)))
+            if clear[batch][offset]
+        ]
+    return None
