@@ -40,7 +40,7 @@ def settlements(instance: Instance, plan: Plan) -> dict[str, tuple[float, float]
     """Each vessel's demurrage and despatch."""
     settled = {}
     for vessel, position, stay in _stays(instance, plan):
-        due = _after(instance, vessel, vessel.arrival, vessel.laytime)
+        due = _after(instance, vessel, vessel.arrival, vessel.laytime) - vessel.overdue
         late = _finish(instance, vessel, position, stay) - due
         settled[vessel.id] = (vessel.demurrage * max(0, late), vessel.despatch * max(0, -late))
     return settled
@@ -92,10 +92,11 @@ def _berthing(instance: Instance, vessel: Vessel, position: Position, stay: Stay
         yield f"{vessel.id} does not fit {position.id}"
     if not vessel.arrival <= first <= vessel.arrival + vessel.max_wait:
         yield f"{vessel.id} berths at {first}, before it arrives or after its longest wait"
-    if _after(instance, vessel, first, 1) != first + 1:
+    if vessel.status != "berthed" and _after(instance, vessel, first, 1) != first + 1:
         yield f"{vessel.id} berths at {first}, which is not a working step"
     begun = [part for part in instance.decision_grid if part.start <= first]
-    if instance.decision_grid and (not begun or (first - begun[-1].start) % begun[-1].every):
+    off_grid = not begun or (first - begun[-1].start) % begun[-1].every
+    if vessel.status != "berthed" and instance.decision_grid and off_grid:
         yield f"{vessel.id} berths at {first}, which is not on the decision grid"
     if stay.end > instance.horizon:
         yield f"{vessel.id} ends at {stay.end}, past the horizon"

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engine.arrays import Bools, Floats, Ints
+from .instance import Job
 from .plan import Plan, Stay
 from .resources import CHANNEL
 from .stays import Level, Stays, Way
@@ -51,10 +52,10 @@ class Columns:
         self.vessels = {
             name: [self._of_way(way) for way in ways] for name, ways in stays.ways.items()
         }
-        self.slots = [self._of_job(number) for number in range(len(stays.windows))]
+        self.slots = [self._of_job(*each) for each in enumerate(stays.instance.maintenance)]
 
     def plan(self, chosen: Bools) -> Plan:
-        starts = zip(self.stays.windows, self.slots, strict=True)
+        starts = zip(self.stays.instance.maintenance, self.slots, strict=True)
         return Plan(
             tuple(
                 _stay(each, chosen)
@@ -62,7 +63,7 @@ class Columns:
                 for each in ways
                 if chosen[each.laydays].any()
             ),
-            tuple(earliest + int(chosen[slots].argmax()) for (earliest, _), slots in starts),
+            tuple(job.earliest + int(chosen[slots].argmax()) for job, slots in starts),
         )
 
     def _new(self, costs: Floats) -> Ints:
@@ -70,12 +71,8 @@ class Columns:
         self.count += len(costs)
         return np.arange(self.count - len(costs), self.count)
 
-    def _of_job(self, number: int) -> Ints:
-        job, (earliest, latest) = (
-            self.stays.instance.maintenance[number],
-            self.stays.windows[number],
-        )
-        starts = np.arange(earliest, latest + 1)
+    def _of_job(self, number: int, job: Job) -> Ints:
+        starts = np.arange(job.earliest, job.latest + 1)
         slots = self._new(np.zeros(len(starts)))
         for resource in self.stays.resources.of_job(job):
             self.uses[resource, number][None].append(Use(slots, starts, starts + job.duration))

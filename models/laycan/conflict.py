@@ -1,17 +1,22 @@
 """Why an instance has no plan: the fewest vessels, jobs and resources that show it."""
 
+from copy import copy
+from dataclasses import replace
+
 import numpy as np
 
 from ..clock import Clock
 from ..conflict import fewest
 from .fcfs import first_come_first_served
 from .formulation import solve_integer
-from .instance import Instance, Job, Vessel
-from .stays import Stays, barriers, every_way, list_stays
+from .instance import Instance, Vessel
+from .stays import Stays, barriers, every_way
 
 SECONDS, SECONDS_A_TRY = 20, 3
 NAMED = 10
 PLENTY = 10**8
+User = tuple[bool, int]
+"""Whether it is a vessel, and not a job, and its place in the instance."""
 REMEDIES = {
     "working hours": "Let it wait longer.",
     "the decision grid": "Let it wait longer, or make the decision grid finer.",
@@ -31,7 +36,7 @@ def stranded(stays: Stays) -> str | None:
 
 def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
     """What is wrong, and the remedy."""
-    ways = list(every_way(instance, vessel, "finish"))
+    ways = list(every_way(instance, vessel))
     if not vessel.positions:
         return "is allowed at no position.", "List one in its positions."
     if not ways:
@@ -54,38 +59,36 @@ def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
     )
 
 
-def explain(instance: Instance, clock: Clock) -> str:
+def explain(stays: Stays, clock: Clock) -> str:
     """Drop vessels and jobs, then resources, for as long as what is left is proven impossible."""
-    clock = clock.within(SECONDS)
+    clock, stays, instance = clock.within(SECONDS), stays.costless(), stays.instance
 
-    def stays_of(users: list[Vessel | Job]) -> Stays:
-        vessels = (v.model_copy(update={"weight": 0}) for v in users if isinstance(v, Vessel))
-        jobs = (job for job in users if isinstance(job, Job))
-        kept = {"vessels": tuple(vessels), "maintenance": tuple(jobs)}
-        return list_stays(instance.model_copy(update=kept), "finish")
-
-    def impossible(users: list[Vessel | Job], limited: list[str] | None = None) -> bool:
+    def impossible(users: list[User], limited: list[str]) -> bool:
         if not clock.left:
             return False
-        stays, short = stays_of(users), clock.within(SECONDS_A_TRY)
-        if limited is not None:
-            stays.resources.capacity[~np.isin(stays.resources.names, limited)] = PLENTY
-        if first_come_first_served(stays, short) is not None:
+        resources, short = copy(stays.resources), clock.within(SECONDS_A_TRY)
+        resources.capacity = np.where(np.isin(resources.names, limited), resources.capacity, PLENTY)
+        vessels, jobs = ([at for is_vessel, at in users if is_vessel == k] for k in (True, False))
+        fewer = replace(stays.among(vessels, jobs), resources=resources)
+        if first_come_first_served(fewer, short) is not None:
             return False
-        plan, verdict = solve_integer(stays, short)
+        plan, verdict = solve_integer(fewer, short)
         return plan is None and verdict.finished
 
-    by_arrival = sorted(instance.vessels, key=lambda vessel: vessel.arrival)
-    core = fewest([*instance.maintenance, *by_arrival], impossible)
-    scarce = fewest(stays_of(core).resources.names, lambda names: impossible(core, names))
-    names = [each.id for each in core if isinstance(each, Vessel)]
+    times = {(False, at): job.earliest for at, job in enumerate(instance.maintenance)}
+    times |= {(True, at): vessel.arrival for at, vessel in enumerate(instance.vessels)}
+    every = stays.resources.names
+    core = fewest(sorted(times, key=times.__getitem__), lambda users: impossible(users, every))
+    scarce = fewest(every, lambda names: impossible(core, names))
+    names = [instance.vessels[at].id for is_vessel, at in core if is_vessel]
+    places = [instance.maintenance[at].place for is_vessel, at in core if not is_vessel]
     remedies = ["let a vessel wait longer or use another position"] if names else []
-    if jobs := [f"the maintenance of {each.place}" for each in core if isinstance(each, Job)]:
-        remedies.append("widen a maintenance window")
+    remedies += ["widen a maintenance window"] if places else []
+    names += [f"the maintenance of {place}" for place in places]
     unshrunk = "" if clock.left else " Time ran out, so fewer of them may be at fault."
     return (
-        f"No plan exists: there is no room for {_listed([*names, *jobs])} in {_listed(scarce)}, "
-        f"however they are timed.{unshrunk} {', '.join(remedies).capitalize()}, or add capacity."
+        f"No plan exists: there is no room for {_listed(names)} in {_listed(scarce)}, however "
+        f"they are timed.{unshrunk} {', '.join(remedies).capitalize()}, or add capacity."
     )
 
 

@@ -16,7 +16,7 @@ def first_come_first_served(stays: Stays, clock: Clock) -> Plan | None:
     """
     instance = stays.instance
     vessels = sorted(instance.vessels, key=lambda vessel: (vessel.status == "new", vessel.arrival))
-    jobs = sorted(range(len(stays.windows)), key=lambda job: stays.windows[job][1])
+    jobs = sorted(range(len(instance.maintenance)), key=lambda at: instance.maintenance[at].latest)
     queue: list[Vessel | int] = [
         *(vessel for vessel in vessels if vessel.status == "berthed"),
         *jobs,

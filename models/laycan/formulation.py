@@ -8,8 +8,6 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from ...schemas.result import Progress
-from ..answer import quiet
 from ..clock import Clock
 from ..engine.arrays import Ints, floats, ints
 from ..engine.integer import COEFFICIENTS_A_SECOND, MOST_COEFFICIENTS, MOST_COLUMNS
@@ -26,11 +24,7 @@ Equations = tuple[list[Term], int]
 
 
 def solve_integer(
-    stays: Stays,
-    clock: Clock,
-    cutoff: float = math.inf,
-    progress: Progress = quiet,
-    nodes: int = -1,
+    stays: Stays, clock: Clock, cutoff: float = math.inf, nodes: int = -1
 ) -> tuple[Plan | None, Verdict]:
     """The best plan below `cutoff`."""
     with clock.timing("build"):
@@ -50,7 +44,7 @@ def solve_integer(
         )
         rules: list[Any] = [matrix @ chosen == totals, *within_capacity(capacity, chosen)]
         problem = cp.Problem(cp.Minimize(floats(columns.costs) @ chosen + stays.floor), rules)
-    solver = Scip(clock, cutoff, nodes=nodes, on_better=lambda value: progress(value, stays.floor))
+    solver = Scip(clock, cutoff, nodes=nodes)
     with clock.timing("search"):
         problem.solve(solver=solver)
     return None if chosen.value is None else columns.plan(chosen.value > 0.5), solver.verdict

@@ -32,7 +32,7 @@ def outcomes(stays: Stays, plan: Plan) -> Iterator[Outcome]:
 def _held_by(occupancy: Occupancy, vessel: Vessel, stay: Stay) -> list[str]:
     """What bars each earlier layday, at positions as fast as its own."""
     instance = occupancy.stays.instance
-    way = next(w for w in every_way(instance, vessel, "finish") if stay.position in w.positions)
+    way = next(w for w in every_way(instance, vessel) if stay.position in w.positions)
     way = way.only(way.layday < stay.first_layday)
     found = [
         *barriers(instance, way),

@@ -78,6 +78,8 @@ class Vessel(Document):
     working_hours_only: bool = False
     laydays: AtLeastOne = 1
     laytime: Steps
+    overdue: Steps = 0
+    """By how much its laytime ran out before the plan begins. It is due that much sooner."""
     demurrage: Cost
     despatch: Cost
     weight: Cost = 1

@@ -8,12 +8,12 @@ from ..answer import Answer
 from ..clock import Clock
 from .fcfs import first_come_first_served, tidied
 from .formulation import solve_integer
-from .neighbourhood import improved, within_reach
+from .groups import proven
+from .neighbourhood import improved
 from .plan import Plan
 from .stays import Stays
 
 METHODS = ("exact", "fcfs")
-ROUNDING = 1e-6
 SHARE_FOR_IMPROVING = 0.4
 SHARE_FOR_TIDYING = 0.03
 
@@ -36,15 +36,14 @@ def answer_of(method: str, stays: Stays, clock: Clock, progress: Progress) -> An
 
 
 def _exact(stays: Stays, start: Answer[Plan], clock: Clock, progress: Progress) -> Answer[Plan]:
-    plan, value, reachable = start.plan, math.inf, stays
+    plan, value, bound = start.plan, math.inf, start.bound
+    if plan is None:
+        plan, verdict = solve_integer(stays.costless(), clock)
+        plan, bound = plan and tidied(stays, plan, clock), math.inf if verdict.finished else bound
     if plan is not None:
         plan = improved(stays, plan, clock.within(clock.left * SHARE_FOR_IMPROVING), progress)
+        plan, bound = proven(stays, plan, clock, progress)
         value = stays.value(plan)
-        reachable = within_reach(stays, value)
-    better, verdict = solve_integer(reachable, clock, value - ROUNDING, progress)
-    if better is not None and stays.value(better) < value:
-        plan, value = better, stays.value(better)
-    bound = value if verdict.finished else min(value, max(start.bound, verdict.bound))
     stop = Stop.SIZE_LIMIT if clock.left > 1 else clock.stop
     stop = Stop.FINISHED if bound >= value else stop
     return Answer(plan, None if plan is None else value, bound, stop, start.fcfs_value)

@@ -6,28 +6,22 @@ from dataclasses import replace
 from ...schemas.result import Progress
 from ..clock import Clock
 from .formulation import solve_integer
+from .groups import groups_of
 from .plan import Plan
-from .stays import Stays
+from .stays import ROUNDING, Stays
 
+SOLVED_WHOLE = 10
+"""A group of up to so many vessels is left to the proof."""
 FREED = 6
 NODES = 200
-ROUNDING = 1e-6
-
-
-def within_reach(stays: Stays, value: float) -> Stays:
-    """Without the stays that alone would make a plan cost more than `value`."""
-    spare = value - stays.floor + ROUNDING + 1e-9 * abs(value)
-    ways = {}
-    for vessel, own in stays.ways.items():
-        cheap = (way.only(way.cost <= stays.cheapest(vessel) + spare) for way in own)
-        ways[vessel] = [way for way in cheap if len(way.layday)]
-    return replace(stays, ways=ways)
 
 
 def improved(stays: Stays, plan: Plan, clock: Clock, progress: Progress) -> Plan:
-    """Sweep the vessels in the order of their arrival, for as long as that pays."""
-    queue = [vessel.id for vessel in sorted(stays.instance.vessels, key=lambda v: v.arrival)]
-    value, gained = stays.value(plan), len(queue) > FREED
+    """Sweep the vessels of large groups in the order of their arrival, for as long as that pays."""
+    large = (group for group in groups_of(stays, plan) if len(group.vessels) > SOLVED_WHOLE)
+    vessels = (stays.instance.vessels[at] for group in large for at in group.vessels)
+    queue = [vessel.id for vessel in sorted(vessels, key=lambda vessel: vessel.arrival)]
+    value, gained = stays.value(plan), True
     while gained:
         gained = False
         for first in range(0, len(queue) - FREED // 2, FREED // 2):
@@ -36,7 +30,7 @@ def improved(stays: Stays, plan: Plan, clock: Clock, progress: Progress) -> Plan
             near = _around(stays, plan, queue[first : first + FREED])
             if near.floor < value - ROUNDING:
                 cutoff = value - ROUNDING
-                better, _ = solve_integer(within_reach(near, value), clock, cutoff, nodes=NODES)
+                better, _ = solve_integer(near.within_reach(value), clock, cutoff, nodes=NODES)
                 if better is not None and stays.value(better) < cutoff:
                     plan, value, gained = better, stays.value(better), True
                     progress(value, stays.floor)

@@ -39,7 +39,7 @@ def _minimised(
     answer = answer_of(method, stays, clock, progress)
     result, plan = replace(result, stop=answer.stop), answer.plan
     if plan is None and answer.bound == math.inf:
-        return replace(result, message=explain(instance, clock))
+        return replace(result, message=explain(stays, clock))
     if plan is None:
         return unsolved(result, answer, clock)
     with clock.timing("check"):

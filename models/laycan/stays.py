@@ -15,6 +15,9 @@ from .instance import STEP_ROUNDING, Instance, Position, Vessel
 from .plan import Loading, Plan, Stay
 from .resources import Resources
 
+ROUNDING = 1e-6
+"""Plans whose costs differ by less are equally good."""
+
 
 @dataclass(frozen=True)
 class Level:
@@ -33,7 +36,8 @@ class Way:
     positions: tuple[str, ...]
     steps: tuple[int, ...]
     """The working steps of each batch."""
-    objective: str
+    objective: str | None
+    """None if any plan will do."""
     layday: Ints
 
     def only(self, kept: Bools) -> "Way":
@@ -71,11 +75,13 @@ class Way:
     def cost(self) -> Floats:
         """To be minimised, so money counts with its sign turned."""
         vessel, due = self.vessel, self.vessel.arrival
+        if self.objective is None:
+            return np.zeros(len(self.layday))
         if self.objective == "finish":
             return np.multiply(self.finish, vessel.weight, dtype=float)
         if vessel.laytime:
             due = self.calendar.end(self.calendar.number(due) + vessel.laytime)
-        late = self.finish - due
+        late = self.finish - due + vessel.overdue
         return np.multiply(late, np.where(late > 0, vessel.demurrage, vessel.despatch), dtype=float)
 
     def reserved_from(self, number: Ints | int) -> Ints:
@@ -96,8 +102,6 @@ class Stays:
     resources: Resources
     ways: dict[str, list[Way]]
     """By vessel, in the instance's order. No way is empty."""
-    windows: list[tuple[int, int]]
-    """The earliest and the latest start of each maintenance job."""
 
     def cheapest(self, vessel: str) -> float:
         return min((float(way.cost.min()) for way in self.ways[vessel]), default=math.inf)
@@ -117,6 +121,25 @@ class Stays:
     def value(self, plan: Plan) -> float:
         return sum(map(self.cost, plan.stays))
 
+    def among(self, vessels: Iterable[int], jobs: Iterable[int]) -> "Stays":
+        """With only these in the port, by their places in the instance."""
+        own = tuple(self.instance.vessels[at] for at in vessels)
+        kept = {"vessels": own, "maintenance": tuple(self.instance.maintenance[at] for at in jobs)}
+        ways = {vessel.id: self.ways[vessel.id] for vessel in own}
+        return Stays(self.instance.model_copy(update=kept), self.resources, ways)
+
+    def costless(self) -> "Stays":
+        ways = {v: [replace(way, objective=None) for way in own] for v, own in self.ways.items()}
+        return replace(self, ways=ways)
+
+    def within_reach(self, value: float) -> "Stays":
+        """Without the stays that alone would make a plan cost more than `value`."""
+        spare, ways = value - self.floor + ROUNDING + 1e-9 * abs(value), {}
+        for vessel, own in self.ways.items():
+            cheap = (way.only(way.cost <= self.cheapest(vessel) + spare) for way in own)
+            ways[vessel] = [way for way in cheap if len(way.layday)]
+        return replace(self, ways=ways)
+
 
 def list_stays(instance: Instance, objective: str) -> Stays:
     ways = {}
@@ -126,15 +149,14 @@ def list_stays(instance: Instance, objective: str) -> Stays:
             for way in every_way(instance, vessel, objective)
         )
         ways[vessel.id] = [way for way in allowed if len(way.layday)]
-    windows = [(job.earliest, job.latest) for job in instance.maintenance]
-    return Stays(instance, Resources(instance), ways, windows)
+    return Stays(instance, Resources(instance), ways)
 
 
 def fits(vessel: Vessel, position: Position) -> bool:
     return vessel.length <= position.length and vessel.draught <= position.depth
 
 
-def every_way(instance: Instance, vessel: Vessel, objective: str) -> Iterator[Way]:
+def every_way(instance: Instance, vessel: Vessel, objective: str | None = None) -> Iterator[Way]:
     """With every step of the vessel's wait as a first layday, allowed or not."""
     alike = defaultdict(list)
     for position in instance.positions:
@@ -152,12 +174,13 @@ def every_way(instance: Instance, vessel: Vessel, objective: str) -> Iterator[Wa
 
 def barriers(instance: Instance, way: Way) -> Iterator[tuple[str, Bools]]:
     """What rules out each first layday, whatever other vessels do."""
-    yield "working hours", ~way.calendar.works(way.layday)
-    on_grid = np.full(len(way.layday), not instance.decision_grid)
-    for part in instance.decision_grid:
-        since = way.layday - part.start
-        on_grid = np.where(since >= 0, since % part.every == 0, on_grid)
-    yield "the decision grid", ~on_grid
+    if way.vessel.status != "berthed":
+        yield "working hours", ~way.calendar.works(way.layday)
+        on_grid = np.full(len(way.layday), not instance.decision_grid)
+        for part in instance.decision_grid:
+            since = way.layday - part.start
+            on_grid = np.where(since >= 0, since % part.every == 0, on_grid)
+        yield "the decision grid", ~on_grid
     number, early = way.begin, np.zeros(len(way.layday), bool)
     for batch in (batch for level in way.levels for batch in level.batches):
         early |= way.reserved_from(number) < way.vessel.batches[batch].available
