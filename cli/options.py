@@ -26,7 +26,14 @@ Folder = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Model = Annotated[str, typer.Option(metavar="M", help="The planning model.")]
 Method = Annotated[
-    str | None, typer.Option(metavar="M", help="exact (the default), fcfs or sequential.")
+    str | None,
+    typer.Option(
+        metavar="M", help="exact (the default), or another of the model's, such as fcfs or bpbc."
+    ),
+]
+Without = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME", help="Turn off a part of bpbc or compact. May be repeated."),
 ]
 Objective = Annotated[
     str | None, typer.Option(metavar="O", help="For a model that has several objectives.")

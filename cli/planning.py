@@ -73,6 +73,7 @@ def solve(
     instance: Annotated[Path, typer.Argument(metavar="INSTANCE.json")],
     objective: Objective = None,
     method: Method = None,
+    without: options.Without = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to solve for.")] = 300,
     json: Json = False,
 ) -> None:
@@ -81,7 +82,7 @@ def solve(
 
     problem = registry.read_instance(instance)
     with reporting_no_plan(json), solver_progress() as progress:
-        result = registry.solve(problem, time_limit, method, objective, progress)
+        result = registry.solve(problem, time_limit, method, objective, progress, without or ())
         if result.objective is None or result.bound is None:
             raise NoPlanError(f"{instance}: {result.message}", result)
     if json:

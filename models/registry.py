@@ -1,5 +1,6 @@
 """The models by name, and the one way in to them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -9,7 +10,7 @@ from ..schemas.documents import Document, read_json, suggest, validate
 from ..schemas.errors import InputError
 from ..schemas.result import Progress, Result
 from .clock import Clock
-from .model import Model
+from .model import Model, Solve
 
 # Imported on first use, because the solvers take seconds to load.
 _MODULES = {
@@ -49,15 +50,16 @@ def solve(
     method: str | None = None,
     objective: str | None = None,
     progress: Progress | None = None,
+    without: Sequence[str] = (),
 ) -> Result:
     """Solve within `time_limit` seconds, building included. Ctrl-C returns the best plan so far."""
     if not time_limit > 0:
         raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
     model = model_named(instance.model)
     method, objective = choose(instance.model, method, objective)
-    clock = Clock(time_limit)
+    solver, clock = _solver(model, method, without), Clock(time_limit)
     with clock.stopped_by_ctrl_c():
-        result = model.solve(instance, method, objective, clock, progress or (lambda *_: None))
+        result = solver(instance, method, objective, clock, progress or (lambda *_: None))
     timings = {phase: round(seconds, 3) for phase, seconds in clock.timings.items()}
     return replace(
         result, objective_name=objective, seconds=round(clock.elapsed, 3), timings=timings
@@ -71,6 +73,18 @@ def choose(name: str, method: str | None, objective: str | None) -> tuple[str, s
         _one_of(f"{name} has no method", method, model.methods),
         _one_of(f"{name} has no objective", objective, model.objectives),
     )
+
+
+def _solver(model: Model, method: str, without: Sequence[str]) -> Solve:
+    switches = model.switches.by_method if model.switches else {}
+    for name in without:
+        if name not in switches.get(method, ()):
+            known = "; ".join(f"{each} has {', '.join(names)}" for each, names in switches.items())
+            raise InputError(
+                f"--without: the {method} method has no switch {name!r}. "
+                + (f"Of the methods, {known}." if known else "This model has none: leave it out.")
+            )
+    return model.switches.solve_without(frozenset(without)) if model.switches else model.solve
 
 
 def _one_of(refusal: str, given: str | None, known: tuple[str, ...]) -> str:

@@ -12,6 +12,9 @@ from ..clock import Clock
 from ..engine.choices import Prices
 from ..engine.integer import Solution
 from ..engine.search import price_prune_prove
+from .bpbc.method import bpbc
+from .bpbc.switches import Acceleration
+from .compact.method import INEQUALITIES, compact
 from .fcfs import first_come_first_served
 from .formulation import formulate
 from .instance import Call, Instance
@@ -55,6 +58,19 @@ METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer[Plan]]] = {
     "fcfs": fcfs,
     "sequential": sequential,
 }
+
+PAPER_METHODS = {"bpbc": bpbc, "compact": compact}
+"""These take only the vessel service problem, and the switches that are off."""
+SWITCHES = {"bpbc": tuple(map(str, Acceleration)), "compact": (INEQUALITIES,)}
+
+
+def by_the_paper(
+    stays: Stays, method: str, without: frozenset[str], clock: Clock, progress: Progress
+) -> Answer[Plan]:
+    """First come, first served is run only to compare with: the method sees nothing of it."""
+    greedy, _ = _greedy(stays, clock)
+    answer = PAPER_METHODS[method](stays.instance, without, clock, progress)
+    return replace(answer, fcfs_value=greedy.fcfs_value)
 
 
 def proven_impossible(instance: Instance, clock: Clock) -> bool:

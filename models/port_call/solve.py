@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import asdict, replace
+from functools import partial
 
 from ...schemas.result import Progress, Result, Status
 from ..answer import Answer, graded, require_valid, unsolved
 from ..clock import Clock
-from ..model import Model
+from ..model import Model, Switches
 from . import check
 from .activities import activities
+from .beyond import require_vessel_service
 from .conflict import explain
 from .holdups import outcomes, why_no_stay
 from .instance import Instance
-from .methods import METHODS, proven_impossible
+from .methods import METHODS, PAPER_METHODS, SWITCHES, by_the_paper, proven_impossible
 from .plan import Plan
 from .stays import Stays, list_stays
 
@@ -20,8 +22,15 @@ EXPLAIN_SECONDS = 20
 
 
 def _solve(
-    instance: Instance, method: str, objective: str, clock: Clock, progress: Progress
+    instance: Instance,
+    method: str,
+    objective: str,
+    clock: Clock,
+    progress: Progress,
+    without: frozenset[str] = frozenset(),
 ) -> Result:
+    if method in PAPER_METHODS:
+        require_vessel_service(instance, method)
     with clock.timing("build"):
         stays = list_stays(instance)
     stranded = [
@@ -31,6 +40,8 @@ def _solve(
     ]
     if stranded:
         answer = Answer(None, None, math.inf)
+    elif instance.calls and method in PAPER_METHODS:
+        answer = by_the_paper(stays, method, without, clock, progress)
     elif instance.calls:
         answer = METHODS[method](stays, clock, progress)
     else:
@@ -60,4 +71,10 @@ def _checked(stays: Stays, plan: Plan, answer: Answer[Plan], result: Result) -> 
     )
 
 
-MODEL = Model(Instance, tuple(METHODS), ("cost",), _solve)
+MODEL = Model(
+    Instance,
+    (*METHODS, *PAPER_METHODS),
+    ("cost",),
+    _solve,
+    switches=Switches(SWITCHES, lambda without: partial(_solve, without=without)),
+)

@@ -1,0 +1,1 @@
+"""Branch-price-and-Benders-cut, which shares no search or bound with the default method."""
