@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import BerthwiseError
-from . import daily, derive, ingest, init, options, planning, schedules, sql
+from . import daily, derive, ingest, init, options, planning, schedules, sharing, sql
 from .output import say, warn
 
 app = typer.Typer(
@@ -30,6 +30,8 @@ for command in (
     planning.solve,
 ):
     app.command()(command)
+for command in sharing.COMMANDS:
+    schedules.app.command()(command)
 app.add_typer(schedules.app, name="schedules")
 
 

@@ -73,11 +73,14 @@ def advice_table(advice: Sequence[Advice], timezone: str) -> list[tuple[str, ...
         return "" if value is None else f"{value:,.1f} {unit}"
 
     def row(each: Advice) -> tuple[str, ...]:
+        avoided = each.anchorage_avoided_h
         return (
             each.vessel,
             f"{each.pilot_boarding_at.astimezone(ZoneInfo(timezone)):%a %d %H:%M}",
             shown(each.speed_kn, "kn"),
-            shown(each.anchorage_avoided_h, "h") or f"up to {shown(each.waiting_h, 'h')}",
+            f"up to {round(each.waiting_h, 2):g} h"
+            if avoided is None
+            else f"{round(avoided, 2):g} h",
             shown(each.fuel_saved_t, "t"),
             shown(each.co2_saved_t, "t"),
             each.note,

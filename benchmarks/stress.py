@@ -1,0 +1,62 @@
+"""What planning at the 80% quantile buys and costs on the demo port. Prints a Markdown table."""
+
+import argparse
+import re
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+from berthwise.tasks.ingest.load import ingest
+from berthwise.tasks.plan.order import Order
+from berthwise.tasks.plan.plan import plan
+from berthwise.tasks.simulate.demo import AS_OF, write_demo
+from berthwise.tasks.stress.stress import stress
+from berthwise.warehouse.database import reading
+from berthwise.warehouse.schedules import read_schedule
+from berthwise.warehouse.workspace import Workspace
+
+HEADER = (
+    "| As of | Quantile | Status | Cost | Calls | Planned wait | On time | Delay | Knock-on "
+    "| Wait and delay |"
+)
+
+
+def row(workspace: Workspace, quantile: int, order: Order, runs: int) -> str:
+    settings = workspace.settings.read_text("utf-8")
+    settings = re.sub(r"(?m)^quantile = \d+", f"quantile = {quantile}", settings)
+    workspace.settings.write_text(settings, "utf-8")
+    schedule_id = plan(workspace, order)
+    with reading(workspace) as connection:
+        schedule = read_schedule(connection, schedule_id)
+    summary, found = schedule.version.summary, stress(workspace, schedule, runs, seed=0)
+    coming = [call for call in schedule.calls if call.status != "alongside"]
+    served = sum(call.status == "planned" for call in coming)
+    waiting_h = sum(call.waiting_h or 0 for call in coming)
+    status = summary.status if summary.status == "optimal" else f"gap {summary.gap:.1%}"
+    return (
+        f"| {summary.as_of:%d %b} | {quantile}% | {status} | {summary.objective:,.0f} "
+        f"| {served} of {len(coming)} | {waiting_h:.1f} h | {found.on_time_chance:.0%} "
+        f"| {found.delay_h:.1f} h | {found.knock_on_h:.1f} h | {waiting_h + found.delay_h:.1f} h |"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days-back", type=int, nargs="+", default=[4, 2, 0])
+    parser.add_argument("--runs", type=int, default=10_000)
+    parser.add_argument("--time-limit", type=float, default=60)
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        workspace = write_demo(Path(folder))
+        for file in sorted(workspace.inbox.iterdir()):
+            ingest(workspace, "calls" if file.name == "calls.csv" else "ais", file, None)
+        print(HEADER, "|---" * (HEADER.count("|") - 1) + "|", sep="\n")
+        for days in given.days_back:
+            as_of = AS_OF - timedelta(days)
+            order = Order(as_of=as_of, time_limit_s=given.time_limit, fresh=True, publish=False)
+            for quantile in (50, 80):
+                print(row(workspace, quantile, order, given.runs), flush=True)
+
+
+if __name__ == "__main__":
+    main()

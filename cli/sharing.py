@@ -1,0 +1,112 @@
+"""`schedules export` and `schedules stress`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..schemas import wording
+from ..schemas.errors import InputError
+from ..tasks.export.destination import SUFFIXES, format_of, write_whole
+from .options import Folder, Json, workspace_at
+from .output import say, say_json, say_table, warn
+from .schedules import stored
+
+if TYPE_CHECKING:
+    from ..tasks.stress.stress import Risk
+
+Id = Annotated[int | None, typer.Argument(metavar="[ID]", help="Default: the latest.")]
+
+
+def export(
+    schedule_id: Id = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="|".join(SUFFIXES), help="Default: by the suffix of --output."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Default: standard output."),
+    ] = None,
+    table: Annotated[
+        str | None,
+        typer.Option(metavar="T", help="For csv and parquet: activities (default), calls, advice."),
+    ] = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Write a version as a table, a workbook, a web page or DCSA events."""
+    format = format_of(format, output)
+    if output is None and (json or format in ("parquet", "xlsx")):
+        raise InputError(f"Name a file to write, such as --output schedule{SUFFIXES[format]}.")
+    if table and format not in ("csv", "parquet"):
+        raise InputError(f"--table is for csv and parquet. Leave it out for {format}.")
+    folder = workspace_at(workspace)
+    schedule = stored(folder, schedule_id)
+    if format == "html":
+        from ..dashboards.report import report
+
+        content, notes = report(schedule).encode(), []
+    else:
+        from ..tasks.export.export import export
+
+        content, notes = export(folder, schedule, format, table or "activities")
+    number = schedule.version.schedule_id
+    if output is None:
+        typer.echo(content, nl=False)
+    elif json:
+        file = write_whole(output, content)
+        say_json({"schedule_id": number, "format": format, "file": file, "notes": notes})
+    else:
+        say(f"Wrote schedule {number} to {write_whole(output, content)}.")
+    for note in notes:
+        warn(note)
+
+
+def stress(
+    schedule_id: Id = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="How many times to play it.")] = 2000,
+    seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same.")] = 0,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Play a version forward under the port's past delays."""
+    from ..tasks.stress.stress import stress
+
+    folder = workspace_at(workspace)
+    schedule = stored(folder, schedule_id)
+    found = stress(folder, schedule, runs, seed)
+    if json:
+        say_json(asdict(found))
+        return
+    say(wording.title(schedule.version), "")
+    if found.calls:
+        header = ("Vessel", "Berth", "Starts in", "On time", "Delay", "Knock-on", "1 in 20")
+        say_table((*header, "Leaves late", "Handling from"), map(_risk_row, found.calls))
+        say("")
+    if found.on_time_chance is None:
+        say("No call is to come in this plan.")
+    else:
+        say(
+            f"Over {runs:,} runs with seed {seed}, {found.on_time_chance:.0%} of calls start "
+            f"within {found.on_time_within_min:g} min of the plan. Expected delay in all: "
+            f"{found.delay_h:,.1f} h, of which {found.knock_on_h:,.1f} h is knock-on."
+        )
+    say(*found.notes)
+
+
+def _risk_row(risk: "Risk") -> tuple[str, ...]:
+    hours = (risk.delay_h, risk.knock_on_h, risk.delay_p95_h, risk.departure_delay_h)
+    sample = f" ({risk.handling_sample_size} stays)" if risk.handling_sample_size else ""
+    return (
+        risk.vessel,
+        risk.berth_id,
+        f"{risk.starts_at:%a %d %H:%M}" if risk.starts_at else "alongside",
+        "" if risk.on_time_chance is None else f"{risk.on_time_chance:.0%}",
+        *("" if each is None else f"{each:.1f} h" for each in hours),
+        risk.handling_source + sample,
+    )
+
+
+COMMANDS = (export, stress)

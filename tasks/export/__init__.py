@@ -1,0 +1,1 @@
+"""A stored schedule as a file for other people and systems."""

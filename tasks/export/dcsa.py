@@ -1,0 +1,180 @@
+"""A schedule as DCSA Port Call 2.0 events."""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from importlib.resources import files
+from typing import Any
+from uuid import UUID, uuid5
+
+from ...schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ...warehouse.database import Connection
+from ...warehouse.records import records
+
+NAMESPACE = UUID("6f0c5d0e-58a1-4d55-9a0b-3b7de1c2a947")
+"""Every id is drawn from this, so it never changes."""
+LONGEST_NAME, LONGEST_PLACE, LONGEST_REMARK, LONGEST_CALL_SIGN = 50, 100, 500, 10
+
+_SERVICES = {"pilotage": "PILOTAGE", "towage": "TOWAGE", "mooring": "MOORING"}
+_CARGO = ("work", "loading")
+# "cargo" could be any of five codes.
+_TYPES = {"tanker": "TANK", "passenger": "PASS", "tug": "ASSI", "pilot": "PILO"}
+
+
+@dataclass(frozen=True)
+class Particulars:
+    vessel: str
+    first_stay_id: str
+    """The `stay_id` under which the call was first planned."""
+    vessel_name: str | None
+    imo: int | None
+    mmsi: int | None
+    call_sign: str | None
+    vessel_type: str | None
+    length_m: float | None
+    beam_m: float | None
+    arrived_at: datetime | None
+
+
+@dataclass(frozen=True)
+class Timestamp:
+    service: str
+    event: str
+    phase: str
+    at: datetime
+    facility: str = "BRTH"
+    classifier: str = "PLN"
+    remark: str = ""
+
+
+def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str]]:
+    """The body of a POST to /events, and what it had to leave out."""
+    version = schedule.version
+    query = files(__package__ or "").joinpath("particulars.sql").read_text("utf-8")
+    found = records(connection, Particulars, query, schedule_id=version.schedule_id)
+    particulars = {each.vessel: each for each in found}
+    activities: dict[str | None, list[ScheduledActivity]] = defaultdict(list)
+    for activity in schedule.activities:
+        activities[activity.vessel].append(activity)
+    advised = {each.vessel: each.pilot_boarding_at for each in schedule.advice}
+    served = [call for call in schedule.calls if call.status != "unserved"]
+    served.sort(key=lambda call: (call.status == "planned", call.berthed_at or version.created_at))
+
+    port, events, notes = uuid5(NAMESPACE, version.port_name), [], []
+    visits: dict[str, UUID] = {}
+    for call in served:
+        ship, own = particulars[call.vessel], activities[call.vessel]
+        shifts_in = any(each.kind == "shift" for each in own)
+        if not shifts_in or call.vessel_id not in visits:
+            visits[call.vessel_id] = uuid5(port, f"port call {ship.first_stay_id}")
+        stay = uuid5(port, f"terminal call {ship.first_stay_id}")
+        boards = None if shifts_in else call.inbound_at or advised.get(call.vessel)
+        stamps = [*_of_the_ship(call, ship, boards), *_of_services(call, own, shifts_in)]
+        events += [
+            _event(schedule, visits[call.vessel_id], stay, call, ship, stamp)
+            for stamp in sorted(stamps, key=lambda stamp: stamp.at)
+        ]
+        if not stamps:
+            notes.append(f"{call.vessel} has no event: it stays on, and was not seen to arrive.")
+        if len(_name(call, ship)) > LONGEST_NAME or len(call.berth_id or "") > LONGEST_PLACE:
+            notes.append(
+                f"The name or the berth of {call.vessel} was cut to the standard's length."
+            )
+    text = json.dumps({"events": events}, indent=2, ensure_ascii=False, allow_nan=False)
+    return f"{text}\n".encode(), notes
+
+
+def _of_the_ship(
+    call: ScheduledCall, ship: Particulars, boards: datetime | None
+) -> Iterator[Timestamp]:
+    if boards:
+        yield Timestamp("PILOT_BOARDING_PLACE", "ARRI", "INBD", boards, "PBPL")
+    if call.berthed_at:
+        yield Timestamp("BERTH", "ARRI", "INBD", call.berthed_at)
+    elif ship.arrived_at:
+        yield Timestamp("BERTH", "ARRI", "INBD", ship.arrived_at, classifier="ACT")
+    if call.departs_at:
+        yield Timestamp("BERTH", "DEPA", "OUTB", call.departs_at)
+
+
+def _of_services(
+    call: ScheduledCall, activities: list[ScheduledActivity], shifts_in: bool
+) -> Iterator[Timestamp]:
+    """One start and one completion for each service, however many tugs or cranes give it."""
+    jobs: dict[tuple[str, str], list[ScheduledActivity]] = defaultdict(list)
+    for each in activities:
+        if each.kind in _CARGO:
+            jobs["CARGO_OPERATIONS", "ALGS"].append(each)
+        elif each.kind in _SERVICES:
+            inward = call.berthed_at and not (call.departs_at and each.starts_at >= call.departs_at)
+            phase = "OUTB" if not inward else "SHIF" if shifts_in else "INBD"
+            jobs[_SERVICES[each.kind], phase].append(each)
+    for (service, phase), own in jobs.items():
+        units = ", ".join(sorted({each.resource for each in own}))
+        times = {
+            "STRT": min(each.starts_at for each in own),
+            "CMPL": max(each.ends_at or each.starts_at for each in own),
+        }
+        for event, at in times.items():
+            at_sea = service == "PILOTAGE" and (event, phase) in (
+                ("STRT", "INBD"),
+                ("CMPL", "OUTB"),
+            )
+            yield Timestamp(service, event, phase, at, "PBPL" if at_sea else "BRTH", remark=units)
+
+
+def _event(
+    schedule: Schedule,
+    visit: UUID,
+    stay: UUID,
+    call: ScheduledCall,
+    ship: Particulars,
+    stamp: Timestamp,
+) -> dict[str, Any]:
+    version = schedule.version
+    service = uuid5(stay, f"{stamp.service} {stamp.event} {stamp.phase}")
+    place = (call.berth_id or "") if stamp.facility == "BRTH" else "Pilot boarding place"
+    return {
+        "eventID": str(uuid5(service, f"{version.schedule_id} {_utc(stamp.at)}")),
+        "eventUpdatedDateTime": _utc(version.summary.as_of),
+        "portCall": {"portCallID": str(visit)},
+        "terminalCall": {"terminalCallID": str(stay)},
+        "portCallService": {
+            "portCallServiceID": str(service),
+            "portCallServiceTypeCode": stamp.service,
+            "portCallServiceEventTypeCode": stamp.event,
+            "portCallPhaseTypeCode": stamp.phase,
+            "facilityTypeCode": stamp.facility,
+            "serviceLocation": {"locationName": place[:LONGEST_PLACE]},
+        },
+        "vessel": _known(
+            vesselName=_name(call, ship)[:LONGEST_NAME],
+            vesselIMONumber=ship.imo and str(ship.imo),
+            vesselMMSINumber=ship.mmsi and f"{ship.mmsi:09}",
+            vesselCallSign=len(ship.call_sign or "") <= LONGEST_CALL_SIGN and ship.call_sign,
+            vesselTypeCode=_TYPES.get(ship.vessel_type or ""),
+            vesselSizeUnit=(ship.length_m or ship.beam_m) and "MTR",
+            lengthOverall=ship.length_m,
+            width=ship.beam_m,
+        ),
+        "timestamp": _known(
+            classifierCode=stamp.classifier,
+            serviceDateTime=_utc(stamp.at),
+            remark=stamp.remark[:LONGEST_REMARK],
+        ),
+    }
+
+
+def _name(call: ScheduledCall, ship: Particulars) -> str:
+    """The plan numbers a vessel that calls again, and calls a nameless one by its id."""
+    return ship.vessel_name or ("" if ship.imo or ship.mmsi or ship.call_sign else call.vessel)
+
+
+def _known(**values: object) -> dict[str, object]:
+    return {name: value for name, value in values.items() if value}
+
+
+def _utc(moment: datetime) -> str:
+    return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"

@@ -1,0 +1,67 @@
+"""Where an export goes: whole or not at all, and never over a workspace's own files."""
+
+import os
+import re
+from pathlib import Path
+
+from ...schemas.documents import suggest
+from ...schemas.errors import InputError
+from ...warehouse.database import flush
+
+SUFFIXES = {"csv": ".csv", "parquet": ".parquet", "xlsx": ".xlsx", "html": ".html", "dcsa": ".json"}
+
+_OWN = re.compile(
+    r"(store|inbox|set-aside)(/.*)?|[^/]*\.(toml|duckdb|wal|geojson)|true_calls\.csv",
+    re.IGNORECASE | re.DOTALL,
+)
+_REPORT = re.compile(r"reports/schedule-\d+\.html", re.IGNORECASE)
+
+
+def format_of(asked: str | None, output: Path | None) -> str:
+    by_suffix = {suffix: name for name, suffix in SUFFIXES.items()} | {".htm": "html"}
+    implied = by_suffix.get(output.suffix.lower()) if output else None
+    name = asked.lower() if asked else implied
+    if name is None:
+        raise InputError(
+            f"Give --format ({', '.join(SUFFIXES)}), or an --output that ends in "
+            f"{', '.join(SUFFIXES.values())}."
+        )
+    if name not in SUFFIXES:
+        raise InputError(f"--format is {asked!r}. {suggest(name, SUFFIXES)}")
+    if implied not in (None, name):
+        raise InputError(
+            f"--format is {name}, but {output} is named as {implied}. End it in {SUFFIXES[name]}."
+        )
+    return name
+
+
+def write_whole(output: Path, content: bytes) -> Path:
+    target = output.expanduser().resolve()
+    draft = target.parent / f".berthwise-{os.getpid()}.tmp"
+    try:
+        for path in (output.expanduser().absolute(), target):
+            _require_not_own(Path(os.path.normpath(path)))
+        if target.exists() and not target.is_file():
+            raise InputError(f"--output: {output} is a folder or a device. Name a file.")
+        try:
+            draft.write_bytes(content)
+            flush(draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"--output: {output} could not be written: {error.strerror}. Nothing was changed. "
+            "Name a file in a folder that exists, has room, and that you may write to."
+        ) from error
+    return target
+
+
+def _require_not_own(path: Path) -> None:
+    """In any workspace. A file put in an inbox would be loaded as if it were the port's data."""
+    for root in (folder for folder in path.parents if (folder / "port.toml").is_file()):
+        inside = path.relative_to(root).as_posix()
+        if _OWN.fullmatch(inside) or (_REPORT.fullmatch(inside) and path.exists()):
+            raise InputError(
+                f"--output: {inside} belongs to the workspace in {root}. Name another file."
+            )

@@ -1,0 +1,31 @@
+"""`schedules export`: the content of each format that draws nothing."""
+
+from ...schemas.documents import suggest
+from ...schemas.errors import InputError
+from ...schemas.schedule import Schedule
+from ...warehouse.database import reading
+from ...warehouse.workspace import Workspace
+from .dcsa import as_dcsa
+from .tables import TABLES, as_csv, as_parquet, table_of
+from .workbook import as_workbook
+
+
+def export(
+    workspace: Workspace, schedule: Schedule, format: str, table: str = "activities"
+) -> tuple[bytes, list[str]]:
+    """The file, and what its reader should know is not in it. CSV and Parquet hold one table."""
+    if table not in TABLES:
+        raise InputError(f"--table is {table!r}. {suggest(table, TABLES)}")
+    if format == "xlsx":
+        return as_workbook(schedule), []
+    unserved = ", ".join(call.vessel for call in schedule.calls if call.status == "unserved")
+    notes = [f"Unserved, and so not in this file: {unserved}."] if unserved else []
+    if format == "dcsa":
+        with reading(workspace) as connection:
+            content, more = as_dcsa(connection, schedule)
+        if not schedule.version.published:
+            more.append(f"Schedule {schedule.version.schedule_id} is not the published version.")
+        return content, notes + more
+    rows = table_of(schedule, table)
+    content = as_csv(rows) if format == "csv" else as_parquet(rows, schedule.version.timezone)
+    return content, notes if table == "activities" else []

@@ -1,0 +1,80 @@
+"""A schedule's rows, under the warehouse's column names, as CSV or Parquet."""
+
+import csv
+import io
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, get_args, get_origin, get_type_hints
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from ...schemas.advice import Advice
+from ...schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
+
+TABLES = {"calls": ScheduledCall, "activities": ScheduledActivity, "advice": Advice}
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: dict[str, Any]
+    """Each name, with the annotation of its values."""
+    rows: list[tuple[Any, ...]]
+    """Times are in the port's zone."""
+
+
+def table_of(schedule: Schedule, name: str) -> Table:
+    columns, zone = get_type_hints(TABLES[name]), ZoneInfo(schedule.version.timezone)
+
+    def cell(value: object) -> object:
+        return value.astimezone(zone) if isinstance(value, datetime) else value
+
+    rows = [
+        (schedule.version.schedule_id, *(cell(getattr(each, column)) for column in columns))
+        for each in getattr(schedule, name)
+    ]
+    return Table({"schedule_id": int, **columns}, rows)
+
+
+def as_csv(table: Table) -> bytes:
+    text = io.StringIO()
+    # With this line ending the writer quotes a carriage return, which could begin a new row.
+    writer = csv.writer(text, lineterminator="\r\n")
+    writer.writerow(table.columns)
+    writer.writerows([not_a_formula(flat(value)) for value in row] for row in table.rows)
+    return text.getvalue().encode()
+
+
+def as_parquet(table: Table, timezone: str) -> bytes:
+    schema = {name: _polars_type(kind, timezone) for name, kind in table.columns.items()}
+    rows = [[list(v) if isinstance(v, tuple) else v for v in row] for row in table.rows]
+    file = io.BytesIO()
+    pl.DataFrame(rows, schema, orient="row").write_parquet(file)
+    return file.getvalue()
+
+
+def flat(value: object) -> object:
+    """A time or a list as text."""
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return ", ".join(value) if isinstance(value, tuple) else value
+
+
+def not_a_formula(value: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
+def _polars_type(annotation: Any, timezone: str) -> Any:
+    """From the annotation, so that a column of nothing but NULL keeps its type."""
+    if get_origin(annotation) is tuple:
+        return pl.List(pl.String)
+    types = {
+        datetime: pl.Datetime("us", timezone),
+        float: pl.Float64,
+        int: pl.Int64,
+        bool: pl.Boolean,
+    }
+    options = get_args(annotation) or (annotation,)
+    return next((types[each] for each in options if each in types), pl.String)

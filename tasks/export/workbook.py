@@ -1,0 +1,55 @@
+"""A schedule as an Excel workbook."""
+
+import io
+from datetime import datetime
+
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+from ...schemas import wording
+from ...schemas.schedule import Schedule
+from .tables import TABLES, flat, table_of
+
+WIDEST_COLUMN = 60
+
+
+def as_workbook(schedule: Schedule) -> bytes:
+    file = io.BytesIO()
+    with Workbook(file, {"in_memory": True, "remove_timezone": True}) as book:
+        bold, plain = book.add_format({"bold": True}), book.add_format()
+        clock = book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
+        for name in TABLES:
+            sheet, table = book.add_worksheet(name.title()), table_of(schedule, name)
+            sheet.write_row(0, 0, list(table.columns), bold)
+            for row, values in enumerate(table.rows, 1):
+                for column, value in enumerate(values):
+                    if isinstance(value, datetime) and not _comes_twice(value):
+                        sheet.write_datetime(row, column, value, clock)
+                    else:
+                        _write(sheet, row, column, flat(value), plain)
+            for column, values in enumerate(zip(table.columns, *table.rows, strict=True)):
+                width = max(len(str(flat(value) or "")) for value in values) + 3
+                sheet.set_column(column, column, min(width, WIDEST_COLUMN))
+            sheet.freeze_panes(1, 2)
+            sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+        sheet = book.add_worksheet("Summary")
+        for row, line in enumerate([wording.title(schedule.version), *wording.findings(schedule)]):
+            _write(sheet, row, 0, line, plain if row else bold)
+    return file.getvalue()
+
+
+def _write(sheet: Worksheet, row: int, column: int, value: object, style: Format) -> None:
+    """Text never goes through `write`, which would make formulas and links of it."""
+    if not isinstance(value, str):
+        sheet.write(row, column, value)
+    elif value.startswith("<r>") and value.endswith("</r>"):
+        # XlsxWriter would copy such a string into the file as its own markup.
+        sheet.write_rich_string(row, column, value[:1], style, value[1:])
+    elif value:
+        sheet.write_string(row, column, value, style)
+
+
+def _comes_twice(moment: datetime) -> bool:
+    """A cell has no zone, so the hour in which the clocks go back needs its offset written."""
+    return moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()

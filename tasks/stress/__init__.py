@@ -1,0 +1,1 @@
+"""How a stored schedule stands up to the port's usual delays."""

@@ -1,0 +1,135 @@
+"""What the port's past says of each call's arrival and time alongside."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import polars as pl
+
+from ...schemas.port import HOUR, Port
+from ...schemas.schedule import Schedule, ScheduledCall
+from ...warehouse.database import Connection
+from ...warehouse.records import records
+from ..derive.estimates import History, size_class_m
+from ..derive.quantiles import Floats
+from ..derive.stages import look_back_from
+
+ENOUGH = 10
+"""Fewer observations than this say too little of a spread to draw from."""
+GROUPS = {
+    "vessel at berth": ("vessel_id", "berth_id"),
+    "size at berth": ("size_class_m", "berth_id"),
+    "size at terminal": ("size_class_m", "terminal"),
+    "berth": ("berth_id",),
+    "terminal": ("terminal",),
+    "size": ("size_class_m",),
+    "port": (),
+}
+
+# A scheduled time that was taken as kept says nothing of how well times are kept.
+_PROMISES = """
+SELECT
+    CASE WHEN NOT shifted_in AND (waiting_h IS NOT NULL OR waited_from IS NULL)
+        THEN internal.hours(eta, arrived_at) - coalesce(waiting_h, 0) END AS late_h,
+    waiting_h,
+    internal.hours(arrived_at, departed_at)
+        / nullif(greatest(0, coalesce(stated_handling_h, internal.hours(eta, etd))), 0) AS overrun
+FROM stays WHERE kind = 'berth' AND begun AND NOT scheduled
+"""
+_SHIPS = """
+WITH anchored AS (
+    SELECT vessel_id FROM stays
+    WHERE kind = 'anchorage' AND begun AND departed_at IS NULL AND NOT seen_elsewhere
+        AND epoch(getvariable('cutoff')) - epoch(last_at) <= getvariable('silence')
+)
+SELECT
+    vessel, vessel_type, coalesce(s.length_m, v.length_m) AS length_m,
+    coalesce(s.beam_m, v.beam_m) AS beam_m, s.draught_m, s.first_at,
+    c.vessel_id IN (FROM anchored) AS at_anchor
+FROM scheduled_calls c LEFT JOIN fleet v USING (vessel_id) LEFT JOIN stays s USING (stay_id)
+WHERE schedule_id = $schedule_id
+"""
+
+
+@dataclass(frozen=True)
+class Ship:
+    """A call's vessel, as it was known when the plan was made."""
+
+    vessel: str
+    vessel_type: str | None
+    length_m: float | None
+    beam_m: float | None
+    draught_m: float | None
+    first_at: datetime | None
+    at_anchor: bool
+
+
+@dataclass(frozen=True)
+class Spread:
+    source: str
+    sample_size: int
+    hours: Floats
+    """In rising order."""
+    shares: Floats
+    """For each of `hours`, the chance of no more."""
+
+    def draw(self, luck: Floats) -> Floats:
+        """From numbers between 0 and 1. What outlasts every observation is put at the longest."""
+        return self.hours[np.searchsorted(self.shares, luck).clip(max=len(self.hours) - 1)]
+
+
+class Past:
+    """What was known at a version's as-of time. A spread is None where history is too thin."""
+
+    def __init__(self, connection: Connection, port: Port, schedule: Schedule) -> None:
+        version = schedule.version
+        look_back_from(connection, port, version.summary.as_of)
+        ships = records(connection, Ship, _SHIPS, schedule_id=version.schedule_id)
+        self.ships = {ship.vessel: ship for ship in ships}
+        self._starts_at = version.summary.starts_at
+        self._terminals = {berth.id: berth.terminal for berth in port.berths}
+        self._stays = History.read(connection, port).samples.filter(kind="handling")
+        promises = connection.sql(_PROMISES).pl()
+        self._late_h = promises["late_h"].drop_nulls().to_numpy()
+        self._overruns = promises["overrun"].drop_nulls().to_numpy()
+        self.sees_waits = promises["waiting_h"].count() > 0
+        self.arrivals = len(self._late_h)
+
+    def lateness(self) -> Spread | None:
+        """How much later than announced a ship could have been at its berth."""
+        return _spread("announced times", self._late_h)
+
+    def handling(self, call: ScheduledCall, planned_h: float, worked: bool) -> Spread | None:
+        """Of a vessel alongside, what is left. If `worked`, the plan's cargo work sets the time."""
+        ship = self.ships[call.vessel]
+        since = ship.first_at if call.status == "alongside" else None
+        done_h = (self._starts_at - since) / HOUR if since else 0
+        if call.handling_source == "stated" and not worked:
+            left_h = self._overruns * (done_h + planned_h) - done_h
+            return _spread("stated times", left_h[left_h > 0] if done_h else left_h)
+        facts = {
+            "vessel_id": call.vessel_id,
+            "berth_id": call.berth_id,
+            "terminal": self._terminals.get(call.berth_id or ""),
+            "size_class_m": size_class_m(ship.length_m),
+        }
+        done_h = 0 if worked else done_h
+        for name, keys in GROUPS.items():
+            if any(facts[key] is None for key in keys):
+                continue
+            alike = self._stays.filter(pl.col("hours") > done_h, **{k: facts[k] for k in keys})
+            left_h, whole = alike["hours"].to_numpy() - done_h, alike["whole"].to_numpy()
+            if spread := _spread(name, left_h, whole):
+                scale = planned_h / spread.draw(np.array([0.5]))[0] if worked else 1
+                return Spread(name, spread.sample_size, spread.hours * scale, spread.shares)
+        return None
+
+
+def _spread(source: str, hours: Floats, whole: np.ndarray | None = None) -> Spread | None:
+    """By Kaplan and Meier's estimate: a stay that was cut off lasted at least that long."""
+    whole = np.ones(len(hours), bool) if whole is None else whole
+    if whole.sum() < ENOUGH:
+        return None
+    order = np.lexsort((~whole, hours))
+    going_on = np.cumprod(1 - whole[order] / np.arange(len(hours), 0, -1))
+    return Spread(source, int(whole.sum()), hours[order], 1 - going_on.astype(np.float64))
