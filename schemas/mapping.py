@@ -29,9 +29,16 @@ AIS_FIELDS = (
     *("to_bow_m", "to_stern_m", "to_port_m", "to_starboard_m"),
 )
 TIDE_FIELDS = ("level_at", "height_m", "extreme")
+CHARTER_FIELDS = (
+    *("charter_ref", "vessel_name", "imo", "known_at", "status", "arrival_at", "max_wait_h"),
+    *("laydays", "laytime_h", "demurrage_per_day", "despatch_per_day", "terms", "tide_dependent"),
+    *("length_m", "draught_m", "positions", "batch_ref", "tonnes", "hangar", "level"),
+    "available_at",
+)
+_KIND_FIELDS = {"ais": AIS_FIELDS, "tides": TIDE_FIELDS, "charters": CHARTER_FIELDS}
 TIME_FIELDS = (
     *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at"),
-    *("anchored_at", "pilot_boarded_at", "pilot_left_at"),
+    *("anchored_at", "pilot_boarded_at", "pilot_left_at", "arrival_at", "available_at"),
 )
 _ONLY_FOR = {
     **dict.fromkeys(("layout", "times", "decimal", "shift_separator", "values"), "calls"),
@@ -90,14 +97,14 @@ class Mapping(Document):
     @property
     def kind(self) -> str:
         """The kind of file that it describes."""
-        return next((kind for kind in ("calls", "ais", "tides") if not self.misfit(kind)), "calls")
+        return next((kind for kind in ("calls", *_KIND_FIELDS) if not self.misfit(kind)), "calls")
 
     def misfit(self, kind: str) -> str | None:
         """Why it cannot describe this kind of file."""
         for key in sorted(self.model_fields_set):
-            if _ONLY_FOR.get(key, kind) != kind:
+            if _ONLY_FOR.get(key, kind) != kind and (key, kind) != ("decimal", "charters"):
                 return f"{key} is for {_ONLY_FOR[key]}. Leave it out for {kind}."
-        known = {"ais": AIS_FIELDS, "tides": TIDE_FIELDS}.get(kind, LAYOUT_FIELDS[self.layout])
+        known = _KIND_FIELDS.get(kind, LAYOUT_FIELDS[self.layout])
         for field in self.columns:
             if field not in known:
                 of = self.layout if kind == "calls" else kind

@@ -27,15 +27,15 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).upper().split())
 
 
-def _as_text(value: object) -> object:
+def as_text(value: object) -> object:
     return value.isoformat() if isinstance(value, date) else value
 
 
 class Closure(Document):
     """Times are ISO text or TOML times, in the port's zone unless they have an offset."""
 
-    start: Annotated[str, BeforeValidator(_as_text)]
-    end: Annotated[str, BeforeValidator(_as_text)]
+    start: Annotated[str, BeforeValidator(as_text)]
+    end: Annotated[str, BeforeValidator(as_text)]
 
     def span(self, zone: ZoneInfo) -> tuple[datetime, datetime]:
         start, end = parse_time(self.start, zone), parse_time(self.end, zone)

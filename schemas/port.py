@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .advice import AdviceSettings
+from .bulk import Bulk
 from .documents import Document, require_unique
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
 from .places import Anchorage, Berth, Closure, Metres, Name, Position
@@ -181,6 +182,7 @@ class Port(Document):
     advice: AdviceSettings = AdviceSettings()
     defaults: Defaults = Defaults()
     detection: Detection = Detection()
+    bulk: Bulk = Bulk()
     berths: tuple[Berth, ...] = ()
     anchorages: tuple[Anchorage, ...] = ()
 
@@ -206,6 +208,11 @@ class Port(Document):
                 except ValueError as error:
                     name = closed.id if isinstance(closed, Berth) else "the channel"
                     raise ValueError(f"closures of {name}: {error}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _maintenance_has_times(self) -> Self:
+        self.bulk.require_times(self.zone)
         return self
 
     @model_validator(mode="after")

@@ -33,6 +33,10 @@ class ScheduledCall:
     frozen: bool = False
     pinned_berth: str | None = None
     pinned_at: datetime | None = None
+    laycan_from: datetime | None = None
+    laycan_until: datetime | None = None
+    demurrage: float | None = None
+    despatch: float | None = None
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,8 @@ class ScheduledActivity:
     ends_at: datetime | None
     quay_position_m: float | None = None
     quay_end_m: float | None = None
+    batch: str | None = None
+    tonnes: float | None = None
 
 
 @dataclass(frozen=True)

@@ -15,26 +15,26 @@ TIME = pl.Datetime("us", "UTC")
 _FIRST, _LAST = datetime(1990, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
 
 
-def _between(dtype: Any, low: float, high: float, what: str, nullable: bool = True) -> pa.Column:
+def between(dtype: Any, low: float, high: float, what: str, nullable: bool = True) -> pa.Column:
     check = pa.Check.in_range(low, high, error=f"it must be {what} from {low:g} to {high:g}")
     return pa.Column(dtype, check, nullable=nullable)
 
 
-def _time(nullable: bool = True) -> pa.Column:
+def timestamp(nullable: bool = True) -> pa.Column:
     check = pa.Check.in_range(_FIRST, _LAST, error="its year must be from 1990 to 2099")
     return pa.Column(TIME, check, nullable=nullable)
 
 
-def _optional(dtype: Any) -> pa.Column:
+def optional(dtype: Any) -> pa.Column:
     return pa.Column(dtype, nullable=True)
 
 
-def _across(blames: str, holds: pl.Expr, error: str) -> pa.Check:
+def across(blames: str, holds: pl.Expr, error: str) -> pa.Check:
     return pa.Check(lambda data: data.lazyframe.select(holds), name=blames, error=error)
 
 
 def _in_order(first: str, then: str) -> pa.Check:
-    return _across(then, pl.col(first) <= pl.col(then), f"it must not be before {first}")
+    return across(then, pl.col(first) <= pl.col(then), f"it must not be before {first}")
 
 
 def _vessel(anonymous: bool) -> dict[str, pa.Column]:
@@ -42,26 +42,26 @@ def _vessel(anonymous: bool) -> dict[str, pa.Column]:
     nine_digits = pa.Check.in_range(10_000_000, 999_999_999, error="it must have nine digits")
     return {
         "mmsi": pa.Column(pl.Int64, nine_digits, nullable=anonymous),
-        "imo": _optional(pl.Int64),
-        "call_sign": _optional(pl.String),
-        "vessel_name": _optional(pl.String),
-        "vessel_type": _optional(pl.String),
-        "length_m": _between(pl.Float64, 0, 1022, "metres"),
-        "beam_m": _between(pl.Float64, 0, 126, "metres"),
-        "draught_m": _between(pl.Float64, 0, 30, "metres"),
+        "imo": optional(pl.Int64),
+        "call_sign": optional(pl.String),
+        "vessel_name": optional(pl.String),
+        "vessel_type": optional(pl.String),
+        "length_m": between(pl.Float64, 0, 1022, "metres"),
+        "beam_m": between(pl.Float64, 0, 126, "metres"),
+        "draught_m": between(pl.Float64, 0, 30, "metres"),
     }
 
 
 AIS_ROWS = pa.DataFrameSchema(
     {
         **_vessel(anonymous=False),
-        "observed_at": _time(nullable=False),
-        "latitude": _between(pl.Float64, -90, 90, "degrees", nullable=False),
-        "longitude": _between(pl.Float64, -180, 180, "degrees", nullable=False),
-        "speed_kn": _between(pl.Float64, 0, 102.2, "knots"),
-        "course_deg": _between(pl.Float64, 0, 360, "degrees"),
-        "heading_deg": _between(pl.Float64, 0, 360, "degrees"),
-        "nav_status": _between(pl.Int64, 0, 14, "a status code"),
+        "observed_at": timestamp(nullable=False),
+        "latitude": between(pl.Float64, -90, 90, "degrees", nullable=False),
+        "longitude": between(pl.Float64, -180, 180, "degrees", nullable=False),
+        "speed_kn": between(pl.Float64, 0, 102.2, "knots"),
+        "course_deg": between(pl.Float64, 0, 360, "degrees"),
+        "heading_deg": between(pl.Float64, 0, 360, "degrees"),
+        "nav_status": between(pl.Int64, 0, 14, "a status code"),
     }
 )
 
@@ -69,8 +69,8 @@ AIS_PARTICULARS = AIS_ROWS.select_columns([*_vessel(anonymous=False), "observed_
 
 TIDE_ROWS = pa.DataFrameSchema(
     {
-        "level_at": _time(nullable=False),
-        "height_m": _between(pl.Float64, -20, 20, "metres", nullable=False),
+        "level_at": timestamp(nullable=False),
+        "height_m": between(pl.Float64, -20, 20, "metres", nullable=False),
         "extreme": pa.Column(pl.String, pa.Check.isin(["high", "low"]), nullable=True),
     }
 )
@@ -81,31 +81,31 @@ CALL_ROWS = pa.DataFrameSchema(
     {
         **_vessel(anonymous=True),
         "event": pa.Column(pl.String, pa.Check.isin(["call", "in", "out", "shift"])),
-        "call_ref": _optional(pl.String),
-        "berth": _optional(pl.String),
-        "from_berth": _optional(pl.String),
+        "call_ref": optional(pl.String),
+        "berth": optional(pl.String),
+        "from_berth": optional(pl.String),
         "berth_is_anchorage": pa.Column(pl.Boolean),
         "from_berth_is_anchorage": pa.Column(pl.Boolean),
-        "terminal": _optional(pl.String),
-        **{name: _time() for name in ("eta", "etd", "ata", "atd", "known_at")},
-        **{name: _time() for name in ("anchored_at", "pilot_boarded_at", "pilot_left_at")},
-        "handling_h": _between(pl.Float64, 0, 8760, "hours"),
-        "pilot": _optional(pl.Boolean),
-        "cancelled": _optional(pl.Boolean),
+        "terminal": optional(pl.String),
+        **{name: timestamp() for name in ("eta", "etd", "ata", "atd", "known_at")},
+        **{name: timestamp() for name in ("anchored_at", "pilot_boarded_at", "pilot_left_at")},
+        "handling_h": between(pl.Float64, 0, 8760, "hours"),
+        "pilot": optional(pl.Boolean),
+        "cancelled": optional(pl.Boolean),
         "schedule_only": pa.Column(pl.Boolean),
     },
     checks=[
-        _across(
+        across(
             "vessel_name",
             pl.any_horizontal(pl.col(*VESSEL_FIELDS).is_not_null()) | _CANCELS_A_CALL,
             "a row needs a vessel name, IMO number, MMSI or call sign",
         ),
-        _across(
+        across(
             "eta",
             pl.any_horizontal(pl.col("eta", "etd", "ata", "atd").is_not_null()) | _CANCELS_A_CALL,
             "a row needs an arrival or a departure time",
         ),
-        _across(
+        across(
             "berth",
             (pl.col("event") != "shift") | pl.col("berth").is_not_null(),
             "a shift needs the berth that it goes to",

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ..schemas.errors import InputError
 from ..schemas.loads import Load, Rejection
+from .charters import write_charters
 from .database import Connection
 from .positions import Partitions, add_positions
 from .schema import parquet_scan
@@ -99,7 +100,8 @@ def commit_load(
             connection.execute(
                 f"CREATE OR REPLACE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}"
             )
-            loaded = (_write_calls if source.kind == "calls" else _write_tides)(connection, load_id)
+            write = {"calls": _write_calls, "tides": _write_tides, "charters": write_charters}
+            loaded = write[source.kind](connection, load_id)
     skipped = sum(staged.skipped.values())
     counts = [valid + skipped + rejected, loaded, valid - loaded, skipped, rejected]
     identity = [load_id, source.kind, source.file, source.content_sha256, source.reading]

@@ -120,11 +120,6 @@ def _is_anchorage(name: str, mapping: Mapping) -> pl.Expr:
     return pl.any_horizontal(False, *starts).fill_null(False).alias(f"{name}_is_anchorage")
 
 
-def _reference(texts: pl.Series) -> pl.Series:
-    """A table that has been through floating point writes 101 as 101.0."""
-    return fields.TEXT.read(texts).str.replace(r"^(\d+)\.0$", "$1")
-
-
 def _is_cancelled(status: str) -> bool:
     return status.lower().startswith(("cancel", "omit"))
 
@@ -149,7 +144,7 @@ def _readers(mapping: Mapping, decimal: str) -> dict[str, fields.Field]:
     special = {
         **dict.fromkeys(("length_m", "handling_h"), fields.number(decimal)),
         **dict.fromkeys(("beam_m", "draught_m"), fields.number()),
-        "call_ref": fields.Field(_reference, fields.TEXT.expected),
+        "call_ref": fields.REFERENCE,
         "imo": fields.IMO,
         "mmsi": fields.WHOLE,
         "vessel_type": fields.VESSEL_TYPE,

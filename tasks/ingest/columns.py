@@ -33,6 +33,14 @@ _DEGREES = dict.fromkeys(("deg", "degree", "degrees", "dd", "decimaldegrees", "w
 _HOURS = dict.fromkeys(("h", "hr", "hrs", "hours"), 1.0) | {"min": 1 / 60, "minutes": 1 / 60}
 _UNITS: dict[str, Mapping[Any, float]] = {"m": METRES, "kn": _KNOTS, "h": _HOURS | {"days": 24.0}}
 _UNITS |= dict.fromkeys(("deg", "latitude", "longitude"), _DEGREES)
+_UNITS["laydays"] = dict.fromkeys(("d", "days"), 1.0) | {u: h / 24 for u, h in _HOURS.items()}
+_UNITS["tonnes"] = dict.fromkeys(("t", "mt", "tonnes"), 1.0) | {"kt": 1000.0}
+_UNITS["day"] = {
+    f"{currency}{per}{period}": scale
+    for currency in ("", "usd", "eur", "gbp")
+    for per in ("", "per")
+    for period, scale in (("day", 1.0), ("d", 1.0), ("hour", 24.0), ("hr", 24.0), ("h", 24.0))
+}
 ZONES = {
     **dict.fromkeys(("utc", "gmt", "z", "zulu"), "UTC"),
     **dict.fromkeys(("lt", "local", "localtime", "lstldt"), "local"),

@@ -76,6 +76,14 @@ TEXT = Field(
 )
 
 
+def _reference(texts: pl.Series) -> pl.Series:
+    """A table that has been through floating point writes 101 as 101.0."""
+    return TEXT.read(texts).str.replace(r"^(\d+)\.0$", "$1")
+
+
+REFERENCE = Field(_reference, TEXT.expected)
+
+
 def number(decimal: str | None = None) -> Field:
     """Without `decimal`, the value never reaches a thousand, so either mark is a decimal mark."""
 

@@ -88,7 +88,7 @@ def read_mapping(path: Path | None, **flags: str | None) -> Mapping:
 
 def stage_file(kind: str, path: Path, port: Port, mapping: Mapping, folder: Path) -> Staged:
     def recognised(header: list[str]) -> int:
-        return len(KINDS[kind].found(header, mapping))
+        return KINDS[kind].recognised(header, mapping)
 
     staged = Staged()
     try:

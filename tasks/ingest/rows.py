@@ -37,6 +37,8 @@ class Reader:
     notes: list[str]
     particulars: pa.DataFrameSchema | None = None
     """What is kept of a row that is skipped for having no position."""
+    together: tuple[str, ...] = ()
+    """Rows that have the same text in the first of these that they fill stand or fall together."""
 
 
 def blank_to_null(*names: str) -> list[pl.Expr]:
@@ -135,7 +137,22 @@ def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame,
     for name, failed, rule in _failures(reader.schema, candidates):
         faults.append(_faults(reader, texts[rows["row"].filter(failed)], name, rule))
     rejected = pl.concat(faults).unique("line", keep="first")
+    if reader.together and rejected.height:
+        rejected = _with_fellows(reader, texts, rejected)
     return _without(candidates, [rejected]), rejected, skipped
+
+
+def _with_fellows(reader: Reader, texts: pl.DataFrame, rejected: pl.DataFrame) -> pl.DataFrame:
+    """A sound row of a faulty whole must not pass for all of it."""
+    names = pl.DataFrame([given(texts[name], ()) for name in reader.together])
+    keyed = names.select(line=texts["line"], value=pl.coalesce(pl.all()).str.to_uppercase())
+    at_fault = keyed.join(rejected.select("line"), "line").group_by("value").agg(at=pl.min("line"))
+    fellows = _without(keyed, [rejected]).join(at_fault, "value")
+    reason = pl.format(
+        "it belongs with line {}, which is rejected. Load them again together.", "at"
+    )
+    fellows = fellows.select("line", field=pl.lit(None, pl.String), value="value", reason=reason)
+    return pl.concat([rejected, fellows])
 
 
 def _particulars(reader: Reader, skipped: pl.DataFrame) -> pl.DataFrame:

@@ -23,6 +23,8 @@ PUBLIC = {
         "current_schedule",
         "schedules_in_force",
         "tide_levels",
+        "charters",
+        "cargo_batches",
         "tug_jobs",
         "arrival_advice",
         "disagreements",
@@ -48,7 +50,9 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
         )
         assert [
             name
-            for name in PUBLIC - {"rejected_rows", "tide_levels", "disagreements"}
+            for name in PUBLIC
+            - {"rejected_rows", "tide_levels", "disagreements"}
+            - {"charters", "cargo_batches"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 

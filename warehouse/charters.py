@@ -1,0 +1,102 @@
+"""Charter terms and cargo batches: their rows, and what was known of them at a time."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+
+from .database import Connection
+from .records import build, fetch, records
+
+# The port's own stays show that a vessel has sailed, though its charter may not say so.
+_CHARTERS = """
+WITH c AS (FROM internal.charters_as_of($as_of::TIMESTAMPTZ)),
+matched AS (
+    SELECT charter_id, min(vessel_id) AS vessel_id
+    FROM c JOIN vessels v
+        ON coalesce(v.imo = c.imo, upper(v.vessel_name) = upper(c.vessel_name))
+    GROUP BY charter_id HAVING count(*) = 1
+)
+SELECT
+    c.*,
+    coalesce(m.vessel_id, 'imo:' || imo, 'name:' || upper(vessel_name)) AS vessel_id,
+    EXISTS (
+        FROM berth_stays s WHERE s.vessel_id = m.vessel_id AND NOT s.scheduled
+            AND s.departed_at > greatest(c.arrival_at, c.known_at) AND s.departed_at <= $as_of
+    ) AS seen_to_leave
+FROM c LEFT JOIN matched m USING (charter_id)
+ORDER BY arrival_at, charter_id
+"""
+
+
+@dataclass(frozen=True)
+class Charter:
+    """A row of `charters`. One that has sailed or is cancelled may lack its arrival."""
+
+    charter_id: str
+    vessel_id: str
+    vessel_name: str
+    status: str
+    arrival_at: datetime
+    max_wait_h: float | None
+    laydays: float | None
+    laytime_h: float | None
+    demurrage_per_day: float | None
+    despatch_per_day: float | None
+    terms: str | None
+    tide_dependent: bool
+    length_m: float | None
+    draught_m: float | None
+    positions: str | None
+    known_at: datetime | None
+    seen_to_leave: bool
+    load_id: int
+
+
+@dataclass(frozen=True)
+class CargoBatch:
+    """A row of `cargo_batches`."""
+
+    batch: str
+    tonnes: float
+    hangar: str
+    level: int
+    available_at: datetime | None
+    load_id: int
+
+
+def write_charters(connection: Connection, load_id: int) -> int:
+    """Keep every staged row, repeats too, for a file restates a charter whole. Count the new."""
+    connection.execute(
+        """INSERT INTO internal.charter_rows BY NAME
+        SELECT ? AS load_id, * EXCLUDE content, md5(content || CASE WHEN tonnes IS NULL THEN 1
+            ELSE row_number() OVER (PARTITION BY content ORDER BY line) END) AS record_id
+        FROM (SELECT *, to_json(struct_pack(*COLUMNS(* EXCLUDE line))) AS content FROM staged)""",
+        [load_id],
+    )
+    return connection.execute(
+        """SELECT count(DISTINCT line) FROM (
+            FROM internal.charter_rows
+            ANTI JOIN (FROM loads WHERE replaced_by IS NOT NULL) USING (load_id)
+            QUALIFY row_number() OVER (PARTITION BY record_id ORDER BY load_id, line) = 1
+        ) WHERE load_id = ?""",
+        [load_id],
+    ).fetchall()[0][0]
+
+
+def read_charters(connection: Connection, as_of: datetime) -> list[Charter]:
+    return records(connection, Charter, _CHARTERS, as_of=as_of)
+
+
+def read_batches(connection: Connection, as_of: datetime) -> dict[str, list[CargoBatch]]:
+    """By charter."""
+    query = "FROM internal.cargo_batches_as_of($as_of::TIMESTAMPTZ) ORDER BY load_id, line"
+    batches = defaultdict(list)
+    for row in fetch(connection, query, as_of=as_of):
+        batches[row["charter_id"]].append(build(CargoBatch, row))
+    return dict(batches)
+
+
+def loads_with_rejections(connection: Connection, since: int) -> list[int]:
+    query = """SELECT load_id FROM loads WHERE kind = 'charters' AND rows_rejected > 0
+        AND replaced_by IS NULL AND load_id >= ? ORDER BY load_id"""
+    return [load_id for (load_id,) in connection.execute(query, [since]).fetchall()]
