@@ -24,7 +24,7 @@ def faults(problem: Problem, plan: Plan) -> list[str]:
 
 
 def costs(problem: Problem, plan: Plan) -> dict[str, float]:
-    parts = dict.fromkeys(("position", "early", "late", "overdue", "cranes"), 0.0)
+    parts = {"position": 0.0, "early": 0.0, "late": 0.0, "overdue": 0.0, "cranes": 0.0}
     for vessel, at in zip(problem.vessels, plan, strict=True):
         parts["position"] += vessel.position_cost * abs(at.position - vessel.preferred_position)
         parts["early"] += vessel.early_cost * max(0, vessel.eta - at.start)

@@ -1,7 +1,7 @@
 """Put one more vessel where it costs least, pushing others along the quay if that makes room."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from . import terms
 from .layout import Layout, Spot
@@ -80,8 +80,7 @@ def _starts(
     if earliest >= eta:
         return [(vessel.late_cost * (step - eta), step) for step in sorted(steps)]
     ends = [layout.start[other] - layout.problem.gap for other in others]
-    low, high = vessel.positions
-    nearest = min(max(vessel.preferred_position, low), high)
+    nearest = terms.nearest_position(vessel)
     for block in blocks:
         stay = terms.duration(layout.problem, vessel, block, nearest)
         for end in (vessel.due, vessel.latest, *ends):
@@ -144,10 +143,8 @@ def _push(layout: Layout, row: Sequence[int], edge: int, leftward: bool, pushes:
         vessel = problem.vessels[number]
         if not vessel.positions[0] <= new <= vessel.positions[1]:
             return math.inf
-        if problem.slowdown_percent:
-            block, _, start, end = layout.spot(number)
-            if terms.duration(problem, vessel, block, new) != end - start:
-                return math.inf
+        if not _lasts_as_long(layout, number, new):
+            return math.inf
         pushes[number], preferred = new, vessel.preferred_position
         extra += vessel.position_cost * (abs(new - preferred) - abs(old - preferred))
         if leftward:
@@ -157,3 +154,30 @@ def _push(layout: Layout, row: Sequence[int], edge: int, leftward: bool, pushes:
         if extra == math.inf:
             break
     return extra
+
+
+def settle(layout: Layout, numbers: Iterable[int]) -> None:
+    """Slide each vessel towards its preferred position, as far as there is room."""
+    problem, positions, lengths = layout.problem, layout.position, layout.length
+    for number in numbers:
+        vessel, old = problem.vessels[number], positions[number]
+        new = vessel.preferred_position
+        if new < old:
+            new = max(new, vessel.positions[0])
+            for other in layout.lefts[number]:
+                new = max(new, positions[other] + lengths[other])
+        elif new > old:
+            new = min(new, vessel.positions[1])
+            for other in layout.rights[number]:
+                new = min(new, positions[other] - vessel.length)
+        if new != old and _lasts_as_long(layout, number, new):
+            layout.slide(number, new)
+            layout.placed.sort(key=positions.__getitem__)
+
+
+def _lasts_as_long(layout: Layout, number: int, position: int) -> bool:
+    problem = layout.problem
+    if not problem.slowdown_percent:
+        return True
+    block, _, start, end = layout.spot(number)
+    return terms.duration(problem, problem.vessels[number], block, position) == end - start

@@ -2,12 +2,13 @@
 
 import math
 
-from ....schemas.result import Progress
-from ...answer import Answer, quiet
+from ....schemas.result import Progress, Stop
+from ...answer import Answer, quiet, require_valid
 from ...clock import Clock
-from . import terms
+from . import check, terms
 from .insertion import greedy
 from .problem import Plan, Problem
+from .search import Search
 
 
 def first_come(problem: Problem) -> Plan | None:
@@ -18,9 +19,12 @@ def first_come(problem: Problem) -> Plan | None:
 
 def place(problem: Problem, clock: Clock, progress: Progress = quiet) -> Answer[Plan]:
     """The best plan found in the time, with a true bound: infinite if there is no plan."""
-    if terms.trimmed(problem) is None:
+    if (usable := terms.trimmed(problem)) is None:
         return Answer(None, None, math.inf)
-    plan = first_come(problem)
-    value = None if plan is None else terms.value(problem, plan)
-    progress(value, 0.0)
-    return Answer(plan, value, 0.0, fcfs_value=value)
+    search = Search(usable, clock, progress)
+    first_value = search.value
+    search.run()
+    if (plan := search.best.plan()) is not None:
+        require_valid(check.faults(problem, plan))
+    stop = Stop.FINISHED if search.settled else clock.stop
+    return Answer(plan, search.value, search.bound, stop, first_value)

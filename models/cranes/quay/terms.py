@@ -50,15 +50,47 @@ def trimmed(problem: Problem) -> Problem | None:
     for vessel in problem.vessels:
         low = max(0, vessel.positions[0])
         high = min(problem.quay_length - vessel.length, vessel.positions[1])
-        nearest = min(max(vessel.preferred_position, low), high)
+        vessel = replace(vessel, positions=(low, high))
+        nearest = nearest_position(vessel)
         blocks = tuple(
             block
             for block in sorted(vessel.blocks, key=lambda block: block.duration)
             if block.cranes <= problem.cranes
             and vessel.earliest + duration(problem, vessel, block, nearest) <= vessel.latest
         )
-        vessel = replace(vessel, positions=(low, high), blocks=blocks)
+        vessel = replace(vessel, blocks=blocks)
         if low > high or not blocks or last_start(vessel) < vessel.earliest:
             return None
         vessels.append(vessel)
     return replace(problem, vessels=tuple(vessels))
+
+
+def nearest_position(vessel: Vessel) -> int:
+    return min(max(vessel.preferred_position, vessel.positions[0]), vessel.positions[1])
+
+
+def least_cost(problem: Problem, vessel: Vessel) -> float:
+    """What a vessel costs with the quay to itself."""
+    position, found = nearest_position(vessel), math.inf
+    for block in vessel.blocks:
+        stay = duration(problem, vessel, block, position)
+        last = min(last_start(vessel), vessel.latest - stay)
+        for turn in (vessel.eta, vessel.due - stay):
+            start = max(vessel.earliest, min(turn, last))
+            found = min(found, cost(vessel, block, position, start, start + stay))
+    return found
+
+
+def grain(problem: Problem) -> float:
+    """Every plan's cost is a multiple of this; 0 where the costs have no common measure."""
+    rates = [block.cost for vessel in problem.vessels for block in vessel.blocks]
+    for each in problem.vessels:
+        rates += [each.position_cost, each.early_cost, each.late_cost, each.overdue_cost]
+    for scale in (1, 100, 10_000):
+        if all(math.isclose(rate * scale, round(rate * scale), rel_tol=1e-13) for rate in rates):
+            return math.gcd(*(round(rate * scale) for rate in rates)) / scale
+    return 0.0
+
+
+def longest_stay(problem: Problem, vessel: Vessel) -> int:
+    return max(duration(problem, vessel, b, at) for b in vessel.blocks for at in vessel.positions)

@@ -1,0 +1,117 @@
+"""Take a few neighbouring vessels out and put them back, accepting a worse plan ever less often."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from random import Random
+
+from ...clock import Clock
+from .insertion import insert, settle
+from .layout import Layout
+from .problem import Block
+
+MOST_REMOVED = 10
+COOLING = 10
+"""A run ends this many times colder than it began."""
+FOLLOWERS_HOPE = 0.3
+"""The share of their cost that the vessels waiting for the removed ones might shed."""
+
+Favourites = Sequence[Sequence[tuple[Block, int]]]
+"""For each vessel, blocks and positions that are likely to suit the others too."""
+
+
+@dataclass(frozen=True)
+class Annealing:
+    favourites: Favourites
+    random: Random
+
+    def run(self, layout: Layout, rounds: int, heat: float, goal: float, clock: Clock) -> Layout:
+        """The best layout met. `heat` is a worsening that is often accepted at first."""
+        random, best = self.random, layout
+        value = best_value = layout.value
+        seconds, guided = clock.left, random.uniform(0.3, 0.7)
+        for done in range(rounds):
+            if best_value <= goal or not (left := clock.left):
+                break
+            cooled = heat / COOLING ** max(done / rounds, 1 - left / seconds)
+            limit = value - cooled * math.log(1 - random.random())
+            trial = layout.copy()
+            removed = neighbours(layout, random.randint(2, MOST_REMOVED), random)
+            if self._rebuild(trial, removed, limit, guided):
+                layout, value = trial, trial.value
+                if value < best_value:
+                    best, best_value = layout, value
+        return best
+
+    def _rebuild(self, layout: Layout, numbers: list[int], limit: float, guided: float) -> bool:
+        """Whether the layout came back at a cost within the limit."""
+        freed = {layout.until[number] for number in numbers}
+        beside = {other for each in numbers for other in layout.lefts[each] + layout.rights[each]}
+        layout.remove(numbers)
+        settle(layout, beside.difference(numbers))
+        followers = [other for other in layout.placed if _waits_for(layout, other, freed)]
+        allowed = limit + FOLLOWERS_HOPE * sum(layout.cost[other] for other in followers)
+        for number in self._ordered(layout, numbers):
+            aim, blocks = self._whim(layout, number, guided)
+            if not insert(layout, number, aim, blocks, allowed - layout.value):
+                return False
+        settle(layout, numbers)
+        if followers:
+            _move_up(layout, freed - {layout.until[number] for number in numbers})
+        return layout.value <= limit
+
+    def _ordered(self, layout: Layout, numbers: list[int]) -> list[int]:
+        """Roughly by arrival, roughly longest first, or anyhow."""
+        vessels, draw = layout.problem.vessels, self.random.random
+        if (kind := draw()) < 0.3:
+            return sorted(numbers, key=lambda n: vessels[n].eta + draw() * layout.block[n].duration)
+        if kind < 0.5:
+            return sorted(numbers, key=lambda n: -vessels[n].length * (1 + draw()))
+        return sorted(numbers, key=lambda _: draw())
+
+    def _whim(self, layout: Layout, number: int, guided: float) -> tuple[int, Sequence[Block]]:
+        """A position to aim at and the blocks to try: not always what is best for the vessel."""
+        vessel, random = layout.problem.vessels[number], self.random
+        if self.favourites[number] and random.random() < guided:
+            block, aim = random.choice(self.favourites[number])
+            return aim, (block,) if random.random() < 0.5 else vessel.blocks
+        aim = vessel.preferred_position
+        if random.random() < 0.15:
+            anywhere = random.randint(*vessel.positions)
+            aim = random.choice((*vessel.positions, anywhere, layout.position[number]))
+        return aim, (random.choice(vessel.blocks),) if random.random() < 0.1 else vessel.blocks
+
+
+def neighbours(layout: Layout, count: int, random: Random) -> list[int]:
+    """A vessel picked at random and those closest to it: in time, and at times along the quay."""
+    seed, draw = random.choice(layout.placed), random.random
+    vessel, stay = layout.problem.vessels[seed], layout.until[seed] - layout.start[seed]
+    moment = random.uniform(min(layout.start[seed], vessel.eta), layout.until[seed])
+    place = layout.position[seed] if draw() < 0.5 else vessel.preferred_position
+    weight = 4 * stay / layout.problem.quay_length if draw() < 0.5 else 0
+    distance = [
+        (start - moment if start > moment else moment - until if until < moment else 0)
+        + weight * abs(position - place)
+        + stay * draw()
+        for start, until, position in zip(layout.start, layout.until, layout.position, strict=True)
+    ]
+    distance[seed] = -1
+    return sorted(layout.placed, key=distance.__getitem__)[:count]
+
+
+def _waits_for(layout: Layout, number: int, steps: set[int]) -> bool:
+    start = layout.start[number]
+    return start in steps and start > layout.problem.vessels[number].eta
+
+
+def _move_up(layout: Layout, freed: set[int]) -> None:
+    """Place anew the vessels that were waiting for these steps, then those waiting for them."""
+    for number in sorted(layout.placed, key=layout.start.__getitem__):
+        if _waits_for(layout, number, freed):
+            vessel = layout.problem.vessels[number]
+            spot, cost, until = layout.spot(number), layout.cost[number], layout.until[number]
+            layout.remove([number])
+            if not insert(layout, number, vessel.preferred_position, vessel.blocks, cost):
+                layout.add(number, spot)
+            elif layout.until[number] < until:
+                freed.add(until)

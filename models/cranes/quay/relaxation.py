@@ -1,0 +1,203 @@
+"""A bound: put a price on each cell and on the cranes at each step, and let every vessel choose.
+
+The order of the cranes is left out. Prices follow Barahona and Anbil, *The volume algorithm*.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...clock import Clock
+from ...engine.arrays import Floats, Ints
+from . import terms
+from .problem import Block, Problem, Vessel
+from .scope import Scope
+
+MOST_CHOICES = 1_000_000
+MOST_PRICES = 40_000
+MOST_CELLS = 128
+SHORTLIST = 400
+"""Between two full pricings, each vessel chooses among only so many berthings."""
+PRICINGS, ROUNDS_A_PRICING = 20, 40
+REMEMBERED = 10 * ROUNDS_A_PRICING
+
+
+@dataclass(frozen=True)
+class _Choices:
+    """One vessel's berthings. Where the grid is coarse, each stands for a box of them."""
+
+    block: Ints
+    positions: Ints
+    starts: Ints
+    """Each has two rows: the lowest and the highest in the box."""
+    cost: Floats
+    corners: Ints
+    """Four rows: of the priced steps and cells that every berthing in the box covers."""
+    cranes: Ints
+
+
+class Relaxation:
+    """Of the plans within the scopes, of which none may be empty."""
+
+    def __init__(self, problem: Problem, scopes: list[Scope]) -> None:
+        self._problem, self._scopes = problem, scopes
+        self._origin = min(scope.starts[0] for scope in scopes)
+        steps = max(
+            min(vessel.latest, scope.starts[1] + terms.longest_stay(problem, vessel))
+            for vessel, scope in zip(problem.vessels, scopes, strict=True)
+        )
+        steps += problem.gap - self._origin
+        self._cell = math.ceil(problem.quay_length / MOST_CELLS)
+        cells = math.ceil(problem.quay_length / self._cell)
+        choices = sum(
+            len(each.blocks) * (np.ptp(each.starts) + 1.0) * (np.ptp(each.positions) + 1.0)
+            for each in scopes
+        )
+        self._step = math.ceil(
+            max(choices / self._cell / MOST_CHOICES, steps * cells / MOST_PRICES)
+        )
+        # The cranes are priced in the last column, as one more cell that holds them all.
+        self._prices = np.zeros((math.ceil(steps / self._step), cells + 1))
+        self._choices = list(map(self._listed, problem.vessels, scopes))
+        self._load = np.zeros_like(self._prices)
+        self._crane_weight = cells / max(1, problem.cranes) ** 2
+        self.bound = -math.inf
+        self.favourites: list[list[tuple[Block, int]]] = [[] for _ in scopes]
+        """For each vessel, the blocks and positions that it chose once the prices had formed."""
+        self._pace = 0.05
+
+    def tighten(self, target: float, enough: float, clock: Clock) -> None:
+        """Raise the bound towards `target`, the cost of a plan, until it is above `enough`."""
+        prices = self._prices
+        for _ in range(PRICINGS):
+            priced = self._priced(prices)
+            reached = sum(each.min() for each in priced) - self._worth(prices)
+            if reached > self.bound:
+                self.bound, self._prices = float(reached), prices
+            if self.bound > enough or not clock.left:
+                return
+            prices = self._climb(prices, priced, target)
+
+    def scopes(self, ceiling: float) -> list[Scope]:
+        """What is left of the scopes for plans that cost no more than `ceiling`."""
+        spare = max(0, ceiling - self.bound) + 1e-6 + terms.ROUNDING * abs(ceiling)
+        found: list[Scope] = []
+        for scope, own, priced in zip(
+            self._scopes, self._choices, self._priced(self._prices), strict=True
+        ):
+            kept = priced <= priced.min() + spare
+            blocks = tuple(scope.blocks[each] for each in np.unique(own.block[kept]))
+            found.append(Scope(blocks, _span(own.positions[:, kept]), _span(own.starts[:, kept])))
+        return found
+
+    def _climb(self, prices: Floats, priced: list[Floats], target: float) -> Floats:
+        lists = [np.resize(_cheapest(each), SHORTLIST) for each in priced]
+        pairs = list(zip(self._choices, lists, strict=True))
+        # One more berthing, which holds nothing, stands for those that did not make the list.
+        unlisted = [
+            each[kept].max() if len(each) > SHORTLIST else np.inf
+            for each, kept in zip(priced, lists, strict=True)
+        ]
+        cost = np.c_[[own.cost[kept] for own, kept in pairs], unlisted]
+        cranes = np.array([np.r_[own.cranes[kept], 0] for own, kept in pairs])
+        corners = np.stack([np.c_[own.corners[:, kept], [0] * 4] for own, kept in pairs], axis=1)
+        vessels, trial, reached = np.arange(len(lists)), prices, -math.inf
+        picks: list[Ints] = []
+        for _ in range(ROUNDS_A_PRICING):
+            short = cost + self._rent(self._totals(trial), corners, cranes)
+            picks.append(pick := short.argmin(axis=1))
+            load = self._covered(corners[:, vessels, pick], cranes[vessels, pick])
+            self._load += 0.03 * (load - self._load) if self._load.any() else load
+            value = short[vessels, pick].sum() - self._worth(trial)
+            self._pace = min(max(self._pace * (1.1 if value > reached else 0.98), 0.001), 1)
+            if value > reached:
+                prices, reached = trial, value
+            trial = self._stepped(prices, max(target - reached, 0.01 * target))
+        for number, chosen in enumerate(np.transpose(picks)):
+            own, listed = self._choices[number], lists[number][chosen[chosen < SHORTLIST]]
+            blocks = [self._scopes[number].blocks[each] for each in own.block[listed]]
+            self.favourites[number] += zip(blocks, own.positions[0, listed].tolist(), strict=True)
+            del self.favourites[number][:-REMEMBERED]
+        return prices
+
+    def _stepped(self, prices: Floats, shortfall: float) -> Floats:
+        """Dearer where the vessels have lately asked for more than there is, else cheaper."""
+        excess = self._load - 1
+        excess[:, -1] = self._load[:, -1] - self._problem.cranes
+        excess[(excess < 0) & (prices <= 0)] = 0
+        direction = excess.copy()
+        direction[:, -1] *= self._crane_weight
+        slope = max(float((direction * excess).sum()), 1.0)
+        return np.maximum(prices + self._pace * shortfall / slope * direction, 0)
+
+    def _worth(self, prices: Floats) -> float:
+        return float(prices[:, :-1].sum() + self._problem.cranes * prices[:, -1].sum())
+
+    def _priced(self, prices: Floats) -> list[Floats]:
+        totals = self._totals(prices)
+        return [own.cost + self._rent(totals, own.corners, own.cranes) for own in self._choices]
+
+    def _totals(self, prices: Floats) -> tuple[Floats, Floats]:
+        """For each corner, the price of the cells before and left of it, and of one crane."""
+        cells = np.zeros((len(prices) + 1, prices.shape[1]))
+        cells[1:, 1:] = prices[:, :-1].cumsum(axis=0).cumsum(axis=1)
+        return cells.ravel(), np.repeat(np.r_[0, prices[:, -1].cumsum()], prices.shape[1])
+
+    def _rent(self, totals: tuple[Floats, Floats], corners: Ints, cranes: Ints) -> Floats:
+        cells, crane = totals
+        first, first_right, last, last_right = corners
+        rent = cells[last_right] - cells[last] - cells[first_right] + cells[first]
+        return rent + cranes * (crane[last] - crane[first])
+
+    def _covered(self, corners: Ints, cranes: Ints) -> Floats:
+        load, width = np.zeros_like(self._prices), self._prices.shape[1]
+        for first, last, count in zip(*corners[[0, 3]].tolist(), cranes.tolist(), strict=True):
+            steps = slice(first // width, last // width)
+            load[steps, first % width : last % width] += 1
+            load[steps, -1] += count
+        return load
+
+    def _listed(self, vessel: Vessel, scope: Scope) -> _Choices:
+        problem, (rows, width) = self._problem, self._prices.shape
+        positions, cell = _boxes(*scope.positions, 0, self._cell)
+        starts, step = _boxes(*scope.starts, self._origin, self._step)
+        block, across, along = np.indices((len(scope.blocks), len(cell), len(step))).reshape(3, -1)
+        nearest = np.clip(vessel.preferred_position, *positions).tolist()
+        stays = [[terms.duration(problem, vessel, b, at) for at in nearest] for b in scope.blocks]
+        positions, cell, starts, step = (
+            positions[:, across],
+            cell[across],
+            starts[:, along],
+            step[along],
+        )
+        end = starts[0] + np.array(stays)[block, across]
+        late = np.clip(vessel.eta, *starts) - vessel.eta
+        cost = (
+            np.array([each.cost for each in scope.blocks], float)[block]
+            + vessel.position_cost * np.abs(np.array(nearest) - vessel.preferred_position)[across]
+            + np.maximum(vessel.late_cost * late, -vessel.early_cost * late)
+            + vessel.overdue_cost * np.maximum(0, end - vessel.due)
+        )
+        cost[end > vessel.latest] = np.inf
+        last = np.minimum(-((self._origin - end - problem.gap) // self._step), rows)
+        right = -(-(positions[0] + vessel.length) // self._cell)
+        steps, cells = (step, np.maximum(step, last)), (cell, np.maximum(cell, right))
+        corners = np.array([row * width + column for row in steps for column in cells])
+        cranes = np.array([each.cranes for each in scope.blocks])[block]
+        return _Choices(block, positions, starts, cost, corners, cranes)
+
+
+def _boxes(low: int, high: int, origin: int, size: int) -> tuple[Ints, Ints]:
+    """A range in boxes that each end at a priced point, and the numbers of those points."""
+    points = np.arange(-((origin - low) // size), 1 - (origin - high) // size)
+    ends = origin + points * size
+    return np.array([np.maximum(low, ends - size + 1), np.minimum(high, ends)]), points
+
+
+def _cheapest(priced: Floats) -> Ints:
+    return np.argpartition(priced, min(SHORTLIST, len(priced) - 1))[:SHORTLIST]
+
+
+def _span(boxes: Ints) -> tuple[int, int]:
+    return int(boxes.min()), int(boxes.max())
