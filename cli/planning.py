@@ -88,7 +88,10 @@ def solve(
     if json:
         say_json(_result_document(result))
         return
-    rows = ((a.vessel, a.kind, a.resource, a.start, a.end) for a in result.activities)
+    rows = (
+        (a.vessel, f"{a.kind} batch {a.batch}" if a.batch else a.kind, a.resource, a.start, a.end)
+        for a in result.activities
+    )
     say_table(("Vessel", "Activity", "Resource", "Start", "End"), rows)
     say("", f"Times are steps of {result.step_minutes} minutes.")
     for call in result.outcomes:
@@ -99,6 +102,9 @@ def solve(
                 f"{call.vessel} waits {call.inbound_wait_steps} in and "
                 f"{call.outbound_wait_steps} out: {', '.join(call.held_by)}."
             )
+        for name, money in (("demurrage", call.demurrage), ("despatch", call.despatch)):
+            if money:
+                say(f"{call.vessel}: {name} {wording.amount(money)}.")
     say(f"Solved in {result.seconds:.1f} s.", *wording.verdict(result))
 
 

@@ -9,6 +9,7 @@ import typer
 
 from ..schemas import wording
 from ..schemas.advice import advice_table
+from ..schemas.bulk_wording import work_tables
 from ..schemas.schedule import Schedule, Version
 from ..warehouse.database import reading
 from ..warehouse.schedules import list_versions, read_schedule
@@ -57,7 +58,7 @@ def print_schedule(schedule: Schedule, json: bool, **extra: object) -> None:
         return
     say(wording.title(schedule.version), "")
     advice = advice_table(schedule.advice, schedule.version.timezone)
-    for header, *rows in (wording.call_table(schedule), advice):
+    for header, *rows in (wording.call_table(schedule), *work_tables(schedule), advice):
         if rows:
             say_table(header, rows)
             say("")

@@ -89,8 +89,8 @@ CARGO_BATCHES = pa.DataFrameSchema(
 CHARTER_ROWS = pa.DataFrameSchema(
     CHARTER_TERMS.columns | CARGO_BATCHES.columns,
     checks=[
-        *CHARTER_TERMS.checks,
-        *CARGO_BATCHES.checks,
+        *(CHARTER_TERMS.checks or ()),
+        *(CARGO_BATCHES.checks or ()),
         across(
             "arrival_at",
             _has_batch | pl.col("arrival_at").is_not_null() | pl.col("status").is_not_null(),

@@ -41,6 +41,8 @@ class Activity:
     quay_position_m: float | None = None
     quay_end_m: float | None = None
     """Where the hull ends, or where a crane that moves arrives."""
+    batch: int | None = None
+    """Of loading and conveying: its place in the vessel's batches, from 1."""
 
 
 @dataclass(frozen=True)

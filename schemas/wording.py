@@ -6,6 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from .advice import advice_findings
+from .bulk_wording import vessel_table
 from .loads import Load
 from .result import MAXIMISED, Result
 from .schedule import Schedule, ScheduledCall, Summary, Version
@@ -48,7 +49,7 @@ def saving(plan: Result | Summary) -> str:
     if fcfs is None:
         return "There is no first come, first served plan to compare it with."
     saved = objective - fcfs if plan.objective_name in MAXIMISED else fcfs - objective
-    share = f" ({saved / abs(fcfs):.1%})" if fcfs else ""
+    share = f" ({saved / abs(fcfs):.1%})" if fcfs and fcfs * objective >= 0 else ""
     verb = "costs" if plan.objective_name == "cost" else "gives"
     return (
         f"Saving over first come, first served, which {verb} {amount(fcfs)}: "
@@ -110,6 +111,8 @@ def findings(schedule: Schedule) -> list[str]:
 
 def call_table(schedule: Schedule) -> list[tuple[str, ...]]:
     """A header, and the served calls: those alongside, then the others as they start in."""
+    if schedule.version.summary.model == "laycan":
+        return vessel_table(schedule)
     zone, start = ZoneInfo(schedule.version.timezone), schedule.version.summary.starts_at
     units: dict[tuple[str, str | None], dict[datetime, list[str]]] = defaultdict(dict)
     for activity in schedule.activities:

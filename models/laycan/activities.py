@@ -23,7 +23,8 @@ def _of_stay(instance: Instance, vessel: Vessel, stay: Stay) -> Iterator[Activit
         yield Activity(vessel.id, "laycan", "laycan", stay.position, first, first + vessel.laydays)
     for loading in stay.loadings:
         hangar, span = vessel.batches[loading.batch].hangar, (loading.start, loading.end)
-        yield Activity(vessel.id, "loading", "hangar", hangar, *span)
+        batch = loading.batch + 1
+        yield Activity(vessel.id, "loading", "hangar", hangar, *span, batch=batch)
         for section in instance.conveyor_sections:
             if hangar in section.hangars:
-                yield Activity(vessel.id, "conveying", "conveyor", section.id, *span)
+                yield Activity(vessel.id, "conveying", "conveyor", section.id, *span, batch=batch)

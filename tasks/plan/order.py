@@ -7,7 +7,12 @@ from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.port import Port
 
-BUILDERS = {"port-call": ".port_call", "nautical": ".nautical", "berth-tug": ".berth_tug"}
+BUILDERS = {
+    "port-call": ".port_call",
+    "nautical": ".nautical",
+    "berth-tug": ".berth_tug",
+    "laycan": ".laycan",
+}
 """The module whose `build` makes each model's problem from a brief."""
 MOVEMENTS = ("plan", "requests")
 

@@ -136,13 +136,14 @@ def _version(drafted: Drafted, objective: str, progress: Progress | None) -> New
 
 
 def _span(order: Order, port: Port) -> tuple[datetime, datetime]:
+    horizon = order.horizon or (port.bulk.horizon if order.model == "laycan" else None)
     if order.replay is None:
         as_of = order.as_of or datetime.now(UTC).replace(microsecond=0)
-        return as_of, as_of + (order.horizon or port.planning.horizon)
+        return as_of, as_of + (horizon or port.planning.horizon)
     start, end = (
         datetime.combine(order.replay + timedelta(days), datetime.min.time(), port.zone).astimezone(
             UTC
         )
         for days in (0, 1)
     )
-    return start, start + order.horizon if order.horizon else end
+    return start, start + horizon if horizon else end

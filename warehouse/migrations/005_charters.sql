@@ -32,7 +32,7 @@ ALTER TABLE scheduled_calls ADD COLUMN laycan_until TIMESTAMPTZ;
 ALTER TABLE scheduled_calls ADD COLUMN demurrage DOUBLE;
 ALTER TABLE scheduled_calls ADD COLUMN despatch DOUBLE;
 COMMENT ON COLUMN scheduled_calls.laycan_from IS 'For a vessel not yet chartered, the start of the laycan to offer.';
-COMMENT ON COLUMN scheduled_calls.laycan_until IS 'The end of that laycan. The vessel must be alongside before it.';
+COMMENT ON COLUMN scheduled_calls.laycan_until IS 'The end of that laycan. The plan holds for a vessel that berths at any step before it.';
 COMMENT ON COLUMN scheduled_calls.demurrage IS 'What the port pays for loading late, in its currency. Set by laycan, for vessels that are chartered.';
 COMMENT ON COLUMN scheduled_calls.despatch IS 'What the port earns by loading early.';
 
