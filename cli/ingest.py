@@ -17,7 +17,9 @@ COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_re
 
 
 def ingest(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="ais, calls, tides or charters.")],
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="ais, calls, tides, charters or bays.")
+    ],
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")
     ],

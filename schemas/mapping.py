@@ -35,7 +35,12 @@ CHARTER_FIELDS = (
     *("length_m", "draught_m", "positions", "batch_ref", "tonnes", "hangar", "level"),
     "available_at",
 )
+BAY_FIELDS = (
+    *("call_ref", "vessel_name", "imo", "mmsi", "eta", "known_at", "bay", "offset_m"),
+    *("moves", "discharge", "load", "restow", "work_h"),
+)
 _KIND_FIELDS = {"ais": AIS_FIELDS, "tides": TIDE_FIELDS, "charters": CHARTER_FIELDS}
+_KIND_FIELDS |= {"bays": BAY_FIELDS}
 TIME_FIELDS = (
     *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at"),
     *("anchored_at", "pilot_boarded_at", "pilot_left_at", "arrival_at", "available_at"),
@@ -102,7 +107,8 @@ class Mapping(Document):
     def misfit(self, kind: str) -> str | None:
         """Why it cannot describe this kind of file."""
         for key in sorted(self.model_fields_set):
-            if _ONLY_FOR.get(key, kind) != kind and (key, kind) != ("decimal", "charters"):
+            shared = key == "decimal" and kind in ("charters", "bays")
+            if _ONLY_FOR.get(key, kind) != kind and not shared:
                 return f"{key} is for {_ONLY_FOR[key]}. Leave it out for {kind}."
         known = _KIND_FIELDS.get(kind, LAYOUT_FIELDS[self.layout])
         for field in self.columns:

@@ -12,6 +12,7 @@ from .bulk import Bulk
 from .documents import Document, require_unique
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
 from .places import Anchorage, Berth, Closure, Metres, Name, Position
+from .quay import Quay
 from .times import Duration, ZoneName, format_duration
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
@@ -183,6 +184,7 @@ class Port(Document):
     defaults: Defaults = Defaults()
     detection: Detection = Detection()
     bulk: Bulk = Bulk()
+    quay: Quay | None = None
     berths: tuple[Berth, ...] = ()
     anchorages: tuple[Anchorage, ...] = ()
 

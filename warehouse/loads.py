@@ -3,10 +3,12 @@
 import json
 from collections import Counter
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from ..schemas.errors import InputError
 from ..schemas.loads import Load, Rejection
+from .bays import write_bays
 from .charters import write_charters
 from .database import Connection
 from .positions import Partitions, add_positions
@@ -101,6 +103,7 @@ def commit_load(
                 f"CREATE OR REPLACE TEMP VIEW staged AS FROM {parquet_scan(staged.valid)}"
             )
             write = {"calls": _write_calls, "tides": _write_tides, "charters": write_charters}
+            write["bays"] = partial(write_bays, notes=staged.notes)
             loaded = write[source.kind](connection, load_id)
     skipped = sum(staged.skipped.values())
     counts = [valid + skipped + rejected, loaded, valid - loaded, skipped, rejected]

@@ -11,7 +11,7 @@ from ...schemas.mapping import VESSEL_FIELDS, Mapping
 from ...warehouse.database import reading
 from ...warehouse.loads import Source, Staged, earlier_load, loaded_contents, next_load_id
 from ...warehouse.workspace import Workspace
-from . import ais, charters, tides
+from . import ais, bays, charters, tides
 from .formats import open_tables
 from .kinds import KINDS
 from .load import commit, content_hash, read_mapping, reading_of
@@ -111,5 +111,7 @@ def _kind_of(path: Path, mapping: Mapping) -> str:
         return "ais"
     if charters.is_whole(found("charters", header)):
         return "charters"
+    if bays.is_whole(found("bays", header)):
+        return "bays"
     has_vessels = found("calls", header) & set(VESSEL_FIELDS)
     return "tides" if found("tides", header) >= set(tides.REQUIRED) and not has_vessels else "calls"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ...schemas.mapping import Mapping
 from ...schemas.port import Port
-from . import ais, calls, charters, tides
+from . import ais, bays, calls, charters, tides
 from .columns import Names, find_columns
 from .rows import Reader
 from .table import Table
@@ -32,4 +32,5 @@ KINDS = {
     "calls": Kind(calls.call_names, calls.calls_reader),
     "tides": Kind(lambda _: tides.NAMES, tides.tides_reader),
     "charters": Kind(lambda _: charters.NAMES, charters.charters_reader, charters.is_whole),
+    "bays": Kind(lambda _: bays.NAMES, bays.bays_reader),
 }

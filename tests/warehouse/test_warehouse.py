@@ -25,6 +25,7 @@ PUBLIC = {
         "tide_levels",
         "charters",
         "cargo_batches",
+        "bay_work",
         "tug_jobs",
         "arrival_advice",
         "disagreements",
@@ -52,7 +53,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             name
             for name in PUBLIC
             - {"rejected_rows", "tide_levels", "disagreements"}
-            - {"charters", "cargo_batches"}
+            - {"charters", "cargo_batches", "bay_work"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 
