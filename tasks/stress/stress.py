@@ -21,7 +21,7 @@ from .play import ROUNDING_H, Played, barred_delays, play
 
 MOST_RUNS = 100_000
 ON_TIME = timedelta(minutes=15)
-HERE, PREVIOUS_CALL, TOO_THIN = "already here", "previous call", "as planned"
+HERE, PREVIOUS_CALL, LAYCAN, TOO_THIN = "already here", "previous call", "last layday", "as planned"
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,8 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
         room_h = ((place.ends_at or place.starts_at) - place.starts_at) / HOUR
         planned_h = room_h if call.handling_h is None else min(call.handling_h, room_h)
         spread = spreads[call.vessel] = stay.goes and past.handling(call, planned_h, stay.worked)
-        handling_h[call.vessel] = spread.draw(luck(stay, "handling")) if spread else planned_h
+        drawn_h = spread.draw(luck(stay, "handling")) if spread else planned_h
+        handling_h[call.vessel] = drawn_h + (room_h - planned_h if call.laycan_from else 0)
         draught_m = ship.draught_m or water.port.defaults.dimensions(ship.vessel_type).draught_m
         for move in filter(None, (stay.comes, stay.goes)):
             barred[move] = barred_delays(move, place.resource, draught_m, water)
@@ -135,6 +136,8 @@ def _read(workspace: Workspace, schedule: Schedule) -> tuple[Past, Water, list[S
 
 
 def _arrival_source(stay: Stay, past: Past) -> str:
+    if stay.call.laycan_from:
+        return LAYCAN
     if stay.comes and not stay.from_sea:
         return PREVIOUS_CALL
     if stay.comes is None or past.ships[stay.call.vessel].at_anchor:
@@ -174,7 +177,7 @@ def _notes(schedule: Schedule, calls: list[Risk], past: Past, played: Played) ->
         f"History is too thin for the handling times of {', '.join(thin)}: fewer than {ENOUGH} "
         "past stays are comparable. They are kept as planned, so the risk is understated.": thin,
         "No wait at anchor is on record, so past waits for a berth count as late arrivals, and "
-        "the risk may be overstated.": arrivals - {HERE, PREVIOUS_CALL, TOO_THIN}
+        "the risk may be overstated.": arrivals - {HERE, PREVIOUS_CALL, LAYCAN, TOO_THIN}
         and not past.sees_waits,
         f"In {played.deadlocked} runs the order cannot be kept, because ships wait for each "
         "other. Their delays are understated.": played.deadlocked,
