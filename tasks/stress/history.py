@@ -102,18 +102,19 @@ class Past:
     def handling(self, call: ScheduledCall, planned_h: float, worked: bool) -> Spread | None:
         """Of a vessel alongside, what is left. If `worked`, the plan's cargo work sets the time."""
         ship = self.ships[call.vessel]
-        since = ship.first_at if call.status == "alongside" else None
+        since = ship.first_at if call.status == "alongside" and not worked else None
         done_h = (self._starts_at - since) / HOUR if since else 0
-        if call.handling_source == "stated" and not worked:
+        if worked or call.handling_source == "stated":
             left_h = self._overruns * (done_h + planned_h) - done_h
-            return _spread("stated times", left_h[left_h > 0] if done_h else left_h)
+            spread = _spread("stated times", left_h[left_h > 0] if done_h else left_h)
+            if spread or not worked:
+                return spread
         facts = {
             "vessel_id": call.vessel_id,
             "berth_id": call.berth_id,
             "terminal": self._terminals.get(call.berth_id or ""),
             "size_class_m": size_class_m(ship.length_m),
         }
-        done_h = 0 if worked else done_h
         for name, keys in GROUPS.items():
             if any(facts[key] is None for key in keys):
                 continue

@@ -133,6 +133,36 @@ def test_the_chances_are_those_of_the_history(seasoned):
     assert second.knock_on_h == pytest.approx(0.2 * 2 + 0.25 * 4, abs=0.05)
 
 
+def test_cargo_work_varies_about_its_planned_time_and_a_laycan_is_kept(seasoned):
+    port, schedule = seasoned
+    worked = replace(
+        schedule,
+        calls=(replace(schedule.calls[0], handling_h=5, laycan_from=at(2)),),
+        activities=(stay("A", "N1", 2, 30)[1], job("A", "loading", "hangar", 25, 30)),
+    )
+    (risk,) = stress(port.workspace, worked, 20_000, 1).calls
+    assert (risk.on_time_chance, risk.arrival_source) == (1, "last layday")
+    assert risk.departure_delay_h == pytest.approx(0.25 * 5 * 0.4, abs=0.03)
+
+
+def test_stated_times_overrun_as_they_did_and_an_anchored_ship_is_not_late(port):
+    past = (
+        f"P{n},200,N1,{stamp(-24 * n)},{stamp(1 - 24 * n)},{stamp(7 - 24 * n)},4"
+        for n in range(2, 14)
+    )
+    port.settings(f'{SETTINGS}[[anchorages]]\nid = "Roads"').load(
+        "calls",
+        f"{HEADER},handling_h",
+        *past,
+        f"A,200,Roads,,{stamp(-3)},,",
+        f"A,200,N1,{stamp(2)},,,10",
+        f"B,200,N2,{stamp(20)},,,10",
+    )
+    found = stress(port.workspace, port.plan(0, method="fcfs"), 10, 0)
+    assert [(each.delay_h, each.departure_delay_h) for each in found.calls] == [(0, 5), (1, 6)]
+    assert "No wait at anchor is on record" in found.notes[0]
+
+
 def test_the_seed_decides_and_what_came_later_does_not(seasoned, cli):
     port = seasoned[0]
 
