@@ -23,6 +23,8 @@ transit = "1h"
 id = "N2"
 transit = "1h"
 """
+HOURS = np.arange(48.0)
+TIDE = Tide(at(0).timestamp() + 3600 * HOURS, 2.0 * (HOURS % 12 < 4), 0 * HOURS)
 HEADER = "vessel,length,berth,eta,ata,atd"
 
 
@@ -45,7 +47,7 @@ def delays(activities, late=0.0, overrun=0.0, wide=(), sections=None, **settings
     names = dict.fromkeys(each.vessel for each in activities if each.vessel)
     calls = tuple(ScheduledCall(name, name[0], name, "planned") for name in names)
     stays = stays_in_order(Schedule(None, calls, tuple(activities)), port, wide, sections or {})
-    water = Water(port, Grid(at(0), at(1 / 60) - at(0)), Tide(*np.zeros((3, 0))))
+    water = Water(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
     handling = {
         each.call.vessel: (each.alongside.ends_at - each.alongside.starts_at).total_seconds() / 3600
         + overrun * (each.call.vessel == "A")
@@ -105,11 +107,13 @@ def test_a_vessel_is_out_before_it_calls_again_and_stays_until_it_shifts():
     assert delays(shifted, overrun=3) == {"A": (0, 3), "A (2)": (3, 3)}
 
 
-def test_a_late_ship_waits_out_a_closure():
+def test_a_late_ship_waits_out_a_closure_or_low_water():
     closures, plan = [{"start": stamp(3), "end": stamp(8)}], stay("A", "N1", 2, 20)
     assert delays(plan, late=0.5, channel={"closures": closures})["A"][0] == 0.5
     assert delays(plan, late=1.5, channel={"closures": closures})["A"][0] == 7
     assert delays(plan, late=1.5, berths=[{"id": "N1", "closures": closures}])["A"][0] == 6
+    assert delays(plan, late=1.5, channel={"depth_m": 9})["A"][0] == 1.5
+    assert delays(plan, late=2, channel={"depth_m": 9})["A"][0] == 10.5
 
 
 @pytest.fixture(scope="module")
