@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from .advice import advice_findings
 from .bulk_wording import vessel_table
 from .loads import Load
+from .quay_wording import quay_table
 from .result import MAXIMISED, Result
 from .schedule import Schedule, ScheduledCall, Summary, Version
 
@@ -113,6 +114,8 @@ def call_table(schedule: Schedule) -> list[tuple[str, ...]]:
     """A header, and the served calls: those alongside, then the others as they start in."""
     if schedule.version.summary.model == "laycan":
         return vessel_table(schedule)
+    if schedule.version.summary.model == "cranes":
+        return quay_table(schedule)
     zone, start = ZoneInfo(schedule.version.timezone), schedule.version.summary.starts_at
     units: dict[tuple[str, str | None], dict[datetime, list[str]]] = defaultdict(dict)
     for activity in schedule.activities:

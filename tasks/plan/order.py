@@ -12,6 +12,7 @@ BUILDERS = {
     "nautical": ".nautical",
     "berth-tug": ".berth_tug",
     "laycan": ".laycan",
+    "cranes": ".cranes",
 }
 """The module whose `build` makes each model's problem from a brief."""
 MOVEMENTS = ("plan", "requests")

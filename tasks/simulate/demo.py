@@ -23,7 +23,7 @@ AS_OF = START + timedelta(weeks=WEEKS)
 ANNOUNCED_H = 72
 TRUTH = "true_calls.csv"
 """Beside `port.toml`. It also marks the folder as a demo's, which may be written again."""
-TERMINALS = {"laycan": ".bulk"}
+TERMINALS = {"laycan": ".bulk", "cranes": ".containers"}
 """For a model that needs more than calls, the module with its `settings()` and `files(calls)`.
 
 The first gives tables for `port.toml`, and the second a CSV frame for each name in the inbox.
