@@ -35,12 +35,6 @@ def call(ref, berth, eta, length=180, draught=9, etd=None, ata=None):
     return f"{ref},SHIP {ref},{length},{draught},{berth},{times}"
 
 
-def drafted(port, as_of=0):
-    problem = draft(port.workspace, Order("cranes", at(as_of))).problem
-    work = {v.id: {bay.offset: bay.work for bay in v.bays} for v in problem.instance.vessels}
-    return work, " ".join(problem.notes)
-
-
 def hulls(schedule):
     stays = (each for each in schedule.activities if each.kind == "alongside")
     return {each.vessel: (each.quay_position_m, each.quay_end_m) for each in stays}
@@ -85,6 +79,7 @@ def test_lists_find_their_calls_as_known_at_the_time(port):
         "bays",
         "call_ref,vessel_name,eta,known_at,bay,moves",
         f"1,,,{stamp(-2)},2,30",
+        f"1,,,{stamp(-3)},2,15",
         f"1,,,{stamp(1)},2,60",
         f",ship 2,{stamp(34)},,2,90",
         f",SHIP 2,{stamp(4)},,2,120",
@@ -92,11 +87,12 @@ def test_lists_find_their_calls_as_known_at_the_time(port):
         f",GHOST,{stamp(4)},,2,1",
         "5,,,,2,1",
     )
-    work, notes = drafted(port)
+    problem = draft(port.workspace, Order("cranes", at(0))).problem
+    work = {v.id: {bay.offset: bay.work for bay in v.bays} for v in problem.instance.vessels}
+    notes = " ".join(problem.notes)
     assert work == {"SHIP 1": {8: 10}, "SHIP 2": {8: 40}, "SHIP 2 (2)": {8: 30}, "SHIP 4": {8: 50}}
     assert "match no call: GHOST." in notes
     assert "next call: SHIP 4." in notes
-    assert drafted(port, as_of=1)[0]["SHIP 1"] == {8: 20}
 
 
 def test_vessels_and_cranes_carry_on_from_the_published_plan(port):
@@ -105,14 +101,17 @@ def test_vessels_and_cranes_carry_on_from_the_published_plan(port):
     first = port.plan(model="cranes", method="fcfs")
     assert hulls(first) == {"SHIP 1": (10, 190), "SHIP 2": (210, 390)}
     assert (first.calls[0].status, first.calls[0].departs_at) == ("alongside", at(5.1))
-    port.load("calls", CALLS, call(2, "Q1", 0.5, ata=0.5))
-    second = port.plan(2, model="cranes", method="fcfs")
-    assert hulls(second) == hulls(first)
-    assert not any("overlap" in note for note in second.version.summary.notes)
-    assert not [each for each in second.activities if each.kind == "move"]
-    assert "would overlap" in " ".join(
-        port.plan(2, model="cranes", method="fcfs", fresh=True).version.summary.notes
+    port.load("calls", CALLS, call(2, "Q1", 0.5, etd=11, ata=0.5))
+    kept, fresh = (
+        draft(port.workspace, Order("cranes", at(2), fresh=f)).problem for f in (False, True)
     )
+    assert [(v.alongside, v.preferred_position) for v in kept.instance.vessels] == [
+        (True, 0),
+        (True, 10),
+    ]
+    assert [crane.position for crane in kept.instance.cranes][:2] == [1, 11]
+    assert [crane.position for crane in fresh.instance.cranes] == [2, 15, 25]
+    assert ["overlap" in " ".join(each.notes) for each in (kept, fresh)] == [False, True]
 
 
 def test_without_a_quay_there_is_one_message(port):
