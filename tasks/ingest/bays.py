@@ -49,6 +49,8 @@ def bays_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
     readers = {"call_ref": fields.REFERENCE, "vessel_name": fields.TEXT, "imo": fields.IMO}
     readers |= {"mmsi": fields.WHOLE, "bay": fields.without(r"(?i)^bay\s*", fields.WHOLE)}
     readers |= dict.fromkeys(("moves", *_PARTS), _COUNT) | {"offset_m": number, "work_h": number}
+    if "offset_m" in columns and columns["offset_m"].scale in (None, 1):
+        readers["offset_m"] = fields.without(r"\s*m$", number)
     for field in ("eta", "known_at"):
         column = columns.get(field)
         zone = mapping.zone(column and column.zone, port.timezone) or port.timezone

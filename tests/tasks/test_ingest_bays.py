@@ -69,5 +69,6 @@ def test_what_the_header_does_not_say_needs_a_mapping(port):
         port.load("bays", "call_ref,bay,work", "A,2,10")
     with pytest.raises(InputError, match="no column for bay"):
         port.load("bays", "call_ref,luik,work", "A,2,10")
-    port.load("bays", "call_ref,luik,work", "A,2,10", mapping='[columns]\nbay="luik"\nmoves="work"')
-    assert port.rows(WORK) == [("A", 2, 10)]
+    mapping = '[columns]\nbay = "luik"\nmoves = "work"'
+    port.load("bays", "call_ref,luik,work,offset", "A,2,10,33.5 m", mapping=mapping)
+    assert port.rows("SELECT bay, moves, offset_m FROM bay_work") == [(2, 10, 33.5)]
