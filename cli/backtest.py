@@ -4,19 +4,13 @@ from dataclasses import asdict
 from datetime import datetime
 from typing import Annotated
 
-import typer
-
-from .options import Folder, Json, TimeLimit, workspace_at
+from .options import Folder, Json, TimeLimit, day_option, workspace_at
 from .output import say, say_json, say_table
 
 
-def _day(flag: str, meaning: str) -> typer.models.OptionInfo:
-    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=meaning)
-
-
 def backtest(
-    first: Annotated[datetime, _day("--from", "The first day, such as 2026-08-10.")],
-    last: Annotated[datetime, _day("--to", "The last day.")],
+    first: Annotated[datetime, day_option("--from", "The first day, such as 2026-08-10.")],
+    last: Annotated[datetime, day_option("--to", "The last day.")],
     time_limit: TimeLimit = None,
     workspace: Folder = None,
     json: Json = False,

@@ -26,7 +26,7 @@ def run(
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
-    """Run the daily flow once: load the inbox, derive, plan, store and draw."""
+    """Run the daily flow once: fetch, load the inbox, derive, plan, store and draw."""
     opened = workspace_at(workspace)
     _run_daily(
         opened, model, options.moment(as_of, opened), json, options.horizon(horizon), time_limit
@@ -48,6 +48,29 @@ def demo(
     _run_daily(write_demo(folder, model=model), model, AS_OF, json)
 
 
+def serve(
+    port: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=0,
+            max=65535,
+            help="Of the Prefect server that it starts. Default: 4200.",
+        ),
+    ] = None,
+    workspace: Folder = None,
+) -> None:
+    """Run the daily flow on the schedule in port.toml, and backfill on demand, until stopped."""
+    from ..flows.server import serving_server
+
+    opened = workspace_at(workspace)
+    daily_orders(opened.port())
+    with serving_server(opened, port):
+        from ..flows.serve import serve
+
+        serve(opened)
+
+
 def _run_daily(
     workspace: Workspace,
     model: str | None,
@@ -60,7 +83,7 @@ def _run_daily(
     from ..flows.server import prefect_server
 
     daily_orders(workspace.port(), model)
-    with reporting_no_plan(json), prefect_server(workspace.store / "prefect"):
+    with reporting_no_plan(json), prefect_server(workspace):
         from ..flows.daily import daily
 
         done = daily(workspace.root, model, as_of, horizon, time_limit_s)
@@ -72,7 +95,15 @@ def _run_daily(
             for schedule, report in zip(schedules, reports, strict=True)
         )
         loads = [load_document(load) for load in done.loads]
-        say_json(first | {"loads": loads, "refused": done.refused, "other_models": others})
+        say_json(
+            first
+            | {
+                "loads": loads,
+                "refused": done.refused,
+                "warnings": done.warnings,
+                "other_models": others,
+            }
+        )
         return
     for number, schedule in enumerate(schedules):
         say(*[""][:number])

@@ -1,6 +1,5 @@
 """The command that downloads public data."""
 
-import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -48,7 +47,6 @@ def fetch(
     from ..tasks.fetch.sources import Order, fetch
 
     inbox = workspace_at(workspace).inbox
-    base_url = base_url or os.environ.get(f"BERTHWISE_{source.upper().replace('-', '_')}_URL")
     order = Order(first.date(), (last or first).date(), base_url, locode, station)
     files: list[dict[str, object]] = []
     with _progress() as progress:

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import BerthwiseError
-from . import daily, derive, ingest, init, options, planning, schedules, sharing, sql
+from . import backfill, daily, derive, ingest, init, options, planning, schedules, sharing, sql
 from .output import say, warn
 
 app = typer.Typer(
@@ -26,6 +26,8 @@ for command in (
     *derive.COMMANDS,
     planning.plan,
     daily.run,
+    daily.serve,
+    backfill.backfill,
     sql.sql,
     planning.solve,
 ):

@@ -64,6 +64,10 @@ class Defaults:
 defaults = Defaults()
 
 
+def day_option(flag: str, meaning: str) -> typer.models.OptionInfo:
+    return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=meaning)
+
+
 def workspace_at(folder: Path | None) -> Workspace:
     return Workspace.open(folder or defaults.workspace)
 

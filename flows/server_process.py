@@ -1,4 +1,4 @@
-"""The temporary Prefect server's process. It cannot outlive the command that started it."""
+"""The Prefect server's process. It cannot outlive the command that started it."""
 
 import os
 import sys
@@ -12,8 +12,8 @@ RECORDING_SECONDS = 1.5
 SHUTDOWN_SECONDS = 10
 
 
-def serve(port: int) -> None:
-    app = create_app(ephemeral=True, final=True)
+def serve(port: int, scheduling: bool) -> None:
+    app = create_app(ephemeral=not scheduling, final=True)
     server = uvicorn.Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="warning"))
 
     def stop_with_parent() -> None:
@@ -29,4 +29,4 @@ def serve(port: int) -> None:
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]))
+    serve(int(sys.argv[1]), "--scheduling" in sys.argv)

@@ -7,8 +7,11 @@ from ..schemas.loads import Load
 from ..schemas.schedule import Schedule
 
 
-def summary(schedules: list[Schedule], loads: list[Load], refused: list[str]) -> str:
+def summary(
+    schedules: list[Schedule], loads: list[Load], refused: list[str], warnings: list[str]
+) -> str:
     sections = {
+        **({"Warnings": warnings} if warnings else {}),
         **{wording.title(each.version): wording.findings(each) for each in schedules},
         "Files": [*map(wording.account, loads), *(f"Not loaded: {why}" for why in refused)]
         or ["None was new."],

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from .advice import AdviceSettings
 from .bulk import Bulk
+from .daily import Daily
 from .documents import Document, require_unique
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
 from .places import Anchorage, Berth, Closure, Metres, Name, Position
@@ -51,10 +52,6 @@ class Planning(Document):
     time_limit_s: Positive = 30
     quantile: Literal[50, 80, 95] = 50
     objectives: dict[str, str] = Field(default_factory=dict)
-
-
-class Daily(Document):
-    models: Annotated[tuple[str, ...], Field(min_length=1)] = ("port-call",)
 
 
 class Channel(Document):

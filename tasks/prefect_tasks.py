@@ -1,21 +1,29 @@
 """Thin Prefect tasks over the steps. Only flows import this module."""
 
 import logging
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from prefect import task
 from prefect.cache_policies import NO_CACHE
+from prefect.utilities.annotations import quote
 
+from ..schemas.daily import Feed
 from ..schemas.errors import RetryableError
 from ..schemas.loads import Load
 from ..warehouse.schedules import NewVersion
 from ..warehouse.workspace import Workspace
+from .backfill import files, plans
+from .backfill.dates import Span
 from .derive.derive import derive_if_stale
 from .derive.discover import discover
+from .fetch.configured import fetch_feed
 from .ingest.inbox import ingest_from_inbox, new_files
 from .plan.order import Order
 from .plan.plan import make_plan, store
+
+Value = TypeVar("Value")
 
 log = logging.getLogger(__name__)
 
@@ -36,6 +44,17 @@ step = task(
     cache_policy=NO_CACHE,
     persist_result=False,
 )
+
+
+def opaque(argument: Value) -> Value:
+    """Keep Prefect from searching a large argument for futures. The task gets it as it was."""
+    return cast(Value, quote(argument))
+
+
+@task(cache_policy=NO_CACHE, persist_result=False)
+def fetch_source(root: Path, feed: Feed, today: date) -> int:
+    """A download does its own retrying."""
+    return fetch_feed(Workspace(root), feed, today)
 
 
 @step
@@ -65,3 +84,37 @@ def plan_calls(root: Path, order: Order) -> NewVersion:
 @step
 def store_version(root: Path, new: NewVersion) -> int:
     return store(Workspace(root), new)
+
+
+@step
+def survey_inbox(root: Path, span: Span) -> files.Survey:
+    return files.survey(Workspace(root), span)
+
+
+@step
+def stage_file(root: Path, job: files.Job) -> files.Ready | files.Refusal:
+    return files.stage_job(Workspace(root), job)
+
+
+@step
+def commit_files(
+    root: Path, batch: list[files.Ready | files.Refusal]
+) -> list[Load | files.Refusal]:
+    return files.commit_jobs(Workspace(root), batch)
+
+
+@step
+def survey_plans(root: Path, span: Span, time_limit_s: float | None) -> tuple[list[Order], int]:
+    return plans.due_orders(Workspace(root), span, time_limit_s)
+
+
+@step
+def plan_past_day(root: Path, job: Order) -> NewVersion | files.Refusal:
+    return plans.plan_day(Workspace(root), job)
+
+
+@step
+def store_versions(
+    root: Path, batch: list[NewVersion | files.Refusal]
+) -> list[int | files.Refusal]:
+    return plans.store_plans(Workspace(root), batch)

@@ -1,9 +1,10 @@
 """The public services, each of which fills its folder of the inbox for a range of UTC days."""
 
 import json
+import os
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,8 @@ def fetch(source: str, order: Order, inbox: Path, progress: Progress) -> Iterato
             raise InputError(f"{source} needs {flag}, such as {flag} {example}{given}.")
         if source != of and value is not None:
             raise InputError(f"{flag} is for {of}. Leave it out for {source}.")
+    moved = os.environ.get(f"BERTHWISE_{source.upper().replace('-', '_')}_URL")
+    order = replace(order, base_url=order.base_url or moved)
     with web(progress) as opened:
         yield from SOURCES[source](opened, order, inbox)
 

@@ -77,7 +77,7 @@ def ingest_from_inbox(workspace: Workspace, path: Path) -> Load:
 
 
 def stage_from_inbox(
-    workspace: Workspace, path: Path, load_id: int, folder: Path
+    workspace: Workspace, path: Path, load_id: int, folder: Path, again: bool = False
 ) -> tuple[Source, Staged]:
     """The kind is the name of the file's folder in the inbox, or else is told by its header."""
     port, kind = workspace.port(), path.relative_to(workspace.inbox).parts[0]
@@ -92,7 +92,7 @@ def stage_from_inbox(
         how = reading_of(port, kind, path, mapping_file)
     with reading(workspace) as connection:
         # A file that brought no row, such as one of another area, need not be read twice.
-        if earlier_load(connection, how.source):
+        if not again and earlier_load(connection, how.source):
             return how.source, Staged()
     with note.kept():
         return how.source, how.stage(load_id, folder)

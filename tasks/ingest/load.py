@@ -6,6 +6,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
+from polars.exceptions import ComputeError
+
 from ...schemas.documents import read_toml, suggest, validate
 from ...schemas.errors import InputError
 from ...schemas.loads import Load
@@ -33,7 +35,11 @@ class Reading:
     def stage(self, load_id: int, folder: Path) -> Staged:
         """All of a load that needs no warehouse. `load_id` is the one that it is likely to get."""
         with disk_faults(f"The rows of {self.path}"):
-            staged = stage_file(self.source.kind, self.path, self.port, self.mapping, folder)
+            try:
+                staged = stage_file(self.source.kind, self.path, self.port, self.mapping, folder)
+            except ComputeError as error:
+                # So Polars reports a full disk, which is no fault of the file's.
+                raise OSError(error) if "(os error" in str(error) else error from None
         if self.source.kind == "ais":
             staged.partitions = partition(staged.valid, staged.particulars, load_id, folder)
         return staged

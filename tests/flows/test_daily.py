@@ -1,11 +1,15 @@
+import json
 import subprocess
 import sys
 import time
+from http.server import BaseHTTPRequestHandler, HTTPServer
 from os import environ
+from threading import Thread
 
 import httpx
+import pytest
 
-from ports import TWO_BERTHS, stamp
+from ports import AIS_HEADER, TWO_BERTHS, stamp
 
 AS_OF = ("--as-of", "2025-03-10T00:00")
 
@@ -65,7 +69,8 @@ def test_a_passing_failure_is_retried(prefect, port):
 import sys
 from pathlib import Path
 from berthwise.flows.server import prefect_server
-with prefect_server(Path()):
+from berthwise.warehouse.workspace import Workspace
+with prefect_server(Workspace(Path(sys.argv[1]))):
     from berthwise.flows.daily import daily
     from berthwise.warehouse import database
     replace, failures = database._replace, [OSError("the disk is full")]
@@ -85,12 +90,67 @@ with prefect_server(Path()):
     assert (done.returncode, done.stdout) == (0, "[1] []\n"), done.stderr
 
 
-def test_a_flow_with_no_plan_exits_3_without_a_traceback(command, prefect, port):
-    port.settings(
-        TWO_BERTHS.replace(
-            "shifts = []", 'shifts = [{start = "00:00", end = "24:00", max_pilots = 0}]'
-        )
+def test_a_flow_with_no_plan_exits_3_and_leaves_the_published_one(command, prefect, port):
+    port.settings(TWO_BERTHS).load(
+        "calls", "vessel,berth,ata,etd", f"STUCK,N1,{stamp(-3)},{stamp(3)}"
     )
-    port.load("calls", "vessel,berth,ata,etd", f"STUCK,N1,{stamp(-3)},{stamp(3)}")
+    port.plan(-1)
+    no_pilots = 'shifts = [{start = "00:00", end = "24:00", max_pilots = 0}]'
+    port.settings(TWO_BERTHS.replace("shifts = []", no_pilots))
     ran = command("run", *AS_OF, cwd=port.root, **prefect)
     assert (ran.code, "STUCK" in ran.err, "Traceback" in ran.err) == (3, True, False)
+    assert port.rows("SELECT schedule_id, vessel FROM current_schedule") == [(1, "STUCK")]
+
+
+@pytest.fixture
+def service():
+    """Has tides until the plan's first hour, and nothing else."""
+
+    class Tides(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200 if "begin_date=20250309&end_date=20250317" in self.path else 404)
+            self.end_headers()
+            levels = [{"t": f"2025-03-10 0{hour}:00", "v": "1.5"} for hour in (0, 1)]
+            self.wfile.write(json.dumps({"predictions": levels}).encode())
+
+    with HTTPServer(("127.0.0.1", 0), Tides) as server:
+        Thread(target=server.serve_forever).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+def test_sources_are_fetched_and_a_failure_or_stale_data_only_warns(
+    command, prefect, port, service
+):
+    port.settings(
+        f"""{TWO_BERTHS}[daily]
+        stale_after = "12h"
+        sources = [
+            {{ source = "dma", base_url = "{service}" }},
+            {{ source = "noaa-tides", station = "1", base_url = "{service}" }},
+        ]"""
+    )
+    port.load("calls", "vessel,berth,eta", f"ALPHA,N1,{stamp(3)}")
+    port.load("ais", AIS_HEADER, f"211000001,{stamp(-13)},52,4,0,0,0,A,,,70")
+    ran = command("run", *AS_OF, "--json", cwd=port.root, **prefect)
+    assert ran.code == 0, ran.err
+    assert ([load["kind"] for load in ran.json["loads"]], len(ran.json["calls"])) == (["tides"], 1)
+    fetch, ais, tides = ran.json["warnings"]
+    assert fetch.startswith("dma could not be fetched: There is no file for 2025-03-06")
+    assert "AIS message is from 2025-03-09 11:00, more than 12h" in ais and ais in ran.err
+    assert "tide table ends at 2025-03-10 01:00" in tides
+    assert "## Warnings" in ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)[0]["data"]
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ('source = "digitraffic"', "needs a locode"),
+        ('source = "dma", station = "1"', "station is for noaa-tides"),
+        ('source = "dma", days = [0, -1]', "earlier day first"),
+    ],
+)
+def test_a_wrong_source_is_named(cli, port, source, message):
+    port.settings(f'timezone = "UTC"\n[daily]\nsources = [{{ {source} }}]')
+    ran = cli("-w", port.root, "run")
+    assert (ran.code, message in ran.err) == (2, True)

@@ -1,0 +1,208 @@
+"""Kill Berthwise as it writes: `python benchmarks/crashes.py [--kills 100] [--full-disks 20]`.
+
+A trial runs one step in a process of its own, and either sends it SIGKILL at a seeded line of the
+code that writes (half the time a moment later, inside DuckDB), or limits the size of its files so
+that a write fails. The warehouse must then be as before the step or as after it, for a plain
+DuckDB client and for Berthwise, and a rerun must end as an undisturbed run does. Unix only.
+"""
+
+import argparse
+import os
+import random
+import resource
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import cache, partial
+from importlib import import_module
+from multiprocessing import get_context
+from pathlib import Path
+from types import FrameType
+from typing import Any
+
+from berthwise.schemas.errors import RetryableError
+from berthwise.tasks.backfill.dates import Span
+from berthwise.tasks.backfill.files import commit_jobs, sole_backfill, stage_job, survey
+from berthwise.tasks.derive.derive import derive
+from berthwise.tasks.ingest.load import ingest
+from berthwise.tasks.plan.order import Order
+from berthwise.tasks.plan.plan import make_plan, store
+from berthwise.warehouse.database import reading
+from berthwise.warehouse.workspace import Workspace
+from history import START, digest, write_history
+
+DAYS = 3
+WRITERS = ("/warehouse/", "/derive/", "/backfill/files.py", "/ingest/load.py")
+Line = tuple[str, int]
+Work = Callable[[], Any]
+
+
+@dataclass(frozen=True)
+class Step:
+    work: Work
+    snapshot: Path
+    before: dict[str, str]
+    after: dict[str, str]
+    lines: list[Line]
+    """The lines that an undisturbed run passes, in order."""
+
+
+def forked(work: Work) -> Any:
+    """The result, or None if the process was killed. The parent does no work, so it can fork."""
+    context = get_context("fork")
+    ours, theirs = context.Pipe(duplex=False)
+    process = context.Process(target=lambda: theirs.send((work(), list(sys.modules))))
+    process.start()
+    theirs.close()
+    try:
+        result, modules = ours.recv()
+    except EOFError:
+        process.join()
+        assert process.exitcode == -signal.SIGKILL, f"the step failed: {process.exitcode}"
+        return None
+    process.join()
+    # Libraries import much on first use, which would be most of each trial's time.
+    for name in modules:
+        if name not in sys.modules:
+            with suppress(ImportError):
+                import_module(name)
+    return result
+
+
+@cache
+def writes(file: str) -> bool:
+    return any(part in file for part in WRITERS)
+
+
+def traced(work: Work, at_line: Callable[[Line], None]) -> None:
+    def trace(frame: FrameType, event: str, _: object) -> Any:
+        if event == "line":
+            at_line((frame.f_code.co_filename, frame.f_lineno))
+        return trace if writes(frame.f_code.co_filename) else None
+
+    sys.settrace(trace)
+    work()
+    sys.settrace(None)
+
+
+def lines_of(work: Work) -> list[Line]:
+    lines: list[Line] = []
+    traced(work, lines.append)
+    return lines
+
+
+def killed(step: Step, rng: random.Random) -> None:
+    """Half of the kills are in the commit itself, where a fault would be."""
+    lines = sorted(set(step.lines))
+    committing = set(step.lines[-len(step.lines) // 20 :][-80:])
+    line = rng.choice(sorted(committing) if rng.random() < 0.5 else lines)
+    passes, delay_s = step.lines.count(line), rng.choice([0, rng.uniform(0, 0.01)])
+    left = passes if line in committing else rng.randint(1, passes)
+    kill = partial(os.kill, os.getpid(), signal.SIGKILL)
+
+    def count_down(passed: Line) -> None:
+        nonlocal left
+        left -= passed == line
+        if passed == line and left == 0:
+            threading.Timer(delay_s, kill).start() if delay_s else kill()
+
+    traced(step.work, count_down)
+    assert left <= 0, f"{line} was not reached"
+    threading.Event().wait()
+
+
+def starved(step: Step, rng: random.Random) -> bool:
+    """The limit is below the size that the database must reach, so some write fails."""
+    size = (step.snapshot / "warehouse.duckdb").stat().st_size
+    limit = rng.choice([rng.randrange(50_000), rng.randrange(size), size + rng.randrange(2**18)])
+    resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))
+    try:
+        step.work()
+    except RetryableError:
+        return True
+    return False
+
+
+def backfill(workspace: Workspace) -> None:
+    with sole_backfill(workspace):
+        jobs = survey(workspace, Span(START.date(), START.date() + timedelta(DAYS))).jobs
+        commit_jobs(workspace, [stage_job(workspace, job) for job in jobs])
+
+
+def opened(workspace: Workspace) -> dict[str, str]:
+    with reading(workspace):
+        return digest(workspace.published)
+
+
+def undisturbed(workspace: Workspace) -> dict[str, Step]:
+    def record(name: str, work: Work) -> None:
+        before = forked(partial(opened, workspace))
+        snapshot = shutil.copytree(workspace.root, workspace.root.with_name(name))
+        lines = forked(partial(lines_of, work))
+        steps[name] = Step(work, snapshot, before, forked(partial(opened, workspace)), lines)
+        assert steps[name].after != before
+
+    steps: dict[str, Step] = {}
+    record("ingest", partial(ingest, workspace, "ais", min(workspace.inbox.glob("ais/*"))))
+    record("backfill", partial(backfill, workspace))
+    record("derive", partial(derive, workspace))
+    order = Order(as_of=START + timedelta(DAYS - 1), horizon=timedelta(hours=12), method="fcfs")
+    record("store", partial(store, workspace, forked(partial(make_plan, workspace, order))))
+    return steps
+
+
+def recovered(workspace: Workspace, step: Step) -> str:
+    """Which commit was left, or else what is wrong."""
+    left = digest(workspace.published), opened(workspace)
+    if any(each not in (step.before, step.after) for each in left):
+        return "half a commit"
+    step.work()
+    if wrong := [name for name, own in opened(workspace).items() if own != step.after[name]]:
+        return f"the rerun differs in {wrong}"
+    return "before" if left[1] == step.before else "after"
+
+
+def main(folder: Path, kills: int, full_disks: int, seed: int) -> int:
+    workspace = forked(partial(write_history, folder / "port", DAYS))
+    steps = undisturbed(workspace)
+    print("| Step | Kills | Failed writes | Left as before | Left as after | Wrong |")
+    print("|---" * 6 + "|")
+    wrong = 0
+    for turn, (name, step) in enumerate(steps.items()):
+        counts: Counter[str] = Counter()
+        for trial in range(turn, kills + full_disks, len(steps)):
+            shutil.rmtree(workspace.root)
+            shutil.copytree(step.snapshot, workspace.root)
+            rng = random.Random(f"{seed}/{trial}")
+            if trial < kills:
+                counts["kills"] += forked(partial(killed, step, rng)) is None
+            else:
+                counts["failed"] += forked(partial(starved, step, rng))
+            state = forked(partial(recovered, workspace, step))
+            if state not in ("before", "after"):
+                print(f"Trial {trial}, {name}: {state}", file=sys.stderr)
+                state = "wrong"
+            counts[state] += 1
+        figures = (counts[each] for each in ("kills", "failed", "before", "after", "wrong"))
+        print(f"| {name} | {' | '.join(map(str, figures))} |", flush=True)
+        wrong += counts["wrong"]
+    return wrong
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--kills", type=int, default=100)
+    parser.add_argument("--full-disks", type=int, default=20)
+    parser.add_argument("--seed", type=int, default=1)
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        # What the killed processes leave behind goes with this folder.
+        tempfile.tempdir = scratch
+        sys.exit(bool(main(Path(scratch), given.kills, given.full_disks, given.seed)))

@@ -1,0 +1,120 @@
+"""The backfill flow: workers read files and solve days, and this process commits in order."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from prefect import Task, flow
+
+from ..schemas.loads import Load
+from ..tasks import prefect_tasks as tasks
+from ..tasks.backfill.files import Refusal, sole_backfill
+from ..tasks.backfill.request import checked_span
+from ..warehouse.workspace import Workspace
+from .reporting import reported
+from .workers import Workers, workers_for
+
+BATCH = 64
+BATCH_SECONDS = 30
+"""Each commit copies the database, so one is made when either of these is reached."""
+PROGRESS_SECONDS = 2
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Backfilled:
+    files_loaded: int = 0
+    files_done_before: int = 0
+    files_outside_range: int = 0
+    rows_loaded: int = 0
+    rows_rejected: int = 0
+    refused: list[str] = field(default_factory=list)
+    """Why each file that could not be read was set aside."""
+    schedule_ids: list[int] = field(default_factory=list)
+    plans_done_before: int = 0
+    unplanned: list[str] = field(default_factory=list)
+    """Why each day without a plan has none."""
+
+
+@flow(name="berthwise-backfill", persist_result=False)
+def backfill(
+    workspace: Path,
+    first: date,
+    last: date,
+    plan: bool = False,
+    dask: str | None = None,
+    workers: int | None = None,
+    time_limit_s: float | None = None,
+) -> Backfilled:
+    """Load the inbox's files for these days, derive, and with `plan` make each day's plan."""
+    with reported():
+        opened, done = Workspace.open(workspace), Backfilled()
+        span, root = checked_span(opened, first, last, dask, workers, time_limit_s), opened.root
+        with sole_backfill(opened), workers_for(opened, dask, workers) as pool:
+            found = tasks.survey_inbox(root, span)
+            done.files_done_before, done.files_outside_range = found.done, found.outside
+            log.info("Files: %d to load, %d done before", len(found.jobs), found.done)
+            for load in _fan_out(
+                "Files", pool, root, found.jobs, tasks.stage_file, tasks.commit_files
+            ):
+                _count(done, load)
+            log.info("Deriving stays, transits and estimates")
+            tasks.derive_history(root)
+            if not plan:
+                return done
+            orders, done.plans_done_before = tasks.survey_plans(root, span, time_limit_s)
+            log.info("Plans: %d to make, %d done before", len(orders), done.plans_done_before)
+            for made in _fan_out(
+                "Plans", pool, root, orders, tasks.plan_past_day, tasks.store_versions
+            ):
+                if isinstance(made, Refusal):
+                    log.warning("No plan for %s", made.reason)
+                    done.unplanned.append(made.reason)
+                else:
+                    done.schedule_ids.append(made)
+        return done
+
+
+def _count(done: Backfilled, load: Load | Refusal) -> None:
+    if isinstance(load, Refusal):
+        log.warning("Set aside: %s", load.reason)
+        done.refused.append(load.reason)
+    elif load.already_loaded:
+        done.files_done_before += 1
+    else:
+        done.files_loaded += 1
+        done.rows_loaded += load.rows_loaded
+        done.rows_rejected += load.rows_rejected
+
+
+def _fan_out(
+    what: str,
+    pool: Workers,
+    root: Path,
+    jobs: Sequence[Any],
+    work: Task[..., Any],
+    commit: Callable[[Path, Any], list[Any]],
+) -> Iterator[Any]:
+    """Few jobs are out at once, so that memory and staged files do not grow with the range."""
+    waiting, out, batch = deque(jobs), deque(), []
+    started = committed = shown = time.monotonic()
+    for number in range(1, len(jobs) + 1):
+        while waiting and len(out) < pool.ahead:
+            out.append(pool.runner.submit(work, {"root": root, "job": waiting.popleft()}))
+        batch.append(out.popleft().result())
+        now = time.monotonic()
+        if len(batch) == BATCH or now - committed >= BATCH_SECONDS or number == len(jobs):
+            yield from commit(root, tasks.opaque(batch))
+            batch, committed = [], time.monotonic()
+        if not batch or now - shown >= PROGRESS_SECONDS:
+            left_s, stored = (now - started) * (len(jobs) / number - 1), number - len(batch)
+            log.info(
+                "%s: %d of %d, %d committed, %.0f s left", what, number, len(jobs), stored, left_s
+            )
+            shown = now

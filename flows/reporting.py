@@ -1,0 +1,43 @@
+"""A flow's messages go to Prefect's log, and to the terminal wherever the flow was started."""
+
+import logging
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from prefect import get_run_logger
+
+from ..schemas.errors import BerthwiseError
+
+
+@contextmanager
+def reported() -> Iterator[None]:
+    """A command has its own handler, and shows a failure itself. A deployment's run has none."""
+    log = logging.getLogger("berthwise")
+    relay = _Relay(get_run_logger(), to_terminal=not log.handlers)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    log.addHandler(relay)
+    try:
+        yield
+    except Exception as error:
+        if relay.to_terminal:
+            kind = "" if isinstance(error, BerthwiseError) else f"{type(error).__name__}: "
+            log.error("Error: %s%s", kind, error)
+        raise
+    finally:
+        log.removeHandler(relay)
+
+
+class _Relay(logging.Handler):
+    def __init__(self, run_log: logging.Logger | logging.LoggerAdapter, to_terminal: bool) -> None:
+        super().__init__()
+        self.run_log, self.to_terminal = run_log, to_terminal
+
+    def emit(self, record: logging.LogRecord) -> None:
+        # Users' text must not steer a terminal.
+        text = re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", record.getMessage())
+        self.run_log.log(record.levelno, "%s", text)
+        if self.to_terminal:
+            print(text, file=sys.stderr, flush=True)

@@ -1,0 +1,183 @@
+"""The inbox's files for a range of days: finding them, staging each, and committing a batch."""
+
+import math
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path, PurePosixPath
+
+from ...schemas.errors import InputError
+from ...schemas.loads import Load
+from ...warehouse.database import Connection, locked, reading, writing
+from ...warehouse.ledger import Entry, entries, withdraw
+from ...warehouse.loads import (
+    Source,
+    Staged,
+    commit_load,
+    earlier_load,
+    loaded_contents,
+    next_load_id,
+)
+from ...warehouse.workspace import Workspace
+from ..ingest.inbox import by_age, data_files, hash_if_readable, stage_from_inbox
+from ..ingest.set_aside import forget_all_but
+from .dates import Span, span_of
+
+_UNDATED = Span(date.min, date.min)
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    load_id: int
+    """The one that it gets if the jobs before it load and nothing else does."""
+    replaces: int | None = None
+    again: bool = False
+    """It is unchanged, but some of its rows were left out as repeats of a file that changed."""
+
+
+@dataclass(frozen=True)
+class Survey:
+    jobs: list[Job]
+    done: int
+    outside: int
+    """Files that are dated outside the range."""
+
+
+@dataclass(frozen=True)
+class Ready:
+    job: Job
+    source: Source
+    staged: Staged
+    folder: Path
+
+
+@dataclass(frozen=True)
+class Refusal:
+    reason: str
+
+
+@contextmanager
+def sole_backfill(workspace: Workspace) -> Iterator[None]:
+    """One at a time, so that whatever lies in the staging folder is a dead one's."""
+    with locked(workspace, "backfill"):
+        shutil.rmtree(_staging(workspace), ignore_errors=True)
+        _staging(workspace).mkdir(exist_ok=True)
+        try:
+            yield
+        finally:
+            shutil.rmtree(_staging(workspace), ignore_errors=True)
+
+
+def survey(workspace: Workspace, span: Span) -> Survey:
+    """Files without a date come first, oldest first, and then the range's in order of date."""
+    files = data_files(workspace.inbox)
+    forget_all_but(workspace, files)
+    dated = {path: span_of(path.relative_to(workspace.inbox)) for path in files}
+    wanted = [path for path, own in dated.items() if own is None or own.meets(span)]
+    wanted.sort(
+        key=lambda path: (own, 0, path) if (own := dated[path]) else (_UNDATED, *by_age(path))
+    )
+    with ThreadPoolExecutor(4) as threads:
+        contents = list(threads.map(hash_if_readable, wanted))
+    with reading(workspace) as connection:
+        ledger, loaded = entries(connection), loaded_contents(connection)
+        first_id = next_load_id(connection)
+    latest = {_in_inbox(each.file): each for each in ledger if each.replaced_by is None}
+    changes = _past_changes(ledger)
+    jobs: list[Job] = []
+    for path, content in zip(wanted, contents, strict=True):
+        own, load_id = dated[path], first_id + len(jobs)
+        last = latest.get(_in_inbox(str(path.resolve())))
+        if content in loaded:
+            continue
+        if own and last and content != last.content_sha256:
+            jobs.append(Job(path, load_id, last.load_id))
+            changes.append((own, last.load_id, math.inf))
+        else:
+            jobs.append(Job(path, load_id))
+    for path, content in zip(wanted, contents, strict=True):
+        last = latest.get(_in_inbox(str(path.resolve())))
+        if last and last.content_sha256 == content and _leaned_on(last, dated[path], changes):
+            jobs.append(Job(path, first_id + len(jobs), last.load_id, again=True))
+    return Survey(jobs, len(wanted) - len(jobs), len(files) - len(wanted))
+
+
+def stage_job(workspace: Workspace, job: Job) -> Ready | Refusal:
+    """A worker's part. Each attempt has its own folder, as a lost worker may still be writing."""
+    folder = Path(tempfile.mkdtemp(dir=_staging(workspace)))
+    # The process that commits may be another user's.
+    shutil.copymode(_staging(workspace), folder)
+    try:
+        source, staged = stage_from_inbox(workspace, job.path, job.load_id, folder, job.again)
+    except InputError as error:
+        shutil.rmtree(folder)
+        return Refusal(str(error))
+    for path in (*staged.valid, *staged.particulars) if staged.partitions else ():
+        path.unlink()
+    return Ready(job, source, staged, folder)
+
+
+def commit_jobs(workspace: Workspace, batch: Sequence[Ready | Refusal]) -> list[Load | Refusal]:
+    """One commit for them all, since each commit copies the database."""
+    ready = [each for each in batch if isinstance(each, Ready)]
+    done: list[Load | Refusal] = [each for each in batch if isinstance(each, Refusal)]
+    if ready:
+        with writing(workspace) as connection:
+            done += [_commit(connection, workspace, each) for each in ready]
+    for each in ready:
+        shutil.rmtree(each.folder, ignore_errors=True)
+    return done
+
+
+def _commit(connection: Connection, workspace: Workspace, ready: Ready) -> Load | Refusal:
+    job = ready.job
+    if not job.again and (earlier := earlier_load(connection, ready.source)):
+        return earlier
+    connection.begin()
+    try:
+        if job.replaces:
+            withdraw(connection, job.replaces, next_load_id(connection))
+        load = commit_load(connection, workspace, ready.source, ready.staged)
+        if job.replaces and not job.again and (load.mostly_rejected or not load.rows_read):
+            raise InputError(
+                f"{job.path} has changed, and is now empty or mostly rejected. Its earlier "
+                f"content, load {job.replaces}, stands. Mend the file."
+            )
+    except InputError as error:
+        connection.rollback()
+        return Refusal(str(error))
+    connection.commit()
+    return load
+
+
+def _past_changes(ledger: list[Entry]) -> list[tuple[Span, int, float]]:
+    """For each file whose content changed: its days, its old load and its new one."""
+    contents = {each.load_id: each.content_sha256 for each in ledger}
+    return [
+        (days, each.load_id, each.replaced_by)
+        for each in ledger
+        if each.replaced_by and contents[each.replaced_by] != each.content_sha256
+        if (days := span_of(_in_inbox(each.file)))
+    ]
+
+
+def _leaned_on(load: Entry, days: Span | None, changes: list[tuple[Span, int, float]]) -> bool:
+    """Whether its repeated positions may have been kept only in content that has gone."""
+    return (load.kind == "ais" and load.rows_duplicate > 0) and any(
+        old < load.load_id < new and (days is None or days.meets(changed, slack_days=1))
+        for changed, old, new in changes
+    )
+
+
+def _in_inbox(file: str) -> PurePosixPath:
+    """The part of a path that stays the same when the workspace moves."""
+    return PurePosixPath(file.replace("\\", "/").rpartition("/inbox/")[2])
+
+
+def _staging(workspace: Workspace) -> Path:
+    return workspace.store / "staging"

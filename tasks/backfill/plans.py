@@ -1,0 +1,71 @@
+"""Each day's plan as of the start of that day: which are still to make, and storing a batch."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import UTC, datetime, time
+
+from ...schemas.errors import InputError, NoPlanError
+from ...warehouse.database import reading, writing
+from ...warehouse.ledger import Entry, Made, entries, last_made
+from ...warehouse.schedules import NewVersion, store_schedule
+from ...warehouse.workspace import Workspace
+from ..plan.order import Order, daily_orders
+from ..plan.plan import make_plan
+from .dates import Span
+from .files import Refusal
+
+
+def due_orders(
+    workspace: Workspace, span: Span, time_limit_s: float | None
+) -> tuple[list[Order], int]:
+    """The plans to make, and the number that are done."""
+    port = workspace.port()
+    settings = port.model_dump(mode="json")
+    orders = [
+        replace(order, fresh=True, publish=False)
+        for day in span.days()
+        for order in daily_orders(
+            port,
+            as_of=datetime.combine(day, time(), port.zone).astimezone(UTC),
+            time_limit_s=time_limit_s,
+        )
+    ]
+    with reading(workspace) as connection:
+        ledger = {each.load_id: each for each in entries(connection)}
+
+        def is_done(order: Order) -> bool:
+            made = order.as_of and last_made(connection, order.model, order.as_of, settings)
+            whole = made and made.horizon_ends_at - made.as_of == port.planning.horizon
+            return bool(made and whole and _saw_all(made, ledger))
+
+        due = [order for order in orders if not is_done(order)]
+    return due, len(orders) - len(due)
+
+
+def plan_day(workspace: Workspace, order: Order) -> NewVersion | Refusal:
+    """A worker's part. One day without a plan does not stop the others."""
+    try:
+        return make_plan(workspace, order)
+    except (NoPlanError, InputError) as error:
+        day = order.as_of and order.as_of.astimezone(workspace.port().zone).date()
+        return Refusal(f"{day}, {order.model}: {error}")
+
+
+def store_plans(workspace: Workspace, batch: Sequence[NewVersion | Refusal]) -> list[int | Refusal]:
+    done: list[int | Refusal] = [each for each in batch if isinstance(each, Refusal)]
+    if plans := [each for each in batch if isinstance(each, NewVersion)]:
+        with writing(workspace) as connection:
+            done += [store_schedule(connection, each) for each in plans]
+    return done
+
+
+def _saw_all(made: Made, ledger: dict[int, Entry]) -> bool:
+    """Loads have come and gone since, if at all, only with positions from after its time."""
+
+    def is_later(load: Entry) -> bool:
+        while load.replaced_by:
+            load = ledger[load.replaced_by]
+        return load.first_heard_at is not None and load.first_heard_at > made.as_of
+
+    live = {load_id for load_id, each in ledger.items() if each.replaced_by is None}
+    return all(is_later(ledger[load_id]) for load_id in live.symmetric_difference(made.load_ids))

@@ -1,0 +1,15 @@
+"""Fetching a source that `port.toml` lists for the daily flow."""
+
+from datetime import date, timedelta
+
+from ...schemas.daily import Feed
+from ...warehouse.workspace import Workspace
+from .sources import Order, fetch
+
+
+def fetch_feed(workspace: Workspace, feed: Feed, today: date) -> int:
+    """Returns the number of new files."""
+    first, last = (today + timedelta(offset) for offset in feed.offsets)
+    order = Order(first, last, feed.base_url, feed.locode, feed.station)
+    fetched = fetch(feed.source, order, workspace.inbox, lambda *_: None)
+    return sum(not each.already_there for each in fetched)

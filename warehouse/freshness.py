@@ -1,0 +1,32 @@
+"""Whether the data is recent enough to plan from."""
+
+from datetime import datetime
+
+from ..schemas.port import Port
+from ..schemas.times import format_duration
+from .database import Connection
+
+_LATEST = """SELECT
+    (SELECT max(last_seen_at) FROM internal.vessel_reports),
+    (SELECT max(greatest(eta, etd, ata, atd, known_at)) FROM internal.live_rows),
+    (SELECT max(loaded_at) FROM loads WHERE kind = 'calls' AND rows_loaded > 0),
+    (SELECT max(level_at) FROM tide_levels)"""
+
+
+def stale_data(connection: Connection, port: Port, as_of: datetime) -> list[str]:
+    """A warning for each kind that the port has had, and that has stopped coming."""
+    ((heard, dated, loaded, tides),) = connection.execute(_LATEST).fetchall()
+
+    def shown(moment: datetime) -> str:
+        return f"{moment.astimezone(port.zone):%Y-%m-%d %H:%M}"
+
+    newest = {"AIS message": heard, "call record": dated and min(dated, loaded or dated)}
+    warnings = [
+        f"Stale data: the newest {what} is from {shown(moment)}, more than "
+        f"{format_duration(port.daily.stale_after)} before the plan. Check its feed."
+        for what, moment in newest.items()
+        if moment and as_of - moment > port.daily.stale_after
+    ]
+    if tides and tides < as_of + port.planning.horizon:
+        warnings.append(f"Stale data: the tide table ends at {shown(tides)}. Load a later one.")
+    return warnings
