@@ -10,7 +10,19 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import BerthwiseError
-from . import backfill, daily, derive, ingest, init, options, planning, schedules, sharing, sql
+from . import (
+    backfill,
+    daily,
+    derive,
+    ingest,
+    init,
+    options,
+    planning,
+    schedules,
+    sharing,
+    sql,
+    versions,
+)
 from .output import say, warn
 
 app = typer.Typer(
@@ -32,7 +44,7 @@ for command in (
     planning.solve,
 ):
     app.command()(command)
-for command in sharing.COMMANDS:
+for command in (*versions.COMMANDS, *sharing.COMMANDS):
     schedules.app.command()(command)
 app.add_typer(schedules.app, name="schedules")
 

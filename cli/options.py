@@ -23,6 +23,7 @@ Folder = Annotated[
         help="The workspace. Default: $BERTHWISE_WORKSPACE, else this folder.",
     ),
 ]
+ScheduleId = Annotated[int | None, typer.Argument(metavar="[ID]", help="Default: the latest.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 Model = Annotated[str, typer.Option(metavar="M", help="The planning model.")]
 Method = Annotated[
@@ -72,12 +73,12 @@ def workspace_at(folder: Path | None) -> Workspace:
     return Workspace.open(folder or defaults.workspace)
 
 
-def moment(text: str | None, workspace: Workspace) -> datetime | None:
-    return _read("--as-of", text, lambda given: parse_time(given, workspace.port().zone))
+def moment(text: str | None, workspace: Workspace, option: str = "--as-of") -> datetime | None:
+    return read(option, text, lambda given: parse_time(given, workspace.port().zone))
 
 
 def horizon(text: str | None) -> timedelta | None:
-    duration = _read("--horizon", text, parse_duration)
+    duration = read("--horizon", text, parse_duration)
     if duration == timedelta(0):
         raise InputError(f"--horizon: {text!r} is no time at all. Give a length such as 48h.")
     return duration
@@ -90,7 +91,7 @@ def day(text: str | None) -> date | None:
         except ValueError:
             raise ValueError(f"{given!r} is not a date. Write it like 2026-08-10") from None
 
-    return _read("--replay", text, parse)
+    return read("--replay", text, parse)
 
 
 def numbers(option: str, text: str | None, form: str) -> list[float] | None:
@@ -100,10 +101,10 @@ def numbers(option: str, text: str | None, form: str) -> list[float] | None:
         except ValueError:
             raise ValueError(f"{given!r} is not {form}. Give degrees, parted by commas") from None
 
-    return _read(option, text, parse)
+    return read(option, text, parse)
 
 
-def _read(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:
+def read(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:
     try:
         return None if text is None else parse(text)
     except ValueError as error:

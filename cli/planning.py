@@ -13,10 +13,11 @@ from ..schemas.errors import NoPlanError
 from ..schemas.result import Result
 from ..schemas.schedule import Summary
 from ..tasks.plan.order import Order
-from . import options
+from . import options, replanning
 from .options import AsOf, Folder, Horizon, Json, Method, Model, Objective, TimeLimit, workspace_at
 from .output import say, say_json, say_table, solver_progress
 from .schedules import print_schedule, stored
+from .versions import print_diff
 
 
 def plan(
@@ -40,6 +41,13 @@ def plan(
             help="Where nautical takes its movements. Default: the berth plan, if there is one.",
         ),
     ] = None,
+    pin: replanning.Pins = None,
+    unpin: replanning.Unpins = None,
+    fresh: replanning.Fresh = False,
+    draft: replanning.Draft = False,
+    close: replanning.Closed = None,
+    without_tug: replanning.WithoutTugs = None,
+    late: replanning.Late = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
@@ -54,9 +62,15 @@ def plan(
         method,
         objective,
         movements,
+        fresh=fresh,
+        publish=not draft,
+        pins=replanning.pins(pin, opened.port().zone),
+        unpin=tuple(unpin or ()),
+        what_if=replanning.what_if(close, without_tug, late, opened.port().zone),
     )
 
     from ..tasks.plan.plan import plan, plan_and_compare
+    from ..tasks.versions.diff import diff
 
     with reporting_no_plan(json), solver_progress() as progress:
         if not compare:
@@ -64,7 +78,13 @@ def plan(
         else:
             schedule_id, compared = plan_and_compare(opened, order, progress)
     extra = {"comparison": list(map(_compared, compared))} if compare else {}
-    print_schedule(stored(opened, schedule_id), json, **extra)
+    schedule = stored(opened, schedule_id)
+    print_schedule(schedule, json, **extra)
+    if not (order.publishes or schedule.version.published or replay or json):
+        if schedule.version.parent_id:
+            say("")
+            print_diff(diff(opened, schedule_id, None))
+        say(f"This is a draft. To act on it: berthwise schedules publish {schedule_id}")
     if compare and not json:
         _say_side_by_side(compared)
 

@@ -10,14 +10,18 @@ import typer
 from ..schemas import wording
 from ..schemas.advice import advice_table
 from ..schemas.bulk_wording import work_tables
+from ..schemas.errors import InputError
 from ..schemas.schedule import Schedule, Version
 from ..warehouse.database import reading
+from ..warehouse.publications import in_force_at
 from ..warehouse.schedules import list_versions, read_schedule
 from ..warehouse.workspace import Workspace
-from .options import Folder, Json, workspace_at
+from .options import Folder, Json, ScheduleId, moment, workspace_at
 from .output import say, say_json, say_table
 
-app = typer.Typer(no_args_is_help=True, help="List and show stored schedules.")
+app = typer.Typer(
+    no_args_is_help=True, help="Show, compare, publish, check and export stored schedules."
+)
 
 
 @app.command("list")
@@ -37,14 +41,26 @@ def list_(workspace: Folder = None, json: Json = False) -> None:
 
 @app.command()
 def show(
-    schedule_id: Annotated[
-        int | None, typer.Argument(metavar="[ID]", help="Default: the latest.")
+    schedule_id: ScheduleId = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The version that was published then.")
     ] = None,
+    model: Annotated[str, typer.Option(metavar="M", help="With --at.")] = "port-call",
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
     """Print a version."""
-    print_schedule(stored(workspace_at(workspace), schedule_id), json)
+    opened = workspace_at(workspace)
+    if then := moment(at, opened, "--at"):
+        if schedule_id is not None:
+            raise InputError(f"Give the id {schedule_id} or --at, not both.")
+        with reading(opened) as connection:
+            schedule_id = in_force_at(connection, model, then)
+        if schedule_id is None:
+            raise InputError(
+                f"No {model} plan had been published at {at}. See `berthwise schedules list`."
+            )
+    print_schedule(stored(opened, schedule_id), json)
 
 
 def stored(workspace: Workspace, schedule_id: int | None) -> Schedule:
@@ -68,7 +84,11 @@ def print_schedule(schedule: Schedule, json: bool, **extra: object) -> None:
 def _version_row(version: Version) -> tuple[object, ...]:
     summary = version.summary
     as_of = f"{summary.as_of.astimezone(ZoneInfo(version.timezone)):%Y-%m-%d %H:%M}"
-    mark = "published" if version.published else "replay" if summary.replay_date else ""
+    marks = {
+        "published": version.published,
+        "replay": summary.replay_date,
+        "what-if": summary.what_if,
+    }
     return (
         version.schedule_id,
         summary.model,
@@ -76,33 +96,33 @@ def _version_row(version: Version) -> tuple[object, ...]:
         summary.status,
         f"{wording.amount(summary.objective)} {summary.unit or version.currency}",
         f"{summary.gap:.2%}",
-        mark,
+        ", ".join(mark for mark, applies in marks.items() if applies),
     )
 
 
 def _version_document(version: Version) -> dict[str, Any]:
     document = asdict(version)
     summary = document.pop("summary")
-    return _in_zone(document | summary, version)
+    return in_zone(document | summary, version)
 
 
 def schedule_document(schedule: Schedule) -> dict[str, Any]:
     version = schedule.version
     renamed = {"starts_at": "start", "ends_at": "end"}
     return _version_document(version) | {
-        "calls": [_in_zone(asdict(call), version) for call in schedule.calls],
-        "advice": [_in_zone(asdict(each), version) for each in schedule.advice],
+        "calls": [in_zone(asdict(call), version) for call in schedule.calls],
+        "advice": [in_zone(asdict(each), version) for each in schedule.advice],
         "activities": [
             {
                 renamed.get(key, key): value
-                for key, value in _in_zone(asdict(activity), version).items()
+                for key, value in in_zone(asdict(activity), version).items()
             }
             for activity in schedule.activities
         ],
     }
 
 
-def _in_zone(row: dict[str, Any], version: Version) -> dict[str, Any]:
+def in_zone(row: dict[str, Any], version: Version) -> dict[str, Any]:
     zone = ZoneInfo(version.timezone)
     return {
         key: value.astimezone(zone) if isinstance(value, datetime) else value

@@ -9,18 +9,16 @@ import typer
 from ..schemas import wording
 from ..schemas.errors import InputError
 from ..tasks.export.destination import SUFFIXES, format_of, write_whole
-from .options import Folder, Json, workspace_at
+from .options import Folder, Json, ScheduleId, workspace_at
 from .output import say, say_json, say_table, warn
 from .schedules import stored
 
 if TYPE_CHECKING:
     from ..tasks.stress.stress import Risk
 
-Id = Annotated[int | None, typer.Argument(metavar="[ID]", help="Default: the latest.")]
-
 
 def export(
-    schedule_id: Id = None,
+    schedule_id: ScheduleId = None,
     format: Annotated[
         str | None,
         typer.Option(metavar="|".join(SUFFIXES), help="Default: by the suffix of --output."),
@@ -65,7 +63,7 @@ def export(
 
 
 def stress(
-    schedule_id: Id = None,
+    schedule_id: ScheduleId = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many times to play it.")] = 2000,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same.")] = 0,
     workspace: Folder = None,

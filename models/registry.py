@@ -6,6 +6,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from ..schemas.documents import Document, read_json, suggest, validate
 from ..schemas.errors import InputError
 from ..schemas.result import Progress, Result
@@ -64,6 +66,27 @@ def solve(
     return replace(
         result, objective_name=objective, seconds=round(clock.elapsed, 3), timings=timings
     )
+
+
+def read_plan(name: str, solution: Any) -> Any:
+    """A result's `solution` as the `Plan` of its model."""
+    try:
+        return TypeAdapter(_beside_the_solver(name, "plan").Plan).validate_python(solution)
+    except ValidationError as error:
+        raise InputError(f"The plan is not one of {name}: {error.errors()[0]['msg']}.") from None
+
+
+def recheck(instance: Any, solution: Any, objective: str) -> tuple[list[str], float | None]:
+    """The rules that a plan breaks, and the objective of one that breaks none."""
+    check, plan = _beside_the_solver(instance.model, "check"), read_plan(instance.model, solution)
+    if faults := check.faults(instance, plan):
+        return list(faults), None
+    which = (objective,) if len(model_named(instance.model).objectives) > 1 else ()
+    return [], sum(check.costs(instance, plan, *which).values())
+
+
+def _beside_the_solver(name: str, module: str) -> Any:
+    return import_module(f"{_MODULES[name].rpartition('.')[0]}.{module}", __package__)
 
 
 def choose(name: str, method: str | None, objective: str | None) -> tuple[str, str]:

@@ -46,6 +46,7 @@ class Planning(Document):
     horizon: Annotated[Duration, Field(gt=timedelta(0))] = 48 * HOUR
     max_wait: Duration = 24 * HOUR
     max_overstay: Duration = 12 * HOUR
+    freeze: Duration = 4 * HOUR
     announcement_lead: Duration = 48 * HOUR
     overdue_after: Duration = 24 * HOUR
     stale_after: Duration = 72 * HOUR
@@ -113,6 +114,9 @@ class Costs(Document):
     waiting_per_hour: Money = 400
     late_departure_per_hour: Money = 200
     other_berth: Money = 200
+    berth_change: Money = 1000
+    time_change: Money = 1000
+    moved_per_hour: Money = 40
     pilot_shift: Money = 600
     tug_per_hour: Money = 300
     unserved_call: Money = 50_000

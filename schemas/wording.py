@@ -96,6 +96,7 @@ def findings(schedule: Schedule) -> list[str]:
     """Who is left out, what was assumed, and how good the plan is."""
     summary, calls = schedule.version.summary, schedule.calls
     lines = [f"Unserved: {c.vessel}: {c.unserved_reason}." for c in calls if c.status == "unserved"]
+    lines += [f"What if {' and '.join(summary.what_if)}."] if summary.what_if else []
     lines += summary.notes
     if not calls:
         return [*lines, "No vessel is alongside and no call is expected, so the plan is empty."]

@@ -25,6 +25,7 @@ def instances(draw):
         if sometimes(3):
             windows.append([first + 5, first + 5])
         changed = {"previous_start": first + number(0, 2), "change_cost": number(0, 3)}
+        changed["fixed_change_cost"] = 7 * (changed["change_cost"] % 2)
         return {
             "windows": windows,
             "duration": number(0, 3),

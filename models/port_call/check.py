@@ -61,9 +61,9 @@ def costs(instance: Instance, plan: Plan) -> dict[str, float]:
         "delay": sum(rules.delay_cost * max(0, start - rules.target) for rules, start in moves),
         "early": sum(rules.early_cost * max(0, rules.target - start) for rules, start in moves),
         "changes": sum(
-            rules.change_cost * abs(start - rules.previous_start)
+            rules.fixed_change_cost + rules.change_cost * abs(start - rules.previous_start)
             for rules, start in moves
-            if rules.previous_start is not None
+            if rules.previous_start is not None and rules.previous_start != start
         ),
         "pilots": sum(shifts[route.shift].cost for route in plan.pilots),
         "unserved": sum(c.unserved_cost or 0 for c in instance.calls if c.id not in berth_of),

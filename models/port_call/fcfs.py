@@ -83,17 +83,19 @@ def _hold_if_alongside(traffic: Traffic, stays: Stays, call: Call, vessels: int)
 
 
 def _order_of_arrival(stays: Stays) -> list[Call]:
-    """Vessels alongside first, and no call before one that it is after. Shifts are left out."""
+    """Vessels alongside first, and no call before one that it is after. Shifts are left out.
+
+    Among those, a start that has been promised goes before one that has not, the firmest first.
+    """
     calls = {call.id: call for call in stays.instance.calls}
 
-    def arrival(call: Call) -> tuple[int, int, int]:
-        if call.inbound is None:
-            return 0, call.outbound.target if call.outbound else 0, 0
-        step, depth = call.inbound.target, 0
-        while call.after is not None:
-            call, depth = calls[call.after], depth + 1
-            step = max(step, call.inbound.target if call.inbound else step)
-        return 1, step, depth
+    def arrival(call: Call) -> tuple[bool, float, int, int]:
+        first = call.inbound or call.outbound
+        own = (-first.fixed_change_cost, first.target) if first else (0, 0)
+        if call.after is None:
+            return call.inbound is not None, *own, 0
+        comes, loose, step, depth = arrival(calls[call.after])
+        return True, *(max(own, (loose, step)) if comes else own), depth + 1
 
     return sorted((call for call in calls.values() if not call.shift), key=arrival)
 
@@ -143,6 +145,8 @@ def _valid_stays(
 
 
 def _turn(starts: Starts, steps: Ints) -> Ints:
-    """The order in which starts are tried: onward from the target, then back from it."""
-    late = steps - (starts.movement.target if starts.movement else 0)
-    return np.where(late >= 0, late, 2**40 - late)
+    """The order in which starts are tried: a promise, on from the target, then back from it."""
+    movement = starts.movement
+    late = steps - (movement.target if movement else 0)
+    promised = movement.previous_start if movement and movement.fixed_change_cost else None
+    return np.where(steps == promised, -1, np.where(late >= 0, late, 2**40 - late))

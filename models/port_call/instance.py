@@ -88,11 +88,13 @@ class Movement(Document):
     mooring: Steps = 0
     previous_start: Step | None = None
     change_cost: Cost = 0
+    fixed_change_cost: Cost = 0
 
     @model_validator(mode="after")
     def _change_needs_a_start(self) -> Self:
-        if self.change_cost and self.previous_start is None:
-            raise ValueError(f"change_cost is {self.change_cost:g}, so add previous_start")
+        for name in ("change_cost", "fixed_change_cost"):
+            if getattr(self, name) and self.previous_start is None:
+                raise ValueError(f"{name} is {getattr(self, name):g}, so add previous_start")
         return self
 
 

@@ -147,7 +147,8 @@ def _cost(movement: Movement | None, starts: Ints) -> Floats:
     late = starts - movement.target
     moved = np.abs(starts - (movement.previous_start or 0))
     off_target = np.where(late > 0, movement.delay_cost * late, -movement.early_cost * late)
-    return (off_target + movement.change_cost * moved).astype(np.float64)
+    changed = movement.fixed_change_cost * (moved > 0) + movement.change_cost * moved
+    return (off_target + changed).astype(np.float64)
 
 
 def _pair(call: Call, berth: Berth, comes: Ints, leaves: Ints) -> tuple[Ints, Ints, Ints]:

@@ -5,7 +5,8 @@ from datetime import datetime
 
 from ...schemas.errors import InputError, NoPlanError
 from ...schemas.schedule import Schedule, ScheduledCall
-from ...warehouse.schedules import read_schedule
+from ...warehouse.publications import published_for
+from ...warehouse.schedules import list_versions, read_schedule
 from . import port_call
 from .brief import Brief
 from .translate import earlier_calls, unserved
@@ -13,16 +14,6 @@ from .visits import Visit
 from .water import Water
 
 BERTH_MODELS = ["port-call", "berth-tug"]
-
-_CURRENT = """
-SELECT schedule_id FROM schedules LEFT JOIN publications USING (schedule_id)
-WHERE list_contains($models, model) AND CASE
-    WHEN $replay::DATE IS NULL
-    THEN publication_id IS NOT NULL AND as_of <= $as_of AND $as_of < horizon_ends_at
-    ELSE replay_date = $replay
-END
-ORDER BY publication_id DESC, schedule_id DESC LIMIT 1
-"""
 
 
 @dataclass(frozen=True)
@@ -43,7 +34,7 @@ class BerthPlan:
 def berth_plan(brief: Brief, visits: list[Visit], water: Water) -> BerthPlan:
     asked, why = brief.order.movements, "no berth plan covers this time"
     stored = None if asked == "requests" else _current(brief)
-    if stored and not (why := _outdated(stored, visits, brief.as_of)):
+    if stored and not (why := _outdated(stored, visits, brief)):
         return _from_stored(stored, visits, brief.as_of)
     if asked == "plan":
         raise InputError(f"--movements plan: {why}. Make one first with `berthwise plan`.")
@@ -53,18 +44,34 @@ def berth_plan(brief: Brief, visits: list[Visit], water: Water) -> BerthPlan:
 
 
 def _current(brief: Brief) -> Schedule | None:
-    given = {"models": BERTH_MODELS, "replay": brief.order.replay, "as_of": brief.as_of}
-    found = brief.connection.execute(_CURRENT, given).fetchall()
-    return read_schedule(brief.connection, found[0][0]) if found else None
+    if brief.order.replay is None:
+        published = published_for(brief.connection, BERTH_MODELS, brief.as_of)
+        return read_schedule(brief.connection, published) if published else None
+    replays = [
+        each.schedule_id
+        for each in list_versions(brief.connection)
+        if each.summary.replay_date == brief.order.replay
+        and each.summary.model in BERTH_MODELS
+        and not each.summary.what_if
+    ]
+    return read_schedule(brief.connection, replays[-1]) if replays else None
 
 
-def _outdated(stored: Schedule, visits: list[Visit], now: datetime) -> str:
-    """Its other calls could be sent to a berth that is taken, if a vessel lies elsewhere."""
-    calls = earlier_calls(visits, stored, now)
-    for visit in (each for each in visits if each.request.alongside):
-        berth = visit.options[0].berth.id
-        if visit.name not in calls or calls[visit.name].berth_id != berth:
-            return f"schedule {stored.version.schedule_id} does not have {visit.name} at {berth}"
+def _outdated(stored: Schedule, visits: list[Visit], brief: Brief) -> str:
+    """Why it would send a vessel to a berth that is taken or closed, if it would."""
+    calls, name = (
+        earlier_calls(visits, stored, brief.as_of),
+        f"schedule {stored.version.schedule_id}",
+    )
+    for visit in visits:
+        call = calls.get(visit.name)
+        berth = next((o.berth for o in visit.options if call and o.berth.id == call.berth_id), None)
+        if visit.request.alongside and berth is None:
+            return f"{name} does not have {visit.name} at {visit.options[0].berth.id}"
+        if berth and call and call.berthed_at and not visit.request.alongside:
+            for start, end in (closure.span(brief.port.zone) for closure in berth.closures):
+                if call.berthed_at < end and start < (call.departs_at or end):
+                    return f"{name} has {visit.name} at {berth.id} while that is closed"
     return ""
 
 
@@ -85,8 +92,8 @@ def _from_stored(stored: Schedule, visits: list[Visit], now: datetime) -> BerthP
         elif visit.request.alongside:
             arrived = dict.fromkeys(("inbound_at", "berthed_at", "requested_at", "transit_source"))
             call = replace(call, status="alongside", waiting_h=0.0, **arrived)
-        now = replace(call, vessel=visit.name, stay_id=visit.request.stay_id)
-        bookings.append(Booking(visit, now, call.vessel in shifting))
+        renamed = replace(call, vessel=visit.name, stay_id=visit.request.stay_id)
+        bookings.append(Booking(visit, renamed, call.vessel in shifting))
     beyond = f" Calls beyond its horizon, left out: {later}." if later else ""
     return BerthPlan(bookings, [f"The berths and times are those of schedule {number}.{beyond}"])
 

@@ -6,13 +6,17 @@ from functools import cached_property
 
 from ...schemas.errors import InputError
 from ...schemas.port import Port
+from ...schemas.schedule import Schedule
 from ...warehouse.database import Connection
+from ...warehouse.publications import published_for
+from ...warehouse.schedules import read_schedule
 from ...warehouse.workspace import Workspace
 from .grid import Grid
 from .order import Order
 from .requests import Demand, expected, observed, without_waits
 from .visits import Visit, visits_of
 from .water import Water, read_tide
+from .what_if import supposed_visits
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,14 @@ class Brief:
         demand = read(self.connection, self.port, self.as_of, self.until)
         return without_waits(demand, self.as_of) if self.order.from_anchoring else demand
 
+    @cached_property
+    def basis(self) -> Schedule | None:
+        """The published plan that this one starts from."""
+        if self.order.fresh or self.order.replay:
+            return None
+        published = published_for(self.connection, [self.order.model], self.as_of)
+        return read_schedule(self.connection, published) if published else None
+
     def water(self, step_minutes: int | None = None) -> Water:
         """The channel on a grid of this step; by default, the port's."""
         step = step_minutes or self.port.planning.step_minutes
@@ -45,4 +57,4 @@ class Brief:
                 f"{self.workspace.settings} lists no berths for the {len(visits)} calls to plan. "
                 "Run `berthwise discover`, or add them."
             )
-        return visits
+        return supposed_visits(visits, self.order.what_if)

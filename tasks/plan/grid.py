@@ -10,6 +10,8 @@ from zoneinfo import ZoneInfo
 class Grid:
     origin: datetime
     step: timedelta
+    now: int = 0
+    """The first step that is still to come. A replan begins in the past."""
 
     @classmethod
     def after(cls, moment: datetime, step_minutes: int, zone: ZoneInfo) -> Self:

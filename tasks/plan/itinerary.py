@@ -25,11 +25,19 @@ class Leg:
     def shifts_out(self) -> bool:
         return self.after is not None and self.after.shifts_in
 
+    @property
+    def under_way(self) -> int | None:
+        """The step at which its next movement began."""
+        since = self.visit.under_way_since
+        return since and self.grid.up(since)
+
     def transit(self, estimate: Estimate) -> int:
         return max(1, self.grid.steps(estimate.duration))
 
     def arrives(self, option: Option) -> int:
-        return 0 if self.visit.request.alongside else self.ready + self.transit(option.inbound)
+        if self.visit.request.alongside:
+            return self.grid.now if self.under_way is None else self.under_way
+        return self.ready + self.transit(option.inbound)
 
     def done(self, option: Option) -> int:
         """The first step at which it could leave this berth."""
@@ -49,7 +57,15 @@ class Leg:
         if self.after and self.shifts_out:
             return Passage(((self.first_done, max(last, self.after.latest)),), False)
         longest = max(self.transit(option.outbound) for option in options)
-        return water.passage(self.visit.size.draught_m, self.first_done, last, longest)
+        first = max(self.grid.now, self.first_done)
+        passage = water.passage(self.visit.size.draught_m, first, max(first, last), longest)
+        return self.begun(passage) if self.visit.request.alongside else passage
+
+    def begun(self, passage: Passage) -> Passage:
+        """With the start that it has made, if it has."""
+        if self.under_way is None:
+            return passage
+        return replace(passage, windows=((self.under_way, self.under_way), *passage.windows))
 
     def refuse(self, reason: str) -> None:
         self.visit, self.shifts_in = replace(self.visit, options=(), refusal=reason), False
@@ -70,7 +86,7 @@ def itineraries(visits: list[Visit], water: Water, shifts: bool) -> list[Leg]:
 
 def _approach(leg: Leg, before: Leg | None, water: Water, shifts: bool) -> None:
     port, grid, request = water.port, leg.grid, leg.visit.request
-    not_before = grid.origin
+    not_before = grid.time(grid.now)
     if before and shifts and request.shifts_from == before.visit.request.stay_id:
         shift = Estimate(port.defaults.shift, "default")
         options = tuple(replace(option, inbound=shift) for option in leg.visit.options)
@@ -80,7 +96,8 @@ def _approach(leg: Leg, before: Leg | None, water: Water, shifts: bool) -> None:
     leg.latest = leg.ready + port.planning.max_wait // grid.step
     draught_m = leg.visit.size.draught_m
     longest = max(leg.transit(option.inbound) for option in leg.visit.options)
-    leg.inward = water.passage(draught_m, leg.ready, leg.latest, longest)
+    leg.inward = leg.begun(water.passage(draught_m, leg.ready, leg.latest, longest))
+    leg.ready = leg.ready if leg.under_way is None else leg.under_way
     if not leg.inward.windows:
         leg.refuse(water.why_not(draught_m, leg.inward))
     elif before:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import timedelta
+from itertools import accumulate
 from typing import Literal
 
 from .berth_plan import Booking
@@ -81,14 +82,21 @@ def _stay(booking: Booking, water: Water) -> Stay:
         mooring, towing, sailing = _operations(transit, option, water)
         # The call may have asked for a later time since the berth plan was made.
         due = call.berthed_at if eta == call.requested_at else max(call.berthed_at, eta)
-        start = max(0, grid.up(due) - mooring - towing - sailing)
-        stay.comes = Move(booking, "in", start, (sailing, towing, mooring))
+        start = grid.up(due) - mooring - towing - sailing
+        under_way = call.inbound_at and call.inbound_at < grid.origin < due
+        operations = _left_of((sailing, towing, mooring), -start if under_way else 0)
+        stay.comes = Move(booking, "in", max(0, start), operations)
     if call.departs_at:
-        start = max(0, grid.up(max(call.departs_at, etd or call.departs_at)))
-        stay.goes = Move(
-            booking, "out", start, _operations(option.outbound.duration, option, water)
-        )
+        start = grid.up(max(call.departs_at, etd or call.departs_at))
+        operations = _operations(option.outbound.duration, option, water)
+        under_way = stay.comes is None and start + sum(operations) > 0
+        stay.goes = Move(booking, "out", max(0, start), _left_of(operations, -start * under_way))
     return stay
+
+
+def _left_of(operations: tuple[int, int, int], gone_by: int) -> tuple[int, int, int]:
+    first, second, third = (max(0, end - max(0, gone_by)) for end in accumulate(operations))
+    return first, second - first, third - second
 
 
 def _operations(transit: timedelta, option: Option, water: Water) -> tuple[int, int, int]:

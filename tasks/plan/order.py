@@ -8,14 +8,36 @@ from ...schemas.errors import InputError
 from ...schemas.port import Port
 
 BUILDERS = {
-    "port-call": ".port_call",
+    "port-call": ".replan",
     "nautical": ".nautical",
     "berth-tug": ".berth_tug",
     "laycan": ".laycan",
     "cranes": ".cranes",
 }
 """The module whose `build` makes each model's problem from a brief."""
+WHAT_IF_MODELS = ("port-call", "nautical", "berth-tug")
 MOVEMENTS = ("plan", "requests")
+
+
+@dataclass(frozen=True)
+class Pin:
+    """`at` is when the vessel is to berth, or to leave if it is alongside."""
+
+    vessel: str
+    berth: str | None = None
+    at: datetime | None = None
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    closed: tuple[tuple[str, tuple[datetime, datetime] | None], ...] = ()
+    """Berths, each for a span or for good."""
+    without_tugs: tuple[str, ...] = ()
+    """Each a tug's name, or a number of them."""
+    late: tuple[tuple[str, timedelta], ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.closed or self.without_tugs or self.late)
 
 
 @dataclass(frozen=True)
@@ -34,8 +56,16 @@ class Order:
     fresh: bool = False
     """Plan as if nothing had been promised, and not from the published version."""
     publish: bool = True
+    pins: tuple[Pin, ...] = ()
+    unpin: tuple[str, ...] = ()
+    what_if: WhatIf = WhatIf()
+    """A plan that supposes anything is not published."""
     from_anchoring: bool = False
     """In a replay, a call that waited asks for the time that it would have had without waiting."""
+
+    @property
+    def publishes(self) -> bool:
+        return self.publish and not self.what_if
 
     def __post_init__(self) -> None:
         if self.model not in BUILDERS:
@@ -43,6 +73,13 @@ class Order:
         if self.as_of and self.replay:
             raise InputError(
                 "A replay is as of the start of its day. Give --as-of or --replay, not both."
+            )
+        if (self.pins or self.unpin) and self.model != "port-call":
+            raise InputError(f"Pins are for --model port-call, not {self.model}. Leave them out.")
+        if self.what_if and self.model not in WHAT_IF_MODELS:
+            raise InputError(
+                f"What-ifs are for {', '.join(WHAT_IF_MODELS)}. For {self.model}, change "
+                "port.toml and plan with --draft."
             )
         if self.movements and self.model != "nautical":
             raise InputError("--movements is for --model nautical. Leave it out, or add that.")

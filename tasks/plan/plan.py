@@ -1,9 +1,13 @@
 """`plan`: from the warehouse to an instance, and from its checked result to a stored version."""
 
+import hashlib
+import logging
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from importlib import import_module
 from importlib.metadata import version
+
+from pydantic_core import to_json
 
 from ...models.registry import choose, model_named
 from ...schemas.errors import InputError, NoPlanError
@@ -12,7 +16,14 @@ from ...schemas.result import Progress, Result
 from ...schemas.schedule import Summary
 from ...warehouse.database import reading, writing
 from ...warehouse.loads import load_ids
-from ...warehouse.schedules import NewVersion, Provenance, store_schedule
+from ...warehouse.schedules import (
+    NewVersion,
+    Provenance,
+    read_provenance,
+    read_schedule,
+    repeated,
+    store_schedule,
+)
 from ...warehouse.workspace import Workspace
 from ..derive.derive import derive_if_stale
 from .advice import advise
@@ -20,9 +31,12 @@ from .brief import Brief
 from .order import BUILDERS, Order, require_known_models
 from .problem import Problem
 from .translate import assumption_notes
+from .what_if import described, supposed_port
 
 LIBRARIES = ("berthwise", "cvxpy", "pyscipopt", "highspy", "duckdb", "numpy", "scipy")
 NOTHING_LOADED = "Nothing is loaded yet: see `berthwise ingest`."
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -33,11 +47,27 @@ class Drafted:
     brief: Brief
     load_ids: list[int]
 
+    @property
+    def time_limit_s(self) -> float:
+        given = self.brief.order.time_limit_s
+        return self.brief.port.planning.time_limit_s if given is None else given
+
     def solve(
         self, method: str | None, objective: str | None = None, progress: Progress | None = None
     ) -> tuple[Problem, Result]:
-        given, usual = self.brief.order.time_limit_s, self.brief.port.planning.time_limit_s
-        return self.problem.solve(usual if given is None else given, method, objective, progress)
+        return self.problem.solve(self.time_limit_s, method, objective, progress)
+
+    def inputs_sha256(self, objective: str) -> str:
+        """Of all that the plan depends on, apart from the version that it starts from."""
+        problem, brief, order = self.problem, self.brief, self.brief.order
+        inputs = (
+            problem.inputs or problem.instance,
+            problem.grid.time(problem.grid.now).timestamp(),
+            (brief.until - brief.as_of, order.replay, order.what_if),
+            (choose(order.model, order.method, objective), float(self.time_limit_s)),
+            brief.port,
+        )
+        return hashlib.sha256(to_json(inputs)).hexdigest()
 
 
 def plan(workspace: Workspace, order: Order, progress: Progress | None = None) -> int:
@@ -64,15 +94,29 @@ def draft(workspace: Workspace, order: Order) -> Drafted:
     choose(order.model, order.method, _objective(order, port))
     derive_if_stale(workspace)
     with reading(workspace) as connection:
-        brief = Brief(workspace, connection, port, order, *_span(order, port))
+        as_of, until = _span(order, port)
+        port = supposed_port(port, order.what_if, as_of)
+        brief = Brief(workspace, connection, port, order, as_of, until)
         problem = import_module(BUILDERS[order.model], __package__).build(brief)
         return Drafted(problem, brief, load_ids(connection))
 
 
 def make_plan(workspace: Workspace, order: Order, progress: Progress | None = None) -> NewVersion:
-    """A checked plan that is not stored yet."""
+    """A checked plan for `store`. If one with the same inputs is stored, nothing is solved."""
     drafted = draft(workspace, order)
-    return _version(drafted, _objective(order, drafted.brief.port), progress)
+    objective = _objective(order, drafted.brief.port)
+    with reading(workspace) as connection:
+        same = repeated(connection, drafted.inputs_sha256(objective), drafted.problem.based_on)
+        if same:
+            log.info("The inputs and settings are those of schedule %d: no new version.", same)
+            old, provenance = read_schedule(connection, same), read_provenance(connection, same)
+            rows = (old.calls, old.activities, order.publishes, old.advice)
+            return NewVersion(old.version.summary, provenance, *rows)
+    return _version(drafted, objective, progress)
+
+
+def library_versions() -> dict[str, str]:
+    return {library: version(library) for library in LIBRARIES}
 
 
 def store(workspace: Workspace, new: NewVersion) -> int:
@@ -113,24 +157,28 @@ def _version(drafted: Drafted, objective: str, progress: Progress | None) -> New
         seconds=result.seconds,
         timings=result.timings,
         costs=result.costs,
-        notes=(*notes, *assumption_notes(timetable.calls)),
+        notes=(*notes, *timetable.notes, *assumption_notes(timetable.calls)),
         objective_name=result.objective_name,
         unit=result.unit,
         figures=result.figures,
+        based_on=drafted.problem.based_on,
+        what_if=described(brief.order.what_if, brief.port),
+        time_limit_s=drafted.time_limit_s,
     )
     provenance = Provenance(
         drafted.load_ids,
-        {library: version(library) for library in LIBRARIES},
+        library_versions(),
         brief.port.model_dump(mode="json"),
         problem.instance.model_dump(mode="json", by_alias=True),
         result.solution,
+        drafted.inputs_sha256(objective),
     )
     return NewVersion(
         summary,
         provenance,
         timetable.calls,
         timetable.activities,
-        brief.order.publish,
+        brief.order.publishes,
         advice=advise(brief, timetable),
     )
 

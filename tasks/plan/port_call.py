@@ -1,4 +1,4 @@
-"""The builder of `port-call` instances."""
+"""Visits as a `port-call` instance, with nothing promised."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -8,24 +8,18 @@ from functools import partial
 from ...models.port_call import instance as model
 from ...schemas.fleets import Repositioning
 from ...schemas.places import Berth
-from .brief import Brief
+from ...schemas.result import Result
 from .itinerary import Leg, itineraries
 from .problem import Problem
 from .shifts import pilot_shifts
 from .translate import timetable_of
-from .visits import Visit, within_the_fleet
+from .visits import Visit
 from .water import Water, Windows
 
 NO_SHIFTS = (
     "The shifts between berths found no room, so each is planned as a departure and an arrival."
 )
 NO_TUGS = "No tugs are planned: AIS shows too few at work. Give tugs.by_length in port.toml."
-
-
-def build(brief: Brief) -> Problem:
-    water = brief.water()
-    visits = [within_the_fleet(visit, brief.port) for visit in brief.visits(water.grid)]
-    return problem_of(visits, water, water.grid.up(brief.until), notes=brief.demand.notes)
 
 
 def problem_of(
@@ -39,7 +33,12 @@ def problem_of(
     layout = Layout(itineraries(visits, water, shifts), water, horizon)
     instance = layout.instance(crews)
     planned = [leg.visit for leg in layout.legs]
-    looser = partial(problem_of, visits, water, horizon, [*notes, NO_SHIFTS], crews, shifts=False)
+
+    def looser(result: Result) -> Problem | None:
+        if result.solution is not None:
+            return None
+        return problem_of(visits, water, horizon, [*notes, NO_SHIFTS], crews, shifts=False)
+
     return Problem(
         instance,
         water.grid,
@@ -116,9 +115,10 @@ class Layout:
         spans = (closure.span(self.port.zone) for closure in berth.closures)
         reach = max(leg.done(option) for leg in users for option in leg.visit.options)
         reach += grid.steps(planning.max_wait + planning.max_overstay)
-        closures = [(max(0, grid.down(start)), grid.up(end)) for start, end in spans]
-        closures = [(start, end) for start, end in closures if end > 0 and start <= reach]
-        overrun = [span for span in closures if there and span[0] < there[0].first_done]
+        closures = [(max(grid.now, grid.down(start)), grid.up(end)) for start, end in spans]
+        closures = [(start, end) for start, end in closures if end > grid.now and start <= reach]
+        stays_until = max(there[0].first_done, grid.now + 1) if there else 0
+        overrun = [span for span in closures if span[0] < stays_until]
         if overrun:
             self.notes.append(f"{there[0].visit.name} is still at {berth.id} during a closure.")
         return model.Berth(
@@ -133,7 +133,8 @@ class Layout:
         asked_for_one = any(berth.id == request.berth for berth in port.berths)
         options = {
             self.places.get(visit.name, option.berth.id): model.Option(
-                handling=self.grid.steps(option.handling.duration),
+                handling=self.grid.steps(option.handling.duration)
+                + (leg.arrives(option) if request.alongside else 0),
                 cost=port.costs.other_berth
                 if asked_for_one and option.berth.id != request.berth
                 else 0,

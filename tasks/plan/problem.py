@@ -14,6 +14,7 @@ from .grid import Grid
 class Timetable:
     calls: list[ScheduledCall]
     activities: list[ScheduledActivity]
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,12 @@ class Problem:
     timetable: Callable[[Result], Timetable]
     """Turns a result with a plan back into the port's times and names."""
     notes: list[str]
-    fallback: "Callable[[], Problem] | None" = None
-    """Builds a looser problem, for when this one has no plan."""
+    instead: "Callable[[Result], Problem | None] | None" = None
+    """Given a result, builds the looser problem that must be solved in its place, if one must."""
+    inputs: object = None
+    """What tells a repeat of this problem from a new one, if that is not its instance."""
+    based_on: int | None = None
+    """The version whose promises it tries to keep."""
 
     def solve(
         self,
@@ -34,11 +39,11 @@ class Problem:
         progress: Progress | None = None,
     ) -> "tuple[Problem, Result]":
         """The result, and which problem it is of: this one or the looser."""
-        problem = self
-        if self.fallback and solve(self.instance, limit, "fcfs").objective is None:
-            # Only half the time, so that the looser problem can still be solved.
-            result = solve(self.instance, limit / 2, method, objective, progress)
-            if result.objective is not None:
-                return self, result
-            problem, limit = self.fallback(), max(limit - result.seconds, limit / 2)
-        return problem, solve(problem.instance, limit, method, objective, progress)
+        if self.instead is None:
+            return self, solve(self.instance, limit, method, objective, progress)
+        # If even a greedy plan will not do, half the time is kept for the looser problem.
+        share = 0.5 if self.instead(solve(self.instance, limit, "fcfs")) else 1
+        result = solve(self.instance, share * limit, method, objective, progress)
+        if (looser := self.instead(result)) is None:
+            return self, result
+        return looser.solve(max(limit - result.seconds, limit / 4), method, objective, progress)

@@ -42,6 +42,7 @@ class Request:
     """With `inbound_h`, the transits as observed, in a replay."""
     waited_h: float | None
     """At anchor before this stay, if that was seen."""
+    at_anchor: bool
 
     @property
     def alongside(self) -> bool:
@@ -53,7 +54,6 @@ class _Open(Request):
     """A stay with no known departure, and the signs that it is nevertheless over."""
 
     begun: bool
-    at_anchor: bool
     anchored_since: bool
     only_scheduled: bool
     followed: bool

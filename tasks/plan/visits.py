@@ -1,9 +1,12 @@
 """A request made definite: the vessel's size, the berths that it may use, and its times at each."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
+from ...schemas.documents import suggest
+from ...schemas.errors import InputError
 from ...schemas.fleets import TugClass
 from ...schemas.places import Berth, name_key
 from ...schemas.port import Dimensions, Port
@@ -36,6 +39,8 @@ class Visit:
     """The berth that it asked for, if it fits there, comes first."""
     refusal: str | None = None
     """Why it has no options."""
+    under_way_since: datetime | None = None
+    """Of its next movement, if the published plan has that going on."""
 
     @property
     def ready_at(self) -> datetime | None:
@@ -70,6 +75,36 @@ def visits_of(demand: Demand, port: Port, start: datetime, until: datetime) -> l
             again = f" ({names[request.name]})" if names[request.name] > 1 else ""
             visits.append(replace(visit, name=request.name + again))
     return visits
+
+
+def named(name: str, visits: Iterable[Visit], option: str) -> Visit:
+    """The call that a planner means."""
+    listed = {name_key(visit.name): visit for visit in visits}
+    if name_key(name) not in listed:
+        others = suggest(name_key(name), listed) if listed else "The plan has no calls."
+        raise InputError(f"{option}: no call in the plan is named {name!r}. {others}")
+    return listed[name_key(name)]
+
+
+def berth_named(name: str, port: Port) -> Berth:
+    for berth in port.berths:
+        if name_key(name) in berth.keys:
+            return berth
+    raise InputError(
+        f"port.toml has no berth {name!r}. {suggest(name, (b.id for b in port.berths))}"
+    )
+
+
+def with_berth(visit: Visit, berth: Berth, durations: Durations, start: datetime) -> Visit:
+    """The visit with one more berth open to it, whatever its terminal."""
+    if any(option.berth.id == berth.id for option in visit.options):
+        return visit
+    if visit.request.alongside:
+        raise InputError(f"{visit.name} is at {visit.options[0].berth.id}. Pin only its time.")
+    if misfit := _misfit(berth, visit.size, visit.assumed, asked=True):
+        raise InputError(f"{visit.name} does not fit: {misfit}. Choose another berth.")
+    option = _option(visit.request, berth, durations, start)
+    return replace(visit, options=(*visit.options, option), refusal=None)
 
 
 def need_of(visit: Visit, port: Port) -> TugClass:

@@ -1,0 +1,83 @@
+"""A planner's pins and what-ifs, as options of `plan`."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+import typer
+
+from ..schemas.times import parse_duration, parse_time
+from ..tasks.plan.order import Pin, WhatIf
+from .options import read
+
+
+def _many(name: str, form: str, text: str) -> Any:
+    return typer.Option(name, metavar=form, help=f"{text} May be repeated.")
+
+
+Fresh = Annotated[
+    bool, typer.Option("--fresh", help="Do not start from the published plan, or keep its pins.")
+]
+Draft = Annotated[bool, typer.Option("--draft", help="Store the plan, but do not publish it.")]
+Pins = Annotated[
+    list[str] | None,
+    _many("--pin", "VESSEL=BERTH@TIME", "Fix a call's berth, its time, or both, until it happens."),
+]
+Unpins = Annotated[list[str] | None, _many("--unpin", "VESSEL", "Take a pin away.")]
+Closed = Annotated[
+    list[str] | None, _many("--close", "BERTH[@FROM/UNTIL]", "What if a berth is closed?")
+]
+WithoutTugs = Annotated[
+    list[str] | None, _many("--without-tug", "NAME|N", "What if that tug, or N tugs, are out?")
+]
+Late = Annotated[list[str] | None, _many("--late", "VESSEL=2h", "What if a vessel is late?")]
+
+
+def pins(given: Sequence[str] | None, zone: ZoneInfo) -> tuple[Pin, ...]:
+    def parse(text: str) -> Pin:
+        rest, time = _split_time(text)
+        vessel, equals, berth = rest.rpartition("=")
+        if not (equals and vessel):
+            vessel, berth = rest, ""
+        if not vessel or not (berth or time):
+            raise ValueError(f"{text!r} is no pin. Write VESSEL=BERTH, VESSEL@TIME, or both in one")
+        return Pin(vessel, berth or None, parse_time(time, zone) if time else None)
+
+    return _each("--pin", given, parse)
+
+
+def what_if(
+    closed: Sequence[str] | None,
+    without_tugs: Sequence[str] | None,
+    late: Sequence[str] | None,
+    zone: ZoneInfo,
+) -> WhatIf:
+    def closure(text: str) -> tuple[str, tuple[datetime, datetime] | None]:
+        berth, times = _split_time(text)
+        if not times:
+            return berth, None
+        start, *end = (parse_time(time, zone) for time in times.split("/"))
+        if len(end) != 1 or end[0] <= start:
+            raise ValueError(f"{times!r} is no span. Write a time, a slash, and a later time")
+        return berth, (start, end[0])
+
+    def delay(text: str) -> tuple[str, timedelta]:
+        vessel, _, duration = text.rpartition("=")
+        if not vessel:
+            raise ValueError(f"{text!r} does not say who is late and by how much. Write VESSEL=2h")
+        return vessel, parse_duration(duration)
+
+    return WhatIf(
+        _each("--close", closed, closure), tuple(without_tugs or ()), _each("--late", late, delay)
+    )
+
+
+def _split_time(text: str) -> tuple[str, str]:
+    """An @ that no digit follows is part of a name."""
+    name, at, time = text.rpartition("@")
+    return (name, time) if at and time.strip()[:1].isdigit() else (text, "")
+
+
+def _each(option: str, given: Sequence[str] | None, parse: Callable[[str], Any]) -> tuple[Any, ...]:
+    return tuple(read(option, text, parse) for text in given or ())

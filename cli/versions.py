@@ -1,0 +1,170 @@
+"""Comparing, publishing and auditing stored schedules."""
+
+from dataclasses import asdict
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated, Any
+from zoneinfo import ZoneInfo
+
+import typer
+
+from ..schemas import wording
+from ..schemas.changes import Change
+from ..schemas.errors import BerthwiseError
+from .options import Folder, Json, ScheduleId, workspace_at
+from .output import say, say_json, say_table, solver_progress
+from .schedules import in_zone
+
+if TYPE_CHECKING:
+    from ..tasks.versions.diff import Diff
+
+_KINDS = {
+    "new": "new",
+    "gone": "no longer expected",
+    "unserved": "unserved",
+    "served": "now served",
+}
+
+
+def diff(
+    first: Annotated[int | None, typer.Argument(metavar="[OLD]")] = None,
+    second: Annotated[int | None, typer.Argument(metavar="[NEW]")] = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Say who moved and what input changed. One id, or the latest, is held against its parent."""
+    from ..tasks.versions.diff import diff
+
+    found = diff(workspace_at(workspace), first, second)
+    if json:
+        say_json(diff_document(found))
+    else:
+        print_diff(found)
+
+
+def publish(
+    schedule_id: Annotated[int, typer.Argument(metavar="ID")],
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Make a version its model's current plan. Publishing an older one rolls back."""
+    from ..tasks.versions.audit import publish
+
+    before = publish(workspace_at(workspace), schedule_id)
+    replaced = before and before.schedule_id
+    if json:
+        say_json({"schedule_id": schedule_id, "was_published": replaced})
+    elif replaced == schedule_id:
+        say(f"Schedule {schedule_id} is published already.")
+    else:
+        say(f"Published schedule {schedule_id}{f', in place of {replaced}' if replaced else ''}.")
+
+
+def verify(
+    schedule_id: ScheduleId = None,
+    every: Annotated[bool, typer.Option("--all", help="Every version.")] = False,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Run the model's checker on a stored version again."""
+    from ..tasks.versions.audit import verify
+
+    found = verify(workspace_at(workspace), schedule_id, every)
+    failed = [str(each.schedule_id) for each in found if each.faults]
+    if json:
+        say_json({"valid": not failed, "schedules": list(map(asdict, found))})
+    for each in () if json else found:
+        verdict = f"fails: {'; '.join(each.faults[:10])}" if each.faults else "is valid"
+        say(f"Schedule {each.schedule_id} {verdict}.")
+    if failed:
+        raise BerthwiseError(
+            f"Do not act on schedule {', '.join(failed)}. Restore the warehouse, or plan again."
+        )
+
+
+def reproduce(
+    schedule_id: ScheduleId = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="S", help="Default: what the version had.")
+    ] = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Solve a version's stored instance again, and compare. Stores nothing."""
+    from ..tasks.versions.audit import reproduce
+
+    with solver_progress() as progress:
+        found = reproduce(workspace_at(workspace), schedule_id, time_limit, progress)
+    version, result = found.version, found.result
+    if json:
+        figures = ("status", "objective", "bound", "gap", "seconds")
+        own = ("same_objective", "same_plan", "contradiction", "libraries")
+        say_json(
+            {"schedule_id": version.schedule_id}
+            | {name: getattr(result, name) for name in figures}
+            | {"stored": {name: getattr(version.summary, name) for name in figures}}
+            | {name: getattr(found, name) for name in own}
+        )
+    else:
+        again = (
+            result.message
+            if result.objective is None
+            else wording.quality(result, version.currency)
+        )
+        verdict = (
+            "The same objective, with another plan." if found.same_objective else "They differ."
+        )
+        stored = wording.quality(version.summary, version.currency)
+        say(
+            f"Schedule {version.schedule_id} is {stored}",
+            f"Solved again: {again}",
+            "The same plan." if found.same_plan else verdict,
+            *(f"{name} is now {new}, was {old}." for name, (old, new) in found.libraries.items()),
+        )
+    if found.contradiction:
+        raise BerthwiseError(
+            f"The two cannot both be right: {found.contradiction}. Run `schedules verify`."
+        )
+
+
+def diff_document(found: "Diff") -> dict[str, Any]:
+    def change(each: Change) -> dict[str, Any]:
+        calls = {"before": each.before, "after": each.after}
+        return asdict(each) | {k: c and in_zone(asdict(c), found.after) for k, c in calls.items()}
+
+    return {
+        "before": found.before.schedule_id,
+        "after": found.after.schedule_id,
+        "changes": list(map(change, found.changes)),
+        "inputs": found.inputs,
+    }
+
+
+def print_diff(found: "Diff") -> None:
+    before, after, zone = found.before, found.after, ZoneInfo(found.after.timezone)
+
+    def at(moment: datetime | None, moved_h: float | None) -> str:
+        by = f" ({round(moved_h, 2):+g} h)" if moved_h else ""
+        return f"{moment.astimezone(zone):%a %d %H:%M}{by}" if moment else ""
+
+    def row(change: Change) -> tuple[str, ...]:
+        old, call = change.before, change.after or change.before
+        assert call is not None
+        was = old and old.berth_id
+        from_ = f" (was {was})" if was and was != call.berth_id else ""
+        return (
+            change.vessel,
+            _KINDS.get(change.kind, change.kind),
+            f"{call.berth_id or ''}{from_}".strip(),
+            at(call.berthed_at, change.berthing_moved_h),
+            at(call.departs_at, change.departure_moved_h),
+        )
+
+    say(f"From schedule {before.schedule_id} to {after.schedule_id} ({after.timezone} time)", "")
+    if found.changes:
+        say_table(("Vessel", "Change", "Berth", "Berths", "Leaves"), map(row, found.changes))
+    else:
+        say("No call has moved.")
+    say("", *(found.inputs or ["The input is the same."]))
+
+
+COMMANDS = (diff, publish, verify, reproduce)

@@ -1,0 +1,82 @@
+"""A what-if: the port and its calls as a planner supposes them."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from ...schemas.documents import suggest
+from ...schemas.errors import InputError
+from ...schemas.fleets import Tugs
+from ...schemas.places import Closure, name_key
+from ...schemas.port import Port
+from ...schemas.times import format_duration
+from .order import WhatIf
+from .visits import Visit, berth_named, named
+
+FOR_GOOD = timedelta(days=365)
+
+
+def supposed_port(port: Port, what_if: WhatIf, now: datetime) -> Port:
+    berths = {berth.id: berth for berth in port.berths}
+    for name, span in what_if.closed:
+        try:
+            berth = berths[berth_named(name, port).id]
+        except InputError as error:
+            raise InputError(f"--close: {error}") from None
+        start, end = span or (now, now + FOR_GOOD)
+        closure = Closure(start=start.isoformat(), end=end.isoformat())
+        berths[berth.id] = berth.model_copy(update={"closures": (*berth.closures, closure)})
+    tugs = port.tugs
+    for which in what_if.without_tugs:
+        tugs = _without(tugs, which)
+    return port.model_copy(update={"berths": tuple(berths.values()), "tugs": tugs})
+
+
+def supposed_visits(visits: list[Visit], what_if: WhatIf) -> list[Visit]:
+    by_name = {visit.name: visit for visit in visits}
+    for name, delay in what_if.late:
+        visit = named(name, by_name.values(), "--late")
+        request, options = visit.request, visit.options
+        if request.alongside:
+            longer = (replace(o.handling, duration=o.handling.duration + delay) for o in options)
+            options = tuple(replace(o, handling=h) for o, h in zip(options, longer, strict=True))
+        times = {"eta": request.eta, "etd": request.etd}
+        request = replace(request, **{key: time and time + delay for key, time in times.items()})
+        by_name[visit.name] = replace(visit, request=request, options=options)
+    return list(by_name.values())
+
+
+def described(what_if: WhatIf, port: Port) -> tuple[str, ...]:
+    def during(span: tuple[datetime, datetime] | None) -> str:
+        times = (f"{time.astimezone(port.zone):%a %d %H:%M}" for time in span or ())
+        return " from {} to {}".format(*times) if span else ""
+
+    return (
+        *(f"{name} is closed{during(span)}" for name, span in what_if.closed),
+        *(
+            f"the port has {which} tug{'s' * (which != '1')} fewer"
+            if which.isdecimal()
+            else f"the tug {which} is out"
+            for which in what_if.without_tugs
+        ),
+        *(f"{name} is {format_duration(delay)} late" for name, delay in what_if.late),
+    )
+
+
+def _without(tugs: Tugs | None, which: str) -> Tugs:
+    """One tug by its name, or so many from the end of the list."""
+    if tugs is None:
+        raise InputError("--without-tug: port.toml describes no tugs. Add [tugs] to it first.")
+    fleet = {name_key(tug.id): tug for tug in tugs.fleet or ()}
+    if name_key(which) in fleet:
+        del fleet[name_key(which)]
+        size = len(fleet)
+    elif which.isdecimal():
+        size = tugs.size - int(which)
+    else:
+        names = suggest(name_key(which), fleet) if fleet else "Give a number of tugs."
+        raise InputError(f"--without-tug: port.toml lists no tug {which!r}. {names}")
+    if size < 1:
+        raise InputError(
+            f"--without-tug: {which!r} leaves none of the {tugs.size} tugs. Keep one at least."
+        )
+    return tugs.model_copy(update={"size": size, "fleet": tuple(fleet.values())[:size] or None})

@@ -1,0 +1,127 @@
+"""Checking a stored version again, solving it again, and publishing it."""
+
+from dataclasses import dataclass
+
+from ...models import registry
+from ...schemas.errors import InputError
+from ...schemas.result import Progress, Result
+from ...schemas.schedule import Version
+from ...warehouse.database import Connection, reading, writing
+from ...warehouse.publications import publish_schedule
+from ...warehouse.schedules import (
+    list_versions,
+    read_provenance,
+    read_schedule,
+    rows_are_as_stored,
+)
+from ...warehouse.workspace import Workspace
+from ..plan.plan import library_versions
+
+
+@dataclass(frozen=True)
+class Verified:
+    schedule_id: int
+    faults: list[str]
+
+
+@dataclass(frozen=True)
+class Reproduced:
+    version: Version
+    result: Result
+    same_objective: bool
+    same_plan: bool
+    contradiction: str | None
+    """Why the stored version and the new result cannot both be right."""
+    libraries: dict[str, tuple[str | None, str]]
+    """Those that have changed, with their versions then and now."""
+
+
+def verify(workspace: Workspace, schedule_id: int | None, every: bool = False) -> list[Verified]:
+    with reading(workspace) as connection:
+        one = read_schedule(connection, schedule_id).version
+        versions = list_versions(connection) if every else [one]
+        return [Verified(each.schedule_id, _faults(connection, each)) for each in versions]
+
+
+def publish(workspace: Workspace, schedule_id: int) -> Version | None:
+    """Make it its model's current plan, and return the one that was."""
+    with writing(workspace) as connection:
+        version = read_schedule(connection, schedule_id).version
+        if day := version.summary.replay_date:
+            raise InputError(
+                f"Schedule {schedule_id} is a replay of {day}, made with hindsight. "
+                "Publish a version made with --as-of, or without it."
+            )
+        if faults := _faults(connection, version):
+            raise InputError(
+                f"Schedule {schedule_id} fails its check, and was not published: {faults[0]}. "
+                "Make a new one with `berthwise plan`."
+            )
+        same_model = (
+            v for v in list_versions(connection) if v.summary.model == version.summary.model
+        )
+        before = next((each for each in same_model if each.published), None)
+        publish_schedule(connection, schedule_id)
+        return before
+
+
+def reproduce(
+    workspace: Workspace, schedule_id: int | None, time_limit_s: float | None, progress: Progress
+) -> Reproduced:
+    """Nothing is stored."""
+    with reading(workspace) as connection:
+        version = read_schedule(connection, schedule_id).version
+        stored = read_provenance(connection, version.schedule_id)
+    summary = version.summary
+    instance = registry.parse_instance(stored.instance, f"schedule {version.schedule_id}")
+    usual = summary.time_limit_s or stored.settings["planning"]["time_limit_s"]
+    limit = usual if time_limit_s is None else time_limit_s
+    result = registry.solve(instance, limit, summary.method, summary.objective_name, progress)
+    contradiction = None
+    if result.status == "infeasible":
+        contradiction = "the instance is now said to have no plan"
+    elif result.objective is not None and result.bound is not None:
+        # Each says that the optimum lies between its plan and its bound.
+        then = sorted((summary.objective, summary.bound))
+        now = sorted((result.objective, result.bound))
+        if not _at_most(max(then[0], now[0]), min(then[1], now[1])):
+            contradiction = "one plan is better than the other's bound allows"
+    changed = {
+        name: (stored.library_versions.get(name), number)
+        for name, number in library_versions().items()
+        if stored.library_versions.get(name) != number
+    }
+    return Reproduced(
+        version,
+        result,
+        result.objective is not None and _equal(result.objective, summary.objective),
+        result.solution is not None
+        and registry.read_plan(summary.model, result.solution)
+        == registry.read_plan(summary.model, stored.solution),
+        contradiction,
+        changed,
+    )
+
+
+def _faults(connection: Connection, version: Version) -> list[str]:
+    summary, stored = version.summary, read_provenance(connection, version.schedule_id)
+    try:
+        instance = registry.parse_instance(stored.instance, "its instance")
+        faults, value = registry.recheck(instance, stored.solution, summary.objective_name)
+    except InputError as error:
+        return [str(error).removesuffix(".")]
+    if value is not None and not _equal(value, summary.objective):
+        faults.append(f"its objective is stored as {summary.objective:g}, but comes to {value:g}")
+    if summary.status == "optimal" and not _equal(summary.bound, summary.objective):
+        faults.append(f"it is called optimal, but its bound is {summary.bound:g}")
+    if not rows_are_as_stored(connection, version.schedule_id):
+        faults.append("its calls or activities have been changed since it was stored")
+    return faults
+
+
+def _at_most(one: float, other: float) -> bool:
+    return one <= other + 1e-5 + 1e-9 * abs(other)
+
+
+def _equal(one: float, other: float) -> bool:
+    return _at_most(one, other) and _at_most(other, one)

@@ -1,0 +1,143 @@
+"""Two versions side by side: who moved, and what had changed in the input."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from ...schemas.changes import Change, changes, same_calls
+from ...schemas.errors import InputError
+from ...schemas.schedule import Schedule, ScheduledCall, Version
+from ...warehouse.database import reading
+from ...warehouse.schedules import read_provenance, read_schedule
+from ...warehouse.workspace import Workspace
+
+SHOWN_FILES = 5
+
+
+@dataclass(frozen=True)
+class Diff:
+    before: Version
+    after: Version
+    changes: list[Change]
+    inputs: list[str]
+
+
+def diff(workspace: Workspace, first: int | None, second: int | None) -> Diff:
+    """With one id, or none for the latest, the version is held against the one it came from."""
+    with reading(workspace) as connection:
+        after = read_schedule(connection, first if second is None else second)
+        if second is None:
+            first = after.version.summary.based_on or after.version.parent_id
+        if first is None:
+            raise InputError(
+                f"Schedule {after.version.schedule_id} has no earlier version. Name two to compare."
+            )
+        before = read_schedule(connection, first)
+        old, new = (read_provenance(connection, s.version.schedule_id) for s in (before, after))
+        files = dict(connection.execute("SELECT load_id, file FROM loads").fetchall())
+    inputs = [
+        *_options(before.version, after.version),
+        *_files("New files", [files[n] for n in new.load_ids if n not in old.load_ids]),
+        *_files("Files not used", [files[n] for n in old.load_ids if n not in new.load_ids]),
+        *_settings("", old.settings, new.settings),
+        *_calls(before, after),
+    ]
+    return Diff(before.version, after.version, changes(before, after), inputs)
+
+
+def _options(before: Version, after: Version) -> Iterator[str]:
+    def shown(version: Version) -> dict[str, str]:
+        summary = version.summary
+        return {
+            "Model": summary.model,
+            "As of": f"{summary.as_of.astimezone(ZoneInfo(after.timezone)):%Y-%m-%d %H:%M}",
+            "Horizon": f"{(summary.horizon_ends_at - summary.as_of).total_seconds() / 3600:g} h",
+            "Method": summary.method,
+            "Objective": summary.objective_name,
+            "What if": "; ".join(summary.what_if) or "nothing",
+        }
+
+    old, new = shown(before), shown(after)
+    return (f"{what}: {new[what]}, was {old[what]}." for what in old if old[what] != new[what])
+
+
+def _files(what: str, names: list[str]) -> Iterator[str]:
+    if names:
+        more = f", and {len(names) - SHOWN_FILES} more" if len(names) > SHOWN_FILES else ""
+        yield f"{what}: {', '.join(names[:SHOWN_FILES])}{more}."
+
+
+def _settings(key: str, old: Any, new: Any) -> Iterator[str]:
+    """A setting that only one of the two releases knows is passed over."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in (name for name in new if name in old):
+            yield from _settings(f"{key}.{name}".lstrip("."), old[name], new[name])
+    elif _named(old) and _named(new):
+        was, now = ({each["id"]: each for each in items} for items in (old, new))
+        yield from (f"Setting {key}: {name} is gone." for name in was if name not in now)
+        for name in now:
+            if name in was:
+                yield from _settings(f"{key}[{name}]", was[name], now[name])
+            else:
+                yield f"Setting {key}: {name} is new."
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for number, pair in enumerate(zip(old, new, strict=True), 1):
+            yield from _settings(f"{key}[{number}]", *pair)
+    elif old != new:
+        yield f"Setting {key}: {_value(new)}, was {_value(old)}."
+
+
+def _named(items: Any) -> bool:
+    return isinstance(items, list) and all(isinstance(x, dict) and "id" in x for x in items)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict):
+        return " ".join(f"{k} {_value(v)}" for k, v in value.items() if v is not None)
+    if isinstance(value, list):
+        return "; ".join(map(_value, value)) or "none"
+    return "not set" if value is None else json.dumps(value, ensure_ascii=False)
+
+
+def _calls(before: Schedule, after: Schedule) -> Iterator[str]:
+    zone = ZoneInfo(after.version.timezone)
+
+    def at(moment: datetime | None) -> str | None:
+        return moment and f"{moment.astimezone(zone):%a %d %H:%M}"
+
+    def facts(call: ScheduledCall) -> dict[str, str | None]:
+        hours = call.handling_h if call.status == "planned" else None
+        pin = " at ".join(filter(None, (call.pinned_berth, at(call.pinned_at))))
+        return {
+            "asks to berth at": at(call.requested_at),
+            "asks for": call.requested_berth,
+            "has handling of": None if hours is None else f"{hours:g} h",
+            "is pinned to": pin or "nothing",
+        }
+
+    earlier = same_calls(before.calls, after.calls, after.version.summary.as_of)
+    for call in (each for each in after.calls if each.vessel in earlier):
+        was = earlier[call.vessel]
+        old, new = facts(was), facts(call)
+        if call.status == "alongside" and was.status != "alongside":
+            yield f"{call.vessel} has arrived."
+        elif call.status == "alongside" and (longer_h := _ready_later_h(before, was, after, call)):
+            way = "later" if longer_h > 0 else "sooner"
+            yield f"{call.vessel} is ready to leave {abs(longer_h):g} h {way}."
+        for what in new:
+            if old[what] and new[what] and old[what] != new[what]:
+                yield f"{call.vessel} {what} {new[what]}, was {old[what]}."
+
+
+def _ready_later_h(
+    before: Schedule, was: ScheduledCall, after: Schedule, call: ScheduledCall
+) -> float:
+    """Of a vessel alongside in both. Less than a step is rounding."""
+    old, new = before.version.summary, after.version.summary
+    if not call.handling_h or was.handling_h is None:
+        return 0
+    hours = (new.as_of - old.as_of).total_seconds() / 3600 + call.handling_h - was.handling_h
+    return round(hours, 2) if abs(hours) * 60 >= max(old.step_minutes, new.step_minutes) else 0

@@ -1,0 +1,36 @@
+"""Which version is, or was, a model's plan."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from .database import Connection
+
+
+def publish_schedule(connection: Connection, schedule_id: int) -> None:
+    connection.execute(
+        "INSERT INTO publications SELECT (SELECT count(*) + 1 FROM publications), $id, now() "
+        "WHERE $id NOT IN (SELECT schedule_id FROM internal.published)",
+        {"id": schedule_id},
+    )
+
+
+def published_for(connection: Connection, models: Sequence[str], as_of: datetime) -> int | None:
+    """The last to be published of those that a plan as of this time may know, if it reaches it."""
+    found = connection.execute(
+        "SELECT schedule_id, $as_of < horizon_ends_at "
+        "FROM publications JOIN schedules USING (schedule_id) "
+        "WHERE list_contains($models, model) AND as_of <= $as_of "
+        "ORDER BY publication_id DESC LIMIT 1",
+        {"models": list(models), "as_of": as_of},
+    ).fetchall()
+    return next((schedule_id for schedule_id, reaches in found if reaches), None)
+
+
+def in_force_at(connection: Connection, model: str, moment: datetime) -> int | None:
+    """By the clock: the version that had last been published."""
+    found = connection.execute(
+        "SELECT schedule_id FROM schedules_in_force WHERE model = $model "
+        "AND in_force_from <= $moment AND coalesce($moment < in_force_until, true)",
+        {"model": model, "moment": moment},
+    ).fetchall()
+    return found[0][0] if found else None
