@@ -6,13 +6,13 @@ from .occupancy import Occupancy
 from .plan import Plan
 from .stays import Stays
 
-RETRIES = 30
+RETRIES = 15
 
 
 def first_come_first_served(stays: Stays, clock: Clock) -> Plan | None:
     """Berthed vessels, maintenance, then chartered and new vessels as they arrive.
 
-    Whichever finds no room goes to the head of the queue, and the queue is served again.
+    Those that find no room go to the head of the queue, and the queue is served again.
     """
     instance = stays.instance
     vessels = sorted(instance.vessels, key=lambda vessel: (vessel.status == "new", vessel.arrival))
@@ -26,28 +26,33 @@ def first_come_first_served(stays: Stays, clock: Clock) -> Plan | None:
         served = _serve(stays, queue, clock)
         if served is None or isinstance(served, Plan):
             return served
-        queue.remove(served)
-        queue.insert(0, served)
+        queue = served + [each for each in queue if not any(each is first for first in served)]
     return None
 
 
-def _serve(stays: Stays, queue: list[Vessel | int], clock: Clock) -> Plan | Vessel | int | None:
-    """The plan, or the first vessel or job that finds no room. None if time runs out."""
-    occupancy, booked, slots = Occupancy(stays), {}, {}
+def _serve(
+    stays: Stays, queue: list[Vessel | int], clock: Clock
+) -> Plan | list[Vessel | int] | None:
+    """The plan, or the vessels and jobs that find no room. None if time runs out."""
+    occupancy, booked, slots, crowded_out = Occupancy(stays), {}, {}, []
     for each in queue:
         if not clock.left:
             return None
         if isinstance(each, int):
             job = stays.instance.maintenance[each]
             if (start := occupancy.earliest_slot(job)) is None:
-                return each
+                crowded_out.append(each)
+                continue
             occupancy.book_job(job, start)
             slots[each] = start
         else:
             if (stay := occupancy.best_stay(each)) is None:
-                return each
+                crowded_out.append(each)
+                continue
             occupancy.book(stay)
             booked[each.id] = stay
+    if crowded_out:
+        return crowded_out
     return Plan(tuple(booked[name] for name in stays.ways), tuple(slots[j] for j in sorted(slots)))
 
 

@@ -39,8 +39,7 @@ def _held_by(occupancy: Occupancy, vessel: Vessel, stay: Stay) -> list[str]:
         ("a position", occupancy.quays_taken(way).all(axis=0)),
         ("the channel", occupancy.channel_taken(way)),
     ]
-    # The latest layday that nothing else explains speaks for the others.
     unexplained = ~np.any([barred for _, barred in found], axis=0)
-    if unexplained.any() and occupancy.order(way, int(np.flatnonzero(unexplained)[-1])) is None:
+    if next(occupancy.orders(way, np.flatnonzero(unexplained)), None) is None:
         found.append(("hangars or conveyors", unexplained))
     return causes(found)

@@ -11,9 +11,13 @@ from .formulation import solve_integer
 from .groups import proven
 from .neighbourhood import improved
 from .plan import Plan
+from .reshuffle import reshuffled
 from .stays import Stays
 
 METHODS = ("exact", "fcfs")
+FIRST_TRIES, LAST_TRIES = 5, 100
+"""For each vessel: how many reshuffles in a row may fail, before the proof and after it."""
+SHARE_FOR_RESHUFFLING = 0.2
 SHARE_FOR_IMPROVING = 0.4
 SHARE_FOR_TIDYING = 0.03
 
@@ -41,8 +45,11 @@ def _exact(stays: Stays, start: Answer[Plan], clock: Clock, progress: Progress) 
         plan, verdict = solve_integer(stays.costless(), clock)
         plan, bound = plan and tidied(stays, plan, clock), math.inf if verdict.finished else bound
     if plan is not None:
+        short = clock.within(clock.left * SHARE_FOR_RESHUFFLING)
+        plan = reshuffled(stays, plan, short, progress, bound, FIRST_TRIES * len(plan.stays))
         plan = improved(stays, plan, clock.within(clock.left * SHARE_FOR_IMPROVING), progress)
         plan, bound = proven(stays, plan, clock, progress)
+        plan = reshuffled(stays, plan, clock, progress, bound, LAST_TRIES * len(plan.stays))
         value = stays.value(plan)
     stop = Stop.SIZE_LIMIT if clock.left > 1 else clock.stop
     stop = Stop.FINISHED if bound >= value else stop

@@ -1,6 +1,7 @@
 """What a partial plan leaves free, and the best stay that still fits."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -57,11 +58,10 @@ class Occupancy:
         found = []
         for number, way in enumerate(self.stays.ways[vessel.id]):
             quays = self.quays_taken(way)
-            for at in np.flatnonzero(~quays.all(axis=0) & ~self.channel_taken(way)).tolist():
-                if (order := self.order(way, at)) is not None:
-                    stay = way.stay(at, way.positions[int(quays[:, at].argmin())], order)
-                    found.append((way.cost[at], way.finish[at], number, stay))
-                    break
+            free = np.flatnonzero(~quays.all(axis=0) & ~self.channel_taken(way))
+            for at, order in islice(self.orders(way, free), 1):
+                stay = way.stay(at, way.positions[int(quays[:, at].argmin())], order)
+                found.append((way.cost[at], way.finish[at], number, stay))
         return min(found)[-1] if found else None
 
     def taken(self, resources: list[int], starts: Ints, ends: Ints) -> Bools:
@@ -82,21 +82,33 @@ class Occupancy:
             return free[leaves] < 1
         return (free[way.layday] < 1) | (free[leaves] < 1 + (leaves == way.layday))
 
-    def order(self, way: Way, at: int) -> list[int] | None:
-        """An order of loading that fits. On a large level, one may be missed."""
-        order = []
-        for level in way.levels:
-            found = _sequence(way, level, dict(self._clear(way, level, int(way.begin[at]))))
-            if found is None:
-                return None
-            order += found
-        return order
+    def orders(self, way: Way, laydays: Ints) -> Iterator[tuple[int, list[int]]]:
+        """Those of the way's laydays that have an order of loading, and that order.
 
-    def _clear(self, way: Way, level: Level, begin: int) -> Iterator[tuple[int, list[bool]]]:
-        """For each batch, whether it could start so many working steps into its level."""
+        On a large level, one may be missed.
+        """
+        if not len(laydays):
+            return
+        begins = way.begin[laydays]
+        first, last = int(begins[0]), int(begins[-1])
+        clear = [dict(self._clear(way, level, first, last)) for level in way.levels]
+        for at, since in zip(laydays.tolist(), (begins - first).tolist(), strict=True):
+            order = []
+            for level, own in zip(way.levels, clear, strict=True):
+                near = {b: own[b][since : since + level.steps - way.steps[b] + 1] for b in own}
+                if (found := _sequence(way, level, near)) is None:
+                    break
+                order += found
+            else:
+                yield at, order
+
+    def _clear(
+        self, way: Way, level: Level, first: int, last: int
+    ) -> Iterator[tuple[int, list[bool]]]:
+        """For each batch, whether it could start at each working step that its level may span."""
         for number in level.batches:
             batch, steps = way.vessel.batches[number], way.steps[number]
-            starts = begin + level.offset + np.arange(level.steps - steps + 1)
+            starts = level.offset + np.arange(first, last + level.steps - steps + 1)
             reserved, ends = way.reserved_from(starts), way.calendar.end(starts + steps)
             taken = self.taken(self.resources.of_hangar[batch.hangar], reserved, ends)
             yield number, (~taken & (reserved >= batch.available)).tolist()
@@ -108,6 +120,12 @@ def _sequence(way: Way, level: Level, clear: dict[int, list[bool]]) -> list[int]
         return None
     last = {batch: len(clear[batch]) - 1 - clear[batch][::-1].index(True) for batch in clear}
     urgent = tuple(sorted(level.batches, key=lambda batch: last[batch] + way.steps[batch]))
+    # Most laydays fail because some step of the level suits no batch.
+    covered = {
+        at + n for b in clear for at, ok in enumerate(clear[b]) if ok for n in range(way.steps[b])
+    }
+    if len(covered) < level.steps:
+        return None
     stack, seen = [([], urgent, 0)], set()
     while stack and len(seen) < MOST_TRIES + len(urgent):
         order, left, offset = stack.pop()
