@@ -1,5 +1,6 @@
 """Charter terms and cargo batches: in one table, in two sheets, or in two files."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -47,6 +48,12 @@ _STATUSES = {status: status for status in STATUSES} | {
     "canceled": "cancelled",
 }
 _TERMS = {"SSHEX": "SSHEX", "SSHINC": "SSHINC", "SHINC": "SSHINC"}
+_UNITS_IN_CELLS = {
+    **dict.fromkeys(("length_m", "draught_m"), "m"),
+    **dict.fromkeys(("laytime_h", "max_wait_h"), "h|hrs|hours"),
+    "laydays": "d|days",
+    "tonnes": "t|mt|tonnes",
+}
 _USUAL_UNITS = {
     "laytime_h": "hours",
     "max_wait_h": "hours",
@@ -70,9 +77,9 @@ def charters_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
     require_columns(table, columns, mapping.columns, [KEYS, *_needs(set(columns))])
     _refuse_unknown_units(table, columns)
     clock, readers = Clock(mapping), _readers(mapping, table.delimiter)
-    for field in ("length_m", "draught_m"):
+    for field, unit in _UNITS_IN_CELLS.items():
         if field in columns and columns[field].scale in (None, 1):
-            readers[field] = fields.without(r"\s*m$", readers[field])
+            readers[field] = fields.without(rf"(?i)\s*({unit})$", readers[field])
     notes = []
     for field in _TIMES:
         column = columns.get(field)
@@ -86,7 +93,7 @@ def charters_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
         for field, unit in _USUAL_UNITS.items()
         if field in columns and columns[field].scale is None and field not in table.header
     ]
-    table = replace(table, batches=_continued(table, columns))
+    table = replace(table, batches=_as_one(table, columns))
     return Reader(table, columns, readers, _shape, CHARTER_ROWS, clock, notes, together=KEYS)
 
 
@@ -151,29 +158,35 @@ def _amount(decimal: str | None, delimiter: str) -> fields.Field:
     )
 
 
-def _continued(table: Table, columns: dict[str, Column]) -> Iterator[Batch]:
-    """A batch that has no arrival, and names no other charter, belongs to the row above."""
+def _as_one(table: Table, columns: dict[str, Column]) -> Iterator[Batch]:
+    """The whole table at once, since a charter's rows are read and checked together."""
+    if parts := list(table.batches):
+        whole = Batch(
+            pl.concat((part.cells for part in parts), how="diagonal").sort(
+                "line", maintain_order=True
+            ),
+            [line for part in parts for line in part.broken],
+            sum((Counter(part.skipped) for part in parts), Counter[str]()),
+        )
+        yield _continued(whole, columns) if "hangar" in columns else whole
+
+
+def _continued(batch: Batch, columns: dict[str, Column]) -> Batch:
+    """Cargo that has no arrival, and names no other charter, belongs to the row above."""
     places = {field: str(column.position) for field, column in columns.items()}
-    keys = [places[key] for key in KEYS if key in places]
-    above: list[str | None] = [None] * len(keys)
-    for batch in table.batches:
-        if "hangar" not in places:
-            yield batch
-            continue
-        stated = {name: fields.given(batch.cells[name], ()) for name in places.values()}
-        follows = stated[places["hangar"]].is_not_null()
-        if "arrival_at" in places:
-            follows &= stated[places["arrival_at"]].is_null()
-        filled, line_above, broken = [], 0, [line for line, _ in batch.broken]
-        rows = zip(batch.cells["line"], follows, *(stated[key] for key in keys), strict=True)
-        for line, continues, *own in rows:
-            same = all(cell in (None, last) for cell, last in zip(own, above, strict=True))
-            # A line that could not be read may have begun another charter.
-            parted = any(line_above < each < line for each in broken)
-            above, line_above = above if continues and same and not parted else own, line
-            filled.append(above)
-        named = pl.DataFrame(filled, dict.fromkeys(keys, pl.String), orient="row")
-        yield replace(batch, cells=batch.cells.with_columns(named))
+    stated = {field: fields.given(batch.cells[place], ()) for field, place in places.items()}
+    keys, follows = [key for key in KEYS if key in places], stated["hangar"].is_not_null()
+    if "arrival_at" in places:
+        follows &= stated["arrival_at"].is_null()
+    filled, above, broken = [], [None] * len(keys), {line for line, _ in batch.broken}
+    rows = zip(batch.cells["line"], follows, *(stated[key] for key in keys), strict=True)
+    for line, continues, *own in rows:
+        same = all(cell in (None, last) for cell, last in zip(own, above, strict=True))
+        # A line that could not be read may have begun another charter.
+        above = above if continues and same and line - 1 not in broken else own
+        filled.append(above)
+    named = pl.DataFrame(filled, {places[key]: pl.String for key in keys}, orient="row")
+    return replace(batch, cells=batch.cells.with_columns(named))
 
 
 def _shape(rows: pl.DataFrame) -> pl.DataFrame:

@@ -57,6 +57,12 @@ def test_a_charter_with_a_bad_row_is_rejected_whole(port):
     assert all(part in reason for part, reason in zip([*said, "'-5'"], reasons, strict=True))
 
 
+def test_a_last_line_without_its_end_is_checked_with_the_rest(port):
+    rows = [HEADER, f"C1,A,{stamp(1)},10 h,2400,500 t,H", f"C2,B,{stamp(1)},10,1,5,H", ",,,,,x,H"]
+    assert port.load("charters", "\n".join(rows).encode()).rows_rejected == 2
+    assert port.rows(CARGO) == [("C1", [500])]
+
+
 def test_terms_and_batches_on_two_sheets_in_other_units(port):
     content = io.BytesIO()
     terms = [
