@@ -6,11 +6,11 @@ rule in pairs (Bierwirth and Meisel, "A fast heuristic for quay crane scheduling
 interference constraints").
 """
 
-from typing import Optional
+from typing import TypeAlias
 
 from .terminal import Spell
 
-Trail = Optional[tuple[int, int, "Trail"]]  # noqa: UP045
+Trail: TypeAlias = "tuple[int, int, Trail] | None"
 """A slot, when the crane is done there, and the last spell before it that was further out."""
 
 

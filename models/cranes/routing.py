@@ -23,7 +23,7 @@ class Order(NamedTuple):
     rightward: bool = True
     split_bays: bool = False
     against: frozenset[int] = frozenset()
-    """The cranes that sweep the other way."""
+    """The cranes that sweep the other way, counted from the first."""
 
 
 class Routed(NamedTuple):
@@ -75,13 +75,13 @@ def route(terminal: Terminal, before: Routed, order: Order) -> Routed | None:
     return Routed((*before.calls, call), rail, standing, cost, overrun)
 
 
-def route_all(terminal: Terminal, before: Routed, orders: list[Order]) -> list[Routed] | None:
-    """The terminal after each order."""
-    stages = []
+def routed(terminal: Terminal, orders: list[Order]) -> list[Routed]:
+    """The terminal at first and after each order. Empty if an order cannot be carried out."""
+    stages = [empty(terminal)]
     for order in orders:
-        if (after := route(terminal, before, order)) is None:
-            return None
-        stages.append(before := after)
+        if (after := route(terminal, stages[-1], order)) is None:
+            return []
+        stages.append(after)
     return stages
 
 
@@ -103,7 +103,9 @@ def _jobs(terminal: Terminal, order: Order) -> list[Job] | None:
     return [
         job
         for crane in sorted(sweeps, reverse=order.rightward)
-        for job in sweeps[crane][:: 1 if order.rightward != (crane in order.against) else -1]
+        for job in sweeps[crane][
+            :: 1 if order.rightward != (crane - order.first_crane in order.against) else -1
+        ]
     ]
 
 
@@ -142,7 +144,9 @@ def _unbroken(rail: Rail, jobs: list[Job], release: int) -> tuple[list[Spell], R
     """Close each pause in the work by keeping a crane at its bay until another has started."""
     until: dict[int, int] = {}
     spells, after = _timed(rail, jobs, release)
-    while pause := _first_pause(spells):
+    for _ in jobs:
+        if (pause := _first_pause(spells)) is None:
+            return spells, after
         begun = [n for n, spell in enumerate(spells) if spell.start < pause[0]]
         latest = {spells[n].crane: n for n in begun}.values()
         for number in sorted(latest, key=lambda n: -spells[n].end):
@@ -153,7 +157,7 @@ def _unbroken(rail: Rail, jobs: list[Job], release: int) -> tuple[list[Spell], R
                 break
         else:
             return None
-    return (spells, after) if spells else None
+    return None
 
 
 def _first_pause(spells: list[Spell]) -> tuple[int, int] | None:

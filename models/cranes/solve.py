@@ -1,17 +1,18 @@
 """From a `cranes` instance to a checked result."""
 
+import math
 from dataclasses import asdict, replace
 
 from ...schemas.result import Progress, Result, Status, Stop
-from ..answer import Answer, graded, require_valid, unsolved
+from ..answer import graded, require_valid, unsolved
 from ..clock import Clock
 from ..model import Model
 from . import check
 from .activities import activities, outcomes
-from .fcfs import first_come_first_served
+from .conflict import explain, stranded
 from .instance import Instance
+from .methods import METHODS, answer_of, by_size
 from .paths import plan_of
-from .routing import empty, route_all
 from .terminal import Terminal
 
 
@@ -19,20 +20,25 @@ def _solve(
     instance: Instance, method: str, objective: str, clock: Clock, progress: Progress
 ) -> Result:
     terminal = Terminal(instance)
+    method = by_size(terminal) if method == "auto" else method
     result = Result(instance.model, method, Status.INFEASIBLE, Stop.FINISHED, instance.step_minutes)
-    orders = first_come_first_served(terminal, clock) if all(terminal.positions) else None
-    stages = [empty(terminal), *(route_all(terminal, empty(terminal), orders or []) or [])]
-    if orders is None or stages[-1].overrun:
-        return unsolved(result, Answer(None, None, 0.0), clock)
-    answer = Answer(stages[-1].calls, stages[-1].cost, 0.0, fcfs_value=stages[-1].cost)
-    plan = plan_of(terminal, stages[-1].calls)
-    require_valid(check.faults(instance, plan))
-    return replace(
-        graded(result, answer, check.costs(instance, plan)),
-        activities=activities(instance, plan),
-        outcomes=outcomes(instance, plan),
-        solution=asdict(plan),
-    )
+    if message := stranded(terminal):
+        return replace(result, message=message)
+    answer = answer_of(method, terminal, clock, progress)
+    result = replace(result, stop=answer.stop)
+    if answer.plan is None and answer.bound == math.inf:
+        return replace(result, message=explain(instance, clock))
+    if answer.plan is None:
+        return unsolved(result, answer, clock)
+    with clock.timing("check"):
+        plan = plan_of(terminal, answer.plan)
+        require_valid(check.faults(instance, plan))
+        return replace(
+            graded(result, answer, check.costs(instance, plan)),
+            activities=activities(instance, plan),
+            outcomes=outcomes(instance, plan),
+            solution=asdict(plan),
+        )
 
 
-MODEL = Model(Instance, ("fcfs",), ("cost",), _solve)
+MODEL = Model(Instance, METHODS, ("cost",), _solve)

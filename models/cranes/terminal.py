@@ -4,6 +4,7 @@ A crane's *slot* is its cell less the room that the cranes to its left take up. 
 the same slots, and they keep their distance exactly when their slots never fall from left to right.
 """
 
+import math
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
@@ -45,6 +46,12 @@ class Terminal:
         self.most_cranes = [min(v.max_cranes, len(self.cranes)) for v in self.vessels]
         self.by_fee = sorted(range(len(self.cranes)), key=lambda n: self.cranes[n].assignment_cost)
         self._slowdown = (Fraction(str(instance.slowdown_percent)) / 100).as_integer_ratio()
+        self.grain = _grain(instance)
+        """Every plan's cost is a multiple of this, unless it is 0."""
+
+    def below(self, cost: float) -> float:
+        """A cut-off that any plan cheaper than `cost` is under."""
+        return cost - max(0.9 * self.grain, 5e-7 + 5e-10 * cost) if cost < math.inf else cost
 
     def bays(self, vessel: int, position: int) -> list[tuple[int, int]]:
         """The cell of each bay from left to right, and the crane-steps that it needs there."""
@@ -108,6 +115,16 @@ class Terminal:
         """Whether two hulls share a cell."""
         apart = other.position - position
         return -self.vessels[other.vessel].length < apart < self.vessels[vessel].length
+
+
+def _grain(instance: Instance) -> float:
+    rates = [r for c in instance.cranes for r in (c.move_cost, c.work_cost, c.assignment_cost)]
+    for vessel in instance.vessels:
+        rates += [vessel.position_cost, vessel.early_cost, vessel.late_cost, vessel.overdue_cost]
+    thousandths = [Fraction(str(rate)) * 1000 for rate in rates]
+    if any(each.denominator > 1 for each in thousandths):
+        return 0.0
+    return math.gcd(*map(int, thousandths)) / 1000
 
 
 def _positions(instance: Instance, vessel: Vessel) -> range:

@@ -1,0 +1,155 @@
+"""Simulated annealing on the vessels' orders, with the cranes routed afresh for each change."""
+
+import math
+from collections.abc import Callable
+from random import Random
+
+from ..clock import Clock
+from .routing import Order, Routed, route, routed
+from .terminal import Terminal
+
+HOT, COLD = 0.15, 0.002
+"""Temperatures, as shares of what a vessel costs on average."""
+RIPPLE = 3
+"""A change that is still too dear so many vessels later is given up."""
+
+
+def anneal(
+    terminal: Terminal, orders: list[Order], tries: int, clock: Clock, random: Random
+) -> list[Order]:
+    """The best orders met, which are no worse than those given. Cools by tries or by time."""
+    stages = routed(terminal, orders)
+    best = orders, stages[-1]
+    scale = max(stages[-1].cost / len(orders), 1e-9)
+    seconds = clock.left
+
+    def energy(stage: Routed) -> float:
+        return stage.cost + scale * stage.overrun
+
+    for done in range(tries):
+        if not (left := clock.left):
+            break
+        heat = scale * HOT * (COLD / HOT) ** max(done / tries, 1 - left / seconds)
+        allowed = -heat * math.log(1 - random.random())
+        changed = _changed(terminal, orders, stages[-1], random)
+        differ = [at for at, order in enumerate(orders) if changed[at] != order]
+        if not differ:
+            continue
+        tried = stages[: differ[0] + 1]
+        for at in range(differ[0], len(orders)):
+            if (after := route(terminal, tried[-1], changed[at])) is None:
+                break
+            judged = at >= min(differ[-1] + RIPPLE, len(orders) - 1)
+            if judged and energy(after) - energy(stages[at + 1]) > allowed:
+                break
+            tried.append(after)
+        else:
+            orders, stages = changed, tried
+            if stages[-1].rank < best[1].rank:
+                best = orders, stages[-1]
+    return best[0]
+
+
+def _changed(terminal: Terminal, orders: list[Order], now: Routed, random: Random) -> list[Order]:
+    """One or more changes, to vessels that are near each other in the list."""
+    orders, at = orders[:], random.randrange(len(orders))
+    while True:
+        near = min(max(at + random.choice((-3, -2, -1, -1, 1, 1, 2, 3)), 0), len(orders) - 1)
+        draw = random.random()
+        if draw < 0.15:
+            orders.insert(near, orders.pop(at))
+            at = near
+        elif draw < 0.2:
+            one, other = orders[at], orders[near]
+            orders[at], orders[near] = (
+                _instead(terminal, other, one),
+                _instead(terminal, one, other),
+            )
+        else:
+            orders[at] = random.choice(_CHANGES)(terminal, orders[at], now, random)
+        if random.random() < 0.55:
+            return orders
+        at = random.choice((at, near))
+
+
+def _stride(random: Random, most: int) -> int:
+    """Either way, and as likely to be from 1 to 10 as from 10 to 100."""
+    return random.choice((-1, 1)) * int((max(1, most) + 1) ** random.random())
+
+
+def _placed(terminal: Terminal, order: Order, position: int) -> Order:
+    return order._replace(position=terminal.nearest(order.vessel, position))
+
+
+def _instead(terminal: Terminal, order: Order, other: Order) -> Order:
+    return _blocked(terminal, _placed(terminal, order, other.position), other.first_crane)
+
+
+def _nudge(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+    stride = _stride(random, terminal.vessels[order.vessel].length // 2)
+    return _placed(terminal, order, order.position + stride)
+
+
+def _reberth(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+    """To the preferred position or next to a hull of about the same time, with cranes from there."""
+    vessel = terminal.vessels[order.vessel]
+    at = next(n for n, call in enumerate(now.calls) if call.vessel == order.vessel)
+    other = random.choice(now.calls[max(0, at - 4) : at + 5])
+    beside = (-vessel.length, terminal.vessels[other.vessel].length)
+    place = vessel.preferred_position if other is now.calls[at] else other.position
+    moved = _placed(terminal, order, place + random.choice(beside) * (other is not now.calls[at]))
+    cranes = (
+        (moved.position - order.position) * len(terminal.cranes) / terminal.instance.quay_length
+    )
+    return _blocked(terminal, moved, order.first_crane + round(cranes + random.uniform(-1, 1)))
+
+
+def _blocked(terminal: Terminal, order: Order, first: int) -> Order:
+    return order._replace(first_crane=max(0, min(first, len(terminal.cranes) - len(order.shares))))
+
+
+def _next_cranes(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+    return _blocked(terminal, order, order.first_crane + random.choice((-1, 1)))
+
+
+def _more_or_fewer(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+    count = len(order.shares) + random.choice((-1, 1))
+    count = max(1, min(count, terminal.most_cranes[order.vessel]))
+    first = order.first_crane + random.choice((0, len(order.shares) - count))
+    return _blocked(terminal, order._replace(shares=(1.0,) * count, against=frozenset()), first)
+
+
+def _reshare(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+    shares = list(order.shares)
+    at = random.randrange(len(shares))
+    shares[at] = min(max(shares[at] * math.exp(random.gauss(0, 0.7) * random.random()), 0.1), 10)
+    return order._replace(
+        shares=tuple(shares), split_bays=order.split_bays ^ (random.random() < 0.3)
+    )
+
+
+def _turn(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+    if random.random() < 0.5:
+        return order._replace(rightward=not order.rightward, against=frozenset())
+    return order._replace(against=order.against ^ {random.randrange(len(order.shares))})
+
+
+def _retime(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+    vessel = terminal.vessels[order.vessel]
+    call = next(call for call in now.calls if call.vessel == order.vessel)
+    if vessel.alongside:
+        return order
+    if random.random() < 0.3:
+        return order._replace(release=random.choice((vessel.eta, vessel.earliest)))
+    return order._replace(release=call.start + _stride(random, (call.end - call.start) // 2))
+
+
+_CHANGES: tuple[Callable[[Terminal, Order, Routed, Random], Order], ...] = (
+    _nudge,
+    _reberth,
+    _next_cranes,
+    _more_or_fewer,
+    _reshare,
+    _turn,
+    _retime,
+)

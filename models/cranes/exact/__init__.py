@@ -1,0 +1,1 @@
+"""Exact solving, of a small instance or of a window of a large one."""

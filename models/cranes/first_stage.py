@@ -1,0 +1,61 @@
+"""The first stage of `staged`: the quay problem of an instance, and orders from its answer."""
+
+from itertools import product
+
+from ..clock import Clock
+from .fcfs import best_of, cheapest
+from .floors import floors
+from .quay import problem as quay
+from .quay.place import place
+from .routing import Order, empty
+from .terminal import Terminal
+
+
+def placed(terminal: Terminal, clock: Clock, routing: Clock) -> list[Order] | None:
+    """Orders that follow the quay plan where the cranes can. They may overrun a `latest`."""
+    if not terminal.cranes:
+        return None
+    problem = quay.Problem(
+        quay_length=terminal.instance.quay_length,
+        cranes=len(terminal.cranes),
+        vessels=tuple(_vessel(terminal, number) for number in range(len(terminal.vessels))),
+        slowdown_percent=terminal.instance.slowdown_percent,
+    )
+    if (plan := place(problem, clock).plan) is None:
+        return None
+    routed, orders = empty(terminal), []
+    for number, berthing in sorted(enumerate(plan), key=lambda each: each[1].start):
+        release = min(berthing.start, terminal.vessels[number].eta) if berthing.start else 0
+        block = (berthing.first_crane, (1.0,) * berthing.cranes)
+        sweeps = product((False, True), repeat=2)
+        ways = (Order(number, berthing.position, release, *block, *sweep) for sweep in sweeps)
+        best = best_of(terminal, routed, ways) or cheapest(terminal, routed, number, routing)
+        if best is None:
+            return None
+        order, routed = best
+        orders.append(order)
+    return orders
+
+
+def _vessel(terminal: Terminal, number: int) -> quay.Vessel:
+    vessel, allowed = terminal.vessels[number], terminal.positions[number]
+    blocks = {
+        max(1, floor.cranes): quay.Block(max(1, floor.cranes), floor.steps, floor.cost)
+        for floor in floors(terminal, number, vessel.preferred_position)
+    }
+    return quay.Vessel(
+        id=vessel.id,
+        length=vessel.length,
+        positions=(allowed[0], allowed[-1]),
+        preferred_position=vessel.preferred_position,
+        earliest=terminal.opens[number],
+        eta=vessel.eta,
+        due=vessel.due,
+        latest=terminal.closes[number],
+        blocks=tuple(blocks.values()),
+        position_cost=vessel.position_cost,
+        early_cost=vessel.early_cost,
+        late_cost=vessel.late_cost,
+        overdue_cost=vessel.overdue_cost,
+        latest_start=0 if vessel.alongside else None,
+    )

@@ -1,0 +1,70 @@
+"""The least time and crane cost that a vessel needs, whatever else is in port."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+from .terminal import Terminal
+
+
+class Floor(NamedTuple):
+    """If exactly so many cranes work a vessel, it stays at least so long and they cost so much."""
+
+    cranes: int
+    steps: int
+    cost: float
+
+
+def floors(terminal: Terminal, vessel: int, position: int) -> list[Floor]:
+    """One for each number of cranes that might do, wherever on the quay the bays are.
+
+    Between them the cranes pass every bay, so they travel all but the widest gaps. That travel
+    lies within the hull and the stay, so no other vessel's floor counts it too.
+    """
+    ship, continuous = terminal.vessels[vessel], terminal.instance.continuous_work
+    if ship.min_cranes > len(terminal.cranes) or (continuous and not ship.bays):
+        return []
+    bays = [bay for bay in terminal.bays(vessel, position) if bay[1]]
+    work = sum(steps for _, steps in bays)
+    gaps = sorted((right[0] - left[0] for left, right in pairwise(bays)), reverse=True)
+    in_turn = max(
+        (sum(steps for at, steps in bays if 0 <= at - cell < terminal.spacing) for cell, _ in bays),
+        default=1,
+    )
+    fees = [terminal.cranes[crane].assignment_cost for crane in terminal.by_fee]
+    moving = min((crane.move_cost for crane in terminal.cranes), default=0)
+    # With continuous work, one crane must be working while another moves.
+    fewest = min(2, max(1, len(bays))) if continuous else min(1, len(bays))
+    found = []
+    for count in range(fewest, terminal.most_cranes[vessel] + 1):
+        travel = sum(gaps[max(0, count - 1) :])
+        steps = max(in_turn, math.ceil((work + travel) / max(1, count)))
+        cost = sum(fees[: max(count, ship.min_cranes)]) + moving * travel
+        found.append(Floor(count, steps, cost + cheapest_work(terminal) * work))
+    return found
+
+
+def cheapest_work(terminal: Terminal) -> float:
+    return min((crane.work_cost for crane in terminal.cranes), default=0)
+
+
+def least_floors(terminal: Terminal, vessel: int) -> list[Floor]:
+    """Those that hold at every position, and that fit between `earliest` and `latest`."""
+    if not terminal.positions[vessel]:
+        return []
+    position = terminal.nearest(vessel, terminal.vessels[vessel].preferred_position)
+    room = terminal.closes[vessel] - terminal.opens[vessel]
+    return [floor for floor in floors(terminal, vessel, position) if floor.steps <= room]
+
+
+def alone(terminal: Terminal, vessel: int) -> float:
+    """No plan spends less on this vessel. Infinite if it has no stay even in an empty port."""
+    ship, least = terminal.vessels[vessel], math.inf
+    for floor in least_floors(terminal, vessel):
+        position = terminal.nearest(vessel, ship.preferred_position)
+        last = 0 if ship.alongside else terminal.closes[vessel] - floor.steps
+        for corner in (ship.eta, ship.due - floor.steps):
+            start = max(terminal.opens[vessel], min(corner, last))
+            stay = terminal.stay_cost(vessel, position, start, start + floor.steps)
+            least = min(least, stay + floor.cost)
+    return least

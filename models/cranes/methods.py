@@ -1,0 +1,85 @@
+"""The ways of solving `cranes`. Each goes on from where the one before it stops."""
+
+from random import Random
+
+from ...schemas.result import Progress, Stop
+from ..answer import Answer
+from ..clock import Clock
+from .annealing import anneal
+from .best import Best
+from .exact.whole import exactly
+from .exact.windows import has_windows, improvements
+from .fcfs import first_come_first_served
+from .first_stage import placed
+from .relaxation import each_alone, quay_bound
+from .routing import Order, Routed, routed
+from .terminal import Calls, Terminal
+
+METHODS = ("auto", "exact", "staged", "fcfs")
+EXACT_VESSELS, EXACT_NODES = 4, 3000
+TRIES = 100
+"""In the first round of annealing, times the vessels squared. Each later round has twice as many."""
+
+
+def by_size(terminal: Terminal) -> str:
+    nodes = len(terminal.cranes) * terminal.slots * max(terminal.closes, default=0)
+    return "exact" if len(terminal.vessels) <= EXACT_VESSELS and nodes <= EXACT_NODES else "staged"
+
+
+def answer_of(method: str, terminal: Terminal, clock: Clock, progress: Progress) -> Answer[Calls]:
+    best = Best(terminal, progress)
+    best.prove(each_alone(terminal))
+    stages = _Stages(best)
+    if best.is_open:
+        with clock.timing("fcfs"):
+            stages.start_from(first_come_first_served(terminal, clock))
+    baseline = None if best.calls is None else best.value
+    stop = Stop.FINISHED if clock.left else clock.stop
+    if method == "staged":
+        stop = stages.run(clock, windows=True)
+    if method == "exact":
+        stages.run(clock.within(clock.left / 4), windows=False)
+    if best.is_open and (method == "exact" or (method == "staged" and best.calls is None)):
+        stop = exactly(best, clock)
+    return best.answer(stop, baseline)
+
+
+class _Stages:
+    def __init__(self, best: Best) -> None:
+        self.best, self.terminal = best, best.terminal
+        self.start: tuple[list[Order], Routed] | None = None
+
+    def start_from(self, orders: list[Order] | None) -> None:
+        """Keep the best orders for the annealing, even if they leave a vessel too late."""
+        if orders is not None and (stages := routed(self.terminal, orders)):
+            if self.start is None or stages[-1].rank < self.start[1].rank:
+                self.start = orders, stages[-1]
+            if not stages[-1].overrun:
+                self.best.offer(stages[-1].calls)
+
+    def run(self, clock: Clock, windows: bool) -> Stop:
+        terminal, best, seconds = self.terminal, self.best, clock.left
+        if best.is_open and clock.left:
+            with clock.timing("quay"):
+                share = clock.within(min(0.15 * seconds, 0.04 * len(terminal.vessels) ** 2))
+                self.start_from(placed(terminal, share, clock))
+        if best.is_open:
+            with clock.timing("bound"):
+                best.prove(quay_bound(terminal, clock.within(0.15 * seconds), best.value))
+        with clock.timing("routing"):
+            share = 0.7 if windows and has_windows(best.calls or ()) else 0.98
+            settled = self._anneal(clock.within(share * clock.left))
+        if windows and best.is_open and best.calls is not None:
+            with clock.timing("windows"):
+                for calls in improvements(terminal, best.calls, clock):
+                    best.offer(calls)
+        return Stop.FINISHED if settled and clock.left else clock.stop
+
+    def _anneal(self, clock: Clock) -> bool:
+        """In ever longer rounds, until two in a row bring nothing. False if time ran out first."""
+        tries, fruitless, random = TRIES * len(self.terminal.vessels) ** 2, 0, Random(0)
+        while self.start and self.best.is_open and fruitless < 2 and clock.left:
+            orders, before = self.start
+            self.start_from(anneal(self.terminal, orders, tries, clock, random))
+            tries, fruitless = 2 * tries, 0 if self.start[1].rank < before.rank else fruitless + 1
+        return bool(clock.left)
