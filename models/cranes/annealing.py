@@ -8,7 +8,9 @@ from ..clock import Clock
 from .routing import Order, Routed, route, routed
 from .terminal import Terminal
 
-HOT, COLD = 0.15, 0.002
+import os
+
+HOT, COLD = eval(os.environ.get("H", "0.15, 0.002"))
 """Temperatures, as shares of what a vessel costs on average."""
 RIPPLE = 3
 """A change that is still too dear so many vessels later is given up."""
@@ -91,13 +93,16 @@ def _nudge(terminal: Terminal, order: Order, now: Routed, random: Random) -> Ord
 
 
 def _reberth(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
-    """To the preferred position or next to a hull of about the same time, with cranes from there."""
+    """To the preferred position, or beside a hull of about the same time, with cranes there."""
     vessel = terminal.vessels[order.vessel]
     at = next(n for n, call in enumerate(now.calls) if call.vessel == order.vessel)
     other = random.choice(now.calls[max(0, at - 4) : at + 5])
-    beside = (-vessel.length, terminal.vessels[other.vessel].length)
-    place = vessel.preferred_position if other is now.calls[at] else other.position
-    moved = _placed(terminal, order, place + random.choice(beside) * (other is not now.calls[at]))
+    beside = (
+        other.position - vessel.length,
+        other.position + terminal.vessels[other.vessel].length,
+    )
+    place = vessel.preferred_position if other.vessel == order.vessel else random.choice(beside)
+    moved = _placed(terminal, order, place)
     cranes = (
         (moved.position - order.position) * len(terminal.cranes) / terminal.instance.quay_length
     )

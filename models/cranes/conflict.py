@@ -79,9 +79,10 @@ def explain(instance: Instance, clock: Clock) -> str:
         return free.model_copy(update={"vessels": tuple(vessels)})
 
     # With nothing to pay, the first plan found ends a try.
-    rates = {"move_cost": 0, "work_cost": 0, "assignment_cost": 0}
+    rates = dict.fromkeys(("move_cost", "work_cost", "assignment_cost"), 0.0)
+    charges = dict.fromkeys(("position_cost", "early_cost", "late_cost", "overdue_cost"), 0.0)
     cranes = tuple(crane.model_copy(update=rates) for crane in instance.cranes)
-    free = _each_vessel(instance, position_cost=0, early_cost=0, late_cost=0, overdue_cost=0)
+    free = _each_vessel(instance, **charges)
     free = free.model_copy(update={"cranes": cranes})
     proof = crowded if crowded(free) else impossible
     core = only(fewest(free.vessels, lambda part: bool(clock.left) and proof(only(part))))

@@ -1,11 +1,15 @@
 """First come, first served: each vessel in turn takes what is cheapest for it, from its ETA."""
 
+from bisect import bisect
 from collections.abc import Iterable, Iterator
 from itertools import product
 
 from ..clock import Clock
 from .routing import Order, Routed, empty, route
 from .terminal import Terminal
+
+BLOCKS = 4
+"""How many blocks of cranes of each size are tried."""
 
 
 def first_come_first_served(terminal: Terminal, clock: Clock) -> list[Order] | None:
@@ -40,7 +44,9 @@ def cheapest(
             if not clock.left or (best and best[1].rank <= (before.overrun, floor)):
                 break
             release = 0 if ship.alongside else ship.eta
-            orders = _orders(terminal, vessel, position, release, split_bays)
+            orders = _orders(
+                terminal, before, Order(vessel, position, release, 0, (), True, split_bays)
+            )
             best = best_of(terminal, before, orders, best)
             if best and split_bays:
                 break
@@ -62,10 +68,12 @@ def best_of(
     return best
 
 
-def _orders(
-    terminal: Terminal, vessel: int, position: int, release: int, split_bays: bool
-) -> Iterator[Order]:
-    for count in range(1, max(1, terminal.most_cranes[vessel]) + 1):
-        firsts = range(max(1, len(terminal.cranes) - count + 1))
-        for first, rightward in product(firsts, (True, False)):
-            yield Order(vessel, position, release, first, (1.0,) * count, rightward, split_bays)
+def _orders(terminal: Terminal, before: Routed, order: Order) -> Iterator[Order]:
+    """Blocks of every size, from among the cranes that stand near the hull, sweeping either way."""
+    cells = [slot + crane * terminal.spacing for crane, slot in enumerate(before.standing)]
+    middle = bisect(cells, order.position + terminal.vessels[order.vessel].length // 2)
+    for count in range(1, max(1, terminal.most_cranes[order.vessel]) + 1):
+        firsts = range(max(1, len(cells) - count + 1))
+        near = sorted(firsts, key=lambda first: abs(first + count / 2 - middle))[:BLOCKS]
+        for first, rightward in product(near, (True, False)):
+            yield order._replace(first_crane=first, shares=(1.0,) * count, rightward=rightward)

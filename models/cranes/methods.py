@@ -18,7 +18,7 @@ from .terminal import Calls, Terminal
 METHODS = ("auto", "exact", "staged", "fcfs")
 EXACT_VESSELS, EXACT_NODES = 4, 3000
 TRIES = 100
-"""In the first round of annealing, times the vessels squared. Each later round has twice as many."""
+"""In the first round of annealing, times the vessels squared. Each later round doubles it."""
 
 
 def by_size(terminal: Terminal) -> str:
@@ -67,7 +67,7 @@ class _Stages:
             with clock.timing("bound"):
                 best.prove(quay_bound(terminal, clock.within(0.15 * seconds), best.value))
         with clock.timing("routing"):
-            share = 0.7 if windows and has_windows(best.calls or ()) else 0.98
+            share = 0.8 if windows and has_windows(terminal, best.calls or ()) else 0.98
             settled = self._anneal(clock.within(share * clock.left))
         if windows and best.is_open and best.calls is not None:
             with clock.timing("windows"):

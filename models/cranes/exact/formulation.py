@@ -15,9 +15,9 @@ from ...clock import Clock
 from ...engine.arrays import Ints, spread
 from ...engine.rows import membership
 from ...engine.scip import Scip, Verdict
+from ..terminal import Call, Calls, Spell, Terminal
 from .corridors import Corridors
 from .stays import Stays
-from ..terminal import Call, Calls, Spell, Terminal
 
 
 class Formulation:

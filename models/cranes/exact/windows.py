@@ -6,22 +6,30 @@ import numpy as np
 
 from ...clock import Clock
 from ...engine.arrays import Ints
+from ..paths import moves
+from ..terminal import Calls, Terminal
 from .corridors import Corridors
 from .formulation import Formulation
-from ..paths import moves
 from .stays import list_stays
-from ..terminal import Calls, Terminal
 
 MOST_VESSELS = 3
-MOST_VARIABLES = 12_000
-MOST_STEPS = 150
+MOST_VARIABLES = 6_000
+MOST_STEPS = 100
 NODES, SECONDS = 300, 10
 MARGIN_STEPS, MARGIN_CELLS = 3, 1
 """How far a window reaches past its vessels' stays and hulls."""
 
 
-def has_windows(calls: Calls) -> bool:
-    return any(call.end - call.start + 2 * MARGIN_STEPS <= MOST_STEPS for call in calls)
+def has_windows(terminal: Terminal, calls: Calls) -> bool:
+    return any(_may_fit(terminal, (call,)) for call in calls)
+
+
+def _may_fit(terminal: Terminal, free: Calls) -> bool:
+    """A rough count of the variables for work, made before anything is built."""
+    steps = max(call.end for call in free) - min(call.start for call in free) + 2 * MARGIN_STEPS
+    bays = sum(len(terminal.vessels[call.vessel].bays) for call in free) * (2 * MARGIN_CELLS + 1)
+    cranes = len({spell.crane for call in free for spell in call.spells})
+    return steps <= MOST_STEPS and steps * bays * cranes <= MOST_VARIABLES / 2
 
 
 def improvements(terminal: Terminal, calls: Calls, clock: Clock) -> Iterator[Calls]:
@@ -44,11 +52,13 @@ def improvements(terminal: Terminal, calls: Calls, clock: Clock) -> Iterator[Cal
 def _solved(terminal: Terminal, free: Calls, fixed: Calls, clock: Clock) -> Calls | None:
     first = max(0, min(call.start for call in free) - MARGIN_STEPS)
     last = min(terminal.instance.horizon, max(call.end for call in free) + MARGIN_STEPS)
-    if last - first > MOST_STEPS:
+    if not _may_fit(terminal, free):
         return None
     tracks = _tracks(terminal, free + fixed, first, last)
     kept = [spell for call in fixed for spell in call.spells]
-    reach = MARGIN_CELLS + max(terminal.vessels[call.vessel].length for call in free) // 2
+    working = [spell.crane for call in free for spell in call.spells] or [0]
+    reach = np.zeros((len(tracks), 1), np.int64)
+    reach[max(0, min(working) - 1) : max(working) + 2] = MARGIN_CELLS + 2 * terminal.spacing
     wide = Corridors.fanning_out(terminal, tracks[:, 0], first, last).allowing(kept)
     near = np.maximum(wide.low, tracks - reach), np.minimum(wide.high, tracks + reach)
     if (corridors := Corridors(first, *near)).size > MOST_VARIABLES:

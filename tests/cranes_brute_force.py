@@ -1,0 +1,109 @@
+"""The cheapest plan of a tiny `cranes` instance, by trying every stay and every step."""
+
+import math
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, pairwise, product
+
+
+def cheapest(instance):
+    """None if there is no plan."""
+    options = [list(_stays(instance, vessel)) for vessel in instance.vessels]
+    best = math.inf
+    for stays in sorted(product(*options), key=lambda stays: sum(stay[3] for stay in stays)):
+        cost = sum(stay[3] for stay in stays)
+        if cost < best and _apart(instance, stays):
+            best = min(best, cost + _cranes(instance, stays))
+    return None if best == math.inf else best
+
+
+def _stays(instance, vessel):
+    for at in range(instance.quay_length - vessel.length + 1):
+        for start, end in combinations(range(min(vessel.latest, instance.horizon) + 1), 2):
+            if vessel.alongside:
+                allowed = (at, start) == (vessel.preferred_position, 0)
+            else:
+                margin = min(at, instance.quay_length - at - vessel.length)
+                allowed = margin >= vessel.clearance and start >= vessel.earliest
+            cost = (
+                vessel.position_cost * abs(at - vessel.preferred_position)
+                + vessel.early_cost * max(0, vessel.eta - start)
+                + vessel.late_cost * max(0, start - vessel.eta)
+                + vessel.overdue_cost * max(0, end - vessel.due)
+            )
+            if allowed:
+                yield at, start, end, cost
+
+
+def _apart(instance, stays):
+    held = [
+        square
+        for vessel, (at, start, end, _) in zip(instance.vessels, stays, strict=True)
+        for square in product(range(at, at + vessel.length), range(start, end))
+    ]
+    return len(held) == len(set(held))
+
+
+def _cranes(instance, stays):
+    """States are the cranes' cells, the work left by (vessel, cell), and who has worked whom."""
+    needs = {}
+    for number, (vessel, (at, start, end, _)) in enumerate(
+        zip(instance.vessels, stays, strict=True)
+    ):
+        slowdown = Fraction(str(instance.slowdown_percent)) * abs(at - vessel.preferred_position)
+        for bay in vessel.bays:
+            needs[number, at + bay.offset] = need = math.ceil(bay.work * (100 + slowdown) / 100)
+            if need > end - start:
+                return math.inf
+    room = instance.quay_length, instance.crane_spacing
+    states = {(tuple(c.position for c in instance.cranes), tuple(needs.values()), frozenset()): 0}
+    for step in range(max((stay[2] for stay in stays), default=0)):
+        there = {number for number, stay in enumerate(stays) if stay[1] <= step < stay[2]}
+        bays = {cell: number for number, cell in needs if number in there}
+        following = {}
+        for (cells, left, teams), cost in states.items():
+            for ends, works, price in _steps(instance.cranes, room, cells, frozenset(bays)):
+                if instance.continuous_work and {bays[cell] for cell in works.values()} != there:
+                    continue
+                done = {(bays[cell], cell) for cell in works.values()}
+                rest = tuple(max(0, n - (bay in done)) for bay, n in zip(needs, left, strict=True))
+                if all(
+                    n <= max(0, stays[v][2] - step - 1)
+                    for (v, _), n in zip(needs, rest, strict=True)
+                ):
+                    state = ends, rest, teams | {(bays[cell], c) for c, cell in works.items()}
+                    following[state] = min(following.get(state, math.inf), cost + price)
+        states = following
+    return min(
+        (cost + _fees(instance, teams) for (*_, teams), cost in states.items()), default=math.inf
+    )
+
+
+@cache
+def _steps(cranes, room, cells, bays):
+    (length, spacing), found = room, []
+    for actions in product(*((-1, 0, 1, "work")[: 3 + (cell in bays)] for cell in cells)):
+        ends = tuple(cell + (a != "work" and a) for cell, a in zip(cells, actions, strict=True))
+        spaced = all(right - left >= spacing for left, right in pairwise(ends))
+        if spaced and all(0 <= cell < length for cell in ends):
+            works = {n: cells[n] for n, action in enumerate(actions) if action == "work"}
+            doing = zip(cranes, actions, strict=True)
+            price = sum(c.work_cost if a == "work" else c.move_cost * abs(a) for c, a in doing)
+            found.append((ends, works, price))
+    return found
+
+
+def _fees(instance, teams):
+    total = 0
+    for number, vessel in enumerate(instance.vessels):
+        working = {crane for owner, crane in teams if owner == number}
+        total += min(
+            (
+                sum(instance.cranes[crane].assignment_cost for crane in team)
+                for size in range(vessel.min_cranes, vessel.max_cranes + 1)
+                for team in combinations(range(len(instance.cranes)), size)
+                if working <= set(team)
+            ),
+            default=math.inf,
+        )
+    return total
