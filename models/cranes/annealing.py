@@ -8,9 +8,8 @@ from ..clock import Clock
 from .routing import Order, Routed, route, routed
 from .terminal import Terminal
 
-import os
 
-HOT, COLD = eval(os.environ.get("H", "0.15, 0.002"))
+HOT, COLD = 0.15, 0.002
 """Temperatures, as shares of what a vessel costs on average."""
 RIPPLE = 3
 """A change that is still too dear so many vessels later is given up."""

@@ -17,8 +17,8 @@ from .terminal import Calls, Terminal
 
 METHODS = ("auto", "exact", "staged", "fcfs")
 EXACT_VESSELS, EXACT_NODES = 4, 3000
-TRIES = 100
-"""In the first round of annealing, times the vessels squared. Each later round doubles it."""
+TRIES, ROUNDS = 100, 8
+"""The first round of annealing has `TRIES` times the vessels squared. Each round doubles it."""
 
 
 def by_size(terminal: Terminal) -> str:
@@ -76,10 +76,14 @@ class _Stages:
         return Stop.FINISHED if settled and clock.left else clock.stop
 
     def _anneal(self, clock: Clock) -> bool:
-        """In ever longer rounds, until two in a row bring nothing. False if time ran out first."""
-        tries, fruitless, random = TRIES * len(self.terminal.vessels) ** 2, 0, Random(0)
-        while self.start and self.best.is_open and fruitless < 2 and clock.left:
+        """In ever longer rounds, until two in a row gain next to nothing. False if out of time."""
+        fruitless, random = 0, Random(0)
+        for done in range(ROUNDS):
+            if not (self.start and self.best.is_open and fruitless < 2 and clock.left):
+                break
             orders, before = self.start
+            tries = TRIES * len(orders) ** 2 * 2**done
             self.start_from(anneal(self.terminal, orders, tries, clock, random))
-            tries, fruitless = 2 * tries, 0 if self.start[1].rank < before.rank else fruitless + 1
+            gained = self.start[1].rank < (before.overrun, 0.999 * before.cost)
+            fruitless = 0 if gained else fruitless + 1
         return bool(clock.left)

@@ -82,7 +82,7 @@ def unseeded(instance, **limits):
 
 @settings(max_examples=16)
 @given(st.randoms(use_true_random=True).map(tiny))
-@patch.object(methods, "TRIES", 5)
+@patch.multiple(methods, TRIES=5, ROUNDS=1)
 def test_every_method_agrees_with_brute_force(instance):
     least = cheapest(instance)
     exact = solve(instance, 60, "exact")

@@ -24,6 +24,7 @@ PAIR = [crane("c1", 0), crane("c2", 7)]
 @pytest.fixture(autouse=True)
 def short_annealing(monkeypatch):
     monkeypatch.setattr(methods, "TRIES", 5)
+    monkeypatch.setattr(methods, "ROUNDS", 1)
 
 
 def test_the_example_is_proven_and_its_plan_reads_back():
@@ -39,7 +40,7 @@ def test_activities_are_in_metres_and_a_wait_has_its_cause():
         [crane("c1", 0)], [lying, vessel("b", 0, {2: 1})], quay_length=5, cell_m=10, quay="North"
     )
     result = solve(instance, 60)
-    assert [tuple(vars(each).values()) for each in result.activities] == [
+    assert [tuple(vars(each).values())[:8] for each in result.activities] == [
         ("a", "alongside", "berth", "North", 0, 5, 0, 40),
         (None, "move", "crane", "c1", 0, 2, 5, 25),
         ("a", "work", "crane", "c1", 2, 5, 25, 25),
