@@ -8,7 +8,6 @@ from ..clock import Clock
 from .routing import Order, Routed, route, routed
 from .terminal import Terminal
 
-
 HOT, COLD = 0.15, 0.002
 """Temperatures, as shares of what a vessel costs on average."""
 RIPPLE = 3
