@@ -8,8 +8,9 @@ from ..clock import Clock
 from .routing import Order, Routed, route, routed
 from .terminal import Terminal
 
-HOT, COLD = 0.15, 0.002
-"""Temperatures, as shares of what a vessel costs on average."""
+HOT, COLD = 0.5, 0.01
+"""Temperatures, as shares of a vessel's average cost over the number of vessels: the more there
+are, the less time there is to settle again."""
 RIPPLE = 3
 """A change that is still too dear so many vessels later is given up."""
 
@@ -29,7 +30,7 @@ def anneal(
     for done in range(tries):
         if not (left := clock.left):
             break
-        heat = scale * HOT * (COLD / HOT) ** max(done / tries, 1 - left / seconds)
+        heat = scale / len(orders) * HOT * (COLD / HOT) ** max(done / tries, 1 - left / seconds)
         allowed = -heat * math.log(1 - random.random())
         changed = _changed(terminal, orders, stages[-1], random)
         differ = [at for at, order in enumerate(orders) if changed[at] != order]

@@ -30,7 +30,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
 def costs(instance: Instance, plan: Plan) -> dict[str, float]:
     """The seven parts of the objective."""
     names = ("position", "early", "late", "overdue", "moves", "work", "assignments")
-    parts = dict.fromkeys(names, 0.0)
+    parts: dict[str, float] = dict.fromkeys(names, 0.0)
     fees = {crane.id: crane.assignment_cost for crane in instance.cranes}
     for vessel, stay in _stays(instance, plan):
         parts["position"] += vessel.position_cost * abs(stay.position - vessel.preferred_position)

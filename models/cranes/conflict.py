@@ -79,7 +79,7 @@ def explain(instance: Instance, clock: Clock) -> str:
         return free.model_copy(update={"vessels": tuple(vessels)})
 
     # With nothing to pay, the first plan found ends a try.
-    rates = dict.fromkeys(("move_cost", "work_cost", "assignment_cost"), 0.0)
+    rates: dict[str, float] = dict.fromkeys(("move_cost", "work_cost", "assignment_cost"), 0.0)
     charges = dict.fromkeys(("position_cost", "early_cost", "late_cost", "overdue_cost"), 0.0)
     cranes = tuple(crane.model_copy(update=rates) for crane in instance.cranes)
     free = _each_vessel(instance, **charges)

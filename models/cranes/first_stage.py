@@ -26,9 +26,11 @@ def placed(terminal: Terminal, clock: Clock, routing: Clock) -> list[Order] | No
     routed, orders = empty(terminal), []
     for number, berthing in sorted(enumerate(plan), key=lambda each: each[1].start):
         release = min(berthing.start, terminal.vessels[number].eta) if berthing.start else 0
-        block = (berthing.first_crane, (1.0,) * berthing.cranes)
+        order = Order(
+            number, berthing.position, release, berthing.first_crane, (1.0,) * berthing.cranes
+        )
         sweeps = product((False, True), repeat=2)
-        ways = (Order(number, berthing.position, release, *block, *sweep) for sweep in sweeps)
+        ways = (order._replace(rightward=way, split_bays=split) for way, split in sweeps)
         best = best_of(terminal, routed, ways) or cheapest(terminal, routed, number, routing)
         if best is None:
             return None

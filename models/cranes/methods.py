@@ -67,7 +67,7 @@ class _Stages:
             with clock.timing("bound"):
                 best.prove(quay_bound(terminal, clock.within(0.15 * seconds), best.value))
         with clock.timing("routing"):
-            share = 0.8 if windows and has_windows(terminal, best.calls or ()) else 0.98
+            share = 0.8 if windows and has_windows(terminal, best.calls or ()) else 1
             settled = self._anneal(clock.within(share * clock.left))
         if windows and best.is_open and best.calls is not None:
             with clock.timing("windows"):

@@ -6,12 +6,12 @@ rule in pairs (Bierwirth and Meisel, "A fast heuristic for quay crane scheduling
 interference constraints").
 """
 
-from typing import TypeAlias
+from typing import Any
 
 from .terminal import Spell
 
-Trail: TypeAlias = "tuple[int, int, Trail] | None"
-"""A slot, when the crane is done there, and the last spell before it that was further out."""
+Trail = tuple[int, int, Any] | None
+"""A slot, when the crane is done there, and the trail of earlier spells that were further out."""
 
 
 class Rail:

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, lru_cache
 
+from ...clock import Clock
 from ..floors import Floor, floors
 from ..terminal import Terminal
 
@@ -14,10 +15,10 @@ Neighbours = tuple[tuple[int, ...], ...]
 class Layouts:
     """What many layouts have in common is worked out once."""
 
-    def __init__(self, terminal: Terminal) -> None:
-        self.terminal = terminal
+    def __init__(self, terminal: Terminal, clock: Clock) -> None:
+        self.terminal, self.clock = terminal, clock
         self.floor = cache(self._floor)
-        self.timing = cache(self._timing)
+        self.timing = lru_cache(2**20)(self._timing)
 
     def _floor(self, vessel: int, position: int) -> Floor:
         """The fewest cranes, the fewest steps, and the least cost of cranes and position."""
@@ -50,7 +51,9 @@ class Layouts:
 
         A vessel whose `free` is -1 is left out. Each of the others is tried as the next to berth.
         """
-        terminal, least = self.terminal, math.inf if max(free) >= 0 else 0.0
+        if max(free) < 0 or not self.clock.left:
+            return 0.0
+        terminal, least = self.terminal, math.inf
         for number, first in enumerate(free):
             vessel = terminal.vessels[number]
             last = 0 if vessel.alongside else terminal.closes[number] - steps[number]

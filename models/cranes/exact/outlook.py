@@ -99,7 +99,7 @@ class Outlook:
         by_bay = ((begins + left) * needed).max(axis=0, initial=0)
         return np.maximum(np.maximum(by_bay, (first + shared) * (shared > 0)), start + 1)
 
-    def _travel(self, table: Any) -> Floats:
+    def _travel(self, table: Any) -> Any:
         """The shortest stretches of rail that join every bay with work left to some crane."""
         cranes = table[self.rows.slot] + self.aside[:, None]
         joined = np.zeros(table.shape[1], np.int32)

@@ -52,7 +52,7 @@ def exactly(best: Best, clock: Clock) -> Stop:
 
 def _layouts_left(best: Best, clock: Clock) -> list[tuple[int, ...]]:
     """Those that may still have a cheaper plan, unless time has run out."""
-    terminal, layouts, queue, left = best.terminal, Layouts(best.terminal), [], []
+    terminal, layouts, queue, left = best.terminal, Layouts(best.terminal, clock), [], []
     usable = [
         [
             at
