@@ -1,162 +1,149 @@
-"""A schedule as bars on a time axis, one row for each berth or unit."""
+"""A schedule as bars on a time axis: berths, crews, loading and conveyors."""
 
-import re
-from collections import defaultdict
-from dataclasses import dataclass
-from datetime import datetime, timedelta
-from html import escape
-from zoneinfo import ZoneInfo
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 
 import plotly.graph_objects as go
 
-from ..schemas.schedule import Schedule, ScheduledActivity
+from ..schemas.conditions import Conditions
+from ..schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
+from . import figures as f
+from .timeline import HOUR, Bar, Clock, lanes, timeline
 
-ROW_PIXELS = 26
-_STYLES = {
-    "alongside": ("Alongside", "#2f6690"),
-    "waiting": ("Waiting to come in", "#d1495b"),
-    "inbound": ("Coming in", "#7fb685"),
-    "shift": ("Shifting", "#b392ac"),
-    "outbound": ("Going out", "#edae49"),
-    "pilotage": ("Pilotage", "#2f6690"),
-    "towage": ("Towage", "#00798c"),
-    "mooring": ("Mooring", "#8d6a9f"),
-    "rest": ("Rest", "#b8b8b8"),
-}
+CREWS = ("pilot", "tug", "boatmen")
+MOVEMENTS = ("inbound", "shift", "outbound")
 
 
-@dataclass(frozen=True)
-class _Bar:
-    row: str
-    kind: str
-    vessel: str
-    start: datetime
-    end: datetime | None
+class BerthRows:
+    """A row for each berth, and more where it holds several vessels, or laycans, at once."""
+
+    def __init__(self, held: Iterable[ScheduledActivity], empty: Iterable[str] = ()) -> None:
+        groups: dict[tuple[str, bool], list[ScheduledActivity]] = defaultdict(list)
+        for activity in held:
+            groups[activity.resource, activity.kind == "laycan"].append(activity)
+        for berth in empty:
+            groups.setdefault((berth, False), [])
+        self.names: list[str] = []
+        self.row: dict[ScheduledActivity, int] = {}
+        self.of_berth: dict[str, range] = {}
+        for berth, laycan in sorted(groups, key=lambda key: (f.natural(key[0]), key[1])):
+            own, first = groups[berth, laycan], len(self.names)
+            given = lanes([(each.starts_at, each.ends_at) for each in own])
+            self.row |= {each: first + lane for each, lane in zip(own, given, strict=True)}
+            name = f"{berth} laycans" if laycan else berth
+            self.names += [name, *(f"{name} ({n + 2})" for n in range(max(given, default=0)))]
+            if not laycan:
+                self.of_berth[berth] = range(first, len(self.names))
 
 
-def berth_chart(schedule: Schedule) -> go.Figure:
-    """Each stay, with the wait and the transits that go with it drawn thin beneath."""
-    rows = _berth_rows([each for each in schedule.activities if each.kind == "alongside"])
-    bars = [
-        _Bar(rows[each.vessel], each.kind, each.vessel or "", each.starts_at, each.ends_at)
-        for each in schedule.activities
-        if each.resource_kind in ("berth", "channel")
+def of_kind(schedule: Schedule, *kinds: str) -> list[ScheduledActivity]:
+    return [each for each in schedule.activities if each.kind in kinds]
+
+
+def berth_chart(schedule: Schedule, conditions: Conditions) -> go.Figure:
+    """Each stay, with the waits and the transits that go with it drawn thin beneath."""
+    clock, calls = Clock.of(schedule), {call.vessel: call for call in schedule.calls}
+    closed = [
+        (each.berth_id, "closed", each.starts_at, each.ends_at)
+        for each in conditions.closures
+        if each.ends_at > clock.start and each.starts_at < clock.edge
     ]
-    bars += [
-        _Bar(
-            rows[call.vessel],
-            "waiting",
-            call.vessel,
-            call.inbound_at - timedelta(hours=call.waiting_h),
-            call.inbound_at,
+    works = [each for each in of_kind(schedule, "maintenance") if each.resource_kind == "berth"]
+    closed += [(each.resource, each.kind, each.starts_at, each.ends_at) for each in works]
+    rows = BerthRows(of_kind(schedule, "alongside", "laycan"), (b for b, *_ in closed if b))
+    names, bars, row_of = rows.names, [], {}
+    for held, row in rows.row.items():
+        vessel, call = held.vessel or "", calls.get(held.vessel or "")
+        there = held.kind == "alongside" and call and call.status == "alongside"
+        kind = "there" if there else held.kind
+        bars.append(Bar(row, kind, vessel, held.starts_at, held.ends_at, vessel))
+        if held.kind == "alongside":
+            row_of[held.vessel] = row
+            bars += _waits(call, row) if call else ()
+    moves = [each for each in of_kind(schedule, *MOVEMENTS) if each.vessel in row_of]
+    bars += [_bar(row_of[each.vessel], each.kind, each) for each in moves]
+    channel = range(len(names), len(names) + any(berth is None for berth, *_ in closed))
+    names += ["Channel"] * len(channel)
+    bars += [_bar(row, each.kind, each) for row in channel for each in moves]
+    for berth, kind, start, end in closed:
+        own = channel if berth is None else rows.of_berth[berth]
+        bars += [Bar(row, kind, berth or "Channel", start, end) for row in own]
+    for tidal in conditions.windows:
+        row, about = len(names), f"{tidal.vessel} may start {tidal.direction}"
+        names.append(f"{tidal.vessel} {tidal.direction}")
+        bars += [Bar(row, "window", about, *span) for span in tidal.spans]
+        own = (each for each in moves if each.vessel == tidal.vessel)
+        out = tidal.direction == "out"
+        bars += [_bar(row, each.kind, each) for each in own if (each.kind == "outbound") == out]
+    return timeline(clock, names, bars, tide=conditions.tide)
+
+
+def rosters(schedule: Schedule) -> dict[str, list[tuple[ScheduledActivity, str | None]]]:
+    """Each unit's jobs in order, with the kind of movement that each one serves."""
+    moves: dict[str | None, list[ScheduledActivity]] = defaultdict(list)
+    for move in of_kind(schedule, *MOVEMENTS):
+        moves[move.vessel].append(move)
+    jobs = [each for each in schedule.activities if each.resource_kind in CREWS]
+    jobs.sort(key=lambda a: (CREWS.index(a.resource_kind), f.natural(a.resource), a.starts_at))
+    units = defaultdict(list)
+    for job in jobs:
+        served = min(moves[job.vessel], key=lambda move: _apart(move, job), default=None)
+        kind, name = job.resource_kind, job.resource
+        units[name if name.startswith(kind) else f"{kind} {name}"].append(
+            (job, served and served.kind)
         )
-        for call in schedule.calls
-        if call.inbound_at and call.waiting_h
-    ]
-    return _chart(schedule, bars, thin={"waiting", "inbound", "shift", "outbound"})
+    return units
 
 
 def crew_chart(schedule: Schedule) -> go.Figure:
+    units = rosters(schedule)
     bars = [
-        _Bar(each.resource, each.kind, each.vessel or "", each.starts_at, each.ends_at)
-        for each in schedule.activities
-        if each.resource_kind not in ("berth", "channel")
+        _bar(row, "rest" if job.kind == "rest" else f"job-{move}" if move else "job", job, True)
+        for row, jobs in enumerate(units.values())
+        for job, move in jobs
     ]
-    return _chart(schedule, bars, thin=set())
+    return timeline(Clock.of(schedule), list(units), bars)
 
 
-def _berth_rows(stays: list[ScheduledActivity]) -> dict[str | None, str]:
-    """A berth that holds several vessels at once gets a row for each."""
-    lanes: dict[str, list[datetime | None]] = defaultdict(list)
-    rows = {}
-    for stay in sorted(stays, key=lambda each: each.starts_at):
-        ends = lanes[stay.resource]
-        lane = next((n for n, end in enumerate(ends) if end and end <= stay.starts_at), len(ends))
-        ends[lane : lane + 1] = [stay.ends_at]
-        rows[stay.vessel] = f"{stay.resource} ({lane + 1})" if lane else stay.resource
-    return rows
+def loading_chart(schedule: Schedule) -> go.Figure:
+    """A row for each vessel, with its batches numbered and named by their hangars."""
+    batches = sorted(of_kind(schedule, "loading"), key=lambda each: each.starts_at)
+    vessels = list(dict.fromkeys(each.vessel or "" for each in batches))
+    bars, counts = [], Counter[str]()
+    for batch in batches:
+        vessel = batch.vessel or ""
+        counts[vessel] += 1
+        about = f"{vessel}: batch {counts[vessel]}, from {batch.resource}"
+        span = (batch.starts_at, batch.ends_at)
+        bars.append(Bar(vessels.index(vessel), "loading", about, *span, batch.resource))
+    return timeline(Clock.of(schedule), vessels, bars)
 
 
-def _chart(schedule: Schedule, bars: list[_Bar], thin: set[str]) -> go.Figure:
-    summary, zone = schedule.version.summary, ZoneInfo(schedule.version.timezone)
-    moments = (
-        moment
-        for each in schedule.activities
-        for moment in (each.starts_at, each.ends_at)
-        if moment
-    )
-    edge = max([summary.horizon_ends_at, *moments]) + timedelta(hours=1)
-    rows = sorted({bar.row for bar in bars}, key=_natural)
-
-    def hours(moment: datetime) -> float:
-        """The axis counts elapsed hours, so that a bar keeps its length when the clocks change."""
-        return (moment - summary.starts_at) / timedelta(hours=1)
-
-    def hover(bar: _Bar) -> str:
-        until = f"{bar.end.astimezone(zone):%a %d %H:%M}" if bar.end else "beyond the plan"
-        return (
-            f"{_text(bar.vessel or bar.row)}<br>{bar.start.astimezone(zone):%a %d %H:%M} to {until}"
-        )
-
-    figure = go.Figure()
-    for kind, (label, colour) in _STYLES.items():
-        if own := [bar for bar in bars if bar.kind == kind]:
-            figure.add_bar(
-                name=label,
-                orientation="h",
-                y=[rows.index(bar.row) for bar in own],
-                base=[hours(bar.start) for bar in own],
-                x=[hours(bar.end or edge) - hours(bar.start) for bar in own],
-                width=0.18 if kind in thin else 0.62,
-                offset=0.22 if kind in thin else -0.42,
-                marker={
-                    "color": colour,
-                    "line": {"color": "white", "width": 0 if kind in thin else 1},
-                },
-                text=None if kind in thin else [_text(bar.vessel) for bar in own],
-                textposition="inside",
-                insidetextanchor="start",
-                textangle=0,
-                hovertext=[hover(bar) for bar in own],
-                hoverinfo="text+name",
-            )
-    on_the_hour = (
-        summary.starts_at.astimezone(zone).replace(minute=0).astimezone(summary.starts_at.tzinfo)
-    )
-    hourly = (
-        (on_the_hour + timedelta(hours=n)).astimezone(zone) for n in range(int(hours(edge)) + 2)
-    )
-    ticks = [moment for moment in hourly if moment.hour % 6 == 0]
-    figure.update_layout(
-        template="plotly_white",
-        barmode="overlay",
-        height=150 + ROW_PIXELS * len(rows),
-        margin={"l": 10, "r": 10, "t": 70, "b": 10},
-        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
-        uniformtext={"minsize": 8, "mode": "hide"},
-        xaxis={
-            "side": "top",
-            "range": [0, hours(edge)],
-            "tickvals": [hours(moment) for moment in ticks],
-            "ticktext": [f"{moment:%a %d}<br>{moment:%H:%M}" for moment in ticks],
-            "showgrid": True,
-        },
-        yaxis={
-            "range": [len(rows) - 0.5, -0.5],
-            "tickvals": list(range(len(rows))),
-            "ticktext": [_text(row) for row in rows],
-            "showgrid": False,
-            "zeroline": False,
-            "automargin": True,
-        },
-    )
-    return figure
+def conveyor_chart(schedule: Schedule) -> go.Figure:
+    used = [each for each in schedule.activities if each.resource_kind == "conveyor"]
+    rows = BerthRows(used)
+    bars = [_bar(row, each.kind, each, True) for each, row in rows.row.items()]
+    return timeline(Clock.of(schedule), rows.names, bars)
 
 
-def _text(words: str) -> str:
-    """Plotly reads a few HTML tags, links among them, in any label."""
-    return escape(words, quote=False)
+def _bar(row: int, kind: str, activity: ScheduledActivity, labelled: bool = False) -> Bar:
+    about, label = activity.vessel or activity.resource, activity.vessel if labelled else ""
+    return Bar(row, kind, about, activity.starts_at, activity.ends_at, label or "")
 
 
-def _natural(name: str) -> list[str]:
-    return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name)]
+def _waits(call: ScheduledCall, row: int) -> Iterator[Bar]:
+    about = f"{call.vessel}, for: {', '.join(call.held_by)}" if call.held_by else call.vessel
+    for kind, end, hours in (
+        ("waiting", call.inbound_at or call.berthed_at, call.waiting_h),
+        ("overstay", call.departs_at, call.overstay_h),
+    ):
+        if end and hours:
+            yield Bar(row, kind, about, end - hours * HOUR, end)
+
+
+def _apart(move: ScheduledActivity, job: ScheduledActivity) -> float:
+    def middle(start: datetime, end: datetime | None) -> float:
+        return (start.timestamp() + (end or start).timestamp()) / 2
+
+    return abs(middle(move.starts_at, move.ends_at) - middle(job.starts_at, job.ends_at))

@@ -25,9 +25,9 @@ def test_the_report_draws_offline_and_keeps_names_as_text(port):
         page.on("dialog", lambda dialog: (happened.append("dialog"), dialog.dismiss()))
         page.on("pageerror", lambda error: happened.append(error.message))
         page.goto(report.as_uri())
-        page.wait_for_selector("#berths .bartext")
-        assert set(page.locator("#berths .bartext").all_text_contents()) == set(NAMES)
-        assert page.locator("#berths .ytick").all_text_contents() == ["N1", "N2"]
-        assert NAMES[0] in page.inner_text("table")
+        page.wait_for_selector("#chart-1 .bartext")
+        assert set(page.locator("#chart-1 .bartext").all_text_contents()) == set(NAMES)
+        assert page.locator("#chart-1 .ytick").all_text_contents() == ["N1", "N2"]
+        assert NAMES[0] in page.inner_text("table >> nth=-1")
         assert "The plan is optimal" in page.inner_text("body")
         assert happened == [report.as_uri()]

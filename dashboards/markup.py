@@ -1,0 +1,110 @@
+"""The HTML of the pages and the report. All text is escaped here, and none is read as Markdown."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from html import escape
+from typing import NewType
+from zoneinfo import ZoneInfo
+
+import plotly.graph_objects as go
+
+Html = NewType("Html", str)
+Block = Html | go.Figure
+
+STYLE = """
+.bw { font-size: 15px; line-height: 1.45; color: #1d2733 }
+.bw h1 { font-size: 1.45em; font-weight: 600; margin: 0 0 .3em; padding: 0 }
+.bw h2 { font-size: 1.15em; font-weight: 600; margin: 1.3em 0 .2em; padding: 0 }
+.bw p { margin: .25em 0; font-size: 1em; max-width: 75em }
+.bw .note { color: #5b6673; font-size: .92em }
+.bw .alert { background: #fdf3ee; border-left: 3px solid #c8553d; padding: .4em .8em }
+.bw .tiles { display: flex; flex-wrap: wrap; gap: .4em 2.6em; margin: .5em 0 }
+.bw .tiles span { display: block; color: #5b6673; font-size: .87em }
+.bw .tiles b { font-size: 1.35em; font-weight: 600 }
+.bw .scroll { overflow: auto; margin: .4em 0 }
+@media screen { .bw .scroll { max-height: 46em } }
+.bw table { border-collapse: collapse; font-size: .93em; font-variant-numeric: tabular-nums }
+.bw th, .bw td { padding: .25em 1.4em .25em 0; text-align: left; vertical-align: top }
+.bw th, .bw td { border-bottom: 1px solid #e3e7eb }
+.bw th { position: sticky; top: 0; background: white; font-weight: 600 }
+.bw .short { white-space: nowrap }
+.bw .number { text-align: right }
+.bw summary { cursor: pointer; color: #2f6690; margin: .4em 0 }
+"""
+
+
+def title(text: str) -> Html:
+    return Html(f"<h1>{escape(text)}</h1>")
+
+
+def heading(text: str, explanation: str = "") -> Html:
+    return Html(f"<h2>{escape(text)}</h2>{note(explanation) if explanation else ''}")
+
+
+def paragraph(text: str) -> Html:
+    return Html(f"<p>{escape(text)}</p>")
+
+
+def note(text: str) -> Html:
+    return Html(f'<p class="note">{escape(text)}</p>')
+
+
+def alert(text: str) -> Html:
+    return Html(f'<p class="alert">{escape(text)}</p>')
+
+
+def tiles(figures: dict[str, str]) -> Html:
+    each = (f"<div><span>{escape(k)}</span><b>{escape(v)}</b></div>" for k, v in figures.items())
+    return Html(f'<div class="tiles">{"".join(each)}</div>')
+
+
+def folded(label: str, content: Html) -> Html:
+    return Html(f"<details><summary>{escape(label)}</summary>{content}</details>")
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
+    """A column of numbers is set to the right, and one with nothing in it is left out."""
+    body = list(rows)
+    columns = [[row[n] for row in body] for n in range(len(header))]
+    kept = {
+        n: "number" if any(isinstance(value, int | float) for value in column) else "short"
+        for n, column in enumerate(columns)
+        if any(value not in (None, "") for value in column)
+    }
+
+    def cell(tag: str, kind: str, value: object) -> str:
+        text = _shown(value)
+        return f'<{tag} class="{kind if len(text) <= 32 else ""}">{escape(text)}</{tag}>'
+
+    lines = (
+        f"<tr>{''.join(cell(tag, kind, row[n]) for n, kind in kept.items())}</tr>"
+        for tag, own in (("th", [header]), ("td", body))
+        for row in own
+    )
+    return Html(f'<div class="scroll"><table>{"".join(lines)}</table></div>')
+
+
+def joined(blocks: Iterable[Block]) -> list[Block]:
+    """Each run of HTML as one block."""
+    runs: list[Block] = []
+    for block in blocks:
+        if isinstance(block, str) and runs and isinstance(last := runs[-1], str):
+            runs[-1] = Html(last + block)
+        else:
+            runs.append(block)
+    return runs
+
+
+def day_time(moment: datetime | None, zone: ZoneInfo) -> str:
+    """For times within a plan."""
+    return f"{moment.astimezone(zone):%a %d %H:%M}" if moment else ""
+
+
+def date_time(moment: datetime | None, zone: ZoneInfo) -> str:
+    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}" if moment else ""
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, int | float):
+        return f"{value:,}" if isinstance(value, int) else f"{value:,.2f}"
+    return "" if value is None else str(value)

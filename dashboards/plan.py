@@ -1,0 +1,149 @@
+"""One version, as the Plan page and the report both show it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo
+
+from ..schemas import wording
+from ..schemas.conditions import Conditions
+from ..schemas.schedule import Schedule, ScheduledCall
+from . import gantt, markup
+from .markup import Block, day_time
+from .quay import crane_chart, on_a_quay
+
+_CAUSES = {
+    "berth": "its berth is taken or closed",
+    "tide": "the tide or a closure bars the channel",
+    "channel": "other traffic is in the channel",
+    "pilot": "no pilot on duty is free",
+    "tug": "too few tugs are free",
+    "boatmen": "no boatmen are free",
+    "previous call": "its previous call is not over",
+    "other calls": "it gives way to other calls",
+}
+
+
+def plan_page(schedule: Schedule, conditions: Conditions) -> Iterator[Block]:
+    yield markup.title(wording.title(schedule.version))
+    yield markup.tiles(headline(schedule))
+    unserved = [call for call in schedule.calls if call.status == "unserved"]
+    for call in unserved[:3]:
+        yield markup.alert(f"Unserved: {call.vessel}: {call.unserved_reason}.")
+    if unserved[3:]:
+        yield markup.alert(f"And {len(unserved) - 3} more, listed under About this plan.")
+    if on_a_quay(schedule):
+        yield markup.heading("Quay and cranes", "A crane's line is thick where it works.")
+        yield crane_chart(schedule)
+    elif gantt.of_kind(schedule, "alongside", "laycan", "maintenance"):
+        yield gantt.berth_chart(schedule, conditions)
+    yield markup.heading("About this plan")
+    yield from map(markup.paragraph, wording.findings(schedule))
+    yield from _waits(schedule)
+    yield from _crews(schedule)
+    yield from _bulk(schedule)
+    header, *rows = wording.call_table(schedule)
+    if rows:
+        yield markup.heading("Calls")
+        yield markup.table(header, rows)
+
+
+def headline(schedule: Schedule) -> dict[str, str]:
+    version, summary = schedule.version, schedule.version.summary
+    counts = Counter(call.status for call in schedule.calls)
+    objective = f"{wording.amount(summary.objective)} {summary.unit or version.currency}"
+    return {
+        "Status": summary.status,
+        "Gap": "under 0.01%" if 0 < summary.gap < 0.0001 else f"{summary.gap:.2%}",
+        wording.spoken(summary.objective_name).capitalize(): objective,
+        "Calls planned": str(counts["planned"]),
+        "Already alongside": str(counts["alongside"]),
+        "Unserved": str(counts["unserved"]),
+        "Waiting": f"{wording.amount(sum(call.waiting_h or 0 for call in schedule.calls))} h",
+        "Published": "current" if version.published else "not current",
+    }
+
+
+def _waits(schedule: Schedule) -> Iterator[Block]:
+    zone = ZoneInfo(schedule.version.timezone)
+    waiting = [call for call in schedule.calls if call.waiting_h or call.overstay_h]
+    waiting.sort(key=lambda call: (-(call.waiting_h or 0), -(call.overstay_h or 0)))
+    if not waiting:
+        return
+    yield markup.heading("Why ships wait")
+    yield markup.table(
+        ("Vessel", "Berth", "Berths", "Waits to come in, h", "To leave, h", "Because"),
+        (
+            (
+                call.vessel,
+                call.berth_id,
+                day_time(call.berthed_at, zone) or "alongside",
+                call.waiting_h or None,
+                call.overstay_h or None,
+                "; ".join(_cause(schedule, call, cause) for cause in call.held_by),
+            )
+            for call in waiting
+        ),
+    )
+
+
+def _cause(schedule: Schedule, call: ScheduledCall, cause: str) -> str:
+    """Names the vessel that leaves the berth last while this one waits."""
+    if cause == "berth" and (berthed := call.berthed_at) and not on_a_quay(schedule):
+        ahead = [
+            (other.departs_at, other.vessel)
+            for other in schedule.calls
+            if other.berth_id == call.berth_id
+            and other.departs_at
+            and 0 <= (berthed - other.departs_at).total_seconds() < 3600 * (call.waiting_h or 0)
+        ]
+        if ahead:
+            until, vessel = max(ahead)
+            zone = ZoneInfo(schedule.version.timezone)
+            return f"{vessel} has the berth until {day_time(until, zone)}"
+    return _CAUSES.get(cause, f"it waits for: {cause}")
+
+
+def _crews(schedule: Schedule) -> Iterator[Block]:
+    zone, units = ZoneInfo(schedule.version.timezone), gantt.rosters(schedule)
+    if not units:
+        return
+    yield markup.heading("Rosters")
+    yield gantt.crew_chart(schedule)
+    jobs = (
+        (
+            unit,
+            day_time(job.starts_at, zone),
+            day_time(job.ends_at, zone),
+            job.vessel,
+            move or job.kind,
+        )
+        for unit, own in units.items()
+        for job, move in own
+    )
+    yield markup.folded("Each job", markup.table(("Who", "From", "To", "Vessel", "Job"), jobs))
+
+
+def _bulk(schedule: Schedule) -> Iterator[Block]:
+    zone = ZoneInfo(schedule.version.timezone)
+
+    def listed(kind: str, resource: str) -> markup.Html:
+        rows = (
+            (
+                each.vessel,
+                each.resource,
+                *(day_time(t, zone) for t in (each.starts_at, each.ends_at)),
+            )
+            for each in sorted(gantt.of_kind(schedule, kind), key=lambda each: each.starts_at)
+        )
+        return markup.table(("Vessel", resource, "From", "To"), rows)
+
+    if gantt.of_kind(schedule, "laycan"):
+        yield markup.heading("Laycans to offer")
+        yield listed("laycan", "Position")
+    if gantt.of_kind(schedule, "loading"):
+        yield markup.heading("Loading order", "Each batch is named by its hangar.")
+        yield gantt.loading_chart(schedule)
+        yield markup.folded("Each batch", listed("loading", "Hangar"))
+    if any(each.resource_kind == "conveyor" for each in schedule.activities):
+        yield markup.heading("Conveyors")
+        yield gantt.conveyor_chart(schedule)

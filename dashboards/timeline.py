@@ -1,0 +1,214 @@
+"""Bars in rows, against the time of a plan."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from math import ceil
+from typing import Any, NamedTuple, Self
+from zoneinfo import ZoneInfo
+
+import plotly.graph_objects as go
+
+from ..schemas.schedule import Schedule
+from . import figures as f
+from .markup import day_time
+
+HOUR = timedelta(hours=1)
+ROW_PIXELS = 30
+TIDE_PIXELS = 70
+MOST_TICKS = 16
+
+
+class _Style(NamedTuple):
+    label: str
+    colour: str
+    width: float = 0.76
+    offset: float = -0.38
+    hatched: bool = False
+
+
+_STAY, _THIN = (0.6, -0.42), (0.18, 0.22)
+_STYLES = {
+    "closed": _Style("Closed", f.GREY, 0.92, -0.46, hatched=True),
+    "maintenance": _Style("Maintenance", f.GREY, 0.92, -0.46, hatched=True),
+    "there": _Style("Already alongside", f.PALE_BLUE, *_STAY),
+    "alongside": _Style("Alongside", f.BLUE, *_STAY),
+    "unmoved": _Style("Unchanged", "#d5dbe1", *_STAY),
+    "moved": _Style("Moved", f.AMBER, *_STAY),
+    "added": _Style("New", f.GREEN, *_STAY),
+    "was": _Style("Where it was", f.INK, 0.1, 0.26),
+    "dropped": _Style("No longer served", f.RED, *_THIN),
+    "waiting": _Style("Waiting to come in", f.RED, *_THIN),
+    "overstay": _Style("Waiting to leave", "#f0b3ba", *_THIN),
+    "window": _Style("Tide window", "#bfe3e0"),
+    "inbound": _Style("Coming in", f.GREEN, *_THIN),
+    "shift": _Style("Shifting", f.PURPLE, *_THIN),
+    "outbound": _Style("Going out", f.AMBER, *_THIN),
+    "job-inbound": _Style("Bringing in", f.GREEN),
+    "job-shift": _Style("Shifting", f.PURPLE),
+    "job-outbound": _Style("Taking out", f.AMBER),
+    "job": _Style("At work", f.BLUE),
+    "rest": _Style("Rest", f.GREY),
+    "laycan": _Style("Laycan", "#f3d9a4"),
+    "loading": _Style("Loading a batch", f.TEAL),
+    "conveying": _Style("Conveying", f.TEAL),
+}
+
+
+@dataclass(frozen=True)
+class Bar:
+    row: int
+    kind: str
+    about: str
+    """What the pointer shows, above the times."""
+    start: datetime
+    end: datetime | None
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The axis counts elapsed hours, so that a bar keeps its length when the clocks change."""
+
+    zone: ZoneInfo
+    start: datetime
+    shown_until: datetime
+    edge: datetime
+    """Where a stay with no end is cut off."""
+
+    @classmethod
+    def of(cls, *schedules: Schedule) -> Self:
+        """The view opens on the horizon and every arrival. Later departures are a drag away."""
+        summaries = [each.version.summary for each in schedules]
+        activities = [activity for each in schedules for activity in each.activities]
+        start = min(each.starts_at for each in summaries)
+        horizon = max(each.horizon_ends_at for each in summaries)
+        last = max((a.ends_at or max(horizon, a.starts_at) for a in activities), default=horizon)
+        wanted = max([horizon, *(a.starts_at for a in activities if a.kind == "alongside")])
+        until = max(start + HOUR, min(last, wanted + (wanted - start) / 6))
+        margin = (until - start) / 50
+        zone = ZoneInfo(schedules[-1].version.timezone)
+        return cls(zone, start, until + margin, max(last, until) + margin)
+
+    def hours(self, moment: datetime | None) -> float:
+        return ((moment or self.edge) - self.start) / HOUR
+
+    def span(self, start: datetime, end: datetime | None) -> str:
+        return f"{day_time(start, self.zone)} to {day_time(end, self.zone) or 'beyond the plan'}"
+
+    def axis(self) -> dict[str, Any]:
+        shown = self.hours(self.shown_until)
+        every = next((n for n in (1, 2, 3, 6, 12) if shown / n <= MOST_TICKS), 24)
+        first = self.start.astimezone(self.zone).replace(minute=0).astimezone(UTC)
+        hourly = (first + n * HOUR for n in range(int(self.hours(None)) + 2))
+        local = (moment.astimezone(self.zone) for moment in hourly if moment >= self.start)
+        ticks = [moment for moment in local if moment.hour % every == 0]
+        ticks = ticks[:: ceil(shown / 24 / MOST_TICKS)]
+
+        def label(moment: datetime) -> str:
+            if every == 24:
+                return f"{moment:%a<br>%d %b}"
+            dated = moment.hour == 0 or moment is ticks[0]
+            return f"{f'<b>{moment:%a %d %b}</b>' if dated else ' '}<br>{moment:%H:%M}"
+
+        return f.AXIS | {
+            "side": "top",
+            "range": [0, shown],
+            "tickvals": [self.hours(moment.astimezone(UTC)) for moment in ticks],
+            "ticktext": list(map(label, ticks)),
+            "tickangle": 0,
+        }
+
+
+def timeline(
+    clock: Clock,
+    rows: list[str],
+    bars: Iterable[Bar],
+    extra: Sequence[dict[str, Any]] = (),
+    tide: Sequence[tuple[datetime, float]] = (),
+) -> go.Figure:
+    by_kind: dict[str, list[Bar]] = defaultdict(list)
+    for bar in bars:
+        by_kind[bar.kind].append(bar)
+    traces = [_trace(clock, _STYLES[kind], by_kind[kind]) for kind in _STYLES if kind in by_kind]
+    pixels = max(1, len(rows)) * (ROW_PIXELS if len(rows) <= 16 else ROW_PIXELS - 6)
+    layout: dict[str, Any] = {"xaxis": clock.axis(), "yaxis": f.named_rows(rows)}
+    if tide:
+        traces.append(_tide(clock, tide))
+        share = pixels / (pixels + TIDE_PIXELS)
+        pixels += TIDE_PIXELS
+        layout["xaxis"] |= {"anchor": "y2"}
+        layout["yaxis"] |= {"domain": [0, share]}
+        layout["yaxis2"] = f.AXIS | {
+            "domain": [share + 10 / pixels, 1],
+            "ticksuffix": " m",
+            "nticks": 3,
+            "fixedrange": True,
+        }
+    return f.figure(
+        [*traces, *extra],
+        pixels + 84,
+        barmode="overlay",
+        showlegend=True,
+        dragmode="pan",
+        margin={"l": 110, "r": 10, "t": 74, "b": 10},
+        uniformtext={"minsize": 9, "mode": "hide"},
+        **layout,
+    )
+
+
+def lanes(spans: Sequence[tuple[datetime, datetime | None]]) -> list[int]:
+    """For each span, the first lane in which it overlaps no other."""
+    ends: list[datetime | None] = []
+    given = [0] * len(spans)
+    for n in sorted(range(len(spans)), key=lambda n: spans[n][0]):
+        start, end = spans[n]
+        given[n] = next((k for k, last in enumerate(ends) if last and last <= start), len(ends))
+        ends[given[n] : given[n] + 1] = [end]
+    return given
+
+
+def _trace(clock: Clock, style: _Style, bars: list[Bar]) -> dict[str, Any]:
+    starts = [max(0.0, clock.hours(bar.start)) for bar in bars]
+    marker = {"color": style.colour, "line": {"color": "white", "width": int(style.width > 0.5)}}
+    hatch = {"pattern": {"shape": "/", "bgcolor": "white", "fgcolor": style.colour, "size": 6}}
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": style.label,
+        "y": [bar.row for bar in bars],
+        "base": starts,
+        "x": [max(0.0, clock.hours(bar.end) - at) for bar, at in zip(bars, starts, strict=True)],
+        "width": style.width,
+        "offset": style.offset,
+        "marker": marker | (hatch if style.hatched else {}),
+        "text": [f.text(bar.label) for bar in bars],
+        "textposition": "inside",
+        "insidetextanchor": "start",
+        "textangle": 0,
+        "textfont": {"size": 11},
+        "hovertext": [f"{f.text(bar.about)}<br>{clock.span(bar.start, bar.end)}" for bar in bars],
+        "hoverinfo": "text+name",
+    }
+
+
+def _tide(clock: Clock, tide: Sequence[tuple[datetime, float]]) -> dict[str, Any]:
+    points: list[tuple[float, float | None, str]] = []
+    for moment, height in tide:
+        hours = clock.hours(moment)
+        if points and hours - points[-1][0] > 18:
+            points.append((hours, None, ""))
+        points.append((hours, height, f"{day_time(moment, clock.zone)}: {height:.2f} m"))
+    x, y, about = zip(*points, strict=True)
+    return {
+        "type": "scatter",
+        "name": "Tide",
+        "mode": "lines",
+        "yaxis": "y2",
+        "x": x,
+        "y": y,
+        "line": {"color": f.TEAL, "width": 1.5, "shape": "spline"},
+        "hovertext": about,
+        "hoverinfo": "text+name",
+    }
