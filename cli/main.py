@@ -23,6 +23,7 @@ from . import (
     sql,
     versions,
 )
+from .dashboard import dashboard
 from .output import say, warn
 
 app = typer.Typer(
@@ -41,6 +42,7 @@ for command in (
     daily.serve,
     backfill.backfill,
     sql.sql,
+    dashboard,
     planning.solve,
 ):
     app.command()(command)

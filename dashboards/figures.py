@@ -47,6 +47,7 @@ def named_rows(names: list[str]) -> dict[str, Any]:
         "ticktext": [text(name) for name in names],
         "ticklabelstandoff": 6,
         "showgrid": False,
+        "minor": {"tick0": 0.5, "dtick": 1, "showgrid": True, "gridcolor": "#f0f2f4"},
         "fixedrange": True,
     }
 

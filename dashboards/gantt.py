@@ -1,6 +1,6 @@
 """A schedule as bars on a time axis: berths, crews, loading and conveyors."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
@@ -12,6 +12,7 @@ from . import figures as f
 from .timeline import HOUR, Bar, Clock, lanes, timeline
 
 CREWS = ("pilot", "tug", "boatmen")
+CROWDED_FROM = 25
 MOVEMENTS = ("inbound", "shift", "outbound")
 
 
@@ -41,6 +42,13 @@ def of_kind(schedule: Schedule, *kinds: str) -> list[ScheduledActivity]:
     return [each for each in schedule.activities if each.kind in kinds]
 
 
+def left_out(schedule: Schedule) -> set[str]:
+    """Where they would crowd the chart, the vessels that lie alongside all through the plan."""
+    there = [call for call in schedule.calls if call.status == "alongside"]
+    crowded = len(there) >= CROWDED_FROM
+    return {call.vessel for call in there if crowded and call.departs_at is None}
+
+
 def berth_chart(schedule: Schedule, conditions: Conditions) -> go.Figure:
     """Each stay, with the waits and the transits that go with it drawn thin beneath."""
     clock, calls = Clock.of(schedule), {call.vessel: call for call in schedule.calls}
@@ -51,7 +59,9 @@ def berth_chart(schedule: Schedule, conditions: Conditions) -> go.Figure:
     ]
     works = [each for each in of_kind(schedule, "maintenance") if each.resource_kind == "berth"]
     closed += [(each.resource, each.kind, each.starts_at, each.ends_at) for each in works]
-    rows = BerthRows(of_kind(schedule, "alongside", "laycan"), (b for b, *_ in closed if b))
+    still = left_out(schedule)
+    drawn = (each for each in of_kind(schedule, "alongside", "laycan") if each.vessel not in still)
+    rows = BerthRows(drawn, (berth for berth, *_ in closed if berth))
     names, bars, row_of = rows.names, [], {}
     for held, row in rows.row.items():
         vessel, call = held.vessel or "", calls.get(held.vessel or "")
@@ -103,18 +113,17 @@ def crew_chart(schedule: Schedule) -> go.Figure:
         for row, jobs in enumerate(units.values())
         for job, move in jobs
     ]
-    return timeline(Clock.of(schedule), list(units), bars)
+    return timeline(Clock.of(schedule), list(units), bars, row_pixels=24)
 
 
 def loading_chart(schedule: Schedule) -> go.Figure:
-    """A row for each vessel, with its batches numbered and named by their hangars."""
+    """A row for each vessel, with its batches named by their hangars."""
     batches = sorted(of_kind(schedule, "loading"), key=lambda each: each.starts_at)
     vessels = list(dict.fromkeys(each.vessel or "" for each in batches))
-    bars, counts = [], Counter[str]()
+    bars = []
     for batch in batches:
         vessel = batch.vessel or ""
-        counts[vessel] += 1
-        about = f"{vessel}: batch {counts[vessel]}, from {batch.resource}"
+        about = f"{vessel}: batch {batch.batch}, from {batch.resource}"
         span = (batch.starts_at, batch.ends_at)
         bars.append(Bar(vessels.index(vessel), "loading", about, *span, batch.resource))
     return timeline(Clock.of(schedule), vessels, bars)

@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from zoneinfo import ZoneInfo
 
 from ..schemas import wording
+from ..schemas.advice import advice_table
+from ..schemas.bulk_wording import work_tables
 from ..schemas.conditions import Conditions
 from ..schemas.schedule import Schedule, ScheduledCall
 from . import gantt, markup
-from .markup import Block, day_time
+from .markup import Block, date_time, day_time
 from .quay import crane_chart, on_a_quay
 
 _CAUSES = {
@@ -18,6 +20,8 @@ _CAUSES = {
     "pilot": "no pilot on duty is free",
     "tug": "too few tugs are free",
     "boatmen": "no boatmen are free",
+    "cranes": "no crane is free",
+    "earliest arrival": "it cannot be there sooner",
     "previous call": "its previous call is not over",
     "other calls": "it gives way to other calls",
 }
@@ -36,9 +40,15 @@ def plan_page(schedule: Schedule, conditions: Conditions) -> Iterator[Block]:
         yield crane_chart(schedule)
     elif gantt.of_kind(schedule, "alongside", "laycan", "maintenance"):
         yield gantt.berth_chart(schedule, conditions)
+        if still := len(gantt.left_out(schedule)):
+            yield markup.note(f"Alongside throughout, and listed only under Calls: {still} more.")
     yield markup.heading("About this plan")
     yield from map(markup.paragraph, wording.findings(schedule))
     yield from _waits(schedule)
+    if schedule.advice:
+        header, *rows = advice_table(schedule.advice, schedule.version.timezone)
+        yield markup.heading("Arrival advice")
+        yield markup.table(header, rows)
     yield from _crews(schedule)
     yield from _bulk(schedule)
     header, *rows = wording.call_table(schedule)
@@ -51,15 +61,20 @@ def headline(schedule: Schedule) -> dict[str, str]:
     version, summary = schedule.version, schedule.version.summary
     counts = Counter(call.status for call in schedule.calls)
     objective = f"{wording.amount(summary.objective)} {summary.unit or version.currency}"
+    name = wording.spoken(summary.objective_name).capitalize()
     return {
         "Status": summary.status,
         "Gap": "under 0.01%" if 0 < summary.gap < 0.0001 else f"{summary.gap:.2%}",
-        wording.spoken(summary.objective_name).capitalize(): objective,
+        "Despatch less demurrage" if name == "Money" else name: objective,
         "Calls planned": str(counts["planned"]),
         "Already alongside": str(counts["alongside"]),
         "Unserved": str(counts["unserved"]),
         "Waiting": f"{wording.amount(sum(call.waiting_h or 0 for call in schedule.calls))} h",
-        "Published": "current" if version.published else "not current",
+        "Published": "current"
+        if version.published
+        else "replay"
+        if summary.replay_date
+        else "not current",
     }
 
 
@@ -125,25 +140,21 @@ def _crews(schedule: Schedule) -> Iterator[Block]:
 
 def _bulk(schedule: Schedule) -> Iterator[Block]:
     zone = ZoneInfo(schedule.version.timezone)
-
-    def listed(kind: str, resource: str) -> markup.Html:
-        rows = (
-            (
-                each.vessel,
-                each.resource,
-                *(day_time(t, zone) for t in (each.starts_at, each.ends_at)),
-            )
-            for each in sorted(gantt.of_kind(schedule, kind), key=lambda each: each.starts_at)
-        )
-        return markup.table(("Vessel", resource, "From", "To"), rows)
-
-    if gantt.of_kind(schedule, "laycan"):
+    if laycans := gantt.of_kind(schedule, "laycan"):
         yield markup.heading("Laycans to offer")
-        yield listed("laycan", "Position")
+        yield markup.table(
+            ("Vessel", "Position", "From", "Until"),
+            (
+                (a.vessel, a.resource, date_time(a.starts_at, zone), date_time(a.ends_at, zone))
+                for a in laycans
+            ),
+        )
     if gantt.of_kind(schedule, "loading"):
         yield markup.heading("Loading order", "Each batch is named by its hangar.")
         yield gantt.loading_chart(schedule)
-        yield markup.folded("Each batch", listed("loading", "Hangar"))
     if any(each.resource_kind == "conveyor" for each in schedule.activities):
         yield markup.heading("Conveyors")
         yield gantt.conveyor_chart(schedule)
+    for header, *rows in work_tables(schedule):
+        what = "Each batch" if "Batch" in header else "Maintenance"
+        yield markup.folded(what, markup.table(header, rows))

@@ -15,7 +15,7 @@ from . import figures as f
 from .markup import day_time
 
 HOUR = timedelta(hours=1)
-ROW_PIXELS = 30
+TALL_PIXELS = 700
 TIDE_PIXELS = 70
 MOST_TICKS = 16
 
@@ -127,13 +127,19 @@ def timeline(
     bars: Iterable[Bar],
     extra: Sequence[dict[str, Any]] = (),
     tide: Sequence[tuple[datetime, float]] = (),
+    row_pixels: int = 30,
 ) -> go.Figure:
     by_kind: dict[str, list[Bar]] = defaultdict(list)
     for bar in bars:
         by_kind[bar.kind].append(bar)
     traces = [_trace(clock, _STYLES[kind], by_kind[kind]) for kind in _STYLES if kind in by_kind]
-    pixels = max(1, len(rows)) * (ROW_PIXELS if len(rows) <= 16 else ROW_PIXELS - 6)
+    pixels = max(1, len(rows)) * row_pixels
     layout: dict[str, Any] = {"xaxis": clock.axis(), "yaxis": f.named_rows(rows)}
+    if pixels > TALL_PIXELS:
+        # Plotly draws an axis only if a trace uses it.
+        traces.append({"type": "scatter", "xaxis": "x2", "x": [], "y": [], "showlegend": False})
+        below = {"side": "bottom", "overlaying": "x", "matches": "x", "showgrid": False}
+        layout["xaxis2"] = layout["xaxis"] | below
     if tide:
         traces.append(_tide(clock, tide))
         share = pixels / (pixels + TIDE_PIXELS)

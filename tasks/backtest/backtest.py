@@ -4,15 +4,16 @@ import logging
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from ...schemas.errors import InputError
 from ...schemas.places import Berth
-from ...warehouse.database import reading
+from ...schemas.port import Port
+from ...warehouse.database import Connection, reading
 from ...warehouse.records import fetch
 from ...warehouse.workspace import Workspace
 from ..derive.derive import derive_if_stale
-from ..plan.durations import Estimate
+from ..plan.durations import Durations, Estimate
 from ..plan.order import Order
 from ..plan.plan import Drafted, draft
 from .accuracy import Accuracy
@@ -77,9 +78,13 @@ def backtest(
         log.info("Replaying %s", day)
         order = Order(replay=day, time_limit_s=time_limit_s, from_anchoring=True)
         drafted = draft(workspace, order)
-        for kind, estimate, hours in _trials(workspace, drafted):
-            trials[kind].append((estimate, hours))
-        visits = drafted.brief.visits(drafted.problem.grid)
+        brief = drafted.brief
+        with reading(workspace) as connection:
+            for kind, estimate, hours in trials_between(
+                connection, brief.port, brief.demand.durations, brief.as_of, brief.until
+            ):
+                trials[kind].append((estimate, hours))
+        visits = brief.visits(drafted.problem.grid)
         coming = [each.request for each in visits if not each.request.alongside]
         plans = (_waiting(drafted, method) for method in (None, "fcfs"))
         observed = sum(request.waited_h or 0.0 for request in coming) if sees_waits else None
@@ -109,16 +114,17 @@ def _days_with_stays(workspace: Workspace, first: date, last: date) -> tuple[lis
     return [first + timedelta(days) for days in range((last - first).days + 1)], waits > 0
 
 
-def _trials(workspace: Workspace, drafted: Drafted) -> Iterator[tuple[str, Estimate, float]]:
-    port, durations = drafted.brief.port, drafted.brief.demand.durations
-    with reading(workspace) as connection:
-        happened = fetch(
-            connection,
-            f"SELECT h.*, length_m FROM ({_HAPPENED}) h JOIN vessels USING (vessel_id)",
-            start=drafted.brief.as_of,
-            end=drafted.brief.until,
-            no_boarding_place=port.pilot_boarding is None,
-        )
+def trials_between(
+    connection: Connection, port: Port, durations: Durations, start: datetime, end: datetime
+) -> Iterator[tuple[str, Estimate, float]]:
+    """Each duration that began then and was seen whole: its kind, its estimate and its hours."""
+    happened = fetch(
+        connection,
+        f"SELECT h.*, length_m FROM ({_HAPPENED}) h JOIN vessels USING (vessel_id)",
+        start=start,
+        end=end,
+        no_boarding_place=port.pilot_boarding is None,
+    )
     berths = {berth.id: berth for berth in port.berths}
     for row in happened:
         berth = berths.get(row["berth_id"]) or Berth(id=row["berth_id"] or "unlisted")

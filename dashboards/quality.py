@@ -1,0 +1,132 @@
+"""The Data quality page: loads, gaps in coverage, and the rows that were not loaded."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from pathlib import PurePath
+from zoneinfo import ZoneInfo
+
+import plotly.graph_objects as go
+import polars as pl
+
+from ..schemas.conditions import Span
+from ..schemas.port import Port
+from ..schemas.times import format_duration
+from ..warehouse import quality
+from ..warehouse.database import Connection
+from ..warehouse.workspace import Workspace
+from . import figures as f
+from . import markup
+from .markup import Block, date_time
+from .port import dates, on_the_wall
+
+MOST_ROWS = 200
+NO_RECORDS_FOR = timedelta(days=2)
+_COUNTS = ("read", "loaded", "duplicate", "skipped", "rejected")
+
+
+def totals(loads: pl.DataFrame) -> Iterator[Block]:
+    counting = loads.filter(pl.col("replaced_by").is_null())
+    rows = {f"Rows {count}": f"{counting[f'rows_{count}'].sum():,}" for count in _COUNTS}
+    yield markup.tiles({"Loads": f"{len(counting):,}"} | rows)
+
+
+def not_loaded(connection: Connection) -> Iterator[Block]:
+    rejected, skipped = quality.rejections(connection), quality.skips(connection)
+    yield markup.heading("Rejected rows")
+    if len(rejected):
+        yield markup.table(
+            ("Reason", "Field", "Rows", "First in", "Line", "Value"),
+            (
+                (reason, field, rows, PurePath(file).name, line, value and value[:120])
+                for reason, field, rows, file, line, value in rejected.head(MOST_ROWS).rows()
+            ),
+        )
+        yield from _rest(len(rejected), "reasons", "rejected_rows")
+    else:
+        yield markup.paragraph("No row was rejected.")
+    if len(skipped):
+        yield markup.heading("Skipped rows")
+        yield markup.table(("Reason", "Rows"), skipped.rows())
+
+
+def ais_coverage(
+    connection: Connection, workspace: Workspace, port: Port, span: Span
+) -> Iterator[Block]:
+    heard = quality.heard(connection, workspace, span)
+    least = max(port.detection.max_gap, timedelta(minutes=15))
+    if len(heard):
+        yield _counts(heard, "1h", "Positions an hour", port.zone)
+    period = " to ".join(date_time(moment, port.zone) for moment in span)
+    what = f"of over {format_duration(least)} without a position, from {period}"
+    yield from _gaps(quality.silences(heard, least, span), what, port.zone)
+    if len(missing := quality.missing_days(connection)):
+        yield markup.paragraph("Whole days (UTC) without a position, in all the history:")
+        rows = ((first, last, (last - first).days + 1) for first, last in missing.rows())
+        yield markup.table(("From", "To", "Days"), rows)
+
+
+def record_coverage(connection: Connection, port: Port) -> Iterator[Block]:
+    if len(recorded := quality.recorded(connection)):
+        yield markup.heading("Coverage of the call records")
+        yield _counts(recorded, "1d", "Records a day", port.zone)
+        what = f"of over {NO_RECORDS_FOR.days} days without a record"
+        yield from _gaps(quality.silences(recorded, NO_RECORDS_FOR), what, port.zone)
+
+
+def ledger(loads: pl.DataFrame, zone: ZoneInfo) -> Iterator[Block]:
+    yield markup.heading("Loads")
+    yield markup.table(
+        ("Load", "Kind", "File", "Loaded at", *map(str.capitalize, _COUNTS), "Replaced by"),
+        (
+            (
+                load["load_id"],
+                load["kind"],
+                PurePath(load["file"]).name,
+                date_time(load["loaded_at"], zone),
+                *(load[f"rows_{count}"] for count in _COUNTS),
+                load["replaced_by"],
+            )
+            for load in loads.head(MOST_ROWS).rows(named=True)
+        ),
+    )
+    yield from _rest(len(loads), "loads", "loads")
+    noted = loads.explode("notes").drop_nulls("notes").group_by("notes", maintain_order=True).len()
+    if len(noted):
+        rows = markup.table(("Note", "Loads"), noted.head(MOST_ROWS).rows())
+        yield markup.folded("What was assumed in reading them", rows)
+
+
+def _rest(count: int, what: str, table: str) -> Iterator[Block]:
+    if count > MOST_ROWS:
+        yield markup.note(f"These are {MOST_ROWS} of {count:,} {what}. The table {table} has all.")
+
+
+def _gaps(gaps: list[Span], what: str, zone: ZoneInfo) -> Iterator[Block]:
+    longest = sorted(gaps, key=lambda gap: gap[0] - gap[1])[:MOST_ROWS]
+    yield markup.paragraph(f"Gaps {what}: {len(gaps) or 'none'}.")
+    rows = [
+        (date_time(a, zone), date_time(b, zone), (b - a) / timedelta(hours=1)) for a, b in longest
+    ]
+    if rows:
+        yield markup.folded("The longest gaps", markup.table(("From", "To", "Hours"), rows))
+
+
+def _counts(spells: pl.DataFrame, every: str, name: str, zone: ZoneInfo) -> go.Figure:
+    starts = on_the_wall(spells["first_at"], zone).dt.truncate(every)
+    counts = spells.group_by(starts, maintain_order=True).agg(pl.col("rows").sum())
+    hourly = every == "1h"
+    bars = {
+        "type": "bar",
+        "name": name,
+        "x": counts["first_at"].dt.strftime("%Y-%m-%d %H:%M").to_list(),
+        "y": counts["rows"].to_list(),
+        "marker": {"color": f.BLUE, "line": {"width": 0}},
+    } | ({"offset": 0, "width": 3_600_000} if hourly else {"width": 70_000_000})
+    hours = {"type": "date", "hoverformat": "%Y-%m-%d %H:%M"}
+    return f.figure(
+        [bars],
+        200,
+        margin={"l": 10, "r": 10, "t": 10, "b": 10},
+        xaxis=f.AXIS | hours if hourly else dates(len(counts)),
+        yaxis=f.AXIS | {"title": {"text": name}},
+    )

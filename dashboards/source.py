@@ -1,0 +1,35 @@
+"""The workspace that the dashboard shows, and the one slow figure that it keeps."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from threading import Lock
+
+from ..warehouse.database import reading
+from ..warehouse.history import derived_from
+from ..warehouse.workspace import Workspace
+from .estimates import Holdout
+
+
+class Source:
+    def __init__(
+        self, workspace: Workspace, holdout: Callable[[Workspace], Holdout | None]
+    ) -> None:
+        self.workspace, self._score = workspace, holdout
+        self._worker, self._lock = ThreadPoolExecutor(1), Lock()
+        self._scored: tuple[object, Future[Holdout | None]] | None = None
+
+    def stamp(self) -> tuple[int, ...]:
+        """It changes with each commit, and with each edit of `port.toml`."""
+        files = (self.workspace.published, self.workspace.settings)
+        return tuple(file.stat().st_mtime_ns if file.exists() else 0 for file in files)
+
+    def holdout(self) -> Future[Holdout | None]:
+        """Worked out in the background, and again only when its data or settings have changed."""
+        with reading(self.workspace) as connection:
+            inputs = (derived_from(connection), self.workspace.port())
+        with self._lock:
+            if self._scored is None or self._scored[0] != inputs:
+                if self._scored:
+                    self._scored[1].cancel()
+                self._scored = inputs, self._worker.submit(self._score, self.workspace)
+            return self._scored[1]

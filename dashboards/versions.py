@@ -1,0 +1,134 @@
+"""Two versions compared, with the moves marked."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from zoneinfo import ZoneInfo
+
+import plotly.graph_objects as go
+
+from ..schemas.changes import Change, changes
+from ..schemas.schedule import Schedule, ScheduledActivity, ScheduledCall, Version
+from . import figures as f
+from . import markup
+from .gantt import BerthRows, of_kind
+from .markup import Block, date_time, day_time
+from .plan import headline
+from .quay import on_a_quay, quay_chart
+from .timeline import HOUR, Bar, Clock, timeline
+
+_KINDS = {
+    "moved": "Moved",
+    "new": "New",
+    "served": "Now served",
+    "unserved": "Now unserved",
+    "gone": "Gone",
+}
+_FURTHEST_APART = 14 * 24 * HOUR
+
+
+def label(version: Version) -> str:
+    summary = version.summary
+    as_of = f"as of {date_time(summary.as_of, ZoneInfo(version.timezone))}"
+    basis = f"replay of {summary.replay_date}" if summary.replay_date else as_of
+    what_if = ", what if" if summary.what_if else ""
+    return f"{version.schedule_id}: {summary.model}, {basis}{what_if}"
+
+
+def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
+    moves, zone = changes(before, after), ZoneInfo(after.version.timezone)
+    counts = Counter(move.kind for move in moves)
+    old, new = (each.version.schedule_id for each in (before, after))
+    yield markup.title(f"From schedule {old} to schedule {new} ({zone.key} time)")
+    yield markup.tiles({words: str(counts[kind]) for kind, words in _KINDS.items()})
+    if abs(after.version.summary.starts_at - before.version.summary.starts_at) > _FURTHEST_APART:
+        yield markup.note("They begin more than two weeks apart, so they are not drawn together.")
+    elif of_kind(before, "alongside") or of_kind(after, "alongside"):
+        yield moves_chart(before, after, moves)
+
+    def placed(call: ScheduledCall | None) -> str:
+        if call is None or call.status == "unserved":
+            return "unserved" if call else ""
+        came, leaves = day_time(call.berthed_at, zone), day_time(call.departs_at, zone)
+        return f"{call.berth_id}, {came or 'alongside'} to {leaves or 'beyond the plan'}"
+
+    yield markup.heading("What changed")
+    rows = [
+        (
+            move.vessel,
+            _KINDS[move.kind],
+            *map(placed, (move.before, move.after)),
+            *(f"{h:+.2f} h" if h else "" for h in (move.berthing_moved_h, move.departure_moved_h)),
+        )
+        for move in moves
+    ]
+    header = ("Vessel", "Change", f"In schedule {old}", f"In schedule {new}", "Berths", "Leaves")
+    yield markup.table(header, rows) if rows else markup.paragraph("No call is planned otherwise.")
+    yield markup.heading("Side by side", "Objectives compare only for the same model and calls.")
+    first, second = headline(before), headline(after)
+    yield markup.table(
+        ("", label(before.version), label(after.version)),
+        ((name, first.get(name), second.get(name)) for name in first | second),
+    )
+
+
+def version_list(versions: list[Version]) -> Iterator[Block]:
+    rows = (
+        (
+            label(each),
+            each.parent_id and str(each.parent_id),
+            date_time(each.created_at, ZoneInfo(each.timezone)),
+            each.summary.status,
+            f"{each.summary.gap:.2%}",
+            "current" if each.published else "",
+        )
+        for each in reversed(versions)
+    )
+    header = ("Version", "Parent", "Made", "Status", "Gap", "Published")
+    yield markup.folded(f"All versions ({len(versions):,})", markup.table(header, rows))
+
+
+def moves_chart(before: Schedule, after: Schedule, moves: list[Change]) -> go.Figure:
+    """The later plan, with a mark where each moved call was, and a line to where it is."""
+    clock = Clock.of(before, after)
+    was, now = ({a.vessel: a for a in of_kind(each, "alongside")} for each in (before, after))
+    stays: dict[str, list[ScheduledActivity]] = defaultdict(list)
+    pairs = []
+    for move in moves:
+        old, new = (
+            own.get(c.vessel) if c else None for own, c in ((was, move.before), (now, move.after))
+        )
+        if old:
+            stays["was" if new else "dropped"].append(old)
+        if new:
+            stays["moved" if old else "added"].append(now.pop(new.vessel))
+        if old and new:
+            pairs.append((old, new))
+    stays["unmoved"] = list(now.values())
+    if on_a_quay(before) and on_a_quay(after):
+        return quay_chart(clock, stays)
+    rows = BerthRows(of_kind(after, "alongside"), (each.resource for each in was.values()))
+    paired = {old: rows.row[new] for old, new in pairs if old.resource == new.resource}
+
+    def earlier_row(stay: ScheduledActivity) -> int:
+        return paired.get(stay, rows.of_berth[stay.resource][0])
+
+    bars = []
+    for kind, own in stays.items():
+        for stay in own:
+            past, vessel = kind in ("was", "dropped"), stay.vessel or ""
+            row = earlier_row(stay) if past else rows.row[stay]
+            bars.append(
+                Bar(row, kind, vessel, stay.starts_at, stay.ends_at, "" if past else vessel)
+            )
+    elsewhere = [(old, new) for old, new in pairs if old not in paired]
+    arrows = {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "name": "To another berth",
+        "x": [x for pair in elsewhere for x in (*(clock.hours(s.starts_at) for s in pair), None)],
+        "y": [y for old, new in elsewhere for y in (earlier_row(old) + 0.3, rows.row[new], None)],
+        "line": {"color": f.INK, "width": 1, "dash": "dot"},
+        "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 10, 0] * len(elsewhere)},
+        "hoverinfo": "skip",
+    }
+    return timeline(clock, rows.names, bars, [arrows] if elsewhere else [])

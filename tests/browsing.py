@@ -1,0 +1,59 @@
+"""A dashboard server and a browser to look at it, for the tests and the benchmark."""
+
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+PAGES = {
+    "Plan": "",
+    "Versions": "versions",
+    "Port": "port",
+    "Estimates": "estimates",
+    "Data quality": "data-quality",
+}
+_DRAWN = """() => {
+    const app = document.querySelector('[data-testid=stApp]');
+    const charts = [...document.querySelectorAll('[data-testid=stPlotlyChart]')];
+    return app?.dataset.testScriptState === 'notRunning'
+        && document.querySelector('.bw, [data-testid=stException]')
+        && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
+        && charts.every(chart => chart.querySelector('.cartesianlayer .trace'));
+}"""
+
+
+@contextmanager
+def dashboard(folder):
+    """The address of `berthwise dashboard`, which must end quietly on Ctrl-C."""
+    command = [
+        Path(sys.executable).with_name("berthwise"),
+        "dashboard",
+        "-w",
+        folder,
+        "--port",
+        "0",
+    ]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        try:
+            said = ""
+            while "http://" not in said:
+                line = server.stderr.readline()
+                assert line, said
+                said += line
+            yield re.search(r"http://\S+", said)[0]
+            server.send_signal(signal.SIGINT)
+            assert (server.communicate(timeout=60)[1], server.returncode) == ("", 0)
+        finally:
+            server.kill()
+
+
+def drawn(page):
+    """Wait until the script has ended and each chart has its marks."""
+    page.wait_for_function(_DRAWN, timeout=60_000)
+    return page

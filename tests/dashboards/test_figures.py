@@ -1,0 +1,141 @@
+"""What the charts and the queries behind them hold, without a browser."""
+
+from datetime import timedelta
+
+import pytest
+
+from berthwise.dashboards import gantt
+from berthwise.dashboards.port_map import port_map
+from berthwise.dashboards.quay import crane_chart
+from berthwise.dashboards.versions import versions_page
+from berthwise.schemas.conditions import Closed, Conditions
+from berthwise.tasks.backtest.holdout import holdout
+from berthwise.tasks.derive.derive import derive
+from berthwise.warehouse import history, quality
+from berthwise.warehouse.conditions import read_conditions
+from berthwise.warehouse.database import reading
+from ports import AIS_HEADER, TWO_BERTHS, TestPort, at, stamp
+from shown import NAMES, activity, bulk_schedule, crane_schedule, oddly_named, schedule_of
+
+
+@pytest.fixture(scope="module")
+def odd(tmp_path_factory):
+    port = TestPort(tmp_path_factory.mktemp("odd") / "port")
+    first = oddly_named(port)
+    derive(port.workspace)
+    return port, first
+
+
+def traces(figure):
+    return {trace.name: trace for trace in reversed(figure.data)}
+
+
+@pytest.mark.parametrize("model", ["port-call", "nautical", "berth-tug"])
+def test_only_the_deep_ship_has_tide_windows_and_it_starts_in_one(odd, model):
+    port, first = odd
+    schedule = first if model == "port-call" else port.plan(model=model, publish=False)
+    with reading(port.workspace) as connection:
+        conditions = read_conditions(connection, schedule)
+    assert set(conditions.closures) == {
+        Closed(None, at(40), at(43)),
+        Closed(NAMES[0], at(36), at(39)),
+    }
+    assert {each.vessel for each in conditions.windows} == {NAMES[0]}
+    (opens, _), *_ = next(each.spans for each in conditions.windows if each.direction == "in")
+    # It needs 2 m, which a tide from 0 m at midnight to 4 m at six gives from three.
+    assert at(3) <= opens <= at(3.25)
+    assert opens <= next(call.inbound_at for call in schedule.calls if call.vessel == NAMES[0])
+
+
+def test_an_arrival_is_held_against_the_last_plan_before_it(odd):
+    with reading(odd[0].workspace) as connection:
+        calls = history.planned_and_actual(connection, "port-call", (at(0), at(48)))
+    slipped = calls.filter(vessel=NAMES[1]).row(0, named=True)
+    assert (len(calls), slipped["schedule_id"], slipped["arrived_at"]) == (5, 2, at(7))
+    assert slipped["arrived_late_h"] == (at(7) - slipped["berthed_at"]) / timedelta(hours=1)
+
+
+def test_a_stay_counts_in_each_day_that_it_covers(odd):
+    port, _ = odd
+    with reading(port.workspace) as connection:
+        days = history.traffic(connection, port.workspace.port(), [at(0), at(24), at(48)])
+    assert days["alongside_h"].to_list() == [21 + 17 + 19 + 18 + 17, 0 + 1 + 2 + 3 + 4]
+    assert days["calls"].to_list() == [5, 0]
+    assert days["waiting_h"].to_list() == [None, None]
+
+
+def test_gaps_in_ais_and_missing_days(port):
+    fixes = (f"244000001,{stamp(h)},52,4,9,90,90,A,,,70" for h in (0, 0.5, 3, 3.5, 73))
+    port.load("ais", AIS_HEADER, *fixes)
+    with reading(port.workspace) as connection:
+        heard = quality.heard(connection, port.workspace, (at(0), at(6)))
+        assert quality.missing_days(connection).rows() == [(at(24).date(), at(48).date())]
+    gaps = quality.silences(heard, timedelta(hours=1), (at(0), at(6)))
+    assert gaps == [(at(0.5), at(3)), (at(3.5), at(6))]
+
+
+def test_the_error_is_that_of_estimates_that_never_saw_the_stays(port):
+    stays = (f"A,N1,{stamp(24 * n)},{stamp(24 * n + (10 if n < 12 else 15))}" for n in range(16))
+    port.settings(TWO_BERTHS).load("calls", "vessel,berth,ata,atd", *stays)
+    derive(port.workspace)
+    cutoff, accuracy = holdout(port.workspace)
+    assert at(24 * 11 + 10) < cutoff < at(24 * 12)
+    scored = accuracy.filter(kind="handling").select("tested", "mean_error_h", "p95_coverage")
+    assert scored.rows() == [(4, 5, 0)]
+
+
+def test_a_bar_keeps_its_length_when_the_clocks_change():
+    eve = 19 * 24 + 17  # 18:00 on 29 March in Amsterdam
+    stay = activity("A", "alongside", "berth", "N1", eve, eve + 40)
+    chart = gantt.berth_chart(
+        schedule_of("port-call", [stay], "Europe/Amsterdam", eve), Conditions()
+    )
+    ticks = dict(zip(chart.layout.xaxis.tickvals, chart.layout.xaxis.ticktext, strict=True))
+    assert chart.data[0].x == (40,)
+    assert (ticks[6][-5:], ticks[11][-5:]) == ("00:00", "06:00")
+
+
+def test_cranes_laycans_and_conveyors():
+    path = traces(crane_chart(crane_schedule()))["&lt;script&gt;x&lt;/script&gt;"]
+    assert (path.x[:5], path.y[:5]) == ((0, 3, None, 3, 4), (20, 20, None, 20, 170))
+    bulk = bulk_schedule()
+    assert gantt.berth_chart(bulk, Conditions()).layout.yaxis.ticktext == ("P1", "P1 laycans")
+    assert traces(gantt.conveyor_chart(bulk))["Maintenance"].base == (40,)
+    assert gantt.loading_chart(bulk).data[0].y == (0, 1, 2, 3, 4)
+
+
+@pytest.mark.parametrize("metres", [(), (0, 100)])
+def test_moves_are_marked(metres):
+    def plan(**stays):
+        listed = [activity(v, "alongside", "berth", *own, *metres) for v, own in stays.items()]
+        return schedule_of("port-call", listed)
+
+    before = plan(A=("N1", 1, 5), B=("N1", 6, 9), C=("N2", 1, 5))
+    after = plan(A=("N1", 1, 5), B=("N2", 7, 10), D=("N1", 12, 15))
+    (chart,) = (block for block in versions_page(before, after) if not isinstance(block, str))
+    starts = {"Unchanged": 1, "Moved": 7, "Where it was": 6, "New": 12, "No longer served": 1}
+    marks = traces(chart)
+    assert {name: marks[name]["x" if metres else "base"][0] for name in starts} == starts
+
+
+def test_the_map_spans_the_date_line_and_survives_a_bad_coast(port):
+    port.settings('timezone = "UTC"\n[[berths]]\nid = "W"\nposition = [-16.8, 179.99]')
+    fixes = (f"520000001,{stamp(n / 10)},-16.8,-179.9{n},9,90,90,A,,,70" for n in range(3))
+    port.load("ais", AIS_HEADER, *fixes)
+    (port.root / "coast.geojson").write_text("{")
+    with reading(port.workspace) as connection:
+        tracks = history.tracks(connection, port.workspace, port.workspace.port(), (at(0), at(24)))
+    fault, chart = port_map(port.workspace.port(), tracks, port.root / "coast.geojson")
+    west, east = chart.layout.xaxis.range
+    assert "coast.geojson is not drawn" in fault
+    assert 0.1 < east - west < 0.2
+
+
+def test_a_ship_that_is_never_seen_to_move_occupies_its_berth(port):
+    port.settings('timezone = "UTC"\n[[berths]]\nid = "Q"\nposition = [52.0, 4.0]')
+    port.load(
+        "ais", AIS_HEADER, *(f"244000001,{stamp(n / 4)},52,4,0,0,90,A,,,70" for n in range(25))
+    )
+    derive(port.workspace)
+    with reading(port.workspace) as connection:
+        assert history.berth_use(connection, (at(1), at(24))).rows() == [("Q", 1, 5)]
