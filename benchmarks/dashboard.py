@@ -8,21 +8,18 @@ The workspace is made in FOLDER unless it is there already.
 import argparse
 import sys
 import time
-from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 from statistics import median
-from typing import Any
 from unittest.mock import patch
 
 from playwright.sync_api import Page, sync_playwright
 
 from berthwise.tasks.ingest.load import ingest
 from berthwise.tasks.plan.order import Order
-from berthwise.tasks.plan.plan import make_plan
+from berthwise.tasks.plan.plan import plan
 from berthwise.tasks.simulate import demo
 from berthwise.warehouse.database import reading, writing
-from berthwise.warehouse.schedules import store_schedule
 from berthwise.warehouse.workspace import Workspace
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
@@ -40,30 +37,31 @@ LAST_WORDS = {
 
 
 def make(folder: Path) -> None:
-    """The last two days are planned. Each earlier day has a copy of a plan, dated back."""
     with patch.object(demo, "WEEKS", WEEKS):
         workspace = demo.write_demo(folder)
     for file in sorted(workspace.inbox.iterdir()):
         ingest(workspace, "calls" if file.name == "calls.csv" else "ais", file, None)
-    end = demo.START + timedelta(weeks=WEEKS)
-    plans = [make_plan(workspace, Order(as_of=end - timedelta(n), time_limit_s=10)) for n in (1, 0)]
+    add_versions(workspace)
+
+
+def add_versions(workspace: Workspace) -> None:
+    """The last two days are planned. Each earlier day has a copy of a plan, dated back."""
+    end, days = demo.START + timedelta(weeks=WEEKS), 7 * WEEKS - 2
+    plan(workspace, Order(as_of=end - timedelta(1), time_limit_s=10))
     with writing(workspace) as connection:
-        for days in range(7 * WEEKS - 2, 0, -1):
-            plan, back = plans[0], timedelta(days)
-            copy = replace(
-                plan,
-                summary=earlier(plan.summary, back),
-                calls=[earlier(call, back) for call in plan.calls],
-                activities=[earlier(activity, back) for activity in plan.activities],
+        for table in ("schedules", "scheduled_calls", "schedule_activities"):
+            columns = connection.execute(f"DESCRIBE {table}").fetchall()
+            times = (name for name, kind, *_ in columns if kind.startswith("TIMESTAMP"))
+            back = ", ".join(f"{name} - to_days({days} - n::INT) AS {name}" for name in times)
+            connection.execute(
+                f"INSERT INTO {table} SELECT t.* REPLACE (n + 2 AS schedule_id, {back}) "
+                f"FROM {table} t, range({days + 1}) copies(n) ORDER BY n"
             )
-            store_schedule(connection, copy)
-        for plan in plans:
-            store_schedule(connection, plan)
-
-
-def earlier(record: Any, by: timedelta) -> Any:
-    times = {name: at - by for name, at in vars(record).items() if isinstance(at, datetime)}
-    return replace(record, **times)
+        connection.execute(
+            "INSERT INTO publications (publication_id, schedule_id, published_at) "
+            "SELECT schedule_id, schedule_id, now() FROM schedules WHERE schedule_id > 1"
+        )
+    plan(workspace, Order(as_of=end, time_limit_s=10))
 
 
 def seconds(page: Page, name: str, address: str | None = None) -> float:

@@ -79,7 +79,7 @@ def _show(*parts: Iterable[Block]) -> None:
         if isinstance(block, str):
             st.html(f'<div class="bw">{block}</div>')
         else:
-            st.plotly_chart(block, theme=None, config=CONFIG, height=block.layout["height"])
+            st.plotly_chart(block, theme=None, config=CONFIG)
 
 
 def _say_what_to_run(connection: Connection, once_loaded: str) -> None:

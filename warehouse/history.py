@@ -65,14 +65,30 @@ GROUP BY berth_id
 """
 
 # A stay's id changes once AIS shows it, so a vessel's calls and arrivals are paired in order.
+# A vessel's own id changes when AIS first hears it.
 _PLANNED_AND_ACTUAL = """
 WITH published AS (
     SELECT schedule_id, as_of, horizon_ends_at, max(publication_id) AS publication_id
     FROM publications JOIN schedules USING (schedule_id) WHERE model = $model GROUP BY ALL
 ),
+aliases AS (
+    SELECT alias, min(vessel_id) AS heard_as
+    FROM internal.ais_vessels,
+        unnest(['imo:' || imo, 'sign:' || call_sign, 'name:' || upper(vessel_name)]) names(alias)
+    GROUP BY alias HAVING count(*) = 1
+),
+calls AS (
+    SELECT c.* REPLACE (
+        CASE WHEN vessel_id IN (SELECT vessel_id FROM berth_stays) THEN vessel_id
+        ELSE coalesce(by_id.heard_as, by_name.heard_as) END AS vessel_id
+    )
+    FROM scheduled_calls c
+    LEFT JOIN aliases by_id ON by_id.alias = vessel_id
+    LEFT JOIN aliases by_name ON by_name.alias = 'name:' || upper(vessel)
+),
 planned AS (
     SELECT *, row_number() OVER (PARTITION BY schedule_id, vessel_id ORDER BY berthed_at) AS turn
-    FROM scheduled_calls JOIN published USING (schedule_id) WHERE status = 'planned'
+    FROM calls JOIN published USING (schedule_id) WHERE status = 'planned'
 ),
 actual AS (
     SELECT

@@ -33,7 +33,8 @@ def traces(figure):
 @pytest.mark.parametrize("model", ["port-call", "nautical", "berth-tug"])
 def test_only_the_deep_ship_has_tide_windows_and_it_starts_in_one(odd, model):
     port, first = odd
-    schedule = first if model == "port-call" else port.plan(model=model, publish=False)
+    order = {"movements": "requests"} if model == "nautical" else {}
+    schedule = first if model == "port-call" else port.plan(model=model, **order)
     with reading(port.workspace) as connection:
         conditions = read_conditions(connection, schedule)
     assert set(conditions.closures) == {
