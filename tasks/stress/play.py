@@ -40,7 +40,7 @@ def play(
     enough. Delays only grow, and sweeps go on until none does.
     """
     movements = movements_of(stays)
-    delay = {move: np.maximum(late_h.get(move, np.zeros(runs)), 0) for move in movements}
+    delay = {move: np.maximum(late_h.get(move, np.zeros(runs)), 0.0) for move in movements}
     ended = {stay.goes: stay for stay in stays if stay.goes}
     grew = np.zeros(runs, bool)
     for _ in range(SWEEPS):
