@@ -13,7 +13,7 @@ def cheapest(instance):
     for stays in sorted(product(*options), key=lambda stays: sum(stay[3] for stay in stays)):
         cost = sum(stay[3] for stay in stays)
         if cost < best and _apart(instance, stays):
-            best = min(best, cost + _cranes(instance, stays))
+            best = min(best, cost + _cranes(instance, stays, best - cost))
     return None if best == math.inf else best
 
 
@@ -44,7 +44,7 @@ def _apart(instance, stays):
     return len(held) == len(set(held))
 
 
-def _cranes(instance, stays):
+def _cranes(instance, stays, worth):
     """States are the cranes' cells, the work left by (vessel, cell), and who has worked whom."""
     needs = {}
     for number, (vessel, (at, start, end, _)) in enumerate(
@@ -73,7 +73,8 @@ def _cranes(instance, stays):
                 ):
                     state = ends, rest, teams | {(bays[cell], c) for c, cell in works.items()}
                     following[state] = min(following.get(state, math.inf), cost + price)
-        states = following
+        rate = min(crane.work_cost for crane in instance.cranes)
+        states = {s: cost for s, cost in following.items() if cost + rate * sum(s[1]) < worth}
     return min(
         (cost + _fees(instance, teams) for (*_, teams), cost in states.items()), default=math.inf
     )

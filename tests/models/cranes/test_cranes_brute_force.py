@@ -60,12 +60,17 @@ def tiny(random):
     return terminal(
         cranes,
         vessels,
-        horizon=5 if len(vessels) > 2 else 6,
+        horizon=4 if len(vessels) + count > 4 else 6,
         quay_length=length,
         crane_spacing=spacing,
         slowdown_percent=pick((0, 0, 10, 62.5)),
         continuous_work=random.random() < 0.4,
     )
+
+
+def solved(instance, method):
+    with patch.multiple(methods, TRIES=5, ROUNDS=1):
+        return solve(instance, 60, method)
 
 
 def unseeded(instance, **limits):
@@ -82,16 +87,15 @@ def unseeded(instance, **limits):
 
 @settings(max_examples=16)
 @given(st.randoms(use_true_random=True).map(tiny))
-@patch.multiple(methods, TRIES=5, ROUNDS=1)
 def test_every_method_agrees_with_brute_force(instance):
     least = cheapest(instance)
-    exact = solve(instance, 60, "exact")
+    exact = solved(instance, "exact")
     if least is None:
         assert exact.status == "infeasible"
         assert any(each.id in exact.message for each in instance.vessels)
     else:
         assert (exact.status, exact.objective) == ("optimal", pytest.approx(least, abs=1e-5))
-        staged = solve(instance, 60, "staged")
+        staged = solved(instance, "staged")
         assert staged.bound - 1e-5 <= least <= staged.objective + 1e-5
         assert staged.objective <= (staged.fcfs_objective or math.inf)
         assert quay_bound(Terminal(instance), Clock(60), math.inf) <= least + 1e-5
