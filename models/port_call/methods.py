@@ -59,18 +59,32 @@ METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer[Plan]]] = {
     "sequential": sequential,
 }
 
-PAPER_METHODS = {"bpbc": bpbc, "compact": compact}
+
+def by_bpbc(
+    stays: Stays, without: frozenset[str], clock: Clock, progress: Progress
+) -> Answer[Plan]:
+    """The search sees nothing of first come, first served, which stands in if time runs out."""
+    greedy, _ = _greedy(stays, clock)
+    found = bpbc(stays.instance, without, clock, progress)
+    may_stand_in = found.stop is not Stop.FINISHED and Acceleration.HEURISTICS not in without
+    if (
+        may_stand_in
+        and greedy.value is not None
+        and (found.value is None or greedy.value < found.value)
+    ):
+        return replace(greedy, bound=found.bound, stop=found.stop)
+    return replace(found, fcfs_value=greedy.fcfs_value)
+
+
+def by_compact(
+    stays: Stays, without: frozenset[str], clock: Clock, progress: Progress
+) -> Answer[Plan]:
+    return compact(stays.instance, _greedy(stays, clock)[0], without, clock, progress)
+
+
+PAPER_METHODS = {"bpbc": by_bpbc, "compact": by_compact}
 """These take only the vessel service problem, and the switches that are off."""
 SWITCHES = {"bpbc": tuple(map(str, Acceleration)), "compact": (INEQUALITIES,)}
-
-
-def by_the_paper(
-    stays: Stays, method: str, without: frozenset[str], clock: Clock, progress: Progress
-) -> Answer[Plan]:
-    """First come, first served is run only to compare with: the method sees nothing of it."""
-    greedy, _ = _greedy(stays, clock)
-    answer = PAPER_METHODS[method](stays.instance, without, clock, progress)
-    return replace(answer, fcfs_value=greedy.fcfs_value)
 
 
 def proven_impossible(instance: Instance, clock: Clock) -> bool:

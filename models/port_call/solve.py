@@ -14,7 +14,7 @@ from .beyond import require_vessel_service
 from .conflict import explain
 from .holdups import outcomes, why_no_stay
 from .instance import Instance
-from .methods import METHODS, PAPER_METHODS, SWITCHES, by_the_paper, proven_impossible
+from .methods import METHODS, PAPER_METHODS, SWITCHES, proven_impossible
 from .plan import Plan
 from .stays import Stays, list_stays
 
@@ -41,7 +41,7 @@ def _solve(
     if stranded:
         answer = Answer(None, None, math.inf)
     elif instance.calls and method in PAPER_METHODS:
-        answer = by_the_paper(stays, method, without, clock, progress)
+        answer = PAPER_METHODS[method](stays, without, clock, progress)
     elif instance.calls:
         answer = METHODS[method](stays, clock, progress)
     else:

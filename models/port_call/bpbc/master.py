@@ -147,11 +147,11 @@ class Master:
 
     def tidy(self) -> None:
         """Drop the rows and routes that have long been idle. They come back if they are needed."""
-        if self._solves < self._tidied + TIDY_EVERY:
+        if self._solves <= self._tidied + TIDY_EVERY:
             return
         self._tidied, basis, basic = self._solves, self._lp.highs.getBasis(), self._lp.BASIC
-        slack = np.array([status == basic for status in basis.row_status])
-        spare = np.array([status != basic for status in basis.col_status[self._first_route :]])
+        slack = np.array([status == basic for status in basis.row_status], dtype=bool)
+        spare = np.array([status != basic for status in basis.col_status])[self._first_route :]
         slack[: self._lasting] = False
         self._drop_rows(slack & (self._rows["used"] < self._solves - IDLE_SOLVES))
         self._drop_routes(spare & (self._route_used < self._solves - IDLE_SOLVES))

@@ -1,10 +1,10 @@
 """`--method compact`."""
 
 import math
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
-from pyscipopt import SCIP_PARAMSETTING, Model  # pyright: ignore
 
 from ....schemas.result import Progress, Stop
 from ...answer import Answer
@@ -18,20 +18,17 @@ from .roster import roster_of
 from .vessels import Vessels
 
 INEQUALITIES = "inequalities"
-
-
-class _StockScip(Scip):
-    """The engine turns off what a big-M model with no plan to start from depends on."""
-
-    def _optimise(self, model: Model) -> None:
-        model.setPresolve(SCIP_PARAMSETTING.DEFAULT)
-        model.setHeuristics(SCIP_PARAMSETTING.DEFAULT)
-        super()._optimise(model)
+CUT_ROUNDS = 5
 
 
 def compact(
-    instance: Instance, without: frozenset[str], clock: Clock, progress: Progress
+    instance: Instance,
+    start: Answer[Plan],
+    without: frozenset[str],
+    clock: Clock,
+    progress: Progress,
 ) -> Answer[Plan]:
+    """Looks for a plan cheaper than `start`, since SCIP can take minutes to find its own first."""
     strengthened = INEQUALITIES not in without
     with clock.timing("build"):
         service = tightened(service_of(instance)) if strengthened else service_of(instance)
@@ -44,22 +41,28 @@ def compact(
         if pilots := instance.pilots and Pilots(vessels, roster):
             cost += pilots.cost()
             rules += pilots.rules() + (pilots.inequalities() if strengthened else [])
-    progress(None, service.alone)
+    progress(start.value, start.bound)
     if not clock.left:
-        return Answer(None, None, service.alone, clock.stop)
-    scip = _StockScip(
-        clock, math.inf, cut_rounds=5, on_better=lambda value: progress(value, service.alone)
+        return replace(start, stop=clock.stop)
+    known = math.inf if start.value is None else start.value
+    scip = Scip(
+        clock,
+        known - 0.9 * service.grain,
+        service.grain,
+        cut_rounds=CUT_ROUNDS,
+        on_better=lambda value: progress(value, start.bound),
     )
     with clock.timing("search"):
         cp.Problem(cp.Minimize(cost), rules).solve(solver=scip)
-    stop = Stop.FINISHED if scip.verdict.finished else clock.stop
-    bound = service.rounded_up(max(scip.verdict.bound, service.alone))
+    finished = scip.verdict.finished
+    stop = Stop.FINISHED if finished else clock.stop
+    bound = math.inf if finished else max(service.rounded_up(scip.verdict.bound), start.bound)
     if vessels.start.value is None:
-        return Answer(None, None, bound, stop)
+        return replace(start, bound=min(bound, known), stop=stop)
     options, starts = (
         np.flatnonzero(np.asarray(each.value) > 0.5) for each in (vessels.berth, vessels.start)
     )
     duties = pilots.duties() if pilots else []
     value = service.cost(options, starts, duties)
-    bound = value if scip.verdict.finished else min(bound, value)
-    return Answer(service.plan(options, starts, duties), value, bound, stop)
+    plan = service.plan(options, starts, duties)
+    return Answer(plan, value, min(bound, value), stop, start.fcfs_value)
