@@ -53,8 +53,13 @@ def build(brief: Brief) -> Problem:
             "may be missing, short of a batch or out of date: see rejected_rows."
         )
     problem = partial(_problem, fixtures, brief.water(port.bulk.step_minutes))
-    looser = partial(problem, [*notes, LOOSENED], LONGER_WAIT)
-    return replace(problem(notes, timedelta(0)), fallback=looser)
+
+    def looser(result: Result) -> Problem | None:
+        return problem([*notes, LOOSENED], LONGER_WAIT) if result.objective is None else None
+
+    strict = problem(notes, timedelta(0))
+    # The instance leaves out the unserved vessels, and the names of the batches.
+    return replace(strict, instead=looser, inputs=(strict.instance, fixtures, strict.notes))
 
 
 def _problem(fixtures: list[Fixture], water: Water, notes: list[str], longer: timedelta) -> Problem:
