@@ -21,7 +21,7 @@ def cases(folder: Path | None) -> Iterator[Case]:
         yield name, json.loads(path.read_text()), 20
     for vessels, batches in ((3, 12), (6, 12), (3, 30)):
         yield f"one-level-{vessels}x{batches}", one_level(vessels, batches, seed=1), 30
-    for vessels in (40, 80):
+    for vessels in (30, 40, 60):
         yield f"month-{vessels}", month(vessels, seed=1), 30
 
 
