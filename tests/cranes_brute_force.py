@@ -8,11 +8,16 @@ from itertools import combinations, pairwise, product
 
 def cheapest(instance):
     """None if there is no plan."""
-    options = [list(_stays(instance, vessel)) for vessel in instance.vessels]
-    best = math.inf
-    for stays in sorted(product(*options), key=lambda stays: sum(stay[3] for stay in stays)):
+    options, best = [], math.inf
+    for vessel in instance.vessels:
+        # A vessel's cranes cost no less, and do no more, for having others to serve.
+        alone = instance.model_copy(update={"vessels": (vessel,)})
+        priced = [(stay, _cranes(alone, [stay], math.inf)) for stay in _stays(instance, vessel)]
+        options.append([each for each in priced if each[1] < math.inf])
+    for chosen in sorted(product(*options), key=lambda chosen: sum(s[3] + c for s, c in chosen)):
+        stays = [stay for stay, _ in chosen]
         cost = sum(stay[3] for stay in stays)
-        if cost < best and _apart(instance, stays):
+        if cost + max(least for _, least in chosen) < best and _apart(instance, stays):
             best = min(best, cost + _cranes(instance, stays, best - cost))
     return None if best == math.inf else best
 

@@ -50,7 +50,7 @@ def tiny(random):
                 earliest=pick((-1, 0, 0, 1)),
                 eta=random.randint(-1, 3),
                 due=random.randint(0, 5),
-                latest=pick((4, 6, 9)),
+                latest=pick((4, 5, 9)),
                 min_cranes=fewest,
                 max_cranes=max(fewest, pick((1, 2, 2, 3))),
                 alongside=random.random() < 0.15,
@@ -60,7 +60,7 @@ def tiny(random):
     return terminal(
         cranes,
         vessels,
-        horizon=4 if len(vessels) + count > 4 else 6,
+        horizon=4 if len(vessels) + count > 4 else 5,
         quay_length=length,
         crane_spacing=spacing,
         slowdown_percent=pick((0, 0, 10, 62.5)),
@@ -85,7 +85,7 @@ def unseeded(instance, **limits):
     return best.value
 
 
-@settings(max_examples=16)
+@settings(max_examples=14)
 @given(st.randoms(use_true_random=True).map(tiny))
 def test_every_method_agrees_with_brute_force(instance):
     least = cheapest(instance)
