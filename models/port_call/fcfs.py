@@ -91,11 +91,13 @@ def _order_of_arrival(stays: Stays) -> list[Call]:
 
     def arrival(call: Call) -> tuple[bool, float, int, int]:
         first = call.inbound or call.outbound
-        own = (-first.fixed_change_cost, first.target) if first else (0, 0)
+        loose, step = (-first.fixed_change_cost, first.target) if first else (0, 0)
         if call.after is None:
-            return call.inbound is not None, *own, 0
-        comes, loose, step, depth = arrival(calls[call.after])
-        return True, *(max(own, (loose, step)) if comes else own), depth + 1
+            return call.inbound is not None, loose, step, 0
+        before = arrival(calls[call.after])
+        if before[0]:
+            loose, step = max((loose, step), before[1:3])
+        return True, loose, step, before[3] + 1
 
     return sorted((call for call in calls.values() if not call.shift), key=arrival)
 
