@@ -10,7 +10,7 @@ from . import formulation, terms
 from .annealing import Annealing, neighbours
 from .insertion import greedy
 from .layout import Layout
-from .problem import Problem
+from .problem import Problem, Vessel
 from .relaxation import Relaxation
 from .scope import Scope, affordable, around
 
@@ -18,6 +18,10 @@ FIRST_ROUNDS, ROUNDS = 15, 100
 """For each vessel: in the run that gives the prices a target, and in the one after it."""
 HEAT = (0.7, 2.2)
 """A run starts this hot, in multiples of what the mean vessel loses to the others."""
+NUDGE = 1 / 15
+"""On a crowded quay that is too hot, so it counts as no more than the cost of moving the vessel
+by this share of its stay and its length.
+"""
 FREED, NODES = 6, 300
 """The vessels that SCIP may move far in a neighbourhood, and the nodes that it may spend on one."""
 PROVABLE_GAP, PROVABLE_VESSELS = 0.12, 20
@@ -74,7 +78,8 @@ class Search:
     def _anneal(self, start: Layout, rounds: int, clock: Clock) -> Layout:
         count = len(self.problem.vessels)
         favourites = self.relaxation.favourites if self.relaxation else [()] * count
-        heat = self.random.uniform(*HEAT) * (self.best.value - self.floor) / count
+        loss = min(self.best.value - self.floor, sum(map(_nudge, self.problem.vessels)))
+        heat = self.random.uniform(*HEAT) * loss / count
         found = Annealing(favourites, self.random).run(start, rounds, heat, self.bound, clock)
         self._offer(found)
         return found
@@ -141,3 +146,8 @@ class Search:
         if bound > self.bound:
             self.bound = bound if self.value is None else min(bound, self.value)
             self.progress(self.value, self.bound if math.isfinite(self.bound) else None)
+
+
+def _nudge(vessel: Vessel) -> float:
+    in_time = (vessel.late_cost + vessel.overdue_cost) * vessel.blocks[0].duration
+    return NUDGE * (in_time + vessel.position_cost * vessel.length)
