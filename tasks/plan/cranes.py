@@ -17,7 +17,7 @@ from .brief import Brief
 from .grid import Grid
 from .problem import Problem, Timetable
 from .quay_calls import QuayCall, berth_middles, margin_m, quay_calls
-from .quay_start import crane_cells, moored, published
+from .quay_start import crane_cells, moored
 from .translate import timetable_of
 
 NO_CHANNEL = "This model plans the quay alone: not the channel, the tide, pilots or tugs."
@@ -32,8 +32,7 @@ def build(brief: Brief) -> Problem:
         )
     grid = Grid.after(brief.as_of, quay.step_minutes, port.zone)
     calls, notes = quay_calls(brief, quay, grid)
-    basis = published(brief)
-    calls, crowded = moored(calls, quay, basis, grid.origin)
+    calls, crowded = moored(calls, quay, brief.basis, grid.origin)
     served = [call for call in calls if call.visit.options]
     horizon = _horizon(served, quay, grid)
     instance = Instance.model_validate({
@@ -45,7 +44,7 @@ def build(brief: Brief) -> Problem:
         "crane_spacing": quay.spacing_cells,
         "slowdown_percent": _slowdown(quay),
         "continuous_work": False,
-        "cranes": _cranes(quay, crane_cells(quay, basis, grid.origin), grid),
+        "cranes": _cranes(quay, crane_cells(quay, brief.basis, grid.origin), grid),
         "vessels": [_vessel(call, horizon, port, quay, grid) for call in served],
     })  # fmt: skip
     notes = [*brief.demand.notes, *notes, *crowded, *_closed(brief, quay)]

@@ -5,23 +5,9 @@ from datetime import datetime
 
 from ...schemas.quay import Quay
 from ...schemas.schedule import Schedule
-from ...warehouse.schedules import read_schedule
 from .bays import naming
-from .brief import Brief
 from .quay_calls import QuayCall, margin_m
 from .translate import earlier_calls
-
-
-def published(brief: Brief) -> Schedule | None:
-    """The plan of the quay that is in force, unless this one is to start afresh."""
-    found = brief.connection.execute(
-        "SELECT schedule_id FROM schedules JOIN publications USING (schedule_id) "
-        "WHERE model = 'cranes' AND as_of <= $1 AND $1 < horizon_ends_at "
-        "ORDER BY publication_id DESC LIMIT 1",
-        [brief.as_of],
-    ).fetchall()
-    afresh = brief.order.fresh or brief.order.replay
-    return read_schedule(brief.connection, found[0][0]) if found and not afresh else None
 
 
 def crane_cells(quay: Quay, basis: Schedule | None, now: datetime) -> list[int]:
