@@ -66,6 +66,10 @@ def quay_calls(brief: Brief, quay: Quay, grid: Grid) -> tuple[list[QuayCall], li
         (visit.name for visit in served if visit.request.stay_id not in lists),
     )
     notes += naming(
+        "Vessels alongside, whose work is taken to have kept pace with their stay",
+        (v.name for v in served if v.request.alongside and v.request.stay_id in lists),
+    )
+    notes += naming(
         "Vessels with bays beyond their length, worked at the stern (check quay.bay_pitch_m)",
         (
             visit.name
@@ -116,7 +120,6 @@ def _call(
     else:
         share = _share_left(visit, handling, grid.origin)
         spread = [(min(_from_bow(bay, quay), length), share * _hours(bay, quay)) for bay in bays]
-        assumed = ("progress",) if visit.request.alongside else ()
     hours: dict[int, float] = defaultdict(float)
     for from_bow, work_h in spread:
         along = from_bow if quay.bow == "left" else length - from_bow

@@ -101,6 +101,7 @@ def test_vessels_and_cranes_carry_on_from_the_published_plan(port):
     first = port.plan(model="cranes", method="fcfs")
     assert hulls(first) == {"SHIP 1": (10, 190), "SHIP 2": (210, 390)}
     assert (first.calls[0].status, first.calls[0].departs_at) == ("alongside", at(5.1))
+    assert "kept pace with their stay: SHIP 1." in " ".join(first.version.summary.notes)
     port.load("calls", CALLS, call(2, "Q1", 0.5, etd=11, ata=0.5))
     kept, fresh = (
         draft(port.workspace, Order("cranes", at(2), fresh=f)).problem for f in (False, True)
