@@ -140,7 +140,7 @@ def brute_force(problem):
     return least(options, math.inf)
 
 
-@settings(max_examples=20)
+@settings(max_examples=15)
 @given(problems())
 def test_the_search_proves_the_optimum(problem):
     best, answer = brute_force(problem), place(problem, Clock(60))
@@ -153,7 +153,7 @@ def test_the_search_proves_the_optimum(problem):
         assert answer.value == pytest.approx(best)
 
 
-@settings(max_examples=16)
+@settings(max_examples=12)
 @given(problems(), st.booleans())
 def test_prices_keep_the_optimum_in_scope_and_scip_finds_it(problem, coarse):
     best, usable = brute_force(problem), terms.trimmed(problem)

@@ -141,7 +141,7 @@ def test_the_demos_files_give_a_stored_plan(cli, tmp_path):
     demo.add_terminal(workspace, "cranes", calls)
     loads = [ingest_from_inbox(workspace, path) for path in new_files(workspace)]
     assert {(load.kind, load.rows_rejected) for load in loads} == {("calls", 0), ("bays", 0)}
-    options = ["--model", "cranes", "--as-of", demo.AS_OF.isoformat(), "--time-limit", 1]
+    options = ["--model", "cranes", "--as-of", demo.AS_OF.isoformat(), "--method", "fcfs"]
     plan = cli("plan", *options, "-w", workspace.root, "--json").json
     assert {each["kind"] for each in plan["activities"]} == {"alongside", "work", "move", "idle"}
     assert not re.search("no bay list|match no call|beyond their", json.dumps(plan))
