@@ -37,7 +37,7 @@ LAST_WORDS = {
 
 
 def make(folder: Path) -> None:
-    with patch.object(demo, "WEEKS", WEEKS):
+    with patch.multiple(demo, WEEKS=WEEKS, START=demo.AS_OF - timedelta(weeks=WEEKS)):
         workspace = demo.write_demo(folder)
     for file in sorted(workspace.inbox.iterdir()):
         ingest(workspace, "calls" if file.name == "calls.csv" else "ais", file, None)
@@ -46,7 +46,7 @@ def make(folder: Path) -> None:
 
 def add_versions(workspace: Workspace) -> None:
     """The last two days are planned. Each earlier day has a copy of a plan, dated back."""
-    end, days = demo.START + timedelta(weeks=WEEKS), 7 * WEEKS - 2
+    end, days = demo.AS_OF, 7 * WEEKS - 2
     plan(workspace, Order(as_of=end - timedelta(1), time_limit_s=10))
     with writing(workspace) as connection:
         for table in ("schedules", "scheduled_calls", "schedule_activities"):
