@@ -1,6 +1,6 @@
 """One version, as the Plan page and the report both show it."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from zoneinfo import ZoneInfo
 
@@ -115,7 +115,7 @@ def _cause(schedule: Schedule, call: ScheduledCall, cause: str) -> str:
             until, vessel = max(ahead)
             zone = ZoneInfo(schedule.version.timezone)
             return f"{vessel} has the berth until {day_time(until, zone)}"
-    return _CAUSES.get(cause, f"it waits for: {cause}")
+    return _CAUSES.get(cause, f"it waits for {cause}")
 
 
 def _crews(schedule: Schedule) -> Iterator[Block]:
@@ -149,9 +149,14 @@ def _bulk(schedule: Schedule) -> Iterator[Block]:
                 for a in laycans
             ),
         )
-    if gantt.of_kind(schedule, "loading"):
-        yield markup.heading("Loading order", "Each batch is named by its hangar.")
+    if batches := gantt.of_kind(schedule, "loading"):
+        yield markup.heading("Loading order")
         yield gantt.loading_chart(schedule)
+        order = defaultdict(list)
+        for each in sorted(batches, key=lambda each: each.starts_at):
+            order[each.vessel].append(f"{each.batch or ''} ({each.resource})".strip())
+        rows = ((vessel, " → ".join(own)) for vessel, own in order.items())
+        yield markup.table(("Vessel", "Batches (hangars)"), rows)
     if any(each.resource_kind == "conveyor" for each in schedule.activities):
         yield markup.heading("Conveyors")
         yield gantt.conveyor_chart(schedule)

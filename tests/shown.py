@@ -13,7 +13,7 @@ timezone = "UTC"
 shifts = []
 [channel]
 depth_m = 10
-closures = [{{ start = "{stamp(40)}", end = "{stamp(43)}" }}]
+closures = [{{ start = "{stamp(12)}", end = "{stamp(14)}" }}]
 """
 
 
@@ -22,7 +22,7 @@ def oddly_named(port):
 
     It is planned before and after that. Then each ship berths an hour after its last ETA.
     """
-    closed = f'closures = [{{ start = "{stamp(36)}", end = "{stamp(39)}" }}]'
+    closed = f'closures = [{{ start = "{stamp(0)}", end = "{stamp(1)}" }}]'
     berths = (
         f"[[berths]]\nid = {json.dumps(name)}\nposition = [52.0{n}, 4.0]\n{'' if n else closed}\n"
         for n, name in enumerate(NAMES)

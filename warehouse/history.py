@@ -37,7 +37,8 @@ calls AS (
         starts_at, count(*) AS calls,
         avg(coalesce(waiting_h, CASE WHEN anchored_at IS NULL THEN 0 END)) AS waiting_h,
         median(internal.hours(coalesce(anchored_at, arrived_at), departed_at)) AS turnaround_h
-    FROM periods JOIN port_calls ON arrived_at >= starts_at AND arrived_at < ends_at
+    FROM periods JOIN port_calls ON arrived_at BETWEEN starts_at AND ends_at
+    WHERE arrived_at < ends_at OR ends_at = (SELECT max(ends_at) FROM periods)
     GROUP BY starts_at
 ),
 held AS (

@@ -141,7 +141,7 @@ def test_an_empty_warehouse_says_what_to_run_and_new_commits_appear(screen):
     screen.settled("Run `berthwise plan`")
     screen.port.plan()
     screen.settled("schedule 1, as of 2025-03-10 09:00 (Asia/Tokyo time)")
-    assert screen.row("Starts in", "ALBA")[3:5] == ["Mon 10 11:00", "Mon 10 18:00"]
+    assert screen.row("Starts in", "ALBA *")[3:5] == ["Mon 10 11:00", "Mon 10 18:00"]
     screen.port.settings("timezone = 'Mars'")
     screen.settled("'Mars' is not a time zone")
 
@@ -191,9 +191,11 @@ def test_the_report_draws_cranes_and_bulk(screen, tmp_path, schedule, selector, 
 def test_it_listens_on_loopback_and_serves_only_its_own_pages(served):
     stream = f"{served[1].replace('http', 'ws')}/_stcore/stream"
     assert served[1].startswith("http://127.0.0.1:")
-    connect(stream, origin=served[1], proxy=None).close()
-    with pytest.raises(InvalidStatus, match="403"):
-        connect(stream, origin="http://localhost:1", proxy=None)
+    with connect(stream, origin=served[1], proxy=None) as own:
+        assert own.response.status_code == 101
+    other = {"origin": "http://localhost:1", "proxy": None}
+    with pytest.raises(InvalidStatus, match="403"), connect(stream, **other):
+        pass
 
 
 def test_a_port_in_use_is_one_clear_message(served, cli):

@@ -7,6 +7,7 @@ import pytest
 from berthwise.dashboards import gantt
 from berthwise.dashboards.port_map import port_map
 from berthwise.dashboards.quay import crane_chart
+from berthwise.dashboards.report import report
 from berthwise.dashboards.versions import versions_page
 from berthwise.schemas.conditions import Closed, Conditions
 from berthwise.tasks.backtest.holdout import holdout
@@ -38,8 +39,8 @@ def test_only_the_deep_ship_has_tide_windows_and_it_starts_in_one(odd, model):
     with reading(port.workspace) as connection:
         conditions = read_conditions(connection, schedule)
     assert set(conditions.closures) == {
-        Closed(None, at(40), at(43)),
-        Closed(NAMES[0], at(36), at(39)),
+        Closed(None, at(12), at(14)),
+        Closed(NAMES[0], at(0), at(1)),
     }
     assert {each.vessel for each in conditions.windows} == {NAMES[0]}
     (opens, _), *_ = next(each.spans for each in conditions.windows if each.direction == "in")
@@ -102,6 +103,7 @@ def test_cranes_laycans_and_conveyors():
     bulk = bulk_schedule()
     assert gantt.berth_chart(bulk, Conditions()).layout.yaxis.ticktext == ("P1", "P1 laycans")
     assert traces(gantt.conveyor_chart(bulk))["Maintenance"].base == (40,)
+    assert ">(H1)</td>" in report(bulk)
     assert gantt.loading_chart(bulk).data[0].y == (0, 1, 2, 3, 4)
 
 
