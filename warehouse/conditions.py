@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from itertools import pairwise
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -62,15 +61,13 @@ def _tide_windows(
     def at(step: int) -> datetime:
         return summary.starts_at + timedelta(minutes=step * summary.step_minutes)
 
-    def closed(first: int, last: int) -> bool:
+    def reopens(step: int) -> bool:
         channel = (each for each in closures if each.berth_id is None)
-        return any(each.starts_at < at(last) and at(first) < each.ends_at for each in channel)
+        return any(at(step - 1) < each.ends_at <= at(step) for each in channel)
 
     for vessel, direction, windows, ready in _starts(schedule, instance):
-        gaps = [(before[1], after[0]) for before, after in pairwise(windows)]
-        if windows and ready is not None and ready < windows[0][0]:
-            gaps.append((ready, windows[0][0]))
-        if not all(closed(*gap) for gap in gaps):
+        waits = windows and ready is not None and ready < windows[0][0]
+        if not all(reopens(first) for first, _ in windows[0 if waits else 1 :]):
             yield TideWindows(vessel, direction, tuple((at(a), at(b)) for a, b in windows))
 
 

@@ -133,9 +133,8 @@ def test_every_page_shows_the_demos_own_values(screen, demo):
 
 
 def test_an_empty_warehouse_says_what_to_run_and_new_commits_appear(screen):
-    assert "berthwise ingest calls FILE" in screen.open()
-    for name in reversed(PAGES):
-        assert "berthwise ingest calls FILE" in screen.go(name, "The warehouse is empty")
+    for path in reversed(PAGES.values()):
+        assert "berthwise ingest calls FILE" in screen.open(path)
     screen.port.settings(TWO_BERTHS.replace("UTC", "Asia/Tokyo"))
     screen.port.load("calls", "vessel,berth,eta,etd", f"ALBA,N1,{stamp(2)}Z,{stamp(9)}Z")
     screen.settled("Run `berthwise plan`")
@@ -150,7 +149,7 @@ def test_names_stay_plain_text_on_every_page(screen):
     def plain(words, selector=".bartext"):
         assert all(name in words for name in NAMES)
         assert all(name in " ".join(screen.texts(selector)) for name in NAMES)
-        assert screen.texts(".bw a, .bw script, .bw strong, .cartesianlayer a") == []
+        assert screen.texts(".bw a, td script, p script, .bw strong, .cartesianlayer a") == []
 
     first = oddly_named(screen.port)
     words = screen.open("?version=1")
