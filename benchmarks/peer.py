@@ -7,6 +7,7 @@ It runs as its own process, because OR-Tools and highspy each bring a HiGHS.
 import json
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import permutations
 from pathlib import Path
@@ -190,18 +191,22 @@ def add_fleet(model: cp_model.CpModel, name: str, fleet: Data, moves: list[Move]
         model.add_cumulative(intervals, units, fleet["size"])
 
 
-def report(model: cp_model.CpModel, seconds: float, started: float) -> None:
-    solver = cp_model.CpSolver()
+def report(model_of: Callable[[Data], cp_model.CpModel], scale: float = 1) -> None:
+    """Solve the instance that the command line names, in its seconds, building included."""
+    started = time.monotonic()
+    model, solver = model_of(json.loads(Path(sys.argv[1]).read_text())), cp_model.CpSolver()
     solver.parameters.num_workers = WORKERS
-    solver.parameters.max_time_in_seconds = max(1, seconds - (time.monotonic() - started))
-    status = solver.solve(model)
-    found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    objective, bound = solver.objective_value if found else None, solver.best_objective_bound
-    print(
-        json.dumps({"objective": objective, "bound": bound, "seconds": time.monotonic() - started})
+    solver.parameters.max_time_in_seconds = max(
+        1, float(sys.argv[2]) - (time.monotonic() - started)
     )
+    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    result = {
+        "objective": solver.objective_value / scale if found else None,
+        "bound": solver.best_objective_bound / scale,
+        "seconds": time.monotonic() - started,
+    }
+    print(json.dumps(result))
 
 
 if __name__ == "__main__":
-    started = time.monotonic()
-    report(build(json.loads(Path(sys.argv[1]).read_text())), float(sys.argv[2]), started)
+    report(build)

@@ -4,16 +4,12 @@ Berths and tugs of one kind share a cumulative constraint, as they share rows in
 covers what the benchmark uses: no closures, `after`, `stays_on` or untowed ships.
 """
 
-import json
-import sys
-import time
 from collections import Counter, defaultdict
-from pathlib import Path
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from peer import WORKERS
+from peer import report
 
 Data = dict[str, Any]
 
@@ -91,17 +87,5 @@ def build(data: Data) -> cp_model.CpModel:
     return model
 
 
-def main(path: Path, seconds: float) -> None:
-    started = time.monotonic()
-    model, solver = build(json.loads(path.read_text())), cp_model.CpSolver()
-    solver.parameters.num_workers = WORKERS
-    solver.parameters.max_time_in_seconds = max(1, seconds - (time.monotonic() - started))
-    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    objective, bound = solver.objective_value if found else None, solver.best_objective_bound
-    print(
-        json.dumps({"objective": objective, "bound": bound, "seconds": time.monotonic() - started})
-    )
-
-
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), float(sys.argv[2]))
+    report(build)

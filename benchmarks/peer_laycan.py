@@ -3,19 +3,15 @@
 It maximises money, and covers what the benchmark uses: no berthed vessels, and no `overdue`.
 """
 
-import json
 import math
-import sys
-import time
 from bisect import bisect_left
 from collections import defaultdict
 from itertools import permutations
-from pathlib import Path
 from typing import Any
 
 from ortools.sat.python import cp_model
 
-from peer import WORKERS
+from peer import report
 
 Data = dict[str, Any]
 CENTS = 100
@@ -140,19 +136,5 @@ class Terminal:
                 self.holds[resource].append(model.new_interval_var(start, size, end, ""))
 
 
-def main(path: Path, seconds: float) -> None:
-    started = time.monotonic()
-    model, solver = Terminal(json.loads(path.read_text())).model, cp_model.CpSolver()
-    solver.parameters.num_workers = WORKERS
-    solver.parameters.max_time_in_seconds = max(1, seconds - (time.monotonic() - started))
-    found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
-    result = {
-        "objective": solver.objective_value / CENTS if found else None,
-        "bound": solver.best_objective_bound / CENTS,
-        "seconds": time.monotonic() - started,
-    }
-    print(json.dumps(result))
-
-
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), float(sys.argv[2]))
+    report(lambda data: Terminal(data).model, CENTS)

@@ -4,11 +4,8 @@ It prints one JSON result, and breaks no ties. It covers what the benchmark uses
 job of 0 steps, and no job that is a short cut between two others.
 """
 
-import json
 import math
 import sys
-import time
-from pathlib import Path
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -90,7 +87,4 @@ def add_pool(model: cp_model.CpModel, crew: str, pool: Data, step: int, moves: l
 
 
 if __name__ == "__main__":
-    started = time.monotonic()
-    report(
-        build(json.loads(Path(sys.argv[1]).read_text()), sys.argv[3]), float(sys.argv[2]), started
-    )
+    report(lambda data: build(data, sys.argv[3]))

@@ -1,7 +1,7 @@
 """What a method found, and the one place where that earns its status."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
@@ -62,8 +62,20 @@ def turned(result: Result) -> Result:
     )
 
 
-def unsolved(result: Result, answer: Answer[Plan], clock: Clock) -> Result:
-    """The result of a method that found no plan and did not prove that there is none."""
+def concluded(
+    result: Result,
+    answer: Answer[Plan],
+    clock: Clock,
+    checked: Callable[[Plan, Result], Result],
+    why_impossible: Callable[[], str],
+) -> Result:
+    """What an answer comes to. `result` is that of an instance with no plan, less its message."""
+    result = replace(result, stop=answer.stop)
+    if answer.plan is not None:
+        with clock.timing("check"):
+            return checked(answer.plan, result)
+    if answer.bound == math.inf:
+        return replace(result, message=why_impossible())
     exact = result.method == "exact"
     remedy = "Allow more time" if exact or not clock.left else "Use the exact method"
     return replace(

@@ -3,6 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
+from .clock import Clock
+
+EXPLAIN_SECONDS, SECONDS_A_PROOF = 20, 3
+
 Item = TypeVar("Item")
 Instance = TypeVar("Instance")
 
@@ -36,3 +40,11 @@ def rules_that_matter(
         else:
             names.append(name)
     return names
+
+
+def in_brief(
+    proven_impossible: Callable[[Instance, Clock], bool], clock: Clock
+) -> Callable[[Instance], bool]:
+    """The proof, kept short, since an explanation asks for it many times."""
+    brief = clock.within(EXPLAIN_SECONDS)
+    return lambda part: proven_impossible(part, brief.within(SECONDS_A_PROOF))

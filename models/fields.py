@@ -1,10 +1,11 @@
 """The field types that the instances of several models share."""
 
+from collections.abc import Collection, Mapping, Set
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from ..schemas.documents import Document
+from ..schemas.documents import Document, suggest
 
 Direction = Literal["in", "out"]
 DIRECTIONS: tuple[Direction, Direction] = ("in", "out")
@@ -44,3 +45,25 @@ class Repositioning(Document):
     def between(self, last: Direction, following: Direction) -> int:
         row = self.inbound if last == "in" else self.outbound
         return row.inbound if following == "in" else row.outbound
+
+
+def require_listed(who: str, name: str, field: str, known: Collection[str]) -> None:
+    if name not in known:
+        raise ValueError(f"{who} names {name!r}, which is not in {field}. {suggest(name, known)}")
+
+
+def require_chains(
+    what: str, after: Mapping[str, str | None], staying: Set[str], remedy: str
+) -> None:
+    """Each `after` must name another that leaves, and they must form no circle."""
+    for name in after:
+        seen = {name}
+        while (before := after[name]) is not None:
+            said = f"{what} {name!r} is after {before!r}"
+            if before not in after:
+                raise ValueError(f"{said}, which is not a {what}. {suggest(before, after)}")
+            if before in seen:
+                raise ValueError(f"{said}, which closes a circle. Remove one after")
+            if before in staying:
+                raise ValueError(f"{said}, which {remedy}")
+            seen.add(name := before)

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...schemas.documents import Document, require_unique, suggest
-from ..fields import Cost, Count, Direction, Name, Span, Step, Steps
+from ...schemas.documents import Document, require_unique
+from ..fields import Cost, Count, Direction, Name, Span, Step, Steps, require_chains, require_listed
 
 Factor = Annotated[float, Field(ge=0, le=1e6)]
 Horsepower = Annotated[float, Field(ge=0, le=1e7)]
@@ -112,26 +112,8 @@ class Instance(Document):
         berths = dict.fromkeys(berth.id for berth in self.berths)
         for ship in self.ships:
             for berth in ship.berths or ():
-                if berth not in berths:
-                    raise ValueError(
-                        f"ship {ship.id!r} names berth {berth!r}, which is not in berths. "
-                        + suggest(berth, berths)
-                    )
-        return self
-
-    @model_validator(mode="after")
-    def _orders_resolve(self) -> Self:
-        ships = {ship.id: ship for ship in self.ships}
-        for ship in self.ships:
-            seen = {ship.id}
-            while ship.after is not None:
-                said = f"ship {ship.id!r} is after {ship.after!r}"
-                if ship.after not in ships:
-                    raise ValueError(f"{said}, which is not a ship. {suggest(ship.after, ships)}")
-                if ship.after in seen:
-                    raise ValueError(f"{said}, which closes a circle. Remove one after")
-                seen.add(ship.after)
-                ship = ships[ship.after]
-                if ship.stays_on:
-                    raise ValueError(f"{said}, which stays on. Remove after or stays_on")
+                require_listed(f"ship {ship.id!r}", berth, "berths", berths)
+        after = {ship.id: ship.after for ship in self.ships}
+        staying = {ship.id for ship in self.ships if ship.stays_on}
+        require_chains("ship", after, staying, "stays on. Remove after or stays_on")
         return self

@@ -1,10 +1,10 @@
 """From a `berth-tug` instance to a checked result."""
 
-import math
 from dataclasses import asdict, replace
+from functools import partial
 
 from ...schemas.result import Outcome, Progress, Result, Status, Stop
-from ..answer import Answer, graded, require_valid, unsolved
+from ..answer import Answer, concluded, graded, require_valid
 from ..clock import Clock
 from ..model import Model
 from . import check
@@ -28,17 +28,12 @@ def _solve(
     if message := stranded(stays):
         return replace(result, message=message)
     answer = answer_of(method, stays, clock, progress)
-    result = replace(result, stop=answer.stop)
-    if answer.plan is not None:
-        with clock.timing("check"):
-            return _checked(stays, answer.plan, answer, result)
-    if answer.bound == math.inf:
-        return replace(result, message=explain(instance, clock))
-    return unsolved(result, answer, clock)
+    checked = partial(_checked, stays, answer)
+    return concluded(result, answer, clock, checked, lambda: explain(instance, clock))
 
 
 def _checked(
-    stays: Stays, bookings: list[Booking], answer: Answer[list[Booking]], result: Result
+    stays: Stays, answer: Answer[list[Booking]], bookings: list[Booking], result: Result
 ) -> Result:
     instance = stays.instance
     plan = at_preferred_berths(instance, named(stays, bookings))

@@ -1,10 +1,9 @@
 """From a `cranes` instance to a checked result."""
 
-import math
 from dataclasses import asdict, replace
 
 from ...schemas.result import Progress, Result, Status, Stop
-from ..answer import graded, require_valid, unsolved
+from ..answer import concluded, graded, require_valid
 from ..clock import Clock
 from ..model import Model
 from . import check
@@ -12,7 +11,7 @@ from .activities import activities, outcomes
 from .conflict import explain, stranded
 from .instance import Instance
 from .methods import METHODS, answer_of, by_size
-from .paths import plan_of
+from .paths import Calls, plan_of
 from .terminal import Terminal
 
 
@@ -25,13 +24,9 @@ def _solve(
     if message := stranded(terminal):
         return replace(result, message=message)
     answer = answer_of(method, terminal, clock, progress)
-    result = replace(result, stop=answer.stop)
-    if answer.plan is None and answer.bound == math.inf:
-        return replace(result, message=explain(instance, clock))
-    if answer.plan is None:
-        return unsolved(result, answer, clock)
-    with clock.timing("check"):
-        plan = plan_of(terminal, answer.plan)
+
+    def checked(found: Calls, result: Result) -> Result:
+        plan = plan_of(terminal, found)
         require_valid(check.faults(instance, plan))
         return replace(
             graded(result, answer, check.costs(instance, plan)),
@@ -39,6 +34,8 @@ def _solve(
             outcomes=outcomes(instance, plan),
             solution=asdict(plan),
         )
+
+    return concluded(result, answer, clock, checked, lambda: explain(instance, clock))
 
 
 MODEL = Model(Instance, METHODS, ("cost",), _solve)

@@ -1,13 +1,12 @@
 """The `laycan` instance. Times are whole steps from 0, and spans are `[start, end)`."""
 
-from collections.abc import Collection
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...schemas.documents import Document, require_unique, suggest
-from ..fields import Cost, Count, Name, Span, Steps
+from ...schemas.documents import Document, require_unique
+from ..fields import Cost, Count, Name, Span, Steps, require_listed
 
 Metres = Annotated[float, Field(ge=0, le=1e6)]
 Tonnes = Annotated[float, Field(ge=1e-3, le=1e9)]
@@ -132,13 +131,8 @@ class Instance(Document):
         sections = [section.id for section in self.conveyor_sections]
         for vessel in self.vessels:
             for name in vessel.positions:
-                _require_listed(f"vessel {vessel.id!r}", name, "positions", positions)
+                require_listed(f"vessel {vessel.id!r}", name, "positions", positions)
         for number, job in enumerate(self.maintenance):
             listed = ("positions", positions) if job.position else ("conveyor_sections", sections)
-            _require_listed(f"maintenance[{number}]", job.place, *listed)
+            require_listed(f"maintenance[{number}]", job.place, *listed)
         return self
-
-
-def _require_listed(who: str, name: str, field: str, known: Collection[str]) -> None:
-    if name not in known:
-        raise ValueError(f"{who} names {name!r}, which is not in {field}. {suggest(name, known)}")

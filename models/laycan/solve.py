@@ -1,10 +1,9 @@
 """From a `laycan` instance to a checked result."""
 
-import math
 from dataclasses import asdict, replace
 
 from ...schemas.result import MAXIMISED, Progress, Result, Status, Stop
-from ..answer import graded, require_valid, turned, unsolved
+from ..answer import concluded, graded, require_valid, turned
 from ..clock import Clock
 from ..model import Model
 from . import check
@@ -13,6 +12,7 @@ from .conflict import explain, stranded
 from .holdups import outcomes
 from .instance import Instance
 from .methods import METHODS, answer_of
+from .plan import Plan
 from .stays import list_stays
 
 
@@ -37,12 +37,8 @@ def _minimised(
     if message := stranded(stays):
         return replace(result, message=message)
     answer = answer_of(method, stays, clock, progress)
-    result, plan = replace(result, stop=answer.stop), answer.plan
-    if plan is None and answer.bound == math.inf:
-        return replace(result, message=explain(stays, clock))
-    if plan is None:
-        return unsolved(result, answer, clock)
-    with clock.timing("check"):
+
+    def checked(plan: Plan, result: Result) -> Result:
         require_valid(check.faults(instance, plan))
         sign, parts = -1 if objective in MAXIMISED else 1, check.costs(instance, plan, objective)
         money = check.costs(instance, plan)
@@ -58,6 +54,8 @@ def _minimised(
                 "sum_of_finishes_steps": finishes,
             },
         )
+
+    return concluded(result, answer, clock, checked, lambda: explain(stays, clock))
 
 
 MODEL = Model(Instance, METHODS, ("money", "finish"), _solve)

@@ -1,11 +1,12 @@
 """From a `nautical` instance to a checked result."""
 
-import math
 from dataclasses import asdict, replace
+from functools import partial
 
 from ...schemas.result import Progress, Result, Status, Stop
-from ..answer import Answer, graded, require_valid, unsolved
+from ..answer import Answer, concluded, graded, require_valid
 from ..clock import Clock
+from ..conflict import in_brief
 from ..engine.arrays import ints
 from ..model import Model
 from . import check
@@ -15,8 +16,6 @@ from .crews import Times, staffed
 from .holdups import outcomes
 from .instance import OBJECTIVES, Instance
 from .methods import METHODS, proven_impossible
-
-EXPLAIN_SECONDS = 20
 
 
 def _solve(
@@ -32,19 +31,18 @@ def _solve(
         answer = METHODS[method](instance, objective, clock, progress)
     else:
         answer = Answer(Times(ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)
-    result = replace(result, stop=answer.stop)
-    if answer.plan is not None:
-        with clock.timing("check"):
-            return _checked(instance, objective, answer.plan, answer, result)
-    if answer.bound == math.inf:
-        brief = clock.within(EXPLAIN_SECONDS)
-        message = explain(instance, lambda part: proven_impossible(part, brief.within(3)))
-        return replace(result, message=message)
-    return unsolved(result, answer, clock)
+    checked = partial(_checked, instance, objective, answer)
+    return concluded(
+        result,
+        answer,
+        clock,
+        checked,
+        lambda: explain(instance, in_brief(proven_impossible, clock)),
+    )
 
 
 def _checked(
-    instance: Instance, objective: str, times: Times, answer: Answer[Times], result: Result
+    instance: Instance, objective: str, answer: Answer[Times], times: Times, result: Result
 ) -> Result:
     plan = staffed(instance, times)
     require_valid(check.faults(instance, plan))

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ...schemas.documents import Document, require_unique, suggest
+from ...schemas.documents import Document, require_unique
 from ..fields import (
     DIRECTIONS,
     Cost,
@@ -17,6 +17,8 @@ from ..fields import (
     Step,
     Steps,
     in_order,
+    require_chains,
+    require_listed,
 )
 
 
@@ -156,28 +158,10 @@ class Instance(Document):
         require_unique("a shift after", (call.after or "" for call in self.calls if call.shift))
         for call in self.calls:
             for berth in call.berths:
-                if berth not in berths:
-                    raise ValueError(
-                        f"call {call.id!r} names berth {berth!r}, which is not in berths. "
-                        + suggest(berth, berths)
-                    )
-        return self
-
-    @model_validator(mode="after")
-    def _orders_resolve(self) -> Self:
-        calls = {call.id: call for call in self.calls}
-        for call in self.calls:
-            seen = {call.id}
-            while call.after is not None:
-                said = f"call {call.id!r} is after {call.after!r}"
-                if call.after not in calls:
-                    raise ValueError(f"{said}, which is not a call. {suggest(call.after, calls)}")
-                if call.after in seen:
-                    raise ValueError(f"{said}, which closes a circle. Remove one after")
-                seen.add(call.after)
-                call = calls[call.after]
-                if call.outbound is None:
-                    raise ValueError(f"{said}, which never leaves. Give that call an outbound")
+                require_listed(f"call {call.id!r}", berth, "berths", berths)
+        after = {call.id: call.after for call in self.calls}
+        staying = {call.id for call in self.calls if call.outbound is None}
+        require_chains("call", after, staying, "never leaves. Give that call an outbound")
         return self
 
     @model_validator(mode="after")

@@ -1,12 +1,12 @@
 """From a `port-call` instance to a checked result."""
 
-import math
 from dataclasses import asdict, replace
 from functools import partial
 
-from ...schemas.result import Progress, Result, Status
-from ..answer import Answer, graded, require_valid, unsolved
+from ...schemas.result import Progress, Result, Status, Stop
+from ..answer import Answer, concluded, graded, require_valid
 from ..clock import Clock
+from ..conflict import in_brief
 from ..model import Model, Switches
 from . import check
 from .activities import activities
@@ -17,8 +17,6 @@ from .instance import Instance
 from .methods import METHODS, PAPER_METHODS, SWITCHES, proven_impossible
 from .plan import Plan
 from .stays import Stays, list_stays
-
-EXPLAIN_SECONDS = 20
 
 
 def _solve(
@@ -38,29 +36,27 @@ def _solve(
         for call in instance.calls
         if not stays.options[call.id] and call.unserved_cost is None
     ]
+    result = Result(instance.model, method, Status.INFEASIBLE, Stop.FINISHED, instance.step_minutes)
     if stranded:
-        answer = Answer(None, None, math.inf)
-    elif instance.calls and method in PAPER_METHODS:
+        remedy = "Widen its windows, allow another berth, or give it an unserved_cost."
+        return replace(result, message=f"No plan exists: {'; '.join(stranded[:10])}. {remedy}")
+    if instance.calls and method in PAPER_METHODS:
         answer = PAPER_METHODS[method](stays, without, clock, progress)
     elif instance.calls:
         answer = METHODS[method](stays, clock, progress)
     else:
         answer = Answer(Plan(), 0.0, 0.0, fcfs_value=0.0)
-    result = Result(instance.model, method, Status.INFEASIBLE, answer.stop, instance.step_minutes)
-    if answer.plan is not None:
-        with clock.timing("check"):
-            return _checked(stays, answer.plan, answer, result)
-    if stranded:
-        remedy = "Widen its windows, allow another berth, or give it an unserved_cost."
-        return replace(result, message=f"No plan exists: {'; '.join(stranded[:10])}. {remedy}")
-    if answer.bound == math.inf:
-        brief = clock.within(EXPLAIN_SECONDS)
-        message = explain(instance, lambda part: proven_impossible(part, brief.within(3)))
-        return replace(result, message=message)
-    return unsolved(result, answer, clock)
+    checked = partial(_checked, stays, answer)
+    return concluded(
+        result,
+        answer,
+        clock,
+        checked,
+        lambda: explain(instance, in_brief(proven_impossible, clock)),
+    )
 
 
-def _checked(stays: Stays, plan: Plan, answer: Answer[Plan], result: Result) -> Result:
+def _checked(stays: Stays, answer: Answer[Plan], plan: Plan, result: Result) -> Result:
     instance = stays.instance
     require_valid(check.faults(instance, plan))
     return replace(
