@@ -29,6 +29,7 @@ class Made:
     schedule_id: int
     as_of: datetime
     horizon_ends_at: datetime
+    time_limit_s: float | None
     load_ids: tuple[int, ...]
 
 
@@ -43,9 +44,10 @@ def entries(connection: Connection) -> list[Entry]:
 def last_made(
     connection: Connection, model: str, as_of: datetime, settings: dict[str, Any]
 ) -> Made | None:
-    """The model's latest version as of that moment, if it had these settings, `daily` apart."""
-    query = """SELECT schedule_id, as_of, horizon_ends_at, load_ids FROM schedules
+    """The model's latest fresh plan as of that moment, if it had these settings, `daily` apart."""
+    query = """SELECT schedule_id, as_of, horizon_ends_at, time_limit_s, load_ids FROM schedules
         WHERE model = $model AND as_of = $as_of AND replay_date IS NULL
+            AND based_on IS NULL AND len(what_if) = 0 AND stop_reason != 'interrupted'
         ORDER BY schedule_id DESC LIMIT 1"""
     for made in records(connection, Made, query, model=model, as_of=as_of):
         ((stored,),) = connection.execute(

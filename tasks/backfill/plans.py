@@ -35,8 +35,12 @@ def due_orders(
 
         def is_done(order: Order) -> bool:
             made = order.as_of and last_made(connection, order.model, order.as_of, settings)
-            whole = made and made.horizon_ends_at - made.as_of == port.planning.horizon
-            return bool(made and whole and _saw_all(made, ledger))
+            return (
+                made is not None
+                and made.horizon_ends_at - made.as_of == port.planning.horizon
+                and made.time_limit_s == (time_limit_s or port.planning.time_limit_s)
+                and _saw_all(made, ledger)
+            )
 
         due = [order for order in orders if not is_done(order)]
     return due, len(orders) - len(due)

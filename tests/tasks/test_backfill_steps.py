@@ -93,6 +93,7 @@ def test_a_plan_is_made_again_only_if_what_it_could_know_has_changed(port):
     plans = [plan_day(port.workspace, order) for order in due_orders(port.workspace, DAYS, None)[0]]
     assert store_plans(port.workspace, plans) == [1, 2]
     assert (due(), port.rows("FROM publications")) == ([], [])
+    assert len(due_orders(port.workspace, DAYS, time_limit_s=99)[0]) == 2
     put(port, "2025-03-10.csv", 5)
     backfill(port)
     assert due() == ["10 23"]
