@@ -196,9 +196,8 @@ def report(model_of: Callable[[Data], cp_model.CpModel], scale: float = 1) -> No
     started = time.monotonic()
     model, solver = model_of(json.loads(Path(sys.argv[1]).read_text())), cp_model.CpSolver()
     solver.parameters.num_workers = WORKERS
-    solver.parameters.max_time_in_seconds = max(
-        1, float(sys.argv[2]) - (time.monotonic() - started)
-    )
+    left = float(sys.argv[2]) - (time.monotonic() - started)
+    solver.parameters.max_time_in_seconds = max(1, left)
     found = solver.solve(model) in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     result = {
         "objective": solver.objective_value / scale if found else None,

@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, datetime, timedelta
+from functools import cache
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -49,8 +50,11 @@ def parse_time(text: str, zone: ZoneInfo) -> datetime:
     return moment.astimezone(UTC)
 
 
+_zones = cache(available_timezones)
+
+
 def _known_zone(name: str) -> str:
-    known = available_timezones()
+    known = _zones()
     if name in known:
         return name
     city = f"/{name.replace(' ', '_').lower()}"

@@ -4,12 +4,12 @@ import math
 
 from ..answer import quiet
 from ..clock import Clock
+from ..conflict import EXPLAIN_SECONDS, SECONDS_A_PROOF, fewest
 from .instance import Instance, Ship
 from .methods import answer_of
 from .stays import Stays, list_stays, underpowered
 from .unserved import why_no_stay
 
-SECONDS, SECONDS_A_TRY = 20, 3
 NAMED = 10
 
 
@@ -31,19 +31,16 @@ def stranded(stays: Stays) -> str | None:
 
 def explain(instance: Instance, clock: Clock) -> str:
     """Drop ships, then the need for tugs, for as long as what is left is proven impossible."""
-    clock = clock.within(SECONDS)
+    clock = clock.within(EXPLAIN_SECONDS)
 
     def impossible(ships: list[Ship]) -> bool:
         if not clock.left:
             return False
         stays = list_stays(instance.model_copy(update={"ships": tuple(ships)}))
-        return answer_of("exact", stays, clock.within(SECONDS_A_TRY), quiet).bound == math.inf
+        return answer_of("exact", stays, clock.within(SECONDS_A_PROOF), quiet).bound == math.inf
 
     free = {"stay_cost": 0}
-    core = [ship.model_copy(update=free) for ship in instance.ships if ship.alongside]
-    for ship in list(core):
-        if impossible(fewer := [each for each in core if each is not ship]):
-            core = fewer
+    core = fewest([s.model_copy(update=free) for s in instance.ships if s.alongside], impossible)
     names = ", ".join(ship.id for ship in core)
     if impossible([ship.model_copy(update={"towed": False}) for ship in core]):
         berths = ", ".join(dict.fromkeys(berth for ship in core for berth in ship.berths or ()))

@@ -6,14 +6,13 @@ from typing import Any
 
 from ..answer import quiet
 from ..clock import Clock
-from ..conflict import fewest, rules_that_matter
+from ..conflict import EXPLAIN_SECONDS, SECONDS_A_PROOF, fewest, rules_that_matter
 from .floors import alone, floors
 from .instance import Instance
 from .methods import answer_of
 from .relaxation import quay_bound
 from .terminal import Terminal
 
-SECONDS, SECONDS_A_TRY = 20, 3
 NAMED = 10
 
 
@@ -66,13 +65,13 @@ _RULES: dict[str, Callable[[Instance], Instance]] = {
 
 def explain(instance: Instance, clock: Clock) -> str:
     """Drop vessels, then rules, for as long as what is left is proven impossible."""
-    clock = clock.within(SECONDS)
+    clock = clock.within(EXPLAIN_SECONDS)
 
     def crowded(part: Instance) -> bool:
-        return quay_bound(Terminal(part), clock.within(SECONDS_A_TRY), math.inf) == math.inf
+        return quay_bound(Terminal(part), clock.within(SECONDS_A_PROOF), math.inf) == math.inf
 
     def impossible(part: Instance) -> bool:
-        answer = answer_of("exact", Terminal(part), clock.within(SECONDS_A_TRY), quiet)
+        answer = answer_of("exact", Terminal(part), clock.within(SECONDS_A_PROOF), quiet)
         return answer.bound == math.inf
 
     def only(vessels: Any) -> Instance:

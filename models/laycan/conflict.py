@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..clock import Clock
-from ..conflict import fewest
+from ..conflict import EXPLAIN_SECONDS, SECONDS_A_PROOF, fewest
 from .fcfs import first_come_first_served
 from .formulation import solve_integer
 from .instance import Instance, Vessel
 from .stays import Stays, barriers, every_way
 
-SECONDS, SECONDS_A_TRY = 20, 3
 NAMED = 10
 PLENTY = 10**8
 User = tuple[bool, int]
@@ -61,12 +60,12 @@ def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
 
 def explain(stays: Stays, clock: Clock) -> str:
     """Drop vessels and jobs, then resources, for as long as what is left is proven impossible."""
-    clock, stays, instance = clock.within(SECONDS), stays.costless(), stays.instance
+    clock, stays, instance = clock.within(EXPLAIN_SECONDS), stays.costless(), stays.instance
 
     def impossible(users: list[User], limited: list[str]) -> bool:
         if not clock.left:
             return False
-        resources, short = copy(stays.resources), clock.within(SECONDS_A_TRY)
+        resources, short = copy(stays.resources), clock.within(SECONDS_A_PROOF)
         resources.capacity = np.where(np.isin(resources.names, limited), resources.capacity, PLENTY)
         vessels, jobs = ([at for is_vessel, at in users if is_vessel == k] for k in (True, False))
         fewer = replace(stays.among(vessels, jobs), resources=resources)

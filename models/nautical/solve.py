@@ -32,13 +32,8 @@ def _solve(
     else:
         answer = Answer(Times(ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)
     checked = partial(_checked, instance, objective, answer)
-    return concluded(
-        result,
-        answer,
-        clock,
-        checked,
-        lambda: explain(instance, in_brief(proven_impossible, clock)),
-    )
+    proof = partial(in_brief, proven_impossible, clock)
+    return concluded(result, answer, clock, checked, lambda: explain(instance, proof()))
 
 
 def _checked(

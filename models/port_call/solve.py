@@ -47,13 +47,8 @@ def _solve(
     else:
         answer = Answer(Plan(), 0.0, 0.0, fcfs_value=0.0)
     checked = partial(_checked, stays, answer)
-    return concluded(
-        result,
-        answer,
-        clock,
-        checked,
-        lambda: explain(instance, in_brief(proven_impossible, clock)),
-    )
+    proof = partial(in_brief, proven_impossible, clock)
+    return concluded(result, answer, clock, checked, lambda: explain(instance, proof()))
 
 
 def _checked(stays: Stays, answer: Answer[Plan], plan: Plan, result: Result) -> Result:

@@ -65,7 +65,7 @@ class Drafted:
             problem.grid.time(problem.grid.now).timestamp(),
             (brief.until - brief.as_of, order.replay, order.what_if),
             (choose(order.model, order.method, objective), float(self.time_limit_s)),
-            brief.port,
+            brief.port.model_dump(mode="json", exclude={"daily"}),
         )
         return hashlib.sha256(to_json(inputs)).hexdigest()
 

@@ -195,7 +195,7 @@ def test_ships_alongside_that_cannot_all_leave_are_named(own, message):
 @pytest.mark.parametrize(
     ("own", "rules", "message"),
     [
-        ({"berths": ["b7"]}, {}, "names berth 'b7'"),
+        ({"berths": ["b7"]}, {}, "names 'b7', which is not in berths"),
         ({"alongside": True}, {}, "lists 0 berths"),
         ({"after": "a"}, {}, "closes a circle"),
         ({"after": "z"}, {}, "not a ship"),

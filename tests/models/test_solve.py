@@ -168,7 +168,7 @@ def test_an_oversized_instance_is_refused_with_the_remedy():
 @pytest.mark.parametrize(
     ("calls", "said"),
     [
-        ([call("a", "b9")], "names berth 'b9'"),
+        ([call("a", "b9")], "names 'b9', which is not in berths"),
         ([call("a"), call("a")], "'a' appears 2 times"),
         ([call("a", after="b"), call("b", after="a")], "closes a circle"),
         ([call("a", after="z")], "'z', which is not a call"),
