@@ -45,7 +45,7 @@ def export(
     if format == "html":
         from ..dashboards.report import report
 
-        content, notes = report(schedule).encode(), []
+        content, notes = report(schedule, folder).encode(), []
     else:
         from ..tasks.export.export import export
 

@@ -148,7 +148,7 @@ def test_names_stay_text_in_the_page_and_the_terminal(planned, written, cli):
 
 def test_names_stay_text_in_the_flows_artifact(planned):
     calls = tuple(replace(call, status="unserved") for call in planned[1].calls)
-    markdown = summary([replace(planned[1], calls=calls)], [], NAMES)
+    markdown = summary([replace(planned[1], calls=calls)], [], NAMES, NAMES)
     page = Page(MarkdownIt().render(markdown))
     assert not {"script", "a", "strong", "em", "r"} & set(page.tags)
     assert all(f"Unserved: {name}:" in "".join(page.texts) for name in ODD)
