@@ -1,10 +1,12 @@
 """Which call of one plan is which call of another, and what became of it."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Literal
 
+from .places import name_key
 from .schedule import Schedule, ScheduledCall
 
 SAME_CALL_WITHIN = timedelta(days=3)
@@ -41,7 +43,7 @@ def same_calls(
             return timedelta(0)
         return min(abs(asks - came), abs(asks - (old.requested_at or came)))
 
-    pairs = [(old, new) for new in later for old in earlier if old.vessel_id == new.vessel_id]
+    pairs = [(old, new) for new in later for old in earlier if _same_vessel(old, new)]
     matched: dict[str, ScheduledCall] = {}
     for old, new in sorted(pairs, key=lambda pair: apart(*pair)):
         taken = new.vessel in matched or old in matched.values()
@@ -61,6 +63,14 @@ def changes(before: Schedule, after: Schedule) -> list[Change]:
         if call not in earlier.values() and not (call.departs_at and call.departs_at <= now)
     ]
     return [*filter(None, found), *gone]
+
+
+def _same_vessel(old: ScheduledCall, new: ScheduledCall) -> bool:
+    """A vessel known by its name or IMO number gets another id once more is known of it."""
+    if old.vessel_id.partition(":")[0] == new.vessel_id.partition(":")[0]:
+        return old.vessel_id == new.vessel_id
+    names = {name_key(re.sub(r" \(\d+\)$", "", call.vessel)) for call in (old, new)}
+    return old.stay_id == new.stay_id or len(names) == 1
 
 
 def _change(old: ScheduledCall | None, new: ScheduledCall) -> Change | None:

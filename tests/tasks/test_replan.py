@@ -10,7 +10,7 @@ from berthwise.schemas.changes import changes
 from berthwise.schemas.errors import InputError, NoPlanError
 from berthwise.tasks.plan.order import Pin
 from berthwise.warehouse.database import writing
-from ports import TWO_BERTHS, at, stamp
+from ports import AIS_HEADER, TWO_BERTHS, at, stamp
 
 HEADER = "call_ref,vessel,berth,length_m,eta,etd,ata,atd"
 ONE_BERTH = TWO_BERTHS.replace("length_m = 200", "length_m = 100")
@@ -55,6 +55,15 @@ def test_one_late_ship_moves_no_other_frozen_call(port, command):
     assert port.rows("SELECT vessel FROM current_schedule WHERE frozen") == [("NEXT",)]
     # Made afresh, the plan would have let the late ship go first.
     assert times(port.plan(0.5, fresh=True))["NEXT"] != times(first)["NEXT"]
+
+
+def test_a_ship_keeps_its_promise_once_ais_hears_it(port):
+    port.settings(TWO_BERTHS).load("calls", "vessel,berth,eta", f"ALBA,N1,{stamp(3)}")
+    first = port.plan()
+    port.load("ais", AIS_HEADER, f"211000001,{stamp(0.1)},52,4,12,0,0,ALBA,,,70")
+    second = port.plan(0.5)
+    assert first.calls[0].vessel_id != second.calls[0].vessel_id
+    assert second.calls[0].frozen and not changes(first, second)
 
 
 def test_a_small_gain_does_not_move_a_ship_and_a_large_one_does(port):
