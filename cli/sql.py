@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ..schemas.wording import not_a_formula
 from ..warehouse.query import query as run_query
 from .options import Folder, Json, workspace_at
 from .output import say_json, say_table
@@ -32,8 +33,8 @@ def sql(
             say_json([dict(zip(names, map(_finite, row), strict=True)) for row in found.rows])
         elif format is Format.CSV:
             writer = csv.writer(sys.stdout, lineterminator="\n")
-            writer.writerow(map(_not_a_formula, found.columns))
-            writer.writerows(map(_not_a_formula, row) for row in found.rows)
+            writer.writerow(map(not_a_formula, found.columns))
+            writer.writerows(map(not_a_formula, row) for row in found.rows)
         else:
             say_table(found.columns, found.rows)
 
@@ -54,9 +55,3 @@ def _finite(value: object) -> object:
     if isinstance(value, dict):
         return {str(key): _finite(each) for key, each in value.items()}
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _not_a_formula(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if risky else value

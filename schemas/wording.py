@@ -79,6 +79,12 @@ def measures(plan: Result | Summary) -> dict[str, str]:
     }
 
 
+def not_a_formula(value: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
 def spoken(name: str) -> str:
     return name.replace("_", " ").replace("-", " ")
 

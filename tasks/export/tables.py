@@ -11,6 +11,7 @@ import polars as pl
 
 from ...schemas.advice import Advice
 from ...schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ...schemas.wording import not_a_formula
 
 TABLES = {"calls": ScheduledCall, "activities": ScheduledActivity, "advice": Advice}
 
@@ -58,12 +59,6 @@ def flat(value: object) -> object:
     if isinstance(value, datetime):
         return value.isoformat()
     return ", ".join(value) if isinstance(value, tuple) else value
-
-
-def not_a_formula(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
-    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{value}" if risky else value
 
 
 def _polars_type(annotation: Any, timezone: str) -> Any:

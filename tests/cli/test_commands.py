@@ -90,7 +90,7 @@ def test_plan_prints_the_stored_version(cli, planned):
         "resource": "channel",
         "start": "2025-03-10T02:00:00+00:00",
         "end": "2025-03-10T03:00:00+00:00",
-        "quay_position_m": None,
+        **dict.fromkeys(("quay_position_m", "quay_end_m", "batch", "tonnes")),
     }
     assert cli("schedules", "show", "1", "--json").json == planned.json
     assert "published" in cli("schedules", "list").out

@@ -57,10 +57,10 @@ def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(command,
     settings = port.workspace.settings.read_text()
     port.settings(settings.replace('models = ["port-call"] ', 'models = ["port-call", "nautical"]'))
     second = command("run", *AS_OF, "--json", cwd=port.root, **prefect)
-    assert (second.json["loads"], second.json["parent_id"]) == ([], 1)
+    assert (second.json["loads"], second.json["schedule_id"]) == ([], 1)
     (services,) = second.json["other_models"]
     assert (services["model"], services["as_of"]) == ("nautical", second.json["as_of"])
-    assert "those of schedule 2" in services["notes"][0]
+    assert "those of schedule 1" in services["notes"][0]
 
 
 def test_a_passing_failure_is_retried(prefect, port):

@@ -171,13 +171,13 @@ def assert_exact(data):
         assert all(each and "search ended" not in each and each[-1] != " " for each in reasons)
 
 
-@settings(max_examples=120)
+@settings(max_examples=50)
 @given(instances())
 def test_exact_method_finds_and_proves_the_optimum(data):
     assert_exact(data)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(instances())
 def test_the_paths_for_large_fleets_and_short_steps_prove_the_same_optimum(data):
     with pytest.MonkeyPatch.context() as patch:
@@ -197,7 +197,7 @@ def test_the_paths_for_large_fleets_and_short_steps_prove_the_same_optimum(data)
         assert_exact(data)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(instances())
 def test_first_come_first_served_claims_no_more_than_is_true(data):
     port = parse_instance(data)

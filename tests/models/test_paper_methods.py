@@ -8,9 +8,9 @@ from functools import cache
 import numpy as np
 import pytest
 
+from berthwise.models import conflict
 from berthwise.models.clock import Clock
 from berthwise.models.port_call import beyond, methods
-from berthwise.models.port_call import solve as solving
 from berthwise.models.port_call.bpbc import branching, master, search
 from berthwise.models.port_call.bpbc.node import Succession
 from berthwise.models.port_call.bpbc.pilots import Pilotage
@@ -29,7 +29,7 @@ BOTH = pytest.mark.parametrize("method", ["bpbc", "compact"])
 @pytest.fixture
 def unexplained(monkeypatch):
     """Saying why there is no plan takes longer than proving it, and has tests of its own."""
-    monkeypatch.setattr(solving, "EXPLAIN_SECONDS", 0)
+    monkeypatch.setattr(conflict, "EXPLAIN_SECONDS", 0)
 
 
 def proven(instance, method, *without):

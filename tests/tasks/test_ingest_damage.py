@@ -4,7 +4,7 @@ import json
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pyais import encode_dict
 
@@ -69,7 +69,12 @@ def damaged(text, where, lost, inserted):
 def test_every_damaged_line_is_counted(form, damage):
     kind, header, sound = BY_LINE[form]
     lines = [damaged(sound[n % len(sound)], *cut) for n, cut in enumerate(damage)]
-    rows = read(kind, "\n".join([*header, *sound * 9, *lines]))
+    try:
+        rows = read(kind, "\n".join([*header, *sound * 9, *lines]))
+    except InputError as error:
+        # A year cut down to two digits is a date in doubt, for which the whole file is refused.
+        assume("cannot be told apart" not in str(error))
+        raise
     assert rows.count == 9 * len(sound) + len(lines)
 
 
@@ -122,3 +127,8 @@ def test_public_files_add_up(name, rows, valid):
         **(read_toml(mapping) if mapping.exists() else {}),
     )
     assert (found.count, found.valid["line"].n_unique()) == (rows, valid)
+
+
+def test_a_year_of_three_digits_rejects_only_its_row():
+    rows = read("calls", "vessel,eta\nA,2025-03-10T06:00:00\nB,025-03-10T06:00:00\n")
+    assert len(rows.rejected) == 1
