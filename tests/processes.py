@@ -47,5 +47,10 @@ def eventually(condition, process, log):
 
 
 def post(address, path, **body):
-    answer = httpx.post(f"{address}/{path}", json=body, trust_env=False, timeout=60)
+    """Like Prefect's own client, this asks again while the server's database is locked."""
+    for _ in range(20):
+        answer = httpx.post(f"{address}/{path}", json=body, trust_env=False, timeout=60)
+        if answer.status_code != 503:
+            break
+        time.sleep(0.5)
     return answer.raise_for_status().json()

@@ -60,7 +60,13 @@ def test_tokyo(cli):
         "--mapping",
         ROOT / "examples/mappings/tokyo.toml",
     )
-    plan = steps(cli, ingest, ("discover",), ("derive",), ("plan", "--as-of", "2026-08-10T00:00"))
+    plan = steps(
+        cli,
+        ingest,
+        ("discover",),
+        ("derive",),
+        ("plan", "--as-of", "2026-08-10T00:00", "--time-limit", "5"),
+    )
     assert sum(call["status"] == "planned" for call in plan["calls"]) >= 50
     earlier = steps(
         cli,

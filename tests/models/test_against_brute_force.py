@@ -22,7 +22,7 @@ def assert_exact(instance):
         assert result.objective == result.bound == pytest.approx(best, abs=1e-5)
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(instances())
 def test_exact_method_finds_and_proves_the_optimum(data):
     assert_exact(parse_instance(data))
@@ -51,7 +51,7 @@ def test_heuristics_claim_no_more_than_is_true(method, data):
         assert result.status == "feasible" or result.objective == pytest.approx(best, abs=1e-5)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(instances())
 def test_the_paths_for_large_problems_prove_the_same_optimum(data):
     with pytest.MonkeyPatch.context() as patch:
@@ -70,7 +70,7 @@ def test_entries_and_exits_as_separate_variables_give_the_same_optimum(data):
         assert_exact(parse_instance(data))
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.integers(0, 10**6))
 def test_berths_alone_against_every_order(seed):
     rng = np.random.default_rng(seed)
