@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _KINDS = {
     "new": "new",
-    "gone": "no longer expected",
+    "gone": "left or cancelled",
     "unserved": "unserved",
     "served": "now served",
 }

@@ -57,10 +57,11 @@ def changes(before: Schedule, after: Schedule) -> list[Change]:
     now = after.version.summary.as_of
     earlier = same_calls(before.calls, after.calls, now)
     found = [_change(earlier.get(call.vessel), call) for call in after.calls]
+    due = now + timedelta(minutes=before.version.summary.step_minutes)
     gone = [
         Change(call.vessel, "gone", call, None)
         for call in before.calls
-        if call not in earlier.values() and not (call.departs_at and call.departs_at <= now)
+        if call not in earlier.values() and not (call.departs_at and call.departs_at < due)
     ]
     return [*filter(None, found), *gone]
 

@@ -56,7 +56,7 @@ def _tows(stays: Stays, bookings: Sequence[Booking]) -> dict[tuple[int, Directio
         busy = stays.busy(stays.instance.ships[booking.ship], direction)
         for kind in booking.teams[direction]:
             others = (tug.id for tug in stays.fleet.kinds[kind] if tug.id not in team)
-            team.append(min(others, key=lambda tug: free[tug]))
+            team.append(min(others, key=lambda tug: max(free[tug], start)))
         if busy:
             free.update(dict.fromkeys(team, start + busy))
         tows[booking.ship, direction] = Tow(start, tuple(team))

@@ -64,6 +64,7 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
 
     port, events, notes = uuid5(NAMESPACE, version.port_name), [], []
     visits: dict[str, UUID] = {}
+    silent: list[str] = []
     for call in served:
         ship, own = particulars[call.vessel], activities[call.vessel]
         shifts_in = any(each.kind == "shift" for each in own)
@@ -77,11 +78,13 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
             for stamp in sorted(stamps, key=lambda stamp: stamp.at)
         ]
         if not stamps:
-            notes.append(f"{call.vessel} has no event: it stays on, and was not seen to arrive.")
+            silent.append(call.vessel)
         if len(_name(call, ship)) > LONGEST_NAME or len(call.berth_id or "") > LONGEST_PLACE:
             notes.append(
                 f"The name or the berth of {call.vessel} was cut to the standard's length."
             )
+    if silent:
+        notes.append(f"No event, as they stay on and were not seen to arrive: {', '.join(silent)}.")
     text = json.dumps({"events": events}, indent=2, ensure_ascii=False, allow_nan=False)
     return f"{text}\n".encode(), notes
 

@@ -79,6 +79,8 @@ def _stay(booking: Booking, water: Water) -> Stay:
     stay, eta, etd = Stay(booking, option), booking.visit.request.eta, booking.visit.request.etd
     if call.berthed_at and eta:
         transit = water.port.defaults.shift if booking.shifts_in else option.inbound.duration
+        # The berth plan rounded it up. A shorter one would break that plan's headways.
+        transit = max(transit, call.berthed_at - (call.inbound_at or call.berthed_at))
         mooring, towing, sailing = _operations(transit, option, water)
         # The call may have asked for a later time since the berth plan was made.
         due = call.berthed_at if eta == call.requested_at else max(call.berthed_at, eta)

@@ -96,6 +96,14 @@ def test_movements_come_from_the_published_berth_plan(port):
     assert "no berth plan covers" in notes(port.plan(-1, model="nautical"))
 
 
+def test_with_crews_enough_a_berth_plan_is_kept_to_the_minute(port):
+    port.settings(TWO_BERTHS.replace("depth_m = 14", 'transit = "47min"'))
+    port.load("calls", HEADER, coming("A", "N1", 250, 3, 9), coming("B", "N2", 150, 3, 20))
+    berths, services = port.plan(), port.plan(model="nautical")
+    assert services.version.summary.objective == 0
+    assert [c.inbound_at for c in services.calls] == [c.inbound_at for c in berths.calls]
+
+
 def test_a_berth_plan_that_has_a_vessel_elsewhere_is_not_used(port):
     port.settings(PORT).load("calls", HEADER, coming("B", "N2", 150, 3, 20))
     port.plan()
