@@ -67,6 +67,7 @@ def schedule_of(model, activities, timezone="UTC", start=0):
         "notes": (),
         "what_if": (),
     }
+    given |= {"step_minutes": 15}
     summary = Summary(**{field.name: given.get(field.name) for field in fields(Summary)})
     stays = [each for each in activities if each.kind == "alongside"]
     calls = (
