@@ -66,8 +66,8 @@ def schedule_of(model, activities, timezone="UTC", start=0):
         "objective_name": "cost",
         "notes": (),
         "what_if": (),
+        "step_minutes": 15,
     }
-    given |= {"step_minutes": 15}
     summary = Summary(**{field.name: given.get(field.name) for field in fields(Summary)})
     stays = [each for each in activities if each.kind == "alongside"]
     calls = (
