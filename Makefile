@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCE := api cli dashboards flows models schemas tasks warehouse
+SOURCE := api cli dashboards flows models reporting schemas tasks warehouse
 
 .PHONY: setup demo test lint
 

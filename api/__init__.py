@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 
 from ..schemas.errors import BerthwiseError, InputError
-from ..schemas.result import Activity, Outcome, Result, Status
+from ..schemas.results.result import Activity, Outcome, Result, Status
 from ..warehouse.query import frame
 from ..warehouse.workspace import Workspace as _Folder
 

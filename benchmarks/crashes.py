@@ -32,8 +32,8 @@ from berthwise.tasks.backfill.dates import Span
 from berthwise.tasks.backfill.files import commit_jobs, sole_backfill, stage_job, survey
 from berthwise.tasks.derive.derive import derive
 from berthwise.tasks.ingest.load import ingest
-from berthwise.tasks.plan.order import Order
 from berthwise.tasks.plan.plan import make_plan, store
+from berthwise.tasks.plan.request import PlanRequest
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.workspace import Workspace
 from history import START, digest, write_history
@@ -154,7 +154,9 @@ def undisturbed(workspace: Workspace) -> dict[str, Step]:
     record("ingest", partial(ingest, workspace, "ais", min(workspace.inbox.glob("ais/*"))))
     record("backfill", partial(backfill, workspace))
     record("derive", partial(derive, workspace))
-    order = Order(as_of=START + timedelta(DAYS - 1), horizon=timedelta(hours=12), method="fcfs")
+    order = PlanRequest(
+        as_of=START + timedelta(DAYS - 1), horizon=timedelta(hours=12), method="fcfs"
+    )
     record("store", partial(store, workspace, forked(partial(make_plan, workspace, order))))
     return steps
 

@@ -18,10 +18,11 @@ from unittest.mock import patch
 
 from playwright.sync_api import Page, sync_playwright
 
+from berthwise.tasks.demo import workspace as demo
+from berthwise.tasks.demo.harbour import AS_OF
 from berthwise.tasks.ingest.load import ingest
-from berthwise.tasks.plan.order import Order
 from berthwise.tasks.plan.plan import plan
-from berthwise.tasks.simulate import demo
+from berthwise.tasks.plan.request import PlanRequest
 from berthwise.warehouse.database import reading, writing
 from berthwise.warehouse.workspace import Workspace
 from printing import heading, row
@@ -54,7 +55,7 @@ with socket.create_server(("127.0.0.1", 0)) as listener, contextlib.suppress(Key
 
 
 def make(folder: Path) -> None:
-    with patch.multiple(demo, WEEKS=WEEKS, START=demo.AS_OF - timedelta(weeks=WEEKS)):
+    with patch.multiple(demo, WEEKS=WEEKS, START=AS_OF - timedelta(weeks=WEEKS)):
         workspace = demo.write_demo(folder)
     for file in sorted(workspace.inbox.iterdir()):
         ingest(workspace, "calls" if file.name == "calls.csv" else "ais", file, None)
@@ -63,8 +64,8 @@ def make(folder: Path) -> None:
 
 def add_versions(workspace: Workspace) -> None:
     """The last two days are planned. Each earlier day has a copy of a plan, dated back."""
-    end, days = demo.AS_OF, 7 * WEEKS - 2
-    plan(workspace, Order(as_of=end - timedelta(1), time_limit_s=10))
+    end, days = AS_OF, 7 * WEEKS - 2
+    plan(workspace, PlanRequest(as_of=end - timedelta(1), time_limit_s=10))
     with writing(workspace) as connection:
         for table in ("schedules", "scheduled_calls", "schedule_activities"):
             columns = connection.execute(f"DESCRIBE {table}").fetchall()
@@ -78,7 +79,7 @@ def add_versions(workspace: Workspace) -> None:
             "INSERT INTO publications (publication_id, schedule_id, published_at) "
             "SELECT schedule_id, schedule_id, now() FROM schedules WHERE schedule_id > 1"
         )
-    plan(workspace, Order(as_of=end, time_limit_s=10))
+    plan(workspace, PlanRequest(as_of=end, time_limit_s=10))
 
 
 def seconds(page: Page, name: str, address: str | None = None) -> float:

@@ -14,12 +14,12 @@ import movingpandas
 import numpy as np
 import polars as pl
 
+from berthwise.tasks.demo.tracks import ais_feed
+from berthwise.tasks.demo.traffic import simulate_calls
 from berthwise.tasks.derive.days import read_changed_days, wind_back
 from berthwise.tasks.derive.derive import derive
 from berthwise.tasks.derive.stages import prepare
 from berthwise.tasks.derive.stops import find_stops
-from berthwise.tasks.simulate.tracks import ais_feed
-from berthwise.tasks.simulate.traffic import simulate_calls
 from berthwise.warehouse.database import writing
 from berthwise.warehouse.workspace import Workspace
 from workspaces import HOUSTON, houston, load, query, simulated

@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from berthwise.tasks.derive.derive import derive_if_stale
-from berthwise.tasks.derive.estimates import History, stay_facts
+from berthwise.tasks.estimate.estimates import History, stay_facts
 from berthwise.tasks.ingest.load import ingest
 from berthwise.warehouse.workspace import Workspace
 from workspaces import as_known

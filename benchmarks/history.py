@@ -9,9 +9,9 @@ import duckdb
 import numpy as np
 import polars as pl
 
-from berthwise.tasks.simulate import harbour
-from berthwise.tasks.simulate.tracks import ais_feed
-from berthwise.tasks.simulate.traffic import simulate_calls
+from berthwise.tasks.demo import harbour
+from berthwise.tasks.demo.tracks import ais_feed
+from berthwise.tasks.demo.traffic import simulate_calls
 from berthwise.warehouse.workspace import Workspace
 
 START = datetime(2025, 1, 1, tzinfo=UTC)

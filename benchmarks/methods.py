@@ -9,7 +9,7 @@ from typing import Any
 import formats
 from berthwise.models.port_call.methods import SWITCHES
 from berthwise.models.registry import parse_instance, solve
-from berthwise.schemas.result import Result
+from berthwise.schemas.results.result import Result
 from printing import heading, row
 from solving import references
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from statistics import mean
 
 from berthwise.models.answer import require_valid
-from berthwise.models.clock import Clock
 from berthwise.models.cranes.quay import check
 from berthwise.models.cranes.quay.place import first_come, place
 from berthwise.models.cranes.quay.problem import Block, Plan, Problem, Vessel
+from berthwise.models.search.deadline import Deadline
 from printing import heading, row
 
 
@@ -73,9 +73,9 @@ def main() -> None:
             continue
         problem, best = read(options.folder / reference["instance"]), float(reference["best"])
         greedy = checked(problem, first_come(problem))
-        clock = Clock(options.time_limit)
-        answer = place(problem, clock)
-        seconds, value = clock.elapsed, checked(problem, answer.plan)
+        deadline = Deadline(options.time_limit)
+        answer = place(problem, deadline)
+        seconds, value = deadline.elapsed, checked(problem, answer.plan)
         above, proven = value / best - 1, value <= answer.bound + 1e-6
         sizes[size].append((greedy / best - 1, above, value <= best, proven, seconds))
         costs = (f"{each:,.0f}" for each in (best, greedy, value))

@@ -17,7 +17,7 @@ from statistics import mean
 from typing import Any
 
 from berthwise.models.registry import model_named, parse_instance, solve
-from berthwise.schemas.result import Result
+from berthwise.schemas.results.result import Result
 from printing import heading, row
 
 COLUMNS = ("Instance", "Reference", "Status", "Value", "Bound", "Gap", "Seconds", "First plan, s")

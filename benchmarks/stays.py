@@ -14,11 +14,11 @@ import numpy as np
 import plotly.graph_objects as go
 import polars as pl
 
+from berthwise.tasks.demo.craft import MOORING_H, TOWAGE_H, tugs_for
+from berthwise.tasks.demo.tracks import Faults, ais_feed
+from berthwise.tasks.demo.traffic import simulate_calls
+from berthwise.tasks.demo.workspace import START
 from berthwise.tasks.derive.derive import derive
-from berthwise.tasks.simulate.craft import MOORING_H, TOWAGE_H, tugs_for
-from berthwise.tasks.simulate.demo import START
-from berthwise.tasks.simulate.tracks import Faults, ais_feed
-from berthwise.tasks.simulate.traffic import simulate_calls
 from berthwise.warehouse.workspace import Workspace
 from workspaces import HOUSTON, as_known, houston, load, query, simulated
 

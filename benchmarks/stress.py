@@ -6,11 +6,12 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
+from berthwise.tasks.demo.harbour import AS_OF
+from berthwise.tasks.demo.workspace import write_demo
 from berthwise.tasks.ingest.load import ingest
-from berthwise.tasks.plan.order import Order
 from berthwise.tasks.plan.plan import plan
-from berthwise.tasks.simulate.demo import AS_OF, write_demo
-from berthwise.tasks.stress.stress import stress
+from berthwise.tasks.plan.request import PlanRequest
+from berthwise.tasks.simulate.stress.stress import stress
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.schedules import read_schedule
 from berthwise.warehouse.workspace import Workspace
@@ -20,7 +21,7 @@ PLANNED = ("As of", "Quantile", "Status", "Cost", "Calls", "Planned wait")
 PLAYED = ("On time", "Delay", "Knock-on", "Wait and delay")
 
 
-def report(workspace: Workspace, quantile: int, order: Order, runs: int) -> None:
+def report(workspace: Workspace, quantile: int, order: PlanRequest, runs: int) -> None:
     settings = workspace.settings.read_text("utf-8")
     settings = re.sub(r"(?m)^quantile = \d+", f"quantile = {quantile}", settings)
     workspace.settings.write_text(settings, "utf-8")
@@ -58,7 +59,9 @@ def main() -> None:
         heading(*PLANNED, *PLAYED)
         for days in given.days_back:
             as_of = AS_OF - timedelta(days)
-            order = Order(as_of=as_of, time_limit_s=given.time_limit, fresh=True, publish=False)
+            order = PlanRequest(
+                as_of=as_of, time_limit_s=given.time_limit, fresh=True, publish=False
+            )
             for quantile in (50, 80):
                 report(workspace, quantile, order, given.runs)
 

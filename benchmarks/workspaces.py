@@ -5,9 +5,9 @@ from pathlib import Path
 
 import polars as pl
 
+from berthwise.tasks.demo import harbour
 from berthwise.tasks.derive.stages import look_back_from
 from berthwise.tasks.ingest.load import ingest
-from berthwise.tasks.simulate import harbour
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.workspace import Workspace
 

@@ -16,7 +16,7 @@ def backtest(
     json: Json = False,
 ) -> None:
     """Replay past days: the error of the estimates, and waiting as planned and as observed."""
-    from ..tasks.backtest.backtest import backtest
+    from ..tasks.simulate.backtest import backtest
 
     report = backtest(workspace_at(workspace), first.date(), last.date(), time_limit)
     if json:

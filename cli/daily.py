@@ -6,14 +6,14 @@ from typing import Annotated
 
 import typer
 
-from ..tasks.plan.order import Order, daily_orders
+from ..tasks.plan.request import PlanRequest, daily_requests
 from ..warehouse.workspace import Workspace
 from . import options
 from .ingest import load_document
 from .options import AsOf, Folder, Horizon, Json, Model, TimeLimit, workspace_at
 from .output import say, say_json, warn
-from .planning import reporting_no_plan
 from .schedules import print_schedule, schedule_document, stored
+from .solve import reporting_no_plan
 
 
 def run(
@@ -41,9 +41,10 @@ def demo(
     json: Json = False,
 ) -> None:
     """Simulate four weeks of a fictional port, and plan two days through the daily flow."""
-    from ..tasks.simulate.demo import AS_OF, write_demo
+    from ..tasks.demo.harbour import AS_OF
+    from ..tasks.demo.workspace import write_demo
 
-    Order(model)
+    PlanRequest(model)
     warn(f"Simulating four weeks of a fictional port in {folder}")
     _run_daily(write_demo(folder, model=model), model, AS_OF, json)
 
@@ -64,7 +65,7 @@ def serve(
     from ..flows.server import serving_server
 
     opened = workspace_at(workspace)
-    daily_orders(opened.port())
+    daily_requests(opened.port())
     with serving_server(opened, port):
         from ..flows.serve import serve
         from .daily_flow import daily
@@ -82,7 +83,7 @@ def _run_daily(
 ) -> None:
     from ..flows.server import prefect_server
 
-    daily_orders(workspace.port(), model)
+    daily_requests(workspace.port(), model)
     with reporting_no_plan(json), prefect_server(workspace):
         from .daily_flow import daily
 

@@ -24,7 +24,7 @@ def dashboard(
 
     from ..dashboards.server import serve
     from ..dashboards.source import Source
-    from ..tasks.backtest.holdout import holdout
+    from ..tasks.estimate.holdout import holdout
 
     def announce(address: str) -> None:
         warn(f"The dashboard is at {address} until you press Ctrl-C.")

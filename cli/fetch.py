@@ -37,13 +37,15 @@ def fetch(
     json: Json = False,
 ) -> None:
     """Download AIS, port calls or tides into the inbox."""
-    from ..tasks.fetch.sources import Order, fetch
+    from ..tasks.fetch.sources import FetchRequest, fetch
 
     inbox = workspace_at(workspace).inbox
-    order = Order(days_between(first.date(), (last or first).date()), base_url, locode, station)
+    request = FetchRequest(
+        days_between(first.date(), (last or first).date()), base_url, locode, station
+    )
     files: list[dict[str, object]] = []
     with _progress() as progress:
-        for each in fetch(source, order, inbox, progress):
+        for each in fetch(source, request, inbox, progress):
             size = each.path.stat().st_size
             files.append({"file": each.path, "bytes": size, "already_there": each.already_there})
             if not json:

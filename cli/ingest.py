@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..schemas import wording
+from ..reporting import wording
 from ..schemas.errors import InputError
-from ..schemas.loads import Load
+from ..schemas.results.loads import Load
 from .options import Folder, Json, workspace_at
 from .output import say, say_json
 

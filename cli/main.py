@@ -22,6 +22,7 @@ from . import (
     planning,
     schedules,
     sharing,
+    solve,
     sql,
     versions,
 )
@@ -49,7 +50,7 @@ for command in (
     backfill.backfill,
     sql.sql,
     dashboard,
-    planning.solve,
+    solve.solve,
 ):
     app.command()(command)
 for command in (*versions.COMMANDS, *sharing.COMMANDS):

@@ -11,8 +11,8 @@ from decimal import Decimal
 from rich.cells import cell_len
 from rich.console import Console
 
-from ..schemas.result import Progress
-from ..schemas.terminal import plain
+from ..reporting.terminal import plain
+from ..schemas.results.result import Progress
 
 
 def say(*lines: str) -> None:

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import typer
 
 from ..schemas.times import parse_duration, parse_time
-from ..tasks.plan.order import Closing, Delay, Pin, WhatIf
+from ..tasks.plan.request import Closing, Delay, Pin, WhatIf
 from .options import read
 
 

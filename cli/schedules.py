@@ -7,11 +7,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ..schemas import wording
-from ..schemas.advice import advice_table
+from ..reporting import wording
+from ..reporting.advice import advice_table
+from ..reporting.plan_tables import call_table, work_tables
 from ..schemas.errors import InputError
-from ..schemas.plan_tables import call_table, work_tables
-from ..schemas.schedule import DEFAULT_MODEL, Schedule, Version
+from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Version
 from ..warehouse.database import reading
 from ..warehouse.publications import in_force_at
 from ..warehouse.schedules import NO_SCHEDULE, list_versions, read_schedule

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..schemas import wording
+from ..reporting import wording
 from ..schemas.errors import InputError
 from ..tasks.export.destination import SUFFIXES, format_of, write_whole
 from .options import Folder, Json, ScheduleId, workspace_at
@@ -14,7 +14,7 @@ from .output import say, say_json, say_table, warn
 from .schedules import stored
 
 if TYPE_CHECKING:
-    from ..tasks.stress.stress import Risk
+    from ..tasks.simulate.stress.stress import Risk
 
 
 def export(
@@ -74,7 +74,7 @@ def stress(
     json: Json = False,
 ) -> None:
     """Play a version forward under the port's past delays."""
-    from ..tasks.stress.stress import stress
+    from ..tasks.simulate.stress.stress import stress
 
     folder = workspace_at(workspace)
     schedule = stored(folder, schedule_id)

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from ..schemas.wording import not_a_formula
+from ..reporting.wording import not_a_formula
 from ..warehouse.query import query as run_query
 from .options import Folder, Json, workspace_at
 from .output import say_json, say_table

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..schemas import wording
-from ..schemas.changes import Change
+from ..reporting import wording
 from ..schemas.errors import BerthwiseError, InputError
+from ..tasks.versions.changes import Change
 from .options import Folder, Json, ScheduleId, workspace_at
 from .output import say, say_json, say_table, solver_progress
 from .schedules import in_zone

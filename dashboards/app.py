@@ -8,19 +8,19 @@ from itertools import chain
 
 import streamlit as st
 
-from ..schemas.conditions import Span
 from ..schemas.errors import BerthwiseError
-from ..schemas.port import Port
-from ..schemas.schedule import Version
+from ..schemas.results.conditions import Span
+from ..schemas.results.schedule import Version
+from ..schemas.settings.port import Port
 from ..warehouse import history
 from ..warehouse.conditions import read_conditions
 from ..warehouse.database import Connection, reading
 from ..warehouse.quality import loads
 from ..warehouse.schedules import list_versions, read_schedule
 from . import estimates, markup, quality
-from .kept import kept
 from .markup import Block
 from .plan import plan_page
+from .plan_adherence import kept
 from .port import days_from, last_full_day, performance
 from .port_map import port_map
 from .source import Source

@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from ..schemas.port import Port
+from ..schemas.settings.port import Port
 from . import figures as f
 from . import markup
 from .markup import Block, date_time

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
 
-from ..schemas.conditions import Conditions
-from ..schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ..schemas.results.conditions import Conditions
+from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
 from . import figures as f
-from .clock import HOUR, Clock
+from .time_axis import HOUR, TimeAxis
 from .timeline import Bar, lanes, timeline
 
 CREWS = ("pilot", "tug", "boatmen")
@@ -50,11 +50,11 @@ def left_out(schedule: Schedule) -> set[str]:
 
 def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
     """Each stay, with the waits and the transits that go with it drawn thin beneath."""
-    clock, calls = Clock.of(schedule), {call.vessel: call for call in schedule.calls}
+    axis, calls = TimeAxis.of(schedule), {call.vessel: call for call in schedule.calls}
     closed = [
         (each.berth_id, "closed", each.starts_at, each.ends_at)
         for each in conditions.closures
-        if each.ends_at > clock.start and each.starts_at < clock.edge
+        if each.ends_at > axis.start and each.starts_at < axis.edge
     ]
     works = [each for each in of_kind(schedule, "maintenance") if each.resource_kind == "berth"]
     closed += [(each.resource, each.kind, each.starts_at, each.ends_at) for each in works]
@@ -85,7 +85,7 @@ def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
         own = (each for each in moves if each.vessel == tidal.vessel)
         out = tidal.direction == "out"
         bars += [_bar(row, each.kind, each) for each in own if (each.kind == "outbound") == out]
-    return timeline(clock, names, bars, tide=conditions.tide)
+    return timeline(axis, names, bars, tide=conditions.tide)
 
 
 def rosters(schedule: Schedule) -> dict[str, list[tuple[ScheduledActivity, str | None]]]:
@@ -112,7 +112,7 @@ def crew_chart(schedule: Schedule) -> f.Figure:
         for row, jobs in enumerate(units.values())
         for job, move in jobs
     ]
-    return timeline(Clock.of(schedule), list(units), bars, row_pixels=24)
+    return timeline(TimeAxis.of(schedule), list(units), bars, row_pixels=24)
 
 
 def loading_chart(schedule: Schedule) -> f.Figure:
@@ -125,14 +125,14 @@ def loading_chart(schedule: Schedule) -> f.Figure:
         about = f"{vessel}: batch {batch.batch}, from {batch.resource}"
         span = (batch.starts_at, batch.ends_at)
         bars.append(Bar(vessels.index(vessel), "loading", about, *span, batch.resource))
-    return timeline(Clock.of(schedule), vessels, bars)
+    return timeline(TimeAxis.of(schedule), vessels, bars)
 
 
 def conveyor_chart(schedule: Schedule) -> f.Figure:
     used = [each for each in schedule.activities if each.resource_kind == "conveyor"]
     rows = BerthRows(used)
     bars = [_bar(row, each.kind, each, True) for each, row in rows.row.items()]
-    return timeline(Clock.of(schedule), rows.names, bars)
+    return timeline(TimeAxis.of(schedule), rows.names, bars)
 
 
 def _bar(row: int, kind: str, activity: ScheduledActivity, labelled: bool = False) -> Bar:

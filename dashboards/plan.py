@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from ..schemas import wording
-from ..schemas.advice import advice_table
-from ..schemas.conditions import Conditions
-from ..schemas.plan_tables import call_table, work_tables
-from ..schemas.schedule import Schedule, ScheduledCall
-from ..schemas.wording import day_and_time
+from ..reporting import wording
+from ..reporting.advice import advice_table
+from ..reporting.plan_tables import call_table, work_tables
+from ..reporting.wording import day_and_time
+from ..schemas.results.conditions import Conditions
+from ..schemas.results.schedule import Schedule, ScheduledCall
 from . import gantt, markup
 from .markup import Block, date_time
 from .quay import crane_chart, on_a_quay

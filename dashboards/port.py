@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from ..schemas.conditions import Span
-from ..schemas.port import Port
+from ..schemas.results.conditions import Span
+from ..schemas.settings.port import Port
 from ..warehouse import history
 from ..warehouse.database import Connection
 from . import figures as f

@@ -10,8 +10,8 @@ import polars as pl
 import shapely
 from numpy.typing import NDArray
 
-from ..schemas.places import Place
-from ..schemas.port import Port
+from ..schemas.settings.places import Place
+from ..schemas.settings.port import Port
 from . import figures as f
 from . import markup
 from .markup import Block

@@ -7,17 +7,17 @@ from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from ..schemas.conditions import Span
-from ..schemas.port import Port
+from ..schemas.results.conditions import Span
+from ..schemas.settings.port import Port
 from ..schemas.times import format_duration
 from ..warehouse import quality
 from ..warehouse.database import Connection
 from ..warehouse.workspace import Workspace
 from . import figures as f
 from . import markup
-from .clock import HOUR
 from .markup import Block, date_time
 from .port import dates, on_the_wall
+from .time_axis import HOUR
 
 MOST_ROWS = 200
 NO_RECORDS_FOR = timedelta(days=2)

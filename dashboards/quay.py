@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
-from ..schemas.schedule import Schedule, ScheduledActivity
+from ..schemas.results.schedule import Schedule, ScheduledActivity
 from . import figures as f
-from .clock import Clock
 from .gantt import of_kind
+from .time_axis import TimeAxis
 
 _CRANES = (f.BLUE, f.RED, f.TEAL, f.AMBER, f.PURPLE, f.GREEN, "#7a5230", f.INK)
 _HULLS = {
@@ -27,15 +27,15 @@ def on_a_quay(schedule: Schedule) -> bool:
 
 def crane_chart(schedule: Schedule) -> f.Figure:
     paths = [each for each in schedule.activities if each.resource_kind == "crane"]
-    return quay_chart(Clock.of(schedule), {"alongside": of_kind(schedule, "alongside")}, paths)
+    return quay_chart(TimeAxis.of(schedule), {"alongside": of_kind(schedule, "alongside")}, paths)
 
 
 def quay_chart(
-    clock: Clock,
+    axis: TimeAxis,
     hulls: Mapping[str, Sequence[ScheduledActivity]],
     paths: Sequence[ScheduledActivity] = (),
 ) -> f.Figure:
-    traces = [_hulls(clock, kind, hulls[kind]) for kind in _HULLS if hulls.get(kind)]
+    traces = [_hulls(axis, kind, hulls[kind]) for kind in _HULLS if hulls.get(kind)]
     cranes: dict[str, list[ScheduledActivity]] = defaultdict(list)
     for step in sorted(paths, key=lambda each: (f.natural(each.resource), each.starts_at)):
         cranes[step.resource].append(step)
@@ -43,20 +43,20 @@ def quay_chart(
         own = {"name": f.text(name), "legendgroup": f.text(name)}
         working = [step for step in steps if step.kind == "work"]
         traces += [
-            _path(clock, steps, {"color": colour, "width": 1}) | own,
-            _path(clock, working, {"color": colour, "width": 4}) | own | {"showlegend": False},
+            _path(axis, steps, {"color": colour, "width": 1}) | own,
+            _path(axis, working, {"color": colour, "width": 4}) | own | {"showlegend": False},
         ]
     named = [stay for kind, own in hulls.items() if kind != "was" for stay in own]
     traces.append(
         {
             "type": "scatter",
             "mode": "text",
-            "x": [max(0.0, clock.hours(stay.starts_at)) for stay in named],
+            "x": [max(0.0, axis.hours(stay.starts_at)) for stay in named],
             "y": [max(_metres(stay)) for stay in named],
             "text": [f" {f.text(stay.vessel)}" for stay in named],
             "textposition": "bottom right",
             "textfont": {"size": 11, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"},
-            "hovertext": [_about(clock, stay) for stay in named],
+            "hovertext": [_about(axis, stay) for stay in named],
             "hoverinfo": "text",
             "showlegend": False,
         }
@@ -66,7 +66,7 @@ def quay_chart(
         600,
         showlegend=True,
         margin=f.margin(76, 74, 10),
-        xaxis=clock.axis(),
+        xaxis=axis.axis(),
         yaxis=f.AXIS | {"title": {"text": "Along the quay"}, "ticksuffix": " m"},
     )
 
@@ -76,16 +76,16 @@ def _metres(activity: ScheduledActivity) -> tuple[float, float]:
     return first, first if activity.quay_end_m is None else activity.quay_end_m
 
 
-def _about(clock: Clock, activity: ScheduledActivity) -> str:
+def _about(axis: TimeAxis, activity: ScheduledActivity) -> str:
     place = " to ".join(f"{metres:,.0f}" for metres in dict.fromkeys(_metres(activity)))
     what = f.text(activity.vessel or activity.kind)
-    return f"{what}, at {place} m<br>{clock.span(activity.starts_at, activity.ends_at)}"
+    return f"{what}, at {place} m<br>{axis.span(activity.starts_at, activity.ends_at)}"
 
 
-def _hulls(clock: Clock, kind: str, stays: Sequence[ScheduledActivity]) -> dict[str, Any]:
+def _hulls(axis: TimeAxis, kind: str, stays: Sequence[ScheduledActivity]) -> dict[str, Any]:
     (label, fill, edge), x, y = _HULLS[kind], [], []
     for stay in stays:
-        start, end = clock.hours(stay.starts_at), clock.hours(stay.ends_at)
+        start, end = axis.hours(stay.starts_at), axis.hours(stay.ends_at)
         first, last = _metres(stay)
         x += [start, end, end, start, start, None]
         y += [first, first, last, last, first, None]
@@ -102,12 +102,12 @@ def _hulls(clock: Clock, kind: str, stays: Sequence[ScheduledActivity]) -> dict[
     }
 
 
-def _path(clock: Clock, steps: list[ScheduledActivity], line: dict[str, Any]) -> dict[str, Any]:
+def _path(axis: TimeAxis, steps: list[ScheduledActivity], line: dict[str, Any]) -> dict[str, Any]:
     x, y, about = [], [], []
     for step in steps:
-        x += [clock.hours(step.starts_at), clock.hours(step.ends_at), None]
+        x += [axis.hours(step.starts_at), axis.hours(step.ends_at), None]
         y += [*_metres(step), None]
-        about += [_about(clock, step)] * 2 + [""]
+        about += [_about(axis, step)] * 2 + [""]
     return {
         "type": "scatter",
         "mode": "lines",

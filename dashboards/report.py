@@ -3,9 +3,9 @@
 from html import escape
 from pathlib import Path
 
-from ..schemas import wording
-from ..schemas.conditions import Conditions
-from ..schemas.schedule import Schedule
+from ..reporting import wording
+from ..schemas.results.conditions import Conditions
+from ..schemas.results.schedule import Schedule
 from ..warehouse.conditions import read_conditions
 from ..warehouse.database import reading
 from ..warehouse.workspace import Workspace

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from threading import Lock
 
-from ..schemas.port import Port
+from ..schemas.settings.port import Port
 from ..warehouse.database import Connection
 from ..warehouse.history import derived_from
 from ..warehouse.workspace import Workspace

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from ..schemas.wording import day_and_time
+from ..reporting.wording import day_and_time
 from . import figures as f
-from .clock import Clock
+from .time_axis import TimeAxis
 
 TALL_PIXELS = 700
 TIDE_PIXELS = 70
@@ -64,7 +64,7 @@ class Bar:
 
 
 def timeline(
-    clock: Clock,
+    axis: TimeAxis,
     rows: list[str],
     bars: Iterable[Bar],
     extra: Sequence[dict[str, Any]] = (),
@@ -74,16 +74,16 @@ def timeline(
     by_kind: dict[str, list[Bar]] = defaultdict(list)
     for bar in bars:
         by_kind[bar.kind].append(bar)
-    traces = [_trace(clock, _STYLES[kind], by_kind[kind]) for kind in _STYLES if kind in by_kind]
+    traces = [_trace(axis, _STYLES[kind], by_kind[kind]) for kind in _STYLES if kind in by_kind]
     pixels = max(1, len(rows)) * row_pixels
-    layout: dict[str, Any] = {"xaxis": clock.axis(), "yaxis": f.named_rows(rows)}
+    layout: dict[str, Any] = {"xaxis": axis.axis(), "yaxis": f.named_rows(rows)}
     if pixels > TALL_PIXELS:
         # Plotly draws an axis only if a trace uses it.
         traces.append({"type": "scatter", "xaxis": "x2", "x": [], "y": [], "showlegend": False})
         below = {"side": "bottom", "overlaying": "x", "matches": "x", "showgrid": False}
         layout["xaxis2"] = layout["xaxis"] | below
     if tide:
-        traces.append(_tide(clock, tide))
+        traces.append(_tide(axis, tide))
         share = pixels / (pixels + TIDE_PIXELS)
         pixels += TIDE_PIXELS
         layout["xaxis"] |= {"anchor": "y2"}
@@ -117,11 +117,11 @@ def lanes(spans: Sequence[tuple[datetime, datetime | None]]) -> list[int]:
     return given
 
 
-def _trace(clock: Clock, style: _Style, bars: list[Bar]) -> dict[str, Any]:
-    starts = [max(0.0, clock.hours(bar.start)) for bar in bars]
+def _trace(axis: TimeAxis, style: _Style, bars: list[Bar]) -> dict[str, Any]:
+    starts = [max(0.0, axis.hours(bar.start)) for bar in bars]
     marker = {"color": style.colour, "line": {"color": "white", "width": int(style.width > 0.5)}}
-    lengths = [max(0.0, clock.hours(bar.end) - at) for bar, at in zip(bars, starts, strict=True)]
-    letter_h = clock.hours(clock.shown_until) / LETTERS_ACROSS
+    lengths = [max(0.0, axis.hours(bar.end) - at) for bar, at in zip(bars, starts, strict=True)]
+    letter_h = axis.hours(axis.shown_until) / LETTERS_ACROSS
     labels = (_cut(bar.label, int(h / letter_h)) for bar, h in zip(bars, lengths, strict=True))
     hatch = {"pattern": {"shape": "/", "bgcolor": "white", "fgcolor": style.colour, "size": 6}}
     return {
@@ -139,7 +139,7 @@ def _trace(clock: Clock, style: _Style, bars: list[Bar]) -> dict[str, Any]:
         "insidetextanchor": "start",
         "textangle": 0,
         "textfont": {"size": 11},
-        "hovertext": [f"{f.text(bar.about)}<br>{clock.span(bar.start, bar.end)}" for bar in bars],
+        "hovertext": [f"{f.text(bar.about)}<br>{axis.span(bar.start, bar.end)}" for bar in bars],
         "hoverinfo": "text+name",
     }
 
@@ -149,13 +149,13 @@ def _cut(label: str, letters: int) -> str:
     return f"{label[: letters - 1].rstrip()}…" if 5 < letters < len(label) else label
 
 
-def _tide(clock: Clock, tide: Sequence[tuple[datetime, float]]) -> dict[str, Any]:
+def _tide(axis: TimeAxis, tide: Sequence[tuple[datetime, float]]) -> dict[str, Any]:
     points: list[tuple[float, float | None, str]] = []
     for moment, height in tide:
-        hours = clock.hours(moment)
+        hours = axis.hours(moment)
         if points and hours - points[-1][0] > 18:
             points.append((hours, None, ""))
-        points.append((hours, height, f"{day_and_time(moment, clock.zone)}: {height:.2f} m"))
+        points.append((hours, height, f"{day_and_time(moment, axis.zone)}: {height:.2f} m"))
     x, y, about = zip(*points, strict=True)
     return {
         "type": "scatter",

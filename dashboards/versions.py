@@ -4,16 +4,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from zoneinfo import ZoneInfo
 
-from ..schemas.changes import Change, changes
-from ..schemas.schedule import Schedule, ScheduledActivity, ScheduledCall, Version
-from ..schemas.wording import day_and_time
+from ..reporting.wording import day_and_time
+from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Version
+from ..tasks.versions.changes import Change, changes
 from . import figures as f
 from . import markup
-from .clock import HOUR, Clock
 from .gantt import BerthRows, of_kind
 from .markup import Block, date_time
 from .plan import gap, headline
 from .quay import on_a_quay, quay_chart
+from .time_axis import HOUR, TimeAxis
 from .timeline import Bar, timeline
 
 _KINDS = {
@@ -89,7 +89,7 @@ def version_list(versions: list[Version]) -> Iterator[Block]:
 
 def moves_chart(before: Schedule, after: Schedule, moves: list[Change]) -> f.Figure:
     """The later plan, with a mark where each moved call was, and a line to where it is."""
-    clock = Clock.of(before, after)
+    axis = TimeAxis.of(before, after)
     was, now = ({a.vessel: a for a in of_kind(each, "alongside")} for each in (before, after))
     stays: dict[str, list[ScheduledActivity]] = defaultdict(list)
     pairs = []
@@ -105,7 +105,7 @@ def moves_chart(before: Schedule, after: Schedule, moves: list[Change]) -> f.Fig
             pairs.append((old, new))
     stays["unmoved"] = list(now.values())
     if on_a_quay(before) and on_a_quay(after):
-        return quay_chart(clock, stays)
+        return quay_chart(axis, stays)
     rows = BerthRows(of_kind(after, "alongside"), (each.resource for each in was.values()))
     paired = {old: rows.row[new] for old, new in pairs if old.resource == new.resource}
 
@@ -125,10 +125,10 @@ def moves_chart(before: Schedule, after: Schedule, moves: list[Change]) -> f.Fig
         "type": "scatter",
         "mode": "lines+markers",
         "name": "To another berth",
-        "x": [x for pair in elsewhere for x in (*(clock.hours(s.starts_at) for s in pair), None)],
+        "x": [x for pair in elsewhere for x in (*(axis.hours(s.starts_at) for s in pair), None)],
         "y": [y for old, new in elsewhere for y in (earlier_row(old) + 0.3, rows.row[new], None)],
         "line": {"color": f.INK, "width": 1, "dash": "dot"},
         "marker": {"symbol": "arrow", "angleref": "previous", "size": [0, 10, 0] * len(elsewhere)},
         "hoverinfo": "skip",
     }
-    return timeline(clock, rows.names, bars, [arrows] if elsewhere else [])
+    return timeline(axis, rows.names, bars, [arrows] if elsewhere else [])

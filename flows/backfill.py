@@ -11,11 +11,11 @@ from typing import Any
 
 from prefect import Task, flow
 
-from ..schemas.loads import Load
-from ..tasks import prefect_tasks as tasks
+from ..schemas.results.loads import Load
 from ..tasks.backfill.files import Refusal, sole_backfill
 from ..tasks.backfill.request import checked_span
 from ..warehouse.workspace import Workspace
+from . import tasks
 from .reporting import reported
 from .workers import Workers, workers_for
 
@@ -68,10 +68,10 @@ def backfill(
             tasks.derive_history(root)
             if not plan:
                 return done
-            orders, done.plans_done_before = tasks.survey_plans(root, span, time_limit_s)
-            log.info("Plans: %d to make, %d done before", len(orders), done.plans_done_before)
+            requests, done.plans_done_before = tasks.survey_plans(root, span, time_limit_s)
+            log.info("Plans: %d to make, %d done before", len(requests), done.plans_done_before)
             for made in _fan_out(
-                "Plans", pool, root, orders, tasks.plan_past_day, tasks.store_versions
+                "Plans", pool, root, requests, tasks.plan_past_day, tasks.store_versions
             ):
                 if isinstance(made, Refusal):
                     log.warning("No plan for %s", made.reason)

@@ -8,17 +8,17 @@ from pathlib import Path
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
 
-from ..schemas import wording
+from ..reporting import wording
 from ..schemas.errors import InputError
-from ..schemas.loads import Load
-from ..schemas.port import Port
+from ..schemas.results.loads import Load
+from ..schemas.settings.port import Port
 from ..schemas.times import parse_time
-from ..tasks import prefect_tasks as tasks
-from ..tasks.plan.order import daily_orders, require_known_models
+from ..tasks.plan.request import daily_requests, require_known_models
 from ..warehouse.database import reading
 from ..warehouse.freshness import stale_data
 from ..warehouse.schedules import read_schedule
 from ..warehouse.workspace import Workspace
+from . import tasks
 from .reporting import reported
 from .summary import summary
 
@@ -57,7 +57,7 @@ def daily(
         warnings = _fetch(opened, port, started)
         loads, refused = _load(opened)
         # Now is after the fetch, so that the plan may use all that came.
-        orders = daily_orders(port, model, as_of, horizon, time_limit_s)
+        requests = daily_requests(port, model, as_of, horizon, time_limit_s)
         with reading(opened) as connection:
             warnings += stale_data(connection, port, started)
         for warning in warnings:
@@ -65,9 +65,9 @@ def daily(
         log.info("Deriving stays, transits and estimates")
         tasks.derive_history(opened.root)
         schedule_ids = []
-        for order in orders:
-            log.info("Planning with %s", order.model)
-            new = tasks.plan_calls(opened.root, order)
+        for request in requests:
+            log.info("Planning with %s", request.model)
+            new = tasks.plan_calls(opened.root, request)
             schedule_ids.append(tasks.store_version(opened.root, tasks.opaque(new)))
             log.info("The plan is schedule %d", schedule_ids[-1])
         with reading(opened) as connection:

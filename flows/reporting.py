@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from prefect import get_run_logger
 
+from ..reporting.terminal import plain
 from ..schemas.errors import BerthwiseError
-from ..schemas.terminal import plain
 
 
 @contextmanager

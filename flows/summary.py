@@ -2,9 +2,9 @@
 
 import re
 
-from ..schemas import wording
-from ..schemas.loads import Load
-from ..schemas.schedule import Schedule
+from ..reporting import wording
+from ..schemas.results.loads import Load
+from ..schemas.results.schedule import Schedule
 
 
 def summary(

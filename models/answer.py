@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ..schemas.errors import InvalidPlanError
-from ..schemas.result import Stop
+from ..schemas.results.result import Stop
 
 Found = TypeVar("Found")
 

@@ -5,13 +5,13 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from ..schemas.errors import InvalidPlanError
-from ..schemas.result import MAXIMISED, Result, Status
+from ..schemas.results.result import MAXIMISED, Result, Status
 from .answer import Answer, require_valid
-from .grain import rounding
-from .model import Model, Request
+from .model import Model, SolveRequest
+from .search.granularity import rounding
 
 
-def checked_result(model: Model, instance: Any, request: Request) -> Result:
+def checked_result(model: Model, instance: Any, request: SolveRequest) -> Result:
     if request.objective not in MAXIMISED:
         return _minimised(model, instance, request, sign=1)
 
@@ -27,7 +27,7 @@ def checked_result(model: Model, instance: Any, request: Request) -> Result:
     )
 
 
-def _minimised(model: Model, instance: Any, request: Request, sign: int) -> Result:
+def _minimised(model: Model, instance: Any, request: SolveRequest, sign: int) -> Result:
     attempt = model.solve(instance, request)
     answer = attempt.answer
     result = Result(
@@ -43,7 +43,7 @@ def _minimised(model: Model, instance: Any, request: Request, sign: int) -> Resu
         return replace(result, message=attempt.why_impossible())
     if answer.plan is None:
         return _unsolved(result, answer, request)
-    with request.clock.timing("check"):
+    with request.deadline.timing("check"):
         plan = attempt.plan_of(answer.plan)
         require_valid(model.faults(instance, plan))
         costs = model.costs_of(instance, plan, request.objective)
@@ -76,8 +76,8 @@ def _graded(result: Result, answer: Answer[Any], objective: float) -> Result:
     )
 
 
-def _unsolved(result: Result, answer: Answer[Any], request: Request) -> Result:
-    more_time = request.method == "exact" or not request.clock.left
+def _unsolved(result: Result, answer: Answer[Any], request: SolveRequest) -> Result:
+    more_time = request.method == "exact" or not request.deadline.left
     remedy = "Allow more time" if more_time else "Use the exact method"
     return replace(
         result,

@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from ..schemas.documents import Document
-from ..schemas.result import Activity, Outcome, Progress
+from ..schemas.results.result import Activity, Outcome, Progress
 from .answer import Answer, Found
-from .clock import Clock
+from .search.deadline import Deadline
 
 
 @dataclass(frozen=True)
-class Request:
+class SolveRequest:
     """How an instance is to be solved. A solver always minimises, and tells its progress so."""
 
     method: str
     objective: str
-    clock: Clock
+    deadline: Deadline
     progress: Progress
     without: frozenset[str] = frozenset()
     """The method's switches that are off."""
@@ -56,7 +56,7 @@ class Model:
     plan_type: type
     methods: tuple[str, ...]
     objectives: tuple[str, ...] = ("cost",)
-    solve: Callable[[Any, Request], Attempt[Any]]
+    solve: Callable[[Any, SolveRequest], Attempt[Any]]
     faults: Callable[[Any, Any], list[str]]
     costs: Callable[..., dict[str, float]]
     """Of an instance and a plan, and of the objective too if there are several."""

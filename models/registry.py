@@ -10,11 +10,11 @@ from pydantic import TypeAdapter, ValidationError
 
 from ..schemas.documents import Document, read_json, suggest, validate
 from ..schemas.errors import InputError
-from ..schemas.result import Progress, Result
+from ..schemas.results.result import Progress, Result
 from .answer import quiet
-from .clock import Clock
 from .grading import checked_result
-from .model import Model, Request
+from .model import Model, SolveRequest
+from .search.deadline import Deadline
 
 # Imported on first use, because the solvers take seconds to load.
 _MODULES = {
@@ -62,14 +62,14 @@ def solve(
     model = model_named(instance.model)
     method, objective = choose(instance.model, method, objective)
     _require_switches(model, method, without)
-    clock = Clock(time_limit)
+    deadline = Deadline(time_limit)
     if model.auto and method == "auto":
         method = model.auto(instance)
-    request = Request(method, objective, clock, progress or quiet, frozenset(without))
-    with clock.stopped_by_ctrl_c():
+    request = SolveRequest(method, objective, deadline, progress or quiet, frozenset(without))
+    with deadline.stopped_by_ctrl_c():
         result = checked_result(model, instance, request)
-    timings = {phase: round(seconds, 3) for phase, seconds in clock.timings.items()}
-    return replace(result, seconds=round(clock.elapsed, 3), timings=timings)
+    timings = {phase: round(seconds, 3) for phase, seconds in deadline.timings.items()}
+    return replace(result, seconds=round(deadline.elapsed, 3), timings=timings)
 
 
 def read_plan(name: str, solution: Any) -> Any:

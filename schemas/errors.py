@@ -1,6 +1,6 @@
 """Errors whose message is all that a user needs: what, where, and what to do."""
 
-from .result import Result
+from .results.result import Result
 
 
 class BerthwiseError(Exception):

@@ -6,8 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from berthwise.tasks.ingest.load import ingest
-from berthwise.tasks.plan.order import Order
 from berthwise.tasks.plan.plan import plan
+from berthwise.tasks.plan.request import PlanRequest
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.schedules import read_schedule
 from berthwise.warehouse.workspace import Workspace
@@ -85,7 +85,7 @@ class TestPort:
 
     def plan(self, as_of=0, **order):
         as_of = None if "replay" in order else at(as_of)
-        schedule_id = plan(self.workspace, Order(as_of=as_of, **order))
+        schedule_id = plan(self.workspace, PlanRequest(as_of=as_of, **order))
         with reading(self.workspace) as connection:
             return read_schedule(connection, schedule_id)
 

@@ -3,7 +3,13 @@
 import json
 from dataclasses import fields
 
-from berthwise.schemas.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
+from berthwise.schemas.results.schedule import (
+    Schedule,
+    ScheduledActivity,
+    ScheduledCall,
+    Summary,
+    Version,
+)
 from ports import AIS_HEADER, at, stamp
 
 NAMES = ("<script>x</script>", "=1+1", "**a** [b](c)", "O'Brien; --", "<a href=y>z</a> &lt;")

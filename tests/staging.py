@@ -6,8 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
-from berthwise.schemas.mapping import Mapping
-from berthwise.schemas.port import Port
+from berthwise.schemas.settings.mapping import Mapping
+from berthwise.schemas.settings.port import Port
 from berthwise.tasks.ingest.load import stage_file
 
 

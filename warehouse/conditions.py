@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from ..schemas.conditions import Closed, Conditions, TideWindows
-from ..schemas.places import Closure
-from ..schemas.schedule import Schedule
+from ..schemas.results.conditions import Closed, Conditions, TideWindows
+from ..schemas.results.schedule import Schedule
+from ..schemas.settings.places import Closure
 from .database import Connection
 
 _TIDE = """

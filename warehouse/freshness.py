@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from ..schemas.port import Port
+from ..schemas.settings.port import Port
 from ..schemas.times import format_duration
 from .database import Connection
 

@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import polars as pl
 
-from ..schemas.conditions import Span
-from ..schemas.port import Port
+from ..schemas.results.conditions import Span
+from ..schemas.settings.port import Port
 from .database import Connection
 from .schema import parquet_scan
 from .workspace import Workspace

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..schemas.errors import InputError
-from ..schemas.loads import Load, Rejection
+from ..schemas.results.loads import Load, Rejection
 from .database import Connection
 from .ledger import withdraw
 from .positions import Partitions, add_positions

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import polars as pl
 
-from ..schemas.conditions import Span
+from ..schemas.results.conditions import Span
 from .database import Connection
 from .history import frame, positions_in
 from .workspace import Workspace

@@ -7,9 +7,9 @@ from dataclasses import asdict, dataclass
 from datetime import UTC, date, datetime
 from typing import Any
 
-from ..schemas.advice import Advice
 from ..schemas.errors import InputError
-from ..schemas.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
+from ..schemas.results.advice import Advice
+from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
 from .database import Connection
 from .publications import publish_schedule
 from .records import build, fetch, records

@@ -11,11 +11,11 @@ from typing import Any, Self
 
 import tomlkit
 
-from ..schemas import port as port_module
 from ..schemas.documents import read_text, read_toml, validate
 from ..schemas.errors import InputError
-from ..schemas.places import Anchorage, Berth, Place
-from ..schemas.port import Port
+from ..schemas.settings import port as port_module
+from ..schemas.settings.places import Anchorage, Berth, Place
+from ..schemas.settings.port import Port
 from .files import whole_file
 
 _EXAMPLES = {"bbox": "[3.7, 51.8, 4.6, 52.1]", "pilot_boarding": "[52.0, 3.9]"}

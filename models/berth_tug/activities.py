@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...schemas.result import Activity
+from ...schemas.results.result import Activity
 from ..fields import DIRECTIONS
 from .instance import Instance, Ship
 from .plan import Plan, Stay

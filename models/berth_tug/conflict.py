@@ -2,10 +2,10 @@
 
 import math
 
-from ...schemas.wording import first_few
+from ...reporting.wording import first_few
 from ..answer import quiet
-from ..clock import Clock
-from ..conflict import BriefProof, fewest
+from ..explain.conflict import BriefProof, fewest
+from ..search.deadline import Deadline
 from .instance import Instance, Ship
 from .methods import answer_of
 from .stays import Stays, list_stays, underpowered
@@ -28,14 +28,14 @@ def stranded(stays: Stays) -> str | None:
     return f"No plan exists: {first_few(faults, '; ')}. {' '.join(remedies)}"
 
 
-def explain(instance: Instance, clock: Clock) -> str:
+def explain(instance: Instance, deadline: Deadline) -> str:
     """Drop ships, then the need for tugs, for as long as what is left is proven impossible."""
 
-    def proven_impossible(ships: list[Ship], brief: Clock) -> bool:
+    def proven_impossible(ships: list[Ship], brief: Deadline) -> bool:
         stays = list_stays(instance.model_copy(update={"ships": tuple(ships)}))
         return answer_of("exact", stays, brief, quiet).bound == math.inf
 
-    impossible, free = BriefProof(proven_impossible, clock), {"stay_cost": 0}
+    impossible, free = BriefProof(proven_impossible, deadline), {"stay_cost": 0}
     core = fewest([s.model_copy(update=free) for s in instance.ships if s.alongside], impossible)
     names = ", ".join(ship.id for ship in core)
     if impossible([ship.model_copy(update={"towed": False}) for ship in core]):

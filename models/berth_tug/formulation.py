@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..engine.arrays import Floats, Ints, ints, spread
-from ..engine.choices import Columns, Menu
-from ..engine.program import Draft, Program, Sense
+from ..columns.arrays import Floats, Ints, ints, spread
+from ..columns.choices import ColumnBuilder, Columns
+from ..columns.program import Program, ProgramBuilder, Sense
 from ..fields import DIRECTIONS, Direction
 from .naming import Booking
 from .stays import Stays, Way
@@ -113,12 +113,12 @@ def _with_team(side: _Side, own: np.integer, team: tuple[int, ...]) -> Ints:
 
 def formulate(stays: Stays, timelines: Timelines, offer: Offer | None) -> Formulation:
     """An offer must have a team for every start, at its own cost. Without one, it is bare."""
-    menu, parts, unserved = Menu(), [], {}
+    menu, parts, unserved = ColumnBuilder(), [], {}
     for number, ship in enumerate(stays.instance.ships):
         parts += [_add_way(menu, stays, number, way, offer) for way in stays.ways[number]]
         if not ship.alongside:
             unserved[number] = menu.add_nothing(number, stays.penalty(ship))
-    draft = Draft(menu.choices())
+    draft = ProgramBuilder(menu.choices())
     _one_ship_a_berth(draft, stays, timelines, parts)
     tug_rows = _one_tow_a_tug(draft, stays, timelines, parts)
     _calls_in_order(draft, stays, parts)
@@ -126,7 +126,9 @@ def formulate(stays: Stays, timelines: Timelines, offer: Offer | None) -> Formul
     return Formulation(stays, draft.program(), parts, unserved, tug_rows, tow_rows)
 
 
-def _add_way(menu: Menu, stays: Stays, number: int, way: Way, offer: Offer | None) -> _Part:
+def _add_way(
+    menu: ColumnBuilder, stays: Stays, number: int, way: Way, offer: Offer | None
+) -> _Part:
     listed: list[tuple[Ints, Floats]] = []
     made = []
     costs = stays.costs(stays.instance.ships[number], way)
@@ -146,7 +148,9 @@ def _add_way(menu: Menu, stays: Stays, number: int, way: Way, offer: Offer | Non
     return _Part(number, way, sides)
 
 
-def _one_ship_a_berth(draft: Draft, stays: Stays, timelines: Timelines, parts: list[_Part]) -> None:
+def _one_ship_a_berth(
+    draft: ProgramBuilder, stays: Stays, timelines: Timelines, parts: list[_Part]
+) -> None:
     rows = [
         draft.timeline(len(steps), len(berths))
         for steps, berths in zip(timelines.berths, stays.berths, strict=True)
@@ -165,7 +169,9 @@ def _one_ship_a_berth(draft: Draft, stays: Stays, timelines: Timelines, parts: l
             draft.exits.hold(outs.number, taken[outs.own], released[outs.own])
 
 
-def _one_tow_a_tug(draft: Draft, stays: Stays, timelines: Timelines, parts: list[_Part]) -> Ints:
+def _one_tow_a_tug(
+    draft: ProgramBuilder, stays: Stays, timelines: Timelines, parts: list[_Part]
+) -> Ints:
     rows = ints([[draft.timeline(len(timelines.tugs), size) for size in stays.fleet.size]])
     for part in parts:
         for (direction, side), steps in zip(
@@ -179,7 +185,7 @@ def _one_tow_a_tug(draft: Draft, stays: Stays, timelines: Timelines, parts: list
     return rows
 
 
-def _calls_in_order(draft: Draft, stays: Stays, parts: list[_Part]) -> None:
+def _calls_in_order(draft: ProgramBuilder, stays: Stays, parts: list[_Part]) -> None:
     """The earlier call has the vessel until it has left, and the later from when it comes."""
     ships = stays.instance.ships
     numbers = {ship.id: number for number, ship in enumerate(ships)}
@@ -197,7 +203,7 @@ def _calls_in_order(draft: Draft, stays: Stays, parts: list[_Part]) -> None:
                 draft.exits.hold(outs.number, row, row + np.searchsorted(steps, gone))
 
 
-def _a_team_a_tow(draft: Draft, stays: Stays, parts: list[_Part]) -> dict[Key, int]:
+def _a_team_a_tow(draft: ProgramBuilder, stays: Stays, parts: list[_Part]) -> dict[Key, int]:
     rows: dict[Key, int] = {}
     for part in parts:
         for (direction, side), steps in zip(

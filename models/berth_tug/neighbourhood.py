@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..clock import Clock
-from ..engine.arrays import ints
-from ..engine.choices import Columns
-from ..engine.integer import Solution
-from ..engine.neighbourhood import SECONDS, Neighbourhoods
+from ..columns.arrays import ints
+from ..columns.choices import Columns
+from ..columns.integer import Solution
+from ..columns.neighbourhood import SECONDS, Neighbourhoods
+from ..search.deadline import Deadline
 from .naming import Booking
-from .pricing import Pricing, Quote
+from .pricing import Pricing, PricingResult
 from .towage import solve_with_teams
 from .traffic import Traffic
 
@@ -29,13 +29,13 @@ THOROUGH = Effort(first_ships=24, columns_a_ship=70, teams_a_start=8, cut_rounds
 
 
 class Rebooking(Neighbourhoods):
-    def __init__(self, pricing: Pricing, quote: Quote, effort: Effort) -> None:
+    def __init__(self, pricing: Pricing, quote: PricingResult, effort: Effort) -> None:
         super().__init__(pricing.bare.program, quote.bound, ints([]))
         self.pricing, self.effort, self._size = pricing, effort, effort.first_ships
         self._none = {key: own.only(own.start < 0) for key, own in quote.teams.items()}
 
     def rebook(
-        self, best: Columns, bookings: list[Booking], cutoff: float, clock: Clock
+        self, best: Columns, bookings: list[Booking], cutoff: float, deadline: Deadline
     ) -> tuple[Solution, list[Booking]] | None:
         pricing, program, stays = self.pricing, self.program, self.pricing.stays
         free, room = self._freed(best)
@@ -62,7 +62,7 @@ class Rebooking(Neighbourhoods):
             self.priced,
             Columns.union(cheapest, best),
             pricing.merged([offer], bookings),
-            clock.within(SECONDS),
+            deadline.within(SECONDS),
             cutoff,
             self.effort.cut_rounds,
             self.effort.nodes,

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..clock import Clock
-from ..engine.arrays import Floats, Ints
-from ..engine.bound import Bound, bound_at
+from ..columns.arrays import Floats, Ints
+from ..columns.bound import Bound, bound_at
 from ..fields import DIRECTIONS
+from ..search.deadline import Deadline
 from .formulation import Formulation, Key, Offer, formulate
 from .naming import Booking
 from .stays import Stays
@@ -21,7 +21,7 @@ from .traffic import Timelines, no_tugs
 
 
 @dataclass(frozen=True)
-class Quote:
+class PricingResult:
     """The cheapest teams at some duals, priced at them, and the bound over every team there is."""
 
     teams: Offer
@@ -59,12 +59,12 @@ class Pricing:
         rent = before[last[:, None] + rows] - before[first[:, None] + rows]
         return stays.fleet.rate * ship.tow(key[1]) + rent
 
-    def quote(self, duals: Floats, count: int, clock: Clock) -> Quote | None:
+    def quote(self, duals: Floats, count: int, deadline: Deadline) -> PricingResult | None:
         """Up to `count` teams for each start; nothing if time runs out."""
         stays, teams = self.stays, {}
         duals = np.r_[duals, self.no_duals[len(duals) :]]
         for key, starts in self._tows():
-            if not clock.left:
+            if not deadline.left:
                 return None
             if (row := self.bare.tow_rows.get(key)) is None:
                 teams[key] = no_tugs(len(starts))
@@ -73,9 +73,9 @@ class Pricing:
             teams[key] = stays.fleet.cheapest(horsepower, self.tug_prices(key, duals), count)
             # At this dual no team has a negative reduced cost, so none need be in the program.
             duals[row : row + len(starts)] = teams[key].least
-        return Quote(teams, bound_at(self.bare.program, duals))
+        return PricingResult(teams, bound_at(self.bare.program, duals))
 
-    def shortlist(self, quote: Quote, gap: float, count: int) -> tuple[Offer, float]:
+    def shortlist(self, quote: PricingResult, gap: float, count: int) -> tuple[Offer, float]:
         """About `count` teams that could be in a plan within `gap` of the bound, likeliest first.
 
         The second value is how far above the bound any plan lies that uses another.

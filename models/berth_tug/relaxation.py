@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
-from ..clock import Clock
-from ..engine.bound import Bound, bound_at
-from ..engine.choices import Columns
-from ..engine.relaxation import Relaxation
-from ..engine.smoothing import COLD, HOT, Smoothing
+from ..columns.bound import Bound, bound_at
+from ..columns.choices import Columns
+from ..columns.relaxation import Relaxation
+from ..columns.smoothing import COLD, HOT, Smoothing
+from ..search.deadline import Deadline
 from .naming import Booking
-from .pricing import Pricing, Quote
+from .pricing import Pricing, PricingResult
 
 FIRST_TEAMS, NEW_TEAMS = 8, 4
 """For each start: on offer at first, and added in each round."""
@@ -24,16 +24,16 @@ CLOSE = 1e-4
 
 def relax(
     pricing: Pricing,
-    alone: Quote,
+    alone: PricingResult,
     start: tuple[list[Booking], float] | None,
-    clock: Clock,
+    deadline: Deadline,
     on_plan: Callable[[list[Booking], float], None],
 ) -> tuple[Bound, list[Booking]]:
     """The best bound over every team there is, and the stays that the relaxation last used."""
     best, (support, value) = alone.bound, start or ([], 0.0)
-    crowding, brief = value - best.value, clock.within(0.5 * clock.left)
+    crowding, brief = value - best.value, deadline.within(0.5 * deadline.left)
     count = min(FIRST_TEAMS, max(1, MOST_SIZE // 2 // pricing.bare_size))
-    if not (quote := pricing.quote(best.duals, count, clock)):
+    if not (quote := pricing.quote(best.duals, count, deadline)):
         return best, support
     offer, duals = pricing.merged([quote.teams], support), None
     while True:
@@ -49,7 +49,7 @@ def relax(
             relaxation.solve(brief.within(0.5 * brief.left))
             priced, support = relaxation.best, formulation.bookings(relaxation.support)
         duals = priced.duals
-        if not (quote := pricing.quote(duals, NEW_TEAMS, clock)):
+        if not (quote := pricing.quote(duals, NEW_TEAMS, deadline)):
             return best, support
         best = max(best, quote.bound, key=lambda bound: bound.value)
         size, offer = pricing.size(offer), pricing.merged([offer, quote.teams], ())
@@ -57,7 +57,7 @@ def relax(
         if close or not brief.left or not size < pricing.size(offer) <= MOST_SIZE:
             break
     if crowding > 0 and len(program.choices.group) > DIVE_FROM:
-        dived = Smoothing(program, duals, crowding).dive(COLD, clock.within(0.6 * clock.left))
+        dived = Smoothing(program, duals, crowding).dive(COLD, deadline.within(0.6 * deadline.left))
         if dived:
             on_plan(formulation.bookings(dived), float(program.choices.cost(dived).sum()))
     return best, support

@@ -4,18 +4,18 @@ A team takes several tugs at once, so the relaxation splits tugs between tows. S
 most of the gap that this leaves.
 """
 
-from ...schemas.result import Progress, Stop
+from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
-from ..clock import Clock
-from ..engine.choices import Columns
-from ..engine.integer import MOST_COLUMNS, Solution
-from ..engine.scip import Verdict
-from ..engine.standing import Standing
+from ..columns.choices import Columns
+from ..columns.integer import MOST_COLUMNS, Solution
+from ..columns.scip import SolveOutcome
+from ..search.deadline import Deadline
+from ..search.incumbent import Incumbent
 from .naming import Booking
 from .neighbourhood import QUICK, THOROUGH, Rebooking
-from .pricing import Pricing, Quote
+from .pricing import Pricing, PricingResult
 from .relaxation import relax
-from .reshuffle import Reshuffle
+from .ruin_and_recreate import Reshuffle
 from .towage import solve_with_teams, with_any_teams
 
 CUT_ROUNDS = 10
@@ -36,36 +36,36 @@ FAIR_GAP, GOOD_GAP = 0.025, 0.007
 
 
 class Search:
-    def __init__(self, pricing: Pricing, clock: Clock, progress: Progress) -> None:
-        self.pricing, self.clock = pricing, clock
-        self.standing = Standing(with_any_teams(pricing), None, progress)
+    def __init__(self, pricing: Pricing, deadline: Deadline, progress: Progress) -> None:
+        self.pricing, self.deadline = pricing, deadline
+        self.incumbent = Incumbent(with_any_teams(pricing), None, progress)
         self.bookings: list[Booking] = []
         """Of the best plan, whose columns say nothing of its teams."""
         self.support: list[Booking] = []
 
     def solve(
-        self, alone: Quote, start: tuple[list[Booking], float] | None
+        self, alone: PricingResult, start: tuple[list[Booking], float] | None
     ) -> Answer[list[Booking]]:
-        standing, clock = self.standing, self.clock
+        incumbent, deadline = self.incumbent, self.deadline
         if start:
             self._offer(*start)
-        standing.raise_bound(alone.bound.value)
+        incumbent.raise_bound(alone.bound.value)
         if self._going:
-            with clock.timing("price"):
-                priced, self.support = relax(self.pricing, alone, start, clock, self._offer)
-                standing.raise_bound(priced.value)
-                quote = self.pricing.quote(priced.duals, self._affordable(FIRST_TEAMS), clock)
+            with deadline.timing("price"):
+                priced, self.support = relax(self.pricing, alone, start, deadline, self._offer)
+                incumbent.raise_bound(priced.value)
+                quote = self.pricing.quote(priced.duals, self._affordable(FIRST_TEAMS), deadline)
             if quote:
-                with clock.timing("prove"):
+                with deadline.timing("prove"):
                     self._prove(quote)
-        stop = Stop.FINISHED if standing.settled else clock.stop_or(standing.stop)
-        if standing.best is None:
-            return Answer(None, None, standing.bound, stop)
-        return Answer(self.bookings, standing.best.value, standing.bound, stop)
+        stop = Stop.FINISHED if incumbent.settled else deadline.stop_or(incumbent.stop)
+        if incumbent.best is None:
+            return Answer(None, None, incumbent.bound, stop)
+        return Answer(self.bookings, incumbent.best.value, incumbent.bound, stop)
 
     @property
     def _going(self) -> bool:
-        return not self.standing.settled and self.clock.left > 0
+        return not self.incumbent.settled and self.deadline.left > 0
 
     def _affordable(self, teams: int) -> int:
         starts = sum(len(steps) for own in self.pricing.stays.starts for steps in own.values())
@@ -76,43 +76,43 @@ class Search:
 
     def _keep(self, found: tuple[Solution, list[Booking]] | None) -> None:
         if found:
-            self.standing.offer(found[0])
-            self.bookings = found[1] if self.standing.best is found[0] else self.bookings
+            self.incumbent.offer(found[0])
+            self.bookings = found[1] if self.incumbent.best is found[0] else self.bookings
 
-    def _prove(self, quote: Quote) -> None:
-        pricing, standing, clock = self.pricing, self.standing, self.clock
+    def _prove(self, quote: PricingResult) -> None:
+        pricing, incumbent, deadline = self.pricing, self.incumbent, self.deadline
         ships = len(pricing.stays.ways)
         quick = Rebooking(pricing, quote, QUICK)
         thorough = Rebooking(pricing, quote, THOROUGH)
         if pricing.bare_size > RESHUFFLE_FROM or not quote.complete:
-            self._reshuffle(quote, clock.within(0.7 * clock.left), RESHUFFLES_A_SHIP * ships)
-        self._improve(quick, clock.within(0.8 * clock.left), min(ships, PATIENCE), GOOD_GAP)
+            self._reshuffle(quote, deadline.within(0.7 * deadline.left), RESHUFFLES_A_SHIP * ships)
+        self._improve(quick, deadline.within(0.8 * deadline.left), min(ships, PATIENCE), GOOD_GAP)
         count, seconds, teams = FIRST_PER_SHIP * ships, FIRST_SECONDS, FIRST_TEAMS
         while self._going:
             count = min(count, MOST_COLUMNS)
-            brief = clock.within(seconds) if clock.left > 1.5 * seconds else clock
+            brief = deadline.within(seconds) if deadline.left > 1.5 * seconds else deadline
             verdict = self._among_cheapest(quote, count, brief)
             # Wider is better only if what was left out is what holds the bound down.
-            widen = verdict.finished or verdict.bound > standing.bound
+            widen = verdict.finished or verdict.bound > incumbent.bound
             if not verdict.finished:
                 self._improve(
-                    thorough, clock.within(min(4 * seconds, 0.8 * clock.left)), PATIENCE, 0
+                    thorough, deadline.within(min(4 * seconds, 0.8 * deadline.left)), PATIENCE, 0
                 )
             if widen and self._going:
                 if count == MOST_COLUMNS and verdict.finished:
-                    standing.stop = Stop.SIZE_LIMIT
+                    incumbent.stop = Stop.SIZE_LIMIT
                     return
                 count, teams = count * GROWTH, teams * GROWTH
                 if not quote.complete:
                     quote = (
-                        pricing.quote(quote.bound.duals, self._affordable(teams), clock) or quote
+                        pricing.quote(quote.bound.duals, self._affordable(teams), deadline) or quote
                     )
             seconds = min(2 * seconds, 1e9)
 
-    def _among_cheapest(self, quote: Quote, count: int, clock: Clock) -> Verdict:
+    def _among_cheapest(self, quote: PricingResult, count: int, deadline: Deadline) -> SolveOutcome:
         """A plan that uses any other column or team costs at least its reduced cost more."""
-        pricing, standing, priced = self.pricing, self.standing, quote.bound
-        room = standing.cutoff - priced.value + standing.slack
+        pricing, incumbent, priced = self.pricing, self.incumbent, quote.bound
+        room = incumbent.cutoff - priced.value + incumbent.slack
         columns, other_columns = priced.prices.cheapest(count, room)
         offer, other_teams = pricing.shortlist(quote, min(room, other_columns), count)
         left_out = min(other_columns, other_teams)
@@ -124,32 +124,32 @@ class Search:
                 columns[priced.prices.reduced(columns) <= left_out], pricing.bare.columns(known)
             ),
             pricing.merged([offer], known),
-            clock,
-            standing.cutoff,
+            deadline,
+            incumbent.cutoff,
             CUT_ROUNDS,
-            on_better=standing.show,
+            on_better=incumbent.show,
         )
         self._keep(found)
-        standing.raise_bound(min(verdict.bound, priced.value + left_out))
+        incumbent.raise_bound(min(verdict.bound, priced.value + left_out))
         return verdict
 
     def _above(self, gap: float) -> bool:
-        best = self.standing.best
-        return self._going and (best is None or (1 - gap) * best.value > self.standing.bound)
+        best = self.incumbent.best
+        return self._going and (best is None or (1 - gap) * best.value > self.incumbent.bound)
 
-    def _reshuffle(self, quote: Quote, clock: Clock, patience: int) -> None:
-        standing, reshuffle, idle = self.standing, Reshuffle(self.pricing, quote.bound.duals), 0
-        if self._above(FAIR_GAP) and (found := reshuffle.afresh(clock)):
+    def _reshuffle(self, quote: PricingResult, deadline: Deadline, patience: int) -> None:
+        incumbent, reshuffle, idle = self.incumbent, Reshuffle(self.pricing, quote.bound.duals), 0
+        if self._above(FAIR_GAP) and (found := reshuffle.afresh(deadline)):
             self._offer(*found)
-        while standing.best and self._above(FAIR_GAP) and clock.left and idle < patience:
-            found, idle = reshuffle.again(self.bookings, clock), idle + 1
-            if found and found[1] < standing.cutoff:
+        while incumbent.best and self._above(FAIR_GAP) and deadline.left and idle < patience:
+            found, idle = reshuffle.again(self.bookings, deadline), idle + 1
+            if found and found[1] < incumbent.cutoff:
                 self._offer(*found)
                 idle = 0
 
-    def _improve(self, near: Rebooking, clock: Clock, patience: int, gap: float) -> None:
-        standing, idle = self.standing, 0
-        while standing.best and self._above(gap) and clock.left and idle < patience:
-            found = near.rebook(standing.best.columns, self.bookings, standing.cutoff, clock)
+    def _improve(self, near: Rebooking, deadline: Deadline, patience: int, gap: float) -> None:
+        incumbent, idle = self.incumbent, 0
+        while incumbent.best and self._above(gap) and deadline.left and idle < patience:
+            found = near.rebook(incumbent.best.columns, self.bookings, incumbent.cutoff, deadline)
             self._keep(found)
             idle = 0 if found else idle + 1

@@ -1,22 +1,22 @@
 """`berth-tug`, as the registry sees it."""
 
-from ...schemas.result import Outcome
-from ..model import Account, Attempt, Model, Request, impossible
+from ...schemas.results.result import Outcome
+from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
 from .activities import activities
+from .berth_preferences import at_preferred_berths
 from .conflict import explain, stranded
-from .holdups import Holdups
+from .delay_causes import Holdups
 from .instance import Instance
 from .methods import METHODS, answer_of
 from .naming import Booking, named
 from .plan import Plan
 from .stays import list_stays
 from .unserved import Crowding
-from .wishes import at_preferred_berths
 
 
-def _solve(instance: Instance, request: Request) -> Attempt[list[Booking]]:
-    with request.clock.timing("build"):
+def _solve(instance: Instance, request: SolveRequest) -> Attempt[list[Booking]]:
+    with request.deadline.timing("build"):
         stays = list_stays(instance)
     if message := stranded(stays):
         return impossible(message)
@@ -32,9 +32,9 @@ def _solve(instance: Instance, request: Request) -> Attempt[list[Booking]]:
         return Account(activities(instance, plan), outcomes)
 
     return Attempt(
-        answer_of(request.method, stays, request.clock, request.progress),
+        answer_of(request.method, stays, request.deadline, request.progress),
         account,
-        lambda: explain(instance, request.clock),
+        lambda: explain(instance, request.deadline),
         lambda bookings: at_preferred_berths(instance, named(stays, bookings)),
     )
 

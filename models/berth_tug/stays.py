@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from ...schemas.errors import InputError
-from ..engine.arrays import Ints, spread
-from ..engine.spans import FOREVER, in_windows, open_until
+from ..columns.arrays import Ints, spread
+from ..columns.spans import FOREVER, in_windows, open_until
 from ..fields import Direction
 from .instance import Berth, Instance, Ship
 from .teams import Fleet

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Ints, floats, ints, spread
+from ..columns.arrays import Bools, Floats, Ints, floats, ints, spread
 from .instance import HORSEPOWER_ROUNDING, Instance, Tug
 
 BANDS = 96

@@ -6,14 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..clock import Clock
-from ..engine.arrays import Floats, floats, ints, spread
-from ..engine.bound import Bound
-from ..engine.choices import Columns
-from ..engine.integer import Pruning, Solution, solve_integer
-from ..engine.matrices import Coefficients
-from ..engine.program import Program
-from ..engine.scip import Verdict
+from ..columns.arrays import Floats, floats, ints, spread
+from ..columns.bound import Bound
+from ..columns.choices import Columns
+from ..columns.integer import Pruning, Solution, solve_integer
+from ..columns.matrices import Coefficients
+from ..columns.program import Program
+from ..columns.scip import SolveOutcome
+from ..search.deadline import Deadline
 from .formulation import Offer
 from .naming import Booking
 from .pricing import Pricing
@@ -34,18 +34,18 @@ def solve_with_teams(
     priced: Bound,
     columns: Columns,
     offer: Offer,
-    clock: Clock,
+    deadline: Deadline,
     cutoff: float,
     cut_rounds: int,
     nodes: int = -1,
     on_better: Callable[[float], None] | None = None,
-) -> tuple[tuple[Solution, list[Booking]] | None, Verdict]:
+) -> tuple[tuple[Solution, list[Booking]] | None, SolveOutcome]:
     """The best plan below `cutoff` of these bare columns and these teams, at their own cost."""
     offer = {key: offer[key] for key in pricing.bare.tow_rows}
     program = replace(_with_teams(pricing, offer), cut_rounds=cut_rounds, branch_on_places=False)
     priced = replace(priced, side_prices=program.side_cost + program.side.T @ priced.duals)
     pruning = Pruning(priced, ints([]), reach=math.inf)
-    found, verdict = solve_integer(program, columns, clock, cutoff, pruning, nodes, on_better)
+    found, verdict = solve_integer(program, columns, deadline, cutoff, pruning, nodes, on_better)
     if found is None or found.side is None:
         return None, verdict
     return (found, _crewed(pricing.bare.bookings(found.columns), offer, found.side)), verdict

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Ints, ints
-from ..engine.choices import Menu, Prices
-from ..engine.spans import FOREVER
+from ..columns.arrays import Bools, Floats, Ints, ints
+from ..columns.choices import ColumnBuilder, Prices
+from ..columns.spans import FOREVER
 from ..fields import DIRECTIONS, Direction
 from .naming import Booking
 from .stays import Stays, Way
@@ -143,7 +143,7 @@ class Traffic:
         usable = np.flatnonzero((way.first < last) & np.isfinite(entry))
         if not len(usable):
             return None
-        menu, ranges = Menu(), (way.first[usable], last[usable])
+        menu, ranges = ColumnBuilder(), (way.first[usable], last[usable])
         menu.add(0, 0, (usable, entry[usable]), (way.outbound, exit), ranges)
         prices = Prices(menu.choices(), entry[usable], exit)
         best = np.array([prices.per_entry.argmin()])

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ...schemas.wording import amount, first_few
+from ...reporting.wording import amount, first_few
 from ..fields import DIRECTIONS
 from .instance import Ship
 from .naming import Booking

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...schemas.result import Activity, Outcome
+from ...schemas.results.result import Activity, Outcome
 from .instance import Crane, Instance, Vessel
 from .plan import Leg, Plan, Stay
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 from random import Random
 
-from ..clock import Clock
-from .routing import Order, Routed, route, routed
+from ..search.deadline import Deadline
+from .routing import CraneOrder, Routed, route, routed
 from .terminal import Terminal
 
 HOT, COLD = 0.5, 0.01
@@ -16,19 +16,19 @@ RIPPLE = 3
 
 
 def anneal(
-    terminal: Terminal, orders: list[Order], tries: int, clock: Clock, random: Random
-) -> list[Order]:
+    terminal: Terminal, orders: list[CraneOrder], tries: int, deadline: Deadline, random: Random
+) -> list[CraneOrder]:
     """The best orders met, which are no worse than those given. Cools by tries or by time."""
     stages = routed(terminal, orders)
     best = orders, stages[-1]
     scale = max(stages[-1].cost / len(orders), 1e-9)
-    seconds = clock.left
+    seconds = deadline.left
 
     def energy(stage: Routed) -> float:
         return stage.cost + scale * stage.overrun
 
     for done in range(tries):
-        if not (left := clock.left):
+        if not (left := deadline.left):
             break
         heat = scale / len(orders) * HOT * (COLD / HOT) ** max(done / tries, 1 - left / seconds)
         allowed = -heat * math.log(1 - random.random())
@@ -51,7 +51,9 @@ def anneal(
     return best[0]
 
 
-def _changed(terminal: Terminal, orders: list[Order], now: Routed, random: Random) -> list[Order]:
+def _changed(
+    terminal: Terminal, orders: list[CraneOrder], now: Routed, random: Random
+) -> list[CraneOrder]:
     """One or more changes, to vessels that are near each other in the list."""
     orders, at = orders[:], random.randrange(len(orders))
     while True:
@@ -78,20 +80,20 @@ def _stride(random: Random, most: int) -> int:
     return random.choice((-1, 1)) * int((max(1, most) + 1) ** random.random())
 
 
-def _placed(terminal: Terminal, order: Order, position: int) -> Order:
+def _placed(terminal: Terminal, order: CraneOrder, position: int) -> CraneOrder:
     return order._replace(position=terminal.nearest(order.vessel, position))
 
 
-def _instead(terminal: Terminal, order: Order, other: Order) -> Order:
+def _instead(terminal: Terminal, order: CraneOrder, other: CraneOrder) -> CraneOrder:
     return _blocked(terminal, _placed(terminal, order, other.position), other.first_crane)
 
 
-def _nudge(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+def _nudge(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -> CraneOrder:
     stride = _stride(random, terminal.vessels[order.vessel].length // 2)
     return _placed(terminal, order, order.position + stride)
 
 
-def _reberth(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+def _reberth(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -> CraneOrder:
     """To the preferred position, or beside a hull of about the same time, with cranes there."""
     vessel = terminal.vessels[order.vessel]
     at = next(n for n, call in enumerate(now.calls) if call.vessel == order.vessel)
@@ -108,22 +110,24 @@ def _reberth(terminal: Terminal, order: Order, now: Routed, random: Random) -> O
     return _blocked(terminal, moved, order.first_crane + round(cranes + random.uniform(-1, 1)))
 
 
-def _blocked(terminal: Terminal, order: Order, first: int) -> Order:
+def _blocked(terminal: Terminal, order: CraneOrder, first: int) -> CraneOrder:
     return order._replace(first_crane=max(0, min(first, len(terminal.cranes) - len(order.shares))))
 
 
-def _next_cranes(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+def _next_cranes(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -> CraneOrder:
     return _blocked(terminal, order, order.first_crane + random.choice((-1, 1)))
 
 
-def _more_or_fewer(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+def _more_or_fewer(
+    terminal: Terminal, order: CraneOrder, now: Routed, random: Random
+) -> CraneOrder:
     count = len(order.shares) + random.choice((-1, 1))
     count = max(1, min(count, terminal.most_cranes[order.vessel]))
     first = order.first_crane + random.choice((0, len(order.shares) - count))
     return _blocked(terminal, order._replace(shares=(1.0,) * count, against=frozenset()), first)
 
 
-def _reshare(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+def _reshare(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -> CraneOrder:
     shares = list(order.shares)
     at = random.randrange(len(shares))
     shares[at] = min(max(shares[at] * math.exp(random.gauss(0, 0.7) * random.random()), 0.1), 10)
@@ -132,13 +136,13 @@ def _reshare(terminal: Terminal, order: Order, now: Routed, random: Random) -> O
     )
 
 
-def _turn(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+def _turn(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -> CraneOrder:
     if random.random() < 0.5:
         return order._replace(rightward=not order.rightward, against=frozenset())
     return order._replace(against=order.against ^ {random.randrange(len(order.shares))})
 
 
-def _retime(terminal: Terminal, order: Order, now: Routed, random: Random) -> Order:
+def _retime(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -> CraneOrder:
     vessel = terminal.vessels[order.vessel]
     call = next(call for call in now.calls if call.vessel == order.vessel)
     if vessel.alongside:
@@ -148,7 +152,7 @@ def _retime(terminal: Terminal, order: Order, now: Routed, random: Random) -> Or
     return order._replace(release=call.start + _stride(random, (call.end - call.start) // 2))
 
 
-_CHANGES: tuple[Callable[[Terminal, Order, Routed, Random], Order], ...] = (
+_CHANGES: tuple[Callable[[Terminal, CraneOrder, Routed, Random], CraneOrder], ...] = (
     _nudge,
     _reberth,
     _next_cranes,

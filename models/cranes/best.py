@@ -2,9 +2,9 @@
 
 import math
 
-from ...schemas.result import Progress, Stop
+from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
-from ..grain import below, rounded_up
+from ..search.granularity import below, rounded_up
 from .terminal import Calls, Terminal
 
 
@@ -16,7 +16,7 @@ class Best:
 
     @property
     def cutoff(self) -> float:
-        return below(self.value, self.terminal.grain)
+        return below(self.value, self.terminal.granularity)
 
     @property
     def is_open(self) -> bool:
@@ -30,7 +30,7 @@ class Best:
     def prove(self, bound: float) -> None:
         """No plan but the best so far costs less than `bound`."""
         if bound < self.cutoff:
-            bound = rounded_up(bound, self.terminal.grain)
+            bound = rounded_up(bound, self.terminal.granularity)
         if min(bound, self.value) > self.bound:
             self.bound = min(bound, self.value)
             self._tell()

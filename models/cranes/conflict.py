@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from ...schemas.wording import first_few
+from ...reporting.wording import first_few
 from ..answer import quiet
-from ..clock import Clock
-from ..conflict import BriefProof, fewest, rules_that_matter
-from .floors import alone, floors
+from ..explain.conflict import BriefProof, fewest, rules_that_matter
+from ..search.deadline import Deadline
 from .instance import Instance
+from .lower_bounds import alone, floors
 from .methods import answer_of
 from .relaxation import quay_bound
 from .terminal import Terminal
@@ -61,18 +61,18 @@ _RULES: dict[str, Callable[[Instance], Instance]] = {
 }
 
 
-def _quay_too_small(part: Instance, clock: Clock) -> bool:
-    return quay_bound(Terminal(part), clock, math.inf) == math.inf
+def _quay_too_small(part: Instance, deadline: Deadline) -> bool:
+    return quay_bound(Terminal(part), deadline, math.inf) == math.inf
 
 
-def _proven_impossible(part: Instance, clock: Clock) -> bool:
-    return answer_of("exact", Terminal(part), clock, quiet).bound == math.inf
+def _proven_impossible(part: Instance, deadline: Deadline) -> bool:
+    return answer_of("exact", Terminal(part), deadline, quiet).bound == math.inf
 
 
-def explain(instance: Instance, clock: Clock) -> str:
+def explain(instance: Instance, deadline: Deadline) -> str:
     """Drop vessels, then rules, for as long as what is left is proven impossible."""
-    crowded = BriefProof(_quay_too_small, clock)
-    impossible = BriefProof(_proven_impossible, crowded.clock)
+    crowded = BriefProof(_quay_too_small, deadline)
+    impossible = BriefProof(_proven_impossible, crowded.deadline)
 
     def only(vessels: Any) -> Instance:
         return free.model_copy(update={"vessels": tuple(vessels)})

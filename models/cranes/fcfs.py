@@ -4,22 +4,22 @@ from bisect import bisect
 from collections.abc import Iterable, Iterator
 from itertools import product
 
-from ..clock import Clock
-from .routing import Order, Routed, empty, route
+from ..search.deadline import Deadline
+from .routing import CraneOrder, Routed, empty, route
 from .terminal import Terminal
 
 BLOCKS = 4
 """How many blocks of cranes of each size are tried."""
 
 
-def first_come_first_served(terminal: Terminal, clock: Clock) -> list[Order] | None:
+def first_come_first_served(terminal: Terminal, deadline: Deadline) -> list[CraneOrder] | None:
     """The orders may leave a vessel past its `latest`."""
     vessels = terminal.vessels
     routed, orders = empty(terminal), []
     for number in sorted(
         range(len(vessels)), key=lambda n: (not vessels[n].alongside, vessels[n].eta)
     ):
-        if (best := cheapest(terminal, routed, number, clock)) is None:
+        if (best := cheapest(terminal, routed, number, deadline)) is None:
             return None
         order, routed = best
         orders.append(order)
@@ -27,8 +27,8 @@ def first_come_first_served(terminal: Terminal, clock: Clock) -> list[Order] | N
 
 
 def cheapest(
-    terminal: Terminal, before: Routed, vessel: int, clock: Clock
-) -> tuple[Order, Routed] | None:
+    terminal: Terminal, before: Routed, vessel: int, deadline: Deadline
+) -> tuple[CraneOrder, Routed] | None:
     """Try the preferred position and those next to other hulls, and failing them every other."""
     ship = terminal.vessels[vessel]
     places = {ship.preferred_position}
@@ -41,11 +41,11 @@ def cheapest(
     for positions, split_bays in ((likely, False), (terminal.positions[vessel], True)):
         for position in sorted(positions, key=lambda at: abs(at - ship.preferred_position)):
             floor = before.cost + ship.position_cost * abs(position - ship.preferred_position)
-            if not clock.left or (best and best[1].rank <= (before.overrun, floor)):
+            if not deadline.left or (best and best[1].rank <= (before.overrun, floor)):
                 break
             release = 0 if ship.alongside else ship.eta
             orders = _orders(
-                terminal, before, Order(vessel, position, release, 0, (), True, split_bays)
+                terminal, before, CraneOrder(vessel, position, release, 0, (), True, split_bays)
             )
             best = best_of(terminal, before, orders, best)
             if best and split_bays:
@@ -58,9 +58,9 @@ def cheapest(
 def best_of(
     terminal: Terminal,
     before: Routed,
-    orders: Iterable[Order],
-    best: tuple[Order, Routed] | None = None,
-) -> tuple[Order, Routed] | None:
+    orders: Iterable[CraneOrder],
+    best: tuple[CraneOrder, Routed] | None = None,
+) -> tuple[CraneOrder, Routed] | None:
     for order in orders:
         after = route(terminal, before, order)
         if after and (best is None or after.rank < best[1].rank):
@@ -68,9 +68,9 @@ def best_of(
     return best
 
 
-def _orders(terminal: Terminal, before: Routed, order: Order) -> Iterator[Order]:
+def _orders(terminal: Terminal, before: Routed, order: CraneOrder) -> Iterator[CraneOrder]:
     """Blocks of every size, from among the cranes that stand near the hull, sweeping either way."""
-    cells = [slot + crane * terminal.spacing for crane, slot in enumerate(before.standing)]
+    cells = [slot + crane * terminal.spacing for crane, slot in enumerate(before.incumbent)]
     middle = bisect(cells, order.position + terminal.vessels[order.vessel].length // 2)
     for count in range(1, max(1, terminal.most_cranes[order.vessel]) + 1):
         firsts = range(max(1, len(cells) - count + 1))

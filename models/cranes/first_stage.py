@@ -2,16 +2,16 @@
 
 from itertools import product
 
-from ..clock import Clock
+from ..search.deadline import Deadline
 from .fcfs import best_of, cheapest
-from .floors import floors
+from .lower_bounds import floors
 from .quay import problem as quay
 from .quay.place import place
-from .routing import Order, empty
+from .routing import CraneOrder, empty
 from .terminal import Terminal
 
 
-def placed(terminal: Terminal, clock: Clock, routing: Clock) -> list[Order] | None:
+def placed(terminal: Terminal, deadline: Deadline, routing: Deadline) -> list[CraneOrder] | None:
     """Orders that follow the quay plan where the cranes can. They may overrun a `latest`."""
     if not terminal.cranes:
         return None
@@ -21,12 +21,12 @@ def placed(terminal: Terminal, clock: Clock, routing: Clock) -> list[Order] | No
         vessels=tuple(_vessel(terminal, number) for number in range(len(terminal.vessels))),
         slowdown_percent=terminal.instance.slowdown_percent,
     )
-    if (plan := place(problem, clock).plan) is None:
+    if (plan := place(problem, deadline).plan) is None:
         return None
     routed, orders = empty(terminal), []
     for number, berthing in sorted(enumerate(plan), key=lambda each: each[1].start):
         release = min(berthing.start, terminal.vessels[number].eta) if berthing.start else 0
-        order = Order(
+        order = CraneOrder(
             number, berthing.position, release, berthing.first_crane, (1.0,) * berthing.cranes
         )
         sweeps = product((False, True), repeat=2)

@@ -2,9 +2,9 @@
 
 from random import Random
 
-from ...schemas.result import Progress, Stop
+from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
-from ..clock import Clock
+from ..search.deadline import Deadline
 from .annealing import anneal
 from .best import Best
 from .exact.whole import exactly
@@ -12,7 +12,7 @@ from .exact.windows import has_windows, improvements
 from .fcfs import first_come_first_served
 from .first_stage import placed
 from .relaxation import each_alone, quay_bound
-from .routing import Order, Routed, routed
+from .routing import CraneOrder, Routed, routed
 from .terminal import Calls, Terminal
 
 METHODS = ("auto", "exact", "staged", "fcfs")
@@ -26,30 +26,32 @@ def by_size(terminal: Terminal) -> str:
     return "exact" if len(terminal.vessels) <= EXACT_VESSELS and nodes <= EXACT_NODES else "staged"
 
 
-def answer_of(method: str, terminal: Terminal, clock: Clock, progress: Progress) -> Answer[Calls]:
+def answer_of(
+    method: str, terminal: Terminal, deadline: Deadline, progress: Progress
+) -> Answer[Calls]:
     best = Best(terminal, progress)
     best.prove(each_alone(terminal))
     stages = _Stages(best)
     if best.is_open:
-        with clock.timing("fcfs"):
-            stages.start_from(first_come_first_served(terminal, clock))
+        with deadline.timing("fcfs"):
+            stages.start_from(first_come_first_served(terminal, deadline))
     baseline = None if best.calls is None else best.value
-    stop = clock.stop_or(Stop.FINISHED)
+    stop = deadline.stop_or(Stop.FINISHED)
     if method == "staged":
-        stop = stages.run(clock, windows=True)
+        stop = stages.run(deadline, windows=True)
     if method == "exact":
-        stages.run(clock.within(clock.left / 4), windows=False)
+        stages.run(deadline.within(deadline.left / 4), windows=False)
     if best.is_open and (method == "exact" or (method == "staged" and best.calls is None)):
-        stop = exactly(best, clock)
+        stop = exactly(best, deadline)
     return best.answer(stop, baseline)
 
 
 class _Stages:
     def __init__(self, best: Best) -> None:
         self.best, self.terminal = best, best.terminal
-        self.start: tuple[list[Order], Routed] | None = None
+        self.start: tuple[list[CraneOrder], Routed] | None = None
 
-    def start_from(self, orders: list[Order] | None) -> None:
+    def start_from(self, orders: list[CraneOrder] | None) -> None:
         """Keep the best orders for the annealing, even if they leave a vessel too late."""
         if orders is not None and (stages := routed(self.terminal, orders)):
             if self.start is None or stages[-1].rank < self.start[1].rank:
@@ -57,33 +59,33 @@ class _Stages:
             if not stages[-1].overrun:
                 self.best.offer(stages[-1].calls)
 
-    def run(self, clock: Clock, windows: bool) -> Stop:
-        terminal, best, seconds = self.terminal, self.best, clock.left
-        if best.is_open and clock.left:
-            with clock.timing("quay"):
-                share = clock.within(min(0.15 * seconds, 0.04 * len(terminal.vessels) ** 2))
-                self.start_from(placed(terminal, share, clock))
+    def run(self, deadline: Deadline, windows: bool) -> Stop:
+        terminal, best, seconds = self.terminal, self.best, deadline.left
+        if best.is_open and deadline.left:
+            with deadline.timing("quay"):
+                share = deadline.within(min(0.15 * seconds, 0.04 * len(terminal.vessels) ** 2))
+                self.start_from(placed(terminal, share, deadline))
         if best.is_open:
-            with clock.timing("bound"):
-                best.prove(quay_bound(terminal, clock.within(0.15 * seconds), best.value))
-        with clock.timing("routing"):
+            with deadline.timing("bound"):
+                best.prove(quay_bound(terminal, deadline.within(0.15 * seconds), best.value))
+        with deadline.timing("routing"):
             share = 0.8 if windows and has_windows(terminal, best.calls or ()) else 1
-            settled = self._anneal(clock.within(share * clock.left))
+            settled = self._anneal(deadline.within(share * deadline.left))
         if windows and best.is_open and best.calls is not None:
-            with clock.timing("windows"):
-                for calls in improvements(terminal, best.calls, clock):
+            with deadline.timing("windows"):
+                for calls in improvements(terminal, best.calls, deadline):
                     best.offer(calls)
-        return Stop.FINISHED if settled and clock.left else clock.stop
+        return Stop.FINISHED if settled and deadline.left else deadline.stop
 
-    def _anneal(self, clock: Clock) -> bool:
+    def _anneal(self, deadline: Deadline) -> bool:
         """In ever longer rounds, until two in a row gain next to nothing. False if out of time."""
         fruitless, random = 0, Random(0)
         for done in range(ROUNDS):
-            if not (self.start and self.best.is_open and fruitless < 2 and clock.left):
+            if not (self.start and self.best.is_open and fruitless < 2 and deadline.left):
                 break
             orders, before = self.start
             tries = TRIES * len(orders) ** 2 * 2**done
-            self.start_from(anneal(self.terminal, orders, tries, clock, random))
+            self.start_from(anneal(self.terminal, orders, tries, deadline, random))
             gained = self.start[1].rank < (before.overrun, 0.999 * before.cost)
             fruitless = 0 if gained else fruitless + 1
-        return bool(clock.left)
+        return bool(deadline.left)

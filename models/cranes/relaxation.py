@@ -9,10 +9,10 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from ..clock import Clock
-from ..engine.matrices import membership
-from ..engine.scip import Scip, booleans
-from .floors import alone, cheapest_work, least_floors
+from ..columns.matrices import membership
+from ..columns.scip import Scip, booleans
+from ..search.deadline import Deadline
+from .lower_bounds import alone, cheapest_work, least_floors
 from .terminal import Terminal
 
 MOST_VESSELS = 80
@@ -24,13 +24,13 @@ def each_alone(terminal: Terminal) -> float:
     return sum(alone(terminal, vessel) for vessel in range(len(terminal.vessels)))
 
 
-def quay_bound(terminal: Terminal, clock: Clock, cutoff: float) -> float:
+def quay_bound(terminal: Terminal, deadline: Deadline, cutoff: float) -> float:
     """At most `cutoff`, which is the cost of a plan. Infinite if it proves that there is none."""
     least = each_alone(terminal)
     fits = 1 < len(terminal.vessels) <= MOST_VESSELS and max(terminal.closes) <= MOST_STEPS
-    if not fits or least >= cutoff or not clock.left:
+    if not fits or least >= cutoff or not deadline.left:
         return min(least, cutoff)
-    hulls, solver = _Hulls(terminal), Scip(clock, cutoff, cut_rounds=5)
+    hulls, solver = _Hulls(terminal), Scip(deadline, cutoff, cut_rounds=5)
     rules = [*hulls.within_limits(), *hulls.long_enough(), *hulls.apart()]
     cp.Problem(cp.Minimize(hulls.cost()), rules).solve(solver=solver)
     return min(max(least, solver.verdict.bound), cutoff)

@@ -10,7 +10,7 @@ from .rail import Rail
 from .terminal import Call, Calls, Spell, Terminal
 
 
-class Order(NamedTuple):
+class CraneOrder(NamedTuple):
     """How a vessel is to be worked."""
 
     vessel: int
@@ -31,7 +31,7 @@ class Routed(NamedTuple):
 
     calls: Calls
     rail: Rail
-    standing: list[int]
+    incumbent: list[int]
     cost: float
     overrun: int
     """The steps by which vessels leave after their latest. A plan has none."""
@@ -49,7 +49,7 @@ def empty(terminal: Terminal) -> Routed:
     return Routed((), Rail.at(terminal.homes), terminal.homes, 0.0, 0)
 
 
-def route(terminal: Terminal, before: Routed, order: Order) -> Routed | None:
+def route(terminal: Terminal, before: Routed, order: CraneOrder) -> Routed | None:
     """Add one vessel, unless it cannot be worked as ordered."""
     number, position, vessel = order.vessel, order.position, terminal.vessels[order.vessel]
     free = terminal.opens[number]
@@ -69,13 +69,13 @@ def route(terminal: Terminal, before: Routed, order: Order) -> Routed | None:
     if vessel.alongside and start:
         return None
     end = max((spell.end for spell in spells), default=start + 1)
-    call, standing = Call(number, position, start, end, tuple(spells)), before.standing[:]
-    cost = before.cost + terminal.call_cost(call) + terminal.travel_cost(standing, spells)
+    call, incumbent = Call(number, position, start, end, tuple(spells)), before.incumbent[:]
+    cost = before.cost + terminal.call_cost(call) + terminal.travel_cost(incumbent, spells)
     overrun = before.overrun + max(0, end - terminal.closes[number])
-    return Routed((*before.calls, call), rail, standing, cost, overrun)
+    return Routed((*before.calls, call), rail, incumbent, cost, overrun)
 
 
-def routed(terminal: Terminal, orders: list[Order]) -> list[Routed]:
+def routed(terminal: Terminal, orders: list[CraneOrder]) -> list[Routed]:
     """The terminal at first and after each order. Empty if an order cannot be carried out."""
     stages = [empty(terminal)]
     for order in orders:
@@ -85,7 +85,7 @@ def routed(terminal: Terminal, orders: list[Order]) -> list[Routed]:
     return stages
 
 
-def _jobs(terminal: Terminal, order: Order) -> list[Job] | None:
+def _jobs(terminal: Terminal, order: CraneOrder) -> list[Job] | None:
     """Each crane's bays in the order of its sweep. The crane in front comes first."""
     bays = terminal.bays(order.vessel, order.position)
     needed = [bay for bay in bays if bay[1]]
@@ -109,7 +109,7 @@ def _jobs(terminal: Terminal, order: Order) -> list[Job] | None:
     ]
 
 
-def _shared(order: Order, bays: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
+def _shared(order: CraneOrder, bays: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
     """A crane, a cell and steps of work. A bay that is not split goes to who has its middle."""
     shares, last = order.shares, len(order.shares) - 1
     scale = sum(steps for _, steps in bays) / sum(shares)

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from ..model import Account, Attempt, Model, Request, impossible
+from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
 from .activities import activities, outcomes
 from .conflict import explain, stranded
@@ -13,14 +13,14 @@ from .plan import Plan
 from .terminal import Calls, Terminal
 
 
-def _solve(instance: Instance, request: Request) -> Attempt[Calls]:
+def _solve(instance: Instance, request: SolveRequest) -> Attempt[Calls]:
     terminal = Terminal(instance)
     if message := stranded(terminal):
         return impossible(message)
     return Attempt(
-        answer_of(request.method, terminal, request.clock, request.progress),
+        answer_of(request.method, terminal, request.deadline, request.progress),
         lambda _, plan: Account(activities(instance, plan), outcomes(instance, plan)),
-        lambda: explain(instance, request.clock),
+        lambda: explain(instance, request.deadline),
         partial(plan_of, terminal),
     )
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..grain import grain_of
+from ..search.granularity import grain_of
 from .instance import Instance, Vessel
 
 
@@ -46,7 +46,7 @@ class Terminal:
         self.most_cranes = [min(v.max_cranes, len(self.cranes)) for v in self.vessels]
         self.by_fee = sorted(range(len(self.cranes)), key=lambda n: self.cranes[n].assignment_cost)
         self._slowdown = (Fraction(str(instance.slowdown_percent)) / 100).as_integer_ratio()
-        self.grain = _grain(instance)
+        self.granularity = _grain(instance)
         """Every plan's cost is a multiple of this, unless it is 0."""
 
     def bays(self, vessel: int, position: int) -> list[tuple[int, int]]:
@@ -92,14 +92,14 @@ class Terminal:
             + sum(cranes[n].assignment_cost for n in self.assigned(call.vessel, call.spells))
         )
 
-    def travel_cost(self, standing: list[int], spells: Iterable[Spell]) -> float:
-        """Bring a crane to each spell in turn, pushing others aside. Updates `standing`."""
+    def travel_cost(self, incumbent: list[int], spells: Iterable[Spell]) -> float:
+        """Bring a crane to each spell in turn, pushing others aside. Updates `incumbent`."""
         cost, cranes = 0.0, self.cranes
         for _, _, crane, slot in spells:
-            way = 1 if slot > standing[crane] else -1
-            while 0 <= crane < len(cranes) and (cells := (slot - standing[crane]) * way) > 0:
+            way = 1 if slot > incumbent[crane] else -1
+            while 0 <= crane < len(cranes) and (cells := (slot - incumbent[crane]) * way) > 0:
                 cost += cranes[crane].move_cost * cells
-                standing[crane] = slot
+                incumbent[crane] = slot
                 crane += way
         return cost
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...schemas.result import Activity
+from ...schemas.results.result import Activity
 from .instance import Instance, Vessel
 from .plan import Plan, Stay
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..engine.arrays import Bools, Ints
+from ..columns.arrays import Bools, Ints
 
 
 class Calendar:

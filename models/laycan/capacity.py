@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ..engine.arrays import Ints, ints, spread
-from ..engine.matrices import Coefficients
+from ..columns.arrays import Ints, ints, spread
+from ..columns.matrices import Coefficients
 from .columns import Columns, Use
 
 

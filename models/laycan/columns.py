@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Ints
+from ..columns.arrays import Bools, Floats, Ints
 from .instance import Job
 from .plan import Plan, Stay
 from .resources import CHANNEL

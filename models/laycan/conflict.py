@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...schemas.wording import first_few
-from ..clock import Clock
-from ..conflict import BriefProof, fewest
+from ...reporting.wording import first_few
+from ..explain.conflict import BriefProof, fewest
+from ..search.deadline import Deadline
 from .fcfs import first_come_first_served
 from .formulation import solve_integer
 from .instance import Instance, Vessel
@@ -56,13 +56,13 @@ def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
     )
 
 
-def explain(stays: Stays, clock: Clock) -> str:
+def explain(stays: Stays, deadline: Deadline) -> str:
     """Drop vessels and jobs, then resources, for as long as what is left is proven impossible."""
     stays, instance = stays.costless(), stays.instance
     # A vessel counts twice in the channel if it comes and leaves within one step.
     plenty = 2 * len(instance.vessels) + len(instance.maintenance)
 
-    def proven_impossible(part: tuple[list[User], list[str]], brief: Clock) -> bool:
+    def proven_impossible(part: tuple[list[User], list[str]], brief: Deadline) -> bool:
         (users, limited), resources = part, copy(stays.resources)
         resources.capacity = np.where(np.isin(resources.names, limited), resources.capacity, plenty)
         vessels, jobs = ([at for is_vessel, at in users if is_vessel == k] for k in (True, False))
@@ -74,7 +74,7 @@ def explain(stays: Stays, clock: Clock) -> str:
 
     times = {(False, at): job.earliest for at, job in enumerate(instance.maintenance)}
     times |= {(True, at): vessel.arrival for at, vessel in enumerate(instance.vessels)}
-    every, impossible = stays.resources.names, BriefProof(proven_impossible, clock)
+    every, impossible = stays.resources.names, BriefProof(proven_impossible, deadline)
     core = fewest(sorted(times, key=times.__getitem__), lambda users: impossible((users, every)))
     scarce = fewest(every, lambda names: impossible((core, names)))
     names = [instance.vessels[at].id for is_vessel, at in core if is_vessel]

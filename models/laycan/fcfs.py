@@ -1,6 +1,6 @@
 """First come, first served, and the tidying of any plan."""
 
-from ..clock import Clock
+from ..search.deadline import Deadline
 from .instance import Vessel
 from .occupancy import Occupancy
 from .plan import Plan
@@ -9,7 +9,7 @@ from .stays import Stays
 RETRIES = 15
 
 
-def first_come_first_served(stays: Stays, clock: Clock) -> Plan | None:
+def first_come_first_served(stays: Stays, deadline: Deadline) -> Plan | None:
     """Berthed vessels, maintenance, then chartered and new vessels as they arrive.
 
     Those that find no room go to the head of the queue, and the queue is served again.
@@ -23,7 +23,7 @@ def first_come_first_served(stays: Stays, clock: Clock) -> Plan | None:
         *(vessel for vessel in vessels if vessel.status != "berthed"),
     ]
     for _ in range(RETRIES):
-        served = _serve(stays, queue, clock)
+        served = _serve(stays, queue, deadline)
         if served is None or isinstance(served, Plan):
             return served
         queue = served + [each for each in queue if not any(each is first for first in served)]
@@ -31,12 +31,12 @@ def first_come_first_served(stays: Stays, clock: Clock) -> Plan | None:
 
 
 def _serve(
-    stays: Stays, queue: list[Vessel | int], clock: Clock
+    stays: Stays, queue: list[Vessel | int], deadline: Deadline
 ) -> Plan | list[Vessel | int] | None:
     """The plan, or the vessels and jobs that find no room. None if time runs out."""
     occupancy, booked, slots, crowded_out = Occupancy(stays), {}, {}, []
     for each in queue:
-        if not clock.left:
+        if not deadline.left:
             return None
         if isinstance(each, int):
             job = stays.instance.maintenance[each]
@@ -56,12 +56,12 @@ def _serve(
     return Plan(tuple(booked[name] for name in stays.ways), tuple(slots[j] for j in sorted(slots)))
 
 
-def tidied(stays: Stays, plan: Plan, clock: Clock) -> Plan:
+def tidied(stays: Stays, plan: Plan, deadline: Deadline) -> Plan:
     """Move each vessel, then each job, as early as the rest allow. That never costs more."""
     instance, occupancy = stays.instance, Occupancy(stays, plan)
     booked, slots = list(plan.stays), list(plan.maintenance)
     for at in sorted(range(len(booked)), key=lambda at: booked[at].first_layday):
-        if not clock.left:
+        if not deadline.left:
             break
         occupancy.book(booked[at], -1)
         stay = occupancy.best_stay(instance.vessels[at]) or booked[at]

@@ -8,10 +8,10 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from ..clock import Clock
-from ..engine.arrays import Ints, floats, ints
-from ..engine.integer import COEFFICIENTS_A_SECOND, MOST_COEFFICIENTS, MOST_COLUMNS
-from ..engine.scip import Scip, Verdict, booleans
+from ..columns.arrays import Ints, floats, ints
+from ..columns.integer import COEFFICIENTS_A_SECOND, MOST_COEFFICIENTS, MOST_COLUMNS
+from ..columns.scip import Scip, SolveOutcome, booleans
+from ..search.deadline import Deadline
 from .capacity import Capacity, capacity_rows
 from .columns import Columns
 from .plan import Plan
@@ -24,15 +24,15 @@ Equations = tuple[list[Term], int]
 
 
 def solve_integer(
-    stays: Stays, clock: Clock, cutoff: float = math.inf, nodes: int = -1
-) -> tuple[Plan | None, Verdict]:
+    stays: Stays, deadline: Deadline, cutoff: float = math.inf, nodes: int = -1
+) -> tuple[Plan | None, SolveOutcome]:
     """The best plan below `cutoff`."""
-    with clock.timing("build"):
+    with deadline.timing("build"):
         columns = Columns(stays)
-        most = min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * clock.left / 2)
+        most = min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * deadline.left / 2)
         capacity = capacity_rows(columns, most) if columns.count <= MOST_COLUMNS else None
         if capacity is None:
-            return None, Verdict(-math.inf, finished=False)
+            return None, SolveOutcome(-math.inf, finished=False)
         chosen = booleans(columns.count)
         matrix, totals = _stacked(
             columns.count,
@@ -44,8 +44,8 @@ def solve_integer(
         )
         rules: list[Any] = [matrix @ chosen == totals, *within_capacity(capacity, chosen)]
         problem = cp.Problem(cp.Minimize(floats(columns.costs) @ chosen + stays.floor), rules)
-    solver = Scip(clock, cutoff, nodes=nodes)
-    with clock.timing("search"):
+    solver = Scip(deadline, cutoff, nodes=nodes)
+    with deadline.timing("search"):
         problem.solve(solver=solver)
     return None if chosen.value is None else columns.plan(chosen.value > 0.5), solver.verdict
 

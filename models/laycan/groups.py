@@ -6,8 +6,8 @@ bounds add up. Where the best plan of one clashes with another's, the two are jo
 
 from dataclasses import dataclass, replace
 
-from ...schemas.result import Progress
-from ..clock import Clock
+from ...schemas.results.result import Progress
+from ..search.deadline import Deadline
 from .formulation import solve_integer
 from .occupancy import Occupancy
 from .plan import Plan
@@ -39,16 +39,16 @@ def groups_of(stays: Stays, plan: Plan) -> list[Group]:
     return _regrouped(stays, plan, alone)
 
 
-def proven(stays: Stays, plan: Plan, clock: Clock, progress: Progress) -> tuple[Plan, float]:
+def proven(stays: Stays, plan: Plan, deadline: Deadline, progress: Progress) -> tuple[Plan, float]:
     """The best plan that there is time for, and a bound. The smallest groups go first."""
     groups = groups_of(stays, plan)
-    while clock.left:
+    while deadline.left:
         unproven = [g for g in groups if g.bound < stays.value(g.part(plan)) - ROUNDING]
-        share = clock.left / max(1, len(unproven))
+        share = deadline.left / max(1, len(unproven))
         if not (worth_trying := [group for group in unproven if 1.5 * group.tried_s < share]):
             break
         group = min(worth_trying, key=lambda each: (each.tried_s, len(each.vessels)))
-        better, bound = _alone(stays, group, plan, clock.within(share))
+        better, bound = _alone(stays, group, plan, deadline.within(share))
         groups[groups.index(group)] = replace(group, bound=bound, tried_s=share)
         if better is not None and Occupancy(stays, better).free.min() >= 0:
             plan = better
@@ -59,11 +59,11 @@ def proven(stays: Stays, plan: Plan, clock: Clock, progress: Progress) -> tuple[
     return plan, stays.value(plan) - sum(v - b for b, v in values if b < v - ROUNDING)
 
 
-def _alone(stays: Stays, group: Group, plan: Plan, clock: Clock) -> tuple[Plan | None, float]:
+def _alone(stays: Stays, group: Group, plan: Plan, deadline: Deadline) -> tuple[Plan | None, float]:
     """The plan with a cheaper part for this group, if one is found, and the group's bound."""
     value = stays.value(group.part(plan))
     own = stays.among(group.vessels, group.jobs).within_reach(value)
-    part, verdict = solve_integer(own, clock, value - ROUNDING)
+    part, verdict = solve_integer(own, deadline, value - ROUNDING)
     better = None
     if part is not None and stays.value(part) < value - ROUNDING:
         better, value = group.put(part, plan), stays.value(part)

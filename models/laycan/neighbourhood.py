@@ -3,8 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from ...schemas.result import Progress
-from ..clock import Clock
+from ...schemas.results.result import Progress
+from ..search.deadline import Deadline
 from .formulation import solve_integer
 from .groups import groups_of
 from .plan import Plan
@@ -16,7 +16,7 @@ FREED = 6
 NODES = 200
 
 
-def improved(stays: Stays, plan: Plan, clock: Clock, progress: Progress) -> Plan:
+def improved(stays: Stays, plan: Plan, deadline: Deadline, progress: Progress) -> Plan:
     """Sweep the vessels of large groups in the order of their arrival, for as long as that pays."""
     large = (group for group in groups_of(stays, plan) if len(group.vessels) > SOLVED_WHOLE)
     vessels = (stays.instance.vessels[at] for group in large for at in group.vessels)
@@ -25,12 +25,12 @@ def improved(stays: Stays, plan: Plan, clock: Clock, progress: Progress) -> Plan
     while gained:
         gained = False
         for first in range(0, len(queue) - FREED // 2, FREED // 2):
-            if not clock.left:
+            if not deadline.left:
                 return plan
             near = _around(stays, plan, queue[first : first + FREED])
             if near.floor < value - ROUNDING:
                 cutoff = value - ROUNDING
-                better, _ = solve_integer(near.within_reach(value), clock, cutoff, nodes=NODES)
+                better, _ = solve_integer(near.within_reach(value), deadline, cutoff, nodes=NODES)
                 if better is not None and stays.value(better) < cutoff:
                     plan, value, gained = better, stays.value(better), True
                     progress(value, stays.floor)

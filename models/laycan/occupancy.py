@@ -5,7 +5,7 @@ from itertools import islice
 
 import numpy as np
 
-from ..engine.arrays import Bools, Ints
+from ..columns.arrays import Bools, Ints
 from .instance import Job, Vessel
 from .plan import Plan, Stay
 from .resources import CHANNEL

@@ -1,18 +1,18 @@
 """`laycan`, as the registry sees it."""
 
-from ..model import Account, Attempt, Model, Request, impossible
+from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
 from .activities import activities
 from .conflict import explain, stranded
-from .holdups import outcomes
+from .delay_causes import outcomes
 from .instance import Instance
 from .methods import METHODS, answer_of
 from .plan import Plan
 from .stays import list_stays
 
 
-def _solve(instance: Instance, request: Request) -> Attempt[Plan]:
-    with request.clock.timing("build"):
+def _solve(instance: Instance, request: SolveRequest) -> Attempt[Plan]:
+    with request.deadline.timing("build"):
         stays = list_stays(instance, request.objective)
     if message := stranded(stays):
         return impossible(message)
@@ -21,8 +21,8 @@ def _solve(instance: Instance, request: Request) -> Attempt[Plan]:
         figures = check.figures(instance, plan)
         return Account(activities(instance, plan), list(outcomes(stays, plan)), figures)
 
-    answer = answer_of(request.method, stays, request.clock, request.progress)
-    return Attempt(answer, account, lambda: explain(stays, request.clock))
+    answer = answer_of(request.method, stays, request.deadline, request.progress)
+    return Attempt(answer, account, lambda: explain(stays, request.deadline))
 
 
 MODEL = Model(

@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Ints
+from ..columns.arrays import Bools, Floats, Ints
 from .calendar import Calendar
 from .instance import STEP_ROUNDING, Instance, Position, Vessel
 from .plan import Loading, Plan, Stay

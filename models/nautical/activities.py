@@ -1,6 +1,6 @@
 """A plan flattened to the activities that every model shares."""
 
-from ...schemas.result import Activity
+from ...schemas.results.result import Activity
 from ..fields import WORK
 from .instance import Instance, Movement
 from .plan import Plan

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..engine.arrays import Ints, ints
+from ..columns.arrays import Ints, ints
 from .crews import Times
 from .earliest import windows_of
 from .stretches import Stretch

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from ...schemas.wording import first_few
-from ..clock import Clock
-from ..conflict import BriefProof, fewest, rules_that_matter
+from ...reporting.wording import first_few
+from ..explain.conflict import BriefProof, fewest, rules_that_matter
+from ..search.deadline import Deadline
 from .instance import Instance
 from .methods import proven_impossible
 
@@ -40,9 +40,9 @@ def stranded(instance: Instance) -> str | None:
     )
 
 
-def explain(instance: Instance, clock: Clock) -> str:
+def explain(instance: Instance, deadline: Deadline) -> str:
     """Drop movements, then rules, for as long as what is left can be proven impossible."""
-    impossible = BriefProof(proven_impossible, clock)
+    impossible = BriefProof(proven_impossible, deadline)
     kept = fewest(instance.movements, lambda part: impossible(instance.only(part)))
     rules = rules_that_matter(instance.only(kept), _RULES, impossible)
     return (

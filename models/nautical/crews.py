@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..engine.arrays import Ints
-from ..engine.pools import ALWAYS, Job, Pool, Shift
+from ..columns.arrays import Ints
+from ..columns.pools import ALWAYS, Job, Pool, Shift
 from ..fields import DIRECTIONS, CrewName
 from .instance import Instance, Movement, Service
 from .plan import Plan, Route, Timing

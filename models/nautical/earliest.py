@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..engine.pools import ALWAYS
+from ..columns.pools import ALWAYS
 from .crews import Crew, Times, crews_of
 from .fcfs import in_turn
 from .instance import Instance, Movement, Service

@@ -6,15 +6,15 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from ..clock import Clock
-from ..engine.arrays import Bools, Ints, ints
-from ..engine.rosters import Roster
-from ..engine.spans import in_windows
+from ..columns.arrays import Bools, Ints, ints
+from ..columns.rosters import Roster
+from ..columns.spans import in_windows
+from ..search.deadline import Deadline
 from .crews import Crew, Times, crews_of
 from .instance import Instance, Movement
 
 
-def first_come_first_served(instance: Instance, clock: Clock) -> Times | None:
+def first_come_first_served(instance: Instance, deadline: Deadline) -> Times | None:
     """None if a movement misses its last window, or time runs out."""
     movements, crews = instance.movements, crews_of(instance)
     rosters = {crew.name: Roster(crew.pool) for crew in crews}
@@ -28,7 +28,7 @@ def first_come_first_served(instance: Instance, clock: Clock) -> Times | None:
         steps = steps[in_windows(movement.windows, steps)]
         for crew in needed:
             steps = steps[can_serve(crew, rosters[crew.name], at, steps)]
-        if not len(steps) or not clock.left:
+        if not len(steps) or not deadline.left:
             return None
         starts[at], ends[movement.id] = steps[0], int(steps[0]) + movement.duration
         for crew in needed:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..engine.arrays import Bools, Ints
-from ..engine.fleets import lags, on_timeline, teams
-from ..engine.pools import Network, connect
-from ..engine.program import Draft, Program, Sense
+from ..columns.arrays import Bools, Ints
+from ..columns.fleets import lags, on_timeline, teams
+from ..columns.pools import Network, connect
+from ..columns.program import Program, ProgramBuilder, Sense
 from .crews import Crew, crews_of
 from .earliest import windows_of
 from .starts import Starts
@@ -21,7 +21,7 @@ def formulate(starts: Starts, lazily: bool = False) -> Program:
     """A pool is a flow, which is compact. Or, `lazily`, it is a great many plain rows, which is far
     quicker for a relaxation that takes in only the few that bind.
     """
-    draft, stretch = Draft(starts.choices), starts.stretch
+    draft, stretch = ProgramBuilder(starts.choices), starts.stretch
     for at in np.flatnonzero(starts.starting != starts.resuming).tolist():
         resumed_after_the_start(draft, starts, at)
         resumed_in_the_same_window(draft, starts, at)
@@ -44,12 +44,12 @@ def formulate(starts: Starts, lazily: bool = False) -> Program:
     return draft.program()
 
 
-def resumed_after_the_start(draft: Draft, starts: Starts, at: int) -> None:
+def resumed_after_the_start(draft: ProgramBuilder, starts: Starts, at: int) -> None:
     first, second = starts.of_group(starts.starting[at]), starts.of_group(starts.resuming[at])
     _hand_on(draft, first, starts.steps[first], second, starts.steps[second])
 
 
-def resumed_in_the_same_window(draft: Draft, starts: Starts, at: int) -> None:
+def resumed_in_the_same_window(draft: ProgramBuilder, starts: Starts, at: int) -> None:
     """For each closing: it starts in a window that closes by then, or resumes later, not both."""
     first, second = starts.of_group(starts.starting[at]), starts.of_group(starts.resuming[at])
     reach = steps = starts.steps[first]
@@ -61,7 +61,7 @@ def resumed_in_the_same_window(draft: Draft, starts: Starts, at: int) -> None:
     draft.entries.hold(second, row, row + np.searchsorted(closings, starts.steps[second]))
 
 
-def one_movement_after_another(draft: Draft, starts: Starts) -> None:
+def one_movement_after_another(draft: ProgramBuilder, starts: Starts) -> None:
     beyond = starts.beyond
     for earlier, later, steps in starts.stretch.instance.links():
         first = starts.of_group(starts.resuming[earlier])
@@ -71,7 +71,7 @@ def one_movement_after_another(draft: Draft, starts: Starts) -> None:
         _hand_on(draft, first, passed, second, starts.steps[second])
 
 
-def _hand_on(draft: Draft, giving: Ints, given: Ints, taking: Ints, taken: Ints) -> None:
+def _hand_on(draft: ProgramBuilder, giving: Ints, given: Ints, taking: Ints, taken: Ints) -> None:
     """A baton flows forward in time, from where one column gives it to where another takes it."""
     rows = draft.timeline(len(taking), 0) + np.arange(len(taking))
     waits = draft.variables(len(rows[1:]), 1)
@@ -84,7 +84,7 @@ def _hand_on(draft: Draft, giving: Ints, given: Ints, taking: Ints, taken: Ints)
 
 
 def jobs_within_the_pool(
-    draft: Draft, starts: Starts, crew: Crew, every: Iterable[int], team: int, sense: Sense
+    draft: ProgramBuilder, starts: Starts, crew: Crew, every: Iterable[int], team: int, sense: Sense
 ) -> None:
     """The timelines of `fleets` for these lags. Where every way takes as long, one is enough."""
     columns = _served(starts, crew, _taking(starts, crew))
@@ -108,7 +108,7 @@ def jobs_within_the_pool(
         draft.entries.hold(resumed, first, last, -1)
 
 
-def whole_teams_only(draft: Draft, starts: Starts, crew: Crew) -> None:
+def whole_teams_only(draft: ProgramBuilder, starts: Starts, crew: Crew) -> None:
     """Any plan keeps these rows, but the relaxation would not."""
     every = lags(crew.pool.repositioning)
     for team in teams(crew.size, crew.units[crew.units > 0].tolist()) if crew.ticks == 1 else ():
@@ -116,7 +116,7 @@ def whole_teams_only(draft: Draft, starts: Starts, crew: Crew) -> None:
         jobs_within_the_pool(draft, starts, crew, some, team, Sense.CUT)
 
 
-def units_flow_between_jobs(draft: Draft, starts: Starts, crew: Crew) -> None:
+def units_flow_between_jobs(draft: ProgramBuilder, starts: Starts, crew: Crew) -> None:
     """Units leave the network where a job begins, and come back to it where the job ends."""
     taking = _served(starts, crew, _taking(starts, crew))
     freeing = _served(starts, crew, starts.resuming)

@@ -5,22 +5,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...schemas.result import Progress, Stop
+from ...schemas.results.result import Progress, Stop
 from ..answer import Answer, quiet
-from ..clock import Clock
+from ..search.deadline import Deadline
 from .crews import Times
 from .earliest import alone, common_step, hastened, last_needed, with_short_cuts
 from .fcfs import first_come_first_served
 from .instance import Instance
-from .largest import least_largest
+from .minimax_delay import least_largest
 from .search import least_delay
 from .stretches import Stretch
 
 
-def exact(instance: Instance, objective: str, clock: Clock, progress: Progress) -> Answer[Times]:
-    greedy = fcfs(instance, objective, clock, progress)
+def exact(
+    instance: Instance, objective: str, deadline: Deadline, progress: Progress
+) -> Answer[Times]:
+    greedy = fcfs(instance, objective, deadline, progress)
     whole = _whole(instance, objective)
-    if whole is None or not clock.left:
+    if whole is None or not deadline.left:
         return greedy
     progress = _only_forward(progress)
     progress(greedy.value, greedy.bound)
@@ -30,7 +32,7 @@ def exact(instance: Instance, objective: str, clock: Clock, progress: Progress) 
     found = search(
         whole,
         start,
-        clock.within(clock.left - min(clock.timings["fcfs"], clock.left / 4)),
+        deadline.within(deadline.left - min(deadline.timings["fcfs"], deadline.left / 4)),
         progress,
     )
     times = found.times and hastened(instance, found.times, whole.waiting)
@@ -39,30 +41,32 @@ def exact(instance: Instance, objective: str, clock: Clock, progress: Progress) 
     )
 
 
-def fcfs(instance: Instance, objective: str, clock: Clock, progress: Progress) -> Answer[Times]:
+def fcfs(
+    instance: Instance, objective: str, deadline: Deadline, progress: Progress
+) -> Answer[Times]:
     """Its bound is what the movements would lose with units never short."""
     whole = _whole(instance, objective)
     if whole is None:
         return Answer(None, None, math.inf)
-    with clock.timing("fcfs"):
-        times = first_come_first_served(instance, clock)
+    with deadline.timing("fcfs"):
+        times = first_come_first_served(instance, deadline)
     value, bound = (
         times and _value(whole, times, objective),
         _value(whole, whole.earliest, objective),
     )
-    return Answer(times, value, bound, clock.stop_or(Stop.FINISHED), value)
+    return Answer(times, value, bound, deadline.stop_or(Stop.FINISHED), value)
 
 
-METHODS: dict[str, Callable[[Instance, str, Clock, Progress], Answer[Times]]] = {
+METHODS: dict[str, Callable[[Instance, str, Deadline, Progress], Answer[Times]]] = {
     "exact": exact,
     "fcfs": fcfs,
 }
 
 
-def proven_impossible(instance: Instance, clock: Clock) -> bool:
+def proven_impossible(instance: Instance, deadline: Deadline) -> bool:
     """Any plan will do, so nothing weighs anything."""
     free = instance.only([each.model_copy(update={"weight": 0}) for each in instance.movements])
-    return exact(free, "total-delay", clock, quiet).bound == math.inf
+    return exact(free, "total-delay", deadline, quiet).bound == math.inf
 
 
 def _only_forward(progress: Progress) -> Progress:

@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 
-from ...schemas.result import Progress, Stop
-from ..clock import Clock
-from ..engine.arrays import Ints, ints
-from ..engine.diving import dive
-from ..engine.full_relaxation import FullRelaxation
-from ..engine.integer import Solution
-from ..engine.search import price_prune_prove
-from ..engine.standing import Standing
+from ...schemas.results.result import Progress, Stop
+from ..columns.arrays import Ints, ints
+from ..columns.diving import dive
+from ..columns.full_relaxation import FullRelaxation
+from ..columns.integer import Solution
+from ..columns.search import price_prune_prove
+from ..search.deadline import Deadline
+from ..search.incumbent import Incumbent
 from .crews import Times
 from .formulation import formulate
 from .starts import Starts, list_starts
@@ -33,57 +33,59 @@ class Found:
     """The movements whose caps are too low for a proof."""
 
 
-def solve_stretch(part: Stretch, start: Times | None, clock: Clock, progress: Progress) -> Found:
+def solve_stretch(
+    part: Stretch, start: Times | None, deadline: Deadline, progress: Progress
+) -> Found:
     least = part.rank(part.earliest)[0]
     if start and part.rank(start) == part.rank(part.earliest):
         return Found(start, least)
     if len(part.caps) == 1 and not part.short_cuts:
         return Found(part.earliest, least)
-    if not clock.left or part.size > MOST_TIMES:
-        return Found(start, least, clock.stop_or(Stop.SIZE_LIMIT))
-    with clock.timing("build"):
+    if not deadline.left or part.size > MOST_TIMES:
+        return Found(start, least, deadline.stop_or(Stop.SIZE_LIMIT))
+    with deadline.timing("build"):
         starts = list_starts(part)
         relaxation = FullRelaxation(formulate(starts, lazily=True))
-    with clock.timing("price"):
-        solved = relaxation.solve(clock.within(0.6 * clock.left))
+    with deadline.timing("price"):
+        solved = relaxation.solve(deadline.within(0.6 * deadline.left))
 
     def show(*costs: float | None) -> None:
         progress(*(cost and starts.first_cost(cost) for cost in costs))
 
-    standing = Standing(relaxation.program, _solution(starts, start), show)
-    standing.raise_bound(relaxation.best.value)
-    overrun = starts.overrun(relaxation.support) if solved and not standing.settled else ints([])
-    if not standing.settled and not len(overrun):
-        with clock.timing("dive"):
-            dive(relaxation, standing, starts.beyond, clock.within(0.7 * clock.left))
-    times = standing.best and starts.times(standing.best.columns)
-    found = Found(times, max(least, starts.first_cost(standing.bound)), overrun=overrun)
-    if standing.settled or len(overrun):
+    incumbent = Incumbent(relaxation.program, _solution(starts, start), show)
+    incumbent.raise_bound(relaxation.best.value)
+    overrun = starts.overrun(relaxation.support) if solved and not incumbent.settled else ints([])
+    if not incumbent.settled and not len(overrun):
+        with deadline.timing("dive"):
+            dive(relaxation, incumbent, starts.beyond, deadline.within(0.7 * deadline.left))
+    times = incumbent.best and starts.times(incumbent.best.columns)
+    found = Found(times, max(least, starts.first_cost(incumbent.bound)), overrun=overrun)
+    if incumbent.settled or len(overrun):
         return found
-    if not clock.left:
-        return replace(found, stop=clock.stop)
+    if not deadline.left:
+        return replace(found, stop=deadline.stop)
     reduced = relaxation.best.prices.reduced(relaxation.columns)
-    kept = reduced <= standing.cutoff - relaxation.best.value + standing.slack
-    if standing.best:
-        kept[standing.best.columns.entry] = True
-    del relaxation, standing
-    return _prove(starts.only(kept), found, clock, show)
+    kept = reduced <= incumbent.cutoff - relaxation.best.value + incumbent.slack
+    if incumbent.best:
+        kept[incumbent.best.columns.entry] = True
+    del relaxation, incumbent
+    return _prove(starts.only(kept), found, deadline, show)
 
 
-def _prove(starts: Starts, known: Found, clock: Clock, show: Progress) -> Found:
+def _prove(starts: Starts, known: Found, deadline: Deadline, show: Progress) -> Found:
     """Every column that a better plan could use must be here."""
-    with clock.timing("build"):
+    with deadline.timing("build"):
         relaxation = FullRelaxation(formulate(starts))
-    with clock.timing("price"):
-        relaxation.solve(clock.within(0.6 * clock.left))
+    with deadline.timing("price"):
+        relaxation.solve(deadline.within(0.6 * deadline.left))
     first = _solution(starts, known.times)
-    standing = price_prune_prove(relaxation.program, first, clock, show, relaxation)
-    found = Found(known.times, max(known.bound, starts.first_cost(standing.bound)), standing.stop)
-    if standing.best is None:
+    incumbent = price_prune_prove(relaxation.program, first, deadline, show, relaxation)
+    found = Found(known.times, max(known.bound, starts.first_cost(incumbent.bound)), incumbent.stop)
+    if incumbent.best is None:
         return found
-    if len(overrun := starts.overrun(standing.best.columns)):
+    if len(overrun := starts.overrun(incumbent.best.columns)):
         return replace(found, overrun=overrun)
-    return replace(found, times=starts.times(standing.best.columns))
+    return replace(found, times=starts.times(incumbent.best.columns))
 
 
 def _solution(starts: Starts, times: Times | None) -> Solution | None:

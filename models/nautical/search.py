@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...schemas.result import Progress, Stop
+from ...schemas.results.result import Progress, Stop
 from ..answer import quiet
-from ..clock import Clock
-from ..engine.arrays import ints
+from ..columns.arrays import ints
+from ..search.deadline import Deadline
 from .caps import first_caps, raised, worth_trying
 from .crews import Times, can_staff
 from .earliest import with_short_cuts
@@ -16,12 +16,14 @@ from .one_stretch import Found, solve_stretch
 from .stretches import Stretch
 
 
-def least_delay(whole: Stretch, start: Times | None, clock: Clock, progress: Progress) -> Found:
+def least_delay(
+    whole: Stretch, start: Times | None, deadline: Deadline, progress: Progress
+) -> Found:
     """The best times up to the limits, if `start` is absent or within them."""
     if not whole.short_cuts:
-        return _by_stretches(whole, start, clock, progress)
+        return _by_stretches(whole, start, deadline, progress)
     easier = replace(whole, instance=with_short_cuts(whole.instance), short_cuts=False)
-    found = _by_stretches(easier, start, clock.within(clock.left / 2), quiet)
+    found = _by_stretches(easier, start, deadline.within(deadline.left / 2), quiet)
     if found.bound == math.inf:
         return found
     if found.times and can_staff(whole.instance, found.times):
@@ -36,7 +38,9 @@ def least_delay(whole: Stretch, start: Times | None, clock: Clock, progress: Pro
         limits = worth_trying(whole, start)
         caps = np.minimum(caps, limits)
         capped = replace(whole, caps=caps, limits=caps)
-        found = solve_stretch(capped, start, clock, lambda best, _, low=bound: progress(best, low))
+        found = solve_stretch(
+            capped, start, deadline, lambda best, _, low=bound: progress(best, low)
+        )
         start = found.times
         if (caps == limits).all():
             return replace(found, bound=max(bound, found.bound))
@@ -47,22 +51,28 @@ def least_delay(whole: Stretch, start: Times | None, clock: Clock, progress: Pro
         caps = 4 * caps - 3 * whole.earliest.resumed + whole.step
 
 
-def _by_stretches(whole: Stretch, best: Times | None, clock: Clock, progress: Progress) -> Found:
+def _by_stretches(
+    whole: Stretch, best: Times | None, deadline: Deadline, progress: Progress
+) -> Found:
     whole = replace(whole, caps=first_caps(whole, best))
     bound = whole.rank(whole.earliest)[0]
     proven: dict[bytes, Found] = {}
     while True:
-        found = _one_round(whole, best, proven, clock, progress)
+        found = _one_round(whole, best, proven, deadline, progress)
         best, bound = found.times, max(bound, found.bound)
-        if not clock.left and (len(found.overrun) or found.stop is not Stop.FINISHED):
-            return Found(best, bound, clock.stop)
+        if not deadline.left and (len(found.overrun) or found.stop is not Stop.FINISHED):
+            return Found(best, bound, deadline.stop)
         if bound == math.inf or not (len(found.overrun) or found.stop is Stop.TIME_LIMIT):
             return Found(best, bound, found.stop)
         whole = replace(whole, caps=raised(whole, found.overrun))
 
 
 def _one_round(
-    whole: Stretch, best: Times | None, proven: dict[bytes, Found], clock: Clock, progress: Progress
+    whole: Stretch,
+    best: Times | None,
+    proven: dict[bytes, Found],
+    deadline: Deadline,
+    progress: Progress,
 ) -> Found:
     """Solve the stretches, smallest first, each in its share of the time."""
     times, complete = np.array(best or whole.earliest), True
@@ -81,7 +91,7 @@ def _one_round(
 
         share = len(members) / sum(map(len, parts[number:]))
         found = proven.get(key) or solve_stretch(
-            part, start, clock.within(share * clock.left), show
+            part, start, deadline.within(share * deadline.left), show
         )
         if found.bound == math.inf:
             return found

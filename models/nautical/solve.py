@@ -3,24 +3,24 @@
 from functools import partial
 
 from ..answer import Answer
-from ..engine.arrays import ints
-from ..model import Account, Attempt, Model, Request, impossible
+from ..columns.arrays import ints
+from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
 from .activities import activities
 from .conflict import explain, stranded
 from .crews import Times, staffed
-from .holdups import outcomes
+from .delay_causes import outcomes
 from .instance import OBJECTIVES, Instance
 from .methods import METHODS
 from .plan import Plan
 
 
-def _solve(instance: Instance, request: Request) -> Attempt[Times]:
+def _solve(instance: Instance, request: SolveRequest) -> Attempt[Times]:
     if message := stranded(instance):
         return impossible(message)
-    clock = request.clock
+    deadline = request.deadline
     if instance.movements:
-        answer = METHODS[request.method](instance, request.objective, clock, request.progress)
+        answer = METHODS[request.method](instance, request.objective, deadline, request.progress)
     else:
         answer = Answer(Times(ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)
 
@@ -28,7 +28,7 @@ def _solve(instance: Instance, request: Request) -> Attempt[Times]:
         figures = check.figures(instance, plan)
         return Account(activities(instance, plan), outcomes(instance, plan, times), figures)
 
-    return Attempt(answer, account, lambda: explain(instance, clock), partial(staffed, instance))
+    return Attempt(answer, account, lambda: explain(instance, deadline), partial(staffed, instance))
 
 
 MODEL = Model(

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.arrays import Bools, Floats, Ints, floats, ints
-from ..engine.choices import Choices, Columns
+from ..columns.arrays import Bools, Floats, Ints, floats, ints
+from ..columns.choices import Choices, Columns
 from .crews import Times
 from .earliest import windows_of
 from .stretches import Stretch

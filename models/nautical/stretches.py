@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..engine.arrays import Bools, Ints, spread
+from ..columns.arrays import Bools, Ints, spread
 from .crews import Crew, Times, crews_of
 from .earliest import windows_of
 from .instance import Instance

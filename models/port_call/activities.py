@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ...schemas.result import Activity
+from ...schemas.results.result import Activity
 from ..fields import WORK
 from .crews import crews_of
 from .instance import Instance

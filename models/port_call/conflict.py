@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from ...schemas.wording import first_few
-from ..clock import Clock
-from ..conflict import BriefProof, fewest, rules_that_matter
-from .holdups import why_no_stay
+from ...reporting.wording import first_few
+from ..explain.conflict import BriefProof, fewest, rules_that_matter
+from ..search.deadline import Deadline
+from .delay_causes import why_no_stay
 from .instance import Call, Instance
 from .methods import proven_impossible
 from .stays import Stays
@@ -39,9 +39,9 @@ def stranded(stays: Stays) -> str | None:
     return f"No plan exists: {first_few(stuck, '; ')}. {remedy}" if stuck else None
 
 
-def explain(instance: Instance, clock: Clock) -> str:
+def explain(instance: Instance, deadline: Deadline) -> str:
     """Drop calls, then rules, for as long as what is left can be proven impossible."""
-    impossible = BriefProof(proven_impossible, clock)
+    impossible = BriefProof(proven_impossible, deadline)
     calls = fewest(instance.calls, lambda part: impossible(_with_calls(instance, part)))
     core = _with_calls(instance, calls)
     rules = rules_that_matter(core, _RULES, impossible)

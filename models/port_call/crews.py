@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..engine.pools import ALWAYS, Duty, Job, Pool, Rest, Shift
-from ..engine.rosters import fewest_units, rest_starts
+from ..columns.pools import ALWAYS, Duty, Job, Pool, Rest, Shift
+from ..columns.rosters import fewest_units, rest_starts
 from ..fields import DIRECTIONS, CrewName, Direction, Repositioning
 from .instance import Call, Instance, Movement
 from .plan import Plan, Route, Stay

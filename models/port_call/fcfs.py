@@ -6,10 +6,10 @@ from itertools import islice
 
 import numpy as np
 
-from ..clock import Clock
-from ..engine.arrays import Ints, ints
-from ..engine.choices import Columns
-from ..engine.spans import FOREVER
+from ..columns.arrays import Ints, ints
+from ..columns.choices import Columns
+from ..columns.spans import FOREVER
+from ..search.deadline import Deadline
 from .crews import staffed
 from .instance import Call
 from .plan import Plan
@@ -31,7 +31,7 @@ class _Booking:
 _Booked = tuple[Traffic, list[_Booking]]
 
 
-def first_come_first_served(stays: Stays, clock: Clock) -> tuple[Plan, Columns] | None:
+def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] | None:
     """The greedy plan, or nothing if a call that must be served finds no room.
 
     Once time is up, the calls that may go unserved do.
@@ -53,7 +53,7 @@ def first_come_first_served(stays: Stays, clock: Clock) -> tuple[Plan, Columns] 
         optional = all(each.unserved_cost is not None for each in chain)
         without = _hold_if_alongside(traffic, stays, call, -1)
         ready = booked[call.after].gone if call.after in booked else 0
-        found = _book(stays, without, chain, ready) if clock.left or not optional else None
+        found = _book(stays, without, chain, ready) if deadline.left or not optional else None
         if found:
             traffic = found[0]
             booked |= {booking.call: booking for booking in found[1]}

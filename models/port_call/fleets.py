@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..engine.fleets import has_short_cuts, lags, on_timeline, teams
-from ..engine.program import Draft, Sense
+from ..columns.fleets import has_short_cuts, lags, on_timeline, teams
+from ..columns.program import ProgramBuilder, Sense
 from ..fields import DIRECTIONS
 from .crews import Crew, Need
 from .stays import Starts
@@ -25,7 +25,9 @@ def has_plain_rows(horizon: int, crew: Crew, demands: list[Demand]) -> bool:
     )
 
 
-def jobs_within_the_fleet(draft: Draft, horizon: int, crew: Crew, demands: list[Demand]) -> None:
+def jobs_within_the_fleet(
+    draft: ProgramBuilder, horizon: int, crew: Crew, demands: list[Demand]
+) -> None:
     size, gaps = crew.pool.shifts[0].size, crew.pool.repositioning
     sizes = {1} | teams(size, (need.units for _, need in demands))
     margin = max(map(abs, lags(gaps)))

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..engine.arrays import Ints, ints
-from ..engine.integer import Solution
-from ..engine.pools import Flow, Jobs, add_flow
-from ..engine.program import Draft, Program, Sense
+from ..columns.arrays import Ints, ints
+from ..columns.integer import Solution
+from ..columns.pools import Flow, Jobs, add_flow
+from ..columns.program import Program, ProgramBuilder, Sense
 from ..fields import DIRECTIONS, Direction
 from .crews import Crew, crews_of, staffed
 from .fleets import Demand, has_plain_rows, jobs_within_the_fleet
@@ -31,7 +31,7 @@ class Formulation:
 
 
 def formulate(stays: Stays) -> Formulation:
-    draft = Draft(stays.choices)
+    draft = ProgramBuilder(stays.choices)
     vessels_within_slots(draft, stays)
     starts_a_headway_apart(draft, stays)
     no_meeting_in_the_channel(draft, stays)
@@ -40,7 +40,7 @@ def formulate(stays: Stays) -> Formulation:
     return Formulation(stays, draft.program(), flows)
 
 
-def vessels_within_slots(draft: Draft, stays: Stays) -> None:
+def vessels_within_slots(draft: ProgramBuilder, stays: Stays) -> None:
     rows = {berth.id: draft.timeline(stays.horizon, berth.slots) for berth in stays.instance.berths}
     for starts in stays.starts:
         at = rows[starts.berth.id] + starts.steps
@@ -50,7 +50,7 @@ def vessels_within_slots(draft: Draft, stays: Stays) -> None:
             draft.releases.add(starts.parts, at, 1)
 
 
-def starts_a_headway_apart(draft: Draft, stays: Stays) -> None:
+def starts_a_headway_apart(draft: ProgramBuilder, stays: Stays) -> None:
     channel = stays.instance.channel
     if channel is None or channel.headway == 0:
         return
@@ -63,7 +63,7 @@ def starts_a_headway_apart(draft: Draft, stays: Stays) -> None:
             )
 
 
-def no_meeting_in_the_channel(draft: Draft, stays: Stays) -> None:
+def no_meeting_in_the_channel(draft: ProgramBuilder, stays: Stays) -> None:
     """At each step the channel belongs to one direction, for the vessels that cannot meet."""
     channel = stays.instance.channel
     if channel is None:
@@ -89,7 +89,7 @@ def no_meeting_in_the_channel(draft: Draft, stays: Stays) -> None:
 
 
 def _no_meeting_with_a_convoy(
-    draft: Draft, stays: Stays, everyone: list[Starts], is_inbound: Ints
+    draft: ProgramBuilder, stays: Stays, everyone: list[Starts], is_inbound: Ints
 ) -> None:
     """Only one vessel starts within a headway, so all such starts can share a direction's row.
 
@@ -111,7 +111,7 @@ def _no_meeting_with_a_convoy(
                     starts.of(draft).hold(starts.parts, at + lag, at + until)
 
 
-def one_call_after_another(draft: Draft, stays: Stays) -> None:
+def one_call_after_another(draft: ProgramBuilder, stays: Stays) -> None:
     """The vessel is one resource: the first call holds it until it has left, the second from then.
 
     In a shift it is never free between the two.
@@ -134,7 +134,7 @@ def one_call_after_another(draft: Draft, stays: Stays) -> None:
                 draft.entries.hold(comes.parts, row + comes.steps, row + stays.horizon)
 
 
-def crew_for_every_movement(draft: Draft, stays: Stays, crew: Crew) -> Flow | None:
+def crew_for_every_movement(draft: ProgramBuilder, stays: Stays, crew: Crew) -> Flow | None:
     """One row for each (direction, length, start) of a job equates units needed and supplied."""
     demands = [
         (starts, need)

@@ -6,54 +6,54 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...schemas.result import Progress, Stop
+from ...schemas.results.result import Progress, Stop
 from ..answer import Answer, quiet
-from ..clock import Clock
-from ..engine.choices import Prices
-from ..engine.integer import Solution
-from ..engine.search import price_prune_prove
-from .bpbc.method import bpbc
-from .bpbc.switches import Acceleration
-from .compact.method import INEQUALITIES, compact
+from ..columns.choices import Prices
+from ..columns.integer import Solution
+from ..columns.search import price_prune_prove
+from ..search.deadline import Deadline
 from .fcfs import first_come_first_served
 from .formulation import formulate
 from .instance import Call, Instance
 from .plan import Plan, Stay
+from .reference.bpbc.method import bpbc
+from .reference.bpbc.switches import Acceleration
+from .reference.compact.method import INEQUALITIES, compact
 from .stays import Stays, list_stays
 
 
-def exact(stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
-    greedy, start = _greedy(stays, clock)
+def exact(stays: Stays, deadline: Deadline, progress: Progress) -> Answer[Plan]:
+    greedy, start = _greedy(stays, deadline)
     progress(greedy.value, greedy.bound)
-    if not clock.left:
-        return replace(greedy, stop=clock.stop)
-    with clock.timing("build"):
+    if not deadline.left:
+        return replace(greedy, stop=deadline.stop)
+    with deadline.timing("build"):
         formulation = formulate(stays)
-    search = price_prune_prove(formulation.program, start, clock, progress)
+    search = price_prune_prove(formulation.program, start, deadline, progress)
     best = search.best
     plan = greedy.plan if best is None or best is start else formulation.plan(best)
     return Answer(plan, best and best.value, search.bound, search.stop, greedy.value)
 
 
-def fcfs(stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
-    return _greedy(stays, clock)[0]
+def fcfs(stays: Stays, deadline: Deadline, progress: Progress) -> Answer[Plan]:
+    return _greedy(stays, deadline)[0]
 
 
-def sequential(stays: Stays, clock: Clock, progress: Progress) -> Answer[Plan]:
+def sequential(stays: Stays, deadline: Deadline, progress: Progress) -> Answer[Plan]:
     """Berths and channel first; then pilots, tugs and boatmen for those times."""
     instance = stays.instance
     uncrewed = instance.model_copy(update=dict.fromkeys(("pilots", "tugs", "boatmen")))
-    first = exact(list_stays(uncrewed), clock.within(0.8 * clock.left), quiet)
+    first = exact(list_stays(uncrewed), deadline.within(0.8 * deadline.left), quiet)
     if first.plan is None:
         return first
     served = {stay.call: stay for stay in first.plan.stays}
     calls = tuple(_pinned(call, served.get(call.id)) for call in instance.calls)
-    second = exact(list_stays(instance.model_copy(update={"calls": calls})), clock, quiet)
+    second = exact(list_stays(instance.model_copy(update={"calls": calls})), deadline, quiet)
     stop = second.stop if first.stop is Stop.FINISHED else first.stop
     return Answer(second.plan, second.value, first.bound, stop)
 
 
-METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer[Plan]]] = {
+METHODS: dict[str, Callable[[Stays, Deadline, Progress], Answer[Plan]]] = {
     "exact": exact,
     "fcfs": fcfs,
     "sequential": sequential,
@@ -61,11 +61,11 @@ METHODS: dict[str, Callable[[Stays, Clock, Progress], Answer[Plan]]] = {
 
 
 def by_bpbc(
-    stays: Stays, without: frozenset[str], clock: Clock, progress: Progress
+    stays: Stays, without: frozenset[str], deadline: Deadline, progress: Progress
 ) -> Answer[Plan]:
     """The search sees nothing of first come, first served, which stands in if time runs out."""
-    greedy, _ = _greedy(stays, clock)
-    found = bpbc(stays.instance, without, clock, progress)
+    greedy, _ = _greedy(stays, deadline)
+    found = bpbc(stays.instance, without, deadline, progress)
     may_stand_in = found.stop is not Stop.FINISHED and Acceleration.HEURISTICS not in without
     if (
         may_stand_in
@@ -77,9 +77,9 @@ def by_bpbc(
 
 
 def by_compact(
-    stays: Stays, without: frozenset[str], clock: Clock, progress: Progress
+    stays: Stays, without: frozenset[str], deadline: Deadline, progress: Progress
 ) -> Answer[Plan]:
-    return compact(stays.instance, _greedy(stays, clock)[0], without, clock, progress)
+    return compact(stays.instance, _greedy(stays, deadline)[0], without, deadline, progress)
 
 
 PAPER_METHODS = {"bpbc": by_bpbc, "compact": by_compact}
@@ -87,28 +87,30 @@ PAPER_METHODS = {"bpbc": by_bpbc, "compact": by_compact}
 SWITCHES = {"bpbc": tuple(map(str, Acceleration)), "compact": (INEQUALITIES,)}
 
 
-def proven_impossible(instance: Instance, clock: Clock) -> bool:
+def proven_impossible(instance: Instance, deadline: Deadline) -> bool:
     stays = list_stays(instance)
-    greedy, _ = _greedy(stays, clock)
+    greedy, _ = _greedy(stays, deadline)
     if greedy.plan is not None:
         return False
     program = formulate(stays).program.without_costs()
-    return price_prune_prove(program, None, clock, quiet).bound == math.inf
+    return price_prune_prove(program, None, deadline, quiet).bound == math.inf
 
 
-def _greedy(stays: Stays, clock: Clock) -> tuple[Answer[Plan], Solution | None]:
+def _greedy(stays: Stays, deadline: Deadline) -> tuple[Answer[Plan], Solution | None]:
     """First come, first served, bounded by what the calls would cost each alone in the port."""
     choices, pilots = stays.choices, stays.instance.pilots
-    with clock.timing("fcfs"):
-        found = first_come_first_served(stays, clock)
+    with deadline.timing("fcfs"):
+        found = first_come_first_served(stays, deadline)
     alone = float(np.sum(Prices(choices, choices.entry_cost, choices.exit_cost).per_group))
-    stop = clock.stop_or(Stop.FINISHED)
+    stop = deadline.stop_or(Stop.FINISHED)
     if found is None:
         return Answer(None, None, alone, stop), None
     plan, columns = found
     wages = sum(pilots.shifts[route.shift].cost for route in plan.pilots) if pilots else 0
     value = float(choices.cost(columns).sum() + wages)
-    return Answer(plan, value, alone, stop, value if clock.left else None), Solution(columns, value)
+    return Answer(plan, value, alone, stop, value if deadline.left else None), Solution(
+        columns, value
+    )
 
 
 def _pinned(call: Call, stay: Stay | None) -> Call:

@@ -1,36 +1,36 @@
 """`port-call`, as the registry sees it."""
 
 from ..answer import Answer
-from ..model import Account, Attempt, Model, Request, impossible
+from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
 from .activities import activities
-from .beyond import require_vessel_service
 from .conflict import explain, stranded
-from .holdups import outcomes
+from .delay_causes import outcomes
 from .instance import Instance
 from .methods import METHODS, PAPER_METHODS, SWITCHES
 from .plan import Plan
+from .reference.supported_features import require_vessel_service
 from .stays import list_stays
 
 
-def _solve(instance: Instance, request: Request) -> Attempt[Plan]:
-    method, clock, progress = request.method, request.clock, request.progress
+def _solve(instance: Instance, request: SolveRequest) -> Attempt[Plan]:
+    method, deadline, progress = request.method, request.deadline, request.progress
     if method in PAPER_METHODS:
         require_vessel_service(instance, method)
-    with clock.timing("build"):
+    with deadline.timing("build"):
         stays = list_stays(instance)
     if message := stranded(stays):
         return impossible(message)
     if not instance.calls:
         answer = Answer(Plan(), 0.0, 0.0, fcfs_value=0.0)
     elif method in PAPER_METHODS:
-        answer = PAPER_METHODS[method](stays, request.without, clock, progress)
+        answer = PAPER_METHODS[method](stays, request.without, deadline, progress)
     else:
-        answer = METHODS[method](stays, clock, progress)
+        answer = METHODS[method](stays, deadline, progress)
     return Attempt(
         answer,
         lambda _, plan: Account(activities(instance, plan), outcomes(stays, plan)),
-        lambda: explain(instance, clock),
+        lambda: explain(instance, deadline),
     )
 
 

@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from ...schemas.errors import InputError
-from ..engine.arrays import Floats, Ints, ints
-from ..engine.choices import Choices, Columns, Menu
-from ..engine.program import Draft, Steps
-from ..engine.spans import FOREVER, open_until
+from ..columns.arrays import Floats, Ints, ints
+from ..columns.choices import Choices, ColumnBuilder, Columns
+from ..columns.program import ProgramBuilder, Steps
+from ..columns.spans import FOREVER, open_until
 from ..fields import Direction
 from .crews import Crew, crews_of
 from .instance import Berth, Call, Instance, Movement
@@ -46,7 +46,7 @@ class Starts:
         """The engine's numbers for these entries or exits."""
         return np.arange(self.first, self.first + len(self.steps))
 
-    def of(self, draft: Draft) -> Steps:
+    def of(self, draft: ProgramBuilder) -> Steps:
         """Where the draft keeps their loads."""
         return draft.entries if self.direction == "in" else draft.exits
 
@@ -111,7 +111,7 @@ def list_stays(instance: Instance) -> Stays:
     shifted_from = {call.after for call in instance.calls if call.shift}
     options: dict[str, list[tuple[Starts, Starts]]] = {}
     unserved: dict[str, Columns] = {}
-    menu = Menu()
+    menu = ColumnBuilder()
     for number, call in enumerate(instance.calls):
         options[call.id] = []
         comes = _allowed(call.inbound) if call.inbound else np.array([0])

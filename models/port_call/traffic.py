@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..engine.arrays import Bools, Ints
-from ..engine.rosters import Roster
+from ..columns.arrays import Bools, Ints
+from ..columns.rosters import Roster
 from ..fields import Direction
 from .crews import Crew, crews_of
 from .instance import Berth, Instance

@@ -9,7 +9,7 @@ from datetime import date
 from pathlib import Path, PurePosixPath
 
 from ...schemas.errors import InputError
-from ...schemas.loads import Load
+from ...schemas.results.loads import Load
 from ...warehouse.database import Connection, locked, reading, writing
 from ...warehouse.ledger import Entry, entries, withdraw
 from ...warehouse.loads import (

@@ -9,22 +9,22 @@ from ...warehouse.database import reading, writing
 from ...warehouse.ledger import Entry, Made, entries, last_made
 from ...warehouse.schedules import NewVersion, store_schedule
 from ...warehouse.workspace import Workspace
-from ..plan.order import Order, daily_orders
 from ..plan.plan import make_plan
+from ..plan.request import PlanRequest, daily_requests
 from .dates import Span
 from .files import Refusal
 
 
-def due_orders(
+def due_requests(
     workspace: Workspace, span: Span, time_limit_s: float | None
-) -> tuple[list[Order], int]:
+) -> tuple[list[PlanRequest], int]:
     """The plans to make, and the number that are done."""
     port = workspace.port()
     settings = port.model_dump(mode="json")
-    orders = [
-        replace(order, fresh=True, publish=False)
+    requests = [
+        replace(request, fresh=True, publish=False)
         for day in span.days()
-        for order in daily_orders(
+        for request in daily_requests(
             port,
             as_of=datetime.combine(day, time(), port.zone).astimezone(UTC),
             time_limit_s=time_limit_s,
@@ -33,26 +33,26 @@ def due_orders(
     with reading(workspace) as connection:
         ledger = {each.load_id: each for each in entries(connection)}
 
-        def is_done(order: Order) -> bool:
-            made = order.as_of and last_made(connection, order.model, order.as_of, settings)
+        def is_done(request: PlanRequest) -> bool:
+            made = request.as_of and last_made(connection, request.model, request.as_of, settings)
             return (
                 made is not None
-                and made.horizon_ends_at == order.span(port)[1]
+                and made.horizon_ends_at == request.span(port)[1]
                 and made.time_limit_s == (time_limit_s or port.planning.time_limit_s)
                 and _saw_all(made, ledger)
             )
 
-        due = [order for order in orders if not is_done(order)]
-    return due, len(orders) - len(due)
+        due = [request for request in requests if not is_done(request)]
+    return due, len(requests) - len(due)
 
 
-def plan_day(workspace: Workspace, order: Order) -> NewVersion | Refusal:
+def plan_day(workspace: Workspace, request: PlanRequest) -> NewVersion | Refusal:
     """A worker's part. One day without a plan does not stop the others."""
     try:
-        return make_plan(workspace, order)
+        return make_plan(workspace, request)
     except (NoPlanError, InputError) as error:
-        day = order.as_of and order.as_of.astimezone(workspace.port().zone).date()
-        return Refusal(f"{day}, {order.model}: {error}")
+        day = request.as_of and request.as_of.astimezone(workspace.port().zone).date()
+        return Refusal(f"{day}, {request.model}: {error}")
 
 
 def store_plans(workspace: Workspace, batch: Sequence[NewVersion | Refusal]) -> list[int | Refusal]:

@@ -6,7 +6,7 @@ from importlib.util import find_spec
 from ...schemas.errors import InputError
 from ...schemas.times import require_in_order
 from ...warehouse.workspace import Workspace
-from ..plan.order import require_known_models
+from ..plan.request import require_known_models
 from .dates import Span
 
 

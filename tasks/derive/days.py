@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 from datetime import datetime
 
-from ...schemas.port import Port
+from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from .scripts import margin_s, run, set_variables, thresholds
 

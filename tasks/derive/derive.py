@@ -5,12 +5,12 @@ import json
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from ...schemas.port import Port
+from ...schemas.settings.port import Port
 from ...warehouse.database import Connection, reading, writing
 from ...warehouse.loads import load_ids
 from ...warehouse.workspace import Workspace
+from ..estimate.estimates import History
 from .days import read_changed_days
-from .estimates import History
 from .scripts import run, thresholds
 from .stages import piece_together, prepare
 

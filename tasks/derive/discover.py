@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 from scipy.spatial import KDTree
 
-from ...schemas.places import Anchorage, Berth, name_key
+from ...schemas.settings.places import Anchorage, Berth, name_key
 from ...warehouse.database import locked, reading
 from ...warehouse.workspace import Workspace
 from .derive import derive_if_stale

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from ...schemas.places import Place
+from ...schemas.settings.places import Place
 
 EARTH_M = 6_371_000
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import timedelta
 from importlib.resources import files
 
-from ...schemas.port import Port
+from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 
 SWINGING_ROOM_M = 1000

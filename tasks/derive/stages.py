@@ -5,8 +5,8 @@ from datetime import datetime
 
 import polars as pl
 
-from ...schemas.places import name_key
-from ...schemas.port import Port
+from ...schemas.settings.places import name_key
+from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from .days import wind_back
 from .scripts import run, set_variables, thresholds

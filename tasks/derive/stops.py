@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.spatial import KDTree
 
-from ...schemas.port import Port
+from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from .geometry import in_metres, locate
 from .scripts import run

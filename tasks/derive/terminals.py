@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import polars as pl
 
-from ...schemas.places import Berth, name_key
+from ...schemas.settings.places import Berth, name_key
 from .geometry import distance_m
 
 SHARED_VESSELS = 3

@@ -10,8 +10,8 @@ import shapely
 
 from ...schemas.documents import read_json, require_unique, validate
 from ...schemas.errors import InputError
-from ...schemas.places import Anchorage, Berth, Place, name_key
-from ...schemas.port import Port
+from ...schemas.settings.places import Anchorage, Berth, Place, name_key
+from ...schemas.settings.port import Port
 from ...warehouse.database import locked
 from ...warehouse.workspace import Workspace
 

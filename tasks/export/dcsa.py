@@ -9,7 +9,7 @@ from importlib.resources import files
 from typing import Any
 from uuid import UUID, uuid5
 
-from ...schemas.schedule import CARGO_WORK, Schedule, ScheduledActivity, ScheduledCall
+from ...schemas.results.schedule import CARGO_WORK, Schedule, ScheduledActivity, ScheduledCall
 from ...warehouse.database import Connection
 from ...warehouse.identities import identify_calls
 from ...warehouse.records import records

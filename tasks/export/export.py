@@ -2,7 +2,7 @@
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
-from ...schemas.schedule import Schedule
+from ...schemas.results.schedule import Schedule
 from ...warehouse.database import reading
 from ...warehouse.workspace import Workspace
 from .dcsa import as_dcsa

@@ -8,9 +8,9 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import polars as pl
 
-from ...schemas.advice import Advice
-from ...schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
-from ...schemas.wording import not_a_formula
+from ...reporting.wording import not_a_formula
+from ...schemas.results.advice import Advice
+from ...schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
 
 TABLES = {"calls": ScheduledCall, "activities": ScheduledActivity, "advice": Advice}
 

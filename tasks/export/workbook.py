@@ -7,8 +7,8 @@ from xlsxwriter import Workbook
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
-from ...schemas import wording
-from ...schemas.schedule import Schedule
+from ...reporting import wording
+from ...schemas.results.schedule import Schedule
 from .tables import TABLES, flat, table_of
 
 WIDEST_COLUMN = 60

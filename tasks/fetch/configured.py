@@ -2,15 +2,15 @@
 
 from datetime import date, timedelta
 
-from ...schemas.daily import Feed
+from ...schemas.settings.daily import Feed
 from ...schemas.times import days_between
 from ...warehouse.workspace import Workspace
-from .sources import Order, fetch
+from .sources import FetchRequest, fetch
 
 
 def fetch_feed(workspace: Workspace, feed: Feed, today: date) -> int:
     """Returns the number of new files."""
     first, last = (today + timedelta(offset) for offset in feed.offsets)
-    order = Order(days_between(first, last), feed.base_url, feed.locode, feed.station)
-    fetched = fetch(feed.source, order, workspace.inbox, lambda *_: None)
+    request = FetchRequest(days_between(first, last), feed.base_url, feed.locode, feed.station)
+    fetched = fetch(feed.source, request, workspace.inbox, lambda *_: None)
     return sum(not each.already_there for each in fetched)

@@ -9,9 +9,9 @@ from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
-from ...schemas.daily import CODES
 from ...schemas.documents import suggest
 from ...schemas.errors import BerthwiseError, InputError
+from ...schemas.settings.daily import CODES
 from ...warehouse.files import whole_file
 from .download import Progress, Refused, Web, web
 
@@ -26,7 +26,7 @@ _CALL_KEYS = (
 
 
 @dataclass(frozen=True)
-class Order:
+class FetchRequest:
     days: list[date]
     base_url: str | None = None
     locode: str | None = None
@@ -42,26 +42,26 @@ class Fetched:
     already_there: bool = False
 
 
-def fetch(source: str, order: Order, inbox: Path, progress: Progress) -> Iterator[Fetched]:
+def fetch(source: str, request: FetchRequest, inbox: Path, progress: Progress) -> Iterator[Fetched]:
     if source not in SOURCES:
         raise InputError(f"There is no source {source!r}. {suggest(source, SOURCES)}")
     for key, (of, example) in CODES.items():
-        flag, value = f"--{key}", getattr(order, key)
+        flag, value = f"--{key}", getattr(request, key)
         if source == of and not re.fullmatch("[A-Za-z0-9]+", value or ""):
             given = "" if value is None else f", not {value!r}"
             raise InputError(f"{source} needs {flag}, such as {flag} {example}{given}.")
         if source != of and value is not None:
             raise InputError(f"{flag} is for {of}. Leave it out for {source}.")
     moved = os.environ.get(f"BERTHWISE_{source.upper().replace('-', '_')}_URL")
-    order = replace(order, base_url=order.base_url or moved)
+    request = replace(request, base_url=request.base_url or moved)
     with web(progress) as opened:
-        yield from SOURCES[source](opened, order, inbox)
+        yield from SOURCES[source](opened, request, inbox)
 
 
-def _noaa(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
-    newer = order.base("https://noaaocm.blob.core.windows.net")
-    older = order.base("https://coast.noaa.gov")
-    for day in order.days:
+def _noaa(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+    newer = request.base("https://noaaocm.blob.core.windows.net")
+    older = request.base("https://coast.noaa.gov")
+    for day in request.days:
         urls = [
             f"{newer}/ais/csv2/csv{day.year}/ais-{day}.csv.zst",
             f"{older}/htdata/CMSP/AISDataHandler/{day.year}/AIS_{day:%Y_%m_%d}.zip",
@@ -69,9 +69,9 @@ def _noaa(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
         yield _first_found(web, urls if day.year >= 2024 else urls[::-1], inbox / "ais", day)
 
 
-def _dma(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
-    base, last = order.base("http://aisdata.ais.dk"), None
-    for day in order.days:
+def _dma(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+    base, last = request.base("http://aisdata.ais.dk"), None
+    for day in request.days:
         urls = [f"{base}/aisdk-{day}.zip", f"{base}/{day.year}/aisdk-{day}.zip"]
         urls += [f"{base}/{day.year}/aisdk-{day:%Y-%m}.zip"] if day <= _LAST_DANISH_MONTH else []
         fetched = _first_found(web, urls, inbox / "ais", day)
@@ -99,9 +99,9 @@ def _first_found(web: Web, urls: list[str], folder: Path, day: date) -> Fetched:
     )
 
 
-def _digitraffic(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
-    url = f"{order.base('https://meri.digitraffic.fi')}/api/port-call/v1"
-    locode = (order.locode or "").upper()
+def _digitraffic(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+    url = f"{request.base('https://meri.digitraffic.fi')}/api/port-call/v1"
+    locode = (request.locode or "").upper()
 
     def between(which: str, start: datetime, end: datetime) -> list[dict[str, Any]]:
         bounds = {f"{which}From": f"{start:%FT%TZ}", f"{which}To": f"{end:%FT%TZ}"}
@@ -116,15 +116,15 @@ def _digitraffic(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
         middle = start + timedelta(seconds=(end - start).total_seconds() // 2)
         return between(which, start, middle) + between(which, middle, end)
 
-    start = datetime.combine(order.days[0], time(), UTC)
-    end = start + timedelta(days=len(order.days))
+    start = datetime.combine(request.days[0], time(), UTC)
+    end = start + timedelta(days=len(request.days))
     calls = {
         call.get("portCallId"): {key: call.get(key) for key in _CALL_KEYS}
         for which in ("eta", "ata", "atd")
         for call in between(which, start, end)
     }
     # A later fetch of the same days has newer revisions, and must not replace the earlier ones.
-    days = f"{order.days[0]}-{order.days[-1]}"
+    days = f"{request.days[0]}-{request.days[-1]}"
     name = f"digitraffic-{locode}-{days}-at-{datetime.now(UTC):%Y%m%dT%H%M%S}"
     target = inbox / "calls" / "digitraffic" / f"{name}.json"
     sizes: dict[tuple[str, Any], dict[str, Any]] = {}
@@ -150,11 +150,11 @@ def _dimensions(web: Web, url: str, vessel: dict[str, int]) -> dict[str, Any]:
     return {key: sizes.get(key) for key in ("overallLength", "length", "breadth")}
 
 
-def _noaa_tides(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
-    url = f"{order.base('https://api.tidesandcurrents.noaa.gov')}/api/prod/datagetter"
+def _noaa_tides(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+    url = f"{request.base('https://api.tidesandcurrents.noaa.gov')}/api/prod/datagetter"
     fixed = {"product": "predictions", "datum": "MLLW", "time_zone": "gmt", "units": "metric"}
-    fixed |= {"format": "json", "application": "Berthwise", "station": order.station}
-    days = order.days
+    fixed |= {"format": "json", "application": "Berthwise", "station": request.station}
+    days = request.days
     for first in range(0, len(days), 28):
         begin, end = days[first], days[first : first + 28][-1]
         query = fixed | {"begin_date": f"{begin:%Y%m%d}", "end_date": f"{end:%Y%m%d}"}
@@ -168,7 +168,7 @@ def _noaa_tides(web: Web, order: Order, inbox: Path) -> Iterator[Fetched]:
         lines += [
             ",".join(str(level.get(key, "")) for key in ("t", "v", "type")) for level in levels
         ]
-        target = inbox / "tides" / f"noaa-{order.station}-{begin}-{end}.csv"
+        target = inbox / "tides" / f"noaa-{request.station}-{begin}-{end}.csv"
         with whole_file(target) as file:
             file.write("\n".join([*lines, ""]).encode())
         web.progress(target.name, 1, 1)
@@ -186,7 +186,7 @@ def _list(answer: Any, key: str, url: str) -> list[dict[str, Any]]:
     return found
 
 
-SOURCES: dict[str, Callable[[Web, Order, Path], Iterator[Fetched]]] = {
+SOURCES: dict[str, Callable[[Web, FetchRequest, Path], Iterator[Fetched]]] = {
     "noaa": _noaa,
     "dma": _dma,
     "digitraffic": _digitraffic,

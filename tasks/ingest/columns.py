@@ -10,9 +10,9 @@ import tomlkit
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
-from ...schemas.mapping import TIME_FIELDS
-from ...schemas.places import name_key
-from .table import Table
+from ...schemas.settings.mapping import TIME_FIELDS
+from ...schemas.settings.places import name_key
+from .readers.table import Table
 
 Names = Mapping[str, Iterable[str]]
 """Each field's names, the best first."""

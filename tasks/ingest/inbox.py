@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...schemas.errors import InputError
-from ...schemas.loads import Load
+from ...schemas.results.loads import Load
 from ...warehouse.database import reading
 from ...warehouse.loads import Source, Staged, earlier_load, loaded_contents, next_load_id
 from ...warehouse.workspace import Workspace
 from .hashes import Hashed, hashed, inbox_hashes
-from .kinds import KINDS, kind_of
+from .kinds.registry import KINDS, kind_of
 from .load import commit, read_mapping, reading_of
 from .set_aside import Note, forget_all_but
 

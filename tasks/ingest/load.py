@@ -9,17 +9,17 @@ from polars.exceptions import ComputeError
 
 from ...schemas.documents import read_toml, suggest, validate
 from ...schemas.errors import InputError
-from ...schemas.loads import Load
-from ...schemas.mapping import Mapping
-from ...schemas.port import Port
+from ...schemas.results.loads import Load
+from ...schemas.settings.mapping import Mapping
+from ...schemas.settings.port import Port
 from ...warehouse.database import disk_faults, locked, reading, writing
 from ...warehouse.loads import Source, Staged, commit_load, earlier_load, next_load_id
 from ...warehouse.positions import partition
 from ...warehouse.workspace import Workspace
-from .clock import OtherOrder
-from .formats import open_tables
+from .cells.timestamps import OtherOrder
 from .hashes import Hashed, hashed
-from .kinds import KINDS
+from .kinds.registry import KINDS
+from .readers.formats import open_tables
 from .rows import stage
 
 

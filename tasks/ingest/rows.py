@@ -13,12 +13,12 @@ from pandera.errors import SchemaErrors
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
-from ...schemas.mapping import TIME_FIELDS
+from ...schemas.settings.mapping import TIME_FIELDS
 from ...warehouse.loads import Staged
-from .clock import Clock, with_date
+from .cells.fields import Field, given, read_cells, without
+from .cells.timestamps import TimestampParser, with_date
 from .columns import Column, describe_columns, header_key, unit_in_cells
-from .fields import Field, given, read_cells, without
-from .table import Batch, Table
+from .readers.table import Batch, Table
 
 _FAULT = {"line": pl.Int64, "field": pl.String, "value": pl.String, "reason": pl.String}
 
@@ -32,7 +32,7 @@ class Reader:
     """Of each field that the table has."""
     fields: dict[str, Field]
     schema: pa.DataFrameSchema
-    clock: Clock
+    clock: TimestampParser
     notes: list[str]
     shape: Callable[[pl.DataFrame], pl.DataFrame] = lambda rows: rows
     """From the fields as read to the schema's columns. It may give a reason to `skip` a row."""

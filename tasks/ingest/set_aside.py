@@ -12,7 +12,7 @@ from typing import Self
 from polars.exceptions import PanicException
 
 from ...schemas.errors import BerthwiseError, InputError
-from ...schemas.port import Port
+from ...schemas.settings.port import Port
 from ...warehouse.workspace import Workspace
 from .hashes import Hashed, hashed
 

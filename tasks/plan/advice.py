@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cache
 
-from ...schemas.advice import Advice, AdviceSettings
-from ...schemas.places import Berth
-from ...schemas.port import HOUR, MINUTE, Port
-from ...schemas.schedule import ScheduledCall
+from ...schemas.results.advice import Advice
+from ...schemas.results.schedule import ScheduledCall
+from ...schemas.settings.advice import AdviceSettings
+from ...schemas.settings.places import Berth
+from ...schemas.settings.port import HOUR, MINUTE, Port
 from ...warehouse.database import Connection, reading
 from ...warehouse.records import records
 from ..derive.stages import look_back_from
-from .brief import Brief
+from .context import PlanningContext
 from .durations import METRES_A_MILE, Durations
 from .problem import Timetable
 
@@ -50,7 +51,7 @@ class Sighting:
     distance_m: float | None
 
 
-def advise(brief: Brief, timetable: Timetable) -> list[Advice]:
+def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
     """For each call that comes from sea and would wait, in the order in which they start in."""
     shifting = {each.vessel for each in timetable.activities if each.kind == "shift"}
     waiting = [
@@ -60,9 +61,9 @@ def advise(brief: Brief, timetable: Timetable) -> list[Advice]:
     ]
     if not waiting:
         return []
-    port, as_of, advice = brief.port, brief.as_of, []
-    with reading(brief.workspace) as connection:
-        seen, transit = _sightings(connection, port, as_of, waiting), _transits(connection, brief)
+    port, as_of, advice = context.port, context.as_of, []
+    with reading(context.workspace) as connection:
+        seen, transit = _sightings(connection, port, as_of, waiting), _transits(connection, context)
         for call in waiting:
             boards = call.inbound_at or (call.berthed_at or as_of) - transit(call.berth_id or "")
             blank = Advice(
@@ -93,14 +94,14 @@ def _sightings(
     return {each.vessel_id: each for each in found}
 
 
-def _transits(connection: Connection, brief: Brief) -> Callable[[str], timedelta]:
+def _transits(connection: Connection, context: PlanningContext) -> Callable[[str], timedelta]:
     """The way in to each berth, for the models that plan none. History is read on first use."""
-    berths = {berth.id: berth for berth in brief.port.berths}
+    berths = {berth.id: berth for berth in context.port.berths}
 
     @cache
     def durations() -> Durations:
-        look_back_from(connection, brief.port, brief.as_of)
-        return Durations(connection, brief.port)
+        look_back_from(connection, context.port, context.as_of)
+        return Durations(connection, context.port)
 
     def whole_minutes(name: str) -> timedelta:
         estimate = durations().transit("inbound", berths.get(name) or Berth(id=name))

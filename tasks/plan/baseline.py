@@ -1,8 +1,8 @@
 """Whether the saving over first come, first served means what a reader would take it to."""
 
 from ...models.registry import solve
-from ...schemas.port import Port
-from ...schemas.result import Result
+from ...schemas.results.result import Result
+from ...schemas.settings.port import Port
 from .problem import Problem
 
 

@@ -6,12 +6,12 @@ from datetime import datetime, timedelta
 from statistics import median_high
 from typing import Literal
 
-from ...schemas.places import Berth
-from ...schemas.port import Port
+from ...schemas.settings.places import Berth
+from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
-from ..derive.estimates import History, size_class_m, stay_facts
 from ..derive.geometry import distance_m
-from ..derive.quantiles import Facts, Quantiles
+from ..estimate.estimates import History, size_class_m, stay_facts
+from ..estimate.quantiles import Facts, Quantiles
 from .fleet import class_of, tugs_needed
 
 METRES_A_MILE = 1852

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from itertools import accumulate, chain, repeat
 
-from ...schemas.fleets import Repositioning, Tug, TugClass
-from ...schemas.port import Port
+from ...schemas.settings.fleets import Repositioning, Tug, TugClass
+from ...schemas.settings.port import Port
 from .grid import Grid
 
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...schemas.port import Dimensions
+from ...schemas.settings.port import Dimensions
 
 
 def told_apart(names: Sequence[str]) -> Iterator[str]:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from ...models.registry import solve
 from ...schemas.documents import Document
-from ...schemas.result import Progress, Result, Status, Stop
-from ...schemas.schedule import ScheduledActivity, ScheduledCall
+from ...schemas.results.result import Progress, Result, Status, Stop
+from ...schemas.results.schedule import ScheduledActivity, ScheduledCall
 from ...warehouse.schedules import GivenBerths
 from .grid import Grid
 

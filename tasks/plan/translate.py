@@ -4,10 +4,10 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import datetime
 
-from ...schemas.changes import same_calls
-from ...schemas.port import Port
-from ...schemas.result import Outcome, Result
-from ...schemas.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ...schemas.results.result import Outcome, Result
+from ...schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ...schemas.settings.port import Port
+from ..versions.changes import same_calls
 from .grid import Grid
 from .particulars import as_assumptions
 from .problem import Timetable

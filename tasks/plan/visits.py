@@ -7,13 +7,13 @@ from typing import Self
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
-from ...schemas.fleets import TugClass
-from ...schemas.places import Berth, name_key
-from ...schemas.port import Dimensions, Port
+from ...schemas.settings.fleets import TugClass
+from ...schemas.settings.places import Berth, name_key
+from ...schemas.settings.port import Dimensions, Port
+from .demand import CallRequest, Demand
 from .durations import Durations, Estimate
 from .fleet import class_of, tugs_needed
 from .particulars import size_of, told_apart
-from .requests import Demand, Request
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Option:
 class Visit:
     name: str
     """Unique in the plan."""
-    request: Request
+    request: CallRequest
     size: Dimensions
     assumed: tuple[str, ...]
     """The dimensions that are defaults."""
@@ -137,7 +137,7 @@ def within_the_fleet(visit: Visit, port: Port) -> Visit:
 
 
 def _berths(
-    request: Request, size: Dimensions, assumed: tuple[str, ...], port: Port
+    request: CallRequest, size: Dimensions, assumed: tuple[str, ...], port: Port
 ) -> tuple[list[Berth], str | None]:
     asked = next((berth for berth in port.berths if berth.id == request.berth), None)
     if request.alongside:
@@ -161,7 +161,7 @@ def _berths(
     return fitting, None if fitting else f"it fits no berth: {'; '.join(reasons[:3])}{more}"
 
 
-def _unlisted(request: Request) -> Berth:
+def _unlisted(request: CallRequest) -> Berth:
     if request.latitude is None or request.longitude is None:
         return Berth(id=request.berth or f"the berth of {request.name}")
     where = f"the berth at {request.latitude:.4f}, {request.longitude:.4f}"
@@ -180,7 +180,7 @@ def _misfit(berth: Berth, size: Dimensions, assumed: tuple[str, ...], asked: boo
     return None
 
 
-def _option(request: Request, berth: Berth, durations: Durations, start: datetime) -> Option:
+def _option(request: CallRequest, berth: Berth, durations: Durations, start: datetime) -> Option:
     def transit(hours: float | None, estimate: Estimate) -> Estimate:
         seen = hours is not None and berth.id == request.berth and not request.shifts_from
         return Estimate(timedelta(hours=hours or 0), "observed") if seen else estimate
@@ -197,7 +197,7 @@ def _option(request: Request, berth: Berth, durations: Durations, start: datetim
     )
 
 
-def _handling(request: Request, usual: Estimate, start: datetime) -> Estimate:
+def _handling(request: CallRequest, usual: Estimate, start: datetime) -> Estimate:
     """A stated handling time wins, then a stated departure, then history."""
     begins = request.eta or start
     if request.stated_handling_h is not None and not (request.alongside and request.etd):

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 from numpy.typing import NDArray
 
-from ...schemas.places import Berth
-from ...schemas.port import Channel, Port
+from ...schemas.settings.places import Berth
+from ...schemas.settings.port import Channel, Port
 from ...warehouse.database import Connection
 from .grid import Grid
 

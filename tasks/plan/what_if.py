@@ -5,14 +5,14 @@ from datetime import datetime, timedelta
 from functools import partial
 from operator import add
 
+from ...reporting.wording import day_and_time
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
-from ...schemas.fleets import Tugs
-from ...schemas.places import Closure, name_key
-from ...schemas.port import Port
+from ...schemas.settings.fleets import Tugs
+from ...schemas.settings.places import Closure, name_key
+from ...schemas.settings.port import Port
 from ...schemas.times import format_duration
-from ...schemas.wording import day_and_time
-from .order import WhatIf
+from .request import WhatIf
 from .visits import Visit, berth_named, named
 
 FOR_GOOD = timedelta(days=365)

@@ -1,1 +1,1 @@
-"""A fictional port whose true events are known."""
+"""Playing plans forward: the stress test and the backtest."""

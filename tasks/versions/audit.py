@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from ...models import registry
 from ...schemas.errors import InputError
-from ...schemas.result import Progress, Result
-from ...schemas.schedule import Version
+from ...schemas.results.result import Progress, Result
+from ...schemas.results.schedule import Version
 from ...warehouse.database import Connection, reading, writing
 from ...warehouse.publications import publish_schedule
 from ...warehouse.schedules import (

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ...schemas.changes import Change, changes, same_calls
+from ...reporting.wording import day_and_time, naming
 from ...schemas.errors import InputError
-from ...schemas.schedule import Schedule, ScheduledCall, Version
-from ...schemas.wording import day_and_time, naming
+from ...schemas.results.schedule import Schedule, ScheduledCall, Version
 from ...warehouse.database import reading
 from ...warehouse.schedules import read_provenance, read_schedule
 from ...warehouse.workspace import Workspace
+from .changes import Change, changes, same_calls
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ...engine.arrays import Bools, Ints, spread
-from ...engine.matrices import picks
+from ...columns.arrays import Bools, Ints, spread
+from ...columns.matrices import picks
 from ..terminal import Spell, Terminal
 
 
@@ -20,9 +20,9 @@ class Corridors:
     high: Ints
 
     @classmethod
-    def fanning_out(cls, terminal: Terminal, standing: Ints, first: int, last: int) -> "Corridors":
+    def fanning_out(cls, terminal: Terminal, incumbent: Ints, first: int, last: int) -> "Corridors":
         gone = np.arange(last - first + 1)
-        low, high = standing[:, None] - gone, standing[:, None] + gone
+        low, high = incumbent[:, None] - gone, incumbent[:, None] + gone
         return cls(first, low.clip(0), high.clip(max=terminal.slots - 1))
 
     def allowing(self, spells: list[Spell]) -> "Corridors":

@@ -11,10 +11,10 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from ...clock import Clock
-from ...engine.arrays import Ints, spread
-from ...engine.matrices import grouped, membership, picks, sums
-from ...engine.scip import Scip, Verdict, booleans
+from ...columns.arrays import Ints, spread
+from ...columns.matrices import grouped, membership, picks, sums
+from ...columns.scip import Scip, SolveOutcome, booleans
+from ...search.deadline import Deadline
 from ..terminal import Call, Calls, Spell, Terminal
 from .corridors import Corridors
 from .stays import Stays
@@ -60,8 +60,8 @@ class Formulation:
         return len(self.stays) // 4 + len(self.bay) + self.corridors.size
 
     def solve(
-        self, clock: Clock, cutoff: float, nodes: int = -1, bound_for: Ints | None = None
-    ) -> tuple[Calls | None, Verdict]:
+        self, deadline: Deadline, cutoff: float, nodes: int = -1, bound_for: Ints | None = None
+    ) -> tuple[Calls | None, SolveOutcome]:
         """The best calls below `cutoff`. Cranes also pay to reach the slots `bound_for`."""
         rules = [
             *self._one_stay_a_vessel(),
@@ -74,7 +74,7 @@ class Formulation:
         ]
         first = (self.beyond, self.come, self.gone, self.assigned, self.placed)
         priorities = [(variable, rank + 1) for rank, variable in enumerate(first)]
-        solver = Scip(clock, cutoff, self.terminal.grain, priorities, nodes)
+        solver = Scip(deadline, cutoff, self.terminal.granularity, priorities, nodes)
         cp.Problem(cp.Minimize(self._cost(bound_for)), rules).solve(solver=solver)
         return None if self.stay.value is None else self._calls(), solver.verdict
 
@@ -114,8 +114,8 @@ class Formulation:
         crane, step, slot = self.corridors.nodes
         yield self.beyond[~self.corridors.holds(crane, step, slot - 1)] == 1
         working = pick(self.crane, self.step, self.slot).T @ self.work
-        standing = self.beyond - pick(crane, step, slot + 1) @ self.beyond
-        yield self.right + self.left + working <= standing
+        incumbent = self.beyond - pick(crane, step, slot + 1) @ self.beyond
+        yield self.right + self.left + working <= incumbent
 
     def _cranes_in_order(self) -> Iterator[Any]:
         crane, step, slot = self.corridors.nodes
@@ -166,8 +166,8 @@ class Formulation:
         if bound_for is None:
             return cost
         onward = moving[crane] * abs(slot - bound_for[crane]) * (step == self.corridors.last)
-        standing = self.beyond - self.corridors.pick(crane, step, slot + 1) @ self.beyond
-        return cost + onward @ standing
+        incumbent = self.beyond - self.corridors.pick(crane, step, slot + 1) @ self.beyond
+        return cost + onward @ incumbent
 
     def _calls(self) -> Calls:
         stays, worked = self.stays, np.asarray(self.work.value) > 0.5

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from functools import cache, lru_cache
 
-from ...clock import Clock
-from ..floors import Floor, floors
+from ...search.deadline import Deadline
+from ..lower_bounds import Floor, floors
 from ..terminal import Terminal
 
 Neighbours = tuple[tuple[int, ...], ...]
@@ -15,8 +15,8 @@ Neighbours = tuple[tuple[int, ...], ...]
 class Layouts:
     """What many layouts have in common is worked out once."""
 
-    def __init__(self, terminal: Terminal, clock: Clock) -> None:
-        self.terminal, self.clock = terminal, clock
+    def __init__(self, terminal: Terminal, deadline: Deadline) -> None:
+        self.terminal, self.deadline = terminal, deadline
         self.floor = cache(self._floor)
         self.timing = lru_cache(2**20)(self._timing)
 
@@ -51,7 +51,7 @@ class Layouts:
 
         A vessel whose `free` is -1 is left out. Each of the others is tried as the next to berth.
         """
-        if max(free) < 0 or not self.clock.left:
+        if max(free) < 0 or not self.deadline.left:
             return 0.0
         terminal, least = self.terminal, math.inf
         for number, first in enumerate(free):

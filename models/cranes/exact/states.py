@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.arrays import Floats, Ints
+from ...columns.arrays import Floats, Ints
 
 WAITING, ALONGSIDE, GONE = range(3)
 IDLE = -1

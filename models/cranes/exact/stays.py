@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...clock import Clock
-from ...engine.arrays import Bools, Floats, Ints
-from ..floors import cheapest_work, floors
+from ...columns.arrays import Bools, Floats, Ints
+from ...search.deadline import Deadline
+from ..lower_bounds import cheapest_work, floors
 from ..terminal import Calls, Terminal
 
 MOST_STAYS = 3_000_000
@@ -38,7 +38,7 @@ def list_stays(
     steps: range,
     fixed: Calls,
     cutoff: float,
-    clock: Clock,
+    deadline: Deadline,
 ) -> Stays | None:
     """For the vessels in `positions`, within `steps` and clear of the `fixed` calls.
 
@@ -53,11 +53,11 @@ def list_stays(
     parts = []
     for vessel, allowed in positions.items():
         for position in allowed:
-            if not clock.left:
+            if not deadline.left:
                 return None
             parts.append(_at(terminal, vessel, position, spans[vessel], fixed))
     stays = Stays(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
-    while len(stays) and clock.left:
+    while len(stays) and deadline.left:
         least = _with_the_others(terminal, list(positions), stays)
         if (kept := least < cutoff).all():
             break

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...clock import Clock
+from ...search.deadline import Deadline
 from ..terminal import Call, Calls, Spell
+from .cost_to_go import NEVER, Outlook
 from .layout import Layouts
-from .outlook import NEVER, Outlook
 from .states import ALONGSIDE, GONE, IDLE, WAITING, States
 
 BATCH = 20_000
@@ -33,7 +33,7 @@ class Sweep:
         self.outlook = Outlook(layouts, positions)
         self.rows = self.outlook.rows
 
-    def below(self, cutoff: float, width: int, clock: Clock) -> Swept:
+    def below(self, cutoff: float, width: int, deadline: Deadline) -> Swept:
         """Keep at most `width` states a step, the most promising."""
         states, history, best, dropped = self._first(), [], None, math.inf
         choices = [partial(self._berth, n) for n in range(len(self.positions))]
@@ -41,7 +41,7 @@ class Sweep:
         while len(states):
             step, parts = len(history), [states.only(np.arange(0))]
             for batch in self._branched(self._begun(states), step, choices):
-                if not clock.left:
+                if not deadline.left:
                     return Swept(best, min(dropped, float(states.bound.min())))
                 ended = self._ended(batch, step + 1)
                 parts.append(ended.only(ended.bound < cutoff))

@@ -12,8 +12,8 @@ from itertools import product
 
 import numpy as np
 
-from ....schemas.result import Stop
-from ...clock import Clock
+from ....schemas.results.result import Stop
+from ...search.deadline import Deadline
 from ..best import Best
 from .corridors import Corridors
 from .formulation import Formulation
@@ -29,7 +29,7 @@ WIDTHS = (200, 4_000, 40_000, 300_000)
 MOST_LAYOUTS, MOST_VESSELS, MOST_CRANES, MOST_STEPS, MOST_CELLS = 500_000, 6, 6, 200, 2_000
 
 
-def exactly(best: Best, clock: Clock) -> Stop:
+def exactly(best: Best, deadline: Deadline) -> Stop:
     terminal = best.terminal
     positions: Mapping[int, list[int]] = {n: list(at) for n, at in enumerate(terminal.positions)}
     if (
@@ -39,20 +39,20 @@ def exactly(best: Best, clock: Clock) -> Stop:
         and max(terminal.closes) <= MOST_STEPS
         and terminal.instance.quay_length <= MOST_CELLS
     ):
-        with clock.timing("sweep"):
-            left = _layouts_left(best, clock)
+        with deadline.timing("sweep"):
+            left = _layouts_left(best, deadline)
         positions = {n: sorted({layout[n] for layout in left}) for n in positions}
-    if best.is_open and clock.left:
-        with clock.timing("scip"):
-            _time_indexed(best, positions, clock)
+    if best.is_open and deadline.left:
+        with deadline.timing("scip"):
+            _time_indexed(best, positions, deadline)
     if not best.is_open:
         return Stop.FINISHED
-    return Stop.SIZE_LIMIT if clock.left > 1 else clock.stop
+    return Stop.SIZE_LIMIT if deadline.left > 1 else deadline.stop
 
 
-def _layouts_left(best: Best, clock: Clock) -> list[tuple[int, ...]]:
+def _layouts_left(best: Best, deadline: Deadline) -> list[tuple[int, ...]]:
     """Those that may still have a cheaper plan, unless time has run out."""
-    terminal, layouts, queue, left = best.terminal, Layouts(best.terminal, clock), [], []
+    terminal, layouts, queue, left = best.terminal, Layouts(best.terminal, deadline), [], []
     usable = [
         [
             at
@@ -62,13 +62,13 @@ def _layouts_left(best: Best, clock: Clock) -> list[tuple[int, ...]]:
         for n, allowed in enumerate(terminal.positions)
     ]
     for layout in product(*usable):
-        if not clock.left:
+        if not deadline.left:
             return []
         queue.append((layouts.bound(layout), 0, layout))
     heapq.heapify(queue)
-    while queue and queue[0][0] < best.cutoff and clock.left:
+    while queue and queue[0][0] < best.cutoff and deadline.left:
         bound, tries, layout = heapq.heappop(queue)
-        swept = Sweep(layouts, layout).below(best.cutoff, WIDTHS[tries], clock)
+        swept = Sweep(layouts, layout).below(best.cutoff, WIDTHS[tries], deadline)
         best.offer(swept.calls)
         entry = (max(bound, swept.bound), tries + 1, layout)
         heapq.heappush(queue if tries + 1 < len(WIDTHS) else left, entry)
@@ -77,10 +77,10 @@ def _layouts_left(best: Best, clock: Clock) -> list[tuple[int, ...]]:
     return [layout for bound, _, layout in left if bound < best.cutoff]
 
 
-def _time_indexed(best: Best, positions: Mapping[int, list[int]], clock: Clock) -> None:
+def _time_indexed(best: Best, positions: Mapping[int, list[int]], deadline: Deadline) -> None:
     terminal = best.terminal
-    stays = list_stays(terminal, positions, range(max(terminal.closes)), (), best.cutoff, clock)
-    most = min(MOST_VARIABLES, VARIABLES_A_SECOND * clock.left)
+    stays = list_stays(terminal, positions, range(max(terminal.closes)), (), best.cutoff, deadline)
+    most = min(MOST_VARIABLES, VARIABLES_A_SECOND * deadline.left)
     if stays is not None and not len(stays):
         best.prove(math.inf)
     elif stays is not None and terminal.cranes and len(stays) // 4 <= most:
@@ -90,6 +90,6 @@ def _time_indexed(best: Best, positions: Mapping[int, list[int]], clock: Clock) 
             corridors.size <= most
             and (model := Formulation(terminal, stays, corridors)).size <= most
         ):
-            calls, verdict = model.solve(clock, best.cutoff)
+            calls, verdict = model.solve(deadline, best.cutoff)
             best.offer(calls)
             best.prove(math.inf if verdict.finished else verdict.bound)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...clock import Clock
-from ...engine.arrays import Ints
-from ...grain import below
+from ...columns.arrays import Ints
+from ...search.deadline import Deadline
+from ...search.granularity import below
 from ..paths import moves
 from ..terminal import Calls, Terminal
 from .corridors import Corridors
@@ -33,24 +33,24 @@ def _may_fit(terminal: Terminal, free: Calls) -> bool:
     return steps <= MOST_STEPS and steps * bays * cranes <= MOST_VARIABLES / 2
 
 
-def improvements(terminal: Terminal, calls: Calls, clock: Clock) -> Iterator[Calls]:
+def improvements(terminal: Terminal, calls: Calls, deadline: Deadline) -> Iterator[Calls]:
     """Ever cheaper plans, until no window of any width has one."""
     width = 1
     while terminal.cranes and width <= min(MOST_VESSELS, len(calls)):
         before = cost = terminal.cost(calls)
         for at in range(len(calls) - width + 1):
-            if not clock.left:
+            if not deadline.left:
                 return
             calls = tuple(sorted(calls, key=lambda call: call.start))
             fixed = calls[:at] + calls[at + width :]
-            better = _solved(terminal, calls[at : at + width], fixed, clock.within(SECONDS))
-            if better and terminal.cost(fixed + better) < below(cost, terminal.grain):
+            better = _solved(terminal, calls[at : at + width], fixed, deadline.within(SECONDS))
+            if better and terminal.cost(fixed + better) < below(cost, terminal.granularity):
                 cost = terminal.cost(calls := fixed + better)
                 yield calls
         width += cost == before
 
 
-def _solved(terminal: Terminal, free: Calls, fixed: Calls, clock: Clock) -> Calls | None:
+def _solved(terminal: Terminal, free: Calls, fixed: Calls, deadline: Deadline) -> Calls | None:
     first = max(0, min(call.start for call in free) - MARGIN_STEPS)
     last = min(terminal.instance.horizon, max(call.end for call in free) + MARGIN_STEPS)
     if not _may_fit(terminal, free):
@@ -74,12 +74,12 @@ def _solved(terminal: Terminal, free: Calls, fixed: Calls, clock: Clock) -> Call
         for call in free
     }
     stays = list_stays(
-        terminal, positions, range(first, last), fixed, below(cost, terminal.grain), clock
+        terminal, positions, range(first, last), fixed, below(cost, terminal.granularity), deadline
     )
     if not stays or (model := Formulation(terminal, stays, corridors)).size > MOST_VARIABLES:
         return None
     bound_for = tracks[:, -1] if any(spell.end > last for spell in kept) else None
-    return model.solve(clock, below(cost, terminal.grain), NODES, bound_for)[0]
+    return model.solve(deadline, below(cost, terminal.granularity), NODES, bound_for)[0]
 
 
 def _tracks(terminal: Terminal, calls: Calls, first: int, last: int) -> Ints:

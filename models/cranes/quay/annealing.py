@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
-from ...clock import Clock
+from ...search.deadline import Deadline
 from .insertion import insert, settle
 from .layout import Layout
 from .problem import Block
@@ -25,13 +25,15 @@ class Annealing:
     favourites: Favourites
     random: Random
 
-    def run(self, layout: Layout, rounds: int, heat: float, goal: float, clock: Clock) -> Layout:
+    def run(
+        self, layout: Layout, rounds: int, heat: float, goal: float, deadline: Deadline
+    ) -> Layout:
         """The best layout met. `heat` is a worsening that is often accepted at first."""
         random, best = self.random, layout
         value = best_value = layout.value
-        seconds, guided = clock.left, random.uniform(0.3, 0.7)
+        seconds, guided = deadline.left, random.uniform(0.3, 0.7)
         for done in range(rounds):
-            if best_value <= goal or not (left := clock.left):
+            if best_value <= goal or not (left := deadline.left):
                 break
             cooled = heat / COOLING ** max(done / rounds, 1 - left / seconds)
             limit = value - cooled * math.log(1 - random.random())

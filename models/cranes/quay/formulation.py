@@ -5,9 +5,9 @@ import math
 import cvxpy as cp
 import numpy as np
 
-from ...clock import Clock
-from ...engine.matrices import membership
-from ...engine.scip import Scip, Verdict, booleans
+from ...columns.matrices import membership
+from ...columns.scip import Scip, SolveOutcome, booleans
+from ...search.deadline import Deadline
 from . import check, terms
 from .problem import Berthing, Plan, Problem
 from .scope import Scope
@@ -16,8 +16,8 @@ CUT_ROUNDS = 5
 
 
 def solve(
-    problem: Problem, scopes: list[Scope], ceiling: float, clock: Clock, nodes: int = -1
-) -> tuple[Plan | None, Verdict]:
+    problem: Problem, scopes: list[Scope], ceiling: float, deadline: Deadline, nodes: int = -1
+) -> tuple[Plan | None, SolveOutcome]:
     """The best plan within the scopes that costs less than `ceiling`."""
     model = _Formulation(problem, scopes)
     rules = [
@@ -27,12 +27,14 @@ def solve(
         *model.costs_are_counted(),
     ]
     priorities = [(each, 1) for each in (model.chosen, *model.orders)]
-    solver = Scip(clock, ceiling, terms.grain(problem), priorities, nodes, cut_rounds=CUT_ROUNDS)
+    solver = Scip(
+        deadline, ceiling, terms.granularity(problem), priorities, nodes, cut_rounds=CUT_ROUNDS
+    )
     cp.Problem(cp.Minimize(model.cost()), rules).solve(solver=solver)
     plan = None if model.chosen.value is None else model.plan()
     if plan and check.faults(problem, plan):
         # Where steps run to millions, SCIP's tolerance can be worth a whole one.
-        return None, Verdict(-math.inf, finished=False)
+        return None, SolveOutcome(-math.inf, finished=False)
     return plan, solver.verdict
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...clock import Clock
-from ...engine.arrays import Floats, Ints
+from ...columns.arrays import Floats, Ints
+from ...search.deadline import Deadline
 from . import terms
 from .problem import Block, Problem, Vessel
 from .scope import Scope
@@ -67,7 +67,7 @@ class Relaxation:
         """For each vessel, the blocks and positions that it chose once the prices had formed."""
         self._pace = 0.05
 
-    def tighten(self, target: float, enough: float, clock: Clock) -> None:
+    def tighten(self, target: float, enough: float, deadline: Deadline) -> None:
         """Raise the bound towards `target`, the cost of a plan, until it is above `enough`."""
         prices = self._prices
         for _ in range(PRICINGS):
@@ -75,7 +75,7 @@ class Relaxation:
             reached = sum(each.min() for each in priced) - self._worth(prices)
             if reached > self.bound:
                 self.bound, self._prices = float(reached), prices
-            if self.bound > enough or not clock.left:
+            if self.bound > enough or not deadline.left:
                 return
             prices = self._climb(prices, priced, target)
 

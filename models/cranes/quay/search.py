@@ -3,10 +3,10 @@
 import math
 from random import Random
 
-from ....schemas.result import Progress
-from ...clock import Clock
-from ...engine.scip import Verdict
-from ...grain import below, rounded_up
+from ....schemas.results.result import Progress
+from ...columns.scip import SolveOutcome
+from ...search.deadline import Deadline
+from ...search.granularity import below, rounded_up
 from . import formulation, terms
 from .annealing import Annealing, neighbours
 from .insertion import greedy
@@ -30,9 +30,9 @@ PROVABLE_GAP, PROVABLE_VESSELS = 0.12, 20
 
 
 class Search:
-    def __init__(self, problem: Problem, clock: Clock, progress: Progress) -> None:
-        self.problem, self.clock, self.progress = problem, clock, progress
-        self.grain, self.random = terms.grain(problem), Random(0)
+    def __init__(self, problem: Problem, deadline: Deadline, progress: Progress) -> None:
+        self.problem, self.deadline, self.progress = problem, deadline, progress
+        self.granularity, self.random = terms.granularity(problem), Random(0)
         self.best = greedy(problem)
         self.value = None if self.best.plan() is None else self.best.value
         """Nothing while the best layout leaves a vessel too late."""
@@ -46,17 +46,17 @@ class Search:
 
     @property
     def _open(self) -> bool:
-        return not self.settled and self.clock.left > 0
+        return not self.settled and self.deadline.left > 0
 
     @property
     def _better(self) -> float:
         """A plan is better than the best if it costs less than this."""
-        return math.inf if self.value is None else below(self.value, self.grain)
+        return math.inf if self.value is None else below(self.value, self.granularity)
 
     def run(self) -> None:
-        count, clock = len(self.problem.vessels), self.clock
+        count, deadline = len(self.problem.vessels), self.deadline
         if self._open:
-            self._anneal(self.best, FIRST_ROUNDS * count, clock.within(clock.left / 4))
+            self._anneal(self.best, FIRST_ROUNDS * count, deadline.within(deadline.left / 4))
         rounds, fruitless, patience = ROUNDS * count, 0, 0
         while self._open:
             before = self.best
@@ -68,25 +68,25 @@ class Search:
             if self._open:
                 rival = self.best
                 start = rival if self.random.random() < 0.5 else greedy(self.problem)
-                self._blend(rival, self._anneal(start, rounds, clock))
+                self._blend(rival, self._anneal(start, rounds, deadline))
             if self._open:
                 self._loosen(neighbours(self.best, FREED, self.random))
             rounds += rounds // 7
             fruitless = fruitless + 1 if self.best is before else 0
 
-    def _anneal(self, start: Layout, rounds: int, clock: Clock) -> Layout:
+    def _anneal(self, start: Layout, rounds: int, deadline: Deadline) -> Layout:
         count = len(self.problem.vessels)
         favourites = self.relaxation.favourites if self.relaxation else [()] * count
         loss = min(self.best.value - self.floor, sum(map(_nudge, self.problem.vessels)))
         heat = self.random.uniform(*HEAT) * loss / count
-        found = Annealing(favourites, self.random).run(start, rounds, heat, self.bound, clock)
+        found = Annealing(favourites, self.random).run(start, rounds, heat, self.bound, deadline)
         self._offer(found)
         return found
 
     def _relax(self, value: float) -> None:
         self.relaxation = Relaxation(self.problem, affordable(self.problem, value))
-        enough = min(self._better, value - 0.99 * self.grain)
-        self.relaxation.tighten(value, enough, self.clock.within(self.clock.left / 3))
+        enough = min(self._better, value - 0.99 * self.granularity)
+        self.relaxation.tighten(value, enough, self.deadline.within(self.deadline.left / 3))
         self._raise(self.relaxation.bound)
 
     def _prove(self) -> None:
@@ -97,9 +97,9 @@ class Search:
                 return
             scopes = self.relaxation.scopes(self._better)
         seconds = min(
-            max(0.5, self.clock.elapsed * (1 if few else 0.4)), 0.5 * self.clock.left + 0.1
+            max(0.5, self.deadline.elapsed * (1 if few else 0.4)), 0.5 * self.deadline.left + 0.1
         )
-        verdict = self._solve(scopes, self.clock.within(seconds))
+        verdict = self._solve(scopes, self.deadline.within(seconds))
         self._raise(math.inf if verdict.finished else verdict.bound)
 
     def _blend(self, one: Layout, other: Layout) -> None:
@@ -122,10 +122,10 @@ class Search:
 
     def _polish(self, scopes: list[Scope]) -> None:
         if self.value is not None:
-            self._solve(scopes, self.clock.within(0.2 + 0.03 * self.clock.elapsed), NODES)
+            self._solve(scopes, self.deadline.within(0.2 + 0.03 * self.deadline.elapsed), NODES)
 
-    def _solve(self, scopes: list[Scope], clock: Clock, nodes: int = -1) -> Verdict:
-        plan, verdict = formulation.solve(self.problem, scopes, self._better, clock, nodes)
+    def _solve(self, scopes: list[Scope], deadline: Deadline, nodes: int = -1) -> SolveOutcome:
+        plan, verdict = formulation.solve(self.problem, scopes, self._better, deadline, nodes)
         if plan is not None:
             self._offer(Layout.of(self.problem, plan))
         return verdict
@@ -138,7 +138,7 @@ class Search:
                 self.progress(self.value, self.bound)
 
     def _raise(self, bound: float) -> None:
-        bound = rounded_up(bound, self.grain)
+        bound = rounded_up(bound, self.granularity)
         if bound > self.bound:
             self.bound = bound if self.value is None else min(bound, self.value)
             self.progress(self.value, self.bound if math.isfinite(self.bound) else None)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ...grain import grain_of
+from ...search.granularity import grain_of
 from .problem import Block, Plan, Problem, Vessel
 
 ROUNDING = 1e-9
@@ -82,7 +82,7 @@ def least_cost(problem: Problem, vessel: Vessel) -> float:
     return found
 
 
-def grain(problem: Problem) -> float:
+def granularity(problem: Problem) -> float:
     """Every plan's cost is a multiple of this; 0 where the costs have no common measure."""
     rates = [block.cost for vessel in problem.vessels for block in vessel.blocks]
     for each in problem.vessels:

@@ -1,0 +1,71 @@
+"""The command that solves an instance file."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..reporting import wording
+from ..schemas.errors import NoPlanError
+from ..schemas.results.result import Result
+from . import options
+from .options import Json, Method, Objective
+from .output import say, say_json, say_table, solver_progress
+
+
+def solve(
+    instance: Annotated[Path, typer.Argument(metavar="INSTANCE.json")],
+    objective: Objective = None,
+    method: Method = None,
+    without: options.Without = None,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to solve for.")] = 300,
+    json: Json = False,
+) -> None:
+    """Solve an instance file. Needs no workspace."""
+    from ..models import registry
+
+    problem = registry.read_instance(instance)
+    with reporting_no_plan(json), solver_progress() as progress:
+        result = registry.solve(problem, time_limit, method, objective, progress, without or ())
+        if result.objective is None or result.bound is None:
+            raise NoPlanError(f"{instance}: {result.message}", result)
+    if json:
+        say_json(_result_document(result))
+        return
+    rows = (
+        (a.vessel, f"{a.kind} batch {a.batch}" if a.batch else a.kind, a.resource, a.start, a.end)
+        for a in result.activities
+    )
+    say_table(("Vessel", "Activity", "Resource", "Start", "End"), rows)
+    say("", f"Times are steps of {result.step_minutes} minutes.")
+    for call in result.outcomes:
+        if not call.served:
+            say(f"Unserved: {call.vessel}: {call.unserved_reason}.")
+        elif call.held_by:
+            say(
+                f"{call.vessel} waits {call.inbound_wait_steps} in and "
+                f"{call.outbound_wait_steps} out: {', '.join(call.held_by)}."
+            )
+        for name, money in (("demurrage", call.demurrage), ("despatch", call.despatch)):
+            if money:
+                say(f"{call.vessel}: {name} {wording.amount(money)}.")
+    say(f"Solved in {result.seconds:.1f} s.", *wording.verdict(result))
+
+
+@contextmanager
+def reporting_no_plan(json: bool) -> Iterator[None]:
+    try:
+        yield
+    except NoPlanError as error:
+        if json and error.result:
+            say_json(_result_document(error.result))
+        raise
+
+
+def _result_document(result: Result) -> dict[str, Any]:
+    document = asdict(result) | {"gap": result.gap}
+    del document["solution"]
+    return {"stop_reason" if key == "stop" else key: value for key, value in document.items()}

@@ -1,0 +1,69 @@
+"""The time axis of a plan's charts."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from math import ceil
+from typing import Any, Self
+from zoneinfo import ZoneInfo
+
+from ..reporting.wording import day_and_time
+from ..schemas.results.schedule import Schedule
+from ..schemas.settings.port import HOUR
+from . import figures as f
+
+MOST_TICKS = 16
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """The axis counts elapsed hours, so that a bar keeps its length when the clocks change."""
+
+    zone: ZoneInfo
+    start: datetime
+    shown_until: datetime
+    edge: datetime
+    """Where a stay with no end is cut off."""
+
+    @classmethod
+    def of(cls, *schedules: Schedule) -> Self:
+        """The view opens on the horizon and every arrival. Later departures are a drag away."""
+        summaries = [each.version.summary for each in schedules]
+        activities = [activity for each in schedules for activity in each.activities]
+        start = min(each.starts_at for each in summaries)
+        horizon = max(each.horizon_ends_at for each in summaries)
+        last = max((a.ends_at or max(horizon, a.starts_at) for a in activities), default=horizon)
+        wanted = max([horizon, *(a.starts_at for a in activities if a.kind == "alongside")])
+        until = max(start + HOUR, min(last, wanted + (wanted - start) / 6))
+        margin = (until - start) / 50
+        zone = schedules[-1].version.zone
+        return cls(zone, start, until + margin, max(last, until) + margin)
+
+    def hours(self, moment: datetime | None) -> float:
+        return ((moment or self.edge) - self.start) / HOUR
+
+    def span(self, start: datetime, end: datetime | None) -> str:
+        begins, ends = (day_and_time(moment, self.zone) for moment in (start, end))
+        return f"{begins} to {ends or 'beyond the plan'}"
+
+    def axis(self) -> dict[str, Any]:
+        shown = self.hours(self.shown_until)
+        every = next((n for n in (1, 2, 3, 6, 12) if shown / n <= MOST_TICKS), 24)
+        first = self.start.astimezone(self.zone).replace(minute=0).astimezone(UTC)
+        hourly = (first + n * HOUR for n in range(int(self.hours(None)) + 2))
+        local = (moment.astimezone(self.zone) for moment in hourly if moment >= self.start)
+        ticks = [moment for moment in local if moment.hour % every == 0]
+        ticks = ticks[:: ceil(shown / 24 / MOST_TICKS)]
+
+        def label(moment: datetime) -> str:
+            if every == 24:
+                return f"{moment:%a<br>%d %b}"
+            dated = moment.hour == 0 or moment is ticks[0]
+            return f"{f'<b>{moment:%a %d %b}</b>' if dated else ' '}<br>{moment:%H:%M}"
+
+        return f.AXIS | {
+            "side": "top",
+            "range": [0, shown],
+            "tickvals": [self.hours(moment.astimezone(UTC)) for moment in ticks],
+            "ticktext": list(map(label, ticks)),
+            "tickangle": 0,
+        }

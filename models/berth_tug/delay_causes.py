@@ -1,0 +1,65 @@
+"""What kept each served ship waiting, with the rest of the plan as it is."""
+
+import numpy as np
+
+from ...schemas.results.result import Outcome
+from ..columns.arrays import Bools, Ints
+from ..columns.spans import FOREVER, in_windows
+from ..explain.delay_causes import causes
+from ..fields import DIRECTIONS, Direction
+from .activities import held_until
+from .instance import HORSEPOWER_ROUNDING, Ship
+from .plan import Plan, Stay
+from .stays import Stays
+
+
+class Holdups:
+    def __init__(self, stays: Stays, plan: Plan) -> None:
+        self.stays, self.instance = stays, stays.instance
+        self.ships = {ship.id: ship for ship in self.instance.ships}
+        self.served = {stay.ship: stay for stay in plan.stays}
+
+    def outcome(self, ship: Ship) -> Outcome:
+        stay, held_by = self.served[ship.id], []
+        comes_late = max(0, stay.inbound.start - ship.eta) if stay.inbound else 0
+        done = stay.berthed + ship.handling
+        leaves_late = stay.outbound.start - done if stay.outbound else 0
+        for direction, ready in zip(DIRECTIONS, (max(ship.eta, 0), done), strict=True):
+            if (tow := stay.tow(direction)) and ready < tow.start:
+                held_by += self._causes(ship, stay, direction, np.arange(ready, tow.start))
+        return Outcome(ship.id, True, comes_late, leaves_late, tuple(dict.fromkeys(held_by)))
+
+    def _causes(self, ship: Ship, stay: Stay, direction: Direction, lost: Ints) -> list[str]:
+        barriers = [("tide", ~in_windows(ship.windows(direction), lost))]
+        if direction == "in":
+            if (earlier := self.served.get(ship.after or "")) and earlier.outbound:
+                gone = earlier.outbound.start + self.ships[earlier.ship].tow_out
+                barriers.append(("previous call", lost < gone))
+            barriers.append(("berth", lost + ship.tow_in < self._berth_free(stay)))
+        if ship.towed:
+            barriers.append(("tug", self._short_of_tugs(ship, direction, lost)))
+        return causes(barriers)
+
+    def _berth_free(self, stay: Stay) -> int:
+        """Since when its berth has been open and empty, as it berths."""
+        spans = [
+            s for berth in self.instance.berths if berth.id == stay.berth for s in berth.closures
+        ]
+        for other in self.served.values():
+            if other.berth == stay.berth and other is not stay:
+                until = held_until(self.instance, self.ships[other.ship], other)
+                spans.append((other.berthed, FOREVER if until is None else until))
+        return max((end for start, end in spans if start < min(end, stay.berthed)), default=0)
+
+    def _short_of_tugs(self, ship: Ship, direction: Direction, starts: Ints) -> Bools:
+        tugs, ends = self.instance.tugs, starts + self.stays.busy(ship, direction)
+        free = {tug.id: np.ones(len(starts), bool) for tug in tugs}
+        for other in self.served.values():
+            for way in DIRECTIONS:
+                if (tow := other.tow(way)) and (other.ship, way) != (ship.id, direction):
+                    ready = tow.start + self.stays.busy(self.ships[other.ship], way)
+                    for tug in tow.tugs:
+                        free[tug] &= np.maximum(starts, tow.start) >= np.minimum(ends, ready)
+        power = np.sort([tug.horsepower * free[tug.id] for tug in tugs], axis=0)
+        best = power[-self.instance.max_tugs :].sum(axis=0)
+        return (best < ship.horsepower - HORSEPOWER_ROUNDING) | ~np.any(list(free.values()), axis=0)

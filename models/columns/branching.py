@@ -1,0 +1,49 @@
+"""Variables that exist only to be branched on."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import Ints
+from .choices import Choices
+from .column_variables import ColumnVariables
+
+TIME_SPLITS = 4
+
+
+def splits(
+    choices: Choices, pieces: ColumnVariables, places: bool = True
+) -> Iterator[tuple[Any, Any]]:
+    """Rows that define, for each group, "at this place", "in by this step" and "out by this step".
+
+    A branch on one of these halves the group. A branch on a column barely dents it.
+    """
+    for part, key_of, running in (
+        *[(pieces.entry, choices.entry_place, False)] * places,
+        (pieces.entry, choices.entry_step, True),
+        (pieces.exit, choices.exit_step, True),
+    ):
+        having = np.flatnonzero(part >= 0)
+        group, keys = pieces.group[having], key_of[part[having]]
+        keys = _bands(group, keys) if running else keys
+        pairs, pair_of = np.unique(group << 32 | keys + 1, return_inverse=True)
+        owner = pairs >> 32
+        follows, is_followed = np.diff(owner, prepend=-1) == 0, np.diff(owner, append=-1) == 0
+        kept = np.flatnonzero(is_followed if running else is_followed | follows)
+        if len(kept):
+            shape = (len(pairs), len(part))
+            members = sparse.csr_array((np.ones(len(keys)), (pair_of, having)), shape)
+            chain: Any = sparse.eye_array(len(pairs), format="csr")
+            if running:
+                chain = chain - sparse.diags_array(follows[1:] * 1.0, offsets=-1, format="csr")
+            yield members[kept], chain[kept][:, kept]
+
+
+def _bands(group: Ints, steps: Ints) -> Ints:
+    """Part each group's columns, by step, into bands of about the same size."""
+    keys = group << 32 | steps + 1
+    in_order = np.sort(keys)
+    earlier = np.searchsorted(in_order, keys) - np.searchsorted(in_order, group << 32)
+    return earlier * (TIME_SPLITS + 1) // np.bincount(group)[group]

@@ -1,0 +1,103 @@
+"""The yes-or-no variables that stand for a set of columns in the integer program.
+
+Where a group has many columns at one place, its entries and its exits there become variables of
+their own, tied by precedence rows. That admits every pairing of them, with the same relaxation
+and a tenth of the variables.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from .arrays import Bools, Floats, Ints, floats, ints
+from .choices import Columns
+from .matrices import Coefficients
+from .program import Program
+
+SPLIT_FROM = 2.0
+"""Columns for each entry and exit, from which a place is split."""
+
+
+@dataclass(frozen=True)
+class ColumnVariables:
+    group: Ints
+    entry: Ints
+    exit: Ints
+    """A piece is a whole column, or lacks one of the two, which is then -1."""
+    cost: Floats
+    steps: sparse.csr_array
+    balance: sparse.csr_array
+    """Rows that are 0: a split place has as many exits as entries."""
+    precedence: sparse.csr_array
+    """Rows that are at most 0: the exit is within the entry's range."""
+
+    def reduced(self, prices: Floats) -> tuple[Floats, float]:
+        """Move all that can be moved out of these prices, by the rows that are equalities.
+
+        Returns what is left, and what every plan pays besides.
+        """
+        prices = prices.copy()
+        for row in range(len(self.balance.indptr) - 1):
+            own = self.balance.indices[self.balance.indptr[row] : self.balance.indptr[row + 1]]
+            exits = self.entry[own] < 0
+            prices[own] += prices[own[exits]].min() * np.where(exits, -1, 1)
+        entering = self.entry >= 0
+        least = np.full(self.group.max() + 1, np.inf)
+        np.minimum.at(least, self.group[entering], prices[entering])
+        return prices - entering * least[self.group], float(least[np.isfinite(least)].sum())
+
+    def columns(self, chosen: Bools) -> Columns:
+        return Columns(*(np.sort(part[chosen & (part >= 0)]) for part in (self.entry, self.exit)))
+
+
+def column_variables(program: Program, columns: Columns) -> ColumnVariables:
+    """The columns must be in order."""
+    choices = program.choices
+    options = choices.group[columns.entry] << 32 | choices.entry_place[columns.entry] + 1
+    parts: list[tuple[Ints, Ints, Ints]] = []
+    joints, balance, precedence = Coefficients(), Coefficients(), Coefficients()
+    count = splits = rows = 0
+    for own in np.split(np.arange(len(columns)), np.flatnonzero(np.diff(options)) + 1):
+        entry, exit = columns.entry[own], columns.exit[own]
+        group, entries, exits = choices.group[entry[0]], np.unique(entry), np.unique(exit)
+        if len(own) > SPLIT_FROM * (len(entries) + len(exits)):
+            entry, exit = np.r_[entries, -np.ones_like(exits)], np.r_[-np.ones_like(entries), exits]
+            index, sign = count + np.arange(len(entry)), np.where(entry >= 0, 1, -1)
+            balance.add(splits, index, sign)
+            # What an entry holds until its exit changes hands at the earliest exit.
+            for row, amount in program.handed_over(exits[0]):
+                joints.add(index, row, -amount * sign)
+            order = _precedence(choices.first_exit[entries], choices.last_exit[entries], exits)
+            row, piece = np.nonzero(order)
+            precedence.add(rows + row, count + piece, order[row, piece])
+            splits, rows = splits + 1, rows + len(order)
+        parts.append((np.full(len(entry), group), entry, exit))
+        count += len(entry)
+    group, entry, exit = (ints(part[n] for part in parts) for n in range(3))
+    has_entry, has_exit = floats([entry >= 0]), floats([exit >= 0])
+    steps = sparse.csr_array(
+        sparse.diags_array(has_entry) @ program.entry_steps[entry]
+        + sparse.diags_array(has_exit) @ program.exit_steps[exit]
+        + joints.matrix(count, len(program.capacity))
+    )
+    steps.sum_duplicates()
+    cost = has_entry * choices.entry_cost[entry] + has_exit * choices.exit_cost[exit]
+    return ColumnVariables(
+        group,
+        entry,
+        exit,
+        cost,
+        steps,
+        balance.matrix(splits, count),
+        precedence.matrix(rows, count),
+    )
+
+
+def _precedence(first: Ints, last: Ints, exits: Ints) -> Floats:
+    """Entries, then exits. A late entry needs a late exit; one that must end soon, an early."""
+    late = np.unique(first[first > exits[0]])[:, None]
+    soon = np.unique(last[last <= exits[-1]])[:, None]
+    return np.block(
+        [[first >= late, -1.0 * (exits >= late)], [last <= soon, -1.0 * (exits < soon)]]
+    )

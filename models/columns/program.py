@@ -1,0 +1,211 @@
+"""A problem in the engine's terms: columns, the rows they load, and side variables.
+
+Rows come in timelines, one row a step. A column's load is stored as the steps at which it rises
+and falls, so a stay of any length is two numbers, and a prefix sum of the duals prices it.
+"""
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from ..search.granularity import grain_of
+from .arrays import Bools, Floats, Ints, onward, spread
+from .choices import Choices, Columns, Prices
+from .matrices import Coefficients
+
+
+class Sense(IntEnum):
+    AT_MOST = 0
+    EQUAL = 1
+    COVERED = 2
+    """Equal in a plan, but at most in the relaxation, whose duals then keep one sign."""
+    LAZY = 3
+    """At most; seldom binding, so the relaxation takes it in only once it is broken."""
+    CUT = 4
+    """At most, and implied by the other rows in any plan. Stated only where it has been broken."""
+
+
+@dataclass(frozen=True)
+class Program:
+    choices: Choices
+    entry_steps: sparse.csr_array
+    exit_steps: sparse.csr_array
+    takes: sparse.csr_array
+    releases: sparse.csr_array
+    """Of those steps, where an entry takes a place, and where its exit gives the place up."""
+    capacity: Floats
+    sense: Ints
+    side: sparse.csr_array
+    """Rows by side variables: crew flows, the channel's direction."""
+    side_cost: Floats
+    side_upper: Floats
+    side_integer: Bools
+    """Side variables not marked here can be made whole, at no cost, once the others are."""
+    cut_rounds: int | None = None
+    """Given where a column takes several units of a row. SCIP then sees those rows as they are,
+    not as a flow, and cuts them for so many rounds.
+    """
+    branch_on_places: bool = True
+    """False where another place is mostly as good, so that such a branch would settle nothing."""
+
+    def steps(self, columns: Columns) -> sparse.csr_array:
+        steps = sparse.csr_array(self.entry_steps[columns.entry] + self.exit_steps[columns.exit])
+        steps.sum_duplicates()
+        return steps
+
+    def handed_over(self, exit: int) -> list[tuple[int, float]]:
+        """The rows at which this exit gives up what its entry took, and how much."""
+        own = slice(*self.releases.indptr[exit : exit + 2])
+        return list(
+            zip(self.releases.indices[own].tolist(), self.releases.data[own].tolist(), strict=True)
+        )
+
+    def load(self, columns: Columns, amounts: Floats) -> Floats:
+        """What these amounts of these columns put on every row."""
+        return np.cumsum(self.steps(columns).T @ amounts)
+
+    def prices(self, duals: Floats) -> Prices:
+        from_each = onward(duals)
+        return Prices(
+            self.choices,
+            self.choices.entry_cost + self.entry_steps @ from_each,
+            self.choices.exit_cost + self.exit_steps @ from_each,
+        )
+
+    def room(self, load: Floats) -> Floats:
+        """What each row can still take beside this load; infinite where that is not plain to see.
+
+        A row with one side variable counts too: the load may have left that only one value.
+        """
+        room = self.capacity - load
+        rows, variable, sign = self._switched
+        need = room[rows]
+        lowest, highest = np.zeros(len(self.side_cost)), self.side_upper.copy()
+        np.maximum.at(lowest, variable[sign < 0], -need[sign < 0])
+        np.minimum.at(highest, variable[sign > 0], need[sign > 0])
+        seen = np.where(self.plain, room, np.inf)
+        seen[rows] = need + np.where(sign < 0, highest[variable], -lowest[variable])
+        return seen
+
+    @cached_property
+    def _switched(self) -> tuple[Ints, Ints, Floats]:
+        rows = np.flatnonzero((self.sense == Sense.LAZY) & (np.diff(self.side.indptr) == 1))
+        own = self.side[rows]
+        return rows, own.indices.astype(np.int64), own.data
+
+    def fitting(self, prices: Prices, room: Floats) -> Prices:
+        """These prices, with the columns barred that load a row with no room left."""
+        full = onward(room < 1)
+        return replace(prices, barred=(self.entry_steps @ full, self.exit_steps @ full))
+
+    def only(self, entries: Ints) -> "Program":
+        """The program with just these entries, which must be sorted and cover every group."""
+        choices = self.choices
+        kept = ("group", "entry_cost", "first_exit", "last_exit", "entry_place", "entry_step")
+        fewer = replace(choices, **{name: getattr(choices, name)[entries] for name in kept})
+        return replace(
+            self, choices=fewer, entry_steps=self.entry_steps[entries], takes=self.takes[entries]
+        )
+
+    def without_costs(self) -> "Program":
+        """The same rules, where any plan at all is optimal."""
+        choices = self.choices
+        free = replace(choices, entry_cost=0 * choices.entry_cost, exit_cost=0 * choices.exit_cost)
+        return replace(self, choices=free, side_cost=0 * self.side_cost)
+
+    @cached_property
+    def plain(self) -> Bools:
+        """The rows that only limit what columns hold."""
+        at_most = (self.sense != Sense.EQUAL) & (self.sense != Sense.COVERED)
+        return at_most & (np.diff(self.side.indptr) == 0)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether any columns that keep within the plain rows are a plan."""
+        return bool(self.plain.all()) and not len(self.side_cost)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """No plan costs more than this."""
+        choices = self.choices
+        dearest = choices.least_per_group(
+            choices.least_exit(-choices.exit_cost) - choices.entry_cost
+        )
+        return float(-dearest.sum() + np.maximum(self.side_cost, 0) @ self.side_upper)
+
+    @cached_property
+    def granularity(self) -> float:
+        """Every plan's cost is a multiple of this; 0 where the costs have no common measure."""
+        return grain_of(np.r_[self.choices.entry_cost, self.choices.exit_cost, self.side_cost])
+
+
+def usage(steps: sparse.csr_array, rows: Ints) -> sparse.csr_array:
+    """These rows, which must be sorted, of the matrix whose columns rise and fall by `steps`."""
+    # Each column's steps add up to zero, so one running sum gives the level of them all.
+    level, count = np.cumsum(steps.data), len(steps.indptr) - 1
+    held = np.flatnonzero(level[:-1] != 0)
+    column = np.repeat(np.arange(count), np.diff(steps.indptr))[held]
+    position = np.searchsorted(rows, steps.indices)
+    owner, row = spread(position[held], position[held + 1])
+    return sparse.csr_array((level[held][owner], (row, column[owner])), shape=(len(rows), count))
+
+
+class Steps(Coefficients):
+    """Where the load of entries, or of exits, rises and falls. Amounts are whole numbers."""
+
+    def hold(self, part: Ints, first: ArrayLike, last: ArrayLike, amount: ArrayLike = 1) -> None:
+        """Each part loads the rows `[first, last)`."""
+        self.add(part, first, amount)
+        self.add(part, last, np.negative(amount))
+
+
+class ProgramBuilder:
+    """A program while its rules are being added."""
+
+    def __init__(self, choices: Choices) -> None:
+        self.choices = choices
+        self.entries = Steps()
+        self.exits = Steps()
+        self.takes = Coefficients()
+        self.releases = Coefficients()
+        self.side = Coefficients()
+        self._timelines: list[tuple[int, float, Sense]] = []
+        self._variables: list[tuple[int, float, float, bool]] = []
+        self._rows = 0
+        self._side_count = 0
+
+    def timeline(self, length: int, capacity: float, sense: Sense = Sense.AT_MOST) -> int:
+        """Add rows of one capacity, and return the first. A spare row parts it from the next."""
+        first, self._rows = self._rows, self._rows + length + 1
+        self._timelines += [(length, capacity, sense), (1, 0, Sense.AT_MOST)]
+        return first
+
+    def variables(self, count: int, upper: float, cost: float = 0, integer: bool = False) -> Ints:
+        first, self._side_count = self._side_count, self._side_count + count
+        self._variables.append((count, cost, upper, integer))
+        return np.arange(first, first + count)
+
+    def program(self) -> Program:
+        rows = np.array(self._timelines, float).reshape(-1, 3)
+        rows = np.repeat(rows, rows[:, 0].astype(np.int64), axis=0)
+        side = np.array(self._variables, float).reshape(-1, 4)
+        side = np.repeat(side, side[:, 0].astype(np.int64), axis=0)
+        takes = self.takes.matrix(len(self.choices.entry_cost), self._rows)
+        releases = self.releases.matrix(len(self.choices.exit_cost), self._rows)
+        return Program(
+            self.choices,
+            self.entries.matrix(len(self.choices.entry_cost), self._rows) + takes,
+            self.exits.matrix(len(self.choices.exit_cost), self._rows) - releases,
+            takes,
+            releases,
+            capacity=rows[:, 1].copy(),
+            sense=rows[:, 2].astype(np.int64),
+            side=self.side.matrix(self._rows, self._side_count),
+            side_cost=side[:, 1].copy(),
+            side_upper=side[:, 2].copy(),
+            side_integer=side[:, 3] > 0,
+        )

@@ -1,0 +1,168 @@
+"""Prices for a crowded port, found by gradient ascent where the simplex method would stall.
+
+Each group spreads itself over its columns, the cheaper the more, at a temperature that is slowly
+lowered. Side variables are held on a spring to their recent values. That makes the dual smooth, so
+momentum works. Only a random sample of columns is held at a time, weighted to stand for them all.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ..search.deadline import Deadline
+from .arrays import Floats, Ints, onward
+from .bound import bound_at, with_exact_flows
+from .choices import Columns, Prices
+from .program import Program, Sense
+
+HOT, COLD, FROZEN = 0.5, 0.001, 0.00005
+"""Temperatures, as shares of what crowding costs each group in the greedy plan."""
+SAMPLE = 200
+"""Columns held for each group."""
+SAMPLE_HEAT = 4
+"""The sample is drawn this much hotter than it is used, so that it still serves as prices move."""
+MOMENTUM = 0.9
+SIDE_ROW_PACE = 6
+"""A row with side variables is short, so its dual can move this much faster than a berth's."""
+STEPS_A_SAMPLE, STEPS_A_SPRING, STEPS_A_FIX = 50, 10, 20
+FIXED_A_SAMPLE = 8
+ROUNDS_A_BOUND = 10
+MISFITS = 50
+EARLY = 0.6
+"""A dive chooses among the earliest columns, whose shares add up to this."""
+
+
+@dataclass
+class _Sample:
+    columns: Columns
+    cost: Floats
+    """Groups by `SAMPLE`. Infinite where a column is barred."""
+    steps: sparse.csr_array
+    heat: float
+    pace: Floats
+    """The step length of each dual."""
+    spring: Floats
+    """The stiffness of each side variable."""
+
+
+@dataclass
+class _State:
+    duals: Floats
+    speed: Floats
+    side: Floats
+
+
+class Smoothing:
+    def __init__(self, program: Program, duals: Floats, crowding: float, seed: int = 0) -> None:
+        self.program, self.best = program, bound_at(program, duals)
+        self.support = Columns.union()
+        """The columns that the groups last leaned on."""
+        self._state = _State(duals, np.zeros(len(duals)), np.zeros(len(program.side_cost)))
+        self._unit = crowding / program.choices.groups
+        self._rng = np.random.default_rng(seed)
+        self._everyone = np.arange(program.choices.groups)
+        self._lowest = np.where(program.sense == Sense.EQUAL, -np.inf, 0)
+        self._side_by_row, touches = program.side.T.tocsr(), abs(program.side)
+        degree = touches.sum(axis=1)
+        self._pace = np.where(degree > 0, SIDE_ROW_PACE, 1.0)
+        self._spring = touches.T @ (self._pace * degree) + 1e-9
+
+    def anneal(self, hottest: float, coldest: float, rounds: int, deadline: Deadline) -> None:
+        """Cool in so many rounds, or in fewer if the clock would run out first."""
+        program, seconds, prices = self.program, deadline.left, self.best.prices
+        for number in range(rounds if seconds else 0):
+            done = max(number / (rounds - 1), 1 - deadline.left / seconds)
+            heat = self._unit * hottest * (coldest / hottest) ** done
+            sample = self._sample(prices, self._everyone, heat)
+            shares = self._ascend(sample, self._state, program.capacity, STEPS_A_SAMPLE)
+            self.support = Columns.union(sample.columns[shares.ravel() > 0.002])
+            bound = bound_at(program, self._state.duals)
+            prices = bound.prices
+            if done >= 1 or (number > rounds / 2 and number % ROUNDS_A_BOUND == 0):
+                bound = with_exact_flows(program, bound)
+            self.best = max(self.best, bound, key=lambda each: each.value)
+            if done >= 1:
+                return
+
+    def dive(self, coldest: float, deadline: Deadline) -> Columns | None:
+        """A column for each group, crews' flows apart: settle the earliest, reprice, and repeat."""
+        program, heat = self.program, self._unit * coldest * self._rng.uniform(2, 8)
+        state = _State(self._state.duals, 0 * self._state.speed, self._state.side)
+        groups, chosen, load = self._everyone, [], np.zeros(len(program.capacity))
+        room, misfits = program.room(load), 0
+        while len(groups):
+            prices = program.fitting(program.prices(state.duals), room)
+            if not deadline.left or misfits > MISFITS or np.isinf(prices.per_group[groups]).any():
+                return None
+            sample, open_ = self._sample(prices, groups, heat), np.ones(len(groups), bool)
+            # A column that leaves its group out comes last.
+            steps = program.choices.entry_step[sample.columns.entry]
+            in_order = np.argsort(np.where(steps < 0, np.inf, steps), kind="stable")
+            for _ in range(FIXED_A_SAMPLE):
+                shares = self._ascend(sample, state, program.capacity - load, STEPS_A_FIX)
+                shares = shares.ravel()[in_order]
+                pick = int(
+                    in_order[shares[: np.searchsorted(np.cumsum(shares), EARLY) + 1].argmax()]
+                )
+                own = program.load(sample.columns[[pick]], np.ones(1))
+                if (own > room).any():
+                    # It needs more of a row than is left, though the row is not full.
+                    sample.cost.flat[pick], misfits = np.inf, misfits + 1
+                else:
+                    load, open_[pick // SAMPLE] = load + own, False
+                    chosen.append(sample.columns[[pick]])
+                    room, sample.cost[pick // SAMPLE] = program.room(load), np.inf
+                    barred = np.flatnonzero(sample.steps @ onward(room < 1) > 0.5)
+                    sample.cost.flat[barred] = np.inf
+                if not open_.any() or np.isinf(sample.cost[open_]).all(axis=1).any():
+                    break
+            groups = groups[open_]
+        return Columns.union(*chosen)
+
+    def _sample(self, prices: Prices, groups: Ints, heat: float) -> _Sample:
+        """Priority sampling: a column that was unlikely to be drawn counts for more."""
+        program = self.program
+        entries, odds = np.empty((len(groups), SAMPLE), np.int64), np.zeros((len(groups), SAMPLE))
+        for at, group in enumerate(groups.tolist()):
+            own = program.choices.entries_of(group)
+            excess = (prices.per_entry[own] - prices.per_group[group]) / (SAMPLE_HEAT * heat)
+            usable = np.flatnonzero(np.isfinite(excess))
+            if len(usable) <= SAMPLE:
+                entries[at], odds[at, len(usable) :] = own.start + np.resize(usable, SAMPLE), np.inf
+                continue
+            priority = excess + np.log(self._rng.random(len(excess), np.float32) + 1e-30)
+            ranked = np.argpartition(priority, SAMPLE)
+            entries[at] = own.start + ranked[:SAMPLE]
+            odds[at] = np.minimum(0, priority[ranked[SAMPLE]] - excess[ranked[:SAMPLE]])
+        columns = prices.complete(entries.ravel())
+        cost = program.choices.cost(columns).reshape(odds.shape) + heat * odds
+        steps = program.steps(columns)
+        length = (steps @ onward(program.plain))[np.isfinite(odds).ravel()].mean()
+        pace = heat / max(1.0, float(length))
+        return _Sample(columns, cost, steps, heat, pace * self._pace, pace * self._spring)
+
+    def _ascend(self, sample: _Sample, state: _State, capacity: Floats, count: int) -> Floats:
+        """Take Nesterov steps, and return the share of its group that each column then has."""
+        program, live = self.program, np.flatnonzero(np.isfinite(sample.cost))
+        group, cost, steps = live // SAMPLE, sample.cost.flat[live], sample.steps[live]
+        begins = np.diff(group, prepend=-1) > 0
+        firsts, owner, transposed = np.flatnonzero(begins), np.cumsum(begins) - 1, steps.T
+        share = np.zeros(len(live))
+        for step in range(1, count + 1):
+            ahead = np.maximum(state.duals + MOMENTUM * state.speed, self._lowest)
+            price = cost + steps @ onward(ahead)
+            above = price - np.minimum.reduceat(price, firsts)[owner]
+            share = np.exp(-np.minimum(above / sample.heat, 30))
+            share /= np.add.reduceat(share, firsts)[owner]
+            excess = np.cumsum(transposed @ share) - capacity
+            if len(state.side):
+                pull = (program.side_cost + self._side_by_row @ ahead) / sample.spring
+                side = np.clip(state.side - pull, 0, program.side_upper)
+                excess += program.side @ side
+                state.side = side if step % STEPS_A_SPRING == 0 else state.side
+            moved = np.maximum(ahead + sample.pace * np.clip(excess, -50, 2), self._lowest)
+            state.speed, state.duals = moved - state.duals, moved
+        shares = np.zeros(sample.cost.shape)
+        shares.flat[live] = share
+        return shares

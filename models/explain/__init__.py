@@ -1,0 +1,1 @@
+"""Explanations of why an instance has no plan, and of why a ship waits."""

@@ -1,0 +1,1 @@
+"""The methods of Wu, Adulyasak, Cordeau and Wang, kept for comparison with ours."""

@@ -1,0 +1,73 @@
+"""`--method compact`."""
+
+import math
+from dataclasses import replace
+
+import cvxpy as cp
+import numpy as np
+
+from .....schemas.results.result import Progress, Stop
+from ....answer import Answer
+from ....columns.scip import Scip
+from ....search.deadline import Deadline
+from ....search.granularity import below, rounded_up
+from ...instance import Instance
+from ...plan import Plan
+from ..vessel_service import service_of, tightened
+from .pilots import Pilots
+from .roster import roster_of
+from .vessels import Vessels
+
+INEQUALITIES = "inequalities"
+CUT_ROUNDS = 5
+
+
+def compact(
+    instance: Instance,
+    start: Answer[Plan],
+    without: frozenset[str],
+    deadline: Deadline,
+    progress: Progress,
+) -> Answer[Plan]:
+    """Looks for a plan cheaper than `start`, since SCIP can take minutes to find its own first."""
+    strengthened = INEQUALITIES not in without
+    with deadline.timing("build"):
+        service = tightened(service_of(instance)) if strengthened else service_of(instance)
+        if service.stranded:
+            return Answer(None, None, math.inf)
+        roster, vessels = roster_of(service), Vessels(service)
+        if instance.pilots and not len(roster.shift):
+            return Answer(None, None, math.inf)
+        cost, rules = vessels.cost(), vessels.rules()
+        if pilots := instance.pilots and Pilots(vessels, roster):
+            cost += pilots.cost()
+            rules += pilots.rules() + (pilots.inequalities() if strengthened else [])
+    progress(start.value, start.bound)
+    if not deadline.left:
+        return replace(start, stop=deadline.stop)
+    known = math.inf if start.value is None else start.value
+    scip = Scip(
+        deadline,
+        below(known, service.granularity),
+        service.granularity,
+        cut_rounds=CUT_ROUNDS,
+        on_better=lambda value: progress(value, start.bound),
+    )
+    with deadline.timing("search"):
+        cp.Problem(cp.Minimize(cost), rules).solve(solver=scip)
+    finished = scip.verdict.finished
+    stop = Stop.FINISHED if finished else deadline.stop
+    bound = (
+        math.inf
+        if finished
+        else max(rounded_up(scip.verdict.bound, service.granularity), start.bound)
+    )
+    if vessels.start.value is None:
+        return replace(start, bound=min(bound, known), stop=stop)
+    options, starts = (
+        np.flatnonzero(np.asarray(each.value) > 0.5) for each in (vessels.berth, vessels.start)
+    )
+    duties = pilots.duties() if pilots else []
+    value = service.cost(options, starts, duties)
+    plan = service.plan(options, starts, duties)
+    return Answer(plan, value, min(bound, value), stop, start.fcfs_value)

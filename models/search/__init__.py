@@ -1,0 +1,1 @@
+"""The search that every model shares. A model brings only its moves."""

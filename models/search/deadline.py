@@ -1,0 +1,64 @@
+"""The time limit, the user's Ctrl-C, and where the time went."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ...schemas.results.result import Stop
+
+
+class Deadline:
+    def __init__(self, limit: float, parent: "Deadline | None" = None) -> None:
+        self._started = time.monotonic()
+        self._deadline = min(self._started + limit, parent._deadline if parent else math.inf)
+        self._interrupt: threading.Event = parent._interrupt if parent else threading.Event()
+        self.timings: dict[str, float] = parent.timings if parent else {}
+
+    def within(self, seconds: float) -> "Deadline":
+        """A clock for one part of the work; it runs out no later than this one."""
+        return Deadline(seconds, self)
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def left(self) -> float:
+        return 0.0 if self._interrupt.is_set() else max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def stop(self) -> Stop:
+        """Why work that is out of time had to stop."""
+        return Stop.INTERRUPTED if self._interrupt.is_set() else Stop.TIME_LIMIT
+
+    def stop_or(self, otherwise: Stop) -> Stop:
+        return otherwise if self.left else self.stop
+
+    @contextmanager
+    def timing(self, phase: str) -> Iterator[None]:
+        started = time.monotonic()
+        try:
+            yield
+        finally:
+            self.timings[phase] = self.timings.get(phase, 0.0) + time.monotonic() - started
+
+    @contextmanager
+    def stopped_by_ctrl_c(self) -> Iterator[None]:
+        """Make a first Ctrl-C end the time, so that the best plan survives. A second aborts."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            self._interrupt.set()
+            signal.signal(signal.SIGINT, previous)
+
+        previous = signal.getsignal(signal.SIGINT)
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

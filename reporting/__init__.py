@@ -1,0 +1,1 @@
+"""Wording and text tables, shared by the terminal, the report and the flows."""

@@ -1,0 +1,140 @@
+"""A schedule as tables, alike in the terminal and the report."""
+
+import re
+from collections import defaultdict
+from datetime import datetime
+
+from ..schemas.results.schedule import Schedule, ScheduledCall
+from .wording import day_and_time
+
+Table = list[tuple[str, ...]]
+"""A header, and rows."""
+
+_CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
+
+
+def call_table(schedule: Schedule) -> Table:
+    """The served calls: those alongside, then the others as they come."""
+    if any(each.kind == "loading" for each in schedule.activities):
+        return _under_charter(schedule)
+    if any(each.quay_position_m is not None for each in schedule.activities):
+        return _along_a_quay(schedule)
+    return _at_berths(schedule)
+
+
+def work_tables(schedule: Schedule) -> list[Table]:
+    """The batches and the maintenance, where the schedule has any."""
+    batches: Table = [("Vessel", "Batch", "Tonnes", "Hangar", "Loads from", "Until")]
+    jobs: Table = [("Maintenance of", "From", "Until")]
+    order = {call.vessel: call.berthed_at for call in schedule.calls}
+    start = schedule.version.summary.starts_at
+    for each in sorted(
+        (each for each in schedule.activities if each.kind in ("loading", "maintenance")),
+        key=lambda each: (order.get(each.vessel or "") or start, each.vessel or "", each.starts_at),
+    ):
+        times = (_with_month(schedule, each.starts_at), _with_month(schedule, each.ends_at))
+        if each.vessel:
+            tonnes = f"{each.tonnes or 0:,.0f}"
+            batches.append((each.vessel, each.batch or "", tonnes, each.resource, *times))
+        else:
+            place = "position" if each.resource_kind == "berth" else "conveyor section"
+            jobs.append((f"{place} {each.resource}", *times))
+    return [table for table in (batches, jobs) if table[1:]]
+
+
+def _at_berths(schedule: Schedule) -> Table:
+    zone = schedule.version.zone
+    units: dict[tuple[str, str | None], dict[datetime, list[str]]] = defaultdict(dict)
+    for activity in schedule.activities:
+        if activity.resource_kind in _CREWS:
+            teams = units[activity.resource_kind, activity.vessel]
+            name = re.sub(rf"^{activity.resource_kind} (?=[\d.]+$)", "", activity.resource)
+            teams.setdefault(activity.starts_at, []).append(name)
+    crews = [kind for kind in _CREWS if any(kind == own for own, _ in units)]
+
+    def row(call: ScheduledCall) -> tuple[str, ...]:
+        moved = call.requested_berth not in (None, call.berth_id)
+        waits = (("in", call.waiting_h), ("out", call.overstay_h))
+        lengths = ", ".join(f"{_hours(hours)} {direction}" for direction, hours in waits if hours)
+        return (
+            _marked(call),
+            f"{call.berth_id}{f' (for {call.requested_berth})' if moved else ''}",
+            day_and_time(call.inbound_at, zone),
+            day_and_time(call.berthed_at, zone) or "alongside",
+            day_and_time(call.departs_at, zone) or "stays on",
+            *(", ".join(map("+".join, units[kind, call.vessel].values())) for kind in crews),
+            lengths and _explained(lengths, call),
+        )
+
+    header = ("Vessel", "Berth", "Starts in", "Berths", "Leaves", *map(_CREWS.__getitem__, crews))
+    return [(*header, "Waits"), *map(row, _served(schedule))]
+
+
+def _along_a_quay(schedule: Schedule) -> Table:
+    zone = schedule.version.zone
+    along = sorted(schedule.activities, key=lambda each: each.quay_position_m or 0)
+    hulls = {each.vessel: each for each in along if each.kind == "alongside"}
+
+    def row(call: ScheduledCall) -> tuple[str, ...]:
+        hull = hulls[call.vessel]
+        cranes = (a.resource for a in along if (a.kind, a.vessel) == ("work", call.vessel))
+        return (
+            _marked(call),
+            f"{hull.quay_position_m:.0f} to {hull.quay_end_m:.0f}",
+            day_and_time(call.berthed_at, zone) or "alongside",
+            day_and_time(call.departs_at, zone) or "stays on",
+            "+".join(dict.fromkeys(cranes)),
+            _explained(_hours(call.waiting_h), call) if call.waiting_h else "",
+        )
+
+    header = ("Vessel", "Quay (m)", "Berths", "Leaves", "Cranes", "Waits")
+    return [header, *map(row, _served(schedule))]
+
+
+def _under_charter(schedule: Schedule) -> Table:
+    def row(call: ScheduledCall) -> tuple[str, ...]:
+        laycan = (_with_month(schedule, each) for each in (call.laycan_from, call.laycan_until))
+        return (
+            _marked(call),
+            call.berth_id or "",
+            "laycan {} to {}".format(*laycan)
+            if call.laycan_from
+            else _with_month(schedule, call.berthed_at) or "alongside",
+            _with_month(schedule, call.departs_at),
+            *(f"{money:,.2f}" if money else "" for money in (call.demurrage, call.despatch)),
+            _explained(_hours(call.waiting_h), call),
+        )
+
+    header = ("Vessel", "Position", "Berths", "Leaves", "Demurrage", "Despatch", "Waits")
+    return [header, *map(row, _served(schedule))]
+
+
+def _served(schedule: Schedule) -> list[ScheduledCall]:
+    start = schedule.version.summary.starts_at
+    places = {a.vessel: a.quay_position_m for a in schedule.activities if a.kind == "alongside"}
+    return sorted(
+        (call for call in schedule.calls if call.status != "unserved"),
+        key=lambda call: (
+            call.status == "planned",
+            call.inbound_at or call.berthed_at or start,
+            call.berth_id,
+            places.get(call.vessel) or 0,
+        ),
+    )
+
+
+def _marked(call: ScheduledCall) -> str:
+    return call.vessel + (" *" if call.assumptions else "")
+
+
+def _hours(hours: float | None) -> str:
+    return f"{round(hours, 2):g} h" if hours else ""
+
+
+def _explained(wait: str, call: ScheduledCall) -> str:
+    return ": ".join(filter(None, (wait, ", ".join(call.held_by))))
+
+
+def _with_month(schedule: Schedule, moment: datetime | None) -> str:
+    """For a plan that spans weeks."""
+    return f"{moment.astimezone(schedule.version.zone):%a %d %b %H:%M}" if moment else ""

@@ -1,0 +1,145 @@
+"""What is said of a load or a plan, alike in the terminal, the report and the flow's summary."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from ..schemas.results.loads import Load
+from ..schemas.results.result import MAXIMISED, Result
+from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Summary, Version
+from .advice import advice_findings
+
+NAMED = 10
+
+_STOPS = {
+    "time-limit": " The time limit ended the search.",
+    "size-limit": " The proof would need more stays than the solver takes at once.",
+    "interrupted": " The search was interrupted.",
+}
+
+
+def amount(value: float) -> str:
+    return f"{value:,.2f}".removesuffix(".00")
+
+
+def day_and_time(moment: datetime | None, zone: ZoneInfo) -> str:
+    return f"{moment.astimezone(zone):%a %d %H:%M}" if moment else ""
+
+
+def as_of(version: Version) -> str:
+    return f"{version.summary.as_of.astimezone(version.zone):%Y-%m-%d %H:%M}"
+
+
+def first_few(items: Iterable[str], between: str = ", ", most: int = NAMED) -> str:
+    """They are never cut short without a count of the rest."""
+    items = list(items)
+    more = [f"and {len(items) - most} more"] if len(items) > most else []
+    return between.join([*items[:most], *more])
+
+
+def naming(what: str, names: Iterable[str]) -> list[str]:
+    """A note that names the first few; none if there are none."""
+    return [f"{what}: {few}."] if (few := first_few(dict.fromkeys(names))) else []
+
+
+def quality(plan: Result | Summary, currency: str = "") -> str:
+    """Of a plan that exists."""
+    value, bound, gap = plan.objective or 0, amount(plan.bound or 0), plan.gap or 0
+    stop = plan.stop if isinstance(plan, Result) else plan.stop_reason
+    claim = f"{amount(value)} {plan.unit or currency}".strip()
+    if plan.objective_name == "cost":
+        claim, better = f"it costs {claim}", "costs less"
+    elif plan.objective_name == "money":
+        claim, better = f"its despatch less demurrage is {claim}", "earns more"
+    else:
+        claim, better = f"its {spoken(plan.objective_name)} is {claim}", "does better"
+    if plan.status == "optimal":
+        return f"optimal: {claim}, and no valid plan {better}."
+    share = f"{gap:.2%}" if gap >= 0.0001 else "under 0.01%"
+    return (
+        f"feasible: {claim}, and no valid plan {better} than {bound} "
+        f"(gap {share}).{_STOPS.get(stop, '')}"
+    )
+
+
+def saving(plan: Result | Summary) -> str:
+    objective, fcfs = plan.objective or 0, plan.fcfs_objective
+    if fcfs is None:
+        return "There is no first come, first served plan to compare it with."
+    saved = objective - fcfs if plan.objective_name in MAXIMISED else fcfs - objective
+    share = f" ({saved / abs(fcfs):.1%})" if fcfs and fcfs * objective >= 0 else ""
+    verb = "costs" if plan.objective_name == "cost" else "gives"
+    return (
+        f"Saving over first come, first served, which {verb} {amount(fcfs)}: "
+        f"{amount(saved)}{share}."
+    )
+
+
+def verdict(plan: Result | Summary, currency: str = "") -> list[str]:
+    """What the objective is made of, and how good it is."""
+    parts = ", ".join(f"{spoken(name)} {amount(value)}" for name, value in plan.costs.items())
+    figures = ", ".join(f"{what} {value}" for what, value in measures(plan).items())
+    return [
+        *([f"Its measures: {figures}."] if figures else []),
+        *([f"Its cost, by part: {parts}."] if plan.objective_name == "cost" else []),
+        f"The plan is {quality(plan, currency)}",
+        *([saving(plan)] if plan.method == "exact" else []),
+    ]
+
+
+def measures(plan: Result | Summary) -> dict[str, str]:
+    """The figures in words, each with the unit that its name ends in, unless that is money."""
+    named = ((name.rpartition("_"), value) for name, value in plan.figures.items())
+    return {
+        spoken(what): f"{amount(value)} {unit}".removesuffix(" money")
+        for (what, _, unit), value in named
+    }
+
+
+def not_a_formula(value: object) -> object:
+    """A spreadsheet would run text that starts like a formula."""
+    risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{value}" if risky else value
+
+
+def spoken(name: str) -> str:
+    return name.replace("_", " ").replace("-", " ")
+
+
+def title(version: Version) -> str:
+    summary = version.summary
+    basis = f"replay of {summary.replay_date}" if summary.replay_date else f"as of {as_of(version)}"
+    model = "" if summary.model == DEFAULT_MODEL else f" ({summary.model})"
+    name = f"schedule {version.schedule_id}{model}"
+    return f"{version.port_name}: {name}, {basis} ({version.timezone} time)"
+
+
+def findings(schedule: Schedule) -> list[str]:
+    """Who is left out, what was assumed, and how good the plan is."""
+    summary, calls = schedule.version.summary, schedule.calls
+    lines = [f"Unserved: {c.vessel}: {c.unserved_reason}." for c in calls if c.status == "unserved"]
+    lines += [f"What if {' and '.join(summary.what_if)}."] if summary.what_if else []
+    lines += summary.notes
+    if not calls:
+        return [*lines, "No vessel is alongside and no call is expected, so the plan is empty."]
+    counts = Counter(call.status for call in calls)
+    return [
+        *lines,
+        *advice_findings(schedule.advice),
+        f"Calls: {counts['planned']} planned, {counts['alongside']} already alongside, "
+        f"{counts['unserved']} unserved. Waiting to come in: "
+        f"{amount(sum(call.waiting_h or 0 for call in calls))} h in all.",
+        *verdict(summary, schedule.version.currency),
+    ]
+
+
+def account(load: Load) -> str:
+    if load.already_loaded:
+        return f"{load.file}: already loaded, as load {load.load_id}. Nothing changed."
+    reasons = ", ".join(f"{reason}: {count:,}" for reason, count in load.skipped.items())
+    return (
+        f"{load.file}: {load.rows_read:,} rows read, {load.rows_loaded:,} loaded, "
+        f"{load.rows_duplicate:,} duplicate, {load.rows_rejected:,} rejected, "
+        f"{load.rows_skipped:,} skipped{f' ({reasons})' if reasons else ''}."
+    )

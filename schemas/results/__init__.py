@@ -1,0 +1,1 @@
+"""What loads, solvers and stored schedules give back."""

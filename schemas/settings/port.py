@@ -1,0 +1,237 @@
+"""The port's settings: everything in `port.toml`."""
+
+import re
+from datetime import time, timedelta
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from ..documents import Document, require_unique
+from ..times import Duration, ZoneName, format_duration
+from .advice import AdviceSettings
+from .bulk import Bulk
+from .daily import Daily
+from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
+from .places import Anchorage, Berth, Closure, Metres, Name, Position
+from .quay import Quay
+
+HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
+
+Positive = Annotated[float, Field(gt=0)]
+
+
+def _time_of_day(value: object) -> time:
+    if isinstance(value, time):
+        return value
+    match = isinstance(value, str) and re.fullmatch(r"(\d?\d):([0-5]\d)(?::00)?", value.strip())
+    if not match or int(match[1]) * 60 + int(match[2]) > 24 * 60:
+        raise ValueError(f'{value!r} is not a time of day. Write it like "06:00"')
+    return time(int(match[1]) % 24, int(match[2]))
+
+
+def _area(box: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+    west, south, east, north = box
+    on_earth = max(abs(west), abs(east)) <= 180 and -90 <= south < north <= 90
+    if not on_earth or not (west < east or west > 90 > -90 > east):
+        raise ValueError(f"{list(box)} is not an area. Write west, south, east, north, in degrees")
+    return box
+
+
+TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
+
+
+class Planning(Document):
+    step_minutes: Annotated[int, Field(ge=1, le=240)] = 15
+    horizon: Annotated[Duration, Field(gt=timedelta(0))] = 48 * HOUR
+    max_wait: Duration = 24 * HOUR
+    max_overstay: Duration = 12 * HOUR
+    freeze: Duration = 4 * HOUR
+    announcement_lead: Duration = 48 * HOUR
+    overdue_after: Duration = 24 * HOUR
+    stale_after: Duration = 72 * HOUR
+    time_limit_s: Positive = 30
+    quantile: Literal[50, 80, 95] = 50
+    objectives: dict[str, str] = Field(default_factory=dict)
+
+
+class Channel(Document):
+    headway: Duration = 15 * MINUTE
+    one_way: bool = False
+    wide_from_beam_m: Metres | None = None
+    depth_m: Metres | None = None
+    under_keel_clearance_m: Annotated[float, Field(ge=0)] = 1
+    closures: tuple[Closure, ...] = ()
+
+
+class Rest(Document):
+    earliest: TimeOfDay
+    latest: TimeOfDay
+    duration: Annotated[Duration, Field(gt=timedelta(0))]
+
+
+class PilotShift(Document):
+    start: TimeOfDay
+    end: TimeOfDay
+    max_pilots: Annotated[int, Field(ge=0, le=10_000)] | None = None
+    rest: Rest | None = None
+
+    def into(self, moment: time) -> timedelta:
+        """How far into the shift a time of day lies, by the clock on the wall."""
+        start = self.start
+        return ((moment.hour - start.hour) * HOUR + (moment.minute - start.minute) * MINUTE) % DAY
+
+    @property
+    def length(self) -> timedelta:
+        return self.into(self.end) or DAY
+
+    @model_validator(mode="after")
+    def _rest_within(self) -> Self:
+        rest = self.rest
+        if rest and not self.into(rest.earliest) <= self.into(rest.latest) <= self.length:
+            raise ValueError(
+                f"the rest begins between {rest.earliest:%H:%M} and {rest.latest:%H:%M}, which is "
+                f"not within the {format_duration(self.length)} from {self.start:%H:%M}. Move it"
+            )
+        return self
+
+
+def _eight_hours_from(hour: int) -> PilotShift:
+    start, earliest, latest, end = (time((hour + later) % 24) for later in (0, 2, 7, 8))
+    rest = Rest(earliest=earliest, latest=latest, duration=45 * MINUTE)
+    return PilotShift(start=start, end=end, rest=rest)
+
+
+class Pilots(Document):
+    from_length_m: Annotated[float, Field(ge=0)] = 100
+    on_duty: Size | None = None
+    repositioning: Repositioning = Repositioning()
+    shifts: tuple[PilotShift, ...] = tuple(_eight_hours_from(hour) for hour in (6, 14, 22))
+
+
+class Costs(Document):
+    currency: str = "USD"
+    waiting_per_hour: Money = 400
+    late_departure_per_hour: Money = 200
+    other_berth: Money = 200
+    berth_change: Money = 1000
+    time_change: Money = 1000
+    moved_per_hour: Money = 40
+    pilot_shift: Money = 600
+    tug_per_hour: Money = 300
+    unserved_call: Money = 50_000
+
+
+class Dimensions(Document):
+    length_m: Metres
+    beam_m: Metres
+    draught_m: Metres
+
+
+class Defaults(Document):
+    handling: Duration = 24 * HOUR
+    transit: Duration = HOUR
+    transit_speed_kn: Positive = 8
+    shift: Duration = 45 * MINUTE
+    towage: Duration = 30 * MINUTE
+    mooring: Duration = 15 * MINUTE
+    tug_horsepower: Horsepower = 4000
+    tugs_by_length: tuple[TugClass, ...] = tuple(
+        TugClass(from_length_m=metres, tugs=tugs) for metres, tugs in ((120, 1), (180, 2), (280, 3))
+    )
+    cargo: Dimensions = Dimensions(length_m=180, beam_m=28, draught_m=9.5)
+    tanker: Dimensions = Dimensions(length_m=180, beam_m=32, draught_m=10.5)
+    passenger: Dimensions = Dimensions(length_m=150, beam_m=24, draught_m=6.5)
+    other: Dimensions = Dimensions(length_m=120, beam_m=20, draught_m=7)
+
+    def dimensions(self, vessel_type: str | None) -> Dimensions:
+        by_type = {"cargo": self.cargo, "tanker": self.tanker, "passenger": self.passenger}
+        return by_type.get(vessel_type or "", self.other)
+
+
+class Detection(Document):
+    min_length_m: Metres = 50
+    still_speed_kn: Positive = 0.5
+    under_way_speed_kn: Positive = 2
+    min_stop: Duration = HOUR
+    same_place_m: Metres = 150
+    swing_m: Metres = 20
+    swing_deg: Positive = 5
+    max_gap: Duration = 45 * MINUTE
+    silence: Duration = 12 * HOUR
+    boarding_radius_m: Metres = 3000
+    max_transit: Duration = 12 * HOUR
+    max_shift: Duration = 3 * HOUR
+    same_call: Duration = 12 * HOUR
+    disagreement: Duration = HOUR
+    tug_reach_m: Metres = 400
+    min_towage: Duration = 8 * MINUTE
+    min_sample: Annotated[int, Field(ge=1)] = 3
+
+
+class Port(Document):
+    name: Name = "Port"
+    timezone: ZoneName
+    bbox: Annotated[tuple[float, float, float, float], AfterValidator(_area)] | None = None
+    pilot_boarding: Position | None = None
+    planning: Planning = Planning()
+    daily: Daily = Daily()
+    channel: Channel = Channel()
+    pilots: Pilots = Pilots()
+    tugs: Tugs | None = None
+    boatmen: Boatmen | None = None
+    costs: Costs = Costs()
+    advice: AdviceSettings = AdviceSettings()
+    defaults: Defaults = Defaults()
+    detection: Detection = Detection()
+    bulk: Bulk = Bulk()
+    quay: Quay | None = None
+    berths: tuple[Berth, ...] = ()
+    anchorages: tuple[Anchorage, ...] = ()
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def places(self) -> tuple[Berth | Anchorage, ...]:
+        return (*self.berths, *self.anchorages)
+
+    @model_validator(mode="after")
+    def _places_are_distinct(self) -> Self:
+        require_unique("the berth or anchorage name", (key for p in self.places for key in p.keys))
+        return self
+
+    @model_validator(mode="after")
+    def _closures_are_spans(self) -> Self:
+        for closed in (self.channel, *self.berths):
+            for closure in closed.closures:
+                try:
+                    closure.span(self.zone)
+                except ValueError as error:
+                    name = closed.id if isinstance(closed, Berth) else "the channel"
+                    raise ValueError(f"closures of {name}: {error}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _maintenance_has_times(self) -> Self:
+        self.bulk.require_times(self.zone)
+        return self
+
+    @model_validator(mode="after")
+    def _places_are_in_the_area(self) -> Self:
+        if self.bbox is None:
+            return self
+        west, south, east, north = self.bbox
+        points = [(repr(place.id), point) for place in self.places for point in place.points]
+        points += [("pilot_boarding", self.pilot_boarding)] if self.pilot_boarding else []
+        for name, (latitude, longitude) in points:
+            if not (
+                (south <= latitude <= north and (longitude - west) % 360 <= (east - west) % 360)
+                or east - west == 360
+            ):
+                raise ValueError(
+                    f"{name} at [{latitude}, {longitude}] is outside bbox {list(self.bbox)}. "
+                    "Write positions latitude first, and bbox as west, south, east, north"
+                )
+        return self

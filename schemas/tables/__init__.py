@@ -1,0 +1,1 @@
+"""Pandera schemas of the raw, derived and schedule tables."""

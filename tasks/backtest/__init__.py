@@ -1,1 +1,0 @@
-"""Estimates and plans, held against what happened."""

@@ -1,0 +1,1 @@
+"""A fictional port whose true events are known."""

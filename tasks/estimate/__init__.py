@@ -1,0 +1,1 @@
+"""Estimates of durations from the port's history, and their accuracy."""

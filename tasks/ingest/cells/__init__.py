@@ -1,0 +1,1 @@
+"""Parsers of a cell's text: times, numbers and units."""

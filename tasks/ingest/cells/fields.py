@@ -1,0 +1,165 @@
+"""Reading a cell's text as a value. What a field cannot read comes out null, and is rejected."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import polars as pl
+
+from ....schemas.settings.mapping import YesNo
+from ....schemas.settings.places import name_key
+
+NOT_GIVEN = (
+    "",
+    "-",
+    "NULL",
+    "null",
+    "Null",
+    "None",
+    "N/A",
+    "n/a",
+    "NA",
+    "#N/A",
+    "NaN",
+    "nan",
+    "\\N",
+)
+
+
+@dataclass(frozen=True)
+class Field:
+    read: Callable[[pl.Series], pl.Series]
+    expected: str
+    """What the text should be, and the remedy."""
+    plain: type[pl.DataType] | None = None
+    """A type to which a cast gives what `read` would, wherever the cast succeeds."""
+
+
+def given(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
+    # A spreadsheet keeps digits as text by writing ="0123".
+    texts = texts.str.strip_chars().str.replace(r'^="(.*)"$', "$1")
+    absent = texts.is_in([*NOT_GIVEN, *missing])
+    return texts.set(absent, None) if absent.any() else texts
+
+
+def read_cells(
+    field: Field, texts: pl.Series, missing: Sequence[str]
+) -> tuple[pl.Series, pl.Series]:
+    """The values, and the spellings that are not empty and could not be read."""
+    if field.plain and not missing:
+        values = texts.cast(field.plain, strict=False)
+        if values.null_count() == texts.null_count() and values.is_finite().all():
+            return values, texts.clear()
+    # Names, codes and times repeat, so each spelling is read once.
+    empty = texts.null_count() == texts.len()
+    spellings = texts.clear() if empty else texts.unique().drop_nulls()
+    stated = given(spellings, missing)
+    distinct, stated = spellings.filter(stated.is_not_null()), stated.drop_nulls()
+    values = field.read(stated)
+    if distinct.is_empty():
+        return values.extend_constant(None, texts.len()), distinct
+    if values.dtype == pl.String and values.equals(spellings):
+        return texts, texts.clear()
+    spread = texts.replace_strict(distinct, values, default=None, return_dtype=values.dtype)
+    return spread, distinct.filter(values.is_null())
+
+
+def _undamaged(texts: pl.Series) -> pl.Series:
+    if not texts.str.contains("[^ -~]|  ").any():
+        return texts
+    tidy = texts.str.normalize("NFKC").str.replace_all(r"\s+", " ").str.strip_chars()
+    return tidy.set(texts.str.contains("[\ufffd\0]"), None)
+
+
+TEXT = Field(
+    _undamaged,
+    "some of its bytes are not text in this encoding. Save the file as UTF-8, or add --encoding",
+)
+
+
+def _reference(texts: pl.Series) -> pl.Series:
+    """A table that has been through floating point writes 101 as 101.0."""
+    return TEXT.read(texts).str.replace(r"^(\d+)\.0$", "$1")
+
+
+REFERENCE = Field(_reference, TEXT.expected)
+
+
+def number(decimal: str | None = None) -> Field:
+    """Without `decimal`, the value never reaches a thousand, so either mark is a decimal mark."""
+
+    def read(texts: pl.Series) -> pl.Series:
+        texts = texts.str.normalize("NFKC").str.replace("\u2212", "-", literal=True)
+        if decimal:
+            grouped = rf"^[1-9]\d{{0,2}}[{'.' if decimal == ',' else ','}]\d{{3}}$"
+            texts = texts.set(texts.str.contains(grouped), None)
+        values = texts.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+        return values.set(~values.is_finite(), None)
+
+    expected = f"it must be a number such as 12{decimal or '.'}5, with no unit or separator"
+    return Field(read, expected, None if decimal == "," else pl.Float64)
+
+
+def without(unit: str, field: Field) -> Field:
+    return replace(field, read=lambda texts: field.read(texts.str.replace(unit, "")))
+
+
+def _whole(texts: pl.Series) -> pl.Series:
+    texts = texts.str.normalize("NFKC").str.strip_prefix("'")
+    grouped = texts.str.contains(r"^\d{1,3}(?:[,. ']\d{3}){2}$")
+    texts = texts.str.replace_all(r"\D", "").zip_with(grouped, texts)
+    return texts.str.extract(r"^([0-9]{1,18})(?:[.,]0*)?$").cast(pl.Int64)
+
+
+def _imo(texts: pl.Series) -> pl.Series:
+    """A word, such as Unknown, says that the ship has no number."""
+    digits = texts.str.replace(r"(?i)^IMO[\s:]*", "")
+    return _whole(digits).set(~digits.str.contains(r"\d"), 0)
+
+
+WHOLE = Field(_whole, "it must be a whole number, written out in digits", pl.Int64)
+IMO = Field(_imo, "it must be an IMO number such as 9307839")
+
+
+def each(read: Callable[[str], Any], dtype: Any, expected: str) -> Field:
+    return Field(lambda texts: pl.Series([read(text) for text in texts], dtype=dtype), expected)
+
+
+def words(meanings: Mapping[str, Any], dtype: Any, remedy: str) -> Field:
+    keyed = {name_key(word): meaning for word, meaning in meanings.items()}
+    return each(lambda text: keyed.get(name_key(text)), dtype, remedy)
+
+
+def yes_or_no(said: YesNo, remedy: str = "") -> Field:
+    meanings = dict.fromkeys(said.yes, True) | dict.fromkeys(said.no, False)
+    return words(meanings, pl.Boolean, f"it must be one of {', '.join(meanings)}{remedy}")
+
+
+def _vessel_type(text: str) -> str:
+    """The broad type of an AIS code, of one of NOAA's four-digit codes, or of a description."""
+    if text.removesuffix(".0").removesuffix(",0").isdecimal():
+        code = int(text.replace(",", ".").partition(".")[0][:9])
+        named = {
+            "cargo": (*range(70, 80), 1003, 1004, 1016),
+            "tanker": (*range(80, 90), 1017, 1024),
+            "passenger": (*range(60, 70), 1012, 1013, 1014, 1015),
+            "tug": (21, 22, 31, 32, 52, 1023, 1025),
+            "pilot": (50,),
+            "": (0,),
+        }
+        return next((name for name, codes in named.items() if code in codes), "other")
+    described = {
+        "": ("undefined", "unknown", "unspecified", "not available"),
+        "tanker": ("tank", "lng", "lpg", "gas"),
+        "passenger": ("passenger", "cruise", "ferry", "ro-pax", "ropax"),
+        "tug": ("tug", "tow"),
+        "pilot": ("pilot",),
+        "cargo": ("cargo", "container", "bulk", "carrier", "ro-ro", "roro", "reefer"),
+    }
+    return next(
+        (name for name, hints in described.items() if any(h in text.lower() for h in hints)),
+        "other",
+    )
+
+
+VESSEL_TYPE = each(_vessel_type, pl.String, "it must be an AIS type code or a description")

@@ -1,0 +1,68 @@
+"""Bay lists: one row for each bay of a call, with the moves or the hours of work there."""
+
+import polars as pl
+
+from ....schemas.errors import InputError
+from ....schemas.settings.mapping import Mapping
+from ....schemas.settings.port import Port
+from ....schemas.tables.bays import BAY_ROWS, CALL_KEYS
+from ..cells import fields
+from ..cells.time_columns import local_times
+from ..cells.timestamps import TimestampParser
+from ..columns import find_columns, require_columns
+from ..readers.table import Table
+from ..rows import Reader, blank_to_null, plausible_imo
+from .calls import call_names
+
+_PARTS = ("discharge", "load", "restow")
+_WORK = ("moves", *_PARTS, "work_h")
+_OF_CALLS = call_names(Mapping())
+
+NAMES = {
+    **{field: _OF_CALLS[field] for field in (*CALL_KEYS, "eta", "known_at")},
+    "bay": ("bay", "bay no", "bay number", "bay id"),
+    "offset_m": ("offset", "from bow", "distance from bow"),
+    "moves": ("total moves", "moves", "crane moves", "lifts", "containers", "boxes"),
+    "discharge": ("discharge", "discharge moves", "discharges", "disch", "unload"),
+    "load": ("load", "load moves", "loads"),
+    "restow": ("restow", "restow moves", "restows"),
+    "work_h": ("work", "crane hours", "hours"),
+}
+
+
+def is_whole(found: set[str]) -> bool:
+    return "bay" in found and not found.isdisjoint(_WORK)
+
+
+def bays_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+    columns = find_columns(table.header, NAMES, mapping.columns)
+    require_columns(table, columns, mapping.columns, [CALL_KEYS, ("bay",), _WORK])
+    if (work := columns.get("work_h")) and "work_h" not in mapping.columns:
+        name = table.header[work.position]
+        if work.scale is None and "hour" not in name.lower():
+            raise InputError(
+                f"{table.where}: the file does not give the unit of {name!r}. Rename the column "
+                "moves, work_h or work (min)."
+            )
+    clock, number = TimestampParser(mapping), fields.number(mapping.decimal_mark(table.delimiter))
+    readers, notes = local_times(table, columns, NAMES, clock, port.timezone)
+    readers |= {"call_ref": fields.REFERENCE, "vessel_name": fields.TEXT, "imo": fields.IMO}
+    readers |= {"mmsi": fields.WHOLE, "bay": fields.without(r"(?i)^bay\s*", fields.WHOLE)}
+    readers |= dict.fromkeys(("moves", *_PARTS), _COUNT) | {"offset_m": number, "work_h": number}
+    return Reader(table, columns, readers, BAY_ROWS, clock, notes, _shape)
+
+
+def _count(texts: pl.Series) -> pl.Series:
+    """1.000 may be a thousand or one, and a negative part would hide in the total."""
+    return fields.WHOLE.read(texts).set(texts.str.contains(r"[.,]\d{3}$"), None)
+
+
+_COUNT = fields.Field(_count, "it must be a whole number of moves, with no sign or separator")
+
+
+def _shape(rows: pl.DataFrame) -> pl.DataFrame:
+    parts = pl.col(*_PARTS)
+    added = pl.when(pl.any_horizontal(parts.is_not_null())).then(pl.sum_horizontal(parts))
+    return rows.with_columns(
+        *blank_to_null("mmsi"), plausible_imo(), moves=pl.coalesce("moves", added)
+    )

@@ -1,0 +1,157 @@
+"""Port-call records: a table with one row per call, or a log with one row per movement."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import polars as pl
+
+from ....schemas.settings.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping
+from ....schemas.settings.places import name_key
+from ....schemas.settings.port import Port
+from ....schemas.tables.raw import CALL_ROWS, TIME
+from ..cells import fields
+from ..cells.time_columns import local_times
+from ..cells.timestamps import TimestampParser
+from ..columns import SHARED_NAMES, Names, find_columns, header_key, require_columns
+from ..readers.table import Batch, Table
+from ..rows import Reader, blank_to_null, plausible_identity
+
+# Where a table has both, its ETB or ATB is the time at the berth, and its ETA or ATA is not.
+# A bare "arrival" or "departure" counts as actual: then no plan can see a departure in advance.
+_NAMES = SHARED_NAMES | {
+    "call_ref": ("call ref", "call id", "port call id", "visit id"),
+    "vessel_type": ("vessel type", "ship type", "type"),
+    "beam_m": ("beam", "breadth", "width"),
+    "berth": ("berth", "berth id", "berth name", "requested berth", "quay"),
+    "terminal": ("terminal", "terminal name"),
+    "handling_h": ("handling",),
+    "cancelled": ("cancelled", "canceled"),
+    "eta": ("etb", "eta", "expected arrival", "estimated arrival", "scheduled arrival"),
+    "etd": ("etd", "expected departure", "estimated departure", "scheduled departure"),
+    "ata": ("atb", "ata", "actual arrival", "arrived at", "arrived", "arrival"),
+    "atd": ("atd", "actual departure", "departed at", "departed", "departure"),
+    "movement": ("movement", "direction"),
+}
+_START_OF_A_LOG = (
+    "# For a log with one row a movement, map time and movement in place of eta, and add:\n"
+    '# layout = "movements"\n# times = "scheduled"\n'
+    '# values.movement = { in = ["its word"], out = ["..."], shift = ["..."] }\n'
+    '# shift_separator = "=>"   # if the berth of a shift reads "A => B"\n'
+    "# A yes-or-no column may have words of its own too:\n"
+    '# values.pilot = { yes = ["..."], no = ["..."] }\n'
+)
+
+
+def call_names(mapping: Mapping) -> Names:
+    return {field: _NAMES.get(field, (field,)) for field in LAYOUT_FIELDS[mapping.layout]}
+
+
+def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+    log = mapping.layout == "movements"
+    columns = find_columns(table.header, call_names(mapping), mapping.columns)
+    needs = [("time",), ("movement",), ("berth",)] if log else [("eta", "ata")]
+    opening = f'layout = "movements"\ntimes = "{mapping.times}"\n' if log else _START_OF_A_LOG
+    require_columns(table, columns, mapping.columns, [VESSEL_FIELDS, *needs], opening)
+    clock = TimestampParser(mapping)
+    readers = _readers(mapping, table.delimiter)
+    times, notes = local_times(table, columns, readers, clock, port.timezone)
+    readers |= times
+    if table.feed:
+        columns |= find_columns(table.header, {"event": ("event",)}, {})
+    readers["event"] = fields.TEXT
+    has_actuals = mapping.times == "actual" or "ata" in columns or "atd" in columns
+    # A table may say that a call is off in a column that has other words for the rest.
+    keys = [header_key(name) for name in table.header]
+    if "cancelled" not in columns and "status" in keys:
+        columns |= find_columns(table.header, {"cancelled": ("status",)}, {})
+        readers["cancelled"] = fields.each(_is_cancelled, pl.Boolean, "it must be a status")
+
+    def shape(rows: pl.DataFrame) -> pl.DataFrame:
+        rows = (
+            _from_log(rows, mapping)
+            if log
+            else rows.with_columns(
+                event=pl.col("event").fill_null("call"), from_berth=pl.lit(None, pl.String)
+            )
+        )
+        return rows.with_columns(
+            *plausible_identity(),
+            *blank_to_null("mmsi"),
+            *(_is_anchorage(name, mapping) for name in ("berth", "from_berth")),
+            schedule_only=pl.lit(not has_actuals),
+        )
+
+    table = replace(table, batches=_noting_ports(table)) if not mapping.only else table
+    return Reader(table, columns, readers, CALL_ROWS, clock, notes, shape)
+
+
+def _noting_ports(table: Table) -> Iterator[Batch]:
+    """A national feed lists many ports, whose berths would pass for this one's."""
+    ports: set[str] = set()
+    for batch in table.batches:
+        if table.feed and "port" in table.header:
+            ports.update(batch.cells[str(table.header.index("port"))].drop_nulls())
+        yield batch
+    if len(ports) > 1:
+        table.notes.append(
+            f"It has calls at {len(ports)} ports. To keep one, load it again with a mapping that "
+            f'says only.port = ["{min(ports)}"].'
+        )
+
+
+def _is_anchorage(name: str, mapping: Mapping) -> pl.Expr:
+    starts = (
+        pl.col(name).str.to_uppercase().str.starts_with(name_key(prefix))
+        for prefix in mapping.anchorage_prefixes
+    )
+    return pl.any_horizontal(False, *starts).fill_null(False).alias(f"{name}_is_anchorage")
+
+
+def _is_cancelled(status: str) -> bool:
+    return status.lower().startswith(("cancel", "omit"))
+
+
+def _readers(mapping: Mapping, delimiter: str) -> dict[str, fields.Field]:
+    more = ". List other words under values.{} in a mapping".format
+    moves = mapping.values.movement
+    directions = (
+        dict.fromkeys(moves.inbound, "in")
+        | dict.fromkeys(moves.outbound, "out")
+        | dict.fromkeys(moves.shift, "shift")
+    )
+    special = {
+        **dict.fromkeys(("length_m", "handling_h"), fields.number(mapping.decimal_mark(delimiter))),
+        **dict.fromkeys(("beam_m", "draught_m"), fields.number()),
+        "call_ref": fields.REFERENCE,
+        "imo": fields.IMO,
+        "mmsi": fields.WHOLE,
+        "vessel_type": fields.VESSEL_TYPE,
+        "pilot": fields.yes_or_no(mapping.values.pilot, more("pilot")),
+        "cancelled": fields.yes_or_no(mapping.values.cancelled, more("cancelled")),
+        "movement": fields.words(
+            directions, pl.String, f"it must be one of {', '.join(directions)}{more('movement')}"
+        ),
+    }
+    return {field: special.get(field, fields.TEXT) for field in LAYOUT_FIELDS[mapping.layout]}
+
+
+def _from_log(rows: pl.DataFrame, mapping: Mapping) -> pl.DataFrame:
+    """A movement in is an arrival at `berth`, one out a departure from it, and a shift both."""
+    event, berth, origin = pl.col("movement"), pl.col("berth"), pl.col("from_berth")
+    if separator := mapping.shift_separator:
+        both = (event == "shift") & berth.str.contains(separator, literal=True)
+        ends = berth.str.split(separator).list
+        origin = (
+            pl.when(both).then(ends.first().str.strip_chars().replace("", None)).otherwise(origin)
+        )
+        berth = pl.when(both).then(ends.last().str.strip_chars().replace("", None)).otherwise(berth)
+    arrival, departure = ("ata", "atd") if mapping.times == "actual" else ("eta", "etd")
+    times = {name: pl.lit(None, TIME) for name in ("eta", "etd", "ata", "atd")}
+    times[arrival] = pl.when(event != "out").then("time")
+    times[departure] = pl.when(event != "in").then("time")
+    return rows.with_columns(
+        **times,
+        event=event,
+        berth=pl.when(event == "out").then(pl.coalesce(origin, berth)).otherwise(berth),
+        from_berth=pl.when(event == "shift").then(origin),
+    )

@@ -1,0 +1,1 @@
+"""Readers, each of which turns one file syntax into a table of text."""

@@ -1,0 +1,122 @@
+"""Workbooks and Parquet files as tables."""
+
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+import fastexcel
+import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
+import shapely
+
+from ....schemas.errors import InputError
+from ..columns import with_units
+from .date_cells import date_cells
+from .table import HEADER_WITHIN, Batch, Recognised, Table
+
+ROWS_IN_A_BATCH = 200_000
+
+
+def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[Table]:
+    """The sheet whose header is best understood, and the others that have a like header."""
+    try:
+        book = fastexcel.read_excel(path.read_bytes())
+        loaded = {
+            title: book.load_sheet(title, header_row=None, skip_rows=0, dtypes="string")
+            for title in book.sheet_names
+        }
+        sheets = {title: sheet.to_polars() for title, sheet in loaded.items()}
+    except fastexcel.FastExcelError as error:
+        raise InputError(
+            f"{name}: not a workbook that can be read ({str(error).splitlines()[0]}). Nothing was "
+            "loaded. Save it again as xlsx or CSV."
+        ) from error
+    tops = {
+        title: [[(cell or "").strip() for cell in row] for row in sheet.head(HEADER_WITHIN).rows()]
+        for title, sheet in sheets.items()
+        if sheet.height
+    }
+    if not tops:
+        raise InputError(f"{name}: the workbook is empty. It needs at least a header row.")
+    best = {
+        title: max((recognised(row), sum(map(bool, row)), -n) for n, row in enumerate(top))
+        for title, top in tops.items()
+    }
+    most = max(score for score, *_ in best.values())
+    read = [title for title in best if best[title][0] >= most - (most > 3)]
+    unread = [title for title in best if title not in read]
+    for title in read:
+        top, line = tops[title], 1 - best[title][2]
+        header = top[line - 1]
+        if line < len(top) and (joined := with_units(header, top[line])):
+            header, line = joined, line + 1
+        cells = sheets[title].slice(line)
+        lines = pl.int_range(line + 1, line + 1 + cells.height, eager=True)
+        places = [column.absolute_index for column in loaded[title].selected_columns]
+        yield Table(
+            f"{name}, sheet {title!r}",
+            header,
+            iter([Batch.of(lines, list(_as_typed(cells, lines, places, path, title)))]),
+            [f"Sheets not read: {', '.join(unread)}."] if unread else [],
+            header_line=line,
+            preamble="\n".join(" ".join(row) for row in top[: line - 1]),
+        )
+
+
+def _as_typed(
+    cells: pl.DataFrame, lines: pl.Series, places: list[int], path: Path, title: str
+) -> Iterator[pl.Series]:
+    """A workbook stores a bare date as midnight. Its format tells, as do midnights alone."""
+    shown_as_dates = cache(lambda: date_cells(path, title))
+    for column, place in zip(cells, places, strict=True):
+        # A time of day alone comes with a date in 1899.
+        times = column.str.extract(r"^(?:19|2\d)\d\d-\d\d-\d\d (\d\d:\d\d:\d\d.*)$").drop_nulls()
+        midnights, dates = times == "00:00:00", column.str.strip_suffix(" 00:00:00")
+        if not midnights.any():
+            yield column
+        elif midnights.all() and times.len() > 1:
+            yield dates
+        else:
+            yield dates.zip_with(lines.is_in(shown_as_dates().get(place, [])), column)
+
+
+def parquet_table(name: str, path: Path) -> Table:
+    def frames() -> Iterator[pl.DataFrame]:
+        try:
+            with pq.ParquetFile(path) as file:
+                yield _flat(pl.DataFrame(file.schema_arrow.empty_table()))
+                for batch in file.iter_batches(ROWS_IN_A_BATCH):
+                    yield _flat(pl.DataFrame(pa.table(batch)))
+        except (pa.ArrowException, OSError, ValueError, shapely.errors.ShapelyError) as error:
+            raise InputError(
+                f"{name}: the Parquet file is truncated or damaged ({error}). Nothing was loaded. "
+                "Get the file again."
+            ) from error
+
+    def batches() -> Iterator[Batch]:
+        first = 1
+        for frame in rest:
+            lines = pl.int_range(first, first + frame.height, eager=True)
+            yield Batch.of(lines, frame.get_columns())
+            first += frame.height
+
+    rest = frames()
+    return Table(name, next(rest).columns, batches(), ["Line numbers count this file's records."])
+
+
+def _flat(frame: pl.DataFrame) -> pl.DataFrame:
+    """Columns that have a text: a struct's fields by their paths, and GeoParquet's point."""
+    while structs := [name for name, dtype in frame.schema.items() if dtype == pl.Struct]:
+        frame = frame.unnest(structs, separator=".")
+    if "geometry" in frame.columns and frame["geometry"].dtype == pl.Binary:
+        points = shapely.from_wkb(frame["geometry"].to_numpy())
+        frame = frame.with_columns(
+            pl.Series("geometry.longitude", shapely.get_x(points)),
+            pl.Series("geometry.latitude", shapely.get_y(points)),
+        )
+    return frame.with_columns(
+        pl.lit(None, pl.String).alias(name)
+        for name, dtype in frame.schema.items()
+        if dtype.is_nested() or dtype in (pl.Binary, pl.Duration)
+    )

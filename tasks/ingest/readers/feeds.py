@@ -1,0 +1,205 @@
+"""JSON formats that need no mapping. Each turns one flattened record into rows of our fields."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from ..columns import METRES
+
+Row = dict[str, Any]
+Memory = dict[Any, Any]
+"""What a file's earlier records said."""
+
+_CALL_TIMES = ("eta", "etd", "ata", "atd")
+_NOT_NAMED = ("Ei tiedossa", "Ei käytössä")  # "not known", "not in use"
+_SIDES = {"to_bow_m": "A", "to_stern_m": "B", "to_port_m": "C", "to_starboard_m": "D"}
+
+
+@dataclass(frozen=True)
+class Feed:
+    name: str
+    keys: tuple[str, ...]
+    """A record is of this format if it has all of these."""
+    rows: Callable[[Row, Memory], list[Row] | str]
+    """The record's rows, or the reason to skip it."""
+
+
+def recognise_feed(record: Row) -> Feed | None:
+    return next((feed for feed in _FEEDS if all(key in record for key in feed.keys)), None)
+
+
+def _under(record: Row, path: str) -> Row:
+    return {key.removeprefix(path): cell for key, cell in record.items() if key.startswith(path)}
+
+
+def _point(record: Row, _: Memory) -> list[Row]:
+    longitude, latitude = (record[f"geometry.coordinates.{n}"] for n in (0, 1))
+    outer = {"mmsi": record["mmsi"]} if "mmsi" in record else {}
+    return [outer | _under(record, "properties.") | {"longitude": longitude, "latitude": latitude}]
+
+
+def _digitraffic_vessel(record: Row, _: Memory) -> list[Row]:
+    kept = {key: record.get(key) for key in ("mmsi", "timestamp", "name", "callSign", "imo")}
+    sides = {field: record.get(f"referencePoint{side}") for field, side in _SIDES.items()}
+    size = {"shipType": record.get("shipType"), "draught_dm": record.get("draught")}
+    return [kept | sides | size | {"latitude": None, "longitude": None}]
+
+
+def _aisstream(record: Row, _: Memory) -> list[Row] | str:
+    kind = record["MessageType"]
+    if kind in (
+        "BaseStationReport",
+        "AidsToNavigationReport",
+        "StandardSearchAndRescueAircraftReport",
+    ):
+        return "not a vessel"
+    message = _under(record, f"Message.{kind}.")
+    for part in ("ReportA.", "ReportB."):
+        message |= _under(message, part) if message.get(f"{part}Valid") else {}
+    long_range = kind == "LongRangeAisBroadcastMessage"
+    static = kind in ("ShipStaticData", "StaticDataReport", "ExtendedClassBPositionReport")
+    position = message if "PositionReport" in str(kind) or long_range else {}
+    row = {
+        "mmsi": record["MetaData.MMSI"],
+        "observed_at": record.get("MetaData.time_utc"),
+        "latitude": position.get("Latitude"),
+        "longitude": position.get("Longitude"),
+        "sog": None if long_range and position.get("Sog") == 63 else position.get("Sog"),
+        "cog": None if position.get("Cog") == 511 else position.get("Cog"),
+        "heading": position.get("TrueHeading"),
+        "nav_status": position.get("NavigationalStatus"),
+        "vessel_name": (static and message.get("Name")) or record.get("MetaData.ShipName"),
+    }
+    if static:
+        row |= {field: message.get(f"Dimension.{side}") for field, side in _SIDES.items()}
+        row |= {
+            "imo": message.get("ImoNumber"),
+            "call_sign": message.get("CallSign"),
+            "vessel_type": message.get("Type", message.get("ShipType")),
+            "draught_m": message.get("MaximumStaticDraught"),
+        }
+    return [row]
+
+
+def _digitraffic_call(record: Row, _: Memory) -> list[Row] | str:
+    """For each berth, a revision at each moment that one of its four times was reported."""
+    # These are Portnet's type codes, not those of AIS.
+    types = {1: "passenger", 2: "passenger", 8: "tanker", 9: "other"}
+    types |= dict.fromkeys(range(3, 8), "cargo")
+    code = record.get("vesselTypeCode") or 0
+    real_sign = record.get("radioCallSignType", "real") == "real"
+    vessel = {
+        "port": record["portToVisit"],
+        "vessel_name": record.get("vesselName"),
+        "imo": record.get("imoLloyds"),
+        "mmsi": record.get("mmsi"),
+        "call_sign": record.get("radioCallSign") if real_sign else None,
+        "length_m": record.get("vesselDimensions.overallLength")
+        or record.get("vesselDimensions.length"),
+        "beam_m": record.get("vesselDimensions.breadth"),
+        "vessel_type": "tug" if code == 91 else types.get(code // 10),
+    }
+    rows: list[Row] = []
+    number = 0
+    while area := _under(record, f"portAreaDetails.{number}."):
+        number += 1
+        berth, terminal = (
+            None if area.get(name) in _NOT_NAMED else area.get(name)
+            for name in ("berthName", "portAreaName")
+        )
+        stay = vessel | {
+            "call_ref": f"{record['portCallId']}{f'/{number}' if number > 1 else ''}",
+            "berth": berth,
+            "terminal": terminal,
+            "draught_m": area.get("arrivalDraught") or area.get("departureDraught"),
+        }
+        reported = {
+            name: datetime.fromisoformat(
+                area.get(f"{name}Timestamp") or record["portCallTimestamp"]
+            )
+            for name in _CALL_TIMES
+            if area.get(name)
+        }
+        for moment in sorted(set(reported.values())):
+            known = {name: area[name] for name, at in reported.items() if at <= moment}
+            # Agents revise one estimate and leave the other standing.
+            if {"eta", "etd"} <= set(known):
+                eta, etd = (datetime.fromisoformat(known[name]) for name in ("eta", "etd"))
+                if etd < eta:
+                    del known[min(("etd", "eta"), key=reported.__getitem__)]
+            rows.append(stay | dict.fromkeys(_CALL_TIMES) | known | {"known_at": moment})
+    return rows or "no time at a berth"
+
+
+def _dcsa_event(record: Row, memory: Memory) -> list[Row] | str:
+    """A berth's arrival or departure. An event may leave out what earlier ones said."""
+    call, service = record.get("portCall.portCallID"), _under(record, "portCallService.")
+    vessel = memory[call] = memory.get(call, {}) | _under(record, "vessel.")
+    if key := service.get("portCallServiceID"):
+        told = {name: cell for name, cell in service.items() if not name.startswith("is")}
+        memory[call, key] = memory.get((call, key), {}) | told
+        service = memory[call, key] | service
+    omitted = record.get("portCall.isOmitted") is True
+    terminal_call = None if omitted else record.get("terminalCall.terminalCallID")
+
+    def metres(name: str, unit: str) -> float | None:
+        size, feet = vessel.get(name), vessel.get(unit) == "FOT"
+        return round(float(size) * METRES["ft"], 2) if size and feet else size
+
+    row = dict.fromkeys(_CALL_TIMES) | {
+        "port": record.get("portCall.UNLocationCode"),
+        "call_ref": "/".join(filter(None, (call, terminal_call))),
+        "known_at": record.get("eventUpdatedDateTime"),
+        "vessel_name": vessel.get("vesselName"),
+        "imo": vessel.get("vesselIMONumber"),
+        "mmsi": vessel.get("vesselMMSINumber"),
+        "call_sign": vessel.get("vesselCallSign"),
+        "vessel_type": _DCSA_TYPES.get(vessel.get("vesselTypeCode")),
+        "length_m": metres("lengthOverall", "vesselSizeUnit"),
+        "beam_m": metres("width", "vesselSizeUnit"),
+        "draught_m": metres("draft", "draftUnit"),
+    }
+    if omitted or record.get("terminalCall.isOmitted") is True:
+        return [row | {"event": event, "cancelled": True} for event in ("in", "out")]
+    if service.get("portCallServiceTypeCode") != "BERTH":
+        return "no time at a berth"
+    code, classifier = (
+        service.get("portCallServiceEventTypeCode"),
+        record.get("timestamp.classifierCode"),
+    )
+    if code not in _DCSA_EVENTS:
+        raise ValueError(f"portCallServiceEventTypeCode is {code!r}, not ARRI or DEPA")
+    row |= {
+        "event": _DCSA_EVENTS[code],
+        "berth": service.get("serviceLocation.locationName"),
+        "terminal": service.get("serviceLocation.facility.facilityCode"),
+    }
+    if True in (service.get("isCanceled"), service.get("isDeclined")):
+        return [row | {"cancelled": True}]
+    if not (time := record.get("timestamp.serviceDateTime")):
+        return "no time at a berth"
+    if classifier not in ("EST", "REQ", "PLN", "ACT"):
+        raise ValueError(f"classifierCode is {classifier!r}, not EST, REQ, PLN or ACT")
+    return [row | {_CALL_TIMES[2 * (classifier == "ACT") + (row["event"] == "out")]: time}]
+
+
+# The standard's own examples start and complete a berth, where its table arrives and departs.
+_DCSA_EVENTS = {"ARRI": "in", "DEPA": "out", "STRT": "in", "CMPL": "out"}
+_DCSA_TYPES: dict[Any, str] = {
+    **dict.fromkeys(("GCGO", "CONT", "RORO", "CARC", "BULK"), "cargo"),
+    **dict.fromkeys(("TANK", "LGTK"), "tanker"),
+    **dict.fromkeys(("PASS", "FERY"), "passenger"),
+    **{"ASSI": "tug", "PILO": "pilot"},
+}
+_FEEDS = (
+    Feed("aisstream.io messages", ("MessageType", "MetaData.MMSI"), _aisstream),
+    Feed("GeoJSON points", ("geometry.coordinates.0", "geometry.coordinates.1"), _point),
+    Feed("Digitraffic vessels", ("mmsi", "referencePointA"), _digitraffic_vessel),
+    Feed(
+        "Digitraffic port calls",
+        ("portCallId", "portToVisit", "portCallTimestamp"),
+        _digitraffic_call,
+    ),
+    Feed("DCSA Port Call 2.0", ("portCall.portCallID",), _dcsa_event),
+)

@@ -1,0 +1,58 @@
+"""The bay lists that a plan may use, each matched to its call."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from importlib.resources import files
+
+from .....reporting.wording import naming
+from .....warehouse.records import records
+from ...context import PlanningContext
+
+SLIP = timedelta(days=3)
+"""A list with an ETA belongs to the vessel's nearest call, if that is no further off than this."""
+
+
+@dataclass(frozen=True)
+class BayWork:
+    stay_id: str | None
+    undated_of: str | None
+    """The vessel, if the list names nothing else."""
+    name: str
+    bay: int
+    offset_m: float | None
+    moves: int | None
+    work_h: float | None
+
+
+def bay_lists(context: PlanningContext) -> tuple[dict[str, list[BayWork]], list[str]]:
+    """The list of each request that has one, by its stay, and notes on the others."""
+    requests = context.demand.requests
+    rows = records(
+        context.connection,
+        BayWork,
+        files(__package__ or "").joinpath("bays.sql").read_text("utf-8"),
+        cutoff=datetime.now(UTC) if context.request.replay else context.as_of,
+        since=context.as_of - context.port.planning.overdue_after,
+        until=context.until,
+        slip_s=SLIP.total_seconds(),
+        planned=[request.stay_id for request in requests],
+    )
+    dated = {row.stay_id for row in rows}
+    next_call = {request.vessel_id: request for request in reversed(requests)}
+    lists: dict[str, list[BayWork]] = defaultdict(list)
+    guessed: list[str] = []
+    unmatched: list[str] = []
+    for row in rows:
+        request = next_call.get(row.undated_of or "")
+        if row.stay_id:
+            lists[row.stay_id].append(row)
+        elif request is None:
+            unmatched.append(row.name)
+        elif request.stay_id not in dated:
+            lists[request.stay_id].append(row)
+            guessed.append(request.name)
+    return dict(lists), [
+        *naming("Bay lists that match no call", unmatched),
+        *naming("Bay lists with no call_ref or eta, taken for the vessel's next call", guessed),
+    ]

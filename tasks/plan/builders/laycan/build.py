@@ -1,0 +1,184 @@
+"""A `laycan` problem, from the charters and the bulk terminal's settings."""
+
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+
+from .....models.laycan.conflict import why_no_stay
+from .....models.laycan.instance import MOST_STEPS, Instance, Vessel
+from .....models.laycan.stays import list_stays
+from .....schemas.errors import InputError
+from .....schemas.results.result import Outcome, Result
+from .....schemas.results.schedule import ScheduledActivity, ScheduledCall
+from .....schemas.settings.places import name_key
+from .....schemas.settings.port import Port
+from .....warehouse.charters import loads_with_rejections
+from ...context import PlanningContext
+from ...grid import Grid
+from ...problem import Problem, Timetable, without_a_plan
+from ...translate import scheduled_activities
+from ...water import Water
+from .charters import TOKEN_RATE, Fixture, fixtures_of, vessel_of
+from .terminal import empty_terminal, hangar_names
+
+LONGER_WAIT = timedelta(days=14)
+SPARE, STRETCH = timedelta(days=21), 4
+"""The instance runs on after the last wait by this, and so many times the longest loading."""
+LOOSENED = (
+    f"No plan was found within the longest waits, so each vessel may wait {LONGER_WAIT.days} days "
+    "more."
+)
+TOKENS = (
+    f"A new vessel has no rates yet. The objective counts {TOKEN_RATE:g} for each of its hours, so "
+    "that its laycan is early but gives way to chartered vessels."
+)
+NO_TIDES = (
+    "it needs high tide to leave, and there is no tide data for that time: load some with "
+    "`berthwise ingest tides`"
+)
+
+
+def build(context: PlanningContext) -> Problem:
+    port = context.port
+    if not port.bulk.positions:
+        raise InputError(
+            f"{context.workspace.settings} lists no bulk positions. Add [[bulk.positions]], each "
+            "with id, length_m, depth_m and tonnes_per_hour."
+        )
+    fixtures, notes = fixtures_of(context)
+    loads = [row.load_id for each in fixtures for row in (each.charter, *each.batches)]
+    if damaged := loads and loads_with_rejections(context.connection, min(loads)):
+        notes.append(
+            f"Rows of charters were rejected in load {', '.join(map(str, damaged))}, so a charter "
+            "may be missing, short of a batch or out of date: see rejected_rows."
+        )
+    problem = partial(_problem, fixtures, context.water(port.bulk.step_minutes))
+    strict, looser = problem(notes, timedelta(0)), partial(problem, [*notes, LOOSENED], LONGER_WAIT)
+    # The instance leaves out the unserved vessels, and the names of the batches.
+    inputs = (strict.instance, fixtures, strict.notes)
+    return replace(strict, instead=without_a_plan(looser), inputs=inputs)
+
+
+def _problem(fixtures: list[Fixture], water: Water, notes: list[str], longer: timedelta) -> Problem:
+    port, grid, notes = water.port, water.grid, [*notes]
+    refusals = {each.name: why for each in fixtures if (why := each.refusal(port.bulk))}
+    sound = [each for each in fixtures if each.name not in refusals]
+    named = {name_key(batch.hangar): batch.hangar for each in sound for batch in each.batches}
+    served = hangar_names(port.bulk)
+    vessels = [vessel_of(each, port, grid, named | served, longer) for each in sound]
+    horizon = _horizon(vessels, port, grid)
+    terminal = empty_terminal(port.bulk, port.zone, grid, water.tide, horizon)
+    kept = []
+    for vessel in vessels:
+        refusal, ignoring_tide = _refusal(terminal, vessel), _ignoring_tide(vessel)
+        if refusal and vessel.status == "berthed" and not _refusal(terminal, ignoring_tide):
+            notes.append(f"{vessel.id} is planned without regard to the tide: {refusal}.")
+            kept.append(ignoring_tide)
+        elif refusal:
+            refusals[vessel.id] = refusal
+        else:
+            kept.append(vessel)
+    if served and (strays := [name for key, name in named.items() if key not in served]):
+        notes.append(f"No conveyor section in port.toml serves hangar {', '.join(strays)}.")
+    notes += [TOKENS] if any(vessel.status == "new" for vessel in kept) else []
+    notes += [
+        f"{each.name} is at {each.charter.positions}, which the plan does not keep free."
+        for each in fixtures
+        if each.status == "berthed" and each.name in refusals
+    ]
+    instance = terminal.model_copy(update={"vessels": tuple(kept)})
+    return Problem(
+        instance,
+        grid,
+        partial(_timetable, fixtures, refusals, port, grid),
+        notes,
+        dict.fromkeys(each.name for each in fixtures),
+        # Under a charter, laytime runs from arrival, so coming later would change the money.
+        advises=False,
+    )
+
+
+def _horizon(vessels: list[Vessel], port: Port, grid: Grid) -> int:
+    slowest = min(position.tonnes_per_hour for position in port.bulk.positions) * grid.hours(1)
+
+    def end(vessel: Vessel) -> int:
+        work = sum(int(batch.tonnes / slowest) + 1 for batch in vessel.batches)
+        last = vessel.arrival + vessel.max_wait + vessel.laydays
+        return last + STRETCH * max(work, vessel.laytime) + grid.steps(SPARE)
+
+    return min(MOST_STEPS, max([grid.steps(port.bulk.horizon), *map(end, vessels)]))
+
+
+def _ignoring_tide(vessel: Vessel) -> Vessel:
+    return vessel.model_copy(update={"tide_dependent": False})
+
+
+def _refusal(terminal: Instance, vessel: Vessel) -> str | None:
+    """Why the vessel could not load even if it had the terminal to itself."""
+
+    def stays_of(alone: Vessel) -> list[int]:
+        ways = list_stays(terminal.model_copy(update={"vessels": (alone,)}), "finish").ways
+        return [int(way.end.max()) for way in ways[alone.id]]
+
+    if stays_of(vessel):
+        return None
+    ends = stays_of(_ignoring_tide(vessel))
+    if ends and not any(
+        vessel.arrival < end and start < max(ends) for start, end in terminal.high_tide
+    ):
+        return NO_TIDES
+    return f"it {' '.join(why_no_stay(terminal, vessel))}".removesuffix(".")
+
+
+def _timetable(
+    fixtures: list[Fixture], refusals: dict[str, str], port: Port, grid: Grid, result: Result
+) -> Timetable:
+    batches, activities = {each.name: each.batches for each in fixtures}, []
+    for own, activity in zip(result.activities, scheduled_activities(result, grid), strict=True):
+        if own.vessel and own.batch:
+            batch = batches[own.vessel][own.batch - 1]
+            tonnes = batch.tonnes if own.kind == "loading" else None
+            activity = replace(activity, batch=batch.batch, tonnes=tonnes)
+        activities.append(activity)
+    outcomes = {outcome.vessel: outcome for outcome in result.outcomes}
+    calls = []
+    for fixture in fixtures:
+        call = ScheduledCall(
+            fixture.name,
+            fixture.charter.vessel_id,
+            fixture.charter.charter_id,
+            "unserved",
+            requested_at=None if fixture.status == "berthed" else fixture.charter.arrival_at,
+            unserved_reason=refusals.get(fixture.name),
+            assumptions=fixture.assumptions(port),
+        )
+        if outcome := outcomes.get(fixture.name):
+            own = [each for each in activities if each.vessel == fixture.name]
+            call = _served(call, fixture.status, outcome, own, grid)
+        calls.append(call)
+    return Timetable(calls, activities)
+
+
+def _served(
+    call: ScheduledCall, status: str, outcome: Outcome, own: list[ScheduledActivity], grid: Grid
+) -> ScheduledCall:
+    by_kind = {activity.kind: activity for activity in own}
+    stay, loadings = by_kind["alongside"], [each for each in own if each.kind == "loading"]
+    call = replace(
+        call,
+        status="alongside" if status == "berthed" else "planned",
+        berth_id=stay.resource,
+        berthed_at=None if status == "berthed" else stay.starts_at,
+        departs_at=stay.ends_at,
+        held_by=outcome.held_by,
+        handling_h=stay.ends_at and (stay.ends_at - loadings[0].starts_at) / timedelta(hours=1),
+        handling_source="cargo batches",
+    )
+    if laycan := by_kind.get("laycan"):
+        return replace(call, laycan_from=laycan.starts_at, laycan_until=laycan.ends_at)
+    return replace(
+        call,
+        waiting_h=0 if status == "berthed" else grid.hours(outcome.inbound_wait_steps),
+        demurrage=round(outcome.demurrage or 0, 2),
+        despatch=round(outcome.despatch or 0, 2),
+    )

@@ -1,0 +1,33 @@
+"""`nautical` has no channel. Its movements keep the berth plan's order through it instead."""
+
+from itertools import groupby, pairwise
+
+from ...water import Water
+from .movements import Link, Move
+
+
+def keep_apart(moves: list[Move], water: Water) -> None:
+    """Link the movements so that no delay breaks the headway or makes two meet that may not."""
+    channel = water.port.channel
+    headway = water.grid.steps(channel.headway)
+
+    def alone(move: Move) -> bool:
+        return channel.one_way or move.booking.visit.wide(water.port)
+
+    def clash(one: Move, other: Move) -> bool:
+        return headway > 0 if one.direction == other.direction else alone(one) and alone(other)
+
+    waiting, order = sorted(moves, key=lambda move: move.requested), []
+    while waiting:
+        free = [m for m in waiting if not any(link.move in waiting for link in m.follows)]
+        # The berths' order wins in the rare case that the channel's contradicts it.
+        in_turn = (m for m in free if not any(clash(m, x) for x in waiting[: waiting.index(m)]))
+        order.append(next(in_turn, free[0]))
+        waiting.remove(order[-1])
+    for direction in ("in", "out") if headway else ():
+        for ahead, move in pairwise(each for each in order if each.direction == direction):
+            move.follows.append(Link(ahead, headway - ahead.duration, "channel"))
+    convoys = (list(own) for _, own in groupby(filter(alone, order), lambda m: m.direction))
+    for first, second in pairwise(convoys):
+        for move in second:
+            move.follows += [Link(ahead, 0, "channel") for ahead in first]

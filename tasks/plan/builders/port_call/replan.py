@@ -1,0 +1,159 @@
+"""A problem with a price on each promise, and what its plan says of those that it releases."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from .....models.port_call import instance as model
+from .....models.port_call.plan import Stay
+from .....models.registry import read_plan
+from .....reporting.wording import day_and_time
+from .....schemas.errors import NoPlanError
+from .....schemas.results.result import Result, Status, Stop
+from .....schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
+from .....schemas.settings.port import Port
+from ...grid import Grid
+from ...problem import Problem, Timetable
+from .crew_names import named_as_before
+from .past import ELSEWHERE
+from .promises import Promise
+from .terms import Term, at_one_transit, held_to, possible_terms, terms_of
+
+UNPROVEN = "The search ended before it was proven that no fewer promises could be released."
+
+
+@dataclass(frozen=True)
+class Replan:
+    """Nothing is fixed outright. So a promise that cannot be kept never costs the port its plan."""
+
+    free: Problem
+    promises: dict[str, Promise]
+    past: list[model.Call]
+    port: Port
+    basis: Schedule | None
+
+    @cached_property
+    def instance(self) -> model.Instance:
+        free = self.free.instance
+        assert isinstance(free, model.Instance)
+        calls = tuple(at_one_transit(call, self.promises[call.id]) for call in free.calls)
+        return free.model_copy(update={"calls": calls})
+
+    @cached_property
+    def terms(self) -> dict[str, list[Term]]:
+        return {
+            call.id: list(terms_of(call, self.promises[call.id], self.port, self.free.grid))
+            for call in self.instance.calls
+        }
+
+    @cached_property
+    def firm(self) -> list[Term]:
+        possible = (possible_terms(call, self.terms[call.id]) for call in self.instance.calls)
+        return [term for own in possible for term in own if term.firmness != "planned"]
+
+    def problem(self) -> Problem:
+        """At first a release is priced, so that the fewest go. Then the rest is solved without."""
+        may_fail = self.firm or self.past or self.free.instead
+        return replace(self._releasing([], None), instead=self._instead if may_fail else None)
+
+    def _releasing(self, released: Sequence[Term], unproven: Stop | None) -> Problem:
+        instance, firm = self.instance, [term for term in self.firm if term not in released]
+        calls = (
+            held_to(c, self.terms[c.id], firm, self.port, self.free.grid) for c in instance.calls
+        )
+        places = [model.Berth(id=ELSEWHERE, slots=len(self.past))] if self.past else []
+        whole = {"calls": (*calls, *self.past), "berths": (*instance.berths, *places)}
+        return replace(
+            self.free,
+            instance=model.Instance(**dict(instance) | whole),
+            timetable=partial(self._timetable, firm),
+            notes=[*self.free.notes, *([UNPROVEN] if unproven else [])],
+            unproven=unproven,
+            instead=None,
+            keeps_promises=partial(_keeps, firm),
+        )
+
+    def _instead(self, result: Result) -> Callable[[], Problem] | None:
+        if result.solution is None:
+            looser = self.free.instead and self.free.instead(result)
+            return looser and (lambda: replace(self, free=looser()).problem())
+        stays = _stays(result)
+        broken = [term for term in self.firm if not term.kept_by(stays)]
+        past = [call for call in self.past if call.id in stays]
+        if not broken and len(past) == len(self.past):
+            return None
+        doubt = broken and result.status is not Status.OPTIMAL and result.method != "fcfs"
+        return partial(replace(self, past=past)._releasing, broken, result.stop if doubt else None)
+
+    def _timetable(self, priced: list[Term], result: Result) -> Timetable:
+        grid, whole, stays = self.free.grid, self.free.timetable(result), _stays(result)
+        every = whole.activities
+        if self.basis:
+            told = {name: each.told.vessel for name, each in self.promises.items() if each.told}
+            every = named_as_before(every, self.basis.activities, told, self.port)
+        working = {each.resource for each in every if each.vessel in self.terms}
+        activities = [
+            _from_now(each, grid)
+            for each in every
+            if each.vessel in self.terms
+            or (
+                each.vessel is None
+                and each.resource in working
+                and (each.ends_at or grid.origin) > grid.time(grid.now)
+            )
+        ]
+        calls = [self._marked(call, stays) for call in whole.calls]
+        cut_short = result.stop is Stop.INTERRUPTED and not _keeps(priced, result)
+        doubt = [UNPROVEN] if cut_short else []
+        return Timetable(calls, activities, (*doubt, *self._releases(calls, stays)))
+
+    def _marked(self, call: ScheduledCall, stays: dict[str, Stay]) -> ScheduledCall:
+        pin, terms = self.promises[call.vessel].pin, self.terms[call.vessel]
+        frozen = [term for term in terms if term.firmness in ("frozen", "under way")]
+        call = replace(call, frozen=bool(frozen) and all(term.kept_by(stays) for term in frozen))
+        if pin and all(term.kept_by(stays) for term in terms if term.firmness == "pinned"):
+            return replace(call, pinned_berth=pin.berth, pinned_at=pin.at)
+        return call
+
+    def _releases(self, calls: list[ScheduledCall], stays: dict[str, Stay]) -> Iterator[str]:
+        for call in calls:
+            terms = self.terms[call.vessel]
+            broken = [t for t in terms if t.firmness != "planned" and not t.kept_by(stays)]
+            if not broken:
+                continue
+            what = " and ".join(map(self._said, broken))
+            why = "the other promises leave no room for it"
+            if any(term not in self.firm for term in broken):
+                why = call.unserved_reason or "its own times, or the tide, do not allow it"
+            if any(isinstance(t.value, int) and t.value < self.free.grid.now for t in broken):
+                why = "that time has passed"
+            if self.promises[call.vessel].newly_pinned:
+                raise NoPlanError(
+                    f"{call.vessel} cannot be pinned to {what}: {why}. Choose another berth or "
+                    "time. Nothing was stored."
+                )
+            kind = "pin" if broken[0].firmness == "pinned" else "frozen promise"
+            yield f"Released: the {kind} of {call.vessel} to {what}, as {why}."
+
+    def _said(self, term: Term) -> str:
+        if isinstance(term.value, str):
+            return f"use {term.value}"
+        moment = day_and_time(self.free.grid.time(term.value), self.port.zone)
+        return f"{'start in' if term.matter == 'in' else 'leave'} at {moment}"
+
+
+def _stays(result: Result) -> dict[str, Stay]:
+    return {stay.call: stay for stay in read_plan(result.model, result.solution).stays}
+
+
+def _keeps(terms: list[Term], result: Result) -> bool:
+    stays = _stays(result)
+    return all(term.kept_by(stays) for term in terms)
+
+
+def _from_now(activity: ScheduledActivity, grid: Grid) -> ScheduledActivity:
+    """A vessel alongside is there from step 0 in the instance, but may have come later."""
+    if activity.kind != "alongside" or activity.starts_at > grid.origin:
+        return activity
+    now = grid.time(grid.now)
+    return replace(activity, starts_at=min(now, activity.ends_at or now))

@@ -1,0 +1,134 @@
+"""Promises as terms of a `port-call` instance: what each asks, and what breaking it costs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from math import ceil
+from typing import Any, Literal
+
+from .....models.port_call import instance as model
+from .....models.port_call.plan import Stay
+from .....schemas.settings.port import Port
+from ...grid import Grid
+from .promises import Promise
+
+Matter = Literal["berth", "in", "out"]
+Firmness = Literal["planned", "frozen", "under way", "pinned"]
+
+_WEIGHTS: dict[Firmness, int] = {"planned": 0, "frozen": 1, "under way": 3, "pinned": 10}
+
+
+@dataclass(frozen=True)
+class Term:
+    """A call's berth, or the start of one of its movements."""
+
+    call: str
+    matter: Matter
+    value: str | int
+    firmness: Firmness
+
+    def kept_by(self, stays: Mapping[str, Stay]) -> bool:
+        if (stay := stays.get(self.call)) is None:
+            return False
+        return self.value == (stay.berth if self.matter == "berth" else stay.start(self.matter))
+
+
+def dearer_than_any_delay(port: Port) -> float:
+    """The cost of releasing a frozen promise: that of ten calls left out after the longest wait."""
+    costs, planning = port.costs, port.planning
+    hours = (planning.max_wait + planning.max_overstay) / timedelta(hours=1)
+    waiting = (costs.waiting_per_hour + costs.late_departure_per_hour) * hours
+    changes = costs.berth_change + 2 * costs.time_change + costs.other_berth + costs.pilot_shift
+    return 1000.0 * ceil((costs.unserved_call + waiting + changes + 1) / 100)
+
+
+def at_one_transit(call: model.Call, promise: Promise) -> model.Call:
+    """A pinned berthing time is then one start, whichever berth the call gets."""
+    if not (promise.pin and promise.pin.at and call.inbound and not promise.pin.berth):
+        return call
+    longest = max((call.duration("in", berth) for berth in call.berths), default=0)
+    options = {
+        b: o.model_copy(update={"inbound_duration": longest}) for b, o in call.berths.items()
+    }
+    return call.model_copy(update={"berths": options})
+
+
+def terms_of(call: model.Call, promise: Promise, port: Port, grid: Grid) -> Iterator[Term]:
+    told, pin = promise.told, promise.pin
+
+    def firmness(moment: datetime | None) -> Firmness:
+        now = grid.time(grid.now)
+        if moment is None or moment >= now + port.planning.freeze:
+            return "planned"
+        return "under way" if moment < now else "frozen"
+
+    # A planner's word frees the rest of what the call was told.
+    comes = "planned" if pin or not told else firmness(told.inbound_at)
+    goes = "planned" if pin or not told else firmness(told.departs_at)
+    if call.inbound:
+        if pin and pin.berth:
+            yield Term(call.id, "berth", pin.berth, "pinned")
+        elif told and told.berth_id:
+            yield Term(call.id, "berth", told.berth_id, comes)
+        if pin and pin.at:
+            berth = pin.berth if pin.berth in call.berths else next(iter(call.berths), None)
+            transit = call.duration("in", berth) if berth else 0
+            yield Term(call.id, "in", grid.up(pin.at) - transit, "pinned")
+        elif told and told.inbound_at:
+            yield Term(call.id, "in", grid.up(told.inbound_at), comes)
+    if pin and pin.at and not call.inbound:
+        yield Term(call.id, "out", grid.up(pin.at), "pinned")
+    elif told and told.departs_at and call.outbound:
+        yield Term(call.id, "out", grid.up(told.departs_at), goes)
+
+
+def possible_terms(call: model.Call, terms: Sequence[Term]) -> list[Term]:
+    """Those that the call could keep if it were alone in the port."""
+
+    def allowed(movement: model.Movement | None, step: object) -> bool:
+        spans = movement.windows if movement else ()
+        return isinstance(step, int) and any(first <= step <= last for first, last in spans)
+
+    first_in = min((first for first, _ in call.inbound.windows), default=0) if call.inbound else 0
+    done = min(
+        (first_in + call.duration("in", b) + each.handling for b, each in call.berths.items()),
+        default=0,
+    )
+    possible = {
+        "berth": lambda berth: berth in call.berths,
+        "in": lambda step: allowed(call.inbound, step),
+        "out": lambda step: allowed(call.outbound, step) and step >= done,
+    }
+    kept = [term for term in terms if possible[term.matter](term.value)]
+    if any(term.matter == "in" and term not in kept for term in terms):
+        # A vessel that misses its turn is not held to the berth, which may be taken by then.
+        return [term for term in kept if term.matter != "berth" or term.firmness == "pinned"]
+    return kept
+
+
+def held_to(
+    call: model.Call, terms: Sequence[Term], firm: Sequence[Term], port: Port, grid: Grid
+) -> model.Call:
+    """The call with a price on leaving each of its terms, and a far higher one on the `firm`."""
+    costs, dear, possible = port.costs, dearer_than_any_delay(port), possible_terms(call, terms)
+    changed: dict[str, Any] = {}
+    for term in terms:
+        release = dear * _WEIGHTS[term.firmness] if term in firm else 0
+        if call.unserved_cost is not None:
+            changed["unserved_cost"] = changed.get("unserved_cost", call.unserved_cost) + release
+        if term.matter == "berth" and term.value in call.berths:
+            changed["berths"] = {
+                berth: each.model_copy(update={"cost": each.cost + costs.berth_change + release})
+                if berth != term.value
+                else each
+                for berth, each in call.berths.items()
+            }
+        elif term.matter != "berth" and (movement := call.movement(term.matter)):
+            changed[f"{term.matter}bound"] = movement.model_copy(
+                update={
+                    "previous_start": term.value,
+                    "change_cost": grid.cost(costs.moved_per_hour),
+                    "fixed_change_cost": costs.time_change + release if term in possible else 0,
+                }
+            )
+    return call.model_copy(update=changed)

@@ -1,0 +1,90 @@
+"""Which call of one plan is which call of another, and what became of it."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Literal
+
+from ...schemas.results.schedule import Schedule, ScheduledCall
+from ...schemas.settings.places import name_key
+
+SAME_CALL_WITHIN = timedelta(days=3)
+HOUR = timedelta(hours=1)
+
+
+@dataclass(frozen=True)
+class Change:
+    """A call that is planned otherwise than it was. A move is positive if it is to a later time."""
+
+    vessel: str
+    kind: Literal["moved", "new", "gone", "unserved", "served"]
+    before: ScheduledCall | None
+    after: ScheduledCall | None
+    berthing_moved_h: float | None = None
+    departure_moved_h: float | None = None
+
+
+def same_calls(
+    earlier: Sequence[ScheduledCall], later: Sequence[ScheduledCall], now: datetime
+) -> dict[str, ScheduledCall]:
+    """The earlier calls by their later names. `now` is the later plan's time.
+
+    A stay's id changes once AIS shows it, so failing that, the vessel's nearest call counts.
+    """
+
+    def apart(old: ScheduledCall, new: ScheduledCall) -> timedelta:
+        if old.stay_id == new.stay_id:
+            return timedelta.min
+        if old.status == "alongside" and new.requested_at:
+            return timedelta.max
+        came, asks = old.berthed_at or old.requested_at or now, new.requested_at or now
+        if came <= now and old.departs_at and new.requested_at and asks >= old.departs_at:
+            # A ferry's next call.
+            return timedelta.max
+        if new.requested_at is None and came <= now <= (old.departs_at or now):
+            return timedelta(0)
+        return min(abs(asks - came), abs(asks - (old.requested_at or came)))
+
+    pairs = [(old, new) for new in later for old in earlier if _same_vessel(old, new)]
+    matched: dict[str, ScheduledCall] = {}
+    for old, new in sorted(pairs, key=lambda pair: apart(*pair)):
+        taken = new.vessel in matched or old in matched.values()
+        if not taken and apart(old, new) <= SAME_CALL_WITHIN:
+            matched[new.vessel] = old
+    return matched
+
+
+def changes(before: Schedule, after: Schedule) -> list[Change]:
+    """An arrival is no change. Nor is a departure that was due, or that has come into view."""
+    now = after.version.summary.as_of
+    earlier = same_calls(before.calls, after.calls, now)
+    found = [_change(earlier.get(call.vessel), call) for call in after.calls]
+    due = now + timedelta(minutes=before.version.summary.step_minutes)
+    gone = [
+        Change(call.vessel, "gone", call, None)
+        for call in before.calls
+        if call not in earlier.values() and not (call.departs_at and call.departs_at < due)
+    ]
+    return [*filter(None, found), *gone]
+
+
+def _same_vessel(old: ScheduledCall, new: ScheduledCall) -> bool:
+    """A vessel known by its name or IMO number gets another id once more is known of it."""
+    if old.vessel_id.partition(":")[0] == new.vessel_id.partition(":")[0]:
+        return old.vessel_id == new.vessel_id
+    names = {name_key(re.sub(r" \(\d+\)$", "", call.vessel)) for call in (old, new)}
+    return old.stay_id == new.stay_id or len(names) == 1
+
+
+def _change(old: ScheduledCall | None, new: ScheduledCall) -> Change | None:
+    if old is None:
+        return Change(new.vessel, "new", None, new)
+    if (old.status == "unserved") != (new.status == "unserved"):
+        return Change(new.vessel, "unserved" if new.status == "unserved" else "served", old, new)
+    moves = [
+        (then - was) / HOUR if was and then else None
+        for was, then in ((old.berthed_at, new.berthed_at), (old.departs_at, new.departs_at))
+    ]
+    moved = any(moves) or old.berth_id != new.berth_id
+    return Change(new.vessel, "moved", old, new, *moves) if moved else None

@@ -1,0 +1,106 @@
+"""The methods of `cranes`, and each exact engine from a cold start, against brute force."""
+
+import math
+from unittest.mock import patch
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from berthwise.models.answer import quiet
+from berthwise.models.cranes import check, methods
+from berthwise.models.cranes.best import Best
+from berthwise.models.cranes.conflict import stranded
+from berthwise.models.cranes.exact import whole
+from berthwise.models.cranes.paths import plan_of
+from berthwise.models.cranes.relaxation import quay_bound
+from berthwise.models.cranes.terminal import Terminal
+from berthwise.models.registry import solve
+from berthwise.models.search.deadline import Deadline
+from crane_terminals import crane, terminal, vessel
+from cranes_brute_force import cheapest
+
+
+def tiny(random):
+    pick, length, spacing = random.choice, random.randint(4, 6), random.choice((1, 1, 2))
+
+    def rates(*names):
+        return {
+            f"{name}_cost": pick((0, 1, 2, 3, 7, *pick(((), (0.5,), (1 / 3,))))) for name in names
+        }
+
+    count = min(pick((1, 2, 2, 2, 2, 3)), (length + spacing - 1) // spacing)
+    slots = sorted(random.randrange(length - (count - 1) * spacing) for _ in range(count))
+    cranes = [
+        crane(f"c{n}", slot + n * spacing, **rates("move", "work", "assignment"))
+        for n, slot in enumerate(slots)
+    ]
+    vessels = []
+    for number in range(pick((1, 2, 2, 2, 3))):
+        hull = random.randint(2, 3)
+        offsets = random.sample(range(hull), pick((1, 1, 2, 2, hull if number else 1)))
+        fewest = pick((0, 1, 1, min(2, count)))
+        vessels.append(
+            vessel(
+                f"v{number}",
+                random.randint(0, length - hull),
+                {offset: pick((0, 1, 1, 2)) for offset in offsets},
+                length=hull,
+                clearance=int(random.random() < 0.2 and length - hull > 1),
+                earliest=pick((-1, 0, 0, 1)),
+                eta=random.randint(-1, 3),
+                due=random.randint(0, 5),
+                latest=pick((4, 5, 9)),
+                min_cranes=fewest,
+                max_cranes=max(fewest, pick((1, 2, 2, 3))),
+                alongside=random.random() < 0.15,
+                **rates("position", "early", "late", "overdue"),
+            )
+        )
+    return terminal(
+        cranes,
+        vessels,
+        horizon=4 if len(vessels) + count > 4 else 5,
+        quay_length=length,
+        crane_spacing=spacing,
+        slowdown_percent=pick((0, 0, 10, 62.5)),
+        continuous_work=random.random() < 0.4,
+    )
+
+
+def solved(instance, method):
+    with patch.multiple(methods, TRIES=5, ROUNDS=1):
+        return solve(instance, 60, method)
+
+
+def unseeded(instance, **limits):
+    best = Best(Terminal(instance), quiet)
+    with patch.multiple(whole, **limits):
+        whole.exactly(best, Deadline(60))
+    assert not best.is_open
+    if best.calls is not None:
+        plan = plan_of(best.terminal, best.calls)
+        assert check.faults(instance, plan) == []
+        assert sum(check.costs(instance, plan).values()) == pytest.approx(best.value)
+    return best.value
+
+
+@settings(max_examples=14)
+@given(st.randoms(use_true_random=True).map(tiny))
+def test_every_method_agrees_with_brute_force(instance):
+    least = cheapest(instance)
+    exact = solved(instance, "exact")
+    if least is None:
+        assert exact.status == "infeasible"
+        assert any(each.id in exact.message for each in instance.vessels)
+    else:
+        assert (exact.status, exact.objective) == ("optimal", pytest.approx(least, abs=1e-5))
+        staged = solved(instance, "staged")
+        assert staged.bound - 1e-5 <= least <= staged.objective + 1e-5
+        assert staged.objective <= (staged.fcfs_objective or math.inf)
+        assert quay_bound(Terminal(instance), Deadline(60), math.inf) <= least + 1e-5
+    if not stranded(Terminal(instance)):
+        expected = pytest.approx(math.inf if least is None else least)
+        assert unseeded(instance, WIDTHS=(1, 10**5)) == expected
+        assert unseeded(instance, WIDTHS=(1,)) == expected
+        assert unseeded(instance, MOST_LAYOUTS=0) == expected
