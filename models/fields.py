@@ -32,6 +32,13 @@ def in_order(span: tuple[int, int]) -> tuple[int, int]:
 
 Span = Annotated[tuple[Steps, Steps], AfterValidator(in_order)]
 
+WindowRules = Annotated[dict[Name, tuple[Span, ...]], Field(exclude_if=lambda rules: not rules)]
+"""Each rule's name, with the windows that this rule alone allows a movement to start in.
+
+Solvers and checkers read only the movement's own windows, which are what all rules allow
+together. The names serve to explain a wait. An empty mapping is left out of a dump.
+"""
+
 
 class ToNext(Document):
     inbound: Steps = Field(alias="in")

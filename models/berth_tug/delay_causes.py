@@ -4,8 +4,8 @@ import numpy as np
 
 from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
-from ..columns.spans import FOREVER, in_windows
-from ..explain.delay_causes import causes
+from ..columns.spans import FOREVER
+from ..explain.delay_causes import causes, window_barriers
 from ..fields import DIRECTIONS, Direction
 from .activities import held_until
 from .instance import HORSEPOWER_ROUNDING, Ship
@@ -30,7 +30,7 @@ class Holdups:
         return Outcome(ship.id, True, comes_late, leaves_late, tuple(dict.fromkeys(held_by)))
 
     def _causes(self, ship: Ship, stay: Stay, direction: Direction, lost: Ints) -> list[str]:
-        barriers = [("tide", ~in_windows(ship.windows(direction), lost))]
+        barriers = [*window_barriers(ship.windows(direction), ship.window_rules(direction), lost)]
         if direction == "in":
             if (earlier := self.served.get(ship.after or "")) and earlier.outbound:
                 gone = earlier.outbound.start + self.ships[earlier.ship].tow_out

@@ -5,7 +5,18 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...schemas.documents import Document, require_unique
-from ..fields import Cost, Count, Direction, Name, Span, Step, Steps, require_chains, require_listed
+from ..fields import (
+    Cost,
+    Count,
+    Direction,
+    Name,
+    Span,
+    Step,
+    Steps,
+    WindowRules,
+    require_chains,
+    require_listed,
+)
 
 Factor = Annotated[float, Field(ge=0, le=1e6)]
 Horsepower = Annotated[float, Field(ge=0, le=1e7)]
@@ -60,6 +71,8 @@ class Ship(Document):
     towed: bool = True
     windows_in: tuple[Span, ...] | None = None
     windows_out: tuple[Span, ...] | None = None
+    window_rules_in: WindowRules = Field(default_factory=dict)
+    window_rules_out: WindowRules = Field(default_factory=dict)
     alongside: bool = False
     """It is at its one berth from step 0, whatever the class of that berth."""
     stays_on: bool = False
@@ -84,6 +97,9 @@ class Ship(Document):
 
     def windows(self, direction: Direction) -> tuple[tuple[int, int], ...] | None:
         return self.windows_in if direction == "in" else self.windows_out
+
+    def window_rules(self, direction: Direction) -> WindowRules:
+        return self.window_rules_in if direction == "in" else self.window_rules_out
 
 
 class Instance(Document):

@@ -8,8 +8,7 @@ from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
 from ..columns.pools import Job
 from ..columns.rosters import Roster, Unit
-from ..columns.spans import in_windows
-from ..explain.delay_causes import causes
+from ..explain.delay_causes import causes, window_barriers
 from ..fields import WORK
 from .crews import Times, crews_of
 from .fcfs import can_serve
@@ -49,7 +48,7 @@ class _Scene:
 
     def _barriers(self, at: int, lost: Ints) -> Iterator[tuple[str, Bools]]:
         movement = self.movements[at]
-        yield "tide", ~in_windows(movement.windows, lost)
+        yield from window_barriers(movement.windows, movement.window_rules, lost)
         for link in movement.follows:
             other = self.number[link.movement]
             ends = self.times.resumed[other] + self.movements[other].duration

@@ -18,6 +18,7 @@ from ..fields import (
     Step,
     Steps,
     ToNext,
+    WindowRules,
 )
 
 OBJECTIVES = ("total-delay", "max-delay", "start-delay")
@@ -70,6 +71,7 @@ class Movement(Document):
     weight: Annotated[float, Field(ge=0, le=1e6)] = 1
     pilot: bool = True
     windows: tuple[Span, ...] | None = None
+    window_rules: WindowRules = Field(default_factory=dict)
     follows: tuple[Follows, ...] = ()
     vessel: Name | None = None
 

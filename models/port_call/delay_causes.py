@@ -7,8 +7,7 @@ import numpy as np
 from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
 from ..columns.rosters import Roster, Unit
-from ..columns.spans import in_windows
-from ..explain.delay_causes import causes
+from ..explain.delay_causes import causes, window_barriers
 from ..fields import Direction
 from .instance import Call
 from .plan import Plan, Stay
@@ -85,7 +84,7 @@ class _Scene:
 
     def _causes(self, starts: Starts, lost: Ints) -> list[str]:
         assert starts.movement is not None
-        barriers = [("tide", ~in_windows(starts.movement.windows, lost))]
+        barriers = [*window_barriers(starts.movement.windows, starts.movement.window_rules, lost)]
         if starts.direction == "in":
             if (previous := self.served.get(starts.call.after or "")) is not None:
                 barriers.append(("previous call", lost < self._end(previous, "out")))

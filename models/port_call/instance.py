@@ -16,6 +16,7 @@ from ..fields import (
     Span,
     Step,
     Steps,
+    WindowRules,
     in_order,
     require_chains,
     require_listed,
@@ -80,6 +81,7 @@ class Option(Document):
 
 class Movement(Document):
     windows: tuple[Span, ...]
+    window_rules: WindowRules = Field(default_factory=dict)
     duration: Steps
     target: Step
     delay_cost: Cost

@@ -20,7 +20,7 @@ _COVERED: dict[type[Document], str] = {
     Call: "id wide berths inbound outbound",
     Option: "handling cost inbound_duration outbound_duration",
     Movement: "windows duration target delay_cost early_cost previous_start change_cost "
-    "pilot tugs towage mooring",
+    "pilot tugs towage mooring window_rules",
 }
 
 
