@@ -15,7 +15,7 @@ def publish_schedule(connection: Connection, schedule_id: int) -> None:
 
 
 def published_for(connection: Connection, models: Sequence[str], as_of: datetime) -> int | None:
-    """The last to be published of those that a plan as of this time may know, if it reaches it."""
+    """Find the last published version that a plan as of this time may know, if it covers it."""
     found = connection.execute(
         "SELECT schedule_id, $as_of < horizon_ends_at "
         "FROM publications JOIN schedules USING (schedule_id) "
@@ -27,7 +27,7 @@ def published_for(connection: Connection, models: Sequence[str], as_of: datetime
 
 
 def in_force_at(connection: Connection, model: str, moment: datetime) -> int | None:
-    """By the clock: the version that had last been published."""
+    """Find the version that was the published one at a moment of real time."""
     found = connection.execute(
         "SELECT schedule_id FROM schedules_in_force WHERE model = $model "
         "AND in_force_from <= $moment AND coalesce($moment < in_force_until, true)",

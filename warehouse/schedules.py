@@ -27,7 +27,7 @@ FROM schedules s
 """
 
 GivenBerths = Mapping[str, str | None]
-"""Every call, with its berth if that was no choice of the solver's. An instance may omit both."""
+"""Maps every call to its berth, if the solver did not choose that. An instance may omit both."""
 
 
 @dataclass(frozen=True)
@@ -54,16 +54,24 @@ class NewVersion:
 
 
 def store_schedule(connection: Connection, new: NewVersion) -> int:
-    """Store a version, unless it repeats one. Publish it, unless it is a replay or out of date."""
+    """Store a version unless it repeats one, and publish it if it asks for that."""
     summary, inputs = new.summary, new.provenance.inputs_sha256
     loaded = bool(new.provenance.load_ids)
-    parent = published_version(connection, summary.model)
     same = repeated(connection, inputs, summary.based_on, new.given_berths, loaded)
-    schedule_id = same or _add(connection, new, parent)
-    newest = parent is None or parent.summary.as_of <= summary.as_of
-    if new.publish and summary.replay_date is None and newest:
-        publish_schedule(connection, schedule_id)
+    schedule_id = same or _add(connection, new, published_version(connection, summary.model))
+    if new.publish:
+        publish_if_latest(connection, schedule_id)
     return schedule_id
+
+
+def publish_if_latest(connection: Connection, schedule_id: int) -> bool:
+    """Publish a version, unless it is a replay or the published one is as of a later time."""
+    summary = read_version(connection, schedule_id).summary
+    current = published_version(connection, summary.model)
+    if summary.replay_date or (current and current.summary.as_of > summary.as_of):
+        return False
+    publish_schedule(connection, schedule_id)
+    return True
 
 
 def repeated(
@@ -73,9 +81,9 @@ def repeated(
     given_berths: GivenBerths | None,
     loaded: bool,
 ) -> int | None:
-    """The version with these inputs that started from `based_on`, or is that version itself.
+    """Find the version with these inputs that started from `based_on`, or that is `based_on`.
 
-    One made before anything was `loaded` says so in its notes, and is not repeated afterwards.
+    A version made before anything was `loaded` says so in its notes, and is not repeated later.
     """
 
     def has_the_calls(schedule_id: int) -> bool:
@@ -104,7 +112,7 @@ def read_provenance(connection: Connection, schedule_id: int) -> Provenance:
 
 
 def rows_are_as_stored(connection: Connection, schedule_id: int) -> bool:
-    """True too of a version of the first format, which has no digest."""
+    """Whether a version's rows match their digest. The earliest versions have none, and pass."""
     query = "SELECT rows_sha256 FROM schedules WHERE schedule_id = ?"
     ((digest,),) = connection.execute(query, [schedule_id]).fetchall()
     return digest in (None, _rows_sha256(connection, schedule_id))
@@ -124,7 +132,7 @@ def replays_of(connection: Connection, day: date) -> list[Version]:
 
 
 def read_version(connection: Connection, schedule_id: int | None = None) -> Version:
-    """By default, the latest."""
+    """Read a version's summary. Without an id, read the latest version's."""
     ((latest,),) = connection.execute("SELECT max(schedule_id) FROM schedules").fetchall()
     if latest is None:
         raise InputError(NO_SCHEDULE)

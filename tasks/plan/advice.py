@@ -52,7 +52,7 @@ class Sighting:
 
 
 def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
-    """For each call that comes from sea and would wait, in the order in which they start in."""
+    """Advise each call that comes from sea and would wait, in order of pilot boarding."""
     shifting = {each.vessel for each in timetable.activities if each.kind == "shift"}
     waiting = [
         call
@@ -95,7 +95,7 @@ def _sightings(
 
 
 def _transits(connection: Connection, context: PlanningContext) -> Callable[[str], timedelta]:
-    """The way in to each berth, for the models that plan none. History is read on first use."""
+    """Give each berth's inbound transit, for models that plan none. History is read when needed."""
     berths = {berth.id: berth for berth in context.port.berths}
 
     @cache
@@ -161,7 +161,7 @@ def _from_position(advice: Advice, seen: Sighting | None, port: Port, as_of: dat
 def _slowed(
     advice: Advice, miles: float, now_kn: float, hours: float, length_m: float, rule: AdviceSettings
 ) -> Advice:
-    """For a ship that would be early at its present speed."""
+    """Advise a ship that would be early at its present speed."""
     speed = min(now_kn, max(miles / hours, rule.min_speed_kn))
     early = f"and it is still {hours - miles / speed:,.1f} h early."
     if now_kn <= rule.min_speed_kn:
@@ -187,7 +187,7 @@ def _slowed(
 
 
 def _fuel_t(miles: float, speed_kn: float, length_m: float, rule: AdviceSettings) -> float:
-    """The main engine's. Generators run alike at sea and at anchor, so they save nothing."""
+    """Estimate the main engine's fuel. Generators burn the same at sea and at anchor."""
     scale = (speed_kn / rule.at_speed_kn) ** 3 * (length_m / rule.at_length_m) ** 2
     return rule.fuel_t_per_day * scale * miles / speed_kn / 24
 

@@ -1,4 +1,4 @@
-"""Whether the saving over first come, first served means what a reader would take it to."""
+"""Checks that the saving over first come, first served means what a reader would expect."""
 
 from ...models.registry import solve
 from ...schemas.results.result import Result
@@ -9,7 +9,10 @@ from .problem import Problem
 def fairly_compared(
     problem: Problem, result: Result, port: Port, limit: float
 ) -> tuple[float | None, list[str]]:
-    """Its objective, and notes. Only a large saving can hold a penalty, and so is looked into."""
+    """Return the baseline's objective, or None if it is no fair comparison, and notes on it.
+
+    Only a large saving can include a penalty, so a small one is not looked into.
+    """
     saved = (result.fcfs_objective or 0) - (result.objective or 0)
     if result.objective_name != "cost" or saved <= port.costs.unserved_call / 2:
         return result.fcfs_objective, []

@@ -1,4 +1,4 @@
-"""What a builder hands over, and the solving of it."""
+"""The problem that a builder hands over, which can fall back on a looser one."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from ...warehouse.schedules import GivenBerths
 from .grid import Grid
 
 Instead = Callable[[Result], Callable[[], "Problem"] | None]
-"""Given a result that will not do, how to build the looser problem to solve in its place."""
+"""Takes a result, and returns the maker of a looser problem, or None if the result will do."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Problem:
     keeps_promises: Callable[[Result], bool] = lambda _: True
     """Whether a plan keeps all that is frozen or pinned, and not released."""
     unproven: Stop | None = None
-    """What cut short the search that this problem rests on. Its optimum is then only feasible."""
+    """What cut short an earlier search on which this problem rests. No plan is then optimal."""
     advises: bool = True
     """Whether a ship that would wait is told to come later."""
 
@@ -48,7 +48,7 @@ class Problem:
         objective: str | None = None,
         progress: Progress | None = None,
     ) -> "tuple[Problem, Result]":
-        """The result, and which problem it is of: this one or the looser."""
+        """Return the problem that was solved, which is this one or a looser one, and its result."""
         if self.instead is None:
             result = solve(self.instance, limit, method, objective, progress)
             if self.unproven and result.status is Status.OPTIMAL:
@@ -71,5 +71,5 @@ class Problem:
 
 
 def without_a_plan(looser: Callable[[], Problem]) -> Instead:
-    """An `instead` for which any plan will do."""
+    """Make an `instead` that turns to the looser problem only if no plan is found."""
     return lambda result: looser if result.solution is None else None

@@ -51,7 +51,6 @@ def test_the_same_inputs_make_no_second_version(port):
 
 
 def test_an_upgrade_makes_no_second_version(port):
-    """If this fails for a new setting, name that in `LATER_SETTINGS`."""
     port.load("calls", HEADER, *CALLS)
     digests = {
         model: draft(port.workspace, PlanRequest(model, at(0))).inputs_sha256[:16]

@@ -1,0 +1,92 @@
+"""The first step of planning: from the warehouse to a model's instance."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ...models.registry import choose
+from ...schemas.errors import InputError
+from ...schemas.results.result import Progress, Result
+from ...schemas.settings.port import Port
+from ...warehouse.database import reading
+from ...warehouse.loads import load_ids
+from ...warehouse.schedules import repeated
+from ...warehouse.workspace import Workspace
+from ..derive.derive import derive_if_stale
+from .builders.registry import BUILDERS
+from .context import PlanningContext
+from .digest import inputs_digest
+from .problem import Problem
+from .request import PlanRequest, require_known_models
+from .what_if import supposed_port
+
+
+@dataclass(frozen=True)
+class BuiltProblem:
+    """A problem, and what it was built from."""
+
+    problem: Problem
+    context: PlanningContext
+    load_ids: list[int]
+    objective: str
+    repeats: int | None = None
+    """The stored version that has the same inputs, if there is one."""
+
+    @property
+    def time_limit_s(self) -> float:
+        given = self.context.request.time_limit_s
+        return self.context.port.planning.time_limit_s if given is None else given
+
+    def solve(self, method: str | None, progress: Progress | None = None) -> tuple[Problem, Result]:
+        return self.problem.solve(self.time_limit_s, method, self.objective, progress)
+
+    @cached_property
+    def inputs_sha256(self) -> str:
+        """The digest of all that the plan depends on, but for the version that it starts from."""
+        problem, context, request = self.problem, self.context, self.context.request
+        options = (
+            problem.grid.time(problem.grid.now).timestamp(),
+            (context.until - context.as_of, request.replay, request.what_if),
+            (choose(request.model, request.method, self.objective), float(self.time_limit_s)),
+        )
+        inputs = problem.inputs or problem.instance
+        return inputs_digest(request.model, inputs, options, context.port)
+
+
+def build_problem(workspace: Workspace, request: PlanRequest) -> BuiltProblem:
+    """Build the request's problem, and look for a stored version that it repeats."""
+    with building(workspace, request) as built:
+        problem, loaded = built.problem, bool(built.load_ids)
+        same = repeated(
+            built.context.connection,
+            built.inputs_sha256,
+            problem.based_on,
+            problem.given_berths,
+            loaded,
+        )
+    return replace(built, repeats=same) if same else built
+
+
+@contextmanager
+def building(workspace: Workspace, request: PlanRequest) -> Iterator[BuiltProblem]:
+    """Give the request's problem while its context's connection is still open."""
+    port = workspace.port()
+    require_known_models(port)
+    _, objective = choose(request.model, request.method, _objective(request, port))
+    derive_if_stale(workspace)
+    as_of, until = request.span(port)
+    port = supposed_port(port, request.what_if, as_of)
+    with reading(workspace) as connection:
+        context = PlanningContext(workspace, connection, port, request, as_of, until)
+        problem = BUILDERS[request.model].module("build").build(context)
+        yield BuiltProblem(problem, context, load_ids(connection), objective)
+
+
+def _objective(request: PlanRequest, port: Port) -> str:
+    if request.objective or request.model not in port.planning.objectives:
+        return choose(request.model, None, request.objective)[1]
+    try:
+        return choose(request.model, None, port.planning.objectives[request.model])[1]
+    except InputError as error:
+        raise InputError(f"port.toml: planning.objectives: {error}") from None

@@ -1,0 +1,101 @@
+"""The second step of planning: solve a problem, and put its plan in the port's own terms."""
+
+import logging
+from functools import cache
+from importlib.metadata import version
+
+from ...schemas.errors import NoPlanError
+from ...schemas.results.result import Progress
+from ...schemas.results.schedule import Summary
+from ...warehouse.database import reading
+from ...warehouse.schedules import NewVersion, Provenance, read_provenance, read_schedule
+from .advice import advise
+from .baseline import fairly_compared
+from .build import BuiltProblem
+from .translate import assumption_notes
+from .what_if import described
+
+LIBRARIES = ("berthwise", "cvxpy", "pyscipopt", "highspy", "duckdb", "numpy", "scipy")
+NOTHING_LOADED = "Nothing is loaded yet: see `berthwise ingest`."
+
+log = logging.getLogger(__name__)
+
+
+def solve_problem(built: BuiltProblem, progress: Progress | None = None) -> NewVersion:
+    """Return the version to store. A problem that repeats a stored one is not solved again."""
+    if built.repeats is None:
+        return _solved(built, progress)
+    log.info("The inputs and settings are those of schedule %d: no new version.", built.repeats)
+    with reading(built.context.workspace) as connection:
+        stored = read_schedule(connection, built.repeats)
+        return NewVersion(
+            stored.version.summary,
+            read_provenance(connection, built.repeats),
+            stored.calls,
+            stored.activities,
+            built.context.request.publishes,
+            stored.advice,
+            built.problem.given_berths,
+        )
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    return {library: version(library) for library in LIBRARIES}
+
+
+def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
+    context = built.context
+    problem, result = built.solve(context.request.method, progress)
+    if result.objective is None or result.bound is None or result.solution is None:
+        raise NoPlanError(f"{result.message} Nothing was stored.", result)
+    timetable = problem.timetable(result)
+    fcfs, on_the_saving = fairly_compared(problem, result, context.port, built.time_limit_s)
+    notes = problem.notes if built.load_ids else [NOTHING_LOADED]
+    summary = Summary(
+        model=result.model,
+        as_of=context.as_of,
+        replay_date=context.request.replay,
+        starts_at=problem.grid.origin,
+        horizon_ends_at=context.until,
+        step_minutes=result.step_minutes,
+        method=result.method,
+        status=result.status,
+        stop_reason=result.stop,
+        objective=result.objective,
+        bound=result.bound,
+        gap=result.gap or 0.0,
+        fcfs_objective=fcfs,
+        seconds=result.seconds,
+        timings=result.timings,
+        costs=result.costs,
+        notes=(
+            *notes,
+            *timetable.notes,
+            *assumption_notes(timetable.calls),
+            *on_the_saving,
+        ),
+        objective_name=result.objective_name,
+        unit=result.unit,
+        figures=result.figures,
+        based_on=built.problem.based_on,
+        what_if=described(context.request.what_if, context.port),
+        time_limit_s=built.time_limit_s,
+    )
+    provenance = Provenance(
+        built.load_ids,
+        library_versions(),
+        context.port.model_dump(mode="json"),
+        problem.instance.model_dump(mode="json", by_alias=True),
+        result.solution,
+        built.inputs_sha256,
+    )
+    return NewVersion(
+        summary,
+        provenance,
+        timetable.calls,
+        timetable.activities,
+        context.request.publishes,
+        advise(context, timetable) if problem.advises else (),
+        problem.given_berths,
+    )
