@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOURCE := api cli dashboards flows models reporting schemas tasks warehouse
+PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 
-.PHONY: setup demo test lint
+.PHONY: setup demo test test-fast coverage lint docs
 
 setup: .venv/installed
 
@@ -16,7 +17,16 @@ demo: setup
 	$(BIN)/berthwise demo
 
 test: setup
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
+	$(PYTEST)
+
+test-fast: setup
+	$(PYTEST) tests/unit
+
+coverage: setup
+	$(PYTEST) $(addprefix --cov=,$(SOURCE)) --cov-report=term:skip-covered --cov-report=html $(TESTS)
+
+docs: setup
+	$(BIN)/mkdocs build --strict
 
 lint: setup
 	$(BIN)/ruff check .
