@@ -15,7 +15,7 @@ WORK: dict[CrewName, tuple[str, str]] = {
     "tugs": ("towage", "tug"),
     "boatmen": ("mooring", "boatmen"),
 }
-"""What each crew's activity is called, and one of its units."""
+"""For each crew, the name of its activity and the name of one of its units."""
 
 Steps = Annotated[int, Field(ge=0, le=10**9)]
 Step = Annotated[int, Field(ge=-(10**9), le=10**9)]
@@ -54,7 +54,7 @@ class Repositioning(Document):
         return row.inbound if following == "in" else row.outbound
 
     def table(self) -> list[list[int]]:
-        """By the last direction and the next, in the order of `DIRECTIONS`."""
+        """Return the times by last direction and then next, in the order of `DIRECTIONS`."""
         return [[self.between(last, following) for following in DIRECTIONS] for last in DIRECTIONS]
 
 

@@ -1,4 +1,4 @@
-"""A plan flattened to the activities that every model shares."""
+"""Flatten a `berth-tug` plan to the activities that every model shares."""
 
 from collections.abc import Iterator
 
@@ -14,7 +14,7 @@ def activities(instance: Instance, plan: Plan) -> list[Activity]:
 
 
 def held_until(instance: Instance, ship: Ship, stay: Stay) -> int | None:
-    """When the ship gives up its berth, if it does."""
+    """Return the step at which the ship gives up its berth, or None if it stays on."""
     if stay.outbound is None:
         return None
     return stay.outbound.start if instance.hold_berth_until_towed else stay.berthed + ship.handling

@@ -12,7 +12,7 @@ Served = list[tuple[Ship, Stay]]
 
 
 def faults(instance: Instance, plan: Plan) -> list[str]:
-    """Every rule that the plan breaks."""
+    """Return a message for every rule that the plan breaks."""
     if malformed := list(_well_formed(instance, plan)):
         return malformed
     served = _served(instance, plan)
@@ -21,7 +21,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
 
 
 def costs(instance: Instance, plan: Plan) -> dict[str, float]:
-    """The four weighted parts of the objective."""
+    """Return the four weighted parts of the objective."""
     rates = {tug.id: tug.cost for tug in instance.tugs}
     named = {stay.ship for stay in plan.stays}
     left_out = sum(ship.priority for ship in instance.ships if ship.id not in named)

@@ -1,11 +1,13 @@
-"""What kept each served ship waiting, with the rest of the plan as it is."""
+"""Explain what keeps each ship of a `berth-tug` plan waiting, given the rest of the plan."""
+
+from functools import partial
 
 import numpy as np
 
 from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
 from ..columns.spans import FOREVER
-from ..explain.delay_causes import causes, window_barriers
+from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
 from ..fields import DIRECTIONS, Direction
 from .activities import held_until
 from .instance import HORSEPOWER_ROUNDING, Ship
@@ -14,34 +16,38 @@ from .stays import Stays
 
 
 class Holdups:
+    """The causes of delay in one plan."""
+
     def __init__(self, stays: Stays, plan: Plan) -> None:
         self.stays, self.instance = stays, stays.instance
         self.ships = {ship.id: ship for ship in self.instance.ships}
         self.served = {stay.ship: stay for stay in plan.stays}
 
     def outcome(self, ship: Ship) -> Outcome:
-        stay, held_by = self.served[ship.id], []
-        comes_late = max(0, stay.inbound.start - ship.eta) if stay.inbound else 0
-        done = stay.berthed + ship.handling
-        leaves_late = stay.outbound.start - done if stay.outbound else 0
-        for direction, ready in zip(DIRECTIONS, (max(ship.eta, 0), done), strict=True):
-            if (tow := stay.tow(direction)) and ready < tow.start:
-                held_by += self._causes(ship, stay, direction, np.arange(ready, tow.start))
-        return Outcome(ship.id, True, comes_late, leaves_late, tuple(dict.fromkeys(held_by)))
+        stay, waits = self.served[ship.id], []
+        barriers = partial(self._barriers, ship, stay)
+        if stay.inbound:
+            ready = max(ship.eta, 0)
+            waits.append(
+                Wait("in", ready, stay.inbound.start, partial(barriers, "in"), ready - ship.eta)
+            )
+        if stay.outbound:
+            done = stay.berthed + ship.handling
+            waits.append(Wait("out", done, stay.outbound.start, partial(barriers, "out")))
+        return served_outcome(ship.id, waits)
 
-    def _causes(self, ship: Ship, stay: Stay, direction: Direction, lost: Ints) -> list[str]:
-        barriers = [*window_barriers(ship.windows(direction), ship.window_rules(direction), lost)]
+    def _barriers(self, ship: Ship, stay: Stay, direction: Direction, lost: Ints) -> Barriers:
+        yield from window_barriers(ship.windows(direction), ship.window_rules(direction), lost)
         if direction == "in":
             if (earlier := self.served.get(ship.after or "")) and earlier.outbound:
                 gone = earlier.outbound.start + self.ships[earlier.ship].tow_out
-                barriers.append(("previous call", lost < gone))
-            barriers.append(("berth", lost + ship.tow_in < self._berth_free(stay)))
+                yield "previous call", lost < gone
+            yield "berth", lost + ship.tow_in < self._berth_free(stay)
         if ship.towed:
-            barriers.append(("tug", self._short_of_tugs(ship, direction, lost)))
-        return causes(barriers)
+            yield "tug", self._short_of_tugs(ship, direction, lost)
 
     def _berth_free(self, stay: Stay) -> int:
-        """Since when its berth has been open and empty, as it berths."""
+        """Return the step since which the berth has been open and empty when this stay begins."""
         spans = [
             s for berth in self.instance.berths if berth.id == stay.berth for s in berth.closures
         ]

@@ -22,7 +22,7 @@ Factor = Annotated[float, Field(ge=0, le=1e6)]
 Horsepower = Annotated[float, Field(ge=0, le=1e7)]
 
 HORSEPOWER_ROUNDING = 1e-6
-"""A team that falls short by no more than this has enough."""
+"""A team of tugs whose horsepower falls short by no more than this has enough."""
 
 
 class Preparation(Document):

@@ -1,9 +1,10 @@
-"""Why a ship is unserved."""
+"""Explain why a `berth-tug` plan leaves a ship unserved."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...reporting.wording import amount, first_few
+from ..explain.conflict import named_windows
 from ..fields import DIRECTIONS
 from .instance import Ship
 from .naming import Booking
@@ -12,7 +13,7 @@ from .traffic import Timelines, Traffic
 
 
 def why_no_stay(stays: Stays, ship: Ship) -> str:
-    """For a ship that could not be served even in an empty port."""
+    """Say why a ship could not be served even in an empty port."""
     instance, fleet = stays.instance, stays.fleet
     if underpowered(ship, fleet):
         needs, count = f"it needs {amount(ship.horsepower)} horsepower", fleet.max_tugs
@@ -34,12 +35,13 @@ def why_no_stay(stays: Stays, ship: Ship) -> str:
         ends = "berth" if ship.stays_on else "start its outbound tow"
         return f"it cannot {ends} within the horizon of {instance.horizon} steps"
     if not any(ways_at(instance, ship, always_open, 0, last)):
-        return "its windows leave no time for its tows and its handling"
+        windows = named_windows(map(ship.window_rules, DIRECTIONS))
+        return f"its {windows} leave no time for its tows and its handling"
     return f"every stay open to it runs into a closure of {first_few(b.id for b in berths)}"
 
 
 class Crowding:
-    """Tries an unserved ship against the plan, then its berths alone, then its tugs alone."""
+    """Finds what crowds a ship out, by trying it against all bookings, then berths, then tugs."""
 
     def __init__(self, stays: Stays, bookings: Sequence[Booking]) -> None:
         self.stays, self.bookings, timelines = stays, bookings, Timelines(stays)

@@ -1,4 +1,4 @@
-"""Tide windows and closures, for many steps at once."""
+"""Test many steps at once against windows and closures."""
 
 from collections.abc import Iterable
 
@@ -7,13 +7,13 @@ import numpy as np
 from .arrays import Bools, Ints
 
 FOREVER = 1 << 40
-"""The end of what has none. It is past any step, with room to add steps to it."""
+"""The end of a span that never ends. It is past any step, with room to add steps to it."""
 
 Spans = Iterable[tuple[int, int]]
 
 
 def in_windows(windows: Spans | None, steps: Ints) -> Bools:
-    """A window includes both its ends. `None` allows every step."""
+    """Say which steps lie in a window, both ends included. `None` allows every step."""
     inside = np.full(len(steps), windows is None)
     for first, last in windows or ():
         inside |= (first <= steps) & (steps <= last)
@@ -21,7 +21,7 @@ def in_windows(windows: Spans | None, steps: Ints) -> Bools:
 
 
 def open_until(closures: Spans, steps: Ints) -> Ints:
-    """Until when a berth could be held from each step."""
+    """Return, for each step, the step until which a berth could be held from then."""
     until = np.full(len(steps), FOREVER)
     for start, end in closures:
         if start < end:

@@ -1,10 +1,11 @@
-"""A plan flattened to the activities and outcomes that every model shares."""
+"""Flatten a `cranes` plan to the activities that every model shares."""
 
 from collections.abc import Iterator
 
-from ...schemas.results.result import Activity, Outcome
-from .instance import Crane, Instance, Vessel
-from .plan import Leg, Plan, Stay
+from ...schemas.results.result import Activity
+from .delay_causes import outcomes as outcomes
+from .instance import Crane, Instance
+from .plan import Leg, Plan
 
 
 def activities(instance: Instance, plan: Plan) -> list[Activity]:
@@ -21,35 +22,6 @@ def activities(instance: Instance, plan: Plan) -> list[Activity]:
     for crane in instance.cranes:
         listed += _of_crane(instance, crane, legs[crane.id], until)
     return listed
-
-
-def outcomes(instance: Instance, plan: Plan) -> tuple[Outcome, ...]:
-    """A vessel waits to come in from its `eta`. It leaves as soon as its work is done."""
-    stays = {stay.vessel: stay for stay in plan.stays}
-    calls = [(vessel, stays[vessel.id]) for vessel in instance.vessels]
-    return tuple(_outcome(vessel, stay, calls) for vessel, stay in calls)
-
-
-def _outcome(vessel: Vessel, stay: Stay, calls: list[tuple[Vessel, Stay]]) -> Outcome:
-    if vessel.alongside or stay.start <= vessel.eta:
-        return Outcome(vessel.id, served=True)
-    ready = max(0, vessel.eta, vessel.earliest)
-    taken_until = max(
-        (
-            there.end
-            for other, there in calls
-            if there.end <= stay.start
-            and -other.length < there.position - stay.position < vessel.length
-        ),
-        default=0,
-    )
-    causes = {
-        "earliest arrival": ready > vessel.eta,
-        "berth": taken_until > ready,
-        "cranes": stay.start > max(ready, taken_until),
-    }
-    held_by = tuple(cause for cause, holds in causes.items() if holds)
-    return Outcome(vessel.id, True, stay.start - vessel.eta, held_by=held_by)
 
 
 def _of_crane(

@@ -12,7 +12,7 @@ from .plan import Leg, Plan, Stay
 
 
 def faults(instance: Instance, plan: Plan) -> list[str]:
-    """Every rule that the plan breaks."""
+    """Return a message for every rule that the plan breaks."""
     if malformed := list(_well_formed(instance, plan)) or list(_paths_join(instance, plan)):
         return malformed
     rules = (
@@ -28,7 +28,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
 
 
 def costs(instance: Instance, plan: Plan) -> dict[str, float]:
-    """The seven parts of the objective."""
+    """Return the seven parts of the objective."""
     names = ("position", "early", "late", "overdue", "moves", "work", "assignments")
     parts: dict[str, float] = dict.fromkeys(names, 0.0)
     fees = {crane.id: crane.assignment_cost for crane in instance.cranes}

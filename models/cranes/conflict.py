@@ -1,14 +1,11 @@
-"""Why an instance has no plan: a small set of vessels and rules that already has none."""
+"""Explain why a `cranes` instance has no plan."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
-from ...reporting.wording import first_few
 from ..answer import quiet
-from ..explain.conflict import BriefProof, fewest, rules_that_matter
+from ..explain.conflict import BriefProof, Relaxations, find_conflict, setting, stranded_message
 from ..search.deadline import Deadline
-from .instance import Instance
+from .instance import Instance, Vessel
 from .lower_bounds import alone, floors
 from .methods import answer_of
 from .relaxation import quay_bound
@@ -18,8 +15,8 @@ from .terminal import Terminal
 def stranded(terminal: Terminal) -> str | None:
     """Name the vessels that have no stay even in an empty port, if there are any."""
     stuck = [n for n in range(len(terminal.vessels)) if alone(terminal, n) == math.inf]
-    said = (f"{terminal.vessels[n].id} {_why_no_stay(terminal, n)}" for n in stuck)
-    return f"No plan exists: {first_few(said, '. ')}." if stuck else None
+    faults = [f"{terminal.vessels[n].id} {_why_no_stay(terminal, n)}" for n in stuck]
+    return stranded_message(faults, separator=". ")
 
 
 def _why_no_stay(terminal: Terminal, number: int) -> str:
@@ -48,16 +45,16 @@ def _why_no_stay(terminal: Terminal, number: int) -> str:
     )
 
 
-def _each_vessel(instance: Instance, **changes: Any) -> Instance:
-    vessels = tuple(vessel.model_copy(update=changes) for vessel in instance.vessels)
-    return instance.model_copy(update={"vessels": vessels})
+def _with_any_cranes(instance: Instance) -> Instance:
+    vessels = map(setting(max_cranes=len(instance.cranes)), instance.vessels)
+    return instance.model_copy(update={"vessels": tuple(vessels)})
 
 
-_RULES: dict[str, Callable[[Instance], Instance]] = {
-    "continuous_work": lambda each: each.model_copy(update={"continuous_work": False}),
-    "max_cranes": lambda each: _each_vessel(each, max_cranes=len(each.cranes)),
-    "slowdown_percent": lambda each: each.model_copy(update={"slowdown_percent": 0}),
-    "crane_spacing": lambda each: each.model_copy(update={"crane_spacing": 1}),
+_RULES: Relaxations[Instance] = {
+    "continuous_work": setting(continuous_work=False),
+    "max_cranes": _with_any_cranes,
+    "slowdown_percent": setting(slowdown_percent=0),
+    "crane_spacing": setting(crane_spacing=1),
 }
 
 
@@ -70,36 +67,32 @@ def _proven_impossible(part: Instance, deadline: Deadline) -> bool:
 
 
 def explain(instance: Instance, deadline: Deadline) -> str:
-    """Drop vessels, then rules, for as long as what is left is proven impossible."""
-    crowded = BriefProof(_quay_too_small, deadline)
-    impossible = BriefProof(_proven_impossible, crowded.deadline)
-
-    def only(vessels: Any) -> Instance:
-        return free.model_copy(update={"vessels": tuple(vessels)})
-
+    """Name a few vessels that already leave no plan, for want of quay or else of cranes."""
     # With nothing to pay, the first plan found ends a try.
-    rates: dict[str, float] = dict.fromkeys(("move_cost", "work_cost", "assignment_cost"), 0.0)
-    charges = dict.fromkeys(("position_cost", "early_cost", "late_cost", "overdue_cost"), 0.0)
-    cranes = tuple(crane.model_copy(update=rates) for crane in instance.cranes)
-    free = _each_vessel(instance, **charges)
-    free = free.model_copy(update={"cranes": cranes})
-    proof = crowded if crowded(free) else impossible
-    core = only(fewest(free.vessels, lambda part: proof(only(part))))
-    names = ", ".join(vessel.id for vessel in core.vessels)
-    if proof is crowded and all(vessel.alongside for vessel in core.vessels):
-        return (
-            f"No plan exists: {names} are alongside, and their hulls overlap. Correct a position."
+    cranes = tuple(map(setting(move_cost=0.0, work_cost=0.0, assignment_cost=0.0), instance.cranes))
+    free = setting(position_cost=0.0, early_cost=0.0, late_cost=0.0, overdue_cost=0.0)
+    vessels = list(map(free, instance.vessels))
+
+    def only(kept: list[Vessel]) -> Instance:
+        return instance.model_copy(update={"cranes": cranes, "vessels": tuple(kept)})
+
+    crowded = BriefProof(_quay_too_small, deadline)
+    if crowded(only(vessels)):
+        found = find_conflict(vessels, only, {}, crowded)
+        names = ", ".join(vessel.id for vessel in found.items)
+        if all(vessel.alongside for vessel in found.items):
+            return found.message(
+                f"{names} are alongside, and their hulls overlap", "Correct a position."
+            )
+        return found.message(
+            f"{names} cannot all lie at the quay without overlapping, each between its earliest "
+            "and its latest",
+            "Widen one of those, or lengthen the horizon.",
         )
-    if proof is crowded:
-        return (
-            f"No plan exists: {names} cannot all lie at the quay without overlapping, each between "
-            f"its earliest and its latest.{proof.caveat} Widen one of those, or lengthen the "
-            "horizon."
-        )
-    rules = rules_that_matter(core, _RULES, impossible)
-    given = f", given {' and '.join(rules)}" if rules else ""
-    return (
-        f"No plan exists: the cranes cannot reach and work the bays of {names} between earliest "
-        f"and latest{given}.{proof.caveat} Widen one of those, add a crane"
-        f"{', or ease a rule' * bool(rules)}."
+    found = find_conflict(vessels, only, _RULES, BriefProof(_proven_impossible, crowded.deadline))
+    names = ", ".join(vessel.id for vessel in found.items)
+    given = f", given {' and '.join(found.rules)}" if found.rules else ""
+    return found.message(
+        f"the cranes cannot reach and work the bays of {names} between earliest and latest{given}",
+        f"Widen one of those, add a crane{', or ease a rule' * bool(found.rules)}.",
     )

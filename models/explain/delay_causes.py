@@ -1,26 +1,65 @@
-"""Why a movement did not start sooner."""
+"""Explain why a ship waits, by asking what barred each step at which it could have started."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
 
+import numpy as np
+
+from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
 from ..columns.spans import Spans, in_windows
+from ..fields import Direction
+
+MOST_STEPS = 10_000
+"""A longer wait is examined at about this many steps, evenly spread."""
+
+Barriers = Iterable[tuple[str, Bools]]
+"""The name of each possible cause, with the lost steps that it bars. The first takes the blame."""
+
+
+@dataclass(frozen=True)
+class Wait:
+    """A movement that was ready at one step and starts at another."""
+
+    direction: Direction
+    ready: int
+    start: int
+    barriers: Callable[[Ints], Barriers]
+    """Given the lost steps in rising order, it says what bars them in the rest of the plan."""
+    overdue: int = 0
+    """The steps already lost when the plan begins, which count but are not explained."""
+
+
+def served_outcome(name: str, waits: Iterable[Wait]) -> Outcome:
+    """Add up a served ship's waits, and name their causes."""
+    steps, held_by = {"in": 0, "out": 0}, []
+    for wait in waits:
+        length = max(0, wait.start - wait.ready)
+        steps[wait.direction] += wait.overdue + length
+        if length:
+            lost = np.arange(wait.start - 1, wait.ready - 1, -1 - length // MOST_STEPS)[::-1]
+            held_by += _causes(wait.barriers(lost))
+    return Outcome(name, True, steps["in"], steps["out"], tuple(dict.fromkeys(held_by)))
 
 
 def window_barriers(
     windows: Spans | None, rules: Mapping[str, Spans], lost: Ints
 ) -> Iterator[tuple[str, Bools]]:
-    """Yield each rule's name with the lost steps that it bars. Unnamed windows are the tide's."""
+    """Yield each rule's name with the lost steps that it bars.
+
+    Windows without any named rule are taken to be the tide's.
+    """
     outside = ~in_windows(windows, lost)
     for name, allowed in rules.items():
         yield name, outside & ~in_windows(allowed, lost)
     yield "time window" if rules else "tide", outside
 
 
-def causes(barriers: Iterable[tuple[str, Bools]]) -> list[str]:
-    """Lay each lost step to the first thing that barred it. With none, it gave way to others."""
-    found, explained = [], None
+def _causes(barriers: Barriers) -> list[str]:
+    """Blame each lost step on the first thing that bars it. If nothing does, the ship gave way."""
+    found, explained = [], np.False_
     for name, barred in barriers:
-        if (barred if explained is None else barred & ~explained).any():
+        if (barred & ~explained).any():
             found.append(name)
-        explained = barred if explained is None else explained | barred
+        explained = explained | barred
     return found or ["other calls"]

@@ -12,7 +12,7 @@ Holders = dict[tuple[str, str, int], set[str]]
 
 
 def faults(instance: Instance, plan: Plan) -> list[str]:
-    """Every rule that the plan breaks."""
+    """Return a message for every rule that the plan breaks."""
     if broken := list(_incomplete(instance, plan)):
         return broken
     for vessel, position, stay in _stays(instance, plan):
@@ -25,7 +25,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
 
 
 def costs(instance: Instance, plan: Plan, objective: str = "money") -> dict[str, float]:
-    """The parts of the objective. Demurrage is paid, so it is negative."""
+    """Return the parts of the objective. Demurrage is paid, so it is negative."""
     if objective == "finish":
         stays = _stays(instance, plan)
         return {"finish": sum(v.weight * _finish(instance, v, p, stay) for v, p, stay in stays)}
@@ -46,7 +46,7 @@ def figures(instance: Instance, plan: Plan) -> dict[str, float]:
 
 
 def settlements(instance: Instance, plan: Plan) -> dict[str, tuple[float, float]]:
-    """Each vessel's demurrage and despatch."""
+    """Return each vessel's demurrage and despatch."""
     settled = {}
     for vessel, position, stay in _stays(instance, plan):
         due = _after(instance, vessel, vessel.arrival, vessel.laytime) - vessel.overdue
@@ -62,7 +62,7 @@ def _stays(instance: Instance, plan: Plan) -> list[tuple[Vessel, Position, Stay]
 
 
 def _after(instance: Instance, vessel: Vessel, step: int, working_steps: int) -> int:
-    """The end of so many of the vessel's working steps, counted from `step`."""
+    """Return when the given number of the vessel's working steps ends, counted from `step`."""
     for start, end in sorted(instance.non_working) if vessel.working_hours_only else ():
         if step + working_steps <= start or not working_steps:
             break

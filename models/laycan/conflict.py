@@ -1,12 +1,11 @@
-"""Why an instance has no plan: the fewest vessels, jobs and resources that show it."""
+"""Explain why a `laycan` instance has no plan."""
 
 from copy import copy
 from dataclasses import replace
 
 import numpy as np
 
-from ...reporting.wording import first_few
-from ..explain.conflict import BriefProof, fewest
+from ..explain.conflict import BriefProof, find_conflict, stranded_message
 from ..search.deadline import Deadline
 from .fcfs import first_come_first_served
 from .formulation import solve_integer
@@ -14,7 +13,9 @@ from .instance import Instance, Vessel
 from .stays import Stays, barriers, every_way
 
 User = tuple[bool, int]
-"""Whether it is a vessel, and not a job, and its place in the instance."""
+"""A user of resources: True for a vessel or False for a job, and its index in the instance."""
+Part = tuple[list[User], frozenset[str]]
+"""Some users, and the names of the resources whose capacity still binds them."""
 REMEDIES = {
     "working hours": "Let it wait longer.",
     "the decision grid": "Let it wait longer, or make the decision grid finer.",
@@ -28,11 +29,11 @@ def stranded(stays: Stays) -> str | None:
     """Name the vessels that have no stay even in an empty port, if there are any."""
     stuck = [vessel for vessel in stays.instance.vessels if not stays.ways[vessel.id]]
     said = (" ".join([vessel.id, *why_no_stay(stays.instance, vessel)]) for vessel in stuck)
-    return f"No plan exists: {first_few(said, ' ')}" if stuck else None
+    return stranded_message([each.removesuffix(".") for each in said], separator=". ")
 
 
 def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
-    """What is wrong, and the remedy."""
+    """Say why a vessel has no stay even in an empty port, and what the remedy is."""
     ways = list(every_way(instance, vessel))
     if not vessel.positions:
         return "is allowed at no position.", "List one in its positions."
@@ -57,14 +58,16 @@ def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
 
 
 def explain(stays: Stays, deadline: Deadline) -> str:
-    """Drop vessels and jobs, then resources, for as long as what is left is proven impossible."""
+    """Name a few vessels, maintenance jobs and resources that already leave no plan."""
     stays, instance = stays.costless(), stays.instance
     # A vessel counts twice in the channel if it comes and leaves within one step.
     plenty = 2 * len(instance.vessels) + len(instance.maintenance)
 
-    def proven_impossible(part: tuple[list[User], list[str]], brief: Deadline) -> bool:
+    def proven_impossible(part: Part, brief: Deadline) -> bool:
         (users, limited), resources = part, copy(stays.resources)
-        resources.capacity = np.where(np.isin(resources.names, limited), resources.capacity, plenty)
+        resources.capacity = np.where(
+            np.isin(resources.names, [*limited]), resources.capacity, plenty
+        )
         vessels, jobs = ([at for is_vessel, at in users if is_vessel == k] for k in (True, False))
         fewer = replace(stays.among(vessels, jobs), resources=resources)
         if first_come_first_served(fewer, brief) is not None:
@@ -74,17 +77,22 @@ def explain(stays: Stays, deadline: Deadline) -> str:
 
     times = {(False, at): job.earliest for at, job in enumerate(instance.maintenance)}
     times |= {(True, at): vessel.arrival for at, vessel in enumerate(instance.vessels)}
-    every, impossible = stays.resources.names, BriefProof(proven_impossible, deadline)
-    core = fewest(sorted(times, key=times.__getitem__), lambda users: impossible((users, every)))
-    scarce = fewest(every, lambda names: impossible((core, names)))
+    every = stays.resources.names
+    found = find_conflict(
+        sorted(times, key=times.__getitem__),
+        lambda users: (users, frozenset(every)),
+        {name: lambda part, name=name: (part[0], part[1] - {name}) for name in every},
+        BriefProof(proven_impossible, deadline),
+    )
+    core, scarce = found.items, found.rules or ["the terminal"]
     names = [instance.vessels[at].id for is_vessel, at in core if is_vessel]
     places = [instance.maintenance[at].place for is_vessel, at in core if not is_vessel]
     remedies = ["let a vessel wait longer or use another position"] if names else []
     remedies += ["widen a maintenance window"] if places else []
     names += [f"the maintenance of {place}" for place in places]
-    return (
-        f"No plan exists: there is no room for {_listed(names)} in {_listed(scarce)}, however "
-        f"they are timed.{impossible.caveat} {', '.join(remedies).capitalize()}, or add capacity."
+    return found.message(
+        f"there is no room for {_listed(names)} in {_listed(scarce)}, however they are timed",
+        f"{', '.join(remedies).capitalize()}, or add capacity.",
     )
 
 

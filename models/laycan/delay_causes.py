@@ -1,11 +1,14 @@
-"""How each vessel fares in a plan: its wait, what it waits for, and the money."""
+"""Explain what keeps each ship of a `laycan` plan waiting, given the rest of the plan."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...schemas.results.result import Outcome
-from ..explain.delay_causes import causes
+from ..columns.arrays import Ints
+from ..explain.delay_causes import Barriers, Wait, served_outcome
 from . import check
 from .instance import Vessel
 from .occupancy import Occupancy
@@ -14,26 +17,24 @@ from .stays import Stays, barriers, every_way
 
 
 def outcomes(stays: Stays, plan: Plan) -> Iterator[Outcome]:
+    """Yield each vessel's wait, its causes, and its demurrage or despatch."""
     occupancy, settled = Occupancy(stays, plan), check.settlements(stays.instance, plan)
     for vessel, stay in zip(stays.instance.vessels, plan.stays, strict=True):
-        wait, (demurrage, despatch) = stay.first_layday - vessel.arrival, settled[vessel.id]
-        occupancy.book(stay, -1)
-        yield Outcome(
-            vessel.id,
-            served=True,
-            inbound_wait_steps=wait,
-            held_by=tuple(_held_by(occupancy, vessel, stay)) if wait else (),
-            demurrage=round(demurrage, 6),
-            despatch=round(despatch, 6),
+        wait = Wait(
+            "in", vessel.arrival, stay.first_layday, partial(_barriers, occupancy, vessel, stay)
         )
+        occupancy.book(stay, -1)
+        outcome = served_outcome(vessel.id, [wait])
         occupancy.book(stay)
+        demurrage, despatch = settled[vessel.id]
+        yield replace(outcome, demurrage=round(demurrage, 6), despatch=round(despatch, 6))
 
 
-def _held_by(occupancy: Occupancy, vessel: Vessel, stay: Stay) -> list[str]:
-    """What bars each earlier layday, at positions as fast as its own."""
+def _barriers(occupancy: Occupancy, vessel: Vessel, stay: Stay, lost: Ints) -> Barriers:
+    """Say what bars each earlier layday, at the positions that load as fast as the vessel's own."""
     instance = occupancy.stays.instance
     way = next(w for w in every_way(instance, vessel) if stay.position in w.positions)
-    way = way.only(way.layday < stay.first_layday)
+    way = way.only(np.isin(way.layday, lost))
     found = [
         *barriers(instance, way),
         ("a position", occupancy.quays_taken(way).all(axis=0)),
@@ -42,4 +43,4 @@ def _held_by(occupancy: Occupancy, vessel: Vessel, stay: Stay) -> list[str]:
     unexplained = ~np.any([barred for _, barred in found], axis=0)
     if next(occupancy.orders(way, np.flatnonzero(unexplained)), None) is None:
         found.append(("hangars or conveyors", unexplained))
-    return causes(found)
+    return found

@@ -78,7 +78,7 @@ class Vessel(Document):
     laydays: AtLeastOne = 1
     laytime: Steps
     overdue: Steps = 0
-    """By how much its laytime ran out before the plan begins. It is due that much sooner."""
+    """The steps by which its laytime ran out before the plan. It is due that much sooner."""
     demurrage: Cost
     despatch: Cost
     weight: Cost = 1
@@ -104,7 +104,7 @@ class Instance(Document):
     horizon: Annotated[int, Field(ge=0, le=MOST_STEPS)]
     channel_capacity: Count
     decision_grid: tuple[GridPart, ...] = ()
-    """Without one, a vessel may berth at every step."""
+    """The steps at which vessels may berth. Without a grid, every step is allowed."""
     high_tide: tuple[Span, ...] = ()
     non_working: tuple[Span, ...] = ()
     positions: tuple[Position, ...]

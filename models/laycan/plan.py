@@ -6,7 +6,7 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Loading:
     batch: int
-    """Its place in the vessel's `batches`, from 0."""
+    """The index in the vessel's `batches`, from 0."""
     start: int
     end: int
 
@@ -17,7 +17,7 @@ class Stay:
     position: str
     first_layday: int
     loadings: tuple[Loading, ...]
-    """In the order of loading, timed for the vessel's latest arrival."""
+    """The batches in the order of loading, timed for the vessel's latest arrival."""
 
     @property
     def end(self) -> int:
@@ -28,4 +28,4 @@ class Stay:
 class Plan:
     stays: tuple[Stay, ...] = ()
     maintenance: tuple[int, ...] = ()
-    """When each of the instance's jobs starts."""
+    """The step at which each of the instance's maintenance jobs starts."""

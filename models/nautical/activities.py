@@ -1,4 +1,4 @@
-"""A plan flattened to the activities that every model shares."""
+"""Flatten a `nautical` plan to the activities that every model shares."""
 
 from ...schemas.results.result import Activity
 from ..fields import WORK

@@ -12,7 +12,7 @@ _Starts = dict[str, tuple[int, int, int]]
 
 
 def faults(instance: Instance, plan: Plan) -> list[str]:
-    """Every rule that the plan breaks."""
+    """Return a message for every rule that the plan breaks."""
     if unreadable := list(_every_movement_once(instance, plan)):
         return unreadable
     movements = {movement.id: movement for movement in instance.movements}
@@ -35,7 +35,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
 
 
 def costs(instance: Instance, plan: Plan, objective: str) -> dict[str, float]:
-    """The parts of the objective, in steps."""
+    """Return the parts of the objective, in steps."""
     delays = _delays(instance, plan)
     if objective == "max-delay":
         return {"largest_delay": max((late + waits for _, late, waits in delays), default=0)}
@@ -48,7 +48,7 @@ def costs(instance: Instance, plan: Plan, objective: str) -> dict[str, float]:
 
 
 def figures(instance: Instance, plan: Plan) -> dict[str, float]:
-    """Measures of the plan in minutes, none of them weighted."""
+    """Return the plan's unweighted measures, in minutes."""
     delays = _delays(instance, plan)
     movements = {movement.id: movement for movement in instance.movements}
     travelled = {
@@ -69,7 +69,7 @@ def figures(instance: Instance, plan: Plan) -> dict[str, float]:
 
 
 def _delays(instance: Instance, plan: Plan) -> list[tuple[float, int, int]]:
-    """Each movement's weight, late start, and waits between operations."""
+    """Give each movement's weight, late start, and waits between operations."""
     starts = {timing.movement: timing.starts for timing in plan.timings}
     return [
         (each.weight, starts[each.id][0] - each.requested, _waits(each, starts[each.id]))

@@ -1,23 +1,24 @@
-"""Why an instance has no plan."""
+"""Explain why a `nautical` instance has no plan."""
 
-from collections.abc import Callable
-
-from ...reporting.wording import first_few
-from ..explain.conflict import BriefProof, fewest, rules_that_matter
+from ..explain.conflict import (
+    BriefProof,
+    Relaxations,
+    find_conflict,
+    named_windows,
+    setting,
+    stranded_message,
+)
 from ..search.deadline import Deadline
 from .instance import Instance
 from .methods import proven_impossible
 
 _UNITS = {"pilots": "pilot", "tugs": "tug", "boatmen": "boatmen team"}
-_RULES: dict[str, Callable[[Instance], Instance]] = {
-    **{
-        f"the number of {unit}s and their repositioning": lambda each, crew=crew: each.model_copy(
-            update={crew: None}
-        )
-        for crew, unit in reversed(_UNITS.items())
-    },
+_RULES: Relaxations[Instance] = {
+    "the number of boatmen teams and their repositioning": setting(boatmen=None),
+    "the number of tugs and their repositioning": setting(tugs=None),
+    "the number of pilots and their repositioning": setting(pilots=None),
     "the order of movements (follows)": lambda each: each.only(
-        [movement.model_copy(update={"follows": ()}) for movement in each.movements]
+        list(map(setting(follows=()), each.movements))
     ),
 }
 
@@ -30,26 +31,23 @@ def stranded(instance: Instance) -> str | None:
         for each in instance.movements
         if each.units(crew) > service.size
     ]
-    if not short:
-        return None
-    named = first_few((said for _, said in short), "; ")
     crews = " and ".join(dict.fromkeys(crew for crew, _ in short))
-    return (
-        f"No plan exists: {named}. Raise the size of the {crews}, "
-        f"lower what the movement needs, or leave the {crews} out of the plan."
+    return stranded_message(
+        [fault for _, fault in short],
+        f"Raise the size of the {crews}, lower what the movement needs, "
+        f"or leave the {crews} out of the plan.",
     )
 
 
 def explain(instance: Instance, deadline: Deadline) -> str:
-    """Drop movements, then rules, for as long as what is left can be proven impossible."""
+    """Name a few movements and rules that already leave no plan."""
     impossible = BriefProof(proven_impossible, deadline)
-    kept = fewest(instance.movements, lambda part: impossible(instance.only(part)))
-    rules = rules_that_matter(instance.only(kept), _RULES, impossible)
-    return (
-        f"No plan exists: {', '.join(each.id for each in kept)} cannot "
-        f"{'all ' if len(kept) > 1 else ''}start within the windows, given "
-        f"{' and '.join(reversed(rules)) or 'the requested time'}.{impossible.caveat} "
-        "Widen a window, request an earlier time, or add capacity."
+    found = find_conflict(instance.movements, instance.only, _RULES, impossible)
+    kept, rules = found.items, " and ".join(reversed(found.rules)) or "the requested time"
+    return found.message(
+        f"{', '.join(each.id for each in kept)} cannot {'all ' * (len(kept) > 1)}start within "
+        f"the {named_windows(each.window_rules for each in kept)}, given {rules}",
+        "Widen a window, request an earlier time, or add capacity.",
     )
 
 

@@ -87,7 +87,7 @@ class Movement(Document):
         return {"pilots": int(self.pilot), "tugs": self.tugs, "boatmen": 1}[crew]
 
     def held(self, crew: CrewName) -> tuple[int, int]:
-        """The first and the last operation, counted from 0, for which this crew is held."""
+        """Return the first and last operation, counted from 0, for which this crew is held."""
         return _HELD[crew, self.direction]
 
     def work(self, crew: CrewName) -> int:
@@ -104,21 +104,23 @@ class Instance(Document):
     boatmen: Service | None = None
 
     def services(self) -> Iterator[tuple[CrewName, Service]]:
-        """Those that are planned."""
+        """Yield the services that the instance plans, with their names."""
         for crew in WORK:
             if service := getattr(self, crew):
                 yield crew, service
 
     def only(self, movements: Sequence[Movement]) -> Self:
-        """The instance with these movements, which follow no others."""
+        """Return the instance with only these movements, and only the links among them."""
         kept = {movement.id for movement in movements}
         linked = [tuple(f for f in each.follows if f.movement in kept) for each in movements]
         own = (m.model_copy(update={"follows": f}) for m, f in zip(movements, linked, strict=True))
         return self.model_copy(update={"movements": tuple(own)})
 
     def links(self) -> Iterator[tuple[int, int, int]]:
-        """Each `follows`: the earlier movement's place, the later's, and the steps from start to
-        start, waits apart."""
+        """Yield each `follows` as the earlier index, the later index and the least gap.
+
+        The gap is in steps from start to start, and does not count waits between operations.
+        """
         number = {movement.id: at for at, movement in enumerate(self.movements)}
         for later, movement in enumerate(self.movements):
             for link in movement.follows:
@@ -145,7 +147,7 @@ class Instance(Document):
 
     @model_validator(mode="after")
     def _turning_round_takes_time(self) -> Self:
-        """Otherwise a unit could skip its repositioning by way of a job, all in one instant."""
+        """Refuse times with which a unit could skip its repositioning by an instant job."""
         for crew, service in self.services():
             gap = service.repositioning.between
             instant = {

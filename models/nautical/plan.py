@@ -12,7 +12,7 @@ Route = tuple[str, ...]
 class Timing:
     movement: str
     starts: tuple[int, int, int]
-    """Of the three operations."""
+    """The steps at which the movement's three operations start."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A plan flattened to the activities that every model shares."""
+"""Flatten a `port-call` plan to the activities that every model shares."""
 
 from collections import Counter
 from collections.abc import Iterator

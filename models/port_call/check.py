@@ -33,7 +33,7 @@ _Moves = dict[_Key, _Move]
 
 
 def faults(instance: Instance, plan: Plan) -> list[str]:
-    """Every way in which the plan breaks the rules."""
+    """Return a message for every rule that the plan breaks."""
     malformed = list(_one_stay_per_call(instance, plan))
     if malformed:
         return malformed
@@ -52,7 +52,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
 
 
 def costs(instance: Instance, plan: Plan) -> dict[str, float]:
-    """The parts of a valid plan's objective."""
+    """Return the parts of a valid plan's objective."""
     berth_of = {stay.call: stay.berth for stay in plan.stays}
     served = [call for call in instance.calls if call.id in berth_of]
     moves = [(move.rules, move.start) for move in _moves(instance, plan).values()]

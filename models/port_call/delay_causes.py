@@ -1,38 +1,47 @@
-"""What kept each call waiting: the things in its way, with the rest of the plan as it is."""
+"""Explain what keeps each ship of a `port-call` plan waiting, given the rest of the plan."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
 from ..columns.rosters import Roster, Unit
-from ..explain.delay_causes import causes, window_barriers
-from ..fields import Direction
+from ..explain.conflict import named_windows
+from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
+from ..fields import WORK, Direction
 from .instance import Call
 from .plan import Plan, Stay
 from .stays import Starts, Stays
 from .traffic import Traffic
 
-_NAMES = {"channel": "channel", "pilots": "pilot", "tugs": "tug", "boatmen": "boatmen"}
+_CAUSES = {"channel": "channel"} | {crew: unit for crew, (_, unit) in WORK.items()}
 
 
 def outcomes(stays: Stays, plan: Plan) -> tuple[Outcome, ...]:
-    scene = _Scene(stays, plan)
-    return tuple(scene.outcome(call) for call in stays.instance.calls)
+    causes = _DelayCauses(stays, plan)
+    return tuple(causes.outcome(call) for call in stays.instance.calls)
 
 
 def why_no_stay(call: Call) -> str:
+    """Say why a call could not be served even in an empty port."""
     if not call.berths:
         return "it may use no berth"
-    if any(not movement.windows for _, movement in call.movements()):
-        return "one of its movements has no window"
-    return "its windows leave no time for its handling while any of its berths is open"
+    for _, movement in call.movements():
+        if not movement.windows:
+            rules = " and ".join(movement.window_rules)
+            return "one of its movements has no window" + (f" under {rules}" if rules else "")
+    return f"its {windows_of(call)} leave no time for its handling while any of its berths is open"
 
 
-class _Scene:
+def windows_of(*calls: Call) -> str:
+    return named_windows(each.window_rules for call in calls for _, each in call.movements())
+
+
+class _DelayCauses:
     def __init__(self, stays: Stays, plan: Plan) -> None:
-        self.stays, self.plan = stays, plan
+        self.stays = stays
         self.calls = {call.id: call for call in stays.instance.calls}
         self.served = {stay.call: stay for stay in plan.stays}
         self.berths = Traffic.empty(stays.instance, stays.horizon)
@@ -57,44 +66,43 @@ class _Scene:
         ]  # fmt: skip
 
     def outcome(self, call: Call) -> Outcome:
-        stay = self.served.get(call.id)
+        stay, options = self.served.get(call.id), self.stays.options[call.id]
         if stay is None:
             crowded = (
-                "the plan has no room for it within its windows at less than its unserved cost"
+                f"the plan has no room for it within its {windows_of(call)} "
+                "at less than its unserved cost"
             )
-            reason = crowded if self.stays.options[call.id] else why_no_stay(call)
-            return Outcome(call.id, served=False, unserved_reason=reason)
-        waits: dict[Direction, int] = {"in": 0, "out": 0}
-        held_by: list[str] = []
-        done = self._end(stay, "in") + call.berths[stay.berth].handling
-        for starts in next(
-            pair for pair in self.stays.options[call.id] if pair[0].berth.id == stay.berth
-        ):
-            if starts.movement is None:
-                continue
-            ready = max(starts.movement.target, 0 if starts.direction == "in" else done)
-            lost = np.arange(ready, stay.start(starts.direction) or 0)
-            waits[starts.direction] = len(lost)
-            if len(lost):
-                held_by += self._causes(starts, lost)
-        return Outcome(call.id, True, waits["in"], waits["out"], tuple(dict.fromkeys(held_by)))
+            return Outcome(
+                call.id, False, unserved_reason=crowded if options else why_no_stay(call)
+            )
+        ready = {"in": 0, "out": self._end(stay, "in") + call.berths[stay.berth].handling}
+        waits = (
+            Wait(
+                starts.direction,
+                max(starts.movement.target, ready[starts.direction]),
+                stay.start(starts.direction) or 0,
+                partial(self._barriers, starts),
+            )
+            for starts in next(pair for pair in options if pair[0].berth.id == stay.berth)
+            if starts.movement
+        )
+        return served_outcome(call.id, waits)
 
     def _end(self, stay: Stay, direction: Direction) -> int:
         return (stay.start(direction) or 0) + self.calls[stay.call].duration(direction, stay.berth)
 
-    def _causes(self, starts: Starts, lost: Ints) -> list[str]:
+    def _barriers(self, starts: Starts, lost: Ints) -> Barriers:
         assert starts.movement is not None
-        barriers = [*window_barriers(starts.movement.windows, starts.movement.window_rules, lost)]
+        yield from window_barriers(starts.movement.windows, starts.movement.window_rules, lost)
         if starts.direction == "in":
             if (previous := self.served.get(starts.call.after or "")) is not None:
-                barriers.append(("previous call", lost < self._end(previous, "out")))
-            barriers.append(("berth", self._berth_taken(starts, lost + starts.duration)))
-        obstacles = self._without(starts).obstacles(starts, lost)
-        barriers += [(_NAMES[name], barred) for name, barred in obstacles]
-        return causes(barriers)
+                yield "previous call", lost < self._end(previous, "out")
+            yield "berth", self._berth_taken(starts, lost + starts.duration)
+        for name, barred in self._without(starts).obstacles(starts, lost):
+            yield _CAUSES[name], barred
 
     def _berth_taken(self, starts: Starts, arrivals: Ints) -> Bools:
-        """Whether the berth is shut or full at some time from each arrival to the planned one."""
+        """Say whether the berth is ever shut or full between each arrival and the planned one."""
         berth, planned = starts.berth, int(arrivals[-1]) + 1
         taken = (arrivals < berth.opens) | (self.berths.free_until(berth, arrivals) < planned)
         for start, end in berth.closures:
@@ -102,7 +110,7 @@ class _Scene:
         return taken
 
     def _without(self, starts: Starts) -> Traffic:
-        """The plan's traffic less this movement. A unit that would cost extra is not on hand."""
+        """Return the traffic without this movement. A unit that would cost extra is not on hand."""
         own = (starts.call.id, starts.direction)
         rosters = []
         for crew, routes in zip(self.berths.crews, self.jobs, strict=True):

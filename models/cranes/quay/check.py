@@ -1,4 +1,4 @@
-"""The rules of the quay problem, checked afresh. Shares no code with the solver."""
+"""The rules of the quay problem, checked afresh. This shares no code with the solver."""
 
 from fractions import Fraction
 from itertools import combinations

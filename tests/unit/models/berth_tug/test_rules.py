@@ -176,6 +176,7 @@ def test_an_unserved_ship_is_told_why(own, rules, reason):
         ({"horsepower": 4500}, "b is alongside, but it needs 4,500 horsepower, and the best 2"),
         ({"berths": ["b1"], "windows_out": None}, "a, b are alongside at b1"),
         ({}, "a, b are alongside, and the tugs cannot"),
+        ({"window_rules_out": {"daylight": [[4, 4]]}}, "within their windows (daylight),"),
     ],
 )
 def test_ships_alongside_that_cannot_all_leave_are_named(own, message):
