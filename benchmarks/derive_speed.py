@@ -16,10 +16,8 @@ import polars as pl
 
 from berthwise.tasks.demo.tracks import ais_feed
 from berthwise.tasks.demo.traffic import simulate_calls
-from berthwise.tasks.derive.days import read_changed_days, wind_back
 from berthwise.tasks.derive.derive import derive
-from berthwise.tasks.derive.stages import prepare
-from berthwise.tasks.derive.stops import find_stops
+from berthwise.tasks.derive.stages import make_tables
 from berthwise.warehouse.database import writing
 from berthwise.warehouse.workspace import Workspace
 from workspaces import HOUSTON, houston, load, query, simulated
@@ -44,11 +42,11 @@ def against_movingpandas(workspace: Workspace) -> None:
 
         def stops() -> None:
             connection.execute("DELETE FROM internal.ais_days")
-            prepare(connection, port, now)
-            connection.execute("DELETE FROM craft WHERE role != 'ship'")  # Towage is other work.
-            read_changed_days(connection, port)
-            wind_back(connection, port, now)
-            find_stops(connection, port)
+            ships = ["followed_vessels"]
+            make_tables(connection, port, now, ships)
+            # Finding towage is other work, which MovingPandas does not do.
+            connection.execute("DELETE FROM followed_vessels WHERE role != 'ship'")
+            make_tables(connection, port, now, ["stops"], read_changed_days=True, given=ships)
 
         ours = median(seconds(stops) for _ in range(REPEATS))
         found = connection.sql("FROM stops").pl().height

@@ -49,7 +49,7 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
     committed, draft = _committed(workspace), workspace.store / "draft.duckdb"
     with disk_faults(f"The warehouse in {workspace.root}"), locked(workspace):
         try:
-            _remove(draft)
+            remove_database(draft)
             # A workspace copied without its store still has everything but the positions.
             last = committed if committed.exists() else workspace.published
             if last.exists():
@@ -63,10 +63,10 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
                 yield connection
                 _refresh_views(connection, workspace)
                 connection.execute("CHECKPOINT")
-            _replace(draft, committed)
+            replace_file(draft, committed)
             _publish(workspace, draft)
         finally:
-            _remove(draft)
+            remove_database(draft)
 
 
 @contextmanager
@@ -145,7 +145,7 @@ def _refresh_views(connection: Connection, workspace: Workspace) -> None:
 def _back_up(database: Path, backup: Path) -> None:
     log.info("Upgrading the warehouse. Its earlier form is kept as %s.", backup)
     backup.parent.mkdir(exist_ok=True)
-    _replace(shutil.copyfile(database, backup.with_suffix(".part")), backup)
+    replace_file(shutil.copyfile(database, backup.with_suffix(".part")), backup)
 
 
 def _committed(workspace: Workspace) -> Path:
@@ -161,16 +161,16 @@ def _publish(workspace: Workspace, spare: Path) -> None:
     shutil.copyfile(_committed(workspace), spare)
     # A log left by a client that wrote to the old copy would corrupt the new one.
     Path(f"{workspace.published}.wal").unlink(missing_ok=True)
-    _replace(spare, workspace.published)
+    replace_file(spare, workspace.published)
 
 
-def _replace(source: Path, target: Path) -> None:
+def replace_file(source: Path, target: Path) -> None:
     flush(source)
     source.replace(target)
     flush(target.parent)
 
 
-def _remove(database: Path) -> None:
+def remove_database(database: Path) -> None:
     for path in (database, Path(f"{database}.wal")):
         path.unlink(missing_ok=True)
 

@@ -1,1 +1,1 @@
-"""From positions and records to stays, movements, estimates and berths."""
+"""Derivation turns positions and records into stays, movements, port calls and berths."""

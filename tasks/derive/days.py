@@ -11,59 +11,72 @@ from datetime import datetime
 
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
-from .scripts import margin_s, run, set_variables, thresholds
+from ...warehouse.transform_runner import Transform, run_transforms, set_variables, sql_transforms
+from .thresholds import margin_s, thresholds
 
 DAY_S = 86400
 DAYS_AT_ONCE = 31
-_KEPT = ("runs", "events")
+STORED_DAYS = ("internal.ais_runs", "internal.ais_events")
+UPDATED_DAYS = ("new_ais_runs", "new_ais_events")
+_DAYS_JUST_READ = ("day_runs", "day_events")
+_KNOWN_DAYS = ("known_runs", "known_events")
+_POSITIONS = ("ais_positions", "followed_vessels")
 _NOT_FOR_POSITIONS = {"announcement_lead", "stale_after", "same_call", "disagreement", "min_sample"}
 
 
-def read_changed_days(connection: Connection, port: Port) -> int:
-    """Bring the stored runs and events up to date. Returns the number of days read."""
-    settings = {
-        name: value for name, value in thresholds(port).items() if name not in _NOT_FOR_POSITIONS
-    }
-    connection.execute("SET VARIABLE settings = ?", [json.dumps(settings)])
-    run(connection, "changed_days.sql")
-    days = [day for (day,) in connection.execute("FROM changed_days ORDER BY day").fetchall()]
-    for first, last in _batches(days):
-        _read(connection, first, last, math.inf)
-        for kept in _KEPT:
+def position_settings(port: Port) -> str:
+    """Return the settings whose change means that every day must be read again."""
+    return json.dumps(
+        {name: value for name, value in thresholds(port).items() if name not in _NOT_FOR_POSITIONS}
+    )
+
+
+def update_days() -> Transform:
+    """Return the transform that copies the stored runs and events, reading changed days anew."""
+
+    def run(connection: Connection) -> None:
+        for stored, updated in zip(STORED_DAYS, UPDATED_DAYS, strict=True):
             connection.execute(
-                f"DELETE FROM internal.ais_{kept} WHERE day BETWEEN ? AND ?", [first, last]
+                f"CREATE OR REPLACE TEMP TABLE {updated} AS "
+                f"FROM {stored} ANTI JOIN changed_days USING (day)"
             )
-            connection.execute(f"INSERT INTO internal.ais_{kept} BY NAME FROM new_{kept}")
-    return len(days)
+        days = [day for (day,) in connection.execute("FROM changed_days ORDER BY day").fetchall()]
+        for first, last in _batches(days):
+            _read_days(connection, first, last, math.inf)
+            for updated, read in zip(UPDATED_DAYS, _DAYS_JUST_READ, strict=True):
+                connection.execute(f"INSERT INTO {updated} BY NAME FROM {read}")
+
+    return Transform("update_days", ("changed_days", *STORED_DAYS, *_POSITIONS), UPDATED_DAYS, run)
 
 
-def wind_back(connection: Connection, port: Port, cutoff: datetime) -> None:
-    """Make the views `known_runs` and `known_events`, of the positions up to the cutoff."""
-    later = connection.execute(
-        "FROM internal.ais_vessels WHERE last_seen_at > ? LIMIT 1", [cutoff]
-    ).fetchall()
-    first = int((cutoff.timestamp() - margin_s(port)) // DAY_S)
-    if later:
-        _read(connection, first, int(cutoff.timestamp() // DAY_S), cutoff.timestamp())
-    for kept in _KEPT:
-        fresh = f"WHERE day < {first} UNION ALL BY NAME FROM new_{kept}" if later else ""
-        connection.execute(
-            f"CREATE OR REPLACE TEMP VIEW known_{kept} AS FROM internal.ais_{kept} {fresh}"
-        )
+def cut_off_days(port: Port, cutoff: datetime, whole_days: tuple[str, str]) -> Transform:
+    """Return the transform that gives the runs and events of the positions up to the cutoff."""
+
+    def run(connection: Connection) -> None:
+        heard_later = connection.execute(
+            "FROM internal.ais_vessels WHERE last_seen_at > ? LIMIT 1", [cutoff]
+        ).fetchall()
+        first = int((cutoff.timestamp() - margin_s(port)) // DAY_S)
+        if heard_later:
+            _read_days(connection, first, int(cutoff.timestamp() // DAY_S), cutoff.timestamp())
+        for known, whole, read in zip(_KNOWN_DAYS, whole_days, _DAYS_JUST_READ, strict=True):
+            last_days = f"WHERE day < {first} UNION ALL BY NAME FROM {read}" if heard_later else ""
+            connection.execute(f"CREATE OR REPLACE TEMP VIEW {known} AS FROM {whole} {last_days}")
+
+    reads = (*whole_days, "internal.ais_vessels", *_POSITIONS)
+    return Transform("cut_off_days", reads, _KNOWN_DAYS, run)
 
 
-def _read(connection: Connection, first: int, last: int, until_t: float) -> None:
+def _read_days(connection: Connection, first: int, last: int, until_t: float) -> None:
     set_variables(
         connection,
         {"first_day": first, "last_day": last, "read_until": min(until_t, (last + 2) * DAY_S)},
     )
-    run(connection, "fixes.sql", "runs.sql")
-    if connection.execute("FROM craft WHERE role != 'ship' LIMIT 1").fetchall():
-        run(connection, "company.sql")
+    run_transforms(connection, sql_transforms(), _DAYS_JUST_READ, given=["followed_vessels"])
 
 
 def _batches(days: list[int]) -> Iterator[tuple[int, int]]:
-    """The first and last of each stretch of consecutive days."""
+    """Yield the first and last day of each stretch of consecutive days."""
     first = 0
     for index, day in enumerate(days):
         if days[index + 1 : index + 2] != [day + 1] or index - first + 1 == DAYS_AT_ONCE:

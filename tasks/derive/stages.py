@@ -1,52 +1,52 @@
-"""The stages of derivation, in their order."""
+"""All the transforms of derivation, in SQL and in Python, set up for one port and one cutoff."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable
 from datetime import datetime
 
-import polars as pl
-
-from ...schemas.settings.places import name_key
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
-from .days import wind_back
-from .scripts import run, set_variables, thresholds
-from .stops import find_stops
+from ...warehouse.transform_runner import Transform, run_transforms, set_variables, sql_transforms
+from .days import STORED_DAYS, UPDATED_DAYS, cut_off_days, position_settings, update_days
+from .places import list_terminals, name_places, place_periods
+from .thresholds import thresholds
 
-
-def prepare(connection: Connection, port: Port, cutoff: datetime) -> None:
-    """Set the variables that the scripts read, and make the tables `fleet` and `craft`."""
-    set_variables(connection, thresholds(port))
-    connection.execute("SET VARIABLE cutoff = ?", [cutoff])
-    run(connection, "craft.sql")
+LOOK_BACK_TABLES = (
+    *("stays", "stops", "transits", "samples"),
+    *("fleet", "known_records", "known_runs", "known_events"),
+)
+"""The temporary tables that a caller of `look_back_from` may read."""
 
 
 def look_back_from(connection: Connection, port: Port, cutoff: datetime) -> None:
-    """Make the temporary tables `stays`, `transits` and `samples` from what was known then."""
-    prepare(connection, port, cutoff)
-    piece_together(connection, port, cutoff)
+    """Make the `LOOK_BACK_TABLES` from what was known at the cutoff. Nothing stored changes."""
+    make_tables(connection, port, cutoff, LOOK_BACK_TABLES)
 
 
-def piece_together(connection: Connection, port: Port, cutoff: datetime) -> None:
-    """The rest of `look_back_from`, after `prepare`."""
-    wind_back(connection, port, cutoff)
-    find_stops(connection, port)
-    _name_places(connection, port)
-    run(connection, "record_stays.sql", "stays.sql", "transits.sql", "samples.sql")
+def make_tables(
+    connection: Connection,
+    port: Port,
+    cutoff: datetime,
+    wanted: Iterable[str],
+    *,
+    read_changed_days: bool = False,
+    given: Collection[str] = (),
+) -> None:
+    """Make the wanted temporary tables, and leave the cutoff and the thresholds as variables.
+
+    Unless `read_changed_days` is set, the positions count as the last derivation read them.
+    """
+    set_variables(connection, thresholds(port))
+    connection.execute("SET VARIABLE cutoff = ?", [cutoff])
+    connection.execute("SET VARIABLE settings = ?", [position_settings(port)])
+    run_transforms(connection, all_transforms(port, cutoff, read_changed_days), wanted, given)
 
 
-def _name_places(connection: Connection, port: Port) -> None:
-    kinds = (("berth", port.berths), ("anchorage", port.anchorages))
-    places = {key: (kind, place.id) for kind, own in kinds for place in own for key in place.keys}
-    used = connection.execute(
-        "SELECT DISTINCT unnest([berth, from_berth]) FROM internal.call_rows"
-    ).fetchall()
-    names = [
-        (name, *places[name_key(name)]) for (name,) in used if name and name_key(name) in places
+def all_transforms(port: Port, cutoff: datetime, read_changed_days: bool) -> list[Transform]:
+    return [
+        *sql_transforms(),
+        update_days(),
+        cut_off_days(port, cutoff, UPDATED_DAYS if read_changed_days else STORED_DAYS),
+        place_periods(port),
+        name_places(port),
+        list_terminals(port),
     ]
-    terminals = [(berth.id, berth.terminal) for berth in port.berths]
-    connection.register("place_names", _texts(names, "name", "kind", "id"))
-    connection.register("terminals", _texts(terminals, "berth_id", "terminal"))
-
-
-def _texts(rows: Sequence[tuple[str | None, ...]], *columns: str) -> pl.DataFrame:
-    return pl.DataFrame(rows, dict.fromkeys(columns, pl.String), orient="row")

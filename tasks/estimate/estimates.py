@@ -1,4 +1,4 @@
-"""Which past durations say most about the next one, and the table of estimates."""
+"""Duration estimates: which past durations say most about the next one, and storing the result."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,7 +9,18 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from ...schemas.settings.port import Port
-from ...warehouse.database import Connection
+from ...warehouse.database import Connection, locked, reading, writing
+from ...warehouse.derived import (
+    discard_staged,
+    is_derived_from,
+    load_staged,
+    mark_derived_from,
+    replace_rows,
+)
+from ...warehouse.workspace import Workspace
+from ..derive.results import Derivation
+from ..derive.stages import make_tables
+from ..derive.thresholds import inputs_digest
 from .quantiles import Facts, Level, Quantiles
 
 SIZE_CLASS_M = 50
@@ -59,7 +70,7 @@ class History:
 
     @classmethod
     def read(cls, connection: Connection, port: Port) -> Self:
-        """From the temporary table `samples`."""
+        """Fit the durations in the temporary table `samples`."""
         return cls.of(connection.sql("FROM samples").pl(), port.zone)
 
     @classmethod
@@ -85,7 +96,7 @@ class History:
         )
 
     def table(self) -> pl.DataFrame:
-        """The rows of `duration_estimates`."""
+        """Return the rows of `duration_estimates`."""
         return pl.DataFrame(list(self._rows()), _COLUMNS)
 
     def _rows(self) -> Iterator[dict[str, Any]]:
@@ -104,6 +115,53 @@ class History:
                     facts.setdefault("size_class_m", sizes.get(facts.get("vessel_id")))
                     hours = {f"p{share}_h": each for share, each in quantiles.hours(facts).items()}
                     yield facts | hours | vars(group)
+
+
+@dataclass(frozen=True)
+class Estimated:
+    """The outcome of `estimate_durations`."""
+
+    inputs_sha256: str
+    estimates: int
+    """The number of rows in `duration_estimates`."""
+    fitted: bool
+    """It is False if the stored estimates were left as they were."""
+
+
+def estimate_durations(workspace: Workspace, derivation: Derivation) -> Estimated:
+    """Fit, check and commit the estimates that a committed derivation still lacks.
+
+    It is safe to retry. If another derivation has been committed since, nothing is done.
+    """
+    inputs = derivation.inputs_sha256
+    with locked(workspace):
+        with reading(workspace) as connection:
+            due = is_derived_from(connection, inputs, estimated=False)
+            if not due:
+                return Estimated(inputs, _count_estimates(connection), fitted=False)
+        with writing(workspace) as connection:
+            port = workspace.port()
+            if not load_staged(connection, workspace, derivation.staging_id, ["samples"]):
+                # Samples of other inputs would not match the tables, which are stale in any case.
+                due = inputs_digest(connection, port) == inputs
+                if due:
+                    make_tables(connection, port, derivation.cutoff, ["samples"])
+            if due:
+                store_estimates(connection, port, inputs)
+            estimated = Estimated(inputs, _count_estimates(connection), fitted=due)
+        discard_staged(workspace)
+    return estimated
+
+
+def store_estimates(connection: Connection, port: Port, inputs_sha256: str) -> None:
+    """Fit the table `samples`, check and store the estimates, and mark the derivation complete."""
+    connection.register("new_estimates", History.read(connection, port).table())
+    replace_rows(connection, "duration_estimates", "(FROM new_estimates ORDER BY ALL)")
+    mark_derived_from(connection, inputs_sha256, estimated=True)
+
+
+def _count_estimates(connection: Connection) -> int:
+    return connection.execute("SELECT count(*) FROM duration_estimates").fetchall()[0][0]
 
 
 def size_class_m(length_m: float | None) -> int | None:

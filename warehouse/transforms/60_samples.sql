@@ -1,4 +1,7 @@
--- The durations that estimates are drawn from. One that is not `whole` lasted at least that long.
+-- List the durations that estimates are drawn from. One that is not `whole` lasted at least that long.
+--
+-- reads: stays, transits, berth_terminals
+-- makes: samples
 
 CREATE OR REPLACE TEMP TABLE samples AS
 WITH records_end AS (SELECT max(last_at) AS ends_at FROM stays WHERE in_records),
@@ -29,6 +32,6 @@ durations AS (
         true AS whole, CASE direction WHEN 'out' THEN started_at ELSE ended_at END AS ended_at, source
     FROM transits
 )
-SELECT * FROM durations LEFT JOIN terminals USING (berth_id)
+SELECT * FROM durations LEFT JOIN berth_terminals USING (berth_id)
 WHERE hours > 0
 ORDER BY kind, ended_at, berth_id, vessel_id, hours;

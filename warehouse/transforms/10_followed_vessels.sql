@@ -1,8 +1,12 @@
--- Who is followed in AIS, and as what.
+-- Decide which vessels are followed in AIS, and whether as a ship, a tug or a pilot boat.
+-- fleet is a copy of the view vessels, which is too slow to work out at every use.
+--
+-- reads: vessels, internal.vessel_spans
+-- makes: fleet, followed_vessels
 
 CREATE OR REPLACE TEMP TABLE fleet AS FROM vessels;
 
-CREATE OR REPLACE TEMP TABLE craft AS
+CREATE OR REPLACE TEMP TABLE followed_vessels AS
 SELECT
     spans.mmsi, vessel_id, epoch(first_seen_at) AS first_seen_t,
     CASE WHEN isfinite(valid_from) THEN epoch(valid_from) ELSE '-inf'::DOUBLE END AS from_t,
@@ -11,7 +15,7 @@ SELECT
         WHEN vessel_type IN ('tug', 'pilot') THEN vessel_type  -- a tug may report the length of its tow
         WHEN length_m IS NOT NULL THEN CASE WHEN length_m >= getvariable('min_length_m') THEN 'ship' END
         WHEN vessel_type IN ('cargo', 'tanker') THEN 'ship'
-        -- Data without any types
+        -- Where the AIS data gives no type at all, every vessel of unknown length is a ship.
         WHEN vessel_type IS NULL AND (SELECT count(vessel_type) = 0 FROM fleet WHERE source != 'records') THEN 'ship'
     END AS role
 FROM internal.vessel_spans spans JOIN fleet USING (vessel_id)

@@ -1,7 +1,10 @@
--- One account of every stay and wait, past or announced, from AIS and the records as of `cutoff`.
+-- Merge AIS and the records into one account of every stay and wait, past or announced, as of `cutoff`.
+--
+-- reads: stops, record_stays, fleet
+-- makes: matched_stays, stays
 
 -- A stop and a record are the same stay if each is the other's nearest.
-CREATE OR REPLACE TEMP TABLE same_stays AS
+CREATE OR REPLACE TEMP TABLE matched_stays AS
 WITH recorded AS (
     SELECT
         *,
@@ -66,7 +69,7 @@ WITH merged AS (
         a.stay_id IS NOT NULL AS in_ais, r.stay_id IS NOT NULL AS in_records,
         greatest(a.load_id, r.load_id) AS load_id
     FROM stops a
-    LEFT JOIN same_stays ON ais_id = a.stay_id
+    LEFT JOIN matched_stays ON ais_id = a.stay_id
     FULL JOIN record_stays r ON r.stay_id = record_id
 ),
 ordered AS (
@@ -111,7 +114,7 @@ visiting AS (
 )
 SELECT
     * EXCLUDE (between_s, same_visit, berths_before, counts, from_log),
-    -- The waits that lead up to a berth stay; else what its record says of one.
+    -- Take the waits that lead up to a berth stay, or else what its record says of one.
     CASE
         WHEN after_waiting THEN first_value({moment: arrived_at, source: arrived_source}) OVER waits
         WHEN anchored_at IS NOT NULL THEN {moment: anchored_at, source: 'records'}

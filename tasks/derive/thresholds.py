@@ -1,28 +1,24 @@
-"""The SQL files of derivation, run with the port's settings as variables."""
+"""The port's settings as the transforms read them, and the digest that says when to derive."""
 
-from collections.abc import Mapping
+import hashlib
+import json
 from datetime import timedelta
-from importlib.resources import files
 
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
+from ...warehouse.loads import load_ids
 
 SWINGING_ROOM_M = 1000
 MAX_MOORING_S = 3600
 
 
-def run(connection: Connection, *names: str) -> None:
-    for name in names:
-        connection.execute(files(__package__ or "").joinpath(name).read_text("utf-8"))
-
-
 def margin_s(port: Port) -> float:
-    """How far beyond its own ends the reading of a day looks: never past the next day."""
+    """Return how far beyond its own ends the reading of a day looks, which is at most a day."""
     return min(max(4 * port.detection.max_gap.total_seconds(), 3 * 3600), 86400)
 
 
 def thresholds(port: Port) -> dict[str, float | None]:
-    """In metres, knots, degrees and seconds."""
+    """Return the transforms' variables, in metres, knots, degrees and seconds."""
     latitude, longitude = port.pilot_boarding or (None, None)
     settings = dict(port.detection) | {
         "announcement_lead": port.planning.announcement_lead,
@@ -40,9 +36,8 @@ def thresholds(port: Port) -> dict[str, float | None]:
     }
 
 
-def set_variables(connection: Connection, numbers: Mapping[str, float | None]) -> None:
-    """In one call, which is several times faster than one for each with a parameter."""
-    texts = {name: "NULL" if each is None else repr(float(each)) for name, each in numbers.items()}
-    connection.execute(
-        ";".join(f"SET VARIABLE {name} = {text}::DOUBLE" for name, text in texts.items())
-    )
+def inputs_digest(connection: Connection, port: Port) -> str:
+    """Return a digest of the loads and settings on which the derived tables depend."""
+    settings = port.model_dump(mode="json", include={"berths", "anchorages"})
+    inputs = [load_ids(connection), settings, thresholds(port)]
+    return hashlib.sha256(json.dumps(inputs).encode()).hexdigest()

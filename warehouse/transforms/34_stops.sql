@@ -1,5 +1,8 @@
--- From lyings to stops, with what was seen of how each began and ended.
--- placed_lyings gives a kind and a place to each lying that counts by itself.
+-- Turn stationary periods into stops, with what was seen of how each began and ended.
+-- placed_periods gives a kind and a place to each period that counts by itself.
+--
+-- reads: stationary_periods, placed_periods, known_events
+-- makes: stops
 
 CREATE OR REPLACE TEMP TABLE stops AS
 -- A ship that swings with the tide lies in one place after another without getting under way.
@@ -10,10 +13,10 @@ WITH linked AS (
             latitude, longitude, lag(latitude) OVER track, lag(longitude) OVER track
         ) <= getvariable('swinging_room_m'), false) AS same_cable,
         kind = 'berth' AND place_id IS NOT NULL AS at_listed_berth
-    FROM lyings LEFT JOIN placed_lyings USING (lying)
+    FROM stationary_periods LEFT JOIN placed_periods USING (period_id)
     WINDOW track AS (PARTITION BY mmsi, vessel_id ORDER BY first_t)
 ),
-chained AS (SELECT *, count(*) FILTER (NOT same_cable) OVER (ORDER BY lying) AS chain FROM linked),
+chained AS (SELECT *, count(*) FILTER (NOT same_cable) OVER (ORDER BY period_id) AS chain FROM linked),
 judged AS (
     SELECT
         *,
@@ -28,11 +31,11 @@ joined AS (
     SELECT
         mmsi, vessel_id, CASE WHEN rides THEN 'anchorage' ELSE min(kind) END AS kind,
         min(first_t) AS first_t, max(last_t) AS last_t,
-        arg_max_null(COLUMNS(['place_id', 'latitude', 'longitude']), (kind = 'anchorage' IS TRUE, last_t - first_t, lying)),
+        arg_max_null(COLUMNS(['place_id', 'latitude', 'longitude']), (kind = 'anchorage' IS TRUE, last_t - first_t, period_id)),
         arg_min_null(came, first_t) AS came, arg_max_null(COLUMNS(['went', 'sailed_t']), first_t),
         arg_min(draught_m, first_t) AS draught_m, max(load_id) AS load_id
     FROM judged WHERE rides OR kind IS NOT NULL
-    GROUP BY mmsi, vessel_id, rides, CASE WHEN rides THEN chain ELSE lying END
+    GROUP BY mmsi, vessel_id, rides, CASE WHEN rides THEN chain ELSE period_id END
 ),
 bounded AS (
     SELECT

@@ -1,10 +1,13 @@
--- Join each day's runs into whole lyings: across midnight, gaps and brief false movement.
+-- Join each day's runs into whole stationary periods, across midnight, gaps and brief false movement.
+--
+-- reads: known_runs, known_events, followed_vessels
+-- makes: stationary_periods
 
-CREATE OR REPLACE TEMP TABLE lyings AS
+CREATE OR REPLACE TEMP TABLE stationary_periods AS
 WITH pieces AS (
     SELECT r.*, vessel_id, passage.first_t AS sailed_t
     FROM known_runs r
-    JOIN craft ON craft.mmsi = r.mmsi AND r.first_t >= from_t AND r.first_t < until_t
+    JOIN followed_vessels ON followed_vessels.mmsi = r.mmsi AND r.first_t >= from_t AND r.first_t < until_t
     ASOF LEFT JOIN (FROM known_events WHERE event = 'passage') passage
         ON passage.mmsi = r.mmsi AND passage.first_t > r.last_t
 ),
@@ -34,7 +37,7 @@ joined AS (
     GROUP BY mmsi, vessel_id, whole
 )
 SELECT
-    row_number() OVER (ORDER BY mmsi, first_t) AS lying,
+    row_number() OVER (ORDER BY mmsi, first_t) AS period_id,
     *,
     last_t - first_t >= getvariable('min_stop') AS lasts,
     -- It came shortly before the data ends, and may yet last.

@@ -1,7 +1,10 @@
--- What is kept of each day's fixes: the runs in which a ship lay still, and the events between.
+-- Find each day's runs. A run is a series of still fixes at one place, with no passage and no long
+-- silence between them.
+--
+-- reads: fixes
+-- makes: day_runs
 
--- A run is still fixes at one place, with no passage and no long silence between them.
-CREATE OR REPLACE TEMP TABLE new_runs AS
+CREATE OR REPLACE TEMP TABLE day_runs AS
 WITH counted AS (
     SELECT
         *,
@@ -39,7 +42,7 @@ runs AS MATERIALIZED (
         min(t) FILTER (in_day) AS first_t, max(t) FILTER (in_day) AS last_t,
         min(t) < first_t AS carried_over, max(t) - min(t) AS measured_s,
         arg_min_null(t - t_before, t) AS gap_before_s, arg_max_null(t_after - t, t) AS gap_after_s,
-        -- Quantiles, because a ship is also slow while it is being berthed.
+        -- These are quantiles, because a ship is also slow while it is being berthed.
         quantile_cont(internal.nearby_m(latitude, longitude, lat, lon), 0.8) AS wander_m,
         quantile_cont(internal.turn_deg(heading, heading_deg), [0.15, 0.85]) AS turned,
         arg_min(draught_m, t) AS draught_m, max(load_id) AS load_id
@@ -68,27 +71,3 @@ SELECT
 FROM runs
 LEFT JOIN (FROM elsewhere WHERE came) inward USING (day, mmsi, first_t)
 LEFT JOIN (FROM elsewhere WHERE NOT came) outward USING (day, mmsi, first_t);
-
-CREATE OR REPLACE TEMP TABLE new_events AS FROM internal.ais_events LIMIT 0;
-
-INSERT INTO new_events BY NAME
-SELECT day, mmsi, 'passage' AS event, min(t) FILTER (in_day) AS first_t
-FROM (SELECT *, count(*) FILTER (still) OVER (PARTITION BY day, mmsi ORDER BY t) AS passage FROM fixes)
-WHERE under_way
-GROUP BY day, mmsi, passage
-HAVING count(*) >= 2 AND bool_or(in_day);
-
--- The closest approach of each visit to the pilot boarding place, unless the data is cut off there.
-INSERT INTO new_events BY NAME
-WITH near AS (
-    SELECT
-        *,
-        internal.nearby_m(latitude, longitude, getvariable('boarding_lat'), getvariable('boarding_lon')) AS off_m,
-        t - lag(t) OVER (PARTITION BY day, mmsi ORDER BY t) > getvariable('max_gap') AS begins
-    FROM fixes WHERE NOT slow AND off_m <= getvariable('boarding_radius_m')
-)
-SELECT day, mmsi, 'boarding place' AS event, arg_min(t, (off_m, t)) AS first_t
-FROM (SELECT *, count(*) FILTER (begins) OVER (PARTITION BY day, mmsi ORDER BY t) AS visit FROM near)
-GROUP BY day, mmsi, visit
-HAVING arg_min(in_day, (off_m, t))
-    AND arg_min_null(t_after - t_before, (off_m, t)) <= 2 * getvariable('max_gap');

@@ -1,8 +1,11 @@
--- The ships' fixes from first_day to last_day, cleaned, each called still or under way.
+-- Clean the ships' fixes from first_day to last_day, and call each still or under way.
 -- Every day gets its own copy of the `margin` around it, so no result depends on which days are
 -- read together. The thresholds are the [detection] settings, in metres and seconds.
+--
+-- reads: ais_positions, followed_vessels
+-- makes: followed_positions, fixes
 
-CREATE OR REPLACE TEMP TABLE heard AS
+CREATE OR REPLACE TEMP TABLE followed_positions AS
 WITH positions AS (
     SELECT *, epoch(observed_at) AS t FROM ais_positions
     WHERE observed_at >= to_timestamp(86400 * getvariable('first_day') - getvariable('margin'))
@@ -13,7 +16,7 @@ SELECT
     floor(t / 86400)::INTEGER + beside AS day, beside = 0 AS in_day,
     p.mmsi, role, t, latitude, longitude, speed_kn, heading_deg, draught_m, load_id
 FROM positions p
-JOIN craft ON craft.mmsi = p.mmsi AND t >= from_t AND t < until_t
+JOIN followed_vessels ON followed_vessels.mmsi = p.mmsi AND t >= from_t AND t < until_t
 CROSS JOIN (VALUES (-1), (0), (1)) AS days(beside)
 WHERE day BETWEEN getvariable('first_day') AND getvariable('last_day')
     AND t >= 86400.0 * day - getvariable('margin') AND t < 86400.0 * (day + 1) + getvariable('margin');
@@ -24,7 +27,7 @@ WITH neighbours AS (
         * EXCLUDE role,
         lag(latitude) OVER track AS lat_before, lag(longitude) OVER track AS lon_before,
         lead(latitude) OVER track AS lat_after, lead(longitude) OVER track AS lon_after
-    FROM heard WHERE role = 'ship'
+    FROM followed_positions WHERE role = 'ship'
     WINDOW track AS (PARTITION BY day, mmsi ORDER BY t)
 ),
 -- A fix much further from both of its neighbours than they are from each other is a stray.
@@ -50,7 +53,7 @@ measured AS (
         *,
         internal.nearby_m(latitude, longitude, earlier.lat, earlier.lon) AS come_m,
         internal.nearby_m(latitude, longitude, later.lat, later.lon) AS going_m,
-        -- The slower side, so that the first and last fixes of a stop are still.
+        -- The slower side counts, so that the first and last fixes of a stop are still.
         coalesce(speed_kn, 3600 / 1852 * least(
             CASE WHEN earlier.t < t THEN come_m / (t - earlier.t)
                 ELSE internal.nearby_m(latitude, longitude, before.lat, before.lon) / (t - before.t) END,
@@ -63,8 +66,8 @@ SELECT
     day, in_day, mmsi, t, latitude, longitude, heading_deg, draught_m, load_id,
     before.t AS t_before, after.t AS t_after, after.lat AS lat_after, after.lon AS lon_after,
     coalesce(knots > getvariable('under_way_speed_kn'), false) AS under_way,
-    -- Slow, but making way without turning: a slow passage or a shift, and not a swing at anchor.
     coalesce(knots <= getvariable('still_speed_kn'), false) AS slow,
+    -- A slow ship that makes way without turning is on a passage or a shift, not swinging at anchor.
     least(come_m, going_m) > getvariable('near_m')
         AND internal.nearby_m(earlier.lat, earlier.lon, later.lat, later.lon) > getvariable('same_place_m')
         AND coalesce(abs(internal.turn_deg(earlier.heading, later.heading)) < 4 * getvariable('swing_deg'), true)

@@ -1,14 +1,18 @@
--- The spells in which a tug or a pilot boat moved along with a ship.
+-- Find the spells in which a tug or a pilot boat moved along with a ship.
+--
+-- reads: fixes, followed_positions
+-- makes: tug_pilot_contacts
 
-INSERT INTO new_events BY NAME
--- The stretches between a ship's fixes while it moves, and while its lines may be being handled.
+CREATE OR REPLACE TEMP TABLE tug_pilot_contacts AS
+-- A stretch lies between two fixes of a ship while it moves, or while its lines may be being handled.
 WITH stretches AS (
     SELECT *, unnest(range((t // 300)::BIGINT, (t_after // 300)::BIGINT + 1)) AS slot
     FROM (
         SELECT
             * REPLACE (floor(t)::BIGINT AS t, floor(t_after)::BIGINT AS t_after),
             NOT (still AND lead(still) OVER (PARTITION BY day, mmsi ORDER BY fixes.t)) AS moves
-        FROM fixes
+        -- A port that hears no boat is spared the work.
+        FROM fixes WHERE EXISTS (FROM followed_positions WHERE role != 'ship')
         QUALIFY bool_or(NOT still) OVER (
             PARTITION BY day, mmsi ORDER BY fixes.t
             RANGE BETWEEN getvariable('max_mooring') PRECEDING AND getvariable('max_mooring') FOLLOWING
@@ -25,7 +29,7 @@ banded AS (
     FROM stretches WHERE abs(lat_after - latitude) < 0.2
 ),
 boats AS (
-    SELECT *, floor(t / 300)::BIGINT AS slot, floor(100 * latitude)::BIGINT AS band FROM heard WHERE role != 'ship'
+    SELECT *, floor(t / 300)::BIGINT AS slot, floor(100 * latitude)::BIGINT AS band FROM followed_positions WHERE role != 'ship'
 ),
 -- The two report at different moments, so the ship's position is interpolated.
 paired AS (

@@ -1,6 +1,9 @@
--- The movements to and from each berth stay, and the tugs that worked them.
+-- Find the movements to and from each berth stay, and the tugs that worked them.
+--
+-- reads: stays, known_events, followed_vessels
+-- makes: berth_movements, towage_jobs, transits
 
-CREATE OR REPLACE TEMP TABLE legs AS
+CREATE OR REPLACE TEMP TABLE berth_movements AS
 WITH inward AS (
     SELECT
         *,
@@ -39,7 +42,7 @@ SELECT
 FROM outward;
 
 -- A tug worked a movement if it moved with the ship at the berth end of it.
-CREATE OR REPLACE TEMP TABLE jobs AS
+CREATE OR REPLACE TEMP TABLE towage_jobs AS
 WITH spells AS (
     SELECT
         stay_id, direction, other_mmsi AS tug_mmsi, tug.vessel_id AS tug_id, berth_t,
@@ -48,9 +51,9 @@ WITH spells AS (
         CASE direction WHEN 'out' THEN least(max(last_t), max(epoch(ended_at)))
             ELSE least(max(last_t), berth_t) END AS ended_t,
         CASE direction WHEN 'out' THEN berth_t - min(near_from_t) ELSE max(near_until_t) - berth_t END AS held_s
-    FROM legs
+    FROM berth_movements
     JOIN known_events e ON e.mmsi = ais_mmsi AND event = 'tug'
-    JOIN craft tug ON tug.mmsi = other_mmsi AND first_t >= from_t AND first_t < until_t
+    JOIN followed_vessels tug ON tug.mmsi = other_mmsi AND first_t >= from_t AND first_t < until_t
     WHERE CASE direction
         WHEN 'out' THEN first_t <= berth_t + getvariable('max_gap') / 2 AND last_t > berth_t
         ELSE last_t >= berth_t - getvariable('max_gap') / 2 AND first_t < berth_t
@@ -66,13 +69,13 @@ WITH towed AS (
         (greatest(max(ended_t), berth_t) - least(min(began_t), berth_t)) / 3600 AS towage_h,
         -- Tugs hold the ship while its lines are handled. One that stays on is lying by.
         max(held_s) FILTER (held_s > 0 AND held_s < 0.9 * getvariable('max_mooring')) / 3600 AS mooring_h
-    FROM jobs GROUP BY stay_id, direction, berth_t
+    FROM towage_jobs GROUP BY stay_id, direction, berth_t
 )
 SELECT
-    legs.* EXCLUDE (boat, berth_t, ais_mmsi), internal.hours(started_at, ended_at) AS transit_h,
+    berth_movements.* EXCLUDE (boat, berth_t, ais_mmsi), internal.hours(started_at, ended_at) AS transit_h,
     boat.met_at AS pilot_met_at, boat.latitude AS pilot_latitude, boat.longitude AS pilot_longitude,
     -- No tug is a finding only where tugs are heard at all.
     coalesce(tugs, CASE WHEN ais_mmsi IS NOT NULL
-        AND berth_t >= (SELECT min(first_seen_t) FROM craft WHERE role = 'tug') THEN 0 END) AS tugs,
+        AND berth_t >= (SELECT min(first_seen_t) FROM followed_vessels WHERE role = 'tug') THEN 0 END) AS tugs,
     towage_h, mooring_h
-FROM legs LEFT JOIN towed USING (stay_id, direction);
+FROM berth_movements LEFT JOIN towed USING (stay_id, direction);

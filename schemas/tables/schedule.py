@@ -1,0 +1,97 @@
+"""Pandera schemas of the tables that hold schedule versions. The migrations describe their columns.
+
+The model's own checker has judged the plan. These rules guard its translation into rows, and hold
+for every model. An objective may be negative or maximised, and a stay may end beyond the plan.
+"""
+
+from typing import get_args
+
+import pandera.polars as pa
+import polars as pl
+
+from ..results.advice import Situation
+from .raw import TIME, across, optional
+from .rules import at_least, in_order, one_of, required, table
+
+_OF_A_CALL = {
+    "schedule_id": required(pl.Int32),
+    "vessel": required(pl.String),
+    "vessel_id": required(pl.String),
+}
+
+SCHEDULES = table(
+    ["schedule_id"],
+    {
+        "schedule_id": at_least(1, pl.Int32),
+        "model": required(pl.String),
+        "starts_at": required(TIME),
+        "horizon_ends_at": required(TIME),
+        "step_minutes": at_least(1, pl.Int32),
+        "status": one_of("optimal", "feasible"),
+        "objective": required(pl.Float64),
+        "gap": at_least(0),
+    },
+    in_order("starts_at", "horizon_ends_at"),
+    across("objective", pl.col("objective").is_finite(), "it must be a finite number"),
+    *(
+        across(name, pl.col(name) < pl.col("schedule_id"), "it must be an earlier version")
+        for name in ("parent_id", "based_on")
+    ),
+)
+
+SCHEDULED_CALLS = table(
+    ["schedule_id", "vessel"],
+    {
+        **_OF_A_CALL,
+        "status": one_of("planned", "alongside", "unserved"),
+        **dict.fromkeys(("inbound_at", "berthed_at", "departs_at"), optional(TIME)),
+    },
+    in_order("inbound_at", "berthed_at"),
+    in_order("berthed_at", "departs_at"),
+    in_order("laycan_from", "laycan_until"),
+)
+
+# A resource that is a pool, such as the channel, may serve the same call twice at once.
+SCHEDULE_ACTIVITIES = table(
+    ["schedule_id", "vessel", "kind", "resource", "starts_at"],
+    {
+        "schedule_id": required(pl.Int32),
+        **dict.fromkeys(("kind", "resource_kind", "resource"), required(pl.String)),
+        "starts_at": required(TIME),
+        "ends_at": optional(TIME),
+        "tonnes": at_least(0, nullable=True),
+    },
+    in_order("starts_at", "ends_at"),
+    unique=False,
+)
+
+ARRIVAL_ADVICE = table(
+    ["schedule_id", "vessel"],
+    {
+        **_OF_A_CALL,
+        "pilot_boarding_at": required(TIME),
+        "waiting_h": at_least(0),
+        "situation": one_of(*get_args(Situation)),
+        "distance_nm": at_least(0, nullable=True),
+        "speed_kn": at_least(0, nullable=True),
+    },
+)
+
+# The check adds the column `version_exists` to the rows.
+PUBLICATIONS = table(
+    ["publication_id"],
+    {
+        "publication_id": at_least(1, pl.Int32),
+        "schedule_id": required(pl.Int32),
+        "published_at": required(TIME),
+    },
+    across("schedule_id", pl.col("version_exists"), "it must be a stored version"),
+)
+
+SCHEDULE_TABLES: dict[str, pa.DataFrameSchema] = {
+    "schedules": SCHEDULES,
+    "scheduled_calls": SCHEDULED_CALLS,
+    "schedule_activities": SCHEDULE_ACTIVITIES,
+    "arrival_advice": ARRIVAL_ADVICE,
+    "publications": PUBLICATIONS,
+}

@@ -1,0 +1,27 @@
+-- Find the days of positions that must be read again, because a file, a setting or a role changed.
+--
+-- reads: followed_vessels, internal.ais_files, internal.ais_days, internal.ais_followed, internal.ais_vessels
+-- makes: new_ais_days, new_ais_followed, changed_days
+
+CREATE OR REPLACE TEMP TABLE new_ais_days AS
+WITH files AS (SELECT day - DATE '1970-01-01' AS day, path FROM internal.ais_files)
+SELECT day + beside AS day, md5(getvariable('settings') || string_agg(path, ',' ORDER BY path)) AS inputs_md5
+FROM files CROSS JOIN (VALUES (-1), (0), (1)) AS days(beside)
+GROUP BY ALL HAVING bool_or(beside = 0);
+
+CREATE OR REPLACE TEMP TABLE new_ais_followed AS SELECT mmsi, from_t, until_t, role FROM followed_vessels;
+
+CREATE OR REPLACE TEMP TABLE changed_days AS
+-- A later message or record can show that a vessel heard long ago is a ship, or is not.
+WITH changed_roles AS (
+    SELECT min(epoch(first_seen_at)) AS first_t, max(epoch(last_seen_at)) AS last_t
+    FROM internal.ais_vessels SEMI JOIN (
+        (FROM new_ais_followed EXCEPT FROM internal.ais_followed)
+        UNION ALL (FROM internal.ais_followed EXCEPT FROM new_ais_followed)
+    ) USING (mmsi)
+    GROUP BY mmsi
+)
+SELECT day FROM new_ais_days FULL JOIN internal.ais_days read USING (day)
+WHERE new_ais_days.inputs_md5 IS DISTINCT FROM read.inputs_md5
+UNION
+SELECT day FROM new_ais_days JOIN changed_roles ON day BETWEEN floor(first_t / 86400) - 1 AND floor(last_t / 86400) + 1;
