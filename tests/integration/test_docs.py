@@ -1,25 +1,50 @@
-"""The README's commands and the docs' queries run as they are written."""
+"""The manual's commands and queries run as they are written, and what it names exists."""
 
 import re
 import shlex
 
 import pytest
+import typer
 
+from berthwise.cli.main import app
 from ports import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README, TUTORIAL = ROOT / "README.md", ROOT / "docs/tutorial.md"
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
+FOLDERS = "api|benchmarks|cli|dashboards|docs|examples|flows|models|reporting|schemas|tasks|tests|warehouse"  # noqa: E501
+SOURCE_PATH = re.compile(rf"(?<![\w/.-])(?:{FOLDERS})/[\w./*-]*(?![\w./*<{{-])")
 
 
 def blocks(page, language):
     return re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
 
 
-def test_the_readmes_commands(cli, tmp_path):
+@pytest.fixture
+def type_in(cli, tmp_path):
+    """Runs lines of `berthwise` commands beside `examples/`, and returns what the last printed."""
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    for line in blocks(PAGES[0], "sh")[1].splitlines():
-        ran = cli(*shlex.split(line, comments=True)[1:])
-        assert ran.code == 0, ran.err
-    assert re.search(r"EMBER HORIZON +Quay \d +2026-03-09", ran.out)
+
+    def run(lines):
+        for line in lines.splitlines():
+            program, *arguments = shlex.split(line, comments=True)
+            ran = cli(*arguments)
+            assert (program, ran.code) == ("berthwise", 0), ran.err
+        return ran.out
+
+    return run
+
+
+def test_the_readmes_commands(type_in):
+    assert re.search(r"EMBER HORIZON +Quay \d +2026-03-09", type_in(blocks(README, "sh")[1]))
+
+
+def test_the_tutorial_ends_with_its_first_plan_published(type_in, cli, tmp_path):
+    type_in("".join(blocks(TUTORIAL, "sh")))
+    query = "FROM schedules SEMI JOIN current_schedule USING (schedule_id)"
+    (published,) = cli("sql", query, "-w", "myport", "--json").json
+    assert (published["schedule_id"], published["status"]) == (1, "optimal")
+    assert f"costs {published['objective']:,.0f} USD" in TUTORIAL.read_text("utf-8")
+    assert "EMBER HORIZON" in (tmp_path / "plan.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize("query", [query for page in PAGES for query in blocks(page, "sql")])
@@ -27,7 +52,22 @@ def test_the_docs_queries(cli, demo, query):
     assert cli("sql", query, "-w", demo[0], "--json").json
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!http)([^)#]+)", page.read_text("utf-8"))
+def test_the_reference_lists_every_command_with_its_flags():
+    page = (ROOT / "docs/reference/commands.md").read_text("utf-8")
+    table = page.partition("## JSON")[0]
+    commands = dict(typer.main.get_command(app).commands)
+    commands |= {f"schedules {name}": c for name, c in commands.pop("schedules").commands.items()}
+    for name, command in commands.items():
+        usages = re.findall(rf"^\| `{name}\b([^`]*)`", table, re.M)
+        flags = {flag for each in command.params for flag in each.opts if flag.startswith("--")}
+        assert usages, name
+        assert set(re.findall(r"--[\w-]+", " ".join(usages))) == flags - {"--workspace", "--json"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_and_source_paths_lead_somewhere(page):
+    text = page.read_text("utf-8")
+    targets = re.findall(r"\]\((?!http)([^)#]+)", text)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+    paths = SOURCE_PATH.findall(re.sub(r"\]\([^)]*\)", "", text))
+    assert [path for path in paths if not any(ROOT.glob(path.rstrip("./")))] == []

@@ -1,0 +1,93 @@
+site_name: Berthwise
+site_description: Port planning from AIS and call records
+site_dir: build/site
+use_directory_urls: false  # so that the built pages also open straight from disk
+
+theme:
+  name: material
+  font: false  # web fonts would be loaded from the network
+  features: [navigation.tabs, navigation.indexes, navigation.footer, content.code.copy]
+
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
+
+markdown_extensions:
+  - tables
+  - toc: { permalink: true }
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - pymdownx.arithmatex: { generic: true, inline_syntax: [dollar], block_syntax: [dollar] }
+
+validation:
+  omitted_files: warn
+  absolute_links: warn
+  unrecognized_links: warn
+  anchors: warn
+
+nav:
+  - Start:
+      - index.md
+      - Tutorial: tutorial.md
+      - glossary.md
+  - How to:
+      - Running the daily flow:
+          - how-to/describe-your-port.md
+          - how-to/run-every-day.md
+          - how-to/recover.md
+      - For data engineers:
+          - how-to/load-your-files.md
+          - how-to/fetch-public-data.md
+          - how-to/backfill.md
+      - For planners and analysts:
+          - how-to/change-a-plan.md
+          - how-to/manage-versions.md
+          - how-to/test-a-plan.md
+          - how-to/query.md
+  - Reference:
+      - reference/commands.md
+      - reference/settings.md
+      - reference/daily-flow.md
+      - reference/warehouse.md
+      - reference/python.md
+      - reference/dashboard.md
+      - reference/exports.md
+      - Input files:
+          - reference/formats/index.md
+          - reference/formats/ais.md
+          - reference/formats/calls.md
+          - reference/formats/tides.md
+          - reference/formats/charters.md
+          - reference/formats/bays.md
+          - reference/formats/mappings.md
+      - How results are made:
+          - reference/derive.md
+          - reference/estimates.md
+          - reference/planning.md
+          - reference/replanning.md
+          - reference/advice.md
+          - reference/stress.md
+  - Models:
+      - models/index.md
+      - port-call: models/port-call.md
+      - The paper's methods for port-call: models/port-call-methods.md
+      - nautical: models/nautical.md
+      - berth-tug: models/berth-tug.md
+      - laycan: models/laycan.md
+      - cranes: models/cranes.md
+  - Benchmarks:
+      - benchmarks/index.md
+      - port-call: benchmarks/port-call.md
+      - The paper's methods: benchmarks/port-call-methods.md
+      - nautical: benchmarks/nautical.md
+      - berth-tug: benchmarks/berth-tug.md
+      - laycan: benchmarks/laycan.md
+      - cranes: benchmarks/cranes.md
+      - Loading: benchmarks/loading.md
+      - Derivation: benchmarks/derivation.md
+      - Slack in a plan: benchmarks/stress.md
+      - Crashes: benchmarks/crashes.md
+      - The dashboard: benchmarks/dashboard.md
+  - Development:
+      - development/architecture.md
