@@ -1,4 +1,4 @@
-"""How backfill scales: `python benchmarks/backfill.py [--days 36 365] [--plans 3]`. Unix only.
+"""How backfill scales: `python benchmarks/backfill.py [--days 36 365] [--plans 4]`. Unix only.
 
 Each size is the real command in a new workspace. The Prefect server is started beforehand, so
 that its start does not flatter the ratio, and its memory is not counted.

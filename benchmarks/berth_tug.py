@@ -1,4 +1,4 @@
-"""Solve `berth-tug` instances beside CP-SAT. See docs/berth-tug.md."""
+"""Solve `berth-tug` instances beside CP-SAT. See docs/benchmarks/berth-tug.md."""
 
 from collections.abc import Iterator
 from pathlib import Path

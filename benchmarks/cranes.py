@@ -1,4 +1,4 @@
-"""Solve `cranes` instances beside CP-SAT. See docs/cranes.md."""
+"""Solve `cranes` instances beside CP-SAT. See docs/benchmarks/cranes.md."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Solve `laycan` instances beside CP-SAT. See docs/laycan.md."""
+"""Solve `laycan` instances beside CP-SAT. See docs/benchmarks/laycan.md."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The experiments of *Vessel Service Planning in Seaports*. See docs/methods.md."""
+"""Repeat the experiments of Wu and others. See docs/benchmarks/port-call-methods.md."""
 
 import argparse
 from itertools import product

@@ -1,4 +1,4 @@
-"""Solve `nautical` instances beside CP-SAT. See docs/nautical.md."""
+"""Solve `nautical` instances beside CP-SAT. See docs/benchmarks/nautical.md."""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Solve a set of `port-call` instances beside CP-SAT. See docs/benchmarks.md."""
+"""Solve a set of `port-call` instances beside CP-SAT. See docs/benchmarks/port-call.md."""
 
 import argparse
 from collections.abc import Iterator

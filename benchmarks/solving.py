@@ -1,4 +1,4 @@
-"""Solve a model's cases beside CP-SAT, and print their table. See docs/benchmarks.md."""
+"""Solve a model's cases beside CP-SAT, and print their table. See docs/benchmarks/index.md."""
 
 import argparse
 import csv

@@ -41,7 +41,7 @@ def pytest_collection_modifyitems(items):
 
 def pytest_runtest_setup(item):
     if item.get_closest_marker("realdata") and not (SHARED / "data").is_dir():
-        pytest.skip("the public data is not ours to ship; see docs/development.md")
+        pytest.skip("the public data is not ours to ship; see CONTRIBUTING.md")
 
 
 @dataclass

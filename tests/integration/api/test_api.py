@@ -7,7 +7,7 @@ import pytest
 from berthwise import api
 from ports import ROOT, TWO_BERTHS, at, stamp
 
-PAGE = (ROOT / "docs/python.md").read_text("utf-8")
+PAGE = (ROOT / "docs/reference/python.md").read_text("utf-8")
 
 
 def test_the_documented_example_runs(port, monkeypatch, tmp_path):
