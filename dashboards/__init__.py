@@ -1,1 +1,1 @@
-"""Charts and reports. They only read."""
+"""The dashboard, its charts and the HTML report, none of which changes a workspace."""

@@ -12,15 +12,15 @@ from ..schemas.errors import BerthwiseError
 from ..schemas.results.conditions import Span
 from ..schemas.results.schedule import Version
 from ..schemas.settings.port import Port
+from ..tasks.versions.conditions import read_conditions
 from ..warehouse import history
-from ..warehouse.conditions import read_conditions
 from ..warehouse.database import Connection, reading
 from ..warehouse.quality import loads
 from ..warehouse.schedules import list_versions, read_schedule
 from . import estimates, markup, quality
 from .markup import Block
 from .plan import plan_page
-from .plan_adherence import kept
+from .plan_adherence import plan_adherence
 from .port import days_from, last_full_day, performance
 from .port_map import port_map
 from .source import Source
@@ -87,7 +87,10 @@ def _say_what_to_run(connection: Connection, once_loaded: str) -> None:
 
 
 def _choose(name: str, versions: list[Version], usual: Version, called: str) -> int:
-    """The first choice follows new commits. Any other stays, and is kept in the address."""
+    """Let the user choose a version, and return its id.
+
+    The first option follows new commits. Any other stays, and is kept in the address.
+    """
     labels = {"": called} | {str(each.schedule_id): label(each) for each in reversed(versions)}
     key = name.lower()
     if key not in st.session_state:
@@ -104,7 +107,7 @@ def _choose(name: str, versions: list[Version], usual: Version, called: str) -> 
 
 
 def _current(versions: list[Version], port: Port) -> Version:
-    """The newest published plan, of the port's first daily model if that is as new as any."""
+    """Return the newest published plan, preferring the port's first daily model in a tie."""
     return max(
         versions,
         key=lambda each: (
@@ -164,7 +167,7 @@ def _port(source: Source, connection: Connection, port: Port) -> None:
     if days:
         first = max(first, days_from(last.astimezone(port.zone).date(), 1 - days, port.zone)[1])
     span = (first, last)
-    return _show(performance(connection, port, span), kept(connection, port, span))
+    return _show(performance(connection, port, span), plan_adherence(connection, port, span))
 
 
 def _estimates(source: Source, connection: Connection, port: Port) -> None:

@@ -26,7 +26,7 @@ MOST_DRAWN, MOST_ROWS = 40, 500
 
 
 def quantiles(estimates: pl.DataFrame, port: Port) -> Iterator[Block]:
-    """Of one kind and scope."""
+    """Yield the chart and the table for the estimates of one kind and scope."""
     largest = estimates.sort("sample_size", "berth_id", "vessel_id", descending=True)
     groups = largest.head(MOST_ROWS).rows(named=True)
 

@@ -1,4 +1,4 @@
-"""What all the charts share."""
+"""The colours, layout and escaping that all the charts share."""
 
 import re
 from dataclasses import dataclass
@@ -18,8 +18,11 @@ AXIS = {"gridcolor": RULE, "zeroline": False, "automargin": True}
 
 @dataclass(frozen=True)
 class Figure:
-    """Plotly's own class checks each value, which takes longer than a page's queries. The tests
-    have it check these."""
+    """A Plotly figure as plain data.
+
+    Plotly's own class checks each value, which takes longer than a page's queries. The tests
+    have it check these figures.
+    """
 
     traces: list[dict[str, Any]]
     layout: dict[str, Any]
@@ -43,29 +46,29 @@ def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
 
 
 def margin(left: int = 64, top: int = 34, bottom: int = 48) -> dict[str, int]:
-    """Plotly widens one that its labels do not fit in, but then it draws the chart twice."""
+    """Return fixed margins. Plotly widens one that is too narrow, but then it draws twice."""
     return {"l": left, "r": 10, "t": top, "b": bottom}
 
 
 def room_for(names: list[str]) -> int:
-    """The left margin that `named_rows` is likely to need, in pixels."""
+    """Return the left margin that `named_rows` is likely to need, in pixels."""
     return 14 + 8 * min(40, max(map(len, names), default=0))
 
 
 def script() -> str:
-    """Plotly, and what draws the charts with it. Streamlit's own chart would draw each twice."""
+    """Return Plotly and the script that draws with it. Streamlit's own chart would draw twice."""
     # A function in brackets is compiled as it loads. Otherwise its 5 MB would be parsed again.
     plotly = re.sub(r"(?s)(: this, )(\(\) => \{.*\})(\)\);\s*)$", r"\1(\2)\3", get_plotlyjs())
     return f"{plotly};\n{Path(__file__).with_name('charts.js').read_text('utf-8')}"
 
 
 def text(words: str | None) -> str:
-    """Plotly reads a few HTML tags, links among them, in any label."""
+    """Escape a label, since Plotly reads a few HTML tags in it, links among them."""
     return escape(words or "", quote=False)
 
 
 def named_rows(names: list[str]) -> dict[str, Any]:
-    """A vertical axis with a name at each whole number, from the top down."""
+    """Return a vertical axis with a name at each whole number, from the top down."""
     return AXIS | {
         "range": [len(names) - 0.5, -0.5],
         "tickvals": list(range(len(names))),
@@ -78,5 +81,5 @@ def named_rows(names: list[str]) -> dict[str, Any]:
 
 
 def natural(name: str) -> list[str]:
-    """A key that sorts berth 2 before berth 10."""
+    """Return a key that sorts berth 2 before berth 10."""
     return [part.zfill(12) if part.isdigit() else part for part in re.split(r"(\d+)", name)]

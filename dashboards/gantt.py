@@ -42,14 +42,14 @@ def of_kind(schedule: Schedule, *kinds: str) -> list[ScheduledActivity]:
 
 
 def left_out(schedule: Schedule) -> set[str]:
-    """Where they would crowd the chart, the vessels that lie alongside all through the plan."""
+    """Return the vessels that lie alongside all through the plan, if they would crowd the chart."""
     there = [call for call in schedule.calls if call.status == "alongside"]
     crowded = len(there) >= CROWDED_FROM
     return {call.vessel for call in there if crowded and call.departs_at is None}
 
 
 def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
-    """Each stay, with the waits and the transits that go with it drawn thin beneath."""
+    """Draw each stay with its waits and transits beneath it, then closures and rules' windows."""
     axis, calls = TimeAxis.of(schedule), {call.vessel: call for call in schedule.calls}
     closed = [
         (each.berth_id, "closed", each.starts_at, each.ends_at)
@@ -78,18 +78,20 @@ def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
     for berth, kind, start, end in closed:
         own = channel if berth is None else rows.of_berth[berth]
         bars += [Bar(row, kind, berth or "Channel", start, end) for row in own]
-    for tidal in conditions.windows:
-        row, about = len(names), f"{tidal.vessel} may start {tidal.direction}"
-        names.append(f"{tidal.vessel} {tidal.direction}")
-        bars += [Bar(row, "window", about, *span) for span in tidal.spans]
-        own = (each for each in moves if each.vessel == tidal.vessel)
-        out = tidal.direction == "out"
+    for windows in conditions.windows:
+        row, about = len(names), f"{windows.vessel} may start {windows.direction}"
+        name = f"{windows.vessel} {windows.direction}"
+        names.append(f"{name}: {windows.rule}" if windows.named else name)
+        legend = f"May start ({windows.rule})" if windows.named else "Tide window"
+        bars += [Bar(row, "window", about, *span, legend=legend) for span in windows.spans]
+        own = (each for each in moves if each.vessel == windows.vessel)
+        out = windows.direction == "out"
         bars += [_bar(row, each.kind, each) for each in own if (each.kind == "outbound") == out]
     return timeline(axis, names, bars, tide=conditions.tide)
 
 
 def rosters(schedule: Schedule) -> dict[str, list[tuple[ScheduledActivity, str | None]]]:
-    """Each unit's jobs in order, with the kind of movement that each one serves."""
+    """Return each unit's jobs in order, with the kind of movement that each one serves."""
     moves: dict[str | None, list[ScheduledActivity]] = defaultdict(list)
     for move in of_kind(schedule, *MOVEMENTS):
         moves[move.vessel].append(move)
@@ -116,7 +118,7 @@ def crew_chart(schedule: Schedule) -> f.Figure:
 
 
 def loading_chart(schedule: Schedule) -> f.Figure:
-    """A row for each vessel, with its batches named by their hangars."""
+    """Draw a row for each vessel, with its batches named by their hangars."""
     batches = sorted(of_kind(schedule, "loading"), key=lambda each: each.starts_at)
     vessels = list(dict.fromkeys(each.vessel or "" for each in batches))
     bars = []

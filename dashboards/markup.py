@@ -49,7 +49,7 @@ def paragraph(text: str) -> Html:
 
 
 def instruction(text: str) -> Html:
-    """Of our own words, with each command between backticks."""
+    """Return a paragraph of our own words, in which each command between backticks becomes code."""
     return Html(re.sub("`(.+?)`", r"<code>\1</code>", paragraph(text)))
 
 
@@ -71,7 +71,7 @@ def folded(label: str, content: Html) -> Html:
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
-    """A column of numbers is set to the right, and one with nothing in it is left out."""
+    """Return a table. A column of numbers is set to the right, and an empty one is left out."""
     body = list(rows)
     columns = [[row[n] for row in body] for n in range(len(header))]
     kept = {
@@ -94,7 +94,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
 
 
 def joined(blocks: Iterable[Block]) -> Html:
-    """Each figure goes as data, for `figures.script` to draw."""
+    """Join the blocks into one page. Each figure goes as data, for `figures.script` to draw."""
     return Html("".join(block if isinstance(block, str) else _chart(block) for block in blocks))
 
 

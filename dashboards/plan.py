@@ -16,6 +16,7 @@ from .quay import crane_chart, on_a_quay
 _CAUSES = {
     "berth": "its berth is taken or closed",
     "tide": "the tide or a closure bars the channel",
+    "time window": "it may not start at those times",
     "channel": "other traffic is in the channel",
     "pilot": "no pilot on duty is free",
     "tug": "too few tugs are free",
@@ -46,7 +47,7 @@ def plan_page(schedule: Schedule, conditions: Conditions) -> Iterator[Block]:
             yield markup.note(f"Alongside throughout, and listed only under Calls: {still} more.")
     yield markup.heading("About this plan")
     yield from map(markup.paragraph, wording.findings(schedule))
-    yield from _waits(schedule)
+    yield from _waits(schedule, conditions)
     yield from _advice(schedule)
     yield from _crews(schedule)
     yield from _bulk(schedule)
@@ -75,11 +76,12 @@ def headline(schedule: Schedule) -> dict[str, str]:
 
 
 def gap(share: float) -> str:
-    """A gap that is not 0 is never rounded to it."""
+    """Write a gap as a percentage. One that is not 0 is never rounded to 0."""
     return "under 0.01%" if 0 < share < 0.0001 else f"{share:.2%}"
 
 
-def _waits(schedule: Schedule) -> Iterator[Block]:
+def _waits(schedule: Schedule, conditions: Conditions) -> Iterator[Block]:
+    rules = {each.rule for each in conditions.windows if each.named}
     zone = schedule.version.zone
     waiting = [call for call in schedule.calls if call.waiting_h or call.overstay_h]
     waiting.sort(key=lambda call: (-(call.waiting_h or 0), -(call.overstay_h or 0)))
@@ -95,15 +97,17 @@ def _waits(schedule: Schedule) -> Iterator[Block]:
                 day_and_time(call.berthed_at, zone) or "alongside",
                 call.waiting_h or None,
                 call.overstay_h or None,
-                "; ".join(_cause(schedule, call, cause) for cause in call.held_by),
+                "; ".join(_cause(schedule, call, cause, rules) for cause in call.held_by),
             )
             for call in waiting
         ),
     )
 
 
-def _cause(schedule: Schedule, call: ScheduledCall, cause: str) -> str:
-    """Names the vessel that leaves the berth last while this one waits."""
+def _cause(schedule: Schedule, call: ScheduledCall, cause: str, rules: set[str]) -> str:
+    """Word one cause of a wait. For a berth, name the last vessel to leave it in the meantime."""
+    if cause in rules:
+        return f'the rule "{cause}" bars an earlier start'
     if cause == "berth" and (berthed := call.berthed_at) and not on_a_quay(schedule):
         ahead = [
             (other.departs_at, other.vessel)

@@ -18,7 +18,7 @@ from .port import last_full_day
 MOST_ROWS = 200
 
 
-def kept(connection: Connection, port: Port, span: Span) -> Iterator[Block]:
+def plan_adherence(connection: Connection, port: Port, span: Span) -> Iterator[Block]:
     yield markup.heading(
         "Planned against actual",
         "Each observed arrival, beside the last published plan that was made as of before it.",
@@ -77,7 +77,7 @@ def _why_none(first_plan: datetime | None, span: Span, zone: ZoneInfo) -> str:
 
 
 def _lateness(found: dict[str, pl.DataFrame]) -> f.Figure:
-    """A histogram stays light with a year of calls. The outer bars take all that lies beyond."""
+    """Draw a histogram, which stays light with a year of calls. Its outer bars take the tails."""
     furthest, traces = 12, []
     colours = (f.BLUE, f.AMBER, f.TEAL, f.PURPLE, f.GREEN)
     for n, (model, calls) in enumerate(found.items()):

@@ -24,7 +24,7 @@ def days_from(first: date, days: int, zone: ZoneInfo) -> Span:
 
 
 def last_full_day(span: Span, zone: ZoneInfo) -> date:
-    """The last day, unless it has only just begun."""
+    """Return the span's last day, or the one before if the last has only just begun."""
     return max(span[0], span[1] - timedelta(hours=12)).astimezone(zone).date()
 
 
@@ -68,13 +68,13 @@ def performance(connection: Connection, port: Port, span: Span) -> Iterator[Bloc
     yield markup.folded("By berth", markup.table(("Berth", "Stays", "Hours", "Occupancy"), rows))
 
 
-def on_the_wall(moments: pl.Series, zone: ZoneInfo) -> pl.Series:
-    """Plotly knows no zones, so it is given the port's clock time."""
+def local_clock_times(moments: pl.Series, zone: ZoneInfo) -> pl.Series:
+    """Convert to the port's clock time, since Plotly knows no zones."""
     return moments.dt.convert_time_zone(zone.key).dt.replace_time_zone(None)
 
 
 def _over_time(periods: pl.DataFrame, zone: ZoneInfo, capacity: int) -> f.Figure:
-    days = on_the_wall(periods["starts_at"], zone).dt.strftime("%Y-%m-%d").to_list()
+    days = local_clock_times(periods["starts_at"], zone).dt.strftime("%Y-%m-%d").to_list()
     occupancy = 100 * periods["alongside_h"] / (periods["hours"] * capacity) if capacity else None
     panels = [
         (name, values, unit, colour)
@@ -101,6 +101,6 @@ def _over_time(periods: pl.DataFrame, zone: ZoneInfo, capacity: int) -> f.Figure
 
 
 def dates(count: int) -> dict[str, Any]:
-    """An axis for this many days or weeks."""
+    """Return an axis for this many days or weeks."""
     few = {"dtick": 86_400_000} if count < 8 else {}
     return f.AXIS | {"type": "date", "tickformat": "%d %b<br>%Y", "hoverformat": "%Y-%m-%d"} | few

@@ -77,7 +77,7 @@ def port_map(port: Port, tracks: pl.DataFrame, coast_file: Path) -> Iterator[Blo
 
 
 class _Sheet:
-    """Keeps longitudes near one meridian, so that a port on the date line is drawn whole."""
+    """It keeps longitudes near one meridian, so that a port on the date line is drawn whole."""
 
     def __init__(self, meridian: float) -> None:
         self._meridian = meridian
@@ -155,7 +155,7 @@ def _axes(extent: Points, number: str, domain: list[float]) -> dict[str, Any]:
 
 
 def _coast(file: Path) -> list[tuple[Points, str | None]]:
-    """Land, the water within it, and lines, each with its fill."""
+    """Read the coast as land, the water within it, and lines, each with its fill."""
     if not file.exists():
         return []
     parts = shapely.get_parts(shapely.get_parts(shapely.from_geojson(file.read_bytes())))

@@ -16,7 +16,7 @@ from ..warehouse.workspace import Workspace
 from . import figures as f
 from . import markup
 from .markup import Block, date_time
-from .port import dates, on_the_wall
+from .port import dates, local_clock_times
 from .time_axis import HOUR
 
 MOST_ROWS = 200
@@ -101,7 +101,9 @@ def ledger(loads: pl.DataFrame, zone: ZoneInfo) -> Iterator[Block]:
 
 def _rest(count: int, what: str, table: str) -> Iterator[Block]:
     if count > MOST_ROWS:
-        yield markup.note(f"These are {MOST_ROWS} of {count:,} {what}. The table {table} has all.")
+        yield markup.note(
+            f"These are {MOST_ROWS} of {count:,} {what}. The table {table} has them all."
+        )
 
 
 def _gaps(gaps: list[Span], what: str, zone: ZoneInfo) -> Iterator[Block]:
@@ -113,8 +115,8 @@ def _gaps(gaps: list[Span], what: str, zone: ZoneInfo) -> Iterator[Block]:
 
 
 def _counts(spells: pl.DataFrame, every: timedelta, name: str, zone: ZoneInfo) -> f.Figure:
-    """One stepped line, as hundreds of bars are slow to draw. It drops to 0 at each gap."""
-    starts = on_the_wall(spells["first_at"], zone).dt.truncate(every)
+    """Draw one stepped line, as hundreds of bars are slow to draw. It drops to 0 at each gap."""
+    starts = local_clock_times(spells["first_at"], zone).dt.truncate(every)
     counts = spells.group_by(starts).agg(pl.col("rows").sum())
     ends = counts.select(pl.col("first_at") + every, rows=pl.lit(0, counts["rows"].dtype))
     steps = pl.concat([counts, ends]).unique("first_at", keep="first").sort("first_at")

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..reporting import wording
 from ..schemas.results.conditions import Conditions
 from ..schemas.results.schedule import Schedule
-from ..warehouse.conditions import read_conditions
+from ..tasks.versions.conditions import read_conditions
 from ..warehouse.database import reading
 from ..warehouse.workspace import Workspace
 from .figures import script
@@ -24,7 +24,7 @@ def write_report(workspace: Workspace, schedule: Schedule) -> Path:
 
 
 def report(schedule: Schedule, workspace: Workspace | None = None) -> str:
-    """Given the workspace that stores the schedule, it also shows the tide and the closures."""
+    """Return the page. Given the workspace, it also shows the tide, closures and rules' windows."""
     conditions = Conditions()
     if workspace:
         with reading(workspace) as connection:

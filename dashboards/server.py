@@ -49,7 +49,7 @@ OPTIONS = {
 
 
 def serve(source: Source, host: str, port: int, announce: Callable[[str], None]) -> None:
-    """Until interrupted. `announce` is told the address once it takes connections."""
+    """Serve until interrupted. `announce` is told the address once it takes connections."""
     with _listen(host, port) as listener:
         address, port = listener.getsockname()[:2]
         # A page from elsewhere could reach loopback through a name of its own that points there.
@@ -72,7 +72,7 @@ def _warm_up(source: Source) -> None:
     """Do now what would hold up the first visit."""
     with reading(source.workspace) as connection:
         wait([source.holdout(connection, source.workspace.port())], WARM_UP_SECONDS)
-    # Else each full collection walks all that the libraries loaded, in the middle of a page.
+    # Otherwise each full collection walks all that the libraries loaded, in the middle of a page.
     gc.freeze()
 
 
@@ -90,8 +90,10 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _charts(inner: ASGIApp, name: str, script: bytes) -> ASGIApp:
-    """Serve the script here, as Streamlit would compress its 5 MB anew for each browser. Each page
-    names it in a header, so that it is compiled while Streamlit's own scripts start."""
+    """Serve the script here, as Streamlit would compress its 5 MB anew for each browser.
+
+    Each page names it in a header, so that it is compiled while Streamlit's own scripts start.
+    """
     kept = {"Cache-Control": "max-age=31536000, immutable"}
     response = Response(script, media_type="text/javascript", headers=kept)
 

@@ -20,12 +20,12 @@ class Source:
         self._scored: tuple[object, Future[Holdout | None]] | None = None
 
     def stamp(self) -> tuple[int, ...]:
-        """It changes with each commit, and with each edit of `port.toml`."""
+        """Return a value that changes with each commit, and with each edit of `port.toml`."""
         files = (self.workspace.published, self.workspace.settings)
         return tuple(file.stat().st_mtime_ns if file.exists() else 0 for file in files)
 
     def holdout(self, connection: Connection, port: Port) -> Future[Holdout | None]:
-        """Worked out in the background, and again only when its data or settings have changed."""
+        """Score the estimates in the background, and again only if data or settings change."""
         inputs = (derived_from(connection), port)
         with self._lock:
             if self._scored is None or self._scored[0] != inputs:

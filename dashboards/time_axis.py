@@ -22,7 +22,7 @@ class TimeAxis:
     start: datetime
     shown_until: datetime
     edge: datetime
-    """Where a stay with no end is cut off."""
+    """The time at which a stay with no end is cut off."""
 
     @classmethod
     def of(cls, *schedules: Schedule) -> Self:

@@ -1,9 +1,10 @@
 """Bars in rows, against the time of a plan."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from ..reporting.wording import day_and_time
@@ -13,7 +14,7 @@ from .time_axis import TimeAxis
 TALL_PIXELS = 700
 TIDE_PIXELS = 70
 LETTERS_ACROSS = 165
-"""About how many of the smallest fit across a chart."""
+"""About how many letters of the smallest size fit across a chart."""
 
 
 class _Style(NamedTuple):
@@ -24,6 +25,7 @@ class _Style(NamedTuple):
     hatched: bool = False
 
 
+_RULE_COLOURS = ("#bfe3e0", "#d9d2ec", "#f5e6a8", "#f6d3c0", "#d3e6b8")
 _STAY, _THIN = (0.6, -0.42), (0.18, 0.22)
 _STYLES = {
     "closed": _Style("Closed", f.GREY, 0.92, -0.46, hatched=True),
@@ -37,7 +39,7 @@ _STYLES = {
     "dropped": _Style("No longer served", f.RED, *_THIN),
     "waiting": _Style("Waiting to come in", f.RED, *_THIN),
     "overstay": _Style("Waiting to leave", "#f0b3ba", *_THIN),
-    "window": _Style("Tide window", "#bfe3e0"),
+    "window": _Style("Window", _RULE_COLOURS[0]),
     "inbound": _Style("Coming in", f.GREEN, *_THIN),
     "shift": _Style("Shifting", f.PURPLE, *_THIN),
     "outbound": _Style("Going out", f.AMBER, *_THIN),
@@ -61,6 +63,8 @@ class Bar:
     start: datetime
     end: datetime | None
     label: str = ""
+    legend: str = ""
+    """An entry of its own in the legend, with a colour of its own, as each rule's windows have."""
 
 
 def timeline(
@@ -71,10 +75,7 @@ def timeline(
     tide: Sequence[tuple[datetime, float]] = (),
     row_pixels: int = 30,
 ) -> f.Figure:
-    by_kind: dict[str, list[Bar]] = defaultdict(list)
-    for bar in bars:
-        by_kind[bar.kind].append(bar)
-    traces = [_trace(axis, _STYLES[kind], by_kind[kind]) for kind in _STYLES if kind in by_kind]
+    traces = [_trace(axis, style, own) for style, own in _by_style(bars)]
     pixels = max(1, len(rows)) * row_pixels
     layout: dict[str, Any] = {"xaxis": axis.axis(), "yaxis": f.named_rows(rows)}
     if pixels > TALL_PIXELS:
@@ -107,7 +108,7 @@ def timeline(
 
 
 def lanes(spans: Sequence[tuple[datetime, datetime | None]]) -> list[int]:
-    """For each span, the first lane in which it overlaps no other."""
+    """Return, for each span, the first lane in which it overlaps no other."""
     ends: list[datetime | None] = []
     given = [0] * len(spans)
     for n in sorted(range(len(spans)), key=lambda n: spans[n][0]):
@@ -115,6 +116,16 @@ def lanes(spans: Sequence[tuple[datetime, datetime | None]]) -> list[int]:
         given[n] = next((k for k, last in enumerate(ends) if last and last <= start), len(ends))
         ends[given[n] : given[n] + 1] = [end]
     return given
+
+
+def _by_style(bars: Iterable[Bar]) -> Iterator[tuple[_Style, list[Bar]]]:
+    """Group the bars in the order of drawing."""
+    by_kind: dict[str, dict[str, list[Bar]]] = defaultdict(lambda: defaultdict(list))
+    for bar in bars:
+        by_kind[bar.kind][bar.legend].append(bar)
+    for kind, style in _STYLES.items():
+        for (legend, own), colour in zip(by_kind[kind].items(), cycle(_RULE_COLOURS)):
+            yield style._replace(label=legend, colour=colour) if legend else style, own
 
 
 def _trace(axis: TimeAxis, style: _Style, bars: list[Bar]) -> dict[str, Any]:
@@ -127,7 +138,7 @@ def _trace(axis: TimeAxis, style: _Style, bars: list[Bar]) -> dict[str, Any]:
     return {
         "type": "bar",
         "orientation": "h",
-        "name": style.label,
+        "name": f.text(style.label),
         "y": [bar.row for bar in bars],
         "base": starts,
         "x": lengths,
@@ -145,7 +156,7 @@ def _trace(axis: TimeAxis, style: _Style, bars: list[Bar]) -> dict[str, Any]:
 
 
 def _cut(label: str, letters: int) -> str:
-    """Plotly hides a label that does not fit. One that is past shortening shows on zooming in."""
+    """Shorten a label, since Plotly hides one that does not fit until the user zooms in."""
     return f"{label[: letters - 1].rstrip()}…" if 5 < letters < len(label) else label
 
 

@@ -62,7 +62,7 @@ def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
         for move in moves
     ]
     header = ("Vessel", "Change", f"In schedule {old}", f"In schedule {new}", "Berths", "Leaves")
-    yield markup.table(header, rows) if rows else markup.paragraph("No call is planned otherwise.")
+    yield markup.table(header, rows) if rows else markup.paragraph("No call has changed.")
     yield markup.heading("Side by side", "Objectives compare only for the same model and calls.")
     first, second = headline(before), headline(after)
     yield markup.table(
@@ -88,7 +88,7 @@ def version_list(versions: list[Version]) -> Iterator[Block]:
 
 
 def moves_chart(before: Schedule, after: Schedule, moves: list[Change]) -> f.Figure:
-    """The later plan, with a mark where each moved call was, and a line to where it is."""
+    """Draw the later plan, with a mark where each moved call was, and a line to where it is."""
     axis = TimeAxis.of(before, after)
     was, now = ({a.vessel: a for a in of_kind(each, "alongside")} for each in (before, after))
     stays: dict[str, list[ScheduledActivity]] = defaultdict(list)

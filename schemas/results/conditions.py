@@ -1,4 +1,4 @@
-"""What a stored plan had to keep to: closures, the tide, and the windows that it leaves."""
+"""What a stored plan had to keep to: closures, the tide, and each rule's windows."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,23 +9,34 @@ Span = tuple[datetime, datetime]
 @dataclass(frozen=True)
 class Closed:
     berth_id: str | None
-    """Nothing for the channel."""
+    """None means that the channel is closed."""
     starts_at: datetime
     ends_at: datetime
 
 
 @dataclass(frozen=True)
-class TideWindows:
-    """When a vessel that needs the tide may start one of its movements, both ends included."""
+class RuleWindows:
+    """The times at which one rule lets a vessel start a movement, both ends included."""
 
     vessel: str
     direction: str
+    rule: str
     spans: tuple[Span, ...]
+    ready_at: datetime | None = None
+    """The time from which the movement could otherwise start, where that is known."""
+    named: bool = True
+    """False means that the instance names no rules, so the spans are those of all together."""
+
+    def openings(self) -> list[datetime]:
+        """Return the start of each window that follows a time which the rule bars."""
+        starts = [first for first, _ in self.spans]
+        barred_at_first = starts and self.ready_at and self.ready_at < starts[0]
+        return starts if barred_at_first else starts[1:]
 
 
 @dataclass(frozen=True)
 class Conditions:
     closures: tuple[Closed, ...] = ()
-    windows: tuple[TideWindows, ...] = ()
+    windows: tuple[RuleWindows, ...] = ()
     tide: tuple[tuple[datetime, float], ...] = ()
-    """Times, and heights in metres."""
+    """The height of the tide in metres, at each time for which it is known."""

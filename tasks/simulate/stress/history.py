@@ -71,17 +71,17 @@ class Ship:
 
 
 @dataclass(frozen=True)
-class Spread:
+class Distribution:
     source: str
     sample_size: int
     hours: Floats
-    """In rising order."""
+    """The observed hours, in rising order."""
     shares: Floats
     """For each of `hours`, the chance of no more."""
 
-    def draw(self, luck: Floats) -> Floats:
-        """From numbers between 0 and 1. What outlasts every observation is put at the longest."""
-        return self.hours[np.searchsorted(self.shares, luck).clip(max=len(self.hours) - 1)]
+    def draw(self, uniforms: Floats) -> Floats:
+        """Turn numbers between 0 and 1 into hours, never more than the longest observed."""
+        return self.hours[np.searchsorted(self.shares, uniforms).clip(max=len(self.hours) - 1)]
 
 
 class Past:
@@ -103,8 +103,11 @@ class Past:
         self.lateness = _spread("announced times", late_h)
         """How much later than announced a ship could have been at its berth."""
 
-    def handling(self, call: ScheduledCall, planned_h: float, worked: bool) -> Spread | None:
-        """Of a vessel alongside, what is left. If `worked`, the plan's cargo work sets the time."""
+    def handling(self, call: ScheduledCall, planned_h: float, worked: bool) -> Distribution | None:
+        """Return the spread of a call's time alongside, or of what is left of it if it has begun.
+
+        If `worked`, the plan's cargo work sets the time.
+        """
         ship = self.ships[call.vessel]
         since = ship.first_at if call.status == "alongside" and not worked else None
         done_h = (self._starts_at - since) / HOUR if since else 0
@@ -126,15 +129,15 @@ class Past:
             left_h, whole = alike["hours"].to_numpy() - done_h, alike["whole"].to_numpy()
             if spread := _spread(name, left_h, whole):
                 scale = planned_h / spread.draw(np.array([0.5]))[0] if worked else 1
-                return Spread(name, spread.sample_size, spread.hours * scale, spread.shares)
+                return Distribution(name, spread.sample_size, spread.hours * scale, spread.shares)
         return None
 
 
-def _spread(source: str, hours: Floats, whole: np.ndarray | None = None) -> Spread | None:
-    """By Kaplan and Meier's estimate: a stay that was cut off lasted at least that long."""
+def _spread(source: str, hours: Floats, whole: np.ndarray | None = None) -> Distribution | None:
+    """Return the Kaplan-Meier estimate, in which a cut-off stay lasted at least as long."""
     whole = np.ones(len(hours), bool) if whole is None else whole
     if whole.sum() < ENOUGH:
         return None
     order = np.lexsort((~whole, hours))
     going_on = np.cumprod(1 - whole[order] / np.arange(len(hours), 0, -1))
-    return Spread(source, int(whole.sum()), hours[order], 1 - going_on.astype(np.float64))
+    return Distribution(source, int(whole.sum()), hours[order], 1 - going_on.astype(np.float64))

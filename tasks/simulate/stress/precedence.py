@@ -21,7 +21,7 @@ class Movement:
     ends_at: datetime
     """The same as `starts_at`, in a model that plans no transits."""
     follows: "dict[Movement, timedelta]" = field(default_factory=dict)
-    """Each with its slack: how late it may be before it holds this one up."""
+    """The movements ahead of this one, and how late each may be before it holds this one up."""
 
     def follow(self, other: "Movement", slack: timedelta) -> None:
         """What the plan itself does counts as possible, so slack is never negative."""
@@ -37,14 +37,18 @@ class Stay:
     goes: Movement | None
     """Its departure, or the shift to the vessel's next berth."""
     from_sea: bool
-    """It is the vessel's first call in the plan."""
+    """Whether it is the vessel's first call in the plan."""
     worked: bool
+    """Whether the plan times its cargo work."""
 
 
 def stays_in_order(
     schedule: Schedule, port: Port, wide: Collection[str], sections: Mapping[str, Collection[str]]
 ) -> list[Stay]:
-    """By arrival. `wide` names vessels, and `sections` has the quay that each berth covers."""
+    """Return the stays in order of arrival, with each movement linked to those that it follows.
+
+    `wide` names the vessels that cannot pass, and `sections` has the quay that each berth covers.
+    """
     stays = _stays(schedule)
     _berths_are_free(stays, port, sections)
     _channel_is_clear(movements_of(stays), port, wide)
@@ -143,7 +147,7 @@ def _channel_is_clear(movements: list[Movement], port: Port, wide: Collection[st
 def _crew_is_back(
     jobs: list[ScheduledActivity], stays: Mapping[str, Stay], same: timedelta, opposite: timedelta
 ) -> None:
-    """One pilot, tug or team. A rest may overlap the way to the next job."""
+    """Link the jobs of one pilot, tug or team. A rest may overlap the way to the next job."""
     last: tuple[Movement, datetime] | None = None
     rest = NO_TIME
     for job in jobs:
@@ -161,7 +165,7 @@ def _crew_is_back(
 
 
 def _gear_is_free(jobs: list[ScheduledActivity], stays: Mapping[str, Stay]) -> None:
-    """One crane or hangar. Kept by a ship that overruns, it holds up the next one's departure."""
+    """Link the jobs of one crane or hangar, so that an overrun holds up the next departure."""
     for first, then in pairwise(jobs):
         one, other = (stays[job.vessel or ""].goes for job in (first, then))
         if one and other and one.starts_at < other.starts_at:

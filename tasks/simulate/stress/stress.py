@@ -1,5 +1,7 @@
 """`schedules stress`: each call's chance of starting on time, and the delay that others pass on."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from zlib import crc32
@@ -8,6 +10,7 @@ import numpy as np
 
 from ....reporting.wording import first_few
 from ....schemas.errors import InputError
+from ....schemas.results.conditions import RuleWindows
 from ....schemas.results.schedule import Schedule
 from ....schemas.settings.port import HOUR, MINUTE, Port
 from ....warehouse.database import reading
@@ -15,9 +18,11 @@ from ....warehouse.schedules import read_provenance
 from ....warehouse.workspace import Workspace
 from ...estimate.quantiles import Floats
 from ...plan.grid import Grid
+from ...plan.stored_windows import rule_windows
 from ...plan.water import Water, read_tide
+from .barriers import barred_delays
 from .history import ENOUGH, Past
-from .play import ROUNDING_H, Played, barred_delays, play
+from .play import ROUNDING_H, Played, play
 from .precedence import Movement, Stay, stays_in_order
 
 MOST_RUNS = 100_000
@@ -41,6 +46,8 @@ class Risk:
     arrival_source: str
     handling_source: str
     handling_sample_size: int | None
+    rule_wait_h: dict[str, float]
+    """The mean hours for which each rule holds the ship once it is late, in and out together."""
 
 
 @dataclass(frozen=True)
@@ -69,9 +76,9 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
         raise InputError(f"--runs is {runs}. Give a number from 1 to {MOST_RUNS}.")
     if seed < 0:
         raise InputError(f"--seed is {seed}. Give 0 or more.")
-    past, water, stays = _read(workspace, schedule)
+    past, water, stays, windows = _read(workspace, schedule)
 
-    def luck(stay: Stay, of: str) -> Floats:
+    def uniforms(stay: Stay, of: str) -> Floats:
         """A call has the same luck in every version, so that two can be compared fairly."""
         key = crc32(f"{of} {stay.call.stay_id}".encode())
         return np.random.default_rng([seed, key]).random(runs)
@@ -81,15 +88,15 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
         call, place, ship = stay.call, stay.alongside, past.ships[stay.call.vessel]
         if lateness and stay.comes and _arrival_source(stay, past) == lateness.source:
             spare_h = _spare_h(stay, stay.comes, schedule.version.summary.starts_at)
-            late_h[stay.comes] = lateness.draw(luck(stay, "arrival")) - spare_h
+            late_h[stay.comes] = lateness.draw(uniforms(stay, "arrival")) - spare_h
         room_h = ((place.ends_at or place.starts_at) - place.starts_at) / HOUR
         planned_h = room_h if call.handling_h is None else min(call.handling_h, room_h)
         spread = spreads[call.vessel] = stay.goes and past.handling(call, planned_h, stay.worked)
-        drawn_h = spread.draw(luck(stay, "handling")) if spread else planned_h
+        drawn_h = spread.draw(uniforms(stay, "handling")) if spread else planned_h
         handling_h[call.vessel] = drawn_h + (room_h - planned_h if call.laycan_from else 0)
         draught_m = ship.draught_m or water.port.defaults.dimensions(ship.vessel_type).draught_m
         for move in filter(None, (stay.comes, stay.goes)):
-            barred[move] = barred_delays(move, place.resource, draught_m, water)
+            barred[move] = barred_delays(move, place.resource, draught_m, water, windows)
     played = play(stays, late_h, handling_h, barred, runs)
 
     calls = []
@@ -105,6 +112,7 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
                 arrival_source=_arrival_source(stay, past),
                 handling_source=spread.source if spread else TOO_THIN if stay.goes else "stays on",
                 handling_sample_size=spread and spread.sample_size,
+                rule_wait_h=_rule_waits(stay, played),
             )
         )
     chances = [call.on_time_chance for call in calls if call.on_time_chance is not None]
@@ -122,8 +130,10 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
     )
 
 
-def _read(workspace: Workspace, schedule: Schedule) -> tuple[Past, Water, list[Stay]]:
-    """Under the settings that the version was made with."""
+def _read(
+    workspace: Workspace, schedule: Schedule
+) -> tuple[Past, Water, list[Stay], list[RuleWindows]]:
+    """Read the history, the channel, the stays and the windows, under the version's settings."""
     with reading(workspace) as connection:
         stored = read_provenance(connection, schedule.version.schedule_id)
         port = Port.model_validate(stored.settings)
@@ -136,7 +146,8 @@ def _read(workspace: Workspace, schedule: Schedule) -> tuple[Past, Water, list[S
         >= (port.channel.wide_from_beam_m or np.inf)
     }
     sections = {each["id"]: each["quay_sections"] for each in stored.instance.get("positions", ())}
-    return past, Water(port, grid, tide), stays_in_order(schedule, port, wide, sections)
+    stays = stays_in_order(schedule, port, wide, sections)
+    return past, Water(port, grid, tide), stays, list(rule_windows(schedule, stored.instance))
 
 
 def _arrival_source(stay: Stay, past: Past) -> str:
@@ -150,7 +161,7 @@ def _arrival_source(stay: Stay, past: Past) -> str:
 
 
 def _spare_h(stay: Stay, comes: Movement, plan_starts_at: datetime) -> float:
-    """How long before its start the ship is announced. One that is overdue is due at once."""
+    """Return how long before its start the ship is announced. An overdue one is due at once."""
     announced = (stay.call.requested_at or comes.ends_at) - (comes.ends_at - comes.starts_at)
     return max(0, (comes.starts_at - max(announced, plan_starts_at)) / HOUR)
 
@@ -167,6 +178,27 @@ def _start(
         float((delay - own).mean()),
         float(np.quantile(delay, 0.95)),
     )
+
+
+def _rule_waits(stay: Stay, played: Played) -> dict[str, float]:
+    """Add up a call's waits by rule. A shift counts for the call that it begins."""
+    waits: dict[str, float] = defaultdict(float)
+    for move in (stay.comes, stay.goes):
+        if move and move.vessel == stay.call.vessel:
+            for rule, hours in played.rule_wait_h[move].items():
+                waits[rule] += hours
+    return dict(waits)
+
+
+def _rule_notes(calls: list[Risk]) -> Iterator[str]:
+    for rule in dict.fromkeys(rule for call in calls for rule in call.rule_wait_h):
+        waits = [
+            (call.rule_wait_h[rule], call.vessel) for call in calls if rule in call.rule_wait_h
+        ]
+        ships = first_few(
+            f"{vessel} ({hours:.2f} h)" for hours, vessel in sorted(waits, reverse=True)
+        )
+        yield f'The rule "{rule}" holds up late ships, on average over all runs: {ships}.'
 
 
 def _notes(schedule: Schedule, calls: list[Risk], past: Past, played: Played) -> list[str]:
@@ -190,4 +222,4 @@ def _notes(schedule: Schedule, calls: list[Risk], past: Past, played: Played) ->
         ),
         f"Unserved, and so not played: {', '.join(unserved)}.": unserved,
     }
-    return [note for note, applies in said.items() if applies]
+    return [note for note, applies in said.items() if applies] + [*_rule_notes(calls)]

@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from html import escape
 
 import plotly.graph_objects as go
 import pytest
 
 from berthwise.dashboards import estimates, figures, gantt
 from berthwise.dashboards.plan import plan_page
-from berthwise.dashboards.plan_adherence import kept
+from berthwise.dashboards.plan_adherence import plan_adherence
 from berthwise.dashboards.port import performance
 from berthwise.dashboards.port_map import port_map
 from berthwise.dashboards.quality import ais_coverage, record_coverage
@@ -19,8 +20,9 @@ from berthwise.schemas.results.advice import Advice
 from berthwise.schemas.results.conditions import Closed, Conditions
 from berthwise.tasks.derive.derive import derive
 from berthwise.tasks.estimate.holdout import holdout
+from berthwise.tasks.plan.stored_windows import rule_windows
+from berthwise.tasks.versions.conditions import read_conditions
 from berthwise.warehouse import history, quality
-from berthwise.warehouse.conditions import read_conditions
 from berthwise.warehouse.database import reading
 from ports import AIS_HEADER, TWO_BERTHS, TestPort, at, stamp
 from shown import NAMES, activity, bulk_schedule, crane_schedule, oddly_named, schedule_of
@@ -70,6 +72,34 @@ def test_only_the_deep_ship_has_tide_windows_and_it_starts_in_one(odd, model):
     assert opens <= next(call.inbound_at for call in schedule.calls if call.vessel == NAMES[0])
 
 
+@pytest.mark.parametrize("rule", NAMES)
+def test_a_rule_of_any_name_is_drawn_and_worded_as_text(rule):
+    schedule = schedule_of("port-call", [activity("A", "alongside", "berth", "N1", 5, 9)])
+    waiting = replace(schedule.calls[0], waiting_h=2, held_by=(rule,))
+    schedule = replace(schedule, calls=(waiting,))
+    rules = {"tide": [[0, 9], [20, 30]], rule: [[4, 40]]}
+    inbound = {"windows": [[4, 9], [20, 30]], "window_rules": rules, "target": 0}
+    instance = {"calls": [{"id": "A", "inbound": inbound, "outbound": None}]}
+    conditions = Conditions(windows=tuple(rule_windows(schedule, instance)))
+    chart, text = gantt.berth_chart(schedule, conditions), escape(rule, quote=False)
+    step_h = schedule.version.summary.step_minutes / 60
+    assert chart.layout.yaxis.ticktext == ("N1", "A in: tide", f"A in: {text}")
+    tide, own = (traces(chart)[f"May start ({name})"] for name in ("tide", text))
+    assert (tide.base, own.base) == ((0, 20 * step_h), (4 * step_h,))
+    assert tide.marker.color != own.marker.color
+    for known, words in ((conditions, f'the rule "{rule}" bars'), (Conditions(), f"for {rule}")):
+        page = (block for block in plan_page(schedule, known) if isinstance(block, str))
+        assert escape(words) in "".join(page)
+
+
+def test_windows_that_name_no_rule_are_drawn_as_the_tides():
+    schedule = schedule_of("nautical", [])
+    move = {"vessel": "A", "direction": "out", "windows": [[4, 9]], "requested": 0}
+    windows = tuple(rule_windows(schedule, {"movements": [move]}, "tide"))
+    chart = gantt.berth_chart(schedule, Conditions(windows=windows))
+    assert (chart.layout.yaxis.ticktext, chart.data[0].name) == (("A out",), "Tide window")
+
+
 def test_an_arrival_is_held_against_the_last_plan_before_it(odd):
     with reading(odd[0].workspace) as connection:
         calls = history.planned_and_actual(connection, "port-call", (at(0), at(48)))
@@ -86,7 +116,7 @@ def test_plotly_accepts_every_chart(odd):
         drawn = charts(
             plan_page(first, read_conditions(connection, first)),
             performance(connection, settings, span),
-            kept(connection, settings, span),
+            plan_adherence(connection, settings, span),
             estimates.quantiles(handling, settings),
             record_coverage(connection, settings),
         )

@@ -3,11 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from berthwise.schemas.results.conditions import RuleWindows
 from berthwise.schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
 from berthwise.schemas.settings.port import Port
 from berthwise.tasks.plan.grid import Grid
 from berthwise.tasks.plan.water import Tide, Water
-from berthwise.tasks.simulate.stress.play import barred_delays, play
+from berthwise.tasks.simulate.stress.barriers import barred_delays
+from berthwise.tasks.simulate.stress.play import play
 from berthwise.tasks.simulate.stress.precedence import stays_in_order
 from berthwise.tasks.simulate.stress.stress import stress
 from ports import TestPort, at, stamp
@@ -114,6 +116,33 @@ def test_a_late_ship_waits_out_a_closure_or_low_water():
     assert delays(plan, late=1.5, berths=[{"id": "N1", "closures": closures}])["A"][0] == 6
     assert delays(plan, late=1.5, channel={"depth_m": 9})["A"][0] == 1.5
     assert delays(plan, late=2, channel={"depth_m": 9})["A"][0] == 10.5
+
+
+def test_a_late_ship_is_held_to_a_stored_rule_and_each_wait_is_named():
+    closures = [{"start": stamp(6), "end": stamp(9)}]
+    port = Port.model_validate({"timezone": "UTC", "channel": {"closures": closures}})
+    call = ScheduledCall("A", "A", "A", "planned")
+    stays = stays_in_order(Schedule(None, (call,), tuple(stay("A", "N1", 2, 30))), port, (), {})
+    comes, water = stays[0].comes, Water(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
+    stored = [
+        RuleWindows("A", "in", "daylight", ((at(0), at(2)), (at(7), at(20)))),
+        RuleWindows("A", "out", "curfew", ((at(0), at(1)), (at(29), at(40)))),
+    ]
+    barred = {comes: barred_delays(comes, "N1", 9, water, stored)}
+    played = play(stays, {comes: np.array([0.5, 2])}, {"A": 1}, barred, 2)
+    # In the second run it is ready at 3:00, has daylight at 7:00, and finds the channel closed.
+    assert played.delay_h[comes].tolist() == [0.5, 8]
+    assert played.rule_wait_h[comes] == {"daylight": 4 / 2, "channel closure": 2 / 2}
+
+
+def test_the_result_says_which_rule_late_ships_wait_for(port):
+    closure = f'[channel]\nclosures = [{{ start = "{stamp(3)}", end = "{stamp(8)}" }}]'
+    past = (f"P{h},200,N1,{stamp(h)},{stamp(h + 2)},{stamp(h + 12)}" for h in range(-300, -24, 24))
+    port.settings(SETTINGS + closure).load("calls", HEADER, *past, f"A,200,N1,{stamp(2)},,")
+    found = stress(port.workspace, port.plan(0, method="fcfs"), 10, 0)
+    assert found.calls[0].rule_wait_h == {"channel closure": 5}
+    assert '"channel closure" holds up late ships' in found.notes[-1]
+    assert "A (5.00 h)" in found.notes[-1]
 
 
 @pytest.fixture(scope="module")
