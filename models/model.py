@@ -9,6 +9,7 @@ from ..schemas.documents import Document
 from ..schemas.results.result import Activity, Outcome, Progress
 from .answer import Answer, Found
 from .search.deadline import Deadline
+from .search.solver_params import DEFAULT_PARAMS, SolverParams
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,8 @@ class SolveRequest:
     deadline: Deadline
     progress: Progress
     without: frozenset[str] = frozenset()
-    """The method's switches that are off."""
+    """These switches of the method are off."""
+    params: SolverParams = DEFAULT_PARAMS
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Model:
     """Of an instance and a plan, and of the objective too if there are several."""
     unit: Callable[[Any, str], str | None] = lambda *_: None
     """Of an instance's objective. Nothing stands for money."""
-    auto: Callable[[Any], str] | None = None
+    auto: Callable[[Any, SolverParams], str] | None = None
     """The method that `auto` stands for in an instance."""
     switches: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By method, the parts that a user may turn off."""

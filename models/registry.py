@@ -15,6 +15,7 @@ from .answer import quiet
 from .grading import checked_result
 from .model import Model, SolveRequest
 from .search.deadline import Deadline
+from .search.solver_params import DEFAULT_PARAMS, SolverParams
 
 # Imported on first use, because the solvers take seconds to load.
 _MODULES = {
@@ -55,6 +56,7 @@ def solve(
     objective: str | None = None,
     progress: Progress | None = None,
     without: Sequence[str] = (),
+    params: SolverParams = DEFAULT_PARAMS,
 ) -> Result:
     """Solve within `time_limit` seconds, building included. Ctrl-C returns the best plan so far."""
     if not time_limit > 0:
@@ -64,8 +66,10 @@ def solve(
     _require_switches(model, method, without)
     deadline = Deadline(time_limit)
     if model.auto and method == "auto":
-        method = model.auto(instance)
-    request = SolveRequest(method, objective, deadline, progress or quiet, frozenset(without))
+        method = model.auto(instance, params)
+    request = SolveRequest(
+        method, objective, deadline, progress or quiet, frozenset(without), params
+    )
     with deadline.stopped_by_ctrl_c():
         result = checked_result(model, instance, request)
     timings = {phase: round(seconds, 3) for phase, seconds in deadline.timings.items()}

@@ -5,17 +5,22 @@ from dataclasses import replace
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
 from ..search.deadline import Deadline
+from ..search.solver_params import DEFAULT_PARAMS, SolverParams
+from .exact import ExactMethod
 from .fcfs import first_come_first_served
 from .naming import Booking
 from .pricing import Pricing
-from .search import Search
 from .stays import Stays
 
 METHODS = ("exact", "fcfs")
 
 
 def answer_of(
-    method: str, stays: Stays, deadline: Deadline, progress: Progress
+    method: str,
+    stays: Stays,
+    deadline: Deadline,
+    progress: Progress,
+    params: SolverParams = DEFAULT_PARAMS,
 ) -> Answer[list[Booking]]:
     """Both begin first come, first served, bounded by what the ships would cost, each alone."""
     if not stays.instance.ships:
@@ -28,9 +33,10 @@ def answer_of(
     progress(value, None)
     with deadline.timing("build"):
         pricing = Pricing(stays)
-        alone = pricing.quote(pricing.no_duals, 1, deadline)
+        alone = pricing.price_teams(pricing.no_duals, 1, deadline)
     if alone is None:
         return Answer(bookings, value, 0.0, deadline.stop, value)
     if method == "fcfs":
         return Answer(bookings, value, alone.bound.value, Stop.FINISHED, value)
-    return replace(Search(pricing, deadline, progress).solve(alone, start), fcfs_value=value)
+    found = ExactMethod(pricing, alone, deadline, progress, params).solve(start)
+    return replace(found, fcfs_value=value)

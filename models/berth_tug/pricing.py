@@ -59,7 +59,7 @@ class Pricing:
         rent = before[last[:, None] + rows] - before[first[:, None] + rows]
         return stays.fleet.rate * ship.tow(key[1]) + rent
 
-    def quote(self, duals: Floats, count: int, deadline: Deadline) -> PricingResult | None:
+    def price_teams(self, duals: Floats, count: int, deadline: Deadline) -> PricingResult | None:
         """Up to `count` teams for each start; nothing if time runs out."""
         stays, teams = self.stays, {}
         duals = np.r_[duals, self.no_duals[len(duals) :]]
@@ -75,19 +75,19 @@ class Pricing:
             duals[row : row + len(starts)] = teams[key].least
         return PricingResult(teams, bound_at(self.bare.program, duals))
 
-    def shortlist(self, quote: PricingResult, gap: float, count: int) -> tuple[Offer, float]:
+    def shortlist(self, priced: PricingResult, gap: float, count: int) -> tuple[Offer, float]:
         """About `count` teams that could be in a plan within `gap` of the bound, likeliest first.
 
         The second value is how far above the bound any plan lies that uses another.
         """
-        starts, reduced, left_out = self._reduced_starts(quote.bound), {}, np.inf
-        for key, teams in quote.teams.items():
+        starts, reduced, left_out = self._reduced_starts(priced.bound), {}, np.inf
+        for key, teams in priced.teams.items():
             shift = starts[key] - teams.least
             reduced[key] = teams.price + shift[teams.start]
             left_out = min(left_out, (teams.passed_over + shift).min())
         every = np.sort(np.concatenate(list(reduced.values())))
         limit = min(gap, every[min(count, len(every)) - 1])
-        offer = {key: teams.only(reduced[key] <= limit) for key, teams in quote.teams.items()}
+        offer = {key: teams.only(reduced[key] <= limit) for key, teams in priced.teams.items()}
         return offer, float(min(left_out, every[every > limit].min(initial=np.inf)))
 
     def merged(self, offers: Iterable[Offer], bookings: Iterable[Booking]) -> Offer:

@@ -5,21 +5,14 @@ from collections.abc import Callable
 from ..columns.bound import Bound, bound_at
 from ..columns.choices import Columns
 from ..columns.relaxation import Relaxation
-from ..columns.smoothing import COLD, HOT, Smoothing
+from ..columns.smoothing import Smoothing
 from ..search.deadline import Deadline
+from ..search.solver_params import SolverParams
 from .naming import Booking
 from .pricing import Pricing, PricingResult
 
-FIRST_TEAMS, NEW_TEAMS = 8, 4
-"""For each start: on offer at first, and added in each round."""
-MOST_SIZE = 3_000_000
-"""Entries and exits, which bounds the memory."""
-SMOOTH_FROM = 4000
-"""Rows. Long stays in short steps make a linear program on which the simplex method crawls."""
-SMOOTH_ROUNDS = 30
-DIVE_FROM = 2000
-"""Entries. With fewer, neighbourhoods soon do as well as a plan drawn from the prices."""
 CLOSE = 1e-4
+"""Pricing ends once the teams left out could lower the bound by no more than this share."""
 
 
 def relax(
@@ -27,37 +20,40 @@ def relax(
     alone: PricingResult,
     start: tuple[list[Booking], float] | None,
     deadline: Deadline,
-    on_plan: Callable[[list[Booking], float], None],
+    on_plan: Callable[[tuple[list[Booking], float]], None],
+    params: SolverParams,
 ) -> tuple[Bound, list[Booking]]:
     """The best bound over every team there is, and the stays that the relaxation last used."""
+    limits, heat = params.berth_tug, params.smoothing
+    first_teams, new_teams = limits.relaxation_teams
     best, (support, value) = alone.bound, start or ([], 0.0)
-    crowding, brief = value - best.value, deadline.within(0.5 * deadline.left)
-    count = min(FIRST_TEAMS, max(1, MOST_SIZE // 2 // pricing.bare_size))
-    if not (quote := pricing.quote(best.duals, count, deadline)):
+    crowding, budget = value - best.value, deadline.share(0.5)
+    count = min(first_teams, max(1, limits.most_size // 2 // pricing.bare_size))
+    if not (cheapest := pricing.price_teams(best.duals, count, deadline)):
         return best, support
-    offer, duals = pricing.merged([quote.teams], support), None
+    offer, duals = pricing.merged([cheapest.teams], support), None
     while True:
         formulation = pricing.formulate(offer)
         program, columns = formulation.program, formulation.columns(support)
         priced = bound_at(program, 0 * program.capacity if duals is None else duals)
-        if duals is None and len(program.capacity) > SMOOTH_FROM and crowding > 0:
-            smoothing = Smoothing(program, priced.duals, crowding)
-            smoothing.anneal(HOT, COLD, SMOOTH_ROUNDS, brief.within(0.6 * brief.left))
+        if duals is None and len(program.capacity) > limits.smooth_from and crowding > 0:
+            smoothing = Smoothing(program, priced.duals, crowding, heat)
+            smoothing.cool(heat.hot, heat.cold, limits.smooth_rounds, budget.share(0.6))
             priced, columns = smoothing.best, Columns.union(columns, smoothing.support)
-        if brief.left:
-            relaxation = Relaxation(program, columns, priced)
-            relaxation.solve(brief.within(0.5 * brief.left))
+        if budget.left:
+            relaxation = Relaxation(program, columns, priced, params.columns)
+            relaxation.solve(budget.share(0.5))
             priced, support = relaxation.best, formulation.bookings(relaxation.support)
         duals = priced.duals
-        if not (quote := pricing.quote(duals, NEW_TEAMS, deadline)):
+        if not (cheapest := pricing.price_teams(duals, new_teams, deadline)):
             return best, support
-        best = max(best, quote.bound, key=lambda bound: bound.value)
-        size, offer = pricing.size(offer), pricing.merged([offer, quote.teams], ())
+        best = max(best, cheapest.bound, key=lambda bound: bound.value)
+        size, offer = pricing.size(offer), pricing.merged([offer, cheapest.teams], ())
         close = best.value >= priced.value - CLOSE * abs(best.value)
-        if close or not brief.left or not size < pricing.size(offer) <= MOST_SIZE:
+        if close or not budget.left or not size < pricing.size(offer) <= limits.most_size:
             break
-    if crowding > 0 and len(program.choices.group) > DIVE_FROM:
-        dived = Smoothing(program, duals, crowding).dive(COLD, deadline.within(0.6 * deadline.left))
+    if heat.dives and crowding > 0 and len(program.choices.group) > limits.dive_from:
+        dived = Smoothing(program, duals, crowding, heat).dive(heat.cold, deadline.share(0.6))
         if dived:
-            on_plan(formulation.bookings(dived), float(program.choices.cost(dived).sum()))
+            on_plan((formulation.bookings(dived), float(program.choices.cost(dived).sum())))
     return best, support

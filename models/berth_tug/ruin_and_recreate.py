@@ -12,13 +12,11 @@ from .naming import Booking
 from .pricing import Pricing
 from .traffic import Tolls, Traffic
 
-MOST_CANCELLED = 7
 
-
-class Reshuffle:
-    def __init__(self, pricing: Pricing, duals: Floats) -> None:
+class RuinAndRecreate:
+    def __init__(self, pricing: Pricing, duals: Floats, most_cancelled: int) -> None:
         self.pricing, self.stays, bare = pricing, pricing.stays, pricing.bare
-        self._rng = np.random.default_rng(0)
+        self._rng, self._most_cancelled = np.random.default_rng(0), most_cancelled
         duals = duals.copy()
         duals[min(bare.tow_rows.values(), default=len(duals)) :] = 0
         prices, choices = bare.program.prices(duals), bare.program.choices
@@ -59,7 +57,7 @@ class Reshuffle:
         if rng.random() < 0.6:
             apart[[not kinds & self._kinds[centre] for kinds in self._kinds]] = np.inf
         apart[centre] = 0
-        cancelled = np.argsort(apart)[: rng.integers(2, MOST_CANCELLED + 1)]
+        cancelled = np.argsort(apart)[: rng.integers(2, self._most_cancelled + 1)]
         order = sorted(rng.permutation(cancelled).tolist(), key=lambda n: n in served)
         kept = [booking for booking in bookings if booking.ship not in order]
         return self._book(kept, order, rng.choice([0, 0.5, 1]), deadline)

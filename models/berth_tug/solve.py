@@ -32,7 +32,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[list[Booking]]:
         return Account(activities(instance, plan), outcomes)
 
     return Attempt(
-        answer_of(request.method, stays, request.deadline, request.progress),
+        answer_of(request.method, stays, request.deadline, request.progress, request.params),
         account,
         lambda: explain(instance, request.deadline),
         lambda bookings: at_preferred_berths(instance, named(stays, bookings)),

@@ -7,6 +7,8 @@ import numpy as np
 
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
+from ..search.neighbourhood import search_neighbourhoods
+from ..search.params import DivingParams
 from .arrays import Bools, Floats, Ints, ints
 from .choices import Columns
 from .full_relaxation import FullRelaxation
@@ -14,50 +16,49 @@ from .highs import TOLERANCE
 from .integer import Solution
 from .spans import FOREVER
 
-TRIED = 3
-"""So many columns are tried at each step, and the one that raises the cost least is kept."""
-EARLY = 1.5
-"""They come from the earliest split columns, whose amounts add up to this."""
-FREED = (15, 50)
-"""Later dives free between so many groups that are neighbours in time, and hold the others."""
-IDLE_DIVES_A_GROUP = 1.5
-
 
 def dive(
-    relaxation: FullRelaxation, incumbent: Incumbent, barred: Bools, deadline: Deadline
+    relaxation: FullRelaxation,
+    incumbent: Incumbent[Solution],
+    barred: Bools,
+    deadline: Deadline,
+    params: DivingParams,
 ) -> None:
     """Offer a first plan. Then, in a large problem, dive again into one stretch after another."""
-    choices, rng = relaxation.program.choices, np.random.default_rng(0)
+    choices, columns, rng = relaxation.program.choices, relaxation.columns, np.random.default_rng(0)
     groups = choices.groups
-    reduced = np.where(barred, np.inf, relaxation.best.prices.reduced(relaxation.columns))
-    best, idle = _dive(relaxation, incumbent, reduced, ints([]), deadline, rng), 0
-    if best is None and incumbent.best:
-        best = np.flatnonzero(np.isin(relaxation.columns.keys, incumbent.best.columns.keys))
-    patience = IDLE_DIVES_A_GROUP * groups if groups > FREED[1] else 0
-    while best is not None and deadline.left and not incumbent.settled and idle < patience:
-        order, before = (
-            best[np.argsort(choices.entry_step[relaxation.columns.entry[best]])],
-            incumbent.best,
-        )
-        size = int(rng.integers(*FREED))
+    reduced = np.where(barred, np.inf, relaxation.best.prices.reduced(columns))
+    current = _dive(relaxation, incumbent, reduced, ints([]), deadline, rng, params)
+    if current is None and incumbent.plan:
+        current = np.flatnonzero(np.isin(columns.keys, incumbent.plan.columns.keys))
+
+    def move(limit: Deadline) -> None:
+        nonlocal current
+        assert current is not None
+        order = current[np.argsort(choices.entry_step[columns.entry[current]])]
+        size = int(rng.integers(*params.freed))
         first = np.clip(rng.integers(groups) - size // 2, 0, groups - size)
         held = np.r_[order[:first], order[first + size :]]
-        found = _dive(relaxation, incumbent, reduced, held, deadline, rng)
-        best, idle = best if found is None else found, idle + 1 if incumbent.best is before else 0
+        found = _dive(relaxation, incumbent, reduced, held, limit, rng, params)
+        current = current if found is None else found
+
+    if groups > params.freed[1]:
+        search_neighbourhoods(incumbent, move, deadline, params.patience_a_group * groups)
 
 
 def _dive(
     relaxation: FullRelaxation,
-    incumbent: Incumbent,
+    incumbent: Incumbent[Solution],
     reduced: Floats,
     held: Ints,
     deadline: Deadline,
     rng: np.random.Generator,
+    params: DivingParams,
 ) -> Ints | None:
-    """The columns of a plan no dearer than the best. One as dear is a new start for the next."""
+    """Return the columns of a plan no dearer than the best. One as dear is a fresh start."""
     choices, columns = relaxation.program.choices, relaxation.columns
     step = choices.entry_step[columns.entry] * (rng.choice((1, -1)) if len(held) else 1)
-    cutoff = incumbent.cutoff if incumbent.best is None else incumbent.best.value + incumbent.slack
+    cutoff = incumbent.cutoff if incumbent.plan is None else incumbent.value + incumbent.slack
     relaxation.hold(np.arange(len(columns)), 0)
     relaxation.hold(np.flatnonzero(reduced > cutoff - relaxation.best.value), 0, 0)
     relaxation.hold(held, 1)
@@ -70,10 +71,10 @@ def _dive(
             return np.flatnonzero(whole)
         split = np.flatnonzero((amounts > TOLERANCE) & ~whole)
         split = split[np.argsort(step[split], kind="stable")]
-        early = split[: np.searchsorted(np.cumsum(amounts[split]), EARLY) + 1]
-        tried = early[np.argsort(-amounts[early] * rng.uniform(0.6, 1, len(early)))[:TRIED]]
+        early = split[: np.searchsorted(np.cumsum(amounts[split]), params.early) + 1]
+        tried = early[np.argsort(-amounts[early] * rng.uniform(0.6, 1, len(early)))[: params.tried]]
         relaxation.hold(np.flatnonzero(whole & (step < step[split].min(initial=FOREVER))), 1)
-        good_enough = value + incumbent.program.granularity / 20 + incumbent.slack
+        good_enough = value + incumbent.granularity / 20 + incumbent.slack
         if (pick := _least_harm(relaxation, tried, good_enough, cutoff, deadline)) is None:
             break
         relaxation.hold(pick, 1)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..search.deadline import Deadline
+from ..search.params import ColumnParams
 from .arrays import Floats, Ints
 from .bound import bound_at
 from .choices import Columns
@@ -10,16 +11,13 @@ from .highs import DUAL_SIMPLEX, TOLERANCE, solved
 from .program import Program
 from .relaxation import Relaxation
 
-NEW_ROWS = 150
-"""Taken in at a time. Broken rows come in crowds that are nearly alike, and a few mend them all."""
-
 
 class FullRelaxation(Relaxation):
     """Each entry must have only one exit, so that a column's number is its entry's."""
 
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, params: ColumnParams) -> None:
         every = Columns(np.arange(len(program.choices.group)), program.choices.first_exit)
-        super().__init__(program, every, bound_at(program, np.zeros(len(program.capacity))))
+        super().__init__(program, every, bound_at(program, np.zeros(len(program.capacity))), params)
         self._lp.setOptionValue("simplex_strategy", DUAL_SIMPLEX)
         self._rng = np.random.default_rng(0)
 
@@ -61,6 +59,5 @@ class FullRelaxation(Relaxation):
             (level[broken + 1] >= level[broken]) & (level[broken + 1] > level[broken + 2])
         ]
         peaks = peaks if len(peaks) else broken
-        return np.sort(
-            peaks[np.argsort(self._rng.random(len(peaks)) / 2 - excess[peaks])[:NEW_ROWS]]
-        )
+        order = np.argsort(self._rng.random(len(peaks)) / 2 - excess[peaks])
+        return np.sort(peaks[order[: self.params.new_rows]])

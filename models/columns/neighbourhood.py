@@ -1,52 +1,37 @@
-"""Improve a plan by solving again for a few of its groups, with the others held."""
+"""A neighbourhood of a plan frees a few related groups, and holds the others."""
 
 import numpy as np
 
-from ..search.deadline import Deadline
+from ..search.neighbourhood import AdaptiveSize
+from ..search.params import NeighbourhoodParams
 from .arrays import Floats, Ints
 from .bound import Bound
-from .choices import Columns
-from .integer import Pruning, Solution, solve_integer
+from .choices import Columns, Prices
 from .program import Program
 
-COLUMNS_A_GROUP = 60
-NODES = 100
-SECONDS = 5
 
-
-class Neighbourhoods:
-    def __init__(self, program: Program, priced: Bound, cuts: Ints) -> None:
-        self.program, self.priced, self.cuts = program, priced, cuts
+class RelatedGroups:
+    def __init__(self, program: Program, priced: Bound, params: NeighbourhoodParams) -> None:
+        self.program, self.priced, self.params = program, priced, params
+        self.size = AdaptiveSize(params, program.choices.groups)
         self._rng = np.random.default_rng(0)
-        self._size = 12.0
 
-    def improve(self, best: Solution, cutoff: float, deadline: Deadline) -> Solution | None:
-        program = self.program
-        free, room = self._freed(best.columns)
-        gap = cutoff - self.priced.value
-        prices = program.fitting(self.priced.prices, room)
-        cheapest, _ = prices.cheapest(COLUMNS_A_GROUP * len(free), gap, free)
-        columns = Columns.union(cheapest, best.columns)
-        pruning = Pruning(self.priced, self.cuts, reach=0)
-        found, verdict = solve_integer(
-            program, columns, deadline.within(SECONDS), cutoff, pruning, NODES
-        )
-        self._resize(verdict.finished)
-        return found
-
-    def _freed(self, columns: Columns) -> tuple[Ints, Floats]:
-        """The groups to solve again, and the room that the others leave in each row."""
-        free = self._related(columns)
-        held = columns[np.setdiff1d(np.arange(len(columns)), free)]
+    def freed(self, best: Columns) -> tuple[Ints, Floats]:
+        """Choose the groups to solve again. Return them, and the room that the others leave."""
+        free = self._related(best)
+        held = best[np.setdiff1d(np.arange(len(best)), free)]
         return free, self.program.room(self.program.load(held, np.ones(len(held))))
 
-    def _resize(self, easy: bool) -> None:
-        """Neighbourhoods grow while they are easy, and shrink when they are not."""
-        groups = self.program.choices.groups
-        self._size = float(np.clip(self._size * (1.08 if easy else 0.8), 4, groups))
+    def columns(
+        self, best: Columns, free: Ints, room: Floats, prices: Prices, cutoff: float
+    ) -> Columns:
+        """Return the plan's columns, and the freed groups' cheapest that fit in the room."""
+        count, gap = self.params.columns_a_group * len(free), cutoff - self.priced.value
+        cheapest, _ = self.program.fitting(prices, room).cheapest(count, gap, free)
+        return Columns.union(cheapest, best)
 
     def _related(self, columns: Columns) -> Ints:
-        """Groups near one chosen at random, the likelier the more it pays above its price."""
+        """Return groups near a random one, which is likelier the more it pays above its price."""
         choices, prices, rng = self.program.choices, self.priced.prices, self._rng
         regret = prices.reduced(columns)
         weight = np.maximum(regret, 0) + max(regret.mean(), 1e-9)
@@ -72,4 +57,4 @@ class Neighbourhoods:
             usable = np.unique(choices.entry_place[choices.entries_of(centre)])
             near = np.r_[place[centre], rng.permutation(usable)[: rng.integers(1, 4)]]
             apart[~np.isin(place, near)] += apart.max() / 2
-        return np.sort(np.argsort(apart)[: round(self._size)])
+        return np.sort(np.argsort(apart)[: self.size.size])

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from ..search.deadline import Deadline
+from ..search.params import ColumnParams
 from .arrays import Floats, Ints, ints
 from .bound import Bound, bound_at
 from .choices import Columns, Prices
@@ -12,14 +13,12 @@ from .matrices import membership
 from .program import Program, Sense, usage
 from .rows import can_bind, maximal
 
-NEW_PER_GROUP = 8
-
 
 class Relaxation:
     """One linear program, kept alive so that each solve starts from the last basis."""
 
-    def __init__(self, program: Program, start: Columns, best: Bound) -> None:
-        self.program = program
+    def __init__(self, program: Program, start: Columns, best: Bound, params: ColumnParams) -> None:
+        self.program, self.params = program, params
         self.best = best
         self.columns = Columns(ints([]), ints([]))
         self.amounts: Floats = np.empty(0)
@@ -87,12 +86,12 @@ class Relaxation:
 
     def _improving(self, prices: Prices, worth: Floats) -> Columns:
         """For each group, the few columns priced furthest below what the group is worth."""
-        choices = self.program.choices
+        choices, count = self.program.choices, self.params.new_columns_a_group
         entries = []
         for group in np.flatnonzero(prices.per_group < worth - TOLERANCE).tolist():
             span = choices.entries_of(group)
             own = prices.per_entry[span]
-            best = np.argpartition(own, min(NEW_PER_GROUP, len(own)) - 1)[:NEW_PER_GROUP]
+            best = np.argpartition(own, min(count, len(own)) - 1)[:count]
             entries.append(span.start + best[own[best] < worth[group] - TOLERANCE])
         return prices.complete(ints(entries))
 

@@ -2,53 +2,65 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 from random import Random
 
+from ..search.annealing import anneal
 from ..search.deadline import Deadline
+from ..search.solver_params import CraneParams
 from .routing import CraneOrder, Routed, route, routed
 from .terminal import Terminal
 
-HOT, COLD = 0.5, 0.01
-"""Temperatures, as shares of a vessel's average cost over the number of vessels: the more there
-are, the less time there is to settle again."""
-RIPPLE = 3
-"""A change that is still too dear so many vessels later is given up."""
+_State = tuple[list[CraneOrder], list[Routed]]
+"""A state is the orders, and the routing before the first of them and after each."""
 
 
-def anneal(
-    terminal: Terminal, orders: list[CraneOrder], tries: int, deadline: Deadline, random: Random
+def anneal_orders(
+    terminal: Terminal,
+    orders: list[CraneOrder],
+    tries: int,
+    deadline: Deadline,
+    random: Random,
+    params: CraneParams,
 ) -> list[CraneOrder]:
-    """The best orders met, which are no worse than those given. Cools by tries or by time."""
+    """Return the best orders met, which are no worse than those given."""
     stages = routed(terminal, orders)
-    best = orders, stages[-1]
-    scale = max(stages[-1].cost / len(orders), 1e-9)
-    seconds = deadline.left
+    mean_cost = max(stages[-1].cost / len(orders), 1e-9)
+    moves = _Rerouting(terminal, random, params.ripple, mean_cost)
+    # The more vessels there are, the less time there is to settle again.
+    heat = mean_cost / len(orders) * params.heat
+    return anneal(
+        moves, (orders, stages), deadline, random, tries=tries, heat=heat, cooling=params.cooling
+    )[0]
 
-    def energy(stage: Routed) -> float:
-        return stage.cost + scale * stage.overrun
 
-    for done in range(tries):
-        if not (left := deadline.left):
-            break
-        heat = scale / len(orders) * HOT * (COLD / HOT) ** max(done / tries, 1 - left / seconds)
-        allowed = -heat * math.log(1 - random.random())
-        changed = _changed(terminal, orders, stages[-1], random)
-        differ = [at for at, order in enumerate(orders) if changed[at] != order]
-        if not differ:
-            continue
+@dataclass(frozen=True)
+class _Rerouting:
+    terminal: Terminal
+    random: Random
+    ripple: int
+    overrun_cost: float
+
+    def rank(self, state: _State) -> tuple[float, float]:
+        return state[1][-1].rank
+
+    def neighbour(self, state: _State, allowed: float) -> _State | None:
+        orders, stages = state
+        changed = _changed(self.terminal, orders, stages[-1], self.random)
+        if not (differ := [at for at, order in enumerate(orders) if changed[at] != order]):
+            return None
         tried = stages[: differ[0] + 1]
         for at in range(differ[0], len(orders)):
-            if (after := route(terminal, tried[-1], changed[at])) is None:
-                break
-            judged = at >= min(differ[-1] + RIPPLE, len(orders) - 1)
-            if judged and energy(after) - energy(stages[at + 1]) > allowed:
-                break
+            if (after := route(self.terminal, tried[-1], changed[at])) is None:
+                return None
+            judged = at >= min(differ[-1] + self.ripple, len(orders) - 1)
+            if judged and self._energy(after) - self._energy(stages[at + 1]) > allowed:
+                return None
             tried.append(after)
-        else:
-            orders, stages = changed, tried
-            if stages[-1].rank < best[1].rank:
-                best = orders, stages[-1]
-    return best[0]
+        return changed, tried
+
+    def _energy(self, stage: Routed) -> float:
+        return stage.cost + self.overrun_cost * stage.overrun
 
 
 def _changed(

@@ -70,7 +70,7 @@ def best_of(
 
 def _orders(terminal: Terminal, before: Routed, order: CraneOrder) -> Iterator[CraneOrder]:
     """Blocks of every size, from among the cranes that stand near the hull, sweeping either way."""
-    cells = [slot + crane * terminal.spacing for crane, slot in enumerate(before.incumbent)]
+    cells = [slot + crane * terminal.spacing for crane, slot in enumerate(before.crane_slots)]
     middle = bisect(cells, order.position + terminal.vessels[order.vessel].length // 2)
     for count in range(1, max(1, terminal.most_cranes[order.vessel]) + 1):
         firsts = range(max(1, len(cells) - count + 1))

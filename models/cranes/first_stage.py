@@ -3,6 +3,7 @@
 from itertools import product
 
 from ..search.deadline import Deadline
+from ..search.solver_params import QuayParams
 from .fcfs import best_of, cheapest
 from .lower_bounds import floors
 from .quay import problem as quay
@@ -11,7 +12,9 @@ from .routing import CraneOrder, empty
 from .terminal import Terminal
 
 
-def placed(terminal: Terminal, deadline: Deadline, routing: Deadline) -> list[CraneOrder] | None:
+def orders_from_quay_plan(
+    terminal: Terminal, deadline: Deadline, routing: Deadline, params: QuayParams
+) -> list[CraneOrder] | None:
     """Orders that follow the quay plan where the cranes can. They may overrun a `latest`."""
     if not terminal.cranes:
         return None
@@ -21,7 +24,7 @@ def placed(terminal: Terminal, deadline: Deadline, routing: Deadline) -> list[Cr
         vessels=tuple(_vessel(terminal, number) for number in range(len(terminal.vessels))),
         slowdown_percent=terminal.instance.slowdown_percent,
     )
-    if (plan := place(problem, deadline).plan) is None:
+    if (plan := place(problem, deadline, params=params).plan) is None:
         return None
     routed, orders = empty(terminal), []
     for number, berthing in sorted(enumerate(plan), key=lambda each: each[1].start):

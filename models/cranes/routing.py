@@ -31,7 +31,7 @@ class Routed(NamedTuple):
 
     calls: Calls
     rail: Rail
-    incumbent: list[int]
+    crane_slots: list[int]
     cost: float
     overrun: int
     """The steps by which vessels leave after their latest. A plan has none."""
@@ -69,10 +69,10 @@ def route(terminal: Terminal, before: Routed, order: CraneOrder) -> Routed | Non
     if vessel.alongside and start:
         return None
     end = max((spell.end for spell in spells), default=start + 1)
-    call, incumbent = Call(number, position, start, end, tuple(spells)), before.incumbent[:]
-    cost = before.cost + terminal.call_cost(call) + terminal.travel_cost(incumbent, spells)
+    call, crane_slots = Call(number, position, start, end, tuple(spells)), before.crane_slots[:]
+    cost = before.cost + terminal.call_cost(call) + terminal.travel_cost(crane_slots, spells)
     overrun = before.overrun + max(0, end - terminal.closes[number])
-    return Routed((*before.calls, call), rail, incumbent, cost, overrun)
+    return Routed((*before.calls, call), rail, crane_slots, cost, overrun)
 
 
 def routed(terminal: Terminal, orders: list[CraneOrder]) -> list[Routed]:

@@ -7,7 +7,7 @@ from . import check
 from .activities import activities, outcomes
 from .conflict import explain, stranded
 from .instance import Instance
-from .methods import METHODS, answer_of, by_size
+from .methods import METHODS, answer_of, method_by_size
 from .paths import plan_of
 from .plan import Plan
 from .terminal import Calls, Terminal
@@ -18,7 +18,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Calls]:
     if message := stranded(terminal):
         return impossible(message)
     return Attempt(
-        answer_of(request.method, terminal, request.deadline, request.progress),
+        answer_of(request.method, terminal, request.deadline, request.progress, request.params),
         lambda _, plan: Account(activities(instance, plan), outcomes(instance, plan)),
         lambda: explain(instance, request.deadline),
         partial(plan_of, terminal),
@@ -32,5 +32,5 @@ MODEL = Model(
     solve=_solve,
     faults=check.faults,
     costs=check.costs,
-    auto=lambda instance: by_size(Terminal(instance)),
+    auto=lambda instance, params: method_by_size(Terminal(instance), params),
 )

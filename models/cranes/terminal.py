@@ -92,14 +92,14 @@ class Terminal:
             + sum(cranes[n].assignment_cost for n in self.assigned(call.vessel, call.spells))
         )
 
-    def travel_cost(self, incumbent: list[int], spells: Iterable[Spell]) -> float:
-        """Bring a crane to each spell in turn, pushing others aside. Updates `incumbent`."""
+    def travel_cost(self, crane_slots: list[int], spells: Iterable[Spell]) -> float:
+        """Bring a crane to each spell in turn, pushing others aside. Updates `crane_slots`."""
         cost, cranes = 0.0, self.cranes
         for _, _, crane, slot in spells:
-            way = 1 if slot > incumbent[crane] else -1
-            while 0 <= crane < len(cranes) and (cells := (slot - incumbent[crane]) * way) > 0:
+            way = 1 if slot > crane_slots[crane] else -1
+            while 0 <= crane < len(cranes) and (cells := (slot - crane_slots[crane]) * way) > 0:
                 cost += cranes[crane].move_cost * cells
-                incumbent[crane] = slot
+                crane_slots[crane] = slot
                 crane += way
         return cost
 

@@ -1,4 +1,4 @@
-"""The ways of solving `laycan`. All of them minimise, so money counts with its sign turned."""
+"""These are the methods of `laycan`. All minimise, so money counts with its sign turned."""
 
 import math
 from dataclasses import replace
@@ -6,34 +6,36 @@ from dataclasses import replace
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
 from ..search.deadline import Deadline
+from ..search.incumbent import Incumbent
+from ..search.solver_params import DEFAULT_PARAMS, SolverParams
+from .decomposition import prove_by_clusters
 from .fcfs import first_come_first_served, tidied
 from .formulation import solve_integer
-from .groups import proven
-from .neighbourhood import improved
+from .neighbourhood import improve_large_clusters
 from .plan import Plan
-from .ruin_and_recreate import reshuffled
+from .ruin_and_recreate import ruin_and_recreate
 from .stays import Stays
 
 METHODS = ("exact", "fcfs")
-FIRST_TRIES, LAST_TRIES = 5, 100
-"""For each vessel: how many reshuffles in a row may fail, before the proof and after it."""
-SHARE_FOR_RESHUFFLING = 0.2
-SHARE_FOR_IMPROVING = 0.4
-SHARE_FOR_TIDYING = 0.03
 
 
-def answer_of(method: str, stays: Stays, deadline: Deadline, progress: Progress) -> Answer[Plan]:
+def answer_of(
+    method: str,
+    stays: Stays,
+    deadline: Deadline,
+    progress: Progress,
+    params: SolverParams = DEFAULT_PARAMS,
+) -> Answer[Plan]:
     """Both begin first come, first served, bounded by what the vessels would cost, each alone."""
     with deadline.timing("fcfs"):
         plan = first_come_first_served(stays, deadline)
     value = None if plan is None else stays.value(plan)
-    start = Answer(plan, value, stays.floor, deadline.stop_or(Stop.FINISHED), value)
     if method == "fcfs" or not deadline.left or (value is not None and value <= stays.floor):
-        return start
-    progress(value, start.bound)
-    answer = _exact(
-        stays, start, deadline.within(deadline.left * (1 - SHARE_FOR_TIDYING)), progress
-    )
+        return Answer(plan, value, stays.floor, deadline.stop_or(Stop.FINISHED), value)
+    incumbent = Incumbent(stays.value, progress, bound=stays.floor)
+    incumbent.offer(plan)
+    # A little of the time is kept for tidying the plan.
+    answer = incumbent.answer(_exact(stays, incumbent, deadline.share(0.97), params), value)
     if answer.plan is None:
         return answer
     plan = tidied(stays, answer.plan, deadline)
@@ -42,22 +44,17 @@ def answer_of(method: str, stays: Stays, deadline: Deadline, progress: Progress)
 
 
 def _exact(
-    stays: Stays, start: Answer[Plan], deadline: Deadline, progress: Progress
-) -> Answer[Plan]:
-    plan, value, bound = start.plan, math.inf, start.bound
-    if plan is None:
-        plan, verdict = solve_integer(stays.costless(), deadline)
-        plan, bound = (
-            plan and tidied(stays, plan, deadline),
-            math.inf if verdict.finished else bound,
-        )
-    if plan is not None:
-        short = deadline.within(deadline.left * SHARE_FOR_RESHUFFLING)
-        plan = reshuffled(stays, plan, short, progress, bound, FIRST_TRIES * len(plan.stays))
-        plan = improved(stays, plan, deadline.within(deadline.left * SHARE_FOR_IMPROVING), progress)
-        plan, bound = proven(stays, plan, deadline, progress)
-        plan = reshuffled(stays, plan, deadline, progress, bound, LAST_TRIES * len(plan.stays))
-        value = stays.value(plan)
-    stop = Stop.SIZE_LIMIT if deadline.left > 1 else deadline.stop
-    stop = Stop.FINISHED if bound >= value else stop
-    return Answer(plan, None if plan is None else value, bound, stop, start.fcfs_value)
+    stays: Stays, incumbent: Incumbent[Plan], deadline: Deadline, params: SolverParams
+) -> Stop:
+    if incumbent.plan is None:
+        plan, outcome = solve_integer(stays.costless(), deadline)
+        incumbent.offer(plan and tidied(stays, plan, deadline))
+        if plan is None and outcome.finished:
+            incumbent.raise_bound(math.inf)
+    if incumbent.plan is not None:
+        before, after = params.laycan.ruin_patience_a_vessel
+        ruin_and_recreate(stays, incumbent, deadline.share(0.2), before, params.laycan)
+        improve_large_clusters(stays, incumbent, deadline.share(0.4), params)
+        prove_by_clusters(stays, incumbent, deadline, params)
+        ruin_and_recreate(stays, incumbent, deadline, after, params.laycan)
+    return Stop.SIZE_LIMIT if deadline.left > 1 else deadline.stop

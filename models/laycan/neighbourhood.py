@@ -1,40 +1,41 @@
-"""Improving a plan by solving for a few vessels at a time, while the rest keep their places."""
+"""Improve a plan by solving for a few vessels at a time, while the rest keep their places."""
 
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 
-from ...schemas.results.result import Progress
 from ..search.deadline import Deadline
+from ..search.incumbent import Incumbent
+from ..search.neighbourhood import sweep_neighbourhoods
+from ..search.solver_params import SolverParams
+from .decomposition import clusters_of
 from .formulation import solve_integer
-from .groups import groups_of
 from .plan import Plan
 from .stays import ROUNDING, Stays
 
-SOLVED_WHOLE = 10
-"""A group of up to so many vessels is left to the proof."""
-FREED = 6
-NODES = 200
 
-
-def improved(stays: Stays, plan: Plan, deadline: Deadline, progress: Progress) -> Plan:
-    """Sweep the vessels of large groups in the order of their arrival, for as long as that pays."""
-    large = (group for group in groups_of(stays, plan) if len(group.vessels) > SOLVED_WHOLE)
-    vessels = (stays.instance.vessels[at] for group in large for at in group.vessels)
+def improve_large_clusters(
+    stays: Stays, incumbent: Incumbent[Plan], deadline: Deadline, params: SolverParams
+) -> None:
+    """Sweep their vessels in the order of arrival, for as long as that pays."""
+    assert incumbent.plan
+    clusters, size = clusters_of(stays, incumbent.plan), params.laycan.freed
+    large = (each for each in clusters if len(each.vessels) > params.laycan.solved_whole)
+    vessels = (stays.instance.vessels[at] for cluster in large for at in cluster.vessels)
     queue = [vessel.id for vessel in sorted(vessels, key=lambda vessel: vessel.arrival)]
-    value, gained = stays.value(plan), True
-    while gained:
-        gained = False
-        for first in range(0, len(queue) - FREED // 2, FREED // 2):
-            if not deadline.left:
-                return plan
-            near = _around(stays, plan, queue[first : first + FREED])
-            if near.floor < value - ROUNDING:
-                cutoff = value - ROUNDING
-                better, _ = solve_integer(near.within_reach(value), deadline, cutoff, nodes=NODES)
-                if better is not None and stays.value(better) < cutoff:
-                    plan, value, gained = better, stays.value(better), True
-                    progress(value, stays.floor)
-    return plan
+
+    def move(freed: list[str], limit: Deadline) -> None:
+        assert incumbent.plan
+        near, cutoff = _around(stays, incumbent.plan, freed), incumbent.value - ROUNDING
+        if near.floor < cutoff:
+            near = near.within_reach(incumbent.value)
+            better, _ = solve_integer(near, limit, cutoff, nodes=params.laycan.nodes)
+            if better is not None and stays.value(better) < cutoff:
+                incumbent.offer(better)
+
+    firsts = range(0, len(queue) - size // 2, max(1, size // 2))
+    moves = [partial(move, queue[first : first + size]) for first in firsts]
+    sweep_neighbourhoods(incumbent, moves, deadline)
 
 
 def _around(stays: Stays, plan: Plan, freed: Collection[str]) -> Stays:

@@ -1,50 +1,63 @@
-"""Improving a plan by taking out a few neighbours and putting them back in another order."""
+"""Improve a plan by taking out a few neighbours and putting them back in another order."""
 
-import random
+from random import Random
 
-from ...schemas.results.result import Progress
 from ..search.deadline import Deadline
+from ..search.incumbent import Incumbent
+from ..search.neighbourhood import search_neighbourhoods
+from ..search.solver_params import LaycanParams
 from .occupancy import Occupancy
-from .plan import Plan
+from .plan import Plan, Stay
 from .stays import ROUNDING, Stays
 
-MOST_MOVED, NEIGHBOURS = 4, 8
 
+def ruin_and_recreate(
+    stays: Stays,
+    incumbent: Incumbent[Plan],
+    deadline: Deadline,
+    patience_a_vessel: int,
+    params: LaycanParams,
+) -> None:
+    """A plan that costs the same is taken too, since it may lead on to a cheaper one."""
+    random, occupancy = Random(0), Occupancy(stays, incumbent.plan)
 
-def reshuffled(
-    stays: Stays, plan: Plan, deadline: Deadline, progress: Progress, bound: float, patience: int
-) -> Plan:
-    """Until `patience` tries in a row gain nothing. A plan that costs the same is taken too."""
-    vessels, rng, occupancy = stays.instance.vessels, random.Random(0), Occupancy(stays, plan)
-    booked, value, failures = list(plan.stays), stays.value(plan), 0
-    while failures < patience and value > bound + ROUNDING and deadline.left:
-        failures += 1
-        centre = rng.choice(booked).first_layday
+    def move(_: Deadline) -> None:
+        assert incumbent.plan
+        booked = incumbent.plan.stays
+        centre = random.choice(booked).first_layday
         near = sorted(range(len(booked)), key=lambda at: abs(booked[at].first_layday - centre))
-        moved = rng.sample(near[:NEIGHBOURS], min(len(near), rng.randint(2, MOST_MOVED)))
-        for at in moved:
-            occupancy.book(booked[at], -1)
-        spare, placed = (
-            sum(stays.cost(booked[at]) - stays.cheapest(vessels[at].id) for at in moved),
-            {},
-        )
-        for at in moved:
-            stay = occupancy.best_stay(vessels[at])
-            if stay is None:
-                break
-            spare -= stays.cost(stay) - stays.cheapest(stay.vessel)
-            if spare < -ROUNDING / len(vessels):
-                break
-            occupancy.book(stay)
-            placed[at] = stay
-        if len(placed) < len(moved):
-            for stay in placed.values():
-                occupancy.book(stay, -1)
-            for at in moved:
-                occupancy.book(booked[at])
-            continue
-        booked = [placed.get(at, stay) for at, stay in enumerate(booked)]
-        if spare > ROUNDING:
-            value, failures = sum(map(stays.cost, booked)), 0
-            progress(value, bound)
-    return Plan(tuple(booked), plan.maintenance)
+        count = min(len(near), random.randint(2, params.most_ruined))
+        moved = {at: booked[at] for at in random.sample(near[: 2 * params.most_ruined], count)}
+        if rebooked := _rebook(stays, occupancy, moved):
+            placed, saving = rebooked
+            changed = tuple(placed.get(at, stay) for at, stay in enumerate(booked))
+            incumbent.plan = Plan(changed, incumbent.plan.maintenance)
+            if saving > ROUNDING:
+                incumbent.offer(incumbent.plan)
+
+    search_neighbourhoods(incumbent, move, deadline, patience_a_vessel * len(stays.ways))
+
+
+def _rebook(
+    stays: Stays, occupancy: Occupancy, moved: dict[int, Stay]
+) -> tuple[dict[int, Stay], float] | None:
+    """Return the new stays and what they save. If they would cost more, put the old ones back."""
+    vessels, placed = stays.instance.vessels, {}
+    for stay in moved.values():
+        occupancy.book(stay, -1)
+    spare = sum(stays.cost(stay) - stays.cheapest(stay.vessel) for stay in moved.values())
+    for at in moved:
+        if (stay := occupancy.best_stay(vessels[at])) is None:
+            break
+        spare -= stays.cost(stay) - stays.cheapest(stay.vessel)
+        if spare < -ROUNDING / len(vessels):
+            break
+        occupancy.book(stay)
+        placed[at] = stay
+    else:
+        return placed, spare
+    for stay in placed.values():
+        occupancy.book(stay, -1)
+    for stay in moved.values():
+        occupancy.book(stay)
+    return None

@@ -7,24 +7,22 @@ from .crews import Times
 from .earliest import windows_of
 from .stretches import Stretch
 
-HEADROOM = 1.5
-"""A first cap allows this many times the longest holdup nearby in the starting plan."""
 NO_LIMIT = 2.0**50
 
 
-def first_caps(whole: Stretch, start: Times | None) -> Ints:
-    """They admit the starting plan. Only a movement that was held up itself gets all the room."""
+def first_caps(whole: Stretch, start: Times | None, headroom: float) -> Ints:
+    """The caps admit the starting plan. Only a delayed movement gets all the room."""
     earliest, duration = whole.earliest.resumed, _durations(whole)
     if start is None:
         return np.minimum(earliest + duration, whole.limits)
-    holdup = start.resumed - earliest
-    # Missing a tide is a long holdup, which says little of the neighbours.
+    delay = start.resumed - earliest
+    # Missing a tide is a long delay, which says little of the neighbours.
     untied = np.array([len(windows_of(each)) == 1 for each in whole.instance.movements])
     reach = start.resumed + 2 * duration
     near = (earliest[:, None] <= reach) & (earliest <= reach[:, None])
     room = np.minimum(
-        HEADROOM * (near * holdup * untied).max(axis=1),
-        np.maximum(HEADROOM * holdup, 1.5 * duration),
+        headroom * (near * delay * untied).max(axis=1),
+        np.maximum(headroom * delay, 1.5 * duration),
     )
     return np.minimum(np.maximum(earliest + room.astype(np.int64), start.resumed), whole.limits)
 

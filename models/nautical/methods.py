@@ -8,32 +8,34 @@ import numpy as np
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer, quiet
 from ..search.deadline import Deadline
+from ..search.solver_params import DEFAULT_PARAMS, SolverParams
 from .crews import Times
 from .earliest import alone, common_step, hastened, last_needed, with_short_cuts
 from .fcfs import first_come_first_served
 from .instance import Instance
-from .minimax_delay import least_largest
-from .search import least_delay
+from .least_delay import least_delay
+from .minimax_delay import minimax_delay
 from .stretches import Stretch
 
 
 def exact(
-    instance: Instance, objective: str, deadline: Deadline, progress: Progress
+    instance: Instance, objective: str, deadline: Deadline, progress: Progress, params: SolverParams
 ) -> Answer[Times]:
-    greedy = fcfs(instance, objective, deadline, progress)
+    greedy = fcfs(instance, objective, deadline, progress, params)
     whole = _whole(instance, objective)
     if whole is None or not deadline.left:
         return greedy
     progress = _only_forward(progress)
     progress(greedy.value, greedy.bound)
     start = greedy.plan and hastened(instance, greedy.plan, whole.waiting)
-    search = least_largest if objective == "max-delay" else least_delay
-    # Naming the units and the holdups takes about as long as the greedy plan did.
+    search = minimax_delay if objective == "max-delay" else least_delay
+    # Naming the units and the causes of delay takes about as long as the greedy plan did.
     found = search(
         whole,
         start,
         deadline.within(deadline.left - min(deadline.timings["fcfs"], deadline.left / 4)),
         progress,
+        params,
     )
     times = found.times and hastened(instance, found.times, whole.waiting)
     return Answer(
@@ -42,7 +44,7 @@ def exact(
 
 
 def fcfs(
-    instance: Instance, objective: str, deadline: Deadline, progress: Progress
+    instance: Instance, objective: str, deadline: Deadline, progress: Progress, params: SolverParams
 ) -> Answer[Times]:
     """Its bound is what the movements would lose with units never short."""
     whole = _whole(instance, objective)
@@ -57,16 +59,18 @@ def fcfs(
     return Answer(times, value, bound, deadline.stop_or(Stop.FINISHED), value)
 
 
-METHODS: dict[str, Callable[[Instance, str, Deadline, Progress], Answer[Times]]] = {
+METHODS: dict[str, Callable[[Instance, str, Deadline, Progress, SolverParams], Answer[Times]]] = {
     "exact": exact,
     "fcfs": fcfs,
 }
 
 
-def proven_impossible(instance: Instance, deadline: Deadline) -> bool:
+def proven_impossible(
+    instance: Instance, deadline: Deadline, params: SolverParams = DEFAULT_PARAMS
+) -> bool:
     """Any plan will do, so nothing weighs anything."""
     free = instance.only([each.model_copy(update={"weight": 0}) for each in instance.movements])
-    return exact(free, "total-delay", deadline, quiet).bound == math.inf
+    return exact(free, "total-delay", deadline, quiet, params).bound == math.inf
 
 
 def _only_forward(progress: Progress) -> Progress:

@@ -7,20 +7,17 @@ from ..columns.arrays import Ints, ints
 from ..columns.diving import dive
 from ..columns.full_relaxation import FullRelaxation
 from ..columns.integer import Solution
-from ..columns.search import price_prune_prove
+from ..columns.price_prune_prove import incumbent_of, price_prune_prove
 from ..search.deadline import Deadline
-from ..search.incumbent import Incumbent
+from ..search.solver_params import SolverParams
 from .crews import Times
 from .formulation import formulate
 from .starts import Starts, list_starts
 from .stretches import Stretch
 
-MOST_TIMES = 150_000
-"""Listed for one stretch. More would take too much memory, and could not be solved."""
-
 
 @dataclass(frozen=True)
-class Found:
+class StretchAnswer:
     """The best times, and a bound on what counts first, which is infinite if there are none.
 
     A search that is `FINISHED` has proven its times best, ties included.
@@ -34,58 +31,60 @@ class Found:
 
 
 def solve_stretch(
-    part: Stretch, start: Times | None, deadline: Deadline, progress: Progress
-) -> Found:
+    part: Stretch, start: Times | None, deadline: Deadline, progress: Progress, params: SolverParams
+) -> StretchAnswer:
     least = part.rank(part.earliest)[0]
     if start and part.rank(start) == part.rank(part.earliest):
-        return Found(start, least)
+        return StretchAnswer(start, least)
     if len(part.caps) == 1 and not part.short_cuts:
-        return Found(part.earliest, least)
-    if not deadline.left or part.size > MOST_TIMES:
-        return Found(start, least, deadline.stop_or(Stop.SIZE_LIMIT))
+        return StretchAnswer(part.earliest, least)
+    if not deadline.left or part.size > params.nautical.most_times:
+        return StretchAnswer(start, least, deadline.stop_or(Stop.SIZE_LIMIT))
     with deadline.timing("build"):
         starts = list_starts(part)
-        relaxation = FullRelaxation(formulate(starts, lazily=True))
+        relaxation = FullRelaxation(formulate(starts, lazily=True), params.columns)
     with deadline.timing("price"):
-        solved = relaxation.solve(deadline.within(0.6 * deadline.left))
+        solved = relaxation.solve(deadline.share(0.6))
 
     def show(*costs: float | None) -> None:
         progress(*(cost and starts.first_cost(cost) for cost in costs))
 
-    incumbent = Incumbent(relaxation.program, _solution(starts, start), show)
+    incumbent = incumbent_of(relaxation.program, _solution(starts, start), show)
     incumbent.raise_bound(relaxation.best.value)
     overrun = starts.overrun(relaxation.support) if solved and not incumbent.settled else ints([])
     if not incumbent.settled and not len(overrun):
         with deadline.timing("dive"):
-            dive(relaxation, incumbent, starts.beyond, deadline.within(0.7 * deadline.left))
-    times = incumbent.best and starts.times(incumbent.best.columns)
-    found = Found(times, max(least, starts.first_cost(incumbent.bound)), overrun=overrun)
+            dive(relaxation, incumbent, starts.beyond, deadline.share(0.7), params.diving)
+    times = incumbent.plan and starts.times(incumbent.plan.columns)
+    found = StretchAnswer(times, max(least, starts.first_cost(incumbent.bound)), overrun=overrun)
     if incumbent.settled or len(overrun):
         return found
     if not deadline.left:
         return replace(found, stop=deadline.stop)
     reduced = relaxation.best.prices.reduced(relaxation.columns)
     kept = reduced <= incumbent.cutoff - relaxation.best.value + incumbent.slack
-    if incumbent.best:
-        kept[incumbent.best.columns.entry] = True
+    if incumbent.plan:
+        kept[incumbent.plan.columns.entry] = True
     del relaxation, incumbent
-    return _prove(starts.only(kept), found, deadline, show)
+    return _prove(starts.only(kept), found, deadline, show, params)
 
 
-def _prove(starts: Starts, known: Found, deadline: Deadline, show: Progress) -> Found:
+def _prove(
+    starts: Starts, known: StretchAnswer, deadline: Deadline, show: Progress, params: SolverParams
+) -> StretchAnswer:
     """Every column that a better plan could use must be here."""
     with deadline.timing("build"):
-        relaxation = FullRelaxation(formulate(starts))
+        relaxation = FullRelaxation(formulate(starts), params.columns)
     with deadline.timing("price"):
-        relaxation.solve(deadline.within(0.6 * deadline.left))
+        relaxation.solve(deadline.share(0.6))
     first = _solution(starts, known.times)
-    incumbent = price_prune_prove(relaxation.program, first, deadline, show, relaxation)
-    found = Found(known.times, max(known.bound, starts.first_cost(incumbent.bound)), incumbent.stop)
-    if incumbent.best is None:
+    proof = price_prune_prove(relaxation.program, first, deadline, show, params, relaxation)
+    found = StretchAnswer(known.times, max(known.bound, starts.first_cost(proof.bound)), proof.stop)
+    if proof.plan is None:
         return found
-    if len(overrun := starts.overrun(incumbent.best.columns)):
+    if len(overrun := starts.overrun(proof.plan.columns)):
         return replace(found, overrun=overrun)
-    return replace(found, times=starts.times(incumbent.best.columns))
+    return replace(found, times=starts.times(proof.plan.columns))
 
 
 def _solution(starts: Starts, times: Times | None) -> Solution | None:

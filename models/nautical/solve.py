@@ -20,7 +20,9 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Times]:
         return impossible(message)
     deadline = request.deadline
     if instance.movements:
-        answer = METHODS[request.method](instance, request.objective, deadline, request.progress)
+        answer = METHODS[request.method](
+            instance, request.objective, deadline, request.progress, request.params
+        )
     else:
         answer = Answer(Times(ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)
 

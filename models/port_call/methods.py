@@ -10,8 +10,9 @@ from ...schemas.results.result import Progress, Stop
 from ..answer import Answer, quiet
 from ..columns.choices import Prices
 from ..columns.integer import Solution
-from ..columns.search import price_prune_prove
+from ..columns.price_prune_prove import price_prune_prove
 from ..search.deadline import Deadline
+from ..search.solver_params import DEFAULT_PARAMS, SolverParams
 from .fcfs import first_come_first_served
 from .formulation import formulate
 from .instance import Call, Instance
@@ -22,38 +23,46 @@ from .reference.compact.method import INEQUALITIES, compact
 from .stays import Stays, list_stays
 
 
-def exact(stays: Stays, deadline: Deadline, progress: Progress) -> Answer[Plan]:
+def exact(
+    stays: Stays, deadline: Deadline, progress: Progress, params: SolverParams
+) -> Answer[Plan]:
     greedy, start = _greedy(stays, deadline)
     progress(greedy.value, greedy.bound)
     if not deadline.left:
         return replace(greedy, stop=deadline.stop)
     with deadline.timing("build"):
         formulation = formulate(stays)
-    search = price_prune_prove(formulation.program, start, deadline, progress)
-    best = search.best
+    found = price_prune_prove(formulation.program, start, deadline, progress, params)
+    best = found.plan
     plan = greedy.plan if best is None or best is start else formulation.plan(best)
-    return Answer(plan, best and best.value, search.bound, search.stop, greedy.value)
+    return Answer(plan, found.value, found.bound, found.stop, greedy.value)
 
 
-def fcfs(stays: Stays, deadline: Deadline, progress: Progress) -> Answer[Plan]:
+def fcfs(
+    stays: Stays, deadline: Deadline, progress: Progress, params: SolverParams
+) -> Answer[Plan]:
     return _greedy(stays, deadline)[0]
 
 
-def sequential(stays: Stays, deadline: Deadline, progress: Progress) -> Answer[Plan]:
+def sequential(
+    stays: Stays, deadline: Deadline, progress: Progress, params: SolverParams
+) -> Answer[Plan]:
     """Berths and channel first; then pilots, tugs and boatmen for those times."""
     instance = stays.instance
     uncrewed = instance.model_copy(update=dict.fromkeys(("pilots", "tugs", "boatmen")))
-    first = exact(list_stays(uncrewed), deadline.within(0.8 * deadline.left), quiet)
+    first = exact(list_stays(uncrewed), deadline.share(0.8), quiet, params)
     if first.plan is None:
         return first
     served = {stay.call: stay for stay in first.plan.stays}
     calls = tuple(_pinned(call, served.get(call.id)) for call in instance.calls)
-    second = exact(list_stays(instance.model_copy(update={"calls": calls})), deadline, quiet)
+    second = exact(
+        list_stays(instance.model_copy(update={"calls": calls})), deadline, quiet, params
+    )
     stop = second.stop if first.stop is Stop.FINISHED else first.stop
     return Answer(second.plan, second.value, first.bound, stop)
 
 
-METHODS: dict[str, Callable[[Stays, Deadline, Progress], Answer[Plan]]] = {
+METHODS: dict[str, Callable[[Stays, Deadline, Progress, SolverParams], Answer[Plan]]] = {
     "exact": exact,
     "fcfs": fcfs,
     "sequential": sequential,
@@ -87,13 +96,15 @@ PAPER_METHODS = {"bpbc": by_bpbc, "compact": by_compact}
 SWITCHES = {"bpbc": tuple(map(str, Acceleration)), "compact": (INEQUALITIES,)}
 
 
-def proven_impossible(instance: Instance, deadline: Deadline) -> bool:
+def proven_impossible(
+    instance: Instance, deadline: Deadline, params: SolverParams = DEFAULT_PARAMS
+) -> bool:
     stays = list_stays(instance)
     greedy, _ = _greedy(stays, deadline)
     if greedy.plan is not None:
         return False
     program = formulate(stays).program.without_costs()
-    return price_prune_prove(program, None, deadline, quiet).bound == math.inf
+    return price_prune_prove(program, None, deadline, quiet, params).bound == math.inf
 
 
 def _greedy(stays: Stays, deadline: Deadline) -> tuple[Answer[Plan], Solution | None]:

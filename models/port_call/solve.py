@@ -26,7 +26,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Plan]:
     elif method in PAPER_METHODS:
         answer = PAPER_METHODS[method](stays, request.without, deadline, progress)
     else:
-        answer = METHODS[method](stays, deadline, progress)
+        answer = METHODS[method](stays, deadline, progress, request.params)
     return Attempt(
         answer,
         lambda _, plan: Account(activities(instance, plan), outcomes(stays, plan)),

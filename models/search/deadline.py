@@ -1,4 +1,4 @@
-"""The time limit, the user's Ctrl-C, and where the time went."""
+"""A deadline holds the time limit, hears Ctrl-C, and records where the time went."""
 
 import math
 import signal
@@ -18,8 +18,12 @@ class Deadline:
         self.timings: dict[str, float] = parent.timings if parent else {}
 
     def within(self, seconds: float) -> "Deadline":
-        """A clock for one part of the work; it runs out no later than this one."""
+        """Return a deadline for one part of the work, which runs out no later than this one."""
         return Deadline(seconds, self)
+
+    def share(self, fraction: float) -> "Deadline":
+        """Return a deadline for this fraction of the time that is left."""
+        return self.within(fraction * self.left)
 
     @property
     def elapsed(self) -> float:
@@ -31,7 +35,7 @@ class Deadline:
 
     @property
     def stop(self) -> Stop:
-        """Why work that is out of time had to stop."""
+        """This is the reason that work which is out of time gives for stopping."""
         return Stop.INTERRUPTED if self._interrupt.is_set() else Stop.TIME_LIMIT
 
     def stop_or(self, otherwise: Stop) -> Stop:

@@ -1,57 +1,80 @@
-"""The best plan and the best bound so far."""
+"""The incumbent holds the best plan and the best bound that a search has found so far."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic
 
 from ...schemas.results.result import Progress, Stop
-from ..columns.integer import Solution
-from ..columns.program import Program
+from ..answer import Answer, Found, quiet
 from .granularity import below, rounded_up, rounding
 
 
 @dataclass
-class Incumbent:
-    """An infinite bound says that no plan exists."""
+class Incumbent(Generic[Found]):
+    """The value only falls and the bound only rises. An infinite bound says that no plan exists."""
 
-    program: Program
-    best: Solution | None
-    progress: Progress
+    cost: Callable[[Found], float]
+    progress: Progress = quiet
+    granularity: float = 0
+    """Every plan's cost is a multiple of this, unless it is 0."""
+    ceiling: float = math.inf
+    """No plan costs more than this."""
+    plan: Found | None = None
+    value: float = math.inf
     bound: float = -math.inf
-    stop: Stop = Stop.FINISHED
-
-    @property
-    def slack(self) -> float:
-        return rounding(self._size)
-
-    @property
-    def _size(self) -> float:
-        return self.best.value if self.best else self.program.ceiling
 
     @property
     def cutoff(self) -> float:
         """A better plan costs less than this."""
-        return (
-            below(self.best.value, self.program.granularity)
-            if self.best
-            else self.program.ceiling + 1
-        )
+        return self.ceiling + 1 if self.plan is None else below(self.value, self.granularity)
 
     @property
     def settled(self) -> bool:
+        """The search is settled once the plan is proven best, or none is proven to exist."""
         return self.bound >= self.cutoff
 
-    def offer(self, found: Solution | None) -> None:
-        if found and (self.best is None or found.value < self.best.value):
-            self.best = found
-            self.raise_bound(self.bound)
+    @property
+    def slack(self) -> float:
+        """Rounding errors may amount to this much in the costs being compared."""
+        return rounding(self._magnitude)
 
-    def show(self, best: float | None) -> None:
-        self.progress(best, self.bound if math.isfinite(self.bound) else None)
+    @property
+    def _magnitude(self) -> float:
+        known = self.ceiling if self.plan is None else self.value
+        return known if math.isfinite(known) else 0
+
+    def within(self, gap: float) -> bool:
+        """Say whether the search is settled, or the bound lies within this share of the value."""
+        return self.settled or self.value - self.bound <= gap * abs(self._magnitude)
+
+    def offer(self, plan: Found | None) -> None:
+        """Keep this plan if it is cheaper than the best."""
+        if plan is not None and (value := self.cost(plan)) < self.value:
+            self.plan, self.value = plan, value
+            self._tighten(self.bound)
+            self.show(value)
 
     def raise_bound(self, bound: float) -> None:
+        """Record that no plan, but for the best so far, costs less than `bound`."""
+        before = self.bound
+        self._tighten(bound)
+        if self.bound > before:
+            self.show(None if self.plan is None else self.value)
+
+    def show(self, value: float | None) -> None:
+        """Report a value beside the bound. SCIP calls this before it hands its plan over."""
+        self.progress(value, self.bound if math.isfinite(self.bound) else None)
+
+    def answer(self, stop: Stop, fcfs_value: float | None = None) -> Answer[Found]:
+        """Give the search's answer. `stop` says why it ended, if it is not settled."""
+        value = None if self.plan is None else self.value
+        stop = Stop.FINISHED if self.settled else stop
+        return Answer(self.plan, value, self.bound, stop, fcfs_value)
+
+    def _tighten(self, bound: float) -> None:
         if bound < self.cutoff:
-            bound = rounded_up(bound, self.program.granularity, self._size)
+            bound = rounded_up(bound, self.granularity, self._magnitude)
         self.bound = max(self.bound, bound)
         if self.settled:
-            self.bound = self.best.value if self.best else math.inf
-        self.show(self.best and self.best.value)
+            self.bound = self.value

@@ -20,9 +20,11 @@ class Corridors:
     high: Ints
 
     @classmethod
-    def fanning_out(cls, terminal: Terminal, incumbent: Ints, first: int, last: int) -> "Corridors":
+    def fanning_out(
+        cls, terminal: Terminal, crane_slots: Ints, first: int, last: int
+    ) -> "Corridors":
         gone = np.arange(last - first + 1)
-        low, high = incumbent[:, None] - gone, incumbent[:, None] + gone
+        low, high = crane_slots[:, None] - gone, crane_slots[:, None] + gone
         return cls(first, low.clip(0), high.clip(max=terminal.slots - 1))
 
     def allowing(self, spells: list[Spell]) -> "Corridors":

@@ -1,60 +1,45 @@
-"""Take a few neighbouring vessels out and put them back, accepting a worse plan ever less often."""
+"""The annealer's move at the quay takes a few neighbouring vessels out and puts them back."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from random import Random
 
-from ...search.deadline import Deadline
+from ...search.solver_params import QuayParams
 from .insertion import insert, settle
 from .layout import Layout
 from .problem import Block
-
-MOST_REMOVED = 10
-COOLING = 10
-"""A run ends this many times colder than it began."""
-FOLLOWERS_HOPE = 0.3
-"""The share of their cost that the vessels waiting for the removed ones might shed."""
 
 Favourites = Sequence[Sequence[tuple[Block, int]]]
 """For each vessel, blocks and positions that are likely to suit the others too."""
 
 
 @dataclass(frozen=True)
-class Annealing:
+class Reinsertion:
     favourites: Favourites
+    guided: float
+    """A vessel aims at one of its favourites with this probability."""
     random: Random
+    params: QuayParams
 
-    def run(
-        self, layout: Layout, rounds: int, heat: float, goal: float, deadline: Deadline
-    ) -> Layout:
-        """The best layout met. `heat` is a worsening that is often accepted at first."""
-        random, best = self.random, layout
-        value = best_value = layout.value
-        seconds, guided = deadline.left, random.uniform(0.3, 0.7)
-        for done in range(rounds):
-            if best_value <= goal or not (left := deadline.left):
-                break
-            cooled = heat / COOLING ** max(done / rounds, 1 - left / seconds)
-            limit = value - cooled * math.log(1 - random.random())
-            trial = layout.copy()
-            removed = neighbours(layout, random.randint(2, MOST_REMOVED), random)
-            if self._rebuild(trial, removed, limit, guided):
-                layout, value = trial, trial.value
-                if value < best_value:
-                    best, best_value = layout, value
-        return best
+    def rank(self, state: Layout) -> tuple[float, float]:
+        """A layout's value already charges for overruns."""
+        return 0, state.value
 
-    def _rebuild(self, layout: Layout, numbers: list[int], limit: float, guided: float) -> bool:
-        """Whether the layout came back at a cost within the limit."""
+    def neighbour(self, state: Layout, allowed: float) -> Layout | None:
+        trial, count = state.copy(), self.random.randint(2, self.params.most_removed)
+        removed = neighbours(state, count, self.random)
+        return trial if self._rebuild(trial, removed, state.value + allowed) else None
+
+    def _rebuild(self, layout: Layout, numbers: list[int], limit: float) -> bool:
+        """Put these vessels back, and return whether the cost stayed within the limit."""
         freed = {layout.until[number] for number in numbers}
         beside = {other for each in numbers for other in layout.lefts[each] + layout.rights[each]}
         layout.remove(numbers)
         settle(layout, beside.difference(numbers))
         followers = [other for other in layout.placed if _waits_for(layout, other, freed)]
-        allowed = limit + FOLLOWERS_HOPE * sum(layout.cost[other] for other in followers)
+        allowed = limit + self.params.followers_saving * sum(layout.cost[n] for n in followers)
         for number in self._ordered(layout, numbers):
-            aim, blocks = self._whim(layout, number, guided)
+            aim, blocks = self._aim(layout, number)
             if not insert(layout, number, aim, blocks, allowed - layout.value):
                 return False
         settle(layout, numbers)
@@ -71,10 +56,10 @@ class Annealing:
             return sorted(numbers, key=lambda n: -vessels[n].length * (1 + draw()))
         return sorted(numbers, key=lambda _: draw())
 
-    def _whim(self, layout: Layout, number: int, guided: float) -> tuple[int, Sequence[Block]]:
+    def _aim(self, layout: Layout, number: int) -> tuple[int, Sequence[Block]]:
         """A position to aim at and the blocks to try: not always what is best for the vessel."""
         vessel, random = layout.problem.vessels[number], self.random
-        if self.favourites[number] and random.random() < guided:
+        if self.favourites[number] and random.random() < self.guided:
             block, aim = random.choice(self.favourites[number])
             return aim, (block,) if random.random() < 0.5 else vessel.blocks
         aim = vessel.preferred_position

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, product
 from math import inf
 
@@ -6,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from berthwise.models.berth_tug import relaxation, search, teams
+from berthwise.models.berth_tug import teams
 from berthwise.models.registry import parse_instance, solve
+from berthwise.models.search.solver_params import DEFAULT_PARAMS, BerthTugParams, SolverParams
 
 END = 40
 
@@ -168,9 +170,9 @@ def optimum(port):
     return best
 
 
-def assert_exact(data):
+def assert_exact(data, params=DEFAULT_PARAMS):
     port = parse_instance(data)
-    best, result = optimum(port), solve(port, 60)
+    best, result = optimum(port), solve(port, 60, params=params)
     if best == inf:
         assert result.status == "infeasible"
         assert any(ship.id in result.message for ship in port.ships)
@@ -190,21 +192,17 @@ def test_exact_method_finds_and_proves_the_optimum(data):
 @settings(max_examples=40)
 @given(instances())
 def test_the_paths_for_large_fleets_and_short_steps_prove_the_same_optimum(data):
-    with pytest.MonkeyPatch.context() as patch:
-        for module, name in (
-            (teams, "BEAM"),
-            (relaxation, "FIRST_TEAMS"),
-            (relaxation, "NEW_TEAMS"),
-            (relaxation, "DIVE_FROM"),
-            (search, "FIRST_TEAMS"),
-            (search, "RESHUFFLE_FROM"),
-            (search, "FIRST_PER_SHIP"),
-        ):
-            patch.setattr(module, name, 1)
-        patch.setattr(relaxation, "SMOOTH_FROM", 0)
-        patch.setattr(relaxation, "SMOOTH_ROUNDS", 2)
-        patch.setattr(search, "PATIENCE", 0)
-        assert_exact(data)
+    small = BerthTugParams(
+        widening=replace(DEFAULT_PARAMS.berth_tug.widening, first_columns_a_group=1, patience=0),
+        beam=1,
+        relaxation_teams=(1, 1),
+        search_teams=1,
+        smooth_from=0,
+        smooth_rounds=2,
+        dive_from=1,
+        ruin_from=1,
+    )
+    assert_exact(data, SolverParams(berth_tug=small))
 
 
 @settings(max_examples=40)

@@ -1,22 +1,21 @@
 """The methods of `cranes`, and each exact engine from a cold start, against brute force."""
 
 import math
-from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from berthwise.models.answer import quiet
-from berthwise.models.cranes import check, methods
-from berthwise.models.cranes.best import Best
+from berthwise.models.cranes import check
 from berthwise.models.cranes.conflict import stranded
-from berthwise.models.cranes.exact import whole
+from berthwise.models.cranes.exact.whole_instance import solve_exactly
 from berthwise.models.cranes.paths import plan_of
 from berthwise.models.cranes.relaxation import quay_bound
 from berthwise.models.cranes.terminal import Terminal
 from berthwise.models.registry import solve
 from berthwise.models.search.deadline import Deadline
+from berthwise.models.search.incumbent import Incumbent
+from berthwise.models.search.solver_params import CraneParams, SolverParams
 from crane_terminals import crane, terminal, vessel
 from cranes_brute_force import cheapest
 
@@ -69,17 +68,16 @@ def tiny(random):
 
 
 def solved(instance, method):
-    with patch.multiple(methods, TRIES=5, ROUNDS=1):
-        return solve(instance, 60, method)
+    return solve(instance, 60, method, params=SolverParams(cranes=CraneParams(tries=5, runs=1)))
 
 
 def unseeded(instance, **limits):
-    best = Best(Terminal(instance), quiet)
-    with patch.multiple(whole, **limits):
-        whole.exactly(best, Deadline(60))
-    assert not best.is_open
-    if best.calls is not None:
-        plan = plan_of(best.terminal, best.calls)
+    port = Terminal(instance)
+    best = Incumbent(port.cost, granularity=port.granularity, bound=0)
+    solve_exactly(port, best, Deadline(60), CraneParams(**limits))
+    assert best.settled
+    if best.plan is not None:
+        plan = plan_of(port, best.plan)
         assert check.faults(instance, plan) == []
         assert sum(check.costs(instance, plan).values()) == pytest.approx(best.value)
     return best.value
@@ -101,6 +99,6 @@ def test_every_method_agrees_with_brute_force(instance):
         assert quay_bound(Terminal(instance), Deadline(60), math.inf) <= least + 1e-5
     if not stranded(Terminal(instance)):
         expected = pytest.approx(math.inf if least is None else least)
-        assert unseeded(instance, WIDTHS=(1, 10**5)) == expected
-        assert unseeded(instance, WIDTHS=(1,)) == expected
-        assert unseeded(instance, MOST_LAYOUTS=0) == expected
+        assert unseeded(instance, sweep_widths=(1, 10**5)) == expected
+        assert unseeded(instance, sweep_widths=(1,)) == expected
+        assert unseeded(instance, most_layouts=0) == expected

@@ -1,32 +1,39 @@
 """Solving `cranes`: results, infeasibility, bad input and size."""
 
+from functools import partial
 from itertools import pairwise
 
 import pytest
 
+from berthwise.models import registry
 from berthwise.models.cranes import check, methods
-from berthwise.models.cranes.exact.windows import improvements
+from berthwise.models.cranes.exact.neighbourhood import improve_exactly
 from berthwise.models.cranes.paths import plan_of
 from berthwise.models.cranes.routing import CraneOrder, routed
 from berthwise.models.cranes.terminal import Call, Terminal
-from berthwise.models.registry import read_instance, solve
 from berthwise.models.search.deadline import Deadline
+from berthwise.models.search.incumbent import Incumbent
+from berthwise.models.search.solver_params import CraneParams, SolverParams
 from berthwise.schemas.errors import InputError
 from berthwise.schemas.results.result import Outcome
 from crane_terminals import crane, terminal, vessel
 from ports import ROOT
 
 PAIR = [crane("c1", 0), crane("c2", 7)]
+solve = partial(registry.solve, params=SolverParams(cranes=CraneParams(tries=5, runs=1)))
 
 
-@pytest.fixture(autouse=True)
-def short_annealing(monkeypatch):
-    monkeypatch.setattr(methods, "TRIES", 5)
-    monkeypatch.setattr(methods, "ROUNDS", 1)
+def improvements(port, calls):
+    """Every plan that the exact neighbourhoods offer on the way from this one."""
+    met = []
+    incumbent = Incumbent(port.cost, lambda *_: met.append(incumbent.plan), port.granularity)
+    incumbent.offer(calls)
+    improve_exactly(port, incumbent, Deadline(60), CraneParams())
+    return met[1:]
 
 
 def test_the_example_is_proven():
-    instance = read_instance(ROOT / "examples/instances/cranes-2.json")
+    instance = registry.read_instance(ROOT / "examples/instances/cranes-2.json")
     result = solve(instance, 600)
     assert (result.method, result.status, result.objective) == ("exact", "optimal", 371)
 
@@ -65,7 +72,7 @@ def test_staged_takes_a_long_horizon_and_covers_each_cranes_path(continuous):
         assert all((a.end, a.quay_end_m) == (b.start, b.quay_position_m) for a, b in pairwise(path))
 
 
-def test_windows_mend_a_poor_plan_around_the_vessels_held_still():
+def test_neighbourhoods_mend_a_poor_plan_around_the_vessels_held_still():
     vessels = [
         vessel("a", 0, {0: 2, 2: 1}),
         vessel("b", 6, {1: 3}, eta=1),
@@ -77,18 +84,15 @@ def test_windows_mend_a_poor_plan_around_the_vessels_held_still():
         CraneOrder(1, 5, 3, 1, (1,)),
         CraneOrder(2, 0, 12, 0, (1,)),
     ]
-    plans = [
-        plan_of(port, calls)
-        for calls in improvements(port, routed(port, orders)[-1].calls, Deadline(60))
-    ]
+    plans = [plan_of(port, calls) for calls in improvements(port, routed(port, orders)[-1].calls)]
     assert all(check.faults(port.instance, plan) == [] for plan in plans)
     assert sum(check.costs(port.instance, plans[-1]).values()) == 2 + 2 * 8 + 3 * 3
 
 
-def test_a_window_can_hold_a_vessel_with_no_work():
+def test_a_neighbourhood_can_hold_a_vessel_with_no_work():
     port = Terminal(terminal(PAIR, [vessel("a", 0, {}, min_cranes=0, eta=2)]))
     late = (Call(0, 0, 4, 5),)
-    *_, mended = improvements(port, late, Deadline(60))
+    *_, mended = improvements(port, late)
     assert (port.cost(late), port.cost(mended)) == (22, 0)
 
 

@@ -1,9 +1,9 @@
 import pytest
 from hypothesis import assume, given, settings
 
-from berthwise.models.nautical import one_stretch
 from berthwise.models.nautical.instance import OBJECTIVES
 from berthwise.models.registry import parse_instance, solve
+from berthwise.models.search.solver_params import NauticalParams, SolverParams
 from berthwise.schemas.errors import InputError
 from nautical_brute_force import instances, optima
 
@@ -41,11 +41,10 @@ def test_exact_method_proves_each_objective_and_breaks_its_ties(data):
 @given(instances())
 def test_a_greedy_plan_or_a_size_limit_keeps_the_bound_true(method, data):
     instance, best = parsed(data), optima(data)
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(one_stretch, "MOST_TIMES", 20)
-        for objective in OBJECTIVES:
-            result = solve(instance, 60, method, objective)
-            if result.objective is None:
-                assert result.status == "no-solution" or not best
-            else:
-                assert result.bound - 1e-5 <= best[objective][0] <= result.objective + 1e-5
+    params = SolverParams(nautical=NauticalParams(most_times=20))
+    for objective in OBJECTIVES:
+        result = solve(instance, 60, method, objective, params=params)
+        if result.objective is None:
+            assert result.status == "no-solution" or not best
+        else:
+            assert result.bound - 1e-5 <= best[objective][0] <= result.objective + 1e-5

@@ -2,8 +2,9 @@ import re
 
 import pytest
 
-from berthwise.models.columns import diving
 from berthwise.models.registry import parse_instance, read_instance, solve
+from berthwise.models.search.params import DivingParams
+from berthwise.models.search.solver_params import SolverParams
 from berthwise.schemas.errors import InputError
 from ports import ROOT, SHARED
 
@@ -48,9 +49,9 @@ def test_the_reference_optima(name, objective, value):
     assert (result.status, result.objective) == ("optimal", value)
 
 
-def test_dives_into_one_stretch_after_another_keep_the_optimum(monkeypatch):
-    monkeypatch.setattr(diving, "FREED", (3, 8))
-    assert solve(read_instance(ROTTERDAM), 60).bound == 475
+def test_dives_into_one_stretch_after_another_keep_the_optimum():
+    params = SolverParams(diving=DivingParams(freed=(3, 8)))
+    assert solve(read_instance(ROTTERDAM), 60, params=params).bound == 475
 
 
 def test_fcfs_serves_in_order_of_request_and_exact_does_better():

@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from berthwise.models.columns import column_variables as pieces
-from berthwise.models.columns import search
-from berthwise.models.columns.smoothing import Smoothing
 from berthwise.models.registry import parse_instance, solve
+from berthwise.models.search.params import ColumnParams, SmoothingParams, WideningParams
+from berthwise.models.search.solver_params import SolverParams
 from port_call_brute_force import instances, optimum
 
 
-def assert_exact(instance):
-    best, result = optimum(instance), solve(instance, 60)
+def assert_exact(instance, **params):
+    best, result = optimum(instance), solve(instance, 60, params=SolverParams(**params))
     if best == inf:
         assert result.status == "infeasible"
         assert any(call.id in result.message for call in instance.calls)
@@ -32,9 +32,7 @@ def test_exact_method_finds_and_proves_the_optimum(data):
 @settings(max_examples=100)
 @given(instances())
 def test_pruning_to_a_handful_of_columns_still_proves_the_optimum(data):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "FIRST_PER_GROUP", 1)
-        assert_exact(parse_instance(data))
+    assert_exact(parse_instance(data), widening=WideningParams(first_columns_a_group=1))
 
 
 @pytest.mark.parametrize("method", ["fcfs", "sequential"])
@@ -56,11 +54,12 @@ def test_heuristics_claim_no_more_than_is_true(method, data):
 @given(instances())
 def test_the_paths_for_large_problems_prove_the_same_optimum(data):
     with pytest.MonkeyPatch.context() as patch:
-        for name in ("SMOOTH_FROM", "LARGE_GROUPS", "LARGE_ENTRIES"):
-            patch.setattr(search, name, 0)
-        patch.setattr(search, "IDLE_NEIGHBOURHOODS", 1)
         patch.setattr(pieces, "SPLIT_FROM", 0)
-        assert_exact(parse_instance(data))
+        assert_exact(
+            parse_instance(data),
+            columns=ColumnParams(smooth_from=0, large_from=(0, 0)),
+            widening=WideningParams(patience=1),
+        )
 
 
 @settings(max_examples=100)
@@ -105,9 +104,7 @@ def test_berths_alone_against_every_order(seed):
         "berths": [{"id": "b0"}, {"id": "b1"}],
         "calls": [call(n) for n in range(6)],
     }
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(search, "SMOOTH_FROM", 0)
-        # Without the dives' help, the pruning must leave an optimal plan for SCIP to find.
-        patch.setattr(Smoothing, "dive", lambda *_: None)
-        result = solve(parse_instance(data), 60)
+    # Without the dives' help, the pruning must leave an optimal plan for SCIP to find.
+    params = SolverParams(columns=ColumnParams(smooth_from=0), smoothing=SmoothingParams(dives=0))
+    result = solve(parse_instance(data), 60, params=params)
     assert (result.status, result.objective) == ("optimal", best)

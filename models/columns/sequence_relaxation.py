@@ -16,19 +16,17 @@ from .arrays import Floats, Ints, ints, spread
 from .choices import Columns
 from .program import Program
 
-MOST_COLUMNS = 30_000
-"""The arcs grow with the square of the columns."""
 STEPS_A_PRUNING = 50
 LEAST_PACE = 0.02
 DEFLECTION = 0.7
 
 
-class Succession:
+class SequenceRelaxation:
     """Applies where each entry has one exit, and holds one single-slot place and nothing else."""
 
     def __init__(self, program: Program) -> None:
         choices = program.choices
-        self._group, self._grain = choices.group, program.granularity
+        self._group, self._granularity = choices.group, program.granularity
         self._rows = len(program.capacity) + 1
         self._keys = choices.group * self._rows + program.takes.indices
         self._cost = choices.entry_cost + choices.exit_cost[choices.first_exit]
@@ -52,8 +50,6 @@ class Succession:
 
         `worth` is each group's price, which subgradient steps then raise towards the cut-off.
         """
-        if len(columns) > MOST_COLUMNS:
-            return columns
         pace, best, best_worth = 0.5, -np.inf, worth
         while len(columns) and deadline.left and pace > LEAST_PACE:
             network, before = self._network(columns), best
@@ -67,7 +63,10 @@ class Succession:
                     break
                 worth = (
                     worth
-                    + pace * (cutoff + self._grain - value) / (direction @ direction) * direction
+                    + pace
+                    * (cutoff + self._granularity - value)
+                    / (direction @ direction)
+                    * direction
                 )
             keep = network.through_each(best_worth) <= cutoff
             if (~keep).mean() < 0.03 and best - before < 0.1 * (cutoff - best):

@@ -14,45 +14,44 @@ import numpy as np
 
 from ....schemas.results.result import Stop
 from ...search.deadline import Deadline
-from ..best import Best
+from ...search.incumbent import Incumbent
+from ...search.solver_params import CraneParams
+from ..terminal import Calls, Terminal
 from .corridors import Corridors
 from .formulation import Formulation
 from .layout import Layouts
 from .stays import list_stays
 from .sweep import Sweep
 
-MOST_VARIABLES = 300_000
-VARIABLES_A_SECOND = 10_000
-"""What CVXPY and SCIP can be handed, which the clock cannot stop."""
-WIDTHS = (200, 4_000, 40_000, 300_000)
-"""A layout is swept again, with room for more states, for as long as its bound is the lowest."""
-MOST_LAYOUTS, MOST_VESSELS, MOST_CRANES, MOST_STEPS, MOST_CELLS = 500_000, 6, 6, 200, 2_000
+MOST_VESSELS, MOST_CRANES, MOST_STEPS, MOST_CELLS = 6, 6, 200, 2_000
+"""The sweep's tables of states are laid out for instances of up to this size."""
 
 
-def exactly(best: Best, deadline: Deadline) -> Stop:
-    terminal = best.terminal
+def solve_exactly(
+    terminal: Terminal, incumbent: Incumbent[Calls], deadline: Deadline, params: CraneParams
+) -> Stop:
     positions: Mapping[int, list[int]] = {n: list(at) for n, at in enumerate(terminal.positions)}
     if (
-        math.prod(map(len, positions.values())) <= MOST_LAYOUTS
+        math.prod(map(len, positions.values())) <= params.most_layouts
         and len(terminal.vessels) <= MOST_VESSELS
         and 0 < len(terminal.cranes) <= MOST_CRANES
         and max(terminal.closes) <= MOST_STEPS
         and terminal.instance.quay_length <= MOST_CELLS
     ):
         with deadline.timing("sweep"):
-            left = _layouts_left(best, deadline)
+            left = _layouts_left(terminal, incumbent, deadline, params)
         positions = {n: sorted({layout[n] for layout in left}) for n in positions}
-    if best.is_open and deadline.left:
+    if not incumbent.settled and deadline.left:
         with deadline.timing("scip"):
-            _time_indexed(best, positions, deadline)
-    if not best.is_open:
-        return Stop.FINISHED
+            _time_indexed(terminal, incumbent, positions, deadline, params)
     return Stop.SIZE_LIMIT if deadline.left > 1 else deadline.stop
 
 
-def _layouts_left(best: Best, deadline: Deadline) -> list[tuple[int, ...]]:
-    """Those that may still have a cheaper plan, unless time has run out."""
-    terminal, layouts, queue, left = best.terminal, Layouts(best.terminal, deadline), [], []
+def _layouts_left(
+    terminal: Terminal, incumbent: Incumbent[Calls], deadline: Deadline, params: CraneParams
+) -> list[tuple[int, ...]]:
+    """Return the layouts that may still have a cheaper plan, unless time has run out."""
+    layouts, queue, left = Layouts(terminal, deadline), [], []
     usable = [
         [
             at
@@ -66,23 +65,30 @@ def _layouts_left(best: Best, deadline: Deadline) -> list[tuple[int, ...]]:
             return []
         queue.append((layouts.bound(layout), 0, layout))
     heapq.heapify(queue)
-    while queue and queue[0][0] < best.cutoff and deadline.left:
+    while queue and queue[0][0] < incumbent.cutoff and deadline.left:
         bound, tries, layout = heapq.heappop(queue)
-        swept = Sweep(layouts, layout).below(best.cutoff, WIDTHS[tries], deadline)
-        best.offer(swept.calls)
+        swept = Sweep(layouts, layout).below(incumbent.cutoff, params.sweep_widths[tries], deadline)
+        incumbent.offer(swept.calls)
         entry = (max(bound, swept.bound), tries + 1, layout)
-        heapq.heappush(queue if tries + 1 < len(WIDTHS) else left, entry)
-        best.prove(min(heap[0][0] for heap in (queue, left) if heap))
-    best.prove(min((heap[0][0] for heap in (queue, left) if heap), default=math.inf))
-    return [layout for bound, _, layout in left if bound < best.cutoff]
+        heapq.heappush(queue if tries + 1 < len(params.sweep_widths) else left, entry)
+        incumbent.raise_bound(min(heap[0][0] for heap in (queue, left) if heap))
+    incumbent.raise_bound(min((heap[0][0] for heap in (queue, left) if heap), default=math.inf))
+    return [layout for bound, _, layout in left if bound < incumbent.cutoff]
 
 
-def _time_indexed(best: Best, positions: Mapping[int, list[int]], deadline: Deadline) -> None:
-    terminal = best.terminal
-    stays = list_stays(terminal, positions, range(max(terminal.closes)), (), best.cutoff, deadline)
-    most = min(MOST_VARIABLES, VARIABLES_A_SECOND * deadline.left)
+def _time_indexed(
+    terminal: Terminal,
+    incumbent: Incumbent[Calls],
+    positions: Mapping[int, list[int]],
+    deadline: Deadline,
+    params: CraneParams,
+) -> None:
+    stays = list_stays(
+        terminal, positions, range(max(terminal.closes)), (), incumbent.cutoff, deadline
+    )
+    most = min(params.most_variables, params.variables_a_second * deadline.left)
     if stays is not None and not len(stays):
-        best.prove(math.inf)
+        incumbent.raise_bound(math.inf)
     elif stays is not None and terminal.cranes and len(stays) // 4 <= most:
         homes = np.array(terminal.homes)
         corridors = Corridors.fanning_out(terminal, homes, 0, int(stays.end.max()))
@@ -90,6 +96,6 @@ def _time_indexed(best: Best, positions: Mapping[int, list[int]], deadline: Dead
             corridors.size <= most
             and (model := Formulation(terminal, stays, corridors)).size <= most
         ):
-            calls, verdict = model.solve(deadline, best.cutoff)
-            best.offer(calls)
-            best.prove(math.inf if verdict.finished else verdict.bound)
+            calls, outcome = model.solve(deadline, incumbent.cutoff)
+            incumbent.offer(calls)
+            incumbent.raise_bound(math.inf if outcome.finished else outcome.bound)
