@@ -1,4 +1,4 @@
-"""What a method found."""
+"""An answer is what a method found, before it is checked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ Found = TypeVar("Found")
 
 @dataclass(frozen=True)
 class Answer(Generic[Found]):
-    """A method's best plan, its value, and a true bound, which is infinite if no plan exists."""
+    """An answer holds the best plan, its value, and a true bound, infinite if no plan exists."""
 
     plan: Found | None
     value: float | None
@@ -22,7 +22,7 @@ class Answer(Generic[Found]):
 
 
 def quiet(best: float | None, bound: float | None) -> None:
-    """Progress that nobody is watching."""
+    """Ignore progress that nobody is watching."""
 
 
 def require_valid(faults: Sequence[str]) -> None:

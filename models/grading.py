@@ -1,4 +1,4 @@
-"""The one way from a solver to a result: no plan gets by unchecked, and no status unearned."""
+"""Grading turns an answer into a result. No plan goes unchecked, and no status is unearned."""
 
 import math
 from dataclasses import asdict, replace
@@ -60,7 +60,7 @@ def _minimised(model: Model, instance: Any, request: SolveRequest, sign: int) ->
 
 
 def _graded(result: Result, answer: Answer[Any], objective: float) -> Result:
-    """`objective` is the checker's, worked out afresh."""
+    """Give the status that `objective`, which the checker worked out afresh, has earned."""
     slack = rounding(objective)
     # Naming the units can save one, but can never beat the bound.
     if answer.value is None or not answer.bound - slack <= objective <= answer.value + slack:

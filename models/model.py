@@ -1,4 +1,4 @@
-"""What the registry knows of a model, and what a model gives back."""
+"""These types say what the registry knows of a model, and what a model gives back."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -14,7 +14,7 @@ from .search.solver_params import DEFAULT_PARAMS, SolverParams
 
 @dataclass(frozen=True)
 class SolveRequest:
-    """How an instance is to be solved. A solver always minimises, and tells its progress so."""
+    """A request says how to solve an instance. A solver always minimises, and reports so."""
 
     method: str
     objective: str
@@ -27,7 +27,7 @@ class SolveRequest:
 
 @dataclass(frozen=True)
 class Account:
-    """A valid plan in the terms that every model shares."""
+    """An account tells a valid plan in the terms that every model shares."""
 
     activities: Sequence[Activity]
     outcomes: Sequence[Outcome]
@@ -36,23 +36,23 @@ class Account:
 
 @dataclass(frozen=True)
 class Attempt(Generic[Found]):
-    """What a solver found, in its own form and not yet checked."""
+    """An attempt holds what a solver found, in its own form and not yet checked."""
 
     answer: Answer[Found]
     account: Callable[[Found, Any], Account]
-    """Of what was found and its plan. It is asked for only once that has passed the checker."""
+    """This takes what was found and its plan, once that has passed the checker."""
     why_impossible: Callable[[], str]
     plan_of: Callable[[Found], Any] = lambda found: found
 
 
 def impossible(message: str) -> Attempt[Any]:
-    """For an instance that is seen to have no plan before any search."""
+    """Return the attempt for an instance that is seen to have no plan before any search."""
     return Attempt(Answer(None, None, math.inf), lambda *_: Account((), ()), lambda: message)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """The first method and the first objective are the defaults."""
+    """A model offers these to the registry. Its first method and objective are the defaults."""
 
     instance_type: type[Document]
     plan_type: type
@@ -61,13 +61,13 @@ class Model:
     solve: Callable[[Any, SolveRequest], Attempt[Any]]
     faults: Callable[[Any, Any], list[str]]
     costs: Callable[..., dict[str, float]]
-    """Of an instance and a plan, and of the objective too if there are several."""
+    """This takes an instance and a plan, and the objective too if there are several."""
     unit: Callable[[Any, str], str | None] = lambda *_: None
-    """Of an instance's objective. Nothing stands for money."""
+    """This names the unit of an instance's objective. None means that the objective is money."""
     auto: Callable[[Any, SolverParams], str] | None = None
-    """The method that `auto` stands for in an instance."""
+    """This names the method that `auto` stands for in an instance."""
     switches: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    """By method, the parts that a user may turn off."""
+    """This lists, by method, the parts that a user may turn off."""
 
     def costs_of(self, instance: Any, plan: Any, objective: str) -> dict[str, float]:
         return self.costs(instance, plan, *[objective] * (len(self.objectives) > 1))

@@ -1,4 +1,4 @@
-"""The models by name, and the one way in to them."""
+"""The registry finds the models by name, and is the one way in to them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -77,7 +77,7 @@ def solve(
 
 
 def read_plan(name: str, solution: Any) -> Any:
-    """A result's `solution` as the `Plan` of its model."""
+    """Read a result's `solution` as the `Plan` of its model."""
     try:
         return TypeAdapter(model_named(name).plan_type).validate_python(solution)
     except ValidationError as error:
@@ -85,7 +85,7 @@ def read_plan(name: str, solution: Any) -> Any:
 
 
 def recheck(instance: Any, solution: Any, objective: str) -> tuple[list[str], float | None]:
-    """The rules that a plan breaks, and the objective of one that breaks none."""
+    """Return the rules that a plan breaks, and the objective of one that breaks none."""
     model, plan = model_named(instance.model), read_plan(instance.model, solution)
     if faults := model.faults(instance, plan):
         return faults, None
@@ -93,7 +93,7 @@ def recheck(instance: Any, solution: Any, objective: str) -> tuple[list[str], fl
 
 
 def choose(name: str, method: str | None, objective: str | None) -> tuple[str, str]:
-    """The method and the objective, checked, with the model's defaults for those not given."""
+    """Check the method and the objective, and use the model's defaults for those not given."""
     model = model_named(name)
     return (
         _one_of(f"{name} has no method", method, model.methods),

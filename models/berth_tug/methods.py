@@ -1,4 +1,4 @@
-"""The ways of solving `berth-tug`."""
+"""These are the methods of `berth-tug`."""
 
 from dataclasses import replace
 

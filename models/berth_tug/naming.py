@@ -1,4 +1,4 @@
-"""From kinds of berth and tug to named ones.
+"""A plan is found by kinds of berth and tug, and this module then names the units.
 
 No kind is ever asked for more units than it has, so taking the uses in order of start and giving
 each the first unit that is free always works.
@@ -14,7 +14,7 @@ from .stays import NONE, Stays
 
 @dataclass(frozen=True)
 class Booking:
-    """A ship's stay with its berth and its tugs known only by kind."""
+    """A booking is a ship's stay with its berth and its tugs known only by kind."""
 
     ship: int
     kind: int

@@ -1,4 +1,4 @@
-"""Which teams to offer the engine, and a bound that covers the teams left out.
+"""Pricing chooses the teams to offer SCIP, and gives a bound that covers those left out.
 
 A fleet of a few kinds has few teams, and all are offered. Where every tug differs, each round
 prices the teams on offer, and adds those that are cheapest at the new prices.
@@ -22,7 +22,7 @@ from .traffic import Timelines, no_tugs
 
 @dataclass(frozen=True)
 class PricingResult:
-    """The cheapest teams at some duals, priced at them, and the bound over every team there is."""
+    """This holds the cheapest teams at some duals, and the bound over every team there is."""
 
     teams: Offer
     bound: Bound
@@ -43,7 +43,7 @@ class Pricing:
 
     @property
     def bare_size(self) -> int:
-        """The entries and exits that one team a start makes."""
+        """This counts the entries and exits that one team a start makes."""
         choices = self.bare.program.choices
         return len(choices.entry_cost) + len(choices.exit_cost)
 
@@ -51,7 +51,7 @@ class Pricing:
         return sum(int(self._uses[key][teams.start].sum()) for key, teams in offer.items())
 
     def tug_prices(self, key: Key, duals: Floats) -> Floats:
-        """By start and kind, what one tug costs this tow."""
+        """Return, by start and kind, what one tug costs this tow."""
         stays, rows = self.stays, self.bare.tug_rows
         ship, starts = stays.instance.ships[key[0]], stays.starts[key[0]][key[1]]
         first, last = self.timelines.towing(starts, stays.busy(ship, key[1]))
@@ -60,7 +60,7 @@ class Pricing:
         return stays.fleet.rate * ship.tow(key[1]) + rent
 
     def price_teams(self, duals: Floats, count: int, deadline: Deadline) -> PricingResult | None:
-        """Up to `count` teams for each start; nothing if time runs out."""
+        """Price up to `count` teams for each start. Return None if time runs out."""
         stays, teams = self.stays, {}
         duals = np.r_[duals, self.no_duals[len(duals) :]]
         for key, starts in self._tows():
@@ -76,7 +76,7 @@ class Pricing:
         return PricingResult(teams, bound_at(self.bare.program, duals))
 
     def shortlist(self, priced: PricingResult, gap: float, count: int) -> tuple[Offer, float]:
-        """About `count` teams that could be in a plan within `gap` of the bound, likeliest first.
+        """List about `count` teams that could be in a plan within `gap` of the bound.
 
         The second value is how far above the bound any plan lies that uses another.
         """
@@ -91,7 +91,7 @@ class Pricing:
         return offer, float(min(left_out, every[every > limit].min(initial=np.inf)))
 
     def merged(self, offers: Iterable[Offer], bookings: Iterable[Booking]) -> Offer:
-        """The teams of all these offers and bookings, once each, at their own cost."""
+        """Return the teams of all these offers and bookings, once each, at their own cost."""
         stays, offers, merged = self.stays, list(offers), {}
         rows = {key: [np.c_[o[key].start, o[key].members] for o in offers] for key in offers[0]}
         for booking in bookings:
@@ -120,7 +120,7 @@ class Pricing:
         return formulate(self.stays, self.timelines, offer)
 
     def _reduced_starts(self, bound: Bound) -> dict[Key, Floats]:
-        """How far above the bound a plan lies, at least, in which a tow has each start."""
+        """Return how far above the bound, at least, each start of each tow puts a plan."""
         prices, choices = bound.prices, bound.prices.choices
         exits = np.arange(len(prices.exit))
         first, last = (
@@ -136,7 +136,7 @@ class Pricing:
 
     @cached_property
     def _uses(self) -> dict[Key, Ints]:
-        """How many entries or exits one more team at each start makes."""
+        """This counts how many entries or exits one more team at each start makes."""
         uses = {key: np.zeros(len(starts), np.int64) for key, starts in self._tows()}
         for key, _, start in self._sides():
             np.add.at(uses[key], start, 1)

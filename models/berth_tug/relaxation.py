@@ -1,4 +1,4 @@
-"""Prices for berths and tugs: the linear relaxation, with teams added as they become worth it."""
+"""The linear relaxation prices berths and tugs. Teams are added as they become worth it."""
 
 from collections.abc import Callable
 
@@ -23,7 +23,7 @@ def relax(
     on_plan: Callable[[tuple[list[Booking], float]], None],
     params: SolverParams,
 ) -> tuple[Bound, list[Booking]]:
-    """The best bound over every team there is, and the stays that the relaxation last used."""
+    """Return the best bound over all teams, and the stays that the relaxation last used."""
     limits, heat = params.berth_tug, params.smoothing
     first_teams, new_teams = limits.relaxation_teams
     best, (support, value) = alone.bound, start or ([], 0.0)

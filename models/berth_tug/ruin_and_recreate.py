@@ -1,4 +1,4 @@
-"""A quick way to a fair plan: cancel a few ships' stays, and book them again one at a time.
+"""Ruin and recreate cancels a few ships' stays, and books them again one at a time.
 
 Each is charged some of the relaxation's prices, so it leaves alone what others need more.
 """

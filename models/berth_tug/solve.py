@@ -1,4 +1,4 @@
-"""`berth-tug`, as the registry sees it."""
+"""This module offers `berth-tug` to the registry."""
 
 from ...schemas.results.result import Outcome
 from ..model import Account, Attempt, Model, SolveRequest, impossible

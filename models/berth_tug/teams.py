@@ -1,4 +1,4 @@
-"""The cheapest teams of tugs for a tow, found without listing every team.
+"""A beam search finds the cheapest teams of tugs for a tow, without listing every team.
 
 Identical tugs are one kind. A team takes its tugs strongest first and stops once it has the
 horsepower, so it has none to spare. The search keeps the most promising part-teams, and reports
@@ -18,17 +18,17 @@ BANDS = 96
 BEAM = 24
 """Part-teams kept for each start, at least."""
 CELLS = 2_000_000
-"""Numbers held at a time, which keeps memory flat."""
+"""This many numbers are held at a time, which keeps memory flat."""
 
 
 @dataclass(frozen=True)
 class Teams:
-    """Teams for the starts of one tow, in order of start, and at each start cheapest first."""
+    """These teams serve one tow. They are in order of start, and cheapest first at each."""
 
     start: Ints
-    """The place of the start among the tow's starts."""
+    """This is the place of each team's start among the tow's starts."""
     members: Ints
-    """Teams by seats: the kind of tug in each seat, or -1."""
+    """Each team has a row, which holds the kind of tug in each seat, or -1."""
     price: Floats
     passed_over: Floats
     """For each start, no team that is not here costs less."""
@@ -61,14 +61,14 @@ class Fleet:
         return bool(self.kinds) and self.most_horsepower >= horsepower - HORSEPOWER_ROUNDING
 
     def seats(self, horsepower: float) -> int:
-        """The most tugs that a team with none to spare can have."""
+        """Return the most tugs that a team with none to spare can have."""
         weakest = np.searchsorted(np.cumsum(self._power[::-1]), horsepower)
         return min(self.max_tugs, int(weakest) + 1)
 
     def cheapest(
         self, horsepower: float, prices: Floats, count: int, free: Ints | None = None
     ) -> Teams:
-        """Up to `count` teams for each start. `prices` and `free` are starts by kinds of tug."""
+        """Find up to `count` teams for each start. `prices` and `free` are starts by kinds."""
         each = prices[:, self._kind]
         if free is not None:
             each = np.where(self._copy < free[:, self._kind], each, np.inf)
@@ -116,7 +116,7 @@ class Fleet:
         return Teams(start[kept], members[kept], price[kept], passed_over)
 
     def _look_ahead(self, prices: Floats, band: float, seats: int) -> list[tuple[Floats, Floats]]:
-        """By seats left, first tug allowed and start: the least that so many bands of horsepower
+        """Tabulate by seats left, first tug allowed and start the least that bands of horsepower
         cost, and the most horsepower to be had.
         """
         tugs, starts = len(self._kind), len(prices)
@@ -136,7 +136,7 @@ class Fleet:
 
 
 def _best(start: Ints, value: Floats, count: int, passed_over: Floats) -> Ints:
-    """The `count` least of each start, in order. The rest lower `passed_over`."""
+    """Keep the `count` least of each start, in order. The rest lower `passed_over`."""
     order = np.lexsort((value, start))
     rank = np.arange(len(order)) - np.searchsorted(start[order], start[order])
     next_best = order[rank == count]

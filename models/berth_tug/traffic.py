@@ -1,4 +1,4 @@
-"""What a set of bookings leaves free, and the cheapest stay that still fits."""
+"""Traffic tracks what the bookings leave free, and finds the cheapest stay that still fits."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from .teams import Teams
 
 
 class Timelines:
-    """The steps at which a use can begin. If a kind is ever overbooked, it is at one of them."""
+    """A use can begin at these steps. If a kind is ever overbooked, it is at one of them."""
 
     def __init__(self, stays: Stays) -> None:
         ways = [way for own in stays.ways for way in own]
@@ -33,18 +33,18 @@ class Timelines:
         )
 
     def towing(self, starts: Ints, busy: int) -> tuple[Ints, Ints]:
-        """The rows `[first, last)` over which a tow keeps its tugs."""
+        """Return the rows `[first, last)` over which a tow keeps its tugs."""
         return np.searchsorted(self.tugs, starts), np.searchsorted(self.tugs, starts + busy)
 
 
 @dataclass(frozen=True)
 class Tolls:
-    """What a ship is charged besides its costs, for what it keeps from others."""
+    """Tolls are what a ship is charged besides its costs, for what it keeps from others."""
 
     ways: list[tuple[Floats, Floats]]
-    """For the entries and the exits of each way."""
+    """These are charged on the entries and the exits of each way."""
     tugs: dict[Direction, Floats]
-    """By start and kind."""
+    """These are charged on tugs, by start and kind."""
 
     def times(self, share: float) -> "Tolls":
         ways = [(share * entry, share * exit) for entry, exit in self.ways]
@@ -79,7 +79,7 @@ class Traffic:
                 self._tugs[first:last, kind] -= amount
 
     def cheapest(self, number: int, tolls: Tolls | None = None) -> tuple[Booking, float] | None:
-        """The ship's cheapest stay among what is left, and its cost with any tolls."""
+        """Return the ship's cheapest stay among what is left, and its cost with any tolls."""
         stays, starts = self.stays, self.stays.starts[number]["in"]
         teams: dict[Direction, Teams] = {way: self._teams(number, way, tolls) for way in DIRECTIONS}
         best, untried = None, np.ones(len(starts), bool)
@@ -131,7 +131,7 @@ class Traffic:
         return booked(number, way, entry, exit, chosen), cost
 
     def _pair(self, way: Way, entry: Floats, exit: Floats) -> tuple[int, int] | None:
-        """The cheapest entry and exit with a berth free between them."""
+        """Return the cheapest entry and exit with a berth free between them."""
         steps = self.timelines.berths[way.kind]
         full = np.r_[steps[self._berths[way.kind] < 1], FOREVER]
         free_until = full[np.searchsorted(full, way.berthed)]
@@ -152,7 +152,7 @@ class Traffic:
         return int(usable[best[0]]), int(prices.complete(best).exit[0])
 
     def free_tugs(self, number: int, direction: Direction) -> Ints:
-        """By start and kind, the tugs that are free for all of this tow."""
+        """Count, by start and kind, the tugs that are free for all of this tow."""
         stays = self.stays
         ship, starts = stays.instance.ships[number], stays.starts[number][direction]
         first, last = self.timelines.towing(starts, stays.busy(ship, direction))
@@ -173,7 +173,7 @@ class Traffic:
         return stays.fleet.cheapest(ship.horsepower, prices, 1, free)
 
     def _between_its_calls(self, number: int) -> tuple[int, int]:
-        """When the vessel's earlier call has left, and when its next one comes."""
+        """Return when the vessel's earlier call has left, and when its next one comes."""
         ships, earliest = self.stays.instance.ships, -FOREVER
         if earlier := self.bookings.get(self._numbers.get(ships[number].after or "", -1)):
             earliest = earlier.starts["out"] + ships[earlier.ship].tow_out
@@ -190,7 +190,7 @@ def booked(
 
 
 def no_tugs(starts: int) -> Teams:
-    """The one empty team, at each start of a tow that takes no tug."""
+    """Return the one empty team, at each start of a tow that takes no tug."""
     nobody = np.empty((starts, 0), np.int64)
     return Teams(np.arange(starts), nobody, np.zeros(starts), np.full(starts, np.inf))
 

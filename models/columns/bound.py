@@ -1,4 +1,4 @@
-"""The Lagrangian bound, which is true for any duals, optimal or not."""
+"""The Lagrangian bound is true for any duals, optimal or not."""
 
 from dataclasses import dataclass
 
@@ -34,7 +34,7 @@ def bound_at(program: Program, duals: Floats) -> Bound:
 
 
 def with_exact_flows(program: Program, bound: Bound) -> Bound:
-    """The same duals, but the best ones for the rows that hold only the crews' flows together.
+    """Keep the duals, but find the best ones for the rows that only hold crews' flows together.
 
     An arc may carry many units, so a small error in those duals costs the bound dearly.
     """

@@ -1,6 +1,6 @@
-"""Plans from the linear relaxation: settle the earliest group that is split, solve, and repeat.
+"""A dive settles the earliest group that the relaxation splits, solves again, and repeats.
 
-Only for side variables that cost nothing, and that can be whole whenever the columns are.
+It works only if the side variables cost nothing, and can be whole whenever the columns are.
 """
 
 import numpy as np

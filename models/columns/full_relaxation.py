@@ -1,4 +1,4 @@
-"""The linear relaxation with every column at once, for the dual simplex method and for diving."""
+"""This linear relaxation holds every column at once, for the dual simplex method and diving."""
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class FullRelaxation(Relaxation):
         self._lp.changeColsBounds(len(which), self._first_column + which, *bounds)
 
     def settle(self, deadline: Deadline, cutoff: float) -> float:
-        """The least cost as the columns are held. Infinite if none is found below the cut-off."""
+        """Return the least cost as the columns are held, or infinity if not below the cut-off."""
         groups = self.program.choices.groups
         self._lp.setOptionValue("objective_bound", cutoff)
         while (
@@ -51,7 +51,7 @@ class FullRelaxation(Relaxation):
         return np.inf
 
     def _broken_rows(self, side_values: Floats) -> Ints:
-        """The worst, more or less, of those that are worse than their neighbours."""
+        """Return roughly the worst of those that are worse than their neighbours."""
         excess = self._excess(side_values)
         broken = np.flatnonzero(excess > TOLERANCE)
         level = np.r_[0, np.round(excess, 7), 0]

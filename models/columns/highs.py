@@ -1,4 +1,4 @@
-"""HiGHS, for the linear programs that stay alive between solves."""
+"""HiGHS solves the linear programs that stay alive between solves."""
 
 from typing import Any
 
@@ -19,7 +19,7 @@ def new_program() -> Any:
 
 
 def solved(program: Any, deadline: Deadline) -> bool:
-    """Whether it reached the optimum. Its time limit counts from its first solve."""
+    """Solve, and return whether that reached the optimum. HiGHS counts time from its first run."""
     program.setOptionValue("time_limit", program.getRunTime() + deadline.left)
     program.run()
     return program.getModelStatus() == highspy.HighsModelStatus.kOptimal

@@ -1,4 +1,4 @@
-"""Sharper pruning where a place holds one group at a time.
+"""Pruning can be sharper where a place holds one group at a time.
 
 Its stays and its idle spells form a path through time, and a plan pays the reduced cost of every
 stay and the dual of every idle step on it. A column whose cheapest path is too dear can go, even
@@ -14,7 +14,7 @@ from .program import Program
 
 
 def on_cheap_paths(program: Program, priced: Bound, columns: Columns, room: float) -> Bools:
-    """Which columns could be in a plan within `room` of the bound, if all that could are here."""
+    """Mark the columns that could be in a plan within `room` of the bound. All must be here."""
     reduced = priced.prices.reduced(columns)
     takes, releases = program.takes[columns.entry], program.releases[columns.exit]
     holds = (np.diff(takes.indptr) == 1) & (np.diff(releases.indptr) == 1)

@@ -1,4 +1,4 @@
-"""Price: the linear relaxation, by generating columns and rows as they are needed."""
+"""The linear relaxation gives prices. Its columns and rows are generated as they are needed."""
 
 import numpy as np
 from scipy import sparse
@@ -15,7 +15,7 @@ from .rows import can_bind, maximal
 
 
 class Relaxation:
-    """One linear program, kept alive so that each solve starts from the last basis."""
+    """One linear program is kept alive so that each solve starts from the last basis."""
 
     def __init__(self, program: Program, start: Columns, best: Bound, params: ColumnParams) -> None:
         self.program, self.params = program, params
@@ -41,7 +41,7 @@ class Relaxation:
 
     @property
     def support(self) -> Columns:
-        """The columns that the last solution uses."""
+        """These are the columns that the last solution uses."""
         return self.columns[np.flatnonzero(self.amounts > TOLERANCE)]
 
     def solve(self, deadline: Deadline) -> bool:
@@ -75,7 +75,7 @@ class Relaxation:
         return bound
 
     def _excess(self, side_values: Floats) -> Floats:
-        """By how much the last solution overloads each row that is not yet stated."""
+        """Return by how much the last solution overloads each row that is not yet stated."""
         program, used = self.program, np.flatnonzero(self.amounts > TOLERANCE)
         load = program.load(self.columns[used], self.amounts[used]) + program.side @ side_values
         load[self.rows] = -np.inf
@@ -85,7 +85,7 @@ class Relaxation:
         return np.flatnonzero(self._excess(side_values) > TOLERANCE)
 
     def _improving(self, prices: Prices, worth: Floats) -> Columns:
-        """For each group, the few columns priced furthest below what the group is worth."""
+        """Return each group's few columns that are priced furthest below what it is worth."""
         choices, count = self.program.choices, self.params.new_columns_a_group
         entries = []
         for group in np.flatnonzero(prices.per_group < worth - TOLERANCE).tolist():

@@ -1,4 +1,4 @@
-"""A stronger relaxation for berths alone, after Tanaka, Fujikuma and Araki's for one machine.
+"""This relaxation for berths alone follows Tanaka, Fujikuma and Araki's for one machine.
 
 Each berth takes a path of stays, and only "each group exactly once" is priced. A path has no group
 twice running, no stay that could simply start a step sooner, and no two neighbours that would be
@@ -22,7 +22,7 @@ DEFLECTION = 0.7
 
 
 class SequenceRelaxation:
-    """Applies where each entry has one exit, and holds one single-slot place and nothing else."""
+    """It applies where each entry has one exit, and holds one single-slot place and no more."""
 
     def __init__(self, program: Program) -> None:
         choices = program.choices
@@ -46,7 +46,7 @@ class SequenceRelaxation:
         )
 
     def prune(self, columns: Columns, worth: Floats, cutoff: float, deadline: Deadline) -> Columns:
-        """The columns that could be in a plan below the cut-off, if all that could are here.
+        """Keep the columns that could be in a plan below the cut-off. All such must be here.
 
         `worth` is each group's price, which subgradient steps then raise towards the cut-off.
         """
@@ -98,7 +98,7 @@ class SequenceRelaxation:
         return _Network(arcs, group, cost, length, self._rows + 1)
 
     def _cost_of(self, group: Ints, row: Ints, length: Ints) -> Floats:
-        """Of the group's stay of this length from this row; infinite if it has none."""
+        """Return the cost of the group's stay of this length from this row, or infinity."""
         keys = group * self._rows + row
         at = np.searchsorted(self._keys, keys, sorter=self._order)
         at = self._order[np.minimum(at, len(self._order) - 1)]
@@ -109,17 +109,17 @@ class SequenceRelaxation:
 
 @dataclass(frozen=True)
 class _Network:
-    """All the berths end to end, as one path from the first idle node to the last."""
+    """The berths lie end to end, as one path from the first idle node to the last."""
 
     spans: sparse.csr_array
-    """For each arc, the rows that it covers, those of the stay that it leads to included."""
+    """Each arc covers so many rows, those of the stay that it leads to included."""
     group: Ints
     cost: Floats
     length: Ints
     total_span: int
 
     def cheapest_path(self, worth: Floats) -> tuple[float, Ints]:
-        """Its bound, and how often it serves each group."""
+        """Return the cheapest path's bound, and how often it serves each group."""
         arcs, constant = self._priced(worth)
         least, previous = dijkstra(arcs, indices=len(self.group), return_predecessors=True)
         node, back, path = len(least) - 1, previous.tolist(), []
@@ -128,7 +128,7 @@ class _Network:
         return least[-1] + constant, np.bincount(self.group[path], minlength=len(worth))
 
     def through_each(self, worth: Floats) -> Floats:
-        """The bound of the cheapest path through each stay."""
+        """Return the bound of the cheapest path through each stay."""
         arcs, constant = self._priced(worth)
         onward = dijkstra(arcs.T.tocsr(), indices=len(arcs.indptr) - 2)
         return (dijkstra(arcs, indices=len(self.group)) + onward)[: len(self.group)] + constant

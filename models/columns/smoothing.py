@@ -1,4 +1,4 @@
-"""Prices for a crowded port, found by gradient ascent where the simplex method would stall.
+"""Gradient ascent finds prices for a crowded port, where the simplex method would stall.
 
 Each group spreads itself over its columns, the cheaper the more, at a temperature that is slowly
 lowered. Side variables are held on a spring to their recent values. That makes the dual smooth, so
@@ -29,9 +29,9 @@ class _Sample:
     steps: sparse.csr_array
     heat: float
     pace: Floats
-    """The step length of each dual."""
+    """This is the step length of each dual."""
     spring: Floats
-    """The stiffness of each side variable."""
+    """This is the stiffness of each side variable."""
 
 
 @dataclass
@@ -53,7 +53,7 @@ class Smoothing:
         self.program, self.best = program, bound_at(program, duals)
         self.params = params
         self.support = Columns.union()
-        """The columns that the groups last leaned on."""
+        """These are the columns that the groups last leaned on."""
         self._state = _State(duals, np.zeros(len(duals)), np.zeros(len(program.side_cost)))
         self._unit = crowding / program.choices.groups
         self._rng = np.random.default_rng(seed)
@@ -82,7 +82,7 @@ class Smoothing:
                 return
 
     def dive(self, coldest: float, deadline: Deadline) -> Columns | None:
-        """A column for each group, crews' flows apart: settle the earliest, reprice, and repeat."""
+        """Choose a column for each group, ignoring crews: fix the earliest, reprice, repeat."""
         program, heat = self.program, self._unit * coldest * self._rng.uniform(2, 8)
         state = _State(self._state.duals, 0 * self._state.speed, self._state.side)
         groups, chosen, load = self._everyone, [], np.zeros(len(program.capacity))
@@ -122,7 +122,7 @@ class Smoothing:
         return Columns.union(*chosen)
 
     def _sample(self, prices: Prices, groups: Ints, heat: float) -> _Sample:
-        """Priority sampling: a column that was unlikely to be drawn counts for more."""
+        """Sample by priority, so that a column that was unlikely to be drawn counts for more."""
         program, size = self.program, self.params.sample
         entries, odds = np.empty((len(groups), size), np.int64), np.zeros((len(groups), size))
         for at, group in enumerate(groups.tolist()):

@@ -1,4 +1,4 @@
-"""Simulated annealing on the vessels' orders, with the cranes routed afresh for each change."""
+"""The annealer's moves change the vessels' orders, and route the cranes afresh each time."""
 
 import math
 from collections.abc import Callable
@@ -66,7 +66,7 @@ class _Rerouting:
 def _changed(
     terminal: Terminal, orders: list[CraneOrder], now: Routed, random: Random
 ) -> list[CraneOrder]:
-    """One or more changes, to vessels that are near each other in the list."""
+    """Make one or more changes, to vessels that are near each other in the list."""
     orders, at = orders[:], random.randrange(len(orders))
     while True:
         near = min(max(at + random.choice((-3, -2, -1, -1, 1, 1, 2, 3)), 0), len(orders) - 1)
@@ -88,7 +88,7 @@ def _changed(
 
 
 def _stride(random: Random, most: int) -> int:
-    """Either way, and as likely to be from 1 to 10 as from 10 to 100."""
+    """Draw a stride either way, as likely to be from 1 to 10 as from 10 to 100."""
     return random.choice((-1, 1)) * int((max(1, most) + 1) ** random.random())
 
 
@@ -106,7 +106,7 @@ def _nudge(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -
 
 
 def _reberth(terminal: Terminal, order: CraneOrder, now: Routed, random: Random) -> CraneOrder:
-    """To the preferred position, or beside a hull of about the same time, with cranes there."""
+    """Move to the preferred position, or beside a hull of about the same time, with its cranes."""
     vessel = terminal.vessels[order.vessel]
     at = next(n for n, call in enumerate(now.calls) if call.vessel == order.vessel)
     other = random.choice(now.calls[max(0, at - 4) : at + 5])

@@ -9,7 +9,7 @@ from .routing import CraneOrder, Routed, empty, route
 from .terminal import Terminal
 
 BLOCKS = 4
-"""How many blocks of cranes of each size are tried."""
+"""This many blocks of cranes of each size are tried."""
 
 
 def first_come_first_served(terminal: Terminal, deadline: Deadline) -> list[CraneOrder] | None:
@@ -69,7 +69,7 @@ def best_of(
 
 
 def _orders(terminal: Terminal, before: Routed, order: CraneOrder) -> Iterator[CraneOrder]:
-    """Blocks of every size, from among the cranes that stand near the hull, sweeping either way."""
+    """Yield blocks of every size from the cranes near the hull, sweeping either way."""
     cells = [slot + crane * terminal.spacing for crane, slot in enumerate(before.crane_slots)]
     middle = bisect(cells, order.position + terminal.vessels[order.vessel].length // 2)
     for count in range(1, max(1, terminal.most_cranes[order.vessel]) + 1):

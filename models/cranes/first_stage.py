@@ -1,4 +1,4 @@
-"""The first stage of `staged`: the quay problem of an instance, and orders from its answer."""
+"""The first stage of `staged` solves the quay problem, and makes orders from its answer."""
 
 from itertools import product
 
@@ -15,7 +15,7 @@ from .terminal import Terminal
 def orders_from_quay_plan(
     terminal: Terminal, deadline: Deadline, routing: Deadline, params: QuayParams
 ) -> list[CraneOrder] | None:
-    """Orders that follow the quay plan where the cranes can. They may overrun a `latest`."""
+    """Return orders that follow the quay plan where cranes can. They may overrun a `latest`."""
     if not terminal.cranes:
         return None
     problem = quay.Problem(

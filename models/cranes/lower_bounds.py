@@ -1,4 +1,4 @@
-"""The least time and crane cost that a vessel needs, whatever else is in port."""
+"""A vessel needs at least this much time and crane cost, whatever else is in port."""
 
 import math
 from itertools import pairwise
@@ -16,7 +16,7 @@ class Floor(NamedTuple):
 
 
 def floors(terminal: Terminal, vessel: int, position: int) -> list[Floor]:
-    """One for each number of cranes that might do, wherever on the quay the bays are.
+    """Return a bound for each number of cranes that might do, wherever the bays lie.
 
     Between them the cranes pass every bay, so they travel all but the widest gaps. That travel
     lies within the hull and the stay, so no other vessel's floor counts it too.
@@ -49,7 +49,7 @@ def cheapest_work(terminal: Terminal) -> float:
 
 
 def least_floors(terminal: Terminal, vessel: int) -> list[Floor]:
-    """Those that hold at every position, and that fit between `earliest` and `latest`."""
+    """Return the bounds that hold at every position, and fit between `earliest` and `latest`."""
     if not terminal.positions[vessel]:
         return []
     position = terminal.nearest(vessel, terminal.vessels[vessel].preferred_position)
@@ -58,7 +58,7 @@ def least_floors(terminal: Terminal, vessel: int) -> list[Floor]:
 
 
 def alone(terminal: Terminal, vessel: int) -> float:
-    """No plan spends less on this vessel. Infinite if it has no stay even in an empty port."""
+    """Return the least that this vessel can cost, or infinity if it has no stay even alone."""
     ship, least = terminal.vessels[vessel], math.inf
     for floor in least_floors(terminal, vessel):
         position = terminal.nearest(vessel, ship.preferred_position)

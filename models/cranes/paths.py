@@ -1,4 +1,4 @@
-"""From spells of work to whole paths.
+"""This module turns spells of work into whole paths.
 
 A crane moves only when its own work or a neighbour's forces it to, and as late as it can. That
 keeps the cranes apart, and no other path for the same spells is shorter for any crane.
@@ -37,7 +37,7 @@ def plan_of(terminal: Terminal, calls: Calls) -> Plan:
 
 
 def moves(terminal: Terminal, crane: int, spells: list[Spell]) -> list[tuple[int, int, int]]:
-    """The start, the end and the slot reached of each move, for `spells` in order of time."""
+    """Return the start, end and slot of each move. `spells` must be in order of time."""
     at, forced = terminal.homes[crane], []
     for start, _, worker, slot in spells:
         if (worker <= crane and slot > at) or (worker >= crane and slot < at):

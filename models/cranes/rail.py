@@ -1,4 +1,4 @@
-"""When a crane can next stand at a slot, after all the work booked so far.
+"""The rail knows when a crane can next stand at a slot, after all the work booked so far.
 
 Two spells clash if one crane does both, or if the crane on the left has the higher slot. They
 must then be as many steps apart as they are slots. Paths exist for any spells that keep this
@@ -11,7 +11,7 @@ from typing import Any
 from .terminal import Spell
 
 Trail = tuple[int, int, Any] | None
-"""A slot, when the crane is done there, and the trail of earlier spells that were further out."""
+"""A trail is a slot, when the crane is done there, and the earlier spells further out."""
 
 
 class Rail:
@@ -30,7 +30,7 @@ class Rail:
         return Rail(self.leftward[:], self.rightward[:])
 
     def ready(self, crane: int, slot: int, step: int) -> int:
-        """The first step, from `step` on."""
+        """Return the first such step, from `step` on."""
         if own := self.leftward[crane]:
             step = max(step, own[1] + abs(own[0] - slot))
         for trail in self.rightward[:crane]:

@@ -1,4 +1,4 @@
-"""Routing the cranes bay by bay, one vessel after another.
+"""This module routes the cranes bay by bay, one vessel after another.
 
 A vessel's bays are shared out among a block of cranes, and each sweeps its share. Every spell
 starts as soon as its crane can be there, so a stay is as long as work and travel make it.
@@ -11,7 +11,7 @@ from .terminal import Call, Calls, Spell, Terminal
 
 
 class CraneOrder(NamedTuple):
-    """How a vessel is to be worked."""
+    """An order says how a vessel is to be worked."""
 
     vessel: int
     position: int
@@ -19,22 +19,22 @@ class CraneOrder(NamedTuple):
     """No work starts before this step."""
     first_crane: int
     shares: tuple[float, ...]
-    """Each crane's part of the work, from left to right."""
+    """These are the cranes' parts of the work, from left to right."""
     rightward: bool = True
     split_bays: bool = False
     against: frozenset[int] = frozenset()
-    """The cranes that sweep the other way, counted from the first."""
+    """These cranes sweep the other way, counted from the first."""
 
 
 class Routed(NamedTuple):
-    """The terminal after some orders."""
+    """This is the terminal after some orders."""
 
     calls: Calls
     rail: Rail
     crane_slots: list[int]
     cost: float
     overrun: int
-    """The steps by which vessels leave after their latest. A plan has none."""
+    """Vessels leave this many steps after their latest. A plan has none."""
 
     @property
     def rank(self) -> tuple[int, float]:
@@ -42,7 +42,7 @@ class Routed(NamedTuple):
 
 
 Job = tuple[int, int, int]
-"""A crane, its slot, and the steps of work."""
+"""A job is a crane, its slot, and the steps of work."""
 
 
 def empty(terminal: Terminal) -> Routed:
@@ -76,7 +76,7 @@ def route(terminal: Terminal, before: Routed, order: CraneOrder) -> Routed | Non
 
 
 def routed(terminal: Terminal, orders: list[CraneOrder]) -> list[Routed]:
-    """The terminal at first and after each order. Empty if an order cannot be carried out."""
+    """Return the terminal at first and after each order, or nothing if one cannot be done."""
     stages = [empty(terminal)]
     for order in orders:
         if (after := route(terminal, stages[-1], order)) is None:
@@ -86,7 +86,7 @@ def routed(terminal: Terminal, orders: list[CraneOrder]) -> list[Routed]:
 
 
 def _jobs(terminal: Terminal, order: CraneOrder) -> list[Job] | None:
-    """Each crane's bays in the order of its sweep. The crane in front comes first."""
+    """List each crane's bays in the order of its sweep. The crane in front comes first."""
     bays = terminal.bays(order.vessel, order.position)
     needed = [bay for bay in bays if bay[1]]
     if not needed and terminal.instance.continuous_work:
@@ -110,7 +110,7 @@ def _jobs(terminal: Terminal, order: CraneOrder) -> list[Job] | None:
 
 
 def _shared(order: CraneOrder, bays: list[tuple[int, int]]) -> list[tuple[int, int, int]]:
-    """A crane, a cell and steps of work. A bay that is not split goes to who has its middle."""
+    """Give each crane its cells and work. A bay that is not split goes to who has its middle."""
     shares, last = order.shares, len(order.shares) - 1
     scale = sum(steps for _, steps in bays) / sum(shares)
     parts, turn, done, limit = [], 0, 0, shares[0] * scale

@@ -1,4 +1,4 @@
-"""`cranes`, as the registry sees it."""
+"""This module offers `cranes` to the registry."""
 
 from functools import partial
 

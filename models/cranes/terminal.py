@@ -1,4 +1,4 @@
-"""The instance in the terms that every method uses.
+"""A terminal is the instance in the terms that every method uses.
 
 A crane's *slot* is its cell less the room that the cranes to its left take up. All cranes have
 the same slots, and they keep their distance exactly when their slots never fall from left to right.
@@ -22,7 +22,7 @@ class Spell(NamedTuple):
 
 
 class Call(NamedTuple):
-    """Where and when a vessel lies, and the work done on it."""
+    """A call says where and when a vessel lies, and the work done on it."""
 
     vessel: int
     position: int
@@ -46,18 +46,18 @@ class Terminal:
         self.most_cranes = [min(v.max_cranes, len(self.cranes)) for v in self.vessels]
         self.by_fee = sorted(range(len(self.cranes)), key=lambda n: self.cranes[n].assignment_cost)
         self._slowdown = (Fraction(str(instance.slowdown_percent)) / 100).as_integer_ratio()
-        self.granularity = _grain(instance)
+        self.granularity = _granularity(instance)
         """Every plan's cost is a multiple of this, unless it is 0."""
 
     def bays(self, vessel: int, position: int) -> list[tuple[int, int]]:
-        """The cell of each bay from left to right, and the crane-steps that it needs there."""
+        """Return each bay's cell from left to right, and the crane-steps that it needs there."""
         extra, whole = self._slowdown
         rate = whole + extra * abs(position - self.vessels[vessel].preferred_position)
         bays = self.vessels[vessel].bays
         return sorted((position + bay.offset, -(-bay.work * rate // whole)) for bay in bays)
 
     def reaching(self, cell: int) -> range:
-        """The cranes that can stand at a cell, with room left for the others on either side."""
+        """Return the cranes that can stand at a cell, with room for the others on either side."""
         first = max(0, (cell - self.slots) // self.spacing + 1)
         return range(first, min(len(self.cranes), cell // self.spacing + 1))
 
@@ -66,7 +66,7 @@ class Terminal:
         return min(max(position, allowed[0]), allowed[-1])
 
     def assigned(self, vessel: int, spells: Iterable[Spell]) -> set[int]:
-        """The cranes that work, and the cheapest others to make up the minimum."""
+        """Return the cranes that work, and the cheapest others to make up the minimum."""
         cranes = {spell.crane for spell in spells}
         for crane in self.by_fee:
             if len(cranes) >= self.vessels[vessel].min_cranes:
@@ -84,7 +84,7 @@ class Terminal:
         )
 
     def call_cost(self, call: Call) -> float:
-        """All but the cranes' travel."""
+        """Return every cost of the call but the cranes' travel."""
         cranes = self.cranes
         return (
             self.stay_cost(*call[:4])
@@ -108,12 +108,12 @@ class Terminal:
         return sum(map(self.call_cost, calls)) + self.travel_cost(list(self.homes), spells)
 
     def in_the_way(self, vessel: int, position: int, other: Call) -> bool:
-        """Whether two hulls share a cell."""
+        """Say whether two hulls share a cell."""
         apart = other.position - position
         return -self.vessels[other.vessel].length < apart < self.vessels[vessel].length
 
 
-def _grain(instance: Instance) -> float:
+def _granularity(instance: Instance) -> float:
     rates = [r for c in instance.cranes for r in (c.move_cost, c.work_cost, c.assignment_cost)]
     for vessel in instance.vessels:
         rates += [vessel.position_cost, vessel.early_cost, vessel.late_cost, vessel.overdue_cost]

@@ -1,4 +1,4 @@
-"""Working steps, numbered from 0, and the steps of the calendar that they fall on."""
+"""A calendar numbers the working steps from 0, and knows the steps that they fall on."""
 
 from collections.abc import Iterable
 
@@ -22,7 +22,7 @@ class Calendar:
         self._lost = np.cumsum(self._ends - self._starts)
 
     def number(self, step: ArrayLike) -> Ints:
-        """Of the first working step from this one."""
+        """Return the number of the first working step from this one."""
         span = np.searchsorted(self._starts, step, "right") - 1
         return np.maximum(step, self._ends[span]) - self._lost[span]
 
@@ -31,7 +31,7 @@ class Calendar:
         return np.add(number, self._lost[span])
 
     def end(self, count: ArrayLike) -> Ints:
-        """Of the first `count` working steps, which must be one or more."""
+        """Return the end of the first `count` working steps, which must be one or more."""
         return self.start(np.subtract(count, 1)) + 1
 
     def works(self, step: Ints) -> Bools:

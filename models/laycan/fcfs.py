@@ -1,4 +1,4 @@
-"""First come, first served, and the tidying of any plan."""
+"""This module plans first come, first served, and tidies any plan."""
 
 from ..search.deadline import Deadline
 from .instance import Vessel
@@ -10,7 +10,7 @@ RETRIES = 15
 
 
 def first_come_first_served(stays: Stays, deadline: Deadline) -> Plan | None:
-    """Berthed vessels, maintenance, then chartered and new vessels as they arrive.
+    """Serve berthed vessels, maintenance, then chartered and new vessels as they arrive.
 
     Those that find no room go to the head of the queue, and the queue is served again.
     """
@@ -33,7 +33,7 @@ def first_come_first_served(stays: Stays, deadline: Deadline) -> Plan | None:
 def _serve(
     stays: Stays, queue: list[Vessel | int], deadline: Deadline
 ) -> Plan | list[Vessel | int] | None:
-    """The plan, or the vessels and jobs that find no room. None if time runs out."""
+    """Return the plan, or the vessels and jobs that find no room, or None if time runs out."""
     occupancy, booked, slots, crowded_out = Occupancy(stays), {}, {}, []
     for each in queue:
         if not deadline.left:

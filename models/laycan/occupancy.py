@@ -1,4 +1,4 @@
-"""What a partial plan leaves free, and the best stay that still fits."""
+"""Occupancy tracks what a partial plan leaves free, and finds the best stay that still fits."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -12,7 +12,7 @@ from .resources import CHANNEL
 from .stays import Level, Stays, Way
 
 MOST_TRIES = 300
-"""Beyond one for each batch, in looking for the order of a level."""
+"""Ordering a level may take this many tries, beyond one for each batch."""
 
 
 class Occupancy:
@@ -29,7 +29,7 @@ class Occupancy:
                 self.book_job(job, start)
 
     def held(self, stay: Stay) -> Ints:
-        """How much of each resource the stay takes at each step from the vessel's arrival."""
+        """Return how much of each resource the stay takes at each step from the arrival."""
         vessel = self._vessels[stay.vessel]
         origin, lead = vessel.arrival, vessel.laydays - 1
         held = np.zeros((len(self.free), stay.end - origin), np.int64)
@@ -54,7 +54,7 @@ class Occupancy:
         return int(clear[0]) if len(clear) else None
 
     def best_stay(self, vessel: Vessel) -> Stay | None:
-        """The cheapest, and of those the one that finishes first."""
+        """Return the cheapest stay, and of those the one that finishes first."""
         found = []
         for number, way in enumerate(self.stays.ways[vessel.id]):
             quays = self.quays_taken(way)
@@ -65,14 +65,14 @@ class Occupancy:
         return min(found)[-1] if found else None
 
     def taken(self, resources: list[int], starts: Ints, ends: Ints) -> Bools:
-        """For each span, whether one of the resources is full at some step of it."""
+        """Say for each span whether one of the resources is full at some step of it."""
         first = int(starts.min())
         full = (self.free[resources, first : ends.max()] <= 0).any(axis=0)
         before = np.concatenate([[0], np.cumsum(full)])
         return before[ends - first] > before[starts - first]
 
     def quays_taken(self, way: Way) -> Bools:
-        """By position and first layday."""
+        """Say whether the quay is taken, by position and first layday."""
         quays = map(self.resources.of_position.__getitem__, way.positions)
         return np.array([self.taken(sections, way.held_from, way.end) for sections in quays])
 
@@ -83,7 +83,7 @@ class Occupancy:
         return (free[way.layday] < 1) | (free[leaves] < 1 + (leaves == way.layday))
 
     def orders(self, way: Way, laydays: Ints) -> Iterator[tuple[int, list[int]]]:
-        """Those of the way's laydays that have an order of loading, and that order.
+        """Yield those of the way's laydays that have an order of loading, and that order.
 
         On a large level, one may be missed.
         """
@@ -105,7 +105,7 @@ class Occupancy:
     def _clear(
         self, way: Way, level: Level, first: int, last: int
     ) -> Iterator[tuple[int, list[bool]]]:
-        """For each batch, whether it could start at each working step that its level may span."""
+        """Say whether each batch could start at each working step that its level may span."""
         for number in level.batches:
             batch, steps = way.vessel.batches[number], way.steps[number]
             starts = level.offset + np.arange(first, last + level.steps - steps + 1)
@@ -115,7 +115,7 @@ class Occupancy:
 
 
 def _sequence(way: Way, level: Level, clear: dict[int, list[bool]]) -> list[int] | None:
-    """Depth first, and the batch whose last chance comes soonest first."""
+    """Search depth first, and try the batch whose last chance comes soonest first."""
     if not all(map(any, clear.values())):
         return None
     last = {batch: len(clear[batch]) - 1 - clear[batch][::-1].index(True) for batch in clear}

@@ -1,4 +1,4 @@
-"""`laycan`, as the registry sees it."""
+"""This module offers `laycan` to the registry."""
 
 from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check

@@ -1,4 +1,4 @@
-"""How late each movement is let go. Low caps solve fast; those that prove too low are raised."""
+"""A cap limits a movement's delay. Low caps solve fast, and those too low are raised."""
 
 import numpy as np
 
@@ -28,7 +28,7 @@ def first_caps(whole: Stretch, start: Times | None, headroom: float) -> Ints:
 
 
 def raised(whole: Stretch, overrun: Ints) -> Ints:
-    """Twice the room for these movements, and some for those that they could push."""
+    """Give these movements twice the room, and give some to those that they could push."""
     earliest, caps, duration = whole.earliest.resumed, whole.caps.copy(), _durations(whole)
     for at in overrun:
         room = max(2 * (whole.caps[at] - earliest[at]), duration[at] // 2) + whole.step
@@ -39,7 +39,7 @@ def raised(whole: Stretch, overrun: Ints) -> Ints:
 
 
 def worth_trying(whole: Stretch, best: Times | None) -> Ints:
-    """Limits that no plan as good as `best` passes."""
+    """Return limits that no plan as good as `best` passes."""
     if best is None or whole.waiting:
         return whole.limits
     spare, weights = whole.rank(best)[0] - whole.rank(whole.earliest)[0], whole.weights

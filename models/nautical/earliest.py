@@ -1,4 +1,4 @@
-"""How soon each movement could go, and which times a best plan can have."""
+"""This module finds how soon each movement could go, and which times a best plan can have."""
 
 import math
 from itertools import pairwise
@@ -11,11 +11,11 @@ from .fcfs import in_turn
 from .instance import Instance, Movement, Service
 
 _Before = list[list[tuple[Crew, int | None]]]
-"""For each movement, what each of its units comes from: a movement, or the station."""
+"""This says what each unit of each movement comes from: a movement, or the station."""
 
 
 def alone(instance: Instance, waiting: bool) -> Times | None:
-    """The times if units were never short. None if even then a movement misses its windows.
+    """Return the times with units never short, or None if a movement still misses its windows.
 
     With `waiting`, an inbound vessel may start before its tugs and boatmen allow it to go on.
     """
@@ -27,7 +27,7 @@ def alone(instance: Instance, waiting: bool) -> Times | None:
 
 
 def hastened(instance: Instance, times: Times, waiting: bool) -> Times:
-    """The same routes, with everything as early as they allow."""
+    """Keep the routes, and make everything as early as they allow."""
     before: _Before = [[] for _ in instance.movements]
     for crew in crews_of(instance):
         routes = crew.routes(times)
@@ -77,7 +77,7 @@ def windows_of(movement: Movement) -> tuple[tuple[int, int], ...]:
 
 
 def with_short_cuts(instance: Instance) -> Instance:
-    """The instance in which no way takes longer than it would by way of the shortest job.
+    """Return the instance in which no way takes longer than it would by the shortest job.
 
     It is no harder, and in it a plan stays valid when a movement is taken out.
     """

@@ -15,7 +15,7 @@ from .instance import Instance, Movement
 
 
 def first_come_first_served(instance: Instance, deadline: Deadline) -> Times | None:
-    """None if a movement misses its last window, or time runs out."""
+    """Return the times, or None if a movement misses its last window, or time runs out."""
     movements, crews = instance.movements, crews_of(instance)
     rosters = {crew.name: Roster(crew.pool) for crew in crews}
     starts, ends = np.zeros(len(movements), np.int64), {}
@@ -38,7 +38,7 @@ def first_come_first_served(instance: Instance, deadline: Deadline) -> Times | N
 
 
 def in_turn(movements: Sequence[Movement]) -> Iterator[int]:
-    """In order of request, but never before a movement that it follows."""
+    """Yield the movements in order of request, but none before a movement that it follows."""
     number = {movement.id: at for at, movement in enumerate(movements)}
     order = TopologicalSorter(
         {at: [number[link.movement] for link in each.follows] for at, each in enumerate(movements)}
@@ -62,7 +62,7 @@ def can_serve(crew: Crew, roster: Roster, movement: int, starts: Ints) -> Bools:
 
 
 def _freed(crew: Crew, roster: Roster, movement: int) -> list[int]:
-    """The starts at which a unit would be just in time for this movement."""
+    """Return the starts at which a unit would be just in time for this movement."""
     kind, gaps = crew.kind[movement], crew.pool.repositioning[:, crew.kind[movement]].tolist()
     ready = {job.end + gaps[job.kind] for unit in roster.units for job in unit.jobs}
     return [crew.in_time(movement, tick) for tick in (crew.pool.first_start[kind], *ready)]

@@ -1,4 +1,4 @@
-"""The least delay: solve each stretch within caps, and raise the caps that prove too low."""
+"""Find the least delay: solve each stretch within caps, and raise the caps that prove too low."""
 
 import math
 from dataclasses import replace
@@ -24,7 +24,7 @@ def least_delay(
     progress: Progress,
     params: SolverParams,
 ) -> StretchAnswer:
-    """The best times up to the limits, if `start` is absent or within them."""
+    """Find the best times up to the limits. `start` must be absent or within them."""
     if not whole.short_cuts:
         return _by_stretches(whole, start, deadline, progress, params)
     easier = replace(whole, instance=with_short_cuts(whole.instance), short_cuts=False)

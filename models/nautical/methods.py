@@ -1,4 +1,4 @@
-"""The ways of solving `nautical`."""
+"""These are the methods of `nautical`."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The least largest delay: the lowest limit on every delay under which a plan exists."""
+"""The least largest delay is the lowest limit on every delay under which a plan exists."""
 
 import math
 from dataclasses import replace

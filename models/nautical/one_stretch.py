@@ -1,4 +1,4 @@
-"""One stretch within its caps: price, dive for a plan, prune, and prove over what is left."""
+"""Solve one stretch within its caps: price, dive for a plan, prune, and prove over what is left."""
 
 from dataclasses import dataclass, field, replace
 
@@ -18,7 +18,7 @@ from .stretches import Stretch
 
 @dataclass(frozen=True)
 class StretchAnswer:
-    """The best times, and a bound on what counts first, which is infinite if there are none.
+    """This holds the best times, and a bound on what counts first, infinite if there are none.
 
     A search that is `FINISHED` has proven its times best, ties included.
     """
@@ -27,7 +27,7 @@ class StretchAnswer:
     bound: float
     stop: Stop = Stop.FINISHED
     overrun: Ints = field(default_factory=lambda: ints([]))
-    """The movements whose caps are too low for a proof."""
+    """These movements have caps that are too low for a proof."""
 
 
 def solve_stretch(

@@ -1,4 +1,4 @@
-"""`nautical`, as the registry sees it."""
+"""This module offers `nautical` to the registry."""
 
 from functools import partial
 

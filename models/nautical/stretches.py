@@ -1,4 +1,4 @@
-"""A problem with a cap on each movement, and the stretches of it that can be solved apart."""
+"""With a cap on each movement, a problem falls into stretches that can be solved apart."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from .instance import Instance
 
 @dataclass(frozen=True)
 class Stretch:
-    """Movements that take times on a grid of `step`, from `earliest` to their `caps`."""
+    """A stretch's movements take times on a grid of `step`, from `earliest` to their `caps`."""
 
     instance: Instance
     step: int
@@ -24,9 +24,9 @@ class Stretch:
     limits: Ints
     """Later than this, a movement need not be thought of at all."""
     waiting: bool
-    """Whether late starts count first. Only then can a wait between operations help."""
+    """This says whether late starts count first. Only then can a wait between operations help."""
     short_cuts: bool
-    """Whether a job can be a quick way between two others, so that fewer jobs may be harder."""
+    """This says whether a job can be a quick way between two others, so fewer may be harder."""
 
     @cached_property
     def requested(self) -> Ints:
@@ -38,7 +38,7 @@ class Stretch:
 
     @property
     def size(self) -> int:
-        """How many times are listed."""
+        """This says how many times are listed."""
         return sum(
             max(0, (min(last, cap) - max(first, start)) // self.step + 1)
             for each, start, cap in zip(
@@ -51,7 +51,7 @@ class Stretch:
         )
 
     def rank(self, times: Times) -> tuple[float, float]:
-        """What is minimised first, and what breaks ties."""
+        """Return what is minimised first, and what breaks ties."""
         total = float(self.weights @ (times.resumed - self.requested))
         return float((times.start - self.requested).sum()) if self.waiting else total, total
 
@@ -65,7 +65,7 @@ class Stretch:
         )
 
     def parts(self) -> list[Ints]:
-        """The movements, in groups that cannot hinder one another within their caps.
+        """Split the movements into groups that cannot hinder one another within their caps.
 
         By Dilworth's theorem, a pool falls short only through jobs of which no two can follow one
         another. Those all reach over one moment, at which the pool could be short.
@@ -89,7 +89,7 @@ class Stretch:
         return sorted((np.flatnonzero(labels == label) for label in np.unique(labels)), key=len)
 
     def shortages(self, crew: Crew) -> tuple[Ints, Ints]:
-        """Pairs of a movement and a moment at which it could be one too many for this crew."""
+        """Pair each movement with the moments at which it could be one too many for this crew."""
         begins = crew.spans(self.earliest)[0]
         ends = crew.spans(Times(self.caps, self.caps))[1] + crew.pool.repositioning.max()
         moments = np.unique(begins)

@@ -17,7 +17,7 @@ from .stays import Starts, Stays
 from .traffic import Traffic
 
 SHIFT_TRIES = 200
-"""Stays tried at one berth, at most, for a vessel that must then find room at the next."""
+"""At most this many stays are tried for a vessel that must then find room at its next berth."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ _Booked = tuple[Traffic, list[_Booking]]
 
 
 def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] | None:
-    """The greedy plan, or nothing if a call that must be served finds no room.
+    """Return the greedy plan, or None if a call that must be served finds no room.
 
     Once time is up, the calls that may go unserved do.
     """
@@ -84,7 +84,7 @@ def _hold_if_alongside(traffic: Traffic, stays: Stays, call: Call, vessels: int)
 
 
 def _order_of_arrival(stays: Stays) -> list[Call]:
-    """Vessels alongside first, and no call before one that it is after. Shifts are left out.
+    """Put vessels alongside first, and no call before one that it is after. Leave shifts out.
 
     Among those, a start that has been promised goes before one that has not, the firmest first.
     """
@@ -116,7 +116,7 @@ def _book(stays: Stays, traffic: Traffic, chain: list[Call], ready: int) -> _Boo
 def _valid_stays(
     stays: Stays, traffic: Traffic, call: Call, ready: int
 ) -> Iterator[tuple[Traffic, _Booking]]:
-    """The stays that fit, earliest first; but a vessel starts before its target only if it must."""
+    """Yield the stays that fit, earliest first. A start before the target is a last resort."""
     choices = stays.choices
     candidates: list[tuple[Ints, ...]] = []
     for option, (comes, leaves) in enumerate(stays.options[call.id]):
@@ -148,7 +148,7 @@ def _valid_stays(
 
 
 def _turn(starts: Starts, steps: Ints) -> Ints:
-    """The order in which starts are tried: a promise, on from the target, then back from it."""
+    """Rank the starts: a promise first, then on from the target, then back from it."""
     movement = starts.movement
     late = steps - (movement.target if movement else 0)
     promised = movement.previous_start if movement and movement.fixed_change_cost else None

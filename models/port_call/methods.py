@@ -1,4 +1,4 @@
-"""The ways of solving `port-call`."""
+"""These are the methods of `port-call`."""
 
 import math
 from collections.abc import Callable
@@ -47,7 +47,7 @@ def fcfs(
 def sequential(
     stays: Stays, deadline: Deadline, progress: Progress, params: SolverParams
 ) -> Answer[Plan]:
-    """Berths and channel first; then pilots, tugs and boatmen for those times."""
+    """Plan berths and channel first, and then pilots, tugs and boatmen for those times."""
     instance = stays.instance
     uncrewed = instance.model_copy(update=dict.fromkeys(("pilots", "tugs", "boatmen")))
     first = exact(list_stays(uncrewed), deadline.share(0.8), quiet, params)
@@ -108,7 +108,7 @@ def proven_impossible(
 
 
 def _greedy(stays: Stays, deadline: Deadline) -> tuple[Answer[Plan], Solution | None]:
-    """First come, first served, bounded by what the calls would cost each alone in the port."""
+    """Plan first come, first served. The bound is what the calls would cost, each alone."""
     choices, pilots = stays.choices, stays.instance.pilots
     with deadline.timing("fcfs"):
         found = first_come_first_served(stays, deadline)

@@ -1,4 +1,4 @@
-"""`port-call`, as the registry sees it."""
+"""This module offers `port-call` to the registry."""
 
 from ..answer import Answer
 from ..model import Account, Attempt, Model, SolveRequest, impossible

@@ -1,4 +1,4 @@
-"""The port with some stays booked, and what still fits among them."""
+"""Traffic is the port with some stays booked. It says what still fits among them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -19,9 +19,9 @@ class Traffic:
     crews: list[Crew]
     rosters: tuple[Roster, ...]
     occupied: dict[str, Ints]
-    """By berth, the vessels alongside at each step."""
+    """This counts, by berth, the vessels alongside at each step."""
     movements: tuple[tuple[Direction, int, int, bool], ...] = ()
-    """The direction, start, end and width of each movement in the channel."""
+    """These are the direction, start, end and width of each movement in the channel."""
 
     @staticmethod
     def empty(instance: Instance, horizon: int) -> "Traffic":
@@ -30,13 +30,13 @@ class Traffic:
         return Traffic(instance, crews, tuple(Roster(crew.pool) for crew in crews), occupied)
 
     def free_until(self, berth: Berth, arrivals: Ints) -> Ints:
-        """For each arrival, the first step from then at which the berth is full."""
+        """Return for each arrival the first step from then at which the berth is full."""
         occupied = self.occupied[berth.id]
         full = np.r_[np.flatnonzero(occupied >= berth.slots), len(occupied)]
         return full[np.searchsorted(full, arrivals)]
 
     def obstacles(self, starts: Starts, steps: Ints) -> Iterator[tuple[str, Bools]]:
-        """The channel and each crew, with the steps at which it bars this movement."""
+        """Yield the channel and each crew, with the steps at which it bars this movement."""
         movement, channel = starts.movement, self.instance.channel
         if movement is None or not len(steps):
             return

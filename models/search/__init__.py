@@ -1,1 +1,1 @@
-"""The search that every model shares. A model brings only its moves."""
+"""Every model shares this search. A model brings only its moves."""

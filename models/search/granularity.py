@@ -1,4 +1,4 @@
-"""Where all costs are multiples of one amount, the grain, a better plan is better by that much."""
+"""Where all costs are multiples of one amount, the granularity, a better plan gains that much."""
 
 import math
 
@@ -6,16 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 PARTS = (1, 600, 30_000)
-"""A grain is a whole number of these parts of 1: cents, and hourly rates by the minute, fit."""
+"""A granularity is a whole number of these parts of 1, so cents and rates by the minute fit."""
 
 
 def rounding(value: float) -> float:
-    """What the solvers' rounding errors may amount to in a cost of this size."""
+    """Return what the solvers' rounding errors may amount to in a cost of this size."""
     return 1e-6 + 1e-9 * abs(value)
 
 
 def grain_of(costs: ArrayLike) -> float:
-    """Each of these costs is a multiple of this; 0 where they have no common measure."""
+    """Return the greatest amount of which each cost is a multiple, or 0 if there is none."""
     distinct = np.unique(np.asarray(costs, float))
     for parts in PARTS:
         scaled = distinct * parts
@@ -27,7 +27,7 @@ def grain_of(costs: ArrayLike) -> float:
 
 
 def below(value: float, granularity: float) -> float:
-    """A cut-off that every plan cheaper than `value` is under."""
+    """Return a cut-off that every plan cheaper than `value` is under."""
     if not math.isfinite(value):
         return value
     slack = rounding(value)
@@ -35,7 +35,7 @@ def below(value: float, granularity: float) -> float:
 
 
 def rounded_up(bound: float, granularity: float, size: float = 0) -> float:
-    """The least that a plan can cost, given this bound. It came from numbers up to `size`."""
+    """Return the least that a plan can cost, given a bound made from numbers up to `size`."""
     if not granularity or not math.isfinite(bound):
         return bound
     return (

@@ -1,4 +1,4 @@
-"""The slots that each crane may hold at each step of a span: the nodes of its network."""
+"""A corridor is the slots that a crane may hold at each step. They are its network's nodes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -28,7 +28,7 @@ class Corridors:
         return cls(first, low.clip(0), high.clip(max=terminal.slots - 1))
 
     def allowing(self, spells: list[Spell]) -> "Corridors":
-        """Narrowed so that these spells, within the span or not, can still be worked."""
+        """Narrow them so that these spells, within the span or not, can still be worked."""
         low, high = self.low.copy(), self.high.copy()
         steps = self.first + np.arange(low.shape[1])
         for start, end, crane, slot in spells:
@@ -47,12 +47,12 @@ class Corridors:
 
     @cached_property
     def nodes(self) -> tuple[Ints, Ints, Ints]:
-        """The crane, the step and the slot of each."""
+        """These are the crane, the step and the slot of each node."""
         return self._listed(self.low, self.high)
 
     @property
     def borders(self) -> tuple[Ints, Ints, Ints]:
-        """Each slot whose left edge a crane is next to, as a step starts or as it ends."""
+        """These are the slots whose left edge a crane is next to, as a step starts or ends."""
         low, high = self.low, self.high + 1
         return self._listed(
             np.minimum(low[:, :-1], low[:, 1:]), np.maximum(high[:, :-1], high[:, 1:])
@@ -68,12 +68,12 @@ class Corridors:
         return (self.low[at] <= slot) & (slot <= self.high[at])
 
     def pick(self, crane: Ints, step: Ints, slot: Ints) -> sparse.csr_array:
-        """A row for each triple, which picks its node if it has one."""
+        """Return a row for each triple, which picks its node if it has one."""
         widths = self.high - self.low + 1
         firsts = (np.cumsum(widths) - widths.ravel()).reshape(widths.shape) - self.low
         node = np.where(self.holds(crane, step, slot), firsts[crane, step - self.first] + slot, -1)
         return picks(node, self.size)
 
     def pick_from(self, crane: Ints, step: Ints, slot: Ints) -> sparse.csr_array:
-        """Likewise, but a slot to the left of the corridor picks the corridor's first."""
+        """Pick likewise, but a slot to the left of the corridor picks the corridor's first."""
         return self.pick(crane, step, np.maximum(slot, self.low[crane, step - self.first]))

@@ -1,4 +1,4 @@
-"""The least that the rest of a plan can cost, from each state of one layout."""
+"""The cost to go is the least that the rest of a plan can cost, from a state of one layout."""
 
 from typing import Any
 
@@ -10,10 +10,10 @@ from .layout import Layouts
 from .states import ALONGSIDE, GONE, WAITING, Rows
 
 NEVER = 10_000
-"""More steps than any horizon that is searched."""
+"""This is more steps than any horizon that is searched."""
 
 
-class Outlook:
+class CostToGo:
     def __init__(self, layouts: Layouts, positions: tuple[int, ...]) -> None:
         self.layouts, self.terminal = layouts, (terminal := layouts.terminal)
         self.neighbours = layouts.neighbours(positions)
@@ -31,7 +31,7 @@ class Outlook:
             np.array([self._fees(team, max(vessel.min_cranes, floor.cranes)) for team in teams])
             for vessel, floor in zip(terminal.vessels, self.floors, strict=True)
         ]
-        """By vessel and by the cranes that have worked it."""
+        """These are listed by vessel and by the cranes that have worked it."""
 
     def _fees(self, team: int, fewest: int) -> float:
         others = [crane for crane in self.terminal.by_fee if not team >> crane & 1]
@@ -77,7 +77,7 @@ class Outlook:
         return alongside + np.maximum(waiting, queued[which])
 
     def _reach(self, table: Any, vessel: int) -> Any:
-        """The steps until a crane that may still work the vessel can be at each of its bays."""
+        """Count the steps until a crane that may still work the vessel can be at each bay."""
         bays, team = self.bays_of[vessel], table[self.rows.assigned][vessel]
         full = self.team_size[team] >= self.terminal.most_cranes[vessel]
         reach = np.full((len(bays), table.shape[1]), NEVER, np.int16)
@@ -100,7 +100,7 @@ class Outlook:
         return np.maximum(np.maximum(by_bay, (first + shared) * (shared > 0)), start + 1)
 
     def _travel(self, table: Any) -> Any:
-        """The shortest stretches of rail that join every bay with work left to some crane."""
+        """Measure the shortest stretches of rail that join each unfinished bay to some crane."""
         cranes = table[self.rows.slot] + self.aside[:, None]
         joined = np.zeros(table.shape[1], np.int32)
         loose, last = joined + NEVER, joined - NEVER

@@ -1,4 +1,4 @@
-"""The vessels at given positions, and the least that they cost if cranes are always at hand."""
+"""A layout gives each vessel a position. Its bound assumes that cranes are always at hand."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from ..lower_bounds import Floor, floors
 from ..terminal import Terminal
 
 Neighbours = tuple[tuple[int, ...], ...]
-"""For each vessel, the others whose hulls share a cell with its own."""
+"""This lists for each vessel the others whose hulls share a cell with its own."""
 
 
 class Layouts:
@@ -21,7 +21,7 @@ class Layouts:
         self.timing = lru_cache(2**20)(self._timing)
 
     def _floor(self, vessel: int, position: int) -> Floor:
-        """The fewest cranes, the fewest steps, and the least cost of cranes and position."""
+        """Return the fewest cranes, the fewest steps, and the least cost of cranes and position."""
         ship, found = self.terminal.vessels[vessel], floors(self.terminal, vessel, position)
         cranes, steps, cost = map(min, zip(*found, strict=True))
         aside = ship.position_cost * abs(position - ship.preferred_position)
@@ -47,7 +47,7 @@ class Layouts:
     def _timing(
         self, neighbours: Neighbours, steps: tuple[int, ...], free: tuple[int, ...]
     ) -> float:
-        """The least cost of being early, late and overdue, if each may berth from its `free`.
+        """Return the least cost of being early, late and overdue, if each berths from `free`.
 
         A vessel whose `free` is -1 is left out. Each of the others is tried as the next to berth.
         """

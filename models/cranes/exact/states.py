@@ -1,4 +1,4 @@
-"""Many states of the terminal at one step, side by side in the columns of one table."""
+"""Many states of the terminal at one step lie side by side in the columns of one table."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,28 +12,28 @@ IDLE = -1
 
 
 class Rows:
-    """Where each fact about a state is in the table."""
+    """These say where each fact about a state is in the table."""
 
     def __init__(self, cranes: int, vessels: int, bays: int) -> None:
         sizes = (cranes, cranes, cranes, vessels, vessels, bays, cranes, vessels)
         spans = [slice(end - size, end) for size, end in zip(sizes, np.cumsum(sizes), strict=True)]
         self.count = sum(sizes)
         self.slot = spans[0]
-        """Where work, its own or a neighbour's, last forced each crane to be."""
+        """This is where work, its own or a neighbour's, last forced each crane to be."""
         self.low, self.high = spans[1:3]
-        """The slots that it could have reached since. It pays for the move when it is needed."""
+        """It could have reached these slots since. It pays for the move when it is needed."""
         self.status, self.assigned, self.work_left = spans[3:6]
         """`assigned` has a bit for each crane."""
         self.lasting = slice(0, spans[5].stop)
         self.bay, self.worked = spans[6:]
-        """Of the step just made only: each crane's bay, and how each vessel was worked."""
+        """These hold each crane's bay, and how each vessel was worked, in the last step only."""
 
 
 @dataclass(frozen=True)
 class States:
     table: Any
     cost: Floats
-    """So far. Of plans that go on from here, none costs less than `bound`."""
+    """This is the cost so far. Of plans that go on from here, none costs less than `bound`."""
     bound: Floats
     parent: Ints
 
@@ -50,7 +50,7 @@ class States:
         return States(*(np.concatenate(field, axis=-1) for field in fields))
 
     def distinct(self, rows: Rows) -> "States":
-        """The cheapest of each set of states that have the same future."""
+        """Keep the cheapest of each set of states that have the same future."""
         if not len(self):
             return self
         words, room = [np.zeros(len(self), np.int64)], 63

@@ -1,4 +1,4 @@
-"""Every stay that could be part of a plan below a cut-off."""
+"""This module lists every stay that could be part of a plan below a cut-off."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -20,10 +20,10 @@ class Stays:
     start: Ints
     end: Ints
     cranes: Ints
-    """The fewest that could do the work in the time."""
+    """These are the fewest cranes that could do the work in the time."""
     cost: Floats
     floor: Floats
-    """With the least that its cranes could cost."""
+    """This includes the least that its cranes could cost."""
 
     def __len__(self) -> int:
         return len(self.vessel)
@@ -40,7 +40,7 @@ def list_stays(
     cutoff: float,
     deadline: Deadline,
 ) -> Stays | None:
-    """For the vessels in `positions`, within `steps` and clear of the `fixed` calls.
+    """List the stays of the vessels in `positions`, within `steps` and clear of `fixed`.
 
     Empty if a vessel has none, and None if there are too many to list.
     """
@@ -93,7 +93,7 @@ def _at(terminal: Terminal, vessel: int, position: int, span: range, fixed: Call
 
 
 def _with_the_others(terminal: Terminal, vessels: list[int], stays: Stays) -> Floats:
-    """Each stay's floor, and the cheapest of each other vessel before, after or beside it."""
+    """Add to each stay's bound the cheapest of each other vessel before, after or beside it."""
     far_end = stays.position + np.array([v.length for v in terminal.vessels])[stays.vessel]
     sides = (
         (stays.end, stays.start),

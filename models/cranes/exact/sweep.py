@@ -1,4 +1,4 @@
-"""Every plan of one layout, step by step, less those that cannot end below a cut-off.
+"""A sweep builds every plan of one layout, step by step, that could end below a cut-off.
 
 Three kinds of plan are left out, since each has one as cheap that is kept: a vessel stays on
 after its work, a crane moves before it is needed, or a finished bay is worked for no reason.
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...search.deadline import Deadline
 from ..terminal import Call, Calls, Spell
-from .cost_to_go import NEVER, Outlook
+from .cost_to_go import NEVER, CostToGo
 from .layout import Layouts
 from .states import ALONGSIDE, GONE, IDLE, WAITING, States
 
@@ -24,14 +24,14 @@ UNWORKED, USEFULLY, TO_CONTINUE = range(3)
 class Swept(NamedTuple):
     calls: Calls | None
     bound: float
-    """On the plans that were dropped for want of room or time. Infinite if none was."""
+    """This bounds the plans dropped for want of room or time. It is infinite if none was."""
 
 
 class Sweep:
     def __init__(self, layouts: Layouts, positions: tuple[int, ...]) -> None:
         self.terminal, self.positions = layouts.terminal, positions
-        self.outlook = Outlook(layouts, positions)
-        self.rows = self.outlook.rows
+        self.cost_to_go = CostToGo(layouts, positions)
+        self.rows = self.cost_to_go.rows
 
     def below(self, cutoff: float, width: int, deadline: Deadline) -> Swept:
         """Keep at most `width` states a step, the most promising."""
@@ -70,7 +70,7 @@ class Sweep:
     def _first(self) -> States:
         terminal, rows, table = self.terminal, self.rows, np.zeros((self.rows.count, 1), np.int16)
         table[rows.slot, 0] = table[rows.low, 0] = table[rows.high, 0] = terminal.homes
-        table[rows.work_left, 0] = self.outlook.need
+        table[rows.work_left, 0] = self.cost_to_go.need
         hulls = zip(terminal.vessels, self.positions, strict=True)
         cost = float(sum(v.position_cost * abs(at - v.preferred_position) for v, at in hulls))
         return States(table, np.array([cost]), np.array([cost]), np.zeros(1, np.int64))
@@ -94,7 +94,7 @@ class Sweep:
         vessel, status = self.terminal.vessels[number], states.table[self.rows.status]
         if step < self.terminal.opens[number]:
             return states
-        free = (status[list(self.outlook.neighbours[number])] != ALONGSIDE).all(axis=0)
+        free = (status[list(self.cost_to_go.neighbours[number])] != ALONGSIDE).all(axis=0)
         come = states.only(free & (status[number] == WAITING))
         come.table[self.rows.status][number] = ALONGSIDE
         come.cost[:] += vessel.early_cost * max(0, vessel.eta - step)
@@ -103,25 +103,27 @@ class Sweep:
 
     def _work(self, crane: int, states: States, step: int) -> States:
         """The crane idles or works a bay. Those to its left have chosen already."""
-        terminal, rows, outlook, table = self.terminal, self.rows, self.outlook, states.table
+        terminal, rows, cost_to_go, table = self.terminal, self.rows, self.cost_to_go, states.table
         low, parts = table[rows.low][crane], [states]
         for other, bays in enumerate(table[rows.bay][:crane]):
-            low = np.where(bays == IDLE, low, np.maximum(low, np.r_[outlook.slot[other], 0][bays]))
-        for bay in np.flatnonzero(outlook.able[crane]):
-            number, slot = outlook.owner[bay], outlook.slot[crane, bay]
+            low = np.where(
+                bays == IDLE, low, np.maximum(low, np.r_[cost_to_go.slot[other], 0][bays])
+            )
+        for bay in np.flatnonzero(cost_to_go.able[crane]):
+            number, slot = cost_to_go.owner[bay], cost_to_go.slot[crane, bay]
             can = (table[rows.status][number] == ALONGSIDE) & (low <= slot)
             if not (can := can & (slot <= table[rows.high][crane])).any():
                 continue
             team, worked = table[rows.assigned][number] | 1 << crane, table[rows.worked][number]
             to_continue = (worked == UNWORKED) & terminal.instance.continuous_work
             can &= np.where(table[rows.work_left][bay] > 0, worked != TO_CONTINUE, to_continue)
-            can &= outlook.team_size[team] <= terminal.most_cranes[number]
+            can &= cost_to_go.team_size[team] <= terminal.most_cranes[number]
             parts.append(self._at_work(states.only(can), crane, int(bay)))
         return States.joined(parts)
 
     def _at_work(self, states: States, crane: int, bay: int) -> States:
         rows, table, cost, cranes = self.rows, states.table, states.cost, self.terminal.cranes
-        number, slot = self.outlook.owner[bay], self.outlook.slot[crane, bay]
+        number, slot = self.cost_to_go.owner[bay], self.cost_to_go.slot[crane, bay]
         team, left = table[rows.assigned][number], table[rows.work_left][bay]
         cost += cranes[crane].work_cost + cranes[crane].assignment_cost * (team >> crane & 1 == 0)
         table[rows.bay][crane], table[rows.worked][number] = (
@@ -138,7 +140,7 @@ class Sweep:
 
     def _ended(self, states: States, step: int) -> States:
         """Vessels whose work is done leave, and the cranes' reach grows by the step."""
-        rows, outlook = self.rows, self.outlook
+        rows, cost_to_go = self.rows, self.cost_to_go
         if self.terminal.instance.continuous_work:
             paused = (states.table[rows.status] == ALONGSIDE) & (
                 states.table[rows.worked] == UNWORKED
@@ -146,31 +148,31 @@ class Sweep:
             states = states.only(~paused.any(axis=0))
         table, status = states.table, states.table[rows.status]
         for number, vessel in enumerate(self.terminal.vessels):
-            unfinished = table[rows.work_left][outlook.bays_of[number]].any(axis=0)
+            unfinished = table[rows.work_left][cost_to_go.bays_of[number]].any(axis=0)
             leaves, team = (status[number] == ALONGSIDE) & ~unfinished, table[rows.assigned][number]
             overdue = vessel.overdue_cost * max(0, step - vessel.due)
-            states.cost[leaves] += overdue + outlook.fees_to_come[number][team[leaves]]
+            states.cost[leaves] += overdue + cost_to_go.fees_to_come[number][team[leaves]]
             status[number, leaves], team[leaves] = GONE, 0
         self._widen(table)
         if len(states := states.distinct(rows)):
-            states.bound[:] = states.cost + outlook.rest(states.table, step)
+            states.bound[:] = states.cost + cost_to_go.rest(states.table, step)
         return states
 
     def _widen(self, table: Any) -> None:
         """Reach beyond the bays still to be worked is of no use, and would tell states apart."""
-        rows, outlook = self.rows, self.outlook
-        low, high, cells = table[rows.low], table[rows.high], outlook.cell[:, None]
+        rows, cost_to_go = self.rows, self.cost_to_go
+        low, high, cells = table[rows.low], table[rows.high], cost_to_go.cell[:, None]
         low -= 1
         high += 1
         for crane, bays in enumerate(table[rows.bay]):
-            np.maximum(low[crane:], np.r_[outlook.slot[crane], 0][bays], out=low[crane:])
-            limit = np.r_[outlook.slot[crane], self.terminal.slots - 1][bays]
+            np.maximum(low[crane:], np.r_[cost_to_go.slot[crane], 0][bays], out=low[crane:])
+            limit = np.r_[cost_to_go.slot[crane], self.terminal.slots - 1][bays]
             np.minimum(high[: crane + 1], limit, out=high[: crane + 1])
-        open_ = table[rows.status][outlook.owner] != GONE
+        open_ = table[rows.status][cost_to_go.owner] != GONE
         first = np.where(open_, cells, NEVER).min(axis=0, initial=NEVER)
         last = np.where(open_, cells, 0).max(axis=0, initial=0)
-        np.maximum(low, first - outlook.aside[:, None], out=low)
-        np.minimum(high, last - outlook.aside[:, None], out=high)
+        np.maximum(low, first - cost_to_go.aside[:, None], out=low)
+        np.minimum(high, last - cost_to_go.aside[:, None], out=high)
 
     def _calls(self, history: list[tuple[Any, Any, Any]], state: int) -> Calls:
         statuses, spells = [], [[] for _ in self.positions]
@@ -178,8 +180,8 @@ class Sweep:
             statuses.append(status[:, state])
             for crane, bay in enumerate(bays[:, state].tolist()):
                 if bay != IDLE:
-                    spell = Spell(step, step + 1, crane, int(self.outlook.slot[crane, bay]))
-                    spells[self.outlook.owner[bay]].insert(0, spell)
+                    spell = Spell(step, step + 1, crane, int(self.cost_to_go.slot[crane, bay]))
+                    spells[self.cost_to_go.owner[bay]].insert(0, spell)
             state = parent[state]
         starts = (np.array(statuses) == WAITING).sum(axis=0).tolist()
         ends = ((np.array(statuses) != GONE).sum(axis=0) + 1).tolist()

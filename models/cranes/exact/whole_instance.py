@@ -1,4 +1,4 @@
-"""The whole instance, exactly. Only plans cheaper than the best so far are looked for.
+"""Solve the whole instance exactly. Only plans cheaper than the best so far are looked for.
 
 The linear relaxation lets a fraction of a crane stand at every bay, so it sees little of travel.
 Where it can, the search therefore first strikes out whole layouts of the quay by sweeping their

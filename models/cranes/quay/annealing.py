@@ -10,7 +10,7 @@ from .layout import Layout
 from .problem import Block
 
 Favourites = Sequence[Sequence[tuple[Block, int]]]
-"""For each vessel, blocks and positions that are likely to suit the others too."""
+"""These list for each vessel the blocks and positions that are likely to suit the others too."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Reinsertion:
         return layout.value <= limit
 
     def _ordered(self, layout: Layout, numbers: list[int]) -> list[int]:
-        """Roughly by arrival, roughly longest first, or anyhow."""
+        """Order them roughly by arrival, roughly longest first, or anyhow."""
         vessels, draw = layout.problem.vessels, self.random.random
         if (kind := draw()) < 0.3:
             return sorted(numbers, key=lambda n: vessels[n].eta + draw() * layout.block[n].duration)
@@ -57,7 +57,7 @@ class Reinsertion:
         return sorted(numbers, key=lambda _: draw())
 
     def _aim(self, layout: Layout, number: int) -> tuple[int, Sequence[Block]]:
-        """A position to aim at and the blocks to try: not always what is best for the vessel."""
+        """Choose a position to aim at and the blocks to try, not always the vessel's best."""
         vessel, random = layout.problem.vessels[number], self.random
         if self.favourites[number] and random.random() < self.guided:
             block, aim = random.choice(self.favourites[number])
@@ -70,7 +70,7 @@ class Reinsertion:
 
 
 def neighbours(layout: Layout, count: int, random: Random) -> list[int]:
-    """A vessel picked at random and those closest to it: in time, and at times along the quay."""
+    """Pick a vessel at random and those closest to it in time, and at times along the quay."""
     seed, draw = random.choice(layout.placed), random.random
     vessel, stay = layout.problem.vessels[seed], layout.until[seed] - layout.start[seed]
     moment = random.uniform(min(layout.start[seed], vessel.eta), layout.until[seed])

@@ -8,11 +8,11 @@ from .layout import Layout, Spot
 from .problem import Block, Problem
 
 Pushes = dict[int, int]
-"""The new positions of vessels that make way."""
+"""These are the new positions of vessels that make way."""
 
 
 def greedy(problem: Problem) -> Layout:
-    """Vessels with a latest start first, then by arrival."""
+    """Place vessels with a latest start first, then the others by arrival."""
     layout, vessels = Layout(problem), problem.vessels
     for number, vessel in sorted(
         enumerate(vessels), key=lambda each: (each[1].latest_start is None, each[1].eta)
@@ -72,7 +72,7 @@ def insert(
 def _starts(
     layout: Layout, number: int, others: list[int], blocks: Sequence[Block]
 ) -> list[tuple[float, int]]:
-    """The steps at which starting could be best, with what each costs, cheapest first."""
+    """List the steps at which starting could be best, with what each costs, cheapest first."""
     vessel = layout.problem.vessels[number]
     earliest, eta = vessel.earliest, vessel.eta
     steps = {layout.until[other] for other in others}
@@ -93,7 +93,7 @@ def _starts(
 def _between(
     layout: Layout, number: int, aim: int, cranes: int, row: list[int], budget: float
 ) -> tuple[float, int, Pushes] | None:
-    """The cheapest position in a row of vessels that are alongside at some time in the stay."""
+    """Find the cheapest position among the vessels that are alongside at some time in the stay."""
     vessel = layout.problem.vessels[number]
     positions, lengths, from_left = layout.position, layout.length, layout.from_left
     spare = layout.problem.cranes - cranes
@@ -133,7 +133,7 @@ def _between(
 
 
 def _push(layout: Layout, row: Sequence[int], edge: int, leftward: bool, pushes: Pushes) -> float:
-    """What it costs to clear these vessels from one side of `edge`; infinite if they cannot go."""
+    """Return the cost of clearing these vessels from one side of `edge`, or infinity."""
     problem, extra = layout.problem, 0.0
     for number in row:
         old = pushes.get(number, layout.position[number])

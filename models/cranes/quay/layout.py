@@ -1,4 +1,4 @@
-"""A plan in the making. Cranes are counted, and named only at the end.
+"""A layout is a plan in the making. Cranes are counted, and named only at the end.
 
 Vessels alongside together form chains from left to right. Blocks of cranes can be named exactly
 when no chain needs more cranes than the quay has.
@@ -33,15 +33,15 @@ class Layout:
             for each in problem.vessels
         )
         self.placed: list[int] = []
-        """From left to right."""
+        """These are in order from left to right."""
         self.block = [vessel.blocks[0] for vessel in problem.vessels]
         self.position, self.start, self.cost = [0] * count, [0] * count, [0.0] * count
         self.until = [0] * count
-        """The end of the stay and of the gap after it."""
+        """This is the end of the stay and of the gap after it."""
         self.lefts: list[tuple[int, ...]] = [()] * count
         self.rights: list[tuple[int, ...]] = [()] * count
         self.from_left, self.from_right = [0] * count, [0] * count
-        """The most cranes that a chain from that end of the quay needs, up to and with a vessel."""
+        """A chain from that end of the quay needs so many cranes, up to and with a vessel."""
 
     @classmethod
     def of(cls, problem: Problem, plan: Plan) -> Self:
@@ -112,7 +112,7 @@ class Layout:
         self.position[number] = position
 
     def plan(self) -> Plan | None:
-        """None if a vessel overruns. Each block is as near its vessel as the chains allow."""
+        """Name the cranes, each block as near its vessel as may be. Return None on an overrun."""
         problem, first = self.problem, [0] * len(self.placed)
         for number in self.placed:
             block, position, start, end = self.spot(number)

@@ -1,15 +1,15 @@
-"""The quay problem and its plan. Cells, cranes and steps count from 0; spans are `[start, end)`."""
+"""These are the quay problem and its plan. All counts start at 0; spans are `[start, end)`."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Block:
-    """One way to work a vessel: so many consecutive cranes, kept for the whole stay."""
+    """A block is one way to work a vessel: so many consecutive cranes, kept for the whole stay."""
 
     cranes: int
     duration: int
-    """At the preferred position; at least 1."""
+    """This holds at the preferred position, and is at least 1."""
     cost: float = 0
 
 
@@ -18,7 +18,7 @@ class Vessel:
     id: str
     length: int
     positions: tuple[int, int]
-    """The lowest and the highest cell for its left end, both allowed."""
+    """These are the lowest and the highest cell for its left end, both allowed."""
     preferred_position: int
     earliest: int
     eta: int
@@ -26,7 +26,7 @@ class Vessel:
     latest: int
     """The stay ends by this step."""
     blocks: tuple[Block, ...]
-    """At most one for each number of cranes."""
+    """There is at most one for each number of cranes."""
     position_cost: float = 0
     early_cost: float = 0
     late_cost: float = 0
@@ -61,4 +61,4 @@ class Berthing:
 
 
 Plan = tuple[Berthing, ...]
-"""One berthing for each vessel, in the problem's order."""
+"""A plan has one berthing for each vessel, in the problem's order."""

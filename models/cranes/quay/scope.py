@@ -1,4 +1,4 @@
-"""The berthings that a search need consider for each vessel."""
+"""A scope holds the berthings that a search need consider for each vessel."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ class Scope:
 
 
 def affordable(problem: Problem, ceiling: float) -> list[Scope]:
-    """Every berthing of every plan that costs no more than `ceiling`."""
+    """Return every berthing of every plan that costs no more than `ceiling`."""
     spare = ceiling - sum(terms.least_cost(problem, vessel) for vessel in problem.vessels)
 
     def near(
@@ -42,7 +42,7 @@ def affordable(problem: Problem, ceiling: float) -> list[Scope]:
 
 
 def around(vessel: Vessel, spots: Sequence[Spot], cells: int, steps: int, any_block: bool) -> Scope:
-    """These berthings, those between them, and those so many cells and steps beyond."""
+    """Take these berthings, those between them, and those so many cells and steps beyond."""
     positions, starts = [spot.position for spot in spots], [spot.start for spot in spots]
     low, high = vessel.positions
     used = {spot.block for spot in spots}

@@ -1,4 +1,4 @@
-"""What a berthing lasts and costs, and where and when a vessel could have one."""
+"""These say what a berthing lasts and costs, and where and when a vessel could have one."""
 
 import math
 from dataclasses import replace
@@ -7,7 +7,7 @@ from ...search.granularity import grain_of
 from .problem import Block, Plan, Problem, Vessel
 
 ROUNDING = 1e-9
-"""Keeps a stay of a whole number of steps from being rounded up to the next."""
+"""This keeps a stay of a whole number of steps from being rounded up to the next."""
 
 
 def duration(problem: Problem, vessel: Vessel, block: Block, position: int) -> int:
@@ -46,7 +46,7 @@ def last_start(vessel: Vessel) -> int:
 
 
 def trimmed(problem: Problem) -> Problem | None:
-    """Without positions off the quay and blocks that cannot serve. None if a vessel has none."""
+    """Drop the positions and blocks that cannot serve. Return None if a vessel has none left."""
     vessels: list[Vessel] = []
     for vessel in problem.vessels:
         low = max(0, vessel.positions[0])
@@ -71,7 +71,7 @@ def nearest_position(vessel: Vessel) -> int:
 
 
 def least_cost(problem: Problem, vessel: Vessel) -> float:
-    """What a vessel costs with the quay to itself."""
+    """Return what a vessel costs with the quay to itself."""
     position, found = nearest_position(vessel), math.inf
     for block in vessel.blocks:
         stay = duration(problem, vessel, block, position)
