@@ -40,6 +40,8 @@ def check_publications(connection: Connection) -> None:
 
 def check_rows(table: str, rows: "pl.DataFrame") -> None:
     """Raise a `TableCheckError` that names each broken rule, and its rows by their keys."""
+    if rows.is_empty():
+        return
     from pandera.errors import SchemaErrors
 
     from ..schemas.tables.derived import DERIVED_TABLES

@@ -87,7 +87,9 @@ def disk_faults(what: str) -> Iterator[None]:
 
 
 @contextmanager
-def locked(workspace: Workspace, role: str = "write") -> Iterator[None]:
+def locked(
+    workspace: Workspace, role: str = "write", wait_s: int = LOCK_WAIT_SECONDS
+) -> Iterator[None]:
     """Be the workspace's one writer, or its one backfill. A thread that is may ask again."""
     rival = "writer" if role == "write" else role
     workspace.store.mkdir(exist_ok=True)
@@ -96,11 +98,11 @@ def locked(workspace: Workspace, role: str = "write") -> Iterator[None]:
         try:
             lock.acquire(timeout=1)
         except Timeout:
-            log.warning("Waiting up to %d s for another %s to finish.", LOCK_WAIT_SECONDS, rival)
-            lock.acquire(timeout=LOCK_WAIT_SECONDS)
+            log.warning("Waiting up to %d s for another %s to finish.", wait_s, rival)
+            lock.acquire(timeout=wait_s)
     except Timeout:
         raise RetryableError(
-            f"Another command has been writing to {workspace.root} for {LOCK_WAIT_SECONDS} s. "
+            f"Another command has been writing to {workspace.root} for {wait_s} s. "
             "Nothing was changed. Run this one again when it has finished."
         ) from None
     try:

@@ -29,7 +29,7 @@ SCHEDULES = table(
         "step_minutes": at_least(1, pl.Int32),
         "status": one_of("optimal", "feasible"),
         "objective": required(pl.Float64),
-        "gap": at_least(0),
+        "gap": pa.Column(pl.Float64, pa.Check.ge(0, error="it must not be negative")),
     },
     in_order("starts_at", "horizon_ends_at"),
     across("objective", pl.col("objective").is_finite(), "it must be a finite number"),
@@ -51,7 +51,7 @@ SCHEDULED_CALLS = table(
     in_order("laycan_from", "laycan_until"),
 )
 
-# A resource that is a pool, such as the channel, may serve the same call twice at once.
+# Activities have no key of their own: two batches may take one conveyor at the same time.
 SCHEDULE_ACTIVITIES = table(
     ["schedule_id", "vessel", "kind", "resource", "starts_at"],
     {
@@ -70,7 +70,7 @@ ARRIVAL_ADVICE = table(
     {
         **_OF_A_CALL,
         "pilot_boarding_at": required(TIME),
-        "waiting_h": at_least(0),
+        "waiting_h": required(pl.Float64),
         "situation": one_of(*get_args(Situation)),
         "distance_nm": at_least(0, nullable=True),
         "speed_kn": at_least(0, nullable=True),

@@ -1,15 +1,12 @@
 """Workspaces of other releases. Each in `stored/` is a whole one, as its release wrote it."""
 
 import hashlib
-import tarfile
-from pathlib import Path
 
 import duckdb
 import pytest
 
-from berthwise.warehouse import schema
 from berthwise.warehouse.database import reading, writing
-from berthwise.warehouse.workspace import Workspace
+from ports import ROOT
 
 KEPT = ("loads", "rejected_rows", "berth_stays", "schedules", "scheduled_calls", "publications")
 ADDED = ("schedule_activities", "arrival_advice", "charters", "cargo_batches", "bay_work")
@@ -19,14 +16,8 @@ RELEASED = (
 )
 
 
-def unpacked(number, folder):
-    with tarfile.open(Path(__file__).with_name("stored") / f"format-{number}.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    return Workspace.open(folder / "port")
-
-
 @pytest.fixture
-def first(tmp_path):
+def first(unpacked, tmp_path):
     return unpacked(3, tmp_path)
 
 
@@ -50,7 +41,8 @@ def files(folder):
 
 
 def test_no_released_migration_changes():
-    hashes = (hashlib.sha256(text.encode()).hexdigest()[:16] for text in schema._MIGRATIONS)
+    texts = (path.read_text("utf-8") for path in sorted(ROOT.glob("warehouse/migrations/*.sql")))
+    hashes = (hashlib.sha256(text.encode()).hexdigest()[:16] for text in texts)
     assert tuple(hashes)[: len(RELEASED)] == RELEASED
 
 
@@ -77,7 +69,7 @@ def test_the_first_format_opens_whole_is_backed_up_and_can_be_planned_in(cli, fi
     assert sorted(call["vessel"] for call in planned["calls"]) == ["BRAVO", "CORAL"]
 
 
-def test_format_8_opens_whole_and_its_versions_of_every_model_hold(cli, tmp_path):
+def test_format_8_opens_whole_and_its_versions_of_every_model_hold(cli, unpacked, tmp_path):
     """Versions 1 to 3 are a plan, a replan with a pin and a what-if; 4 to 7 the other models'."""
     workspace = unpacked(8, tmp_path)
 
@@ -98,8 +90,10 @@ def test_format_8_opens_whole_and_its_versions_of_every_model_hold(cli, tmp_path
     assert pinned == "2025-03-10T10:00:00+00:00"
 
 
-def test_a_migration_that_fails_changes_nothing(first, monkeypatch):
-    monkeypatch.setattr(schema, "_MIGRATIONS", [*schema._MIGRATIONS, "DROP TABLE loads; FROM nil"])
+def test_a_migration_that_fails_changes_nothing(first):
+    """Migrations 4 to 7 succeed, and the eighth finds the name of its table taken."""
+    with duckdb.connect(first.store / "committed.duckdb") as client:
+        client.execute("CREATE TABLE arrival_advice (mine INTEGER)")
     before = files(first.root)
     with pytest.raises(duckdb.CatalogException), reading(first):
         pass

@@ -3,7 +3,11 @@
 import json
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
+from berthwise.schemas.errors import RetryableError
 from berthwise.warehouse.database import locked, writing
 from ports import AIS_HEADER, stamp
 
@@ -22,13 +26,7 @@ while True:
         break
 print(json.dumps([held.execute(COUNTS).fetchall(), seen]))
 """
-WRITER = """
-import sys
-from berthwise.cli.main import main
-from berthwise.warehouse import database
-database.LOCK_WAIT_SECONDS = int(sys.argv.pop(1))
-main()
-"""
+WRITER = "from berthwise.cli.main import main; main()"
 
 
 def started(script, *arguments):
@@ -54,15 +52,21 @@ def test_an_analyst_sees_only_whole_commits_and_keeps_the_one_opened(port):
 
 
 def test_a_second_writer_says_that_it_waits_and_goes_on_or_gives_up(port):
+    def hasty():
+        with locked(port.workspace, wait_s=1):
+            pass
+
     with writing(port.workspace):
         pass
     with locked(port.workspace):
-        patient, hasty = (
-            started(WRITER, limit, "-w", port.root, "derive") for limit in ("600", "1")
-        )
+        patient = started(WRITER, "-w", port.root, "derive")
         assert patient.stderr.readline() == "Waiting up to 600 s for another writer to finish.\n"
-        assert "Nothing was changed" in hasty.communicate()[1]
-        assert (hasty.returncode, patient.poll()) == (1, None)
+        with (
+            ThreadPoolExecutor() as thread,
+            pytest.raises(RetryableError, match=r"for 1 s\. Nothing was changed") as refused,
+        ):
+            thread.submit(hasty).result()
+        assert (refused.value.exit_code, patient.poll()) == (1, None)
         assert port.rows("FROM internal.derived_from") == []
     patient.communicate()
     assert (patient.returncode, len(port.rows("FROM internal.derived_from"))) == (0, 1)

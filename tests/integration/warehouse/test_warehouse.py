@@ -7,7 +7,6 @@ import pytest
 
 from berthwise.schemas.errors import RetryableError
 from berthwise.schemas.tables.raw import AIS_ROWS, CALL_ROWS
-from berthwise.warehouse import database, schema
 from berthwise.warehouse.database import reading, writing
 from berthwise.warehouse.workspace import Workspace
 from ports import AIS_HEADER, stamp
@@ -114,20 +113,29 @@ def test_a_failed_write_leaves_the_last_commit(port):
     assert port.rows("SELECT count(*) FROM loads") == [(1,)]
 
 
-def test_a_load_that_fails_to_commit_is_invisible_and_can_be_repeated(port, monkeypatch):
+def test_a_commit_that_the_disk_refuses_leaves_the_last_one(port):
     add_position(port, 0)
-
-    def full_disk(*_):
-        raise OSError("No space left on device")
-
     with (
-        monkeypatch.context() as patch,
         pytest.raises(RetryableError, match="holds its last commit"),
+        writing(port.workspace) as connection,
     ):
-        patch.setattr(database, "_replace", full_disk)
-        add_position(port, 1)
+        connection.execute("DELETE FROM loads")
+        (port.workspace.store / "draft.duckdb").unlink()
+    assert port.rows("SELECT count(*) FROM loads") == [(1,)]
+
+
+def test_a_load_that_fails_to_commit_is_invisible_and_can_be_repeated(port):
+    """The first day's positions are written, and a file stands where the second's folder goes."""
+    add_position(port, 0)
+    rows = [f"211000001,{stamp(hour)},52,4,0,0,0,A,,,70" for hour in (1, 25)]
+    obstacle = port.workspace.store / "ais/2025-03-11"
+    obstacle.touch()
+    with pytest.raises(RetryableError, match="holds its last commit"):
+        port.load("ais", AIS_HEADER, *rows)
+    assert len(list(port.workspace.store.glob("ais/2025-03-10/*.parquet"))) == 2
     assert port.rows("SELECT count(*) FROM ais_positions") == [(1,)]
-    assert add_position(port, 1).rows_loaded == 1
+    obstacle.unlink()
+    assert port.load("ais", AIS_HEADER, *rows).rows_loaded == 2
 
 
 def test_a_moved_workspace_is_relinked(port, tmp_path):
@@ -146,10 +154,11 @@ def test_a_deleted_analysts_copy_comes_back(port):
     assert port.workspace.published.exists()
 
 
-def test_views_are_made_anew_when_their_text_changes(port, monkeypatch):
+def test_views_are_made_anew_when_their_text_changes(port):
     add_position(port, 0)
-    monkeypatch.setattr(schema, "_VIEWS", "CREATE VIEW later AS SELECT count(*) FROM ais_positions")
-    monkeypatch.setattr(schema, "_VIEWS_SHA256", "another")
-    assert port.rows("FROM later") == [(1,)]
-    add_position(port, 1)
-    assert port.rows("FROM later") == [(2,)]
+    with duckdb.connect(port.workspace.store / "committed.duckdb") as older_release:
+        older_release.execute(
+            "CREATE OR REPLACE VIEW vessels AS SELECT 0 AS mmsi;"
+            "UPDATE internal.views_made_for SET sql_sha256 = 'another'"
+        )
+    assert port.rows("SELECT mmsi FROM vessels") == [(211000001,)]
