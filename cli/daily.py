@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ..schemas.results.schedule import DEFAULT_MODEL
 from ..tasks.plan.request import PlanRequest, daily_requests
 from ..warehouse.workspace import Workspace
 from . import options
@@ -37,7 +38,7 @@ def demo(
     folder: Annotated[
         Path, typer.Argument(metavar="[DIR]", help="Where the demo's workspace goes.")
     ] = Path("demo"),
-    model: Model = "port-call",
+    model: Model = DEFAULT_MODEL,
     json: Json = False,
 ) -> None:
     """Simulate four weeks of a fictional port, and plan two days through the daily flow."""
@@ -56,7 +57,7 @@ def serve(
             metavar="N",
             min=0,
             max=65535,
-            help="Of the Prefect server that it starts. Default: 4200.",
+            help="The port of the Prefect server that it starts. Default: 4200.",
         ),
     ] = None,
     workspace: Folder = None,
@@ -68,9 +69,8 @@ def serve(
     daily_requests(opened.port())
     with serving_server(opened, port):
         from ..flows.serve import serve
-        from .daily_flow import daily
 
-        serve(opened, daily)
+        serve(opened)
 
 
 def _run_daily(
@@ -85,7 +85,7 @@ def _run_daily(
 
     daily_requests(workspace.port(), model)
     with reporting_no_plan(json), prefect_server(workspace):
-        from .daily_flow import daily
+        from ..flows.daily import daily
 
         done = daily(workspace.root, model, as_of, horizon, time_limit_s)
     schedules = [stored(workspace, schedule_id) for schedule_id in done.schedule_ids]

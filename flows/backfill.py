@@ -10,18 +10,19 @@ from pathlib import Path
 from typing import Any
 
 from prefect import Task, flow
+from pydantic import PositiveInt
 
 from ..schemas.results.loads import Load
 from ..tasks.backfill.files import Refusal, sole_backfill
 from ..tasks.backfill.request import checked_span
 from ..warehouse.workspace import Workspace
 from . import tasks
+from .daily import derive_and_estimate
 from .reporting import reported
 from .workers import Workers, workers_for
 
-BATCH = 64
 BATCH_SECONDS = 30
-"""Each commit copies the database, so one is made when either of these is reached."""
+"""Each commit copies the database, so one is made only after this long, or for a full batch."""
 PROGRESS_SECONDS = 2
 
 log = logging.getLogger(__name__)
@@ -51,6 +52,7 @@ def backfill(
     dask: str | None = None,
     workers: int | None = None,
     time_limit_s: float | None = None,
+    batch_size: PositiveInt = 64,
 ) -> Backfilled:
     """Load the inbox's files for these days, derive, and with `plan` make each day's plan."""
     with reported():
@@ -61,17 +63,16 @@ def backfill(
             done.files_done_before, done.files_outside_range = found.done, found.outside
             log.info("Files: %d to load, %d done before", len(found.jobs), found.done)
             for load in _fan_out(
-                "Files", pool, root, found.jobs, tasks.stage_file, tasks.commit_files
+                "Files", pool, root, found.jobs, tasks.stage_file, tasks.commit_files, batch_size
             ):
                 _count(done, load)
-            log.info("Deriving stays, transits and estimates")
-            tasks.derive_history(root)
+            derive_and_estimate(root)
             if not plan:
                 return done
             requests, done.plans_done_before = tasks.survey_plans(root, span, time_limit_s)
             log.info("Plans: %d to make, %d done before", len(requests), done.plans_done_before)
             for made in _fan_out(
-                "Plans", pool, root, requests, tasks.plan_past_day, tasks.store_versions
+                "Plans", pool, root, requests, tasks.plan_past_day, tasks.store_versions, batch_size
             ):
                 if isinstance(made, Refusal):
                     log.warning("No plan for %s", made.reason)
@@ -100,8 +101,9 @@ def _fan_out(
     jobs: Sequence[Any],
     work: Task[..., Any],
     commit: Callable[[Path, Any], list[Any]],
+    batch_size: int,
 ) -> Iterator[Any]:
-    """Few jobs are out at once, so that memory and staged files do not grow with the range."""
+    """Run jobs a few at a time, which bounds memory and staged files, and commit them in order."""
     waiting, out, batch = deque(jobs), deque(), []
     started = committed = shown = time.monotonic()
     for number in range(1, len(jobs) + 1):
@@ -109,7 +111,7 @@ def _fan_out(
             out.append(pool.runner.submit(work, {"root": root, "job": waiting.popleft()}))
         batch.append(out.popleft().result())
         now = time.monotonic()
-        if len(batch) == BATCH or now - committed >= BATCH_SECONDS or number == len(jobs):
+        if len(batch) == batch_size or now - committed >= BATCH_SECONDS or number == len(jobs):
             yield from commit(root, tasks.opaque(batch))
             batch, committed = [], time.monotonic()
         if not batch or now - shown >= PROGRESS_SECONDS:

@@ -1,6 +1,11 @@
-"""The daily flow: fetch, ingest, derive, plan, store."""
+"""The daily flow, whose graph follows the path of the data.
+
+fetch - scan - ingest - derive - validate - estimate, and then for each model
+build - solve - verify - store - publish - report.
+"""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -13,6 +18,7 @@ from ..schemas.errors import InputError
 from ..schemas.results.loads import Load
 from ..schemas.settings.port import Port
 from ..schemas.times import parse_time
+from ..tasks.estimate.estimates import Estimated
 from ..tasks.plan.request import daily_requests, require_known_models
 from ..warehouse.database import reading
 from ..warehouse.freshness import stale_data
@@ -21,21 +27,24 @@ from ..warehouse.workspace import Workspace
 from . import tasks
 from .reporting import reported
 from .summary import summary
+from .tasks import opaque
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Day:
+    """What one run of the daily flow did."""
+
     schedule_ids: list[int]
-    """One for each model, in order."""
+    """The version of each model, in the order in which they were planned."""
     loads: list[Load]
     refused: list[str]
     """Why each file that could not be read was set aside."""
     warnings: list[str]
-    """Of sources that could not be fetched, and of stale data."""
+    """The sources that could not be fetched, and the data that is stale."""
     reports: tuple[Path, ...] = ()
-    """One for each plan, if they have been drawn."""
+    """The HTML report of each version."""
 
 
 @flow(name="berthwise-daily", persist_result=False)
@@ -46,30 +55,44 @@ def daily(
     horizon: timedelta | None = None,
     time_limit_s: float | None = None,
 ) -> Day:
-    """Fetch, load what is new, plan and store. A bad file or a failed fetch does not stop it."""
+    """Fetch, load what is new, derive, and plan with each model.
+
+    A file that cannot be read, or a source that cannot be fetched, does not stop the flow.
+    """
     with reported():
         opened = Workspace.open(workspace)
-        port = opened.port()
+        root, port = opened.root, opened.port()
         # A deployment's parameter may come without an offset.
         as_of = as_of and parse_time(as_of.isoformat(), port.zone)
         started = as_of or datetime.now(UTC)
         require_known_models(port)
-        warnings = _fetch(opened, port, started)
-        loads, refused = _load(opened)
-        # Now is after the fetch, so that the plan may use all that came.
+
+        fetched, warnings = _fetch(root, port, started)
+        inbox = tasks.scan_inbox(root, wait_for=fetched)
+        loads, refused = _ingest(root, inbox)
+        # The plans are as of a time after the fetch, so that they may use all that it brought.
         requests = daily_requests(port, model, as_of, horizon, time_limit_s)
         with reading(opened) as connection:
             warnings += stale_data(connection, port, started)
         for warning in warnings:
             log.warning("Warning: %s", warning)
-        log.info("Deriving stays, transits and estimates")
-        tasks.derive_history(opened.root)
-        schedule_ids = []
+
+        # A model may build on the plan that the one before it has published.
+        upstream, reports, alive = [derive_and_estimate(root, loads or [inbox])], [], []
         for request in requests:
             log.info("Planning with %s", request.model)
-            new = tasks.plan_calls(opened.root, request)
-            schedule_ids.append(tasks.store_version(opened.root, tasks.opaque(new)))
-            log.info("The plan is schedule %d", schedule_ids[-1])
+            built = tasks.build(root, opaque(request), wait_for=upstream)
+            verified = tasks.verify(opaque(tasks.solve(opaque(built))))
+            stored = tasks.store(root, opaque(verified))
+            published = tasks.publish(root, opaque(stored))
+            log.info("The plan is schedule %d", stored.schedule_id)
+            reports.append(tasks.report(root, opaque(published)))
+            log.info("Drew %s", reports[-1].path)
+            upstream = [upstream[0], opaque(published)]
+            # Prefect knows a result's parts by address, and a reused address gives a false edge.
+            alive += [built, verified, stored, published]
+
+        schedule_ids = [report.schedule_id for report in reports]
         with reading(opened) as connection:
             schedules = [read_schedule(connection, each) for each in schedule_ids]
         create_markdown_artifact(
@@ -77,25 +100,32 @@ def daily(
             key="berthwise-daily-plan",
             description="The day's loads and plan",
         )
-        return Day(schedule_ids, loads, refused, warnings)
+        return Day(schedule_ids, loads, refused, warnings, tuple(each.path for each in reports))
 
 
-def _fetch(workspace: Workspace, port: Port, moment: datetime) -> list[str]:
-    failures = []
+def derive_and_estimate(root: Path, upstream: Sequence[object] = ()) -> Estimated:
+    """Run the tasks that lead from the loads to the estimates."""
+    log.info("Deriving stays, transits and estimates")
+    staged = tasks.derive(root, wait_for=[opaque(result) for result in upstream])
+    return opaque(tasks.estimate(root, opaque(tasks.validate(root, opaque(staged)))))
+
+
+def _fetch(root: Path, port: Port, moment: datetime) -> tuple[list[tasks.Fetched], list[str]]:
+    fetched, failures = [], []
     for feed in port.daily.sources:
         try:
-            new = tasks.fetch_source(workspace.root, feed, moment.astimezone(UTC).date())
-            log.info("New files from %s: %d", feed.source, new)
+            fetched.append(tasks.fetch(root, feed, moment.astimezone(UTC).date()))
+            log.info("New files from %s: %d", feed.source, fetched[-1].new_files)
         except Exception as error:  # Whatever a service sends, the port needs its plan.
             failures.append(f"{feed.source} could not be fetched: {error}")
-    return failures
+    return fetched, failures
 
 
-def _load(workspace: Workspace) -> tuple[list[Load], list[str]]:
+def _ingest(root: Path, inbox: tasks.Inbox) -> tuple[list[Load], list[str]]:
     loads, refused = [], []
-    for path, seen in tasks.scan_inbox(workspace.root).items():
+    for file in inbox.new_files:
         try:
-            loads.append(tasks.ingest_file(workspace.root, path, seen))
+            loads.append(tasks.ingest(root, opaque(file), wait_for=[opaque(inbox)]))
             log.info("%s", wording.account(loads[-1]))
         except InputError as error:
             log.warning("Set aside: %s", error)

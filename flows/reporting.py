@@ -13,7 +13,7 @@ from ..schemas.errors import BerthwiseError
 
 @contextmanager
 def reported() -> Iterator[None]:
-    """A command has its own handler, and shows a failure itself. A deployment's run has none."""
+    """Relay messages to Prefect's log, and to the terminal unless a command prints them itself."""
     log = logging.getLogger("berthwise")
     relay = _Relay(get_run_logger(), to_terminal=not log.handlers)
     log.setLevel(logging.INFO)

@@ -8,9 +8,7 @@ import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from multiprocessing import resource_tracker
-from typing import Any
 
-from prefect import Flow
 from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.settings import PREFECT_API_URL
@@ -18,19 +16,20 @@ from prefect.types.entrypoint import EntrypointType
 
 from ..warehouse.workspace import Workspace
 from .backfill import backfill
+from .daily import daily
 
 RUNS_AT_ONCE = 3
 
 log = logging.getLogger(__name__)
 
 
-def serve(workspace: Workspace, daily: Flow[..., Any]) -> None:
-    """On a signal, runs under way are cancelled and the schedule is paused."""
+def serve(workspace: Workspace) -> None:
+    """Serve the daily flow and backfill. A signal cancels the runs and pauses the schedule."""
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
     with ThreadPoolExecutor(1, initializer=_spare_runs_ctrl_c) as thread:
-        serving = thread.submit(asyncio.run, _serve(workspace, daily, stop))
+        serving = thread.submit(asyncio.run, _serve(workspace, stop))
         # The signal may reach another thread, and is handled only when this one wakes.
         while not wait([serving], timeout=0.2).done:
             pass
@@ -39,12 +38,12 @@ def serve(workspace: Workspace, daily: Flow[..., Any]) -> None:
 
 
 def deployment_name(workspace: Workspace) -> str:
-    """Two ports of one name may share a server."""
+    """Name a deployment by its port and its folder, since ports of one name may share a server."""
     words = re.findall("[a-z0-9]+", workspace.port().name.lower())
     return "-".join([*words, hashlib.sha256(bytes(workspace.root)).hexdigest()[:6]])
 
 
-async def _serve(workspace: Workspace, daily: Flow[..., Any], stop: threading.Event) -> None:
+async def _serve(workspace: Workspace, stop: threading.Event) -> None:
     port, name = workspace.port(), deployment_name(workspace)
     zone = port.daily.timezone or port.timezone
     runner = Runner(name=name, limit=RUNS_AT_ONCE)
@@ -73,7 +72,7 @@ async def _serve(workspace: Workspace, daily: Flow[..., Any], stop: threading.Ev
 
 
 def _spare_runs_ctrl_c() -> None:
-    """Processes inherit this thread's mask. Ctrl-C in a run would publish a half-solved plan."""
+    """Block Ctrl-C in the runs that this thread starts, or one would publish a half-solved plan."""
     if hasattr(signal, "pthread_sigmask"):
         # Starting the tracker later would lift the mask.
         resource_tracker.ensure_running()

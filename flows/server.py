@@ -38,7 +38,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def prefect_server(workspace: Workspace) -> Iterator[None]:
-    """The one at PREFECT_API_URL, else that of the workspace's `serve`, else a temporary one."""
+    """Use the server at PREFECT_API_URL, or else the workspace's `serve`, or a temporary one."""
     home = _prepare(workspace)
     with ExitStack() as stack:
         if address := os.environ.get("PREFECT_API_URL"):
@@ -51,7 +51,7 @@ def prefect_server(workspace: Workspace) -> Iterator[None]:
 
 @contextmanager
 def serving_server(workspace: Workspace, port: int | None) -> Iterator[None]:
-    """The one at PREFECT_API_URL, else one that schedules runs and that other commands share."""
+    """Use the server at PREFECT_API_URL, or else start one that other commands can share."""
     home = _prepare(workspace)
     with ExitStack() as stack:
         # Until the runner takes over, SIGTERM unwinds as Ctrl-C does.
@@ -122,7 +122,7 @@ def temporary_server(home: Path, port: int = 0, scheduling: bool = False) -> Ite
 
 
 def _prepare(workspace: Workspace) -> Path:
-    """A warehouse that cannot be opened is refused before anything is started or written."""
+    """Refuse a warehouse that cannot be opened, turn telemetry off, and return Prefect's home."""
     with reading(workspace):
         pass
     for name, value in QUIET.items():
@@ -131,7 +131,7 @@ def _prepare(workspace: Workspace) -> Path:
 
 
 def _served_at(home: Path) -> str | None:
-    """A killed `serve` leaves its address behind, and a copied workspace has one too."""
+    """Find a live `serve`. An address alone may be a killed one's, or a copied workspace's."""
     with suppress(OSError):
         address = (home / "address").read_text()
         try:

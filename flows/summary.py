@@ -23,5 +23,5 @@ def summary(
 
 
 def _text(words: str) -> str:
-    """Users' names must stay text, and not become links, markup or HTML."""
+    """Escape users' names, so that they do not become links, markup or HTML."""
     return re.sub(r"[\\`*_\[\]<>&|~#!$@]|:(?=//)|(?<=www)\.", r"\\\g<0>", " ".join(words.split()))

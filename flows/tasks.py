@@ -1,36 +1,77 @@
-"""Thin Prefect tasks over the steps. Only flows import this module."""
+"""The Prefect tasks, each a thin wrapper around one plain step.
+
+Every task returns a small frozen result. Prefect draws an edge wherever that result is passed on.
+"""
 
 import logging
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, ParamSpec, TypeVar, cast
 
-from prefect import task
+from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
-from prefect.utilities.annotations import quote
+from prefect.utilities import annotations
 
+from ..dashboards.report import write_report
 from ..schemas.errors import RetryableError
 from ..schemas.results.loads import Load
 from ..schemas.settings.daily import Feed
 from ..tasks.backfill import files, plans
 from ..tasks.backfill.dates import Span
-from ..tasks.derive.derive import derive_if_stale
+from ..tasks.derive.derive import Derivation, StagedDerivation, commit_derivation, stage_derivation
 from ..tasks.derive.discover import discover
+from ..tasks.estimate.estimates import Estimated, estimate_durations
 from ..tasks.fetch.configured import fetch_feed
 from ..tasks.ingest.hashes import Hashed
 from ..tasks.ingest.inbox import ingest_from_inbox, new_files
-from ..tasks.plan.plan import make_plan, store
+from ..tasks.plan import plan
+from ..tasks.plan.build import BuiltProblem, build_problem
 from ..tasks.plan.request import PlanRequest
-from ..warehouse.schedules import NewVersion
+from ..tasks.plan.solve import solve_problem
+from ..tasks.plan.verify import verify_version
+from ..warehouse.database import reading, writing
+from ..warehouse.schedules import NewVersion, publish_if_latest, read_schedule
 from ..warehouse.workspace import Workspace
 
+P = ParamSpec("P")
 Value = TypeVar("Value")
 
 log = logging.getLogger(__name__)
 
 
+@dataclass(frozen=True)
+class Fetched:
+    new_files: int
+
+
+@dataclass(frozen=True)
+class InboxFile:
+    path: Path
+    hashed: Hashed | None
+
+
+@dataclass(frozen=True)
+class Inbox:
+    new_files: tuple[InboxFile, ...]
+
+
+@dataclass(frozen=True)
+class StoredVersion:
+    model: str
+    schedule_id: int
+    published: bool = False
+
+
+@dataclass(frozen=True)
+class Report:
+    schedule_id: int
+    path: Path
+
+
 def _is_retryable(_task: Any, _run: Any, state: Any) -> bool:
-    """Bad input and a plan that does not exist will be the same next time."""
+    """Retry only passing faults: bad input and a plan that does not exist would come again."""
     error = state.result(raise_on_failure=False)
     retryable = isinstance(error, RetryableError | OSError)
     if retryable:
@@ -38,85 +79,123 @@ def _is_retryable(_task: Any, _run: Any, state: Any) -> bool:
     return retryable
 
 
-step = task(
-    retries=3,
-    retry_delay_seconds=[2, 10, 60],
-    retry_condition_fn=_is_retryable,
-    cache_policy=NO_CACHE,
-    persist_result=False,
-)
+def _step(run_name: str, retries: int = 3) -> Callable[[Callable[P, Value]], Task[P, Value]]:
+    """Make a task whose runs have this name, in which `{argument}` stands for an argument."""
+    return task(
+        name=run_name.split()[0],
+        task_run_name=run_name,
+        retries=retries,
+        retry_delay_seconds=[2, 10, 60],
+        retry_condition_fn=_is_retryable,
+        cache_policy=NO_CACHE,
+        persist_result=False,
+    )
 
 
-def opaque(argument: Value) -> Value:
-    """Keep Prefect from searching a large argument for futures. The task gets it as it was."""
-    return cast(Value, quote(argument))
+def opaque(result: Value) -> Value:
+    """Pass a task's result to another, without Prefect's slow search through its content."""
+    return cast(Value, annotations.opaque(result))
 
 
-@task(cache_policy=NO_CACHE, persist_result=False)
-def fetch_source(root: Path, feed: Feed, today: date) -> int:
-    """A download does its own retrying."""
-    return fetch_feed(Workspace(root), feed, today)
+@_step("fetch {feed.source}", retries=0)  # A download does its own retrying.
+def fetch(root: Path, feed: Feed, today: date) -> Fetched:
+    return Fetched(fetch_feed(Workspace(root), feed, today))
 
 
-@step
-def scan_inbox(root: Path) -> dict[Path, Hashed | None]:
-    return new_files(Workspace(root))
+@_step("scan inbox")
+def scan_inbox(root: Path) -> Inbox:
+    return Inbox(tuple(InboxFile(*each) for each in new_files(Workspace(root)).items()))
 
 
-@step
-def ingest_file(root: Path, path: Path, seen: Hashed | None) -> Load:
-    return ingest_from_inbox(Workspace(root), path, seen)
+@_step("ingest {file.path.name}")
+def ingest(root: Path, file: InboxFile) -> Load:
+    return ingest_from_inbox(Workspace(root), file.path, file.hashed)
 
 
-@step
-def derive_history(root: Path) -> None:
-    """A port that lists no berth yet takes those that the data shows."""
+@_step("derive")
+def derive(root: Path) -> StagedDerivation:
+    """Derive stays and movements. A port that lists no berths first takes those in its data."""
     workspace = Workspace(root)
     if not workspace.port().berths:
         discover(workspace)
-    derive_if_stale(workspace)
+    return stage_derivation(workspace)
 
 
-@step
-def plan_calls(root: Path, request: PlanRequest) -> NewVersion:
-    return make_plan(Workspace(root), request)
+@_step("validate")
+def validate(root: Path, staged: StagedDerivation) -> Derivation:
+    return commit_derivation(Workspace(root), staged)
 
 
-@step
-def store_version(root: Path, new: NewVersion) -> int:
-    return store(Workspace(root), new)
+@_step("estimate")
+def estimate(root: Path, derivation: Derivation) -> Estimated:
+    return estimate_durations(Workspace(root), derivation)
 
 
-@step
+@_step("build {request.model}")
+def build(root: Path, request: PlanRequest) -> BuiltProblem:
+    return build_problem(Workspace(root), request)
+
+
+@_step("solve {built.context.request.model}")
+def solve(built: BuiltProblem) -> NewVersion:
+    return solve_problem(built)
+
+
+@_step("verify {new.summary.model}")
+def verify(new: NewVersion) -> NewVersion:
+    return verify_version(new)
+
+
+@_step("store {verified.summary.model}")
+def store(root: Path, verified: NewVersion) -> StoredVersion:
+    schedule_id = plan.store(Workspace(root), replace(verified, publish=False))
+    return StoredVersion(verified.summary.model, schedule_id)
+
+
+@_step("publish {stored.model}")
+def publish(root: Path, stored: StoredVersion) -> StoredVersion:
+    with writing(Workspace(root)) as connection:
+        return replace(stored, published=publish_if_latest(connection, stored.schedule_id))
+
+
+@_step("report {stored.model}")
+def report(root: Path, stored: StoredVersion) -> Report:
+    workspace = Workspace(root)
+    with reading(workspace) as connection:
+        schedule = read_schedule(connection, stored.schedule_id)
+    return Report(stored.schedule_id, write_report(workspace, schedule))
+
+
+@_step("survey-inbox")
 def survey_inbox(root: Path, span: Span) -> files.Survey:
     return files.survey(Workspace(root), span)
 
 
-@step
+@_step("stage {job.path.name}")
 def stage_file(root: Path, job: files.Job) -> files.Ready | files.Refusal:
     return files.stage_job(Workspace(root), job)
 
 
-@step
+@_step("commit-files")
 def commit_files(
     root: Path, batch: list[files.Ready | files.Refusal]
 ) -> list[Load | files.Refusal]:
     return files.commit_jobs(Workspace(root), batch)
 
 
-@step
+@_step("survey-plans")
 def survey_plans(
     root: Path, span: Span, time_limit_s: float | None
 ) -> tuple[list[PlanRequest], int]:
     return plans.due_requests(Workspace(root), span, time_limit_s)
 
 
-@step
+@_step("plan {job.model} as of {job.as_of}")
 def plan_past_day(root: Path, job: PlanRequest) -> NewVersion | files.Refusal:
     return plans.plan_day(Workspace(root), job)
 
 
-@step
+@_step("store-versions")
 def store_versions(
     root: Path, batch: list[NewVersion | files.Refusal]
 ) -> list[int | files.Refusal]:

@@ -64,7 +64,7 @@ def _cluster(workspace: Workspace, address: str) -> Iterator[Workers]:
                 raise InputError(
                     f"--dask {address}: it has no workers. Start some with `dask worker {address}`."
                 ) from None
-        _require_fit(client, workspace)
+        _require_usable_workers(client, workspace)
         try:
             yield Workers(runner, max(1, sum(client.nthreads().values())))
         except KilledWorker as error:
@@ -74,8 +74,8 @@ def _cluster(workspace: Workspace, address: str) -> Iterator[Workers]:
             ) from error
 
 
-def _require_fit(client: Any, workspace: Workspace) -> None:
-    """Only the standard library is called, since a worker may lack Berthwise."""
+def _require_usable_workers(client: Any, workspace: Workspace) -> None:
+    """Check each worker's version and access, with the standard library: it may lack Berthwise."""
     ours = version("berthwise")
     for worker, theirs in client.run(version, "berthwise", on_error="return").items():
         if theirs != ours:

@@ -21,7 +21,7 @@ _MONTH = rf"(?<!\d[-_.]){_YEAR}[-_./](\d\d)(?![-_./]?\d)"
 
 @dataclass(frozen=True, order=True)
 class Span:
-    """Both ends are included."""
+    """A range of days, with both ends included."""
 
     first: date
     last: date
@@ -34,7 +34,7 @@ class Span:
 
 
 def span_of(path: PurePath) -> Span | None:
-    """From the earliest to the latest date, year first, in the name or else in the folders."""
+    """Find the range of the year-first dates in a file's name, or else in its folders' names."""
     for text in (path.name, path.as_posix()):
         if days := _days(text) or _months(text):
             return Span(min(days), max(days))

@@ -34,10 +34,10 @@ class Job:
     path: Path
     seen: Hashed | None
     load_id: int
-    """The one that it gets if the jobs before it load and nothing else does."""
+    """The id that the load gets if the jobs before it load, and nothing else does."""
     replaces: int | None = None
     again: bool = False
-    """It is unchanged, but some of its rows were left out as repeats of a file that changed."""
+    """The file is unchanged, but rows of it were left out as repeats of a file that has changed."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Survey:
     jobs: list[Job]
     done: int
     outside: int
-    """Files that are dated outside the range."""
+    """The number of files that are dated outside the range."""
 
 
 @dataclass(frozen=True)
@@ -68,12 +68,12 @@ class _Change:
     days: Span
     old_load_id: int
     new_load_id: int | None = None
-    """Nothing until it is loaded."""
+    """None until the new content is loaded."""
 
 
 @contextmanager
 def sole_backfill(workspace: Workspace) -> Iterator[None]:
-    """One at a time, so that whatever lies in the staging folder is a dead one's."""
+    """Be the workspace's only backfill, and clear what a dead one left in the staging folder."""
     with locked(workspace, "backfill"):
         shutil.rmtree(_staging(workspace), ignore_errors=True)
         _staging(workspace).mkdir(exist_ok=True)
@@ -84,7 +84,7 @@ def sole_backfill(workspace: Workspace) -> Iterator[None]:
 
 
 def survey(workspace: Workspace, span: Span) -> Survey:
-    """Files without a date come first, oldest first, and then the range's in order of date."""
+    """List the files to load: first the undated, oldest first, and then the range's by date."""
     files = data_files(workspace.inbox)
     forget_all_but(workspace, files)
     dated = {path: span_of(path.relative_to(workspace.inbox)) for path in files}
@@ -117,7 +117,7 @@ def survey(workspace: Workspace, span: Span) -> Survey:
 
 
 def stage_job(workspace: Workspace, job: Job) -> Ready | Refusal:
-    """A worker's part. Each attempt has its own folder, as a lost worker may still be writing."""
+    """Read a file on a worker, into a new folder, since a lost worker may still be writing."""
     folder = Path(tempfile.mkdtemp(dir=_staging(workspace)))
     # The process that commits may be another user's.
     shutil.copymode(_staging(workspace), folder)
@@ -134,7 +134,7 @@ def stage_job(workspace: Workspace, job: Job) -> Ready | Refusal:
 
 
 def commit_jobs(workspace: Workspace, batch: Sequence[Ready | Refusal]) -> list[Load | Refusal]:
-    """One commit for them all, since each commit copies the database."""
+    """Commit a batch of files at once, since each commit copies the database."""
     ready = [each for each in batch if isinstance(each, Ready)]
     done: list[Load | Refusal] = [each for each in batch if isinstance(each, Refusal)]
     if ready:

@@ -18,7 +18,7 @@ from .files import Refusal
 def due_requests(
     workspace: Workspace, span: Span, time_limit_s: float | None
 ) -> tuple[list[PlanRequest], int]:
-    """The plans to make, and the number that are done."""
+    """Return the plans to make, and the number that are done."""
     port = workspace.port()
     settings = port.model_dump(mode="json")
     requests = [
@@ -47,7 +47,7 @@ def due_requests(
 
 
 def plan_day(workspace: Workspace, request: PlanRequest) -> NewVersion | Refusal:
-    """A worker's part. One day without a plan does not stop the others."""
+    """Plan one day on a worker. A day without a plan does not stop the others."""
     try:
         return make_plan(workspace, request)
     except (NoPlanError, InputError) as error:
@@ -64,7 +64,7 @@ def store_plans(workspace: Workspace, batch: Sequence[NewVersion | Refusal]) -> 
 
 
 def _saw_all(made: Made, ledger: dict[int, Entry]) -> bool:
-    """Loads have come and gone since, if at all, only with positions from after its time."""
+    """Whether every load added or replaced since a plan has only positions from after its time."""
 
     def is_later(load: Entry) -> bool:
         while load.replaced_by:

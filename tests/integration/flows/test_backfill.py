@@ -1,4 +1,4 @@
-"""The backfill command. Its steps are in tests/tasks/test_backfill_steps.py."""
+"""The backfill command. Its steps are in test_backfill_steps.py."""
 
 import re
 import shutil
@@ -10,7 +10,6 @@ from datetime import date
 import pytest
 
 from berthwise.flows.server import QUIET
-from berthwise.tasks.backfill import request
 from berthwise.tasks.backfill.dates import Span
 from berthwise.tasks.backfill.plans import due_requests
 from berthwise.tasks.ingest.load import ingest
@@ -21,13 +20,10 @@ from processes import PROGRAM, eventually, running
 
 DAYS = 3
 RANGE = ("--from", "2025-01-01", "--to", f"2025-01-0{DAYS}")
-IN_THREES = """
-from berthwise.cli.main import main
-from berthwise.flows import server
-server.os.environ.update(server.QUIET)
-from berthwise.flows import backfill
-backfill.BATCH = 3
-main()
+IN_THREES = f"""
+import sys
+from berthwise.flows.backfill import backfill
+backfill(sys.argv[1], "2025-01-01", "2025-01-0{DAYS}", batch_size=3)
 """
 
 
@@ -59,7 +55,7 @@ def test_a_killed_backfill_resumes_and_equals_single_commands(
 ):
     log = tmp_path / "log"
     arguments = ("-w", workspace.root, "backfill", *RANGE)
-    with running(log, sys.executable, "-c", IN_THREES, *arguments, **prefect) as first:
+    with running(log, sys.executable, "-c", IN_THREES, workspace.root, **QUIET, **prefect) as first:
         eventually(lambda: "3 of 5, 3 committed" in log.read_text(), first, log)
     ran = flow_cli(*arguments, "--plan", "--json")
     assert ran.code == 0, ran.err
@@ -117,6 +113,6 @@ def test_dask_gives_the_same_though_a_worker_is_killed(
     ],
 )
 def test_a_wrong_request_starts_nothing(cli, port, monkeypatch, flags, message):
-    monkeypatch.setattr(request, "find_spec", lambda _: None)
+    monkeypatch.setitem(sys.modules, "prefect_dask", None)
     ran = cli("-w", port.root, "backfill", *flags)
     assert (ran.code, message in ran.err, port.workspace.store.exists()) == (2, True, False)

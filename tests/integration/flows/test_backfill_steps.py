@@ -12,7 +12,6 @@ from berthwise.tasks.backfill.files import commit_jobs, sole_backfill, stage_job
 from berthwise.tasks.backfill.plans import due_requests, plan_day, store_plans
 from berthwise.tasks.ingest import hashes, load
 from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
-from berthwise.warehouse import database
 from berthwise.warehouse.workspace import Workspace
 from ports import AIS_HEADER, TWO_BERTHS, stamp
 
@@ -57,8 +56,8 @@ def test_the_ranges_files_load_once_and_in_one_commit(port, monkeypatch):
     put(port, "undated.csv", 0)
     shutil.copy(port.workspace.inbox / "undated.csv", port.workspace.inbox / "copy.csv")
     port.rows("FROM loads")
-    commits, publish = [], database._publish
-    monkeypatch.setattr(database, "_publish", lambda *given: commits.append(publish(*given)))
+    renamed, rename = [], os.replace
+    monkeypatch.setattr(os, "replace", lambda *pair: renamed.append(Path(pair[1])) or rename(*pair))
     assert [each.rows_loaded for each in backfill(port)] == [1, 0, 2, 1]
     assert port.rows("SELECT load_id FROM ais_positions ORDER BY observed_at") == [
         (1,),
@@ -67,7 +66,8 @@ def test_the_ranges_files_load_once_and_in_one_commit(port, monkeypatch):
         (3,),
     ]
     found = survey(port.workspace, DAYS)
-    assert (found.jobs, found.done, found.outside, len(commits)) == ([], 4, 1, 1)
+    commits = renamed.count(port.workspace.published)
+    assert (found.jobs, found.done, found.outside, commits) == ([], 4, 1, 1)
 
 
 def test_a_changed_file_replaces_its_rows_and_loses_none_of_anothers(port, tmp_path):

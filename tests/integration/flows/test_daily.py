@@ -1,15 +1,18 @@
 import json
+import logging
 import time
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from itertools import pairwise
+from pathlib import Path
 from threading import Thread
 
 import httpx
 import pytest
 
-from berthwise.warehouse import database
 from ports import AIS_HEADER, TWO_BERTHS, stamp
 
 AS_OF = ("--as-of", "2025-03-10T00:00")
+DEMO_OPTIMUM = 23_400
 
 
 def ask(prefect, what, **query):
@@ -18,15 +21,65 @@ def ask(prefect, what, **query):
     ).json()
 
 
-def test_the_demo_ends_with_a_plan_its_saving_and_a_chart(demo):
+def task_runs(prefect, count):
+    """The task runs of the latest daily run, once the server has heard `count` of them end."""
+    (artifact,) = ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)
+    only_this_run = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
+    for _ in range(300):
+        runs = ask(prefect, "task_runs", **only_this_run)
+        if sum(run["state_type"] in ("COMPLETED", "FAILED") for run in runs) >= count:
+            break
+        time.sleep(0.2)
+    assert len(runs) == count, [run["name"] for run in runs]
+    return runs
+
+
+def test_the_demo_ends_with_a_true_verdict_its_saving_and_a_chart(cli, demo):
     folder, ran = demo
     assert ran.code == 0, ran.err
     *_, verdict, saving, chart = ran.out.splitlines()
-    # On a starved machine the time limit may come before the proof.
-    assert verdict.startswith("The plan is optimal") or verdict.endswith("ended the search.")
+    stored = cli("-w", folder, "schedules", "show", "--json").json
+    # On a starved machine the time limit may come before the proof, but it must then say so.
+    assert stored["bound"] <= DEMO_OPTIMUM <= stored["objective"]
+    proven = stored["bound"] == stored["objective"]
+    assert (stored["status"] == "optimal", stored["stop_reason"] == "finished") == (proven, proven)
+    assert verdict.startswith("The plan is optimal") == proven
+    assert f"{stored['objective']:,.0f}" in verdict
     assert saving.startswith("Saving over first come, first served")
+    assert f"{stored['fcfs_objective'] - stored['objective']:,.0f}" in saving
     assert chart == f"Gantt chart: {folder}/reports/schedule-1.html"
     assert "traceback" not in ran.err.lower() and "warning" not in ran.err.lower()
+
+
+def test_the_graph_follows_the_path_of_the_data(flow_cli, prefect, port, service):
+    port.settings(
+        f"""{TWO_BERTHS}[daily]
+        models = ["port-call", "nautical"]
+        sources = [{{ source = "noaa-tides", station = "1", base_url = "{service}" }}]"""
+    )
+    (port.workspace.inbox / "{list}.csv").write_text(f"vessel,berth,eta\nA,N1,{stamp(3)}\n")
+    ran = flow_cli("-w", port.root, "run", *AS_OF, "--json")
+    assert ran.code == 0, ran.err
+
+    tides = f"ingest {Path(ran.json['loads'][1]['file']).name}"
+    steps = ("build", "solve", "verify", "store", "publish", "report")
+    paths = [
+        ["fetch noaa-tides", "scan inbox", tides, "derive", "validate", "estimate"],
+        ["scan inbox", "ingest {list}.csv", "derive"],
+        ["estimate", *(f"{step} port-call" for step in steps)],
+        ["estimate", *(f"{step} nautical" for step in steps)],
+        ["publish port-call", "build nautical"],
+    ]
+    runs = task_runs(prefect, len({name for path in paths for name in path}))
+    names = {run["id"]: run["name"] for run in runs}
+    edges = {
+        (names[source["id"]], run["name"])
+        for run in runs
+        for sources in run["task_inputs"].values()
+        for source in sources
+    }
+    assert edges == {edge for path in paths for edge in pairwise(path)}
+    assert {run["state_type"] for run in runs} == {"COMPLETED"}
 
 
 def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(flow_cli, prefect, port):
@@ -46,13 +99,9 @@ def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(flow_cli
 
     (artifact,) = ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)
     assert "notes \\[1\\].txt" in artifact["data"] and "1 rejected" in artifact["data"]
-    only_this_run = {"flow_runs": {"id": {"any_": [artifact["flow_run_id"]]}}}
-    for _ in range(100):
-        runs = ask(prefect, "task_runs", **only_this_run)
-        if len(runs) == 7 and all(run["state_type"] in ("COMPLETED", "FAILED") for run in runs):
-            break
-        time.sleep(0.2)
-    assert [run["run_count"] for run in runs if run["state_type"] == "FAILED"] == [1]
+    # One scan, three files, three steps of derivation and six of planning.
+    failed = [run for run in task_runs(prefect, 13) if run["state_type"] == "FAILED"]
+    assert [(run["name"], run["run_count"]) for run in failed] == [("ingest notes [1].txt", 1)]
 
     settings = port.workspace.settings.read_text()
     port.settings(settings.replace('models = ["port-call"] ', 'models = ["port-call", "nautical"]'))
@@ -63,18 +112,22 @@ def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(flow_cli
     assert "those of schedule 1" in services["notes"][0]
 
 
-def test_a_passing_failure_is_retried(flow_cli, port, monkeypatch):
-    replace, failures = database._replace, [OSError("the disk is full")]
-
-    def fail_once(*paths):
-        if failures:
-            raise failures.pop()
-        replace(*paths)
-
+def test_a_passing_failure_is_retried(flow_cli, port):
     port.settings(TWO_BERTHS).rows("FROM loads")
-    monkeypatch.setattr(database, "_replace", fail_once)
-    ran = flow_cli("-w", port.root, "run", "--json")
-    assert (ran.code, ran.json["schedule_id"], "Trying again" in ran.err) == (0, 1, True)
+    in_the_way = port.workspace.store / "draft.duckdb"
+    in_the_way.mkdir()
+
+    class Mend(logging.Handler):
+        def emit(self, record):
+            in_the_way.rmdir()
+
+    retries, mend = logging.getLogger("berthwise.flows.tasks"), Mend()
+    retries.addHandler(mend)
+    try:
+        ran = flow_cli("-w", port.root, "run", "--json")
+    finally:
+        retries.removeHandler(mend)
+    assert (ran.code, ran.json["schedule_id"], ran.err.count("Trying again")) == (0, 1, 1)
 
 
 def test_a_flow_with_no_plan_exits_3_and_leaves_the_published_one(flow_cli, port):
