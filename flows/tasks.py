@@ -20,8 +20,9 @@ from ..schemas.results.loads import Load
 from ..schemas.settings.daily import Feed
 from ..tasks.backfill import files, plans
 from ..tasks.backfill.dates import Span
-from ..tasks.derive.derive import Derivation, StagedDerivation, commit_derivation, stage_derivation
+from ..tasks.derive.derive import commit_derivation, stage_derivation
 from ..tasks.derive.discover import discover
+from ..tasks.derive.results import Derivation, StagedDerivation
 from ..tasks.estimate.estimates import Estimated, estimate_durations
 from ..tasks.fetch.configured import fetch_feed
 from ..tasks.ingest.hashes import Hashed

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from .checks import check_publications
 from .database import Connection
 
 
@@ -12,6 +13,7 @@ def publish_schedule(connection: Connection, schedule_id: int) -> None:
         "WHERE $id NOT IN (SELECT schedule_id FROM internal.published)",
         {"id": schedule_id},
     )
+    check_publications(connection)
 
 
 def published_for(connection: Connection, models: Sequence[str], as_of: datetime) -> int | None:

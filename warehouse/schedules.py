@@ -10,6 +10,7 @@ from typing import Any
 from ..schemas.errors import InputError
 from ..schemas.results.advice import Advice
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
+from .checks import check_schedule
 from .database import Connection
 from .publications import publish_schedule
 from .records import build, fetch, records
@@ -170,6 +171,7 @@ def _add(connection: Connection, new: NewVersion, parent: Version | None) -> int
     }
     row = own | asdict(new.summary) | asdict(new.provenance)
     _insert(connection, "schedules", schedule_id, [row])
+    check_schedule(connection, schedule_id)
     return schedule_id
 
 
