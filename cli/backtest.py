@@ -1,4 +1,4 @@
-"""The command that holds estimates and plans against what happened."""
+"""The command that compares estimates and plans with what happened."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -15,7 +15,7 @@ def backtest(
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
-    """Replay past days: the error of the estimates, and waiting as planned and as observed."""
+    """Replay past days, and print the estimates' errors and the planned and observed waiting."""
     from ..tasks.simulate.backtest import backtest
 
     report = backtest(workspace_at(workspace), first.date(), last.date(), time_limit)
@@ -39,9 +39,9 @@ def backtest(
                 each.kind,
                 each.tested,
                 each.without_history,
-                *(_shown(hours, ".2f") for hours in (each.mean_error_h, each.median_error_h)),
+                *(_or_dash(hours, ".2f") for hours in (each.mean_error_h, each.median_error_h)),
                 *(
-                    _shown(c, ".0%")
+                    _or_dash(c, ".0%")
                     for c in (each.p50_coverage, each.p80_coverage, each.p95_coverage)
                 ),
             )
@@ -55,9 +55,9 @@ def backtest(
             (
                 day.date,
                 day.arrivals,
-                *(_shown(day.plan.waiting_h), day.plan.unserved, day.plan.status),
-                *(_shown(day.fcfs.waiting_h), day.fcfs.unserved),
-                _shown(day.observed_waiting_h),
+                *(_or_dash(day.plan.waiting_h), day.plan.unserved, day.plan.status),
+                *(_or_dash(day.fcfs.waiting_h), day.fcfs.unserved),
+                _or_dash(day.observed_waiting_h),
             )
             for day in report.days
         ),
@@ -65,5 +65,5 @@ def backtest(
     say("", report.caveat)
 
 
-def _shown(number: float | None, form: str = ".1f") -> str:
+def _or_dash(number: float | None, form: str = ".1f") -> str:
     return "-" if number is None else format(number, form)

@@ -1,4 +1,4 @@
-"""The commands that read history out of the data."""
+"""The commands that derive berths, anchorages and history from the loaded data."""
 
 from dataclasses import asdict
 from pathlib import Path

@@ -30,7 +30,7 @@ def fetch(
         str | None,
         typer.Option(
             metavar="URL",
-            help="In place of the service's host. Default: $BERTHWISE_NOAA_URL, and so on.",
+            help="Replaces the service's host. Default: $BERTHWISE_NOAA_URL, and so on.",
         ),
     ] = None,
     workspace: Folder = None,
@@ -56,7 +56,7 @@ def fetch(
 
 @contextmanager
 def _progress() -> Iterator[Callable[[str, int, int | None], None]]:
-    """In place on a terminal, else a line at the start of each file and every five seconds."""
+    """Show progress in place on a terminal, or else as a line per file and every five seconds."""
     console, logged_at, logged = Console(stderr=True), 0.0, ""
     with console.status("Fetching") as status:
 

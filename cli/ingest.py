@@ -1,4 +1,4 @@
-"""The commands that load files."""
+"""The command that loads files."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -33,7 +33,7 @@ def ingest(
     ] = None,
     clock_change: Annotated[
         str | None,
-        typer.Option(metavar="earlier|later", help="Which is meant of an hour that comes twice."),
+        typer.Option(metavar="earlier|later", help="Which to take when clocks repeat an hour."),
     ] = None,
     encoding: Annotated[
         str | None, typer.Option(metavar="NAME", help="Such as cp1250 or shift_jis.")

@@ -80,7 +80,7 @@ def berthwise(
 
 
 def main() -> None:
-    _show_log()
+    _log_to_stderr()
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:
         app(arguments, prog_name="berthwise")
@@ -94,13 +94,13 @@ def main() -> None:
         sys.exit(1)
 
 
-def _show_log() -> None:
+def _log_to_stderr() -> None:
     log = logging.getLogger("berthwise")
     log.setLevel(logging.INFO)
-    log.handlers = [_Messages()]
+    log.handlers = [_StderrHandler()]
     log.propagate = False
 
 
-class _Messages(logging.Handler):
+class _StderrHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         warn(record.getMessage())

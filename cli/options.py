@@ -57,7 +57,7 @@ TimeLimit = Annotated[
 
 @dataclass
 class Defaults:
-    """What was given before the command's name."""
+    """Holds the options that were given before the command's name."""
 
     workspace: Path = Path()
 
@@ -80,7 +80,7 @@ def moment(text: str | None, workspace: Workspace, option: str = "--as-of") -> d
 def horizon(text: str | None) -> timedelta | None:
     duration = read("--horizon", text, parse_duration)
     if duration == timedelta(0):
-        raise InputError(f"--horizon: {text!r} is no time at all. Give a length such as 48h.")
+        raise InputError(f"--horizon: {text!r} is a length of zero. Give a length such as 48h.")
     return duration
 
 
@@ -99,7 +99,9 @@ def numbers(option: str, text: str | None, form: str) -> list[float] | None:
         try:
             return [float(part) for part, _ in zip(given.split(","), form.split(","), strict=True)]
         except ValueError:
-            raise ValueError(f"{given!r} is not {form}. Give degrees, parted by commas") from None
+            raise ValueError(
+                f"{given!r} is not {form}. Give degrees, separated by commas"
+            ) from None
 
     return read(option, text, parse)
 

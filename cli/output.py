@@ -1,4 +1,4 @@
-"""Printing. Results go to standard output; progress and messages go to standard error."""
+"""Prints results to standard output, and progress and messages to standard error."""
 
 import json
 import sys
@@ -29,7 +29,7 @@ def say_json(document: object) -> None:
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Columns as wide as their text, which is never cut or wrapped."""
+    """Print a table whose columns are as wide as their text, which is never cut or wrapped."""
     cells = [[_cell(value) for value in row] for row in (header, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * width for width in widths])

@@ -96,7 +96,7 @@ def plan(
 def _hints(
     workspace: Workspace, port: Port, request: PlanRequest, schedule: Schedule
 ) -> Iterator[str]:
-    """Where the plan is likely not what its user was after."""
+    """Yield a warning for each way in which the plan is probably not what the user wanted."""
     version = schedule.version
     with reading(workspace) as connection:
         if all(call.status == "alongside" for call in schedule.calls):
@@ -117,7 +117,7 @@ def _compared(summary: Summary) -> dict[str, Any]:
 
 def _say_side_by_side(summaries: list[Summary]) -> None:
     columns = [
-        wording.measures(each) | {"status": each.status, "gap": f"{each.gap:.2%}"}
+        wording.measures(each) | {"status": each.status, "gap": wording.gap_percent(each.gap)}
         for each in summaries
     ]
     say("")

@@ -1,4 +1,4 @@
-"""A planner's pins and what-ifs, as options of `plan`."""
+"""The options of `plan` that pin calls and ask what-if questions."""
 
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -11,7 +11,7 @@ from ..tasks.plan.request import Closing, Delay, Pin, WhatIf
 from .options import read
 
 
-def _many(name: str, form: str, text: str) -> Any:
+def _repeatable(name: str, form: str, text: str) -> Any:
     return typer.Option(name, metavar=form, help=f"{text} May be repeated.")
 
 
@@ -21,16 +21,19 @@ Fresh = Annotated[
 Draft = Annotated[bool, typer.Option("--draft", help="Store the plan, but do not publish it.")]
 Pins = Annotated[
     list[str] | None,
-    _many("--pin", "VESSEL=BERTH@TIME", "Fix a call's berth, its time, or both, until it happens."),
+    _repeatable(
+        "--pin", "VESSEL=BERTH@TIME", "Fix a call's berth, its time, or both, until it happens."
+    ),
 ]
-Unpins = Annotated[list[str] | None, _many("--unpin", "VESSEL", "Take a pin away.")]
+Unpins = Annotated[list[str] | None, _repeatable("--unpin", "VESSEL", "Take a pin away.")]
 Closed = Annotated[
-    list[str] | None, _many("--close", "BERTH[@FROM/UNTIL]", "What if a berth is closed?")
+    list[str] | None, _repeatable("--close", "BERTH[@FROM/UNTIL]", "What if a berth is closed?")
 ]
 WithoutTugs = Annotated[
-    list[str] | None, _many("--without-tug", "NAME|N", "What if that tug, or N tugs, are out?")
+    list[str] | None,
+    _repeatable("--without-tug", "NAME|N", "What if that tug, or N tugs, are out?"),
 ]
-Late = Annotated[list[str] | None, _many("--late", "VESSEL=2h", "What if a vessel is late?")]
+Late = Annotated[list[str] | None, _repeatable("--late", "VESSEL=2h", "What if a vessel is late?")]
 
 
 def pins(given: Sequence[str] | None, zone: ZoneInfo) -> tuple[Pin, ...]:
@@ -40,10 +43,12 @@ def pins(given: Sequence[str] | None, zone: ZoneInfo) -> tuple[Pin, ...]:
         if not (equals and vessel):
             vessel, berth = rest, ""
         if not vessel or not (berth or time):
-            raise ValueError(f"{text!r} is no pin. Write VESSEL=BERTH, VESSEL@TIME, or both in one")
+            raise ValueError(
+                f"{text!r} is not a pin. Write VESSEL=BERTH, VESSEL@TIME, or both in one"
+            )
         return Pin(vessel, berth or None, parse_time(time, zone) if time else None)
 
-    return _each("--pin", given, parse)
+    return _read_each("--pin", given, parse)
 
 
 def what_if(
@@ -58,7 +63,7 @@ def what_if(
             return Closing(berth, None)
         start, *end = (parse_time(time, zone) for time in times.split("/"))
         if len(end) != 1 or end[0] <= start:
-            raise ValueError(f"{times!r} is no span. Write a time, a slash, and a later time")
+            raise ValueError(f"{times!r} is not a period. Write a time, a slash, and a later time")
         return Closing(berth, (start, end[0]))
 
     def delay(text: str) -> Delay:
@@ -68,15 +73,19 @@ def what_if(
         return Delay(vessel, parse_duration(duration))
 
     return WhatIf(
-        _each("--close", closed, closure), tuple(without_tugs or ()), _each("--late", late, delay)
+        _read_each("--close", closed, closure),
+        tuple(without_tugs or ()),
+        _read_each("--late", late, delay),
     )
 
 
 def _split_time(text: str) -> tuple[str, str]:
-    """An @ that no digit follows is part of a name."""
+    """Split NAME@TIME in two. An @ that no digit follows is part of the name."""
     name, at, time = text.rpartition("@")
     return (name, time) if at and time.strip()[:1].isdigit() else (text, "")
 
 
-def _each(option: str, given: Sequence[str] | None, parse: Callable[[str], Any]) -> tuple[Any, ...]:
+def _read_each(
+    option: str, given: Sequence[str] | None, parse: Callable[[str], Any]
+) -> tuple[Any, ...]:
     return tuple(read(option, text, parse) for text in given or ())

@@ -1,4 +1,4 @@
-"""Listing and showing stored schedules."""
+"""The commands that list and show stored schedules."""
 
 import math
 from dataclasses import asdict
@@ -96,7 +96,7 @@ def _version_row(version: Version) -> tuple[object, ...]:
         wording.as_of(version),
         summary.status,
         f"{wording.amount(summary.objective)} {summary.unit or version.currency}",
-        f"{summary.gap:.2%}",
+        wording.gap_percent(summary.gap),
         ", ".join(mark for mark, applies in marks.items() if applies),
     )
 

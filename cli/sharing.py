@@ -69,7 +69,7 @@ def export(
 def stress(
     schedule_id: ScheduleId = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many times to play it.")] = 2000,
-    seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same.")] = 0,
+    seed: Annotated[int, typer.Option(metavar="S", help="A seed repeats its result.")] = 0,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
@@ -88,7 +88,7 @@ def stress(
         say_table((*header, "Leaves late", "Handling from"), map(_risk_row, moving))
         say("")
     if found.on_time_chance is None:
-        say("No call is to come in this plan.")
+        say("This plan has no call that is still to arrive.")
     elif found.drew_nothing:
         say("There is no history to draw from, so this says nothing of the plan's risk.")
     else:

@@ -1,4 +1,4 @@
-"""Comparing, publishing and auditing stored schedules."""
+"""The commands that compare, publish, verify and reproduce stored schedules."""
 
 from dataclasses import asdict
 from datetime import datetime
@@ -25,7 +25,7 @@ def diff(
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
-    """Say who moved and what input changed. One id, or the latest, is held against its parent."""
+    """Say who moved and what input changed. With one id or none, compare with its parent."""
     from ..tasks.versions.diff import diff
 
     found = diff(workspace_at(workspace), first, second)
@@ -85,7 +85,7 @@ def reproduce(
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
-    """Solve a version's stored instance again, and compare. Stores nothing."""
+    """Solve a version's stored instance again and compare the results. Nothing is stored."""
     from ..tasks.versions.audit import reproduce
 
     with solver_progress() as progress:

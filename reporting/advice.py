@@ -7,7 +7,7 @@ from ..schemas.results.advice import Advice
 
 
 def advice_table(advice: Sequence[Advice], timezone: str) -> list[tuple[str, ...]]:
-    """A header, and a row for each ship. What is not known is left blank."""
+    """Return a header and a row for each ship. Unknown values are left blank."""
 
     def shown(value: float | None, unit: str) -> str:
         return "" if value is None else f"{value:,.1f} {unit}"
@@ -31,7 +31,7 @@ def advice_table(advice: Sequence[Advice], timezone: str) -> list[tuple[str, ...
 
 
 def advice_findings(advice: Sequence[Advice]) -> list[str]:
-    """What the advice comes to, and what that rests on."""
+    """Return the total saving of the advice, and the assumptions that it rests on."""
     if not advice:
         return []
     slowed = [each for each in advice if each.anchorage_avoided_h]

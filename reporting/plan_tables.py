@@ -1,4 +1,4 @@
-"""A schedule as tables, alike in the terminal and the report."""
+"""Lays a schedule out as tables, for both the terminal and the report."""
 
 import re
 from collections import defaultdict
@@ -8,13 +8,13 @@ from ..schemas.results.schedule import Schedule, ScheduledCall
 from .wording import day_and_time
 
 Table = list[tuple[str, ...]]
-"""A header, and rows."""
+"""The first row is the header."""
 
 _CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
 
 
 def call_table(schedule: Schedule) -> Table:
-    """The served calls: those alongside, then the others as they come."""
+    """List the served calls: first those alongside, then the others in order of arrival."""
     if any(each.kind == "loading" for each in schedule.activities):
         return _under_charter(schedule)
     if any(each.quay_position_m is not None for each in schedule.activities):
@@ -23,7 +23,7 @@ def call_table(schedule: Schedule) -> Table:
 
 
 def work_tables(schedule: Schedule) -> list[Table]:
-    """The batches and the maintenance, where the schedule has any."""
+    """List the cargo batches and the maintenance jobs, if the schedule has any."""
     batches: Table = [("Vessel", "Batch", "Tonnes", "Hangar", "Loads from", "Until")]
     jobs: Table = [("Maintenance of", "From", "Until")]
     order = {call.vessel: call.berthed_at for call in schedule.calls}
@@ -136,5 +136,5 @@ def _explained(wait: str, call: ScheduledCall) -> str:
 
 
 def _with_month(schedule: Schedule, moment: datetime | None) -> str:
-    """For a plan that spans weeks."""
+    """Format a time with its month, for a plan that spans weeks."""
     return f"{moment.astimezone(schedule.version.zone):%a %d %b %H:%M}" if moment else ""

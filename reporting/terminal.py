@@ -1,4 +1,4 @@
-"""Users' text must not steer a terminal."""
+"""Escapes control characters, so that users' text cannot send commands to a terminal."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""What is said of a load or a plan, alike in the terminal, the report and the flow's summary."""
+"""The sentences about a load or a plan that the terminal, the report and the flows share."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -23,6 +23,11 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00")
 
 
+def gap_percent(gap: float) -> str:
+    """Format a gap so that only a gap of exactly zero reads as 0.00%."""
+    return "under 0.01%" if 0 < gap < 0.0001 else f"{gap:.2%}"
+
+
 def day_and_time(moment: datetime | None, zone: ZoneInfo) -> str:
     return f"{moment.astimezone(zone):%a %d %H:%M}" if moment else ""
 
@@ -32,19 +37,19 @@ def as_of(version: Version) -> str:
 
 
 def first_few(items: Iterable[str], between: str = ", ", most: int = NAMED) -> str:
-    """They are never cut short without a count of the rest."""
+    """Join the first `most` items, and say how many more there are."""
     items = list(items)
     more = [f"and {len(items) - most} more"] if len(items) > most else []
     return between.join([*items[:most], *more])
 
 
 def naming(what: str, names: Iterable[str]) -> list[str]:
-    """A note that names the first few; none if there are none."""
+    """Return one note that lists the first few names, or no note if there are no names."""
     return [f"{what}: {few}."] if (few := first_few(dict.fromkeys(names))) else []
 
 
 def quality(plan: Result | Summary, currency: str = "") -> str:
-    """Of a plan that exists."""
+    """State a plan's status, objective and bound, to follow the words "The plan is"."""
     value, bound, gap = plan.objective or 0, amount(plan.bound or 0), plan.gap or 0
     stop = plan.stop if isinstance(plan, Result) else plan.stop_reason
     claim = f"{amount(value)} {plan.unit or currency}".strip()
@@ -56,10 +61,9 @@ def quality(plan: Result | Summary, currency: str = "") -> str:
         claim, better = f"its {spoken(plan.objective_name)} is {claim}", "does better"
     if plan.status == "optimal":
         return f"optimal: {claim}, and no valid plan {better}."
-    share = f"{gap:.2%}" if gap >= 0.0001 else "under 0.01%"
     return (
         f"feasible: {claim}, and no valid plan {better} than {bound} "
-        f"(gap {share}).{_STOPS.get(stop, '')}"
+        f"(gap {gap_percent(gap)}).{_STOPS.get(stop, '')}"
     )
 
 
@@ -77,7 +81,7 @@ def saving(plan: Result | Summary) -> str:
 
 
 def verdict(plan: Result | Summary, currency: str = "") -> list[str]:
-    """What the objective is made of, and how good it is."""
+    """Say what the objective is made of, and how good the plan is."""
     parts = ", ".join(f"{spoken(name)} {amount(value)}" for name, value in plan.costs.items())
     figures = ", ".join(f"{what} {value}" for what, value in measures(plan).items())
     return [
@@ -89,7 +93,7 @@ def verdict(plan: Result | Summary, currency: str = "") -> list[str]:
 
 
 def measures(plan: Result | Summary) -> dict[str, str]:
-    """The figures in words, each with the unit that its name ends in, unless that is money."""
+    """Format each figure with the unit that its name ends in, unless that unit is money."""
     named = ((name.rpartition("_"), value) for name, value in plan.figures.items())
     return {
         spoken(what): f"{amount(value)} {unit}".removesuffix(" money")
@@ -98,7 +102,7 @@ def measures(plan: Result | Summary) -> dict[str, str]:
 
 
 def not_a_formula(value: object) -> object:
-    """A spreadsheet would run text that starts like a formula."""
+    """Prefix an apostrophe to text that a spreadsheet would otherwise run as a formula."""
     risky = isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{value}" if risky else value
 
@@ -116,7 +120,7 @@ def title(version: Version) -> str:
 
 
 def findings(schedule: Schedule) -> list[str]:
-    """Who is left out, what was assumed, and how good the plan is."""
+    """Say who is unserved, what was assumed, and how good the plan is."""
     summary, calls = schedule.version.summary, schedule.calls
     lines = [f"Unserved: {c.vessel}: {c.unserved_reason}." for c in calls if c.status == "unserved"]
     lines += [f"What if {' and '.join(summary.what_if)}."] if summary.what_if else []

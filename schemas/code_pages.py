@@ -1,4 +1,4 @@
-"""Telling the encoding of text that does not mark it."""
+"""Guesses the encoding of text that has no byte order mark."""
 
 import re
 
@@ -6,7 +6,7 @@ _OTHERS = ["cp932", "euc_jp", "gb18030", "big5", "cp949", "cp1251", "cp1253"]
 
 
 def foreign_lines(text: bytes) -> bytes:
-    """A sample of the lines that are not ASCII."""
+    """Return a sample of the lines that are not ASCII."""
     return b"\n".join([line for line in text.split(b"\n") if not line.isascii()][:1000])
 
 
@@ -16,7 +16,7 @@ def reading_note(sample: bytes, encoding: str) -> str:
 
 
 def code_page(sample: bytes) -> str | None:
-    """None if the text is mostly UTF-8, or there is too little of it to tell."""
+    """Guess the encoding, or return None if the text is mostly UTF-8 or too short to tell."""
     text = sample.decode("utf-8", "replace")
     if 4 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):
         return None

@@ -1,4 +1,4 @@
-"""Strict reading of the documents that people write: settings, mappings and instances."""
+"""The strict base schema of the documents that people write: settings, mappings and instances."""
 
 import codecs
 import json
@@ -142,7 +142,7 @@ def _describe(fault: ErrorDetails, data: Any) -> str:
 
 
 def _place(location: tuple[int | str, ...], data: Any) -> str:
-    """The path to a field, with list items named by their id where they have one."""
+    """Return the path to a field, naming list items by their id where they have one."""
     place = ""
     for step in location:
         try:

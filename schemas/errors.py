@@ -1,10 +1,10 @@
-"""Errors whose message is all that a user needs: what, where, and what to do."""
+"""The errors that users see. Each message says what is wrong, where, and what to do."""
 
 from .results.result import Result
 
 
 class BerthwiseError(Exception):
-    """A failure that trying again will not mend."""
+    """The base of all errors that Berthwise reports. `exit_code` is what a command exits with."""
 
     exit_code = 1
 
@@ -16,7 +16,7 @@ class InputError(BerthwiseError):
 
 
 class RetryableError(BerthwiseError):
-    """A passing failure, such as another writer holding the warehouse."""
+    """A temporary failure occurred, such as another writer holding the warehouse."""
 
 
 class NoPlanError(BerthwiseError):

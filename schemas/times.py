@@ -1,4 +1,4 @@
-"""Times and durations as people write them."""
+"""The types of times, durations and zones in settings, with their written forms."""
 
 import re
 from datetime import UTC, date, datetime, timedelta
@@ -34,7 +34,7 @@ def format_duration(duration: timedelta) -> str:
 
 
 def parse_time(text: str, zone: ZoneInfo) -> datetime:
-    """An ISO time as UTC. One without an offset is in `zone`."""
+    """Parse an ISO time into UTC. A time without an offset is taken to be in `zone`."""
     try:
         moment = datetime.fromisoformat(text.strip())
     except ValueError:
@@ -57,7 +57,7 @@ def require_in_order(first: date, last: date) -> None:
 
 
 def days_between(first: date, last: date) -> list[date]:
-    """From --from to --to, both included."""
+    """List the days from `first` to `last`, both included."""
     require_in_order(first, last)
     return list(map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1)))
 

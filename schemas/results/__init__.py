@@ -1,1 +1,1 @@
-"""What loads, solvers and stored schedules give back."""
+"""The types that loads, solvers and stored schedules return."""

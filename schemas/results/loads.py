@@ -1,4 +1,4 @@
-"""The account of one file's load."""
+"""The result of loading one file."""
 
 from dataclasses import dataclass, field
 
@@ -18,7 +18,7 @@ class Load:
     rows_duplicate: int
     rows_rejected: int
     skipped: dict[str, int] = field(default_factory=dict)
-    """Counts by reason."""
+    """The number of rows that were skipped for each reason."""
     first_rejections: tuple[Rejection, ...] = ()
     notes: tuple[str, ...] = ()
     already_loaded: bool = False

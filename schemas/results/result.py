@@ -1,4 +1,4 @@
-"""What every model returns."""
+"""The result that every model returns."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -6,10 +6,12 @@ from enum import StrEnum
 from typing import Any
 
 MAXIMISED = frozenset({"money"})
-"""The objectives of which more is better. Their bound lies above their value."""
+"""The objectives that are maximised. Their bound lies above their value."""
 
 
 class Status(StrEnum):
+    """Says whether a plan was found, and whether it is proven best or proven impossible."""
+
     OPTIMAL = "optimal"
     FEASIBLE = "feasible"
     INFEASIBLE = "infeasible"
@@ -17,7 +19,7 @@ class Status(StrEnum):
 
 
 class Stop(StrEnum):
-    """Why the solver stopped, which says nothing of how good the plan is."""
+    """Says why the solver stopped, which implies nothing about how good the plan is."""
 
     FINISHED = "finished"
     TIME_LIMIT = "time-limit"
@@ -40,14 +42,14 @@ class Activity:
     end: int | None
     quay_position_m: float | None = None
     quay_end_m: float | None = None
-    """Where the hull ends, or where a crane that moves arrives."""
+    """The position at which the hull ends, or at which a moving crane arrives."""
     batch: int | None = None
-    """Of loading and conveying: its place in the vessel's batches, from 1."""
+    """For loading and conveying, the number of the vessel's batch, counted from 1."""
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """How one call fared: how long it waits to come in and to leave, or why it is unserved."""
+    """Says how long one call waits to come in and to leave, or why it is unserved."""
 
     vessel: str
     served: bool
@@ -61,6 +63,12 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Result:
+    """A checked plan and how good it is, or in `message` the reason that there is no plan.
+
+    No valid plan is better than `bound`. `fcfs_objective` is the objective of first come, first
+    served. Times in `activities` and `outcomes` count steps of `step_minutes`.
+    """
+
     model: str
     method: str
     status: Status
@@ -79,13 +87,13 @@ class Result:
     """The plan in the model's own form, as its checker read it."""
     objective_name: str = "cost"
     unit: str | None = None
-    """Of the objective and its parts in `costs`, such as "min". Nothing stands for money."""
+    """The unit of the objective and of `costs`, such as "min". None means that it is money."""
     figures: dict[str, float] = field(default_factory=dict)
     """Other measures of the plan. Each name ends in its unit."""
 
     @property
     def gap(self) -> float | None:
-        """The share of the objective that a better plan could gain, at most."""
+        """The largest share of the objective that a better plan could gain."""
         if self.objective is None or self.bound is None:
             return None
         if self.objective == self.bound:
@@ -94,4 +102,4 @@ class Result:
 
 
 Progress = Callable[[float | None, float | None], None]
-"""Told the best value and the bound whenever either improves."""
+"""A callback that receives the best value and the bound whenever either improves."""

@@ -63,7 +63,7 @@ class ScheduledActivity:
 
 @dataclass(frozen=True)
 class Summary:
-    """What a row of `schedules` says of a plan and how good it is."""
+    """The columns of `schedules` that describe a plan and how good it is."""
 
     model: str
     as_of: datetime
@@ -115,5 +115,5 @@ class Schedule:
 
 
 def shifting(activities: Iterable[ScheduledActivity]) -> set[str | None]:
-    """The calls that come straight from another berth."""
+    """Return the vessels that come straight from another berth."""
     return {each.vessel for each in activities if each.kind == "shift"}

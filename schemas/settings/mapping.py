@@ -1,4 +1,4 @@
-"""A mapping file: how to read a file that does not say so itself."""
+"""The schema of a mapping file, which says how to read a data file that does not explain itself."""
 
 import codecs
 from datetime import datetime, timedelta, timezone
@@ -87,7 +87,7 @@ class Values(Document):
 class Mapping(Document):
     layout: Literal["calls", "movements"] = "calls"
     times: Literal["actual", "scheduled", "requested"] | None = None
-    """Of a log of movements. A table of calls says it by its columns."""
+    """The kind of times in a log of movements. A table of calls shows it by its column names."""
     timezone: ZoneName | None = None
     time_format: str | None = None
     date_order: Literal["dmy", "mdy"] | None = None
@@ -110,7 +110,7 @@ class Mapping(Document):
         return next((kind for kind in ("calls", *_KIND_FIELDS) if not self.misfit(kind)), "calls")
 
     def misfit(self, kind: str) -> str | None:
-        """Why it cannot describe this kind of file."""
+        """Say why the mapping cannot describe this kind of file, or return None if it can."""
         for key in sorted(self.model_fields_set):
             if kind not in _ONLY_FOR.get(key, (kind,)):
                 return f"{key} is for {', '.join(_ONLY_FOR[key])}. Leave it out for {kind}."
@@ -125,7 +125,10 @@ class Mapping(Document):
         return self.decimal or ("," if delimiter == ";" else ".")
 
     def zone(self, stated: str | None, port_zone: str) -> str | None:
-        """Of a column whose header says UTC, local or standard: a name, or as UTC+09:30."""
+        """Return the zone of a column whose header says UTC, local or standard.
+
+        The result is a zone's name, or a fixed offset such as UTC+09:30.
+        """
         local = self.timezone or port_zone
         if stated == "standard":
             now = datetime.now(ZoneInfo(local))

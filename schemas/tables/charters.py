@@ -7,7 +7,7 @@ from .raw import across, between, optional, timestamp
 
 STATUSES = ("chartered", "new", "berthed", "sailed", "cancelled")
 REVISION = (pl.coalesce("charter_ref", "vessel_name").str.to_uppercase(), pl.col("known_at"))
-"""What the rows of one file share if they are one account of one charter."""
+"""The key shared by the rows of one file that make up one revision of one charter."""
 
 _TERMS = {
     "imo": optional(pl.Int64),

@@ -1,6 +1,7 @@
 """Pandera schemas of the rows that are ingested.
 
-A check's `error` says what the value must be. One across columns is named for the column it blames.
+A check's `error` says what the value must be. A check across columns is named after the column
+that a rejection should point to.
 """
 
 from datetime import UTC, datetime

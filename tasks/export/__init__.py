@@ -1,1 +1,1 @@
-"""A stored schedule as a file for other people and systems."""
+"""Exports a stored schedule as a file for other people and systems."""

@@ -1,4 +1,4 @@
-"""A schedule as DCSA Port Call 2.0 events."""
+"""Exports a schedule as DCSA Port Call 2.0 events."""
 
 import json
 from collections import defaultdict
@@ -15,7 +15,7 @@ from ...warehouse.identities import identify_calls
 from ...warehouse.records import records
 
 NAMESPACE = UUID("6f0c5d0e-58a1-4d55-9a0b-3b7de1c2a947")
-"""Every id is drawn from this, so it never changes."""
+"""Every id is derived from this namespace, so it must never change."""
 LONGEST_NAME, LONGEST_PLACE, LONGEST_REMARK, LONGEST_CALL_SIGN = 50, 100, 500, 10
 
 _SERVICES = {"pilotage": "PILOTAGE", "towage": "TOWAGE", "mooring": "MOORING"}
@@ -50,7 +50,7 @@ class Timestamp:
 
 
 def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str]]:
-    """The body of a POST to /events, and what it had to leave out."""
+    """Return the body of a POST to /events, and notes on what it had to leave out."""
     version = schedule.version
     identify_calls(connection, version.schedule_id)
     query = files(__package__ or "").joinpath("particulars.sql").read_text("utf-8")
@@ -97,7 +97,7 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
 
 
 def _on_the_quay(activities: list[ScheduledActivity]) -> str:
-    """The name of a continuous quay does not say where to lie."""
+    """Say where the hull lies, which the name of a continuous quay does not tell."""
     hulls = (a for a in activities if a.kind == "alongside" and a.quay_position_m is not None)
     return "".join(f"From {a.quay_position_m:g} m to {a.quay_end_m:g} m" for a in hulls)
 
@@ -118,7 +118,7 @@ def _of_the_ship(
 def _of_services(
     call: ScheduledCall, activities: list[ScheduledActivity], shifts_in: bool
 ) -> Iterator[Timestamp]:
-    """One start and one completion for each service, however many tugs or cranes give it."""
+    """Yield one start and one completion for each service, however many tugs or cranes give it."""
     jobs: dict[tuple[str, str], list[ScheduledActivity]] = defaultdict(list)
     for each in activities:
         if each.kind in CARGO_WORK:
@@ -186,7 +186,7 @@ def _event(
 
 
 def _name(call: ScheduledCall, ship: Particulars) -> str:
-    """The plan numbers a vessel that calls again, and calls a nameless one by its id."""
+    """Return the vessel's real name, since the plan's label may be numbered or be an id."""
     return ship.vessel_name or ("" if ship.imo or ship.mmsi or ship.call_sign else call.vessel)
 
 

@@ -1,4 +1,4 @@
-"""Where an export goes: whole or not at all, and never over a workspace's own files."""
+"""Chooses an export's format, and writes it atomically and never over a workspace's own files."""
 
 import os
 import re
@@ -58,7 +58,10 @@ def write_whole(output: Path, content: bytes) -> Path:
 
 
 def _require_not_own(path: Path) -> None:
-    """In any workspace. A file put in an inbox would be loaded as if it were the port's data."""
+    """Refuse a path that belongs to any workspace.
+
+    A file put in an inbox would be loaded as if it were the port's data.
+    """
     for root in (folder for folder in path.parents if (folder / "port.toml").is_file()):
         inside = path.relative_to(root).as_posix()
         if _OWN.fullmatch(inside) or (_REPORT.fullmatch(inside) and path.exists()):

@@ -1,4 +1,4 @@
-"""`schedules export`: the content of each format that draws nothing."""
+"""Produces the content of an export in every format except HTML, which the dashboards draw."""
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
@@ -13,7 +13,10 @@ from .workbook import as_workbook
 def export(
     workspace: Workspace, schedule: Schedule, format: str, table: str | None = None
 ) -> tuple[bytes, list[str]]:
-    """The file, and what its reader should know is not in it. CSV and Parquet hold one table."""
+    """Return the file's content, and notes on what it leaves out.
+
+    CSV and Parquet hold only the one `table`.
+    """
     table = table or "activities"
     if table not in TABLES:
         raise InputError(f"--table is {table!r}. {suggest(table, TABLES)}")

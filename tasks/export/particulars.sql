@@ -1,4 +1,4 @@
--- What DCSA events say of a version's calls beyond the plan itself.
+-- Selects the details of a version's calls that DCSA events need and the plan does not hold.
 -- The ids come from stored versions alone, so nothing that is loaded later changes them.
 WITH RECURSIVE stored AS (
     SELECT

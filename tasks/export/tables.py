@@ -1,4 +1,4 @@
-"""A schedule's rows, under the warehouse's column names, as CSV or Parquet."""
+"""Exports a schedule's rows as CSV or Parquet, under the warehouse's column names."""
 
 import csv
 import io
@@ -18,7 +18,7 @@ TABLES = {"calls": ScheduledCall, "activities": ScheduledActivity, "advice": Adv
 @dataclass(frozen=True)
 class Table:
     columns: dict[str, Any]
-    """Each name, with the annotation of its values."""
+    """The type annotation of each column, by name."""
     rows: list[tuple[Any, ...]]
     """Times are in the port's zone."""
 
@@ -54,14 +54,14 @@ def as_parquet(table: Table, timezone: str) -> bytes:
 
 
 def flat(value: object) -> object:
-    """A time or a list as text."""
+    """Turn a time or a list into text, and leave any other value as it is."""
     if isinstance(value, datetime):
         return value.isoformat()
     return ", ".join(value) if isinstance(value, tuple) else value
 
 
 def _polars_type(annotation: Any, timezone: str) -> Any:
-    """From the annotation, so that a column of nothing but NULL keeps its type."""
+    """Take the type from the annotation, so that a column of only NULLs keeps its type."""
     if get_origin(annotation) is tuple:
         return pl.List(pl.String)
     types = {

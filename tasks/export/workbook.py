@@ -1,4 +1,4 @@
-"""A schedule as an Excel workbook."""
+"""Exports a schedule as an Excel workbook."""
 
 import io
 from datetime import datetime
@@ -40,7 +40,7 @@ def as_workbook(schedule: Schedule) -> bytes:
 
 
 def _write(sheet: Worksheet, row: int, column: int, value: object, style: Format) -> None:
-    """Text never goes through `write`, which would make formulas and links of it."""
+    """Write one cell. Text avoids `sheet.write`, which would turn it into formulas and links."""
     if not isinstance(value, str):
         sheet.write(row, column, value)
     elif value.startswith("<r>") and value.endswith("</r>"):
@@ -51,5 +51,5 @@ def _write(sheet: Worksheet, row: int, column: int, value: object, style: Format
 
 
 def _comes_twice(moment: datetime) -> bool:
-    """A cell has no zone, so the hour in which the clocks go back needs its offset written."""
+    """Say whether the clocks repeat this time, which a cell without a zone cannot show."""
     return moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()

@@ -1,1 +1,1 @@
-"""Downloading public data into the inbox."""
+"""Downloads public data into the inbox."""

@@ -1,4 +1,4 @@
-"""Fetching a source that `port.toml` lists for the daily flow."""
+"""Fetches a source that `port.toml` lists for the daily flow."""
 
 from datetime import date, timedelta
 
@@ -9,7 +9,7 @@ from .sources import FetchRequest, fetch
 
 
 def fetch_feed(workspace: Workspace, feed: Feed, today: date) -> int:
-    """Returns the number of new files."""
+    """Fetch the feed's days around `today`, and return the number of new files."""
     first, last = (today + timedelta(offset) for offset in feed.offsets)
     request = FetchRequest(days_between(first, last), feed.base_url, feed.locode, feed.station)
     fetched = fetch(feed.source, request, workspace.inbox, lambda *_: None)

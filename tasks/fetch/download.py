@@ -1,4 +1,4 @@
-"""HTTP with back-off. A file gets its name only when it is whole."""
+"""Downloads over HTTP, with retries. A file gets its name only when it is complete."""
 
 import logging
 import time
@@ -18,7 +18,10 @@ WAITS_S = (1, 4, 15, 60)
 LONGEST_WAIT_S = 300
 
 Progress = Callable[[str, int, int | None], None]
-"""Takes the file's name, how much is done, and the total if it is known (else `done` is bytes)."""
+"""A callback that receives a file's name, the amount done, and the total.
+
+If the total is not known, it is None and the amount is in bytes.
+"""
 Result = TypeVar("Result")
 
 log = logging.getLogger(__name__)
@@ -42,7 +45,7 @@ class Web:
     progress: Progress
 
     def save(self, url: str, target: Path, magic: bytes) -> None:
-        """`magic` is how the file must start: a moved service may answer with a web page."""
+        """Download a file that must start with `magic`, since a moved service may send a page."""
 
         def write(response: httpx.Response) -> None:
             total = response.headers.get("Content-Length", "")

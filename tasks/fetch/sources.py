@@ -32,8 +32,8 @@ class FetchRequest:
     locode: str | None = None
     station: str | None = None
 
-    def base(self, usual: str) -> str:
-        return (self.base_url or usual).rstrip("/")
+    def base(self, default: str) -> str:
+        return (self.base_url or default).rstrip("/")
 
 
 @dataclass(frozen=True)
@@ -81,7 +81,10 @@ def _dma(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
 
 
 def _first_found(web: Web, urls: list[str], folder: Path, day: date) -> Fetched:
-    """Files move between addresses, and do not change once they are published."""
+    """Download from the first address that has the file, unless it is in the folder already.
+
+    The services move files between addresses, but never change a published file.
+    """
     targets = [folder / url.rpartition("/")[2] for url in urls]
     if held := next((target for target in targets if target.exists()), None):
         return Fetched(held, already_there=True)
@@ -176,7 +179,7 @@ def _noaa_tides(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetche
 
 
 class _NoList(BerthwiseError):
-    """The answer is JSON, but an error in place of the data."""
+    """The answer is JSON, but it holds an error instead of the data."""
 
 
 def _list(answer: Any, key: str, url: str) -> list[dict[str, Any]]:

@@ -1,1 +1,1 @@
-"""From a user's file to validated rows in the warehouse."""
+"""Loads a user's file into the warehouse as validated rows."""

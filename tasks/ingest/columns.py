@@ -1,4 +1,4 @@
-"""Finding each field's column, by the names and units that people put in a header."""
+"""Finds each field's column by the names and units that people put in a header."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -15,7 +15,7 @@ from ...schemas.settings.places import name_key
 from .readers.table import Table
 
 Names = Mapping[str, Iterable[str]]
-"""Each field's names, the best first."""
+"""The header names that each field may have, with the preferred name first."""
 
 SHARED_NAMES = {
     "vessel_name": ("vessel name", "ship name", "vessel", "ship", "name"),
@@ -24,7 +24,7 @@ SHARED_NAMES = {
     "length_m": ("length", "loa", "length overall"),
     "draught_m": ("draught", "draft"),
 }
-"""Of the fields that calls and charters both have."""
+"""The header names of the fields that calls and charters both have."""
 
 METRES = {
     **dict.fromkeys(("m", "meter", "meters", "metre", "metres", "mtr", "metric"), 1.0),
@@ -61,11 +61,11 @@ ZONES = {
 class Column:
     position: int
     scale: float | None = None
-    """To the field's unit, if the header names a unit."""
+    """The factor that converts to the field's unit, if the header names a unit."""
     zone: str | None = None
-    """UTC, local or standard, if the header says."""
+    """The zone that the header names, if any: "UTC", "local" or "standard"."""
     date_position: int | None = None
-    """Where the date is, if this column holds only the time of day."""
+    """The position of the date's column, if this column holds only the time of day."""
 
 
 @lru_cache(maxsize=4096)
@@ -75,21 +75,24 @@ def header_key(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _readings(name: str) -> tuple[tuple[str, str], ...]:
-    """Each way to part a header into a name and a unit. A path goes by its last steps too."""
+    """List each way to split a header into a name and a unit.
+
+    A dotted path is also known by its last one or two steps.
+    """
     steps = name[:200].split(".")
     readings: list[tuple[str, str]] = []
     for path in dict.fromkeys((name[:200], " ".join(steps[-2:]), steps[-1])):
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?i:(?=x10+\b))", " ", path.replace("*", "x"))
         words = [header_key(word) for word in re.split(r"[\W_]+", spaced)]
         words = [word for word in words if word]
-        # As in "length_m (m)".
+        # A unit may be given twice, as in "length_m (m)".
         words = words[:-1] if words[-2:-1] == words[-1:] else words
         readings += [("".join(words[:n]), "".join(words[n:])) for n in range(len(words), 0, -1)]
     return tuple(readings)
 
 
 def _with_unit(field: str, position: int, unit: str) -> Column | None:
-    """The column, if `unit` is one that the field can have."""
+    """Return the column, or None if the field cannot have this unit."""
     if not unit:
         return Column(position)
     if field in TIME_FIELDS:
@@ -101,7 +104,7 @@ def _with_unit(field: str, position: int, unit: str) -> Column | None:
 
 
 def unit_in_cells(field: str) -> str | None:
-    """The pattern of the field's own unit, at the end of a cell."""
+    """Return a pattern that matches the field's own unit at the end of a cell."""
     own = [unit for unit, scale in _units_of(field).items() if unit and scale == 1]
     return rf"(?i)\s*({'|'.join(own)})$" if own else None
 
@@ -111,7 +114,7 @@ def _units_of(field: str) -> Mapping[Any, float]:
 
 
 def with_units(header: list[str], below: list[str]) -> list[str] | None:
-    """The header joined to the row below it, if that holds nothing but units."""
+    """Join the header to the row below it, or return None unless that row holds only units."""
     keys = [header_key(cell) for cell in below]
     known = {*ZONES, *(unit for units in _UNITS.values() for unit in units)}
     # Units of columns that are not read, such as tonnes, may stand among them.
@@ -124,7 +127,7 @@ def with_units(header: list[str], below: list[str]) -> list[str] | None:
 
 
 def find_columns(header: list[str], names: Names, mapped: Mapping[str, str]) -> dict[str, Column]:
-    """The mapping's columns, and for each other field the free column with its best name."""
+    """Take the mapping's columns, then give each other field the free column that is best named."""
     by_name: dict[str, list[tuple[int, str]]] = {}
     for position, text in sorted(enumerate(header), key=lambda each: each[1].count(".")):
         for name, unit in _readings(text):

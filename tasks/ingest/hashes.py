@@ -1,4 +1,4 @@
-"""The hash of a file's content, which for the inbox is kept until the file is touched."""
+"""Hashes files' content, and caches the hash of each inbox file until the file is modified."""
 
 import hashlib
 import json
@@ -15,27 +15,27 @@ from ...warehouse.files import whole_file
 from ...warehouse.workspace import Workspace
 
 SETTLING_S = 10
-"""File times are coarse, so a file that has just been written may change and keep its times."""
+"""File times are coarse, so a file younger than this may change and still keep its times."""
 
 
 @dataclass(frozen=True)
 class Hashed:
     sha256: str
     stamp: str
-    """The file's size, identity and times. Its change time is one that no program can set back."""
+    """The file's size, inode and times, including its change time, which cannot be set back."""
     settled: bool
-    """Any later write will give it another stamp."""
+    """True if the file is old enough that any later write will change its stamp."""
 
 
 def hashed(path: Path, earlier: Hashed | None = None) -> Hashed:
-    """The file is read unless it is as it was for `earlier`."""
+    """Hash a file, or return `earlier` if the file has not been modified since."""
     try:
         with path.open("rb") as file:
             now, facts = time.time(), os.fstat(file.fileno())
             stamp = f"{facts.st_size} {facts.st_ino} {facts.st_mtime_ns} {facts.st_ctime_ns}"
             if earlier and earlier.stamp == stamp:
                 return earlier
-            # On Windows, that time is the file's creation.
+            # On Windows, st_ctime is the time of creation, so it says nothing of later writes.
             settled = os.name == "posix" and now - facts.st_ctime >= SETTLING_S
             return Hashed(hashlib.file_digest(file, "sha256").hexdigest(), stamp, settled)
     except OSError as error:
@@ -45,7 +45,7 @@ def hashed(path: Path, earlier: Hashed | None = None) -> Hashed:
 
 
 def inbox_hashes(workspace: Workspace, files: Sequence[Path]) -> dict[Path, Hashed]:
-    """Of those that can be read. Loading any other will say what is wrong with it."""
+    """Hash the files that can be read. Loading any other file will report what is wrong."""
     memo = workspace.store / "inbox-hashes.json"
     before = _remembered(memo, workspace.inbox)
 
@@ -63,7 +63,7 @@ def inbox_hashes(workspace: Workspace, files: Sequence[Path]) -> dict[Path, Hash
     }
     if kept != before:
         named = {str(path.relative_to(workspace.inbox)): astuple(kept[path]) for path in kept}
-        # Without it, the files are only read again.
+        # If the cache cannot be written, the only cost is that the files are read again.
         with suppress(OSError), whole_file(memo) as file:
             file.write(json.dumps(named).encode())
     return hashes

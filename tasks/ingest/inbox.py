@@ -1,4 +1,4 @@
-"""The inbox: files that wait to be loaded. They stay where they are; the ledger knows them."""
+"""Finds and loads the inbox's new files. They stay in place, and `loads` records their hashes."""
 
 import glob
 import tempfile
@@ -19,7 +19,7 @@ _NOT_DATA = (".toml", ".md", ".pdf", ".part", ".tmp", ".crdownload")
 
 
 def files_at(places: Iterable[Path]) -> list[Path]:
-    """The files that these files, folders and patterns stand for."""
+    """Expand files, folders and patterns into a list of data files."""
     files: list[Path] = []
     for place in places:
         if place.is_dir():
@@ -47,7 +47,7 @@ def _is_data(path: Path) -> bool:
 
 
 def new_files(workspace: Workspace) -> dict[Path, Hashed | None]:
-    """The files whose content is not in the warehouse, oldest first, with their hashes."""
+    """Return the files whose content is not in the warehouse, oldest first, with their hashes."""
     files = data_files(workspace.inbox)
     forget_all_but(workspace, files)
     with reading(workspace) as connection:
@@ -76,7 +76,7 @@ def stage_from_inbox(
     folder: Path,
     again: bool = False,
 ) -> tuple[Source, Staged]:
-    """The kind is the name of the file's folder in the inbox, or else is told by its header."""
+    """Stage an inbox file. Its kind is the name of its folder, or else is told by its header."""
     port, kind = workspace.port(), path.relative_to(workspace.inbox).parts[0]
     beside = path.with_name("mapping.toml")
     mapping_file = beside if beside.is_file() else None

@@ -1,4 +1,4 @@
-"""Loading one file: whole or not at all, and once."""
+"""Loads one file, completely or not at all, and never twice."""
 
 import json
 import tempfile
@@ -33,12 +33,15 @@ class Reading:
     mapping: Mapping
 
     def stage(self, load_id: int, folder: Path) -> Staged:
-        """All of a load that needs no warehouse. `load_id` is the one that it is likely to get."""
+        """Read and validate the file into `folder`, which needs no warehouse.
+
+        `load_id` is the id that the load is expected to get.
+        """
         with disk_faults(f"The rows of {self.path}"):
             try:
                 staged = stage_file(self.source.kind, self.path, self.port, self.mapping, folder)
             except ComputeError as error:
-                # So Polars reports a full disk, which is no fault of the file's.
+                # This is how Polars reports a full disk, which is not the file's fault.
                 raise OSError(error) if "(os error" in str(error) else error from None
         if self.source.kind == "ais":
             staged.partitions = partition(staged.valid, staged.particulars, load_id, folder)
@@ -52,7 +55,7 @@ def ingest(
     mapping_file: Path | None = None,
     **flags: str | None,
 ) -> Load:
-    """`flags` are keys of a mapping, and win over those in `mapping_file`."""
+    """Load a file. `flags` are keys of a mapping, and override those in `mapping_file`."""
     how = reading_of(workspace.port(), kind, path, mapping_file, None, **flags)
     with reading(workspace) as connection:
         if earlier := earlier_load(connection, how.source):
@@ -108,7 +111,7 @@ def stage_file(kind: str, path: Path, port: Port, mapping: Mapping, folder: Path
             if table.header:
                 stage(KINDS[kind].reader(table, port, mapping), staged, folder)
             else:
-                # A list of records that is empty, or of which all are skipped.
+                # The file is a list of records that is empty, or of which all are skipped.
                 for batch in table.batches:
                     staged.skipped.update(batch.skipped)
     except OtherOrder:

@@ -1,4 +1,4 @@
-"""From cells to valid rows: read each field, apply the Pandera schema, and account for the rest."""
+"""Turns cells into rows that pass the Pandera schema, and gives a reason for every other row."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -25,25 +25,25 @@ _FAULT = {"line": pl.Int64, "field": pl.String, "value": pl.String, "reason": pl
 
 @dataclass(frozen=True)
 class Reader:
-    """How one table becomes rows."""
+    """Says how the cells of one table are parsed, shaped and validated."""
 
     table: Table
     columns: dict[str, Column]
-    """Of each field that the table has."""
+    """The column of each field that the table has."""
     fields: dict[str, Field]
     schema: pa.DataFrameSchema
     clock: TimestampParser
     notes: list[str]
     shape: Callable[[pl.DataFrame], pl.DataFrame] = lambda rows: rows
-    """From the fields as read to the schema's columns. It may give a reason to `skip` a row."""
+    """Turns the parsed fields into the schema's columns. It may set `skip` to a reason."""
     particulars: pa.DataFrameSchema | None = None
-    """What is kept of a row that is skipped for having no position."""
+    """The schema of the vessel details that are kept from a row that has no position."""
     together: tuple[str, ...] = ()
-    """Rows that have the same text in the first of these that they fill stand or fall together."""
+    """Rows that share the first of these fields that they fill are loaded or rejected together."""
 
 
 def blank_to_null(*names: str) -> list[pl.Expr]:
-    """AIS, and records after it, write 0 for a size that is not known."""
+    """Turn 0 into null, since AIS and records copied from it write 0 for an unknown size."""
     return [pl.when(pl.col(name) != 0).then(pl.col(name)).alias(name) for name in names]
 
 
@@ -95,7 +95,7 @@ def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
 
 
 def _wanted(reader: Reader, batch: Batch, staged: Staged) -> Batch:
-    """Without the rows that the mapping's [only] leaves out."""
+    """Drop the rows that the mapping's [only] leaves out, and count them as skipped."""
     cells, header = batch.cells, reader.table.header
     keys = [header_key(name) for name in header]
     for name, values in reader.clock.mapping.only.items():
@@ -113,7 +113,7 @@ def _wanted(reader: Reader, batch: Batch, staged: Staged) -> Batch:
 
 
 def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
-    """A batch's valid rows, its rejections, and the rows that are skipped."""
+    """Split a batch into its valid rows, its rejections and its skipped rows."""
     texts = batch.cells.select(
         "line", **{name: _text(batch, reader.columns.get(name)) for name in reader.fields}
     )
@@ -146,7 +146,7 @@ def _sort_out(reader: Reader, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame,
 
 
 def _with_fellows(reader: Reader, texts: pl.DataFrame, rejected: pl.DataFrame) -> pl.DataFrame:
-    """A sound row of a faulty whole must not pass for all of it."""
+    """Also reject the valid rows of a group with a rejected row, so that no part passes for all."""
     names = pl.DataFrame([given(texts[name], ()) for name in reader.together])
     keyed = names.select(line=texts["line"], value=pl.coalesce(pl.all()).str.to_uppercase())
     at_fault = keyed.join(rejected.select("line"), "line").group_by("value").agg(at=pl.min("line"))
@@ -170,7 +170,7 @@ def _particulars(reader: Reader, skipped: pl.DataFrame) -> pl.DataFrame:
 
 
 def _read_fields(reader: Reader, texts: pl.DataFrame) -> dict[str, tuple[pl.Series, pl.Series]]:
-    """Columns are read side by side, but times in turn, because they share the clock."""
+    """Parse the columns in parallel, except for times, whose shared parser keeps state."""
     columns, missing = texts.to_dict(), reader.clock.mapping.missing
     with ThreadPoolExecutor(pl.thread_pool_size()) as threads, ThreadPoolExecutor(1) as in_turn:
         reads = {
@@ -183,7 +183,7 @@ def _read_fields(reader: Reader, texts: pl.DataFrame) -> dict[str, tuple[pl.Seri
 
 
 def _with_unit(reader: Reader, name: str) -> Field:
-    """A cell may repeat the field's own unit, as in "9.5 m", unless the header gives another."""
+    """Let a cell repeat the field's own unit, as in "9.5 m", unless the header gives another."""
     field, column, unit = reader.fields[name], reader.columns.get(name), unit_in_cells(name)
     return without(unit, field) if unit and column and column.scale in (None, 1) else field
 
@@ -203,7 +203,7 @@ def _without(rows: pl.DataFrame, faults: list[pl.DataFrame]) -> pl.DataFrame:
 
 
 def _failures(schema: pa.DataFrameSchema, rows: pl.DataFrame) -> list[tuple[str, pl.Series, str]]:
-    """For each check that fails: the field that it blames, the rows, and the rule."""
+    """Return the field, the failing rows and the rule of each check that fails."""
     try:
         schema.validate(rows, lazy=True)
     except SchemaErrors as errors:

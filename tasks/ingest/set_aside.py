@@ -1,4 +1,4 @@
-"""A file that cannot be read stays in the inbox, and a note says why until something changes."""
+"""Keeps a note of why an inbox file cannot be read, so that it is not tried until it changes."""
 
 import hashlib
 import json
@@ -22,7 +22,7 @@ class Note:
     file: Path
     path: Path
     ending: str
-    """Stands for all that decides whether the file can be read."""
+    """The note's last line, with a digest of all that decides whether the file is readable."""
 
     @classmethod
     def on(
@@ -55,7 +55,7 @@ class Note:
         except (BerthwiseError, OSError):
             raise
         except (Exception, PanicException) as error:
-            # No one file may stop the day's plan. It gets no note, as the fault may pass.
+            # One bad file must not stop the day's plan. It gets no note, as the fault may pass.
             raise InputError(
                 f"{self.file}: reading it failed ({type(error).__name__}: {error}). "
                 "`berthwise ingest --debug` shows where."

@@ -1,1 +1,1 @@
-"""What is done with stored versions."""
+"""Compares, verifies, reproduces and publishes stored versions."""

@@ -1,4 +1,4 @@
-"""Checking a stored version again, solving it again, and publishing it."""
+"""Checks a stored version again, solves it again, or publishes it after checking it."""
 
 from dataclasses import dataclass
 
@@ -32,9 +32,9 @@ class Reproduced:
     same_objective: bool
     same_plan: bool
     contradiction: str | None
-    """Why the stored version and the new result cannot both be right."""
+    """The reason that the stored version and the new result cannot both be right, if any."""
     libraries: dict[str, tuple[str | None, str]]
-    """Those that have changed, with their versions then and now."""
+    """The libraries that have changed, with their versions then and now."""
 
 
 def verify(workspace: Workspace, schedule_id: int | None, every: bool = False) -> list[Verified]:
@@ -45,7 +45,7 @@ def verify(workspace: Workspace, schedule_id: int | None, every: bool = False) -
 
 
 def publish(workspace: Workspace, schedule_id: int) -> Version | None:
-    """Make it its model's current plan, and return the one that was."""
+    """Make a version its model's current plan, and return the version that it replaces."""
     with writing(workspace) as connection:
         version = read_version(connection, schedule_id)
         if day := version.summary.replay_date:
@@ -66,7 +66,7 @@ def publish(workspace: Workspace, schedule_id: int) -> Version | None:
 def reproduce(
     workspace: Workspace, schedule_id: int | None, time_limit_s: float | None, progress: Progress
 ) -> Reproduced:
-    """Nothing is stored."""
+    """Solve a version's instance again and compare the results, without storing anything."""
     with reading(workspace) as connection:
         version = read_version(connection, schedule_id)
         stored = read_provenance(connection, version.schedule_id)

@@ -1,4 +1,4 @@
-"""Which call of one plan is which call of another, and what became of it."""
+"""Matches the calls of one plan to those of another, and lists what changed for each."""
 
 import re
 from collections.abc import Sequence
@@ -15,7 +15,7 @@ HOUR = timedelta(hours=1)
 
 @dataclass(frozen=True)
 class Change:
-    """A call that is planned otherwise than it was. A move is positive if it is to a later time."""
+    """A call whose plan has changed. A move is positive if it is to a later time."""
 
     vessel: str
     kind: Literal["moved", "new", "gone", "unserved", "served"]
@@ -28,9 +28,10 @@ class Change:
 def same_calls(
     earlier: Sequence[ScheduledCall], later: Sequence[ScheduledCall], now: datetime
 ) -> dict[str, ScheduledCall]:
-    """The earlier calls by their later names. `now` is the later plan's time.
+    """Map each later call's vessel to the same call in the earlier plan.
 
-    A stay's id changes once AIS shows it, so failing that, the vessel's nearest call counts.
+    `now` is the later plan's time. A stay's id changes once AIS shows the stay, so where no id
+    matches, the vessel's nearest call in time is taken.
     """
 
     def apart(old: ScheduledCall, new: ScheduledCall) -> timedelta:
@@ -40,7 +41,7 @@ def same_calls(
             return timedelta.max
         came, asks = old.berthed_at or old.requested_at or now, new.requested_at or now
         if came <= now and old.departs_at and new.requested_at and asks >= old.departs_at:
-            # A ferry's next call.
+            # The earlier call is over, so this is the vessel's next one, as with a ferry.
             return timedelta.max
         if new.requested_at is None and came <= now <= (old.departs_at or now):
             return timedelta(0)
@@ -56,7 +57,10 @@ def same_calls(
 
 
 def changes(before: Schedule, after: Schedule) -> list[Change]:
-    """An arrival is no change. Nor is a departure that was due, or that has come into view."""
+    """List the calls whose plan has changed.
+
+    An arrival is not a change. Nor is a departure that was due, or that has entered the horizon.
+    """
     now = after.version.summary.as_of
     earlier = same_calls(before.calls, after.calls, now)
     found = [_change(earlier.get(call.vessel), call) for call in after.calls]
@@ -70,7 +74,7 @@ def changes(before: Schedule, after: Schedule) -> list[Change]:
 
 
 def _same_vessel(old: ScheduledCall, new: ScheduledCall) -> bool:
-    """A vessel known by its name or IMO number gets another id once more is known of it."""
+    """Match two calls' vessels, whose id changes once more than a name or IMO number is known."""
     if old.vessel_id.partition(":")[0] == new.vessel_id.partition(":")[0]:
         return old.vessel_id == new.vessel_id
     names = {name_key(re.sub(r" \(\d+\)$", "", call.vessel)) for call in (old, new)}

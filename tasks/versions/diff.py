@@ -1,4 +1,4 @@
-"""Two versions side by side: who moved, and what had changed in the input."""
+"""Compares two versions: which calls moved, and what had changed in the input."""
 
 import json
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ class Diff:
 
 
 def diff(workspace: Workspace, first: int | None, second: int | None) -> Diff:
-    """With one id, or none for the latest, the version is held against the one it came from."""
+    """Compare two versions. With one id, or none for the latest, compare it with its parent."""
     with reading(workspace) as connection:
         after = read_schedule(connection, first if second is None else second)
         if second is None:
@@ -62,7 +62,7 @@ def _options(before: Version, after: Version) -> Iterator[str]:
 
 
 def _settings(key: str, old: Any, new: Any) -> Iterator[str]:
-    """A setting that only one of the two releases knows is passed over."""
+    """Describe the changed settings, ignoring any that only one of the two versions has."""
     if isinstance(old, dict) and isinstance(new, dict):
         for name in (name for name in new if name in old):
             yield from _settings(f"{key}.{name}".lstrip("."), old[name], new[name])
@@ -123,7 +123,10 @@ def _calls(before: Schedule, after: Schedule) -> Iterator[str]:
 def _ready_later_h(
     before: Schedule, was: ScheduledCall, after: Schedule, call: ScheduledCall
 ) -> float:
-    """Of a vessel alongside in both. Less than a step is rounding."""
+    """Return how much later a vessel that is alongside in both versions is ready to leave.
+
+    A difference of less than one step comes from rounding, and counts as zero.
+    """
     old, new = before.version.summary, after.version.summary
     if not call.handling_h or was.handling_h is None:
         return 0

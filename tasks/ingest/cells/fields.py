@@ -1,4 +1,7 @@
-"""Reading a cell's text as a value. What a field cannot read comes out null, and is rejected."""
+"""Parses cells' text into values.
+
+Text that cannot be parsed gives null, and its row is rejected.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -30,9 +33,9 @@ NOT_GIVEN = (
 class Field:
     read: Callable[[pl.Series], pl.Series]
     expected: str
-    """What the text should be, and the remedy."""
+    """The end of a rejection's message, which says what the text should be and how to mend it."""
     plain: type[pl.DataType] | None = None
-    """A type to which a cast gives what `read` would, wherever the cast succeeds."""
+    """A type whose cast gives the same value as `read` wherever it succeeds, and is faster."""
 
 
 def given(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
@@ -45,7 +48,7 @@ def given(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
 def read_cells(
     field: Field, texts: pl.Series, missing: Sequence[str]
 ) -> tuple[pl.Series, pl.Series]:
-    """The values, and the spellings that are not empty and could not be read."""
+    """Return the values, and the distinct non-empty texts that could not be parsed."""
     if field.plain and not missing:
         values = texts.cast(field.plain, strict=False)
         if values.null_count() == texts.null_count() and values.is_finite().all():
@@ -78,7 +81,7 @@ TEXT = Field(
 
 
 def _reference(texts: pl.Series) -> pl.Series:
-    """A table that has been through floating point writes 101 as 101.0."""
+    """Parse an identifier, undoing the 101.0 that a floating-point column makes of 101."""
     return TEXT.read(texts).str.replace(r"^(\d+)\.0$", "$1")
 
 
@@ -86,7 +89,10 @@ REFERENCE = Field(_reference, TEXT.expected)
 
 
 def number(decimal: str | None = None) -> Field:
-    """Without `decimal`, the value never reaches a thousand, so either mark is a decimal mark."""
+    """Return a parser of numbers with this decimal mark.
+
+    Leave out `decimal` for values that never reach a thousand: either mark is then a decimal mark.
+    """
 
     def read(texts: pl.Series) -> pl.Series:
         texts = texts.str.normalize("NFKC").str.replace("\u2212", "-", literal=True)
@@ -112,7 +118,7 @@ def _whole(texts: pl.Series) -> pl.Series:
 
 
 def _imo(texts: pl.Series) -> pl.Series:
-    """A word, such as Unknown, says that the ship has no number."""
+    """Parse IMO numbers. A word, such as Unknown, means that the ship has none, and gives 0."""
     digits = texts.str.replace(r"(?i)^IMO[\s:]*", "")
     return _whole(digits).set(~digits.str.contains(r"\d"), 0)
 
@@ -136,7 +142,7 @@ def yes_or_no(said: YesNo, remedy: str = "") -> Field:
 
 
 def _vessel_type(text: str) -> str:
-    """The broad type of an AIS code, of one of NOAA's four-digit codes, or of a description."""
+    """Classify an AIS type code, one of NOAA's four-digit codes, or a description."""
     if text.removesuffix(".0").removesuffix(",0").isdecimal():
         code = int(text.replace(",", ".").partition(".")[0][:9])
         named = {

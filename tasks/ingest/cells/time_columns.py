@@ -1,4 +1,4 @@
-"""The time columns of a port's own records, which are in its zone unless they say otherwise."""
+"""Parses the time columns of a port's own records, which are in its zone unless they name one."""
 
 from collections.abc import Iterable
 
@@ -16,7 +16,7 @@ def local_times(
     clock: TimestampParser,
     port_zone: str,
 ) -> tuple[dict[str, Field], list[str]]:
-    """How to read those of the fields that are times, and a note of the zones that were taken."""
+    """Return a parser for each field that is a time, and a note of the zones that were assumed."""
     readers, headers = {}, dict[str, list[str]]()
     for field in (field for field in fields if field in TIME_FIELDS):
         column = columns.get(field)

@@ -1,4 +1,4 @@
-"""Dates and times as files spell them."""
+"""Parses dates and times in the many ways that files write them."""
 
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -28,14 +28,14 @@ _SPELT = (
     r" ?(?:(?<utc>Z|UTC|GMT)|(?:UTC|GMT)?(?<sign>[+-])(?<h>[01]?\d)(?::?(?<m>[0-5]\d))?(?: [A-Z]+)?"
     r"|LT)?$"
 )
-# Without a mark before the hour, "3/10/2506:30" could be parted in two ways.
+# Without a separator before the hour, "3/10/2506:30" could be split in two ways.
 _PARTED = r"[T _日]\d\d?[:.H時]\d\d"
 _COMPACT = r"^((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d):?(\d\d):?(\d\d)?(Z|[ +-].*)?$"
 _SPREADSHEET_EPOCH = 25569
 
 
 class OtherOrder(Exception):
-    """Late rows showed that the early ones have the month first."""
+    """Later rows showed that the month comes first, so the earlier rows must be read again."""
 
 
 @dataclass
@@ -44,7 +44,7 @@ class TimestampParser:
 
     mapping: Mapping
     seen: dict[str, str] = field(default_factory=dict)
-    """A time that must be dmy, one that must be mdy, and one that could be either."""
+    """An example of a date that must be "dmy", one that must be "mdy", and one that is "either"."""
     used: set[str] = field(default_factory=set)
     ends: set[tuple[int, str]] = field(default_factory=set)
     """The first and last parts of the dates whose year has two digits."""
@@ -63,7 +63,7 @@ class TimestampParser:
         return Field(lambda texts: self._read(texts, zone), expected)
 
     def settle(self, where: str) -> list[str]:
-        """After the last row: refuse to guess the order, or say which it was."""
+        """After the last row, return a note of the date order, or refuse an ambiguous file."""
         stated, shown = self.mapping.date_order, [o for o in ("dmy", "mdy") if o in self.seen]
         if not stated and (len(shown) == 2 or (not shown and "either" in self.seen)):
             doubt = (
@@ -87,7 +87,7 @@ class TimestampParser:
             frame = frame.with_columns(at=self._by_pattern(text, zone))
         except pl.exceptions.PolarsError as error:
             raise InputError(
-                f"time_format {self.mapping.time_format!r} is no pattern of a date and time. "
+                f"time_format {self.mapping.time_format!r} is not a date and time pattern. "
                 "Write it like '%d/%m/%Y %H:%M'."
             ) from error
         # Most files are ISO throughout, and are spared the long pattern.
@@ -145,7 +145,7 @@ class TimestampParser:
         return parts.select(pl.coalesce(spelt, self._counted(zone)).cast(TIME)).to_series()
 
     def _counted(self, zone: str) -> pl.Expr:
-        """A spreadsheet's days, or Unix time in seconds, milliseconds or finer."""
+        """Parse a number as a spreadsheet's day count, or as Unix time in seconds or finer."""
         count = pl.col("tidy").str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
         # Several whole days, and no fraction among them, are dates that lack their time.
         timed = (count.count() == 1) | (count % 1 != 0).any()
@@ -200,7 +200,7 @@ def _parsed(text: pl.Expr, pattern: str) -> pl.Expr:
 
 
 def with_date(dates: pl.Series, times: pl.Series) -> pl.Series:
-    """Join a column of dates to one of times, unless those have their own."""
+    """Join a column of dates to a column of times, except where a time has its own date."""
     date, time = pl.col("date").str.strip_chars(), pl.col("time").str.strip_chars()
     # A workbook gives a date a time of midnight, and a time a date in 1899.
     date = date.str.replace(r"[ T]00:00:00$", "")

@@ -1,4 +1,4 @@
-"""AIS positions, from a table of any layout."""
+"""Reads AIS positions from a table of any layout."""
 
 import re
 
@@ -84,7 +84,7 @@ def ais_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
             if re.search(hint, spaced):
                 return meant
         if len(notes) < 4:
-            notes.append(f"{text[:40]!r} is no navigational status, and is stored as NULL.")
+            notes.append(f"{text[:40]!r} is not a known status, so it is stored as NULL.")
         return NOT_AVAILABLE
 
     readers = dict.fromkeys(AIS_FIELDS, fields.number()) | {

@@ -1,4 +1,4 @@
-"""Bay lists: one row for each bay of a call, with the moves or the hours of work there."""
+"""Reads bay lists, which have a row for each bay of a call with its moves or hours of work."""
 
 import polars as pl
 
@@ -53,7 +53,7 @@ def bays_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
 
 
 def _count(texts: pl.Series) -> pl.Series:
-    """1.000 may be a thousand or one, and a negative part would hide in the total."""
+    """Parse a count. 1.000 is ambiguous and a negative would hide in the total, so both fail."""
     return fields.WHOLE.read(texts).set(texts.str.contains(r"[.,]\d{3}$"), None)
 
 

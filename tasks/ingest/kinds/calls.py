@@ -1,4 +1,4 @@
-"""Port-call records: a table with one row per call, or a log with one row per movement."""
+"""Reads port-call records: a table with one row per call, or a log with one row per movement."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -86,7 +86,7 @@ def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
 
 
 def _noting_ports(table: Table) -> Iterator[Batch]:
-    """A national feed lists many ports, whose berths would pass for this one's."""
+    """Pass the batches on, noting if a feed has several ports, whose berths would be mixed up."""
     ports: set[str] = set()
     for batch in table.batches:
         if table.feed and "port" in table.header:
@@ -136,7 +136,7 @@ def _readers(mapping: Mapping, delimiter: str) -> dict[str, fields.Field]:
 
 
 def _from_log(rows: pl.DataFrame, mapping: Mapping) -> pl.DataFrame:
-    """A movement in is an arrival at `berth`, one out a departure from it, and a shift both."""
+    """Turn movements into times: "in" arrives at `berth`, "out" leaves, and a shift does both."""
     event, berth, origin = pl.col("movement"), pl.col("berth"), pl.col("from_berth")
     if separator := mapping.shift_separator:
         both = (event == "shift") & berth.str.contains(separator, literal=True)

@@ -1,4 +1,4 @@
-"""Charter terms and cargo batches: in one table, in two sheets, or in two files."""
+"""Reads charter terms and cargo batches from one table, two sheets or two files."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ _USUAL_UNITS = {
 
 
 def is_whole(found: set[str]) -> bool:
-    """Whether these fields make a table of terms, or one of batches."""
+    """Say whether these fields make a table of terms or a table of batches."""
     terms = "arrival_at" in found and found & {"laytime_h", "demurrage_per_day", "laydays"}
     return bool(found & set(KEYS) and (terms or found >= {"tonnes", "hangar"}))
 
@@ -62,7 +62,7 @@ def is_whole(found: set[str]) -> bool:
 def charters_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
     columns = find_columns(table.header, NAMES, mapping.columns)
     if "arrival_at" in columns and not columns.keys() & {"hangar", "level", "batch_ref"}:
-        # Beside terms alone, these describe the whole cargo.
+        # In a table that has only terms, batch columns such as tonnes describe the whole cargo.
         columns = {f: c for f, c in columns.items() if f not in BATCH or f in mapping.columns}
     require_columns(table, columns, mapping.columns, [KEYS, *_needs(set(columns))])
     _refuse_unknown_units(table, columns)
@@ -85,7 +85,7 @@ def _needs(found: set[str]) -> list[tuple[str, ...]]:
 
 
 def _refuse_unknown_units(table: Table, columns: dict[str, Column]) -> None:
-    """A column such as `Despatch (% of demurrage)` must not pass for no despatch."""
+    """Refuse a column such as `Despatch (% of demurrage)`, which would otherwise be ignored."""
     read = {column.position for column in columns.values()}
     unread = (name for at, name in enumerate(table.header) if at not in read)
     for name in unread:
@@ -113,7 +113,10 @@ def _readers(mapping: Mapping, delimiter: str) -> dict[str, fields.Field]:
 
 
 def _amount(decimal: str | None, delimiter: str) -> fields.Field:
-    """Thousands may be grouped. 12,000 could be twelve, unless a mapping gives the decimal mark."""
+    """Return a parser of amounts whose thousands may be grouped.
+
+    It rejects 12,000, which could mean twelve, unless a mapping gives the decimal mark.
+    """
     plain, doubtful = fields.number(), "[.,]" if delimiter == ";" else ","
 
     def read(texts: pl.Series) -> pl.Series:
@@ -138,7 +141,7 @@ def _amount(decimal: str | None, delimiter: str) -> fields.Field:
 
 
 def _as_one(table: Table, columns: dict[str, Column]) -> Iterator[Batch]:
-    """The whole table at once, since a charter's rows are read and checked together."""
+    """Yield the whole table as one batch, since a charter's rows are checked together."""
     if parts := list(table.batches):
         whole = Batch(
             pl.concat((part.cells for part in parts), how="diagonal").sort(
@@ -151,7 +154,7 @@ def _as_one(table: Table, columns: dict[str, Column]) -> Iterator[Batch]:
 
 
 def _continued(batch: Batch, columns: dict[str, Column]) -> Batch:
-    """Cargo that has no arrival, and names no other charter, belongs to the row above."""
+    """Give a cargo row the charter of the row above, if it has no arrival and names no other."""
     places = {field: str(column.position) for field, column in columns.items()}
     stated = {field: fields.given(batch.cells[place], ()) for field, place in places.items()}
     keys, follows = [key for key in KEYS if key in places], stated["hangar"].is_not_null()
@@ -169,7 +172,7 @@ def _continued(batch: Batch, columns: dict[str, Column]) -> Batch:
 
 
 def _shape(rows: pl.DataFrame) -> pl.DataFrame:
-    """A charter's terms need stand on only one of its rows."""
+    """Copy a charter's terms to all its rows, since a file may give them on only one."""
     rows = rows.with_columns(
         *blank_to_null("length_m", "draught_m"),
         plausible_imo(),

@@ -19,14 +19,17 @@ class Kind:
     names: Callable[[Mapping], Names]
     reader: Callable[[Table, Port, Mapping], Reader]
     is_whole: Callable[[set[str]], bool] = lambda _: False
-    """Whether these fields make one of its tables, and so tell a file's kind."""
+    """Says whether these fields make a complete table of this kind, which identifies a file."""
     sheets_differ: bool = False
 
     def found(self, header: list[str], mapping: Mapping) -> set[str]:
         return set(find_columns(header, self.names(mapping), mapping.columns))
 
     def recognised(self, header: list[str], mapping: Mapping) -> int:
-        """Where sheets differ, whole tables score the same, so that a workbook's are all read."""
+        """Score a header by how many fields it has.
+
+        If a kind's sheets differ, all complete tables get the top score, so that all are read.
+        """
         found = self.found(header, mapping)
         whole = self.sheets_differ and self.is_whole(found)
         return len(self.names(mapping) if whole else found)
@@ -44,7 +47,7 @@ KINDS = {
 
 
 def kind_of(path: Path, mapping: Mapping) -> str:
-    """The first kind of which the file's header makes a whole table, or else calls."""
+    """Return the first kind for which the file's header is complete, or else "calls"."""
 
     def found(kind: str, header: list[str]) -> set[str]:
         return KINDS[kind].found(header, mapping if mapping.kind == kind else Mapping())

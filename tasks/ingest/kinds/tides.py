@@ -1,4 +1,4 @@
-"""Tide tables: a series of heights, or high and low water."""
+"""Reads tide tables, which give a series of heights or only high and low water."""
 
 import re
 from dataclasses import replace
@@ -64,13 +64,13 @@ def tides_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
 
 
 def _stated(table: Table, name: str) -> str:
-    """The value of a line such as `Units: Feet` above the header."""
+    """Return the value of a line such as `Units: Feet` above the header."""
     found = re.search(rf"(?im)\b{name}[\"']?\s*[:=][\s,;\"]*([\w/+:-]+)", table.preamble)
     return found[1] if found else ""
 
 
 def _with_offsets(clock: TimestampParser, table: Table) -> fields.Field:
-    """Tide tables come in GMT as often as in local time, so no zone is a safe default."""
+    """Require an offset on every time, since tide tables come in GMT as often as in local time."""
     here, there = clock.field("UTC"), clock.field("Etc/GMT-1")
 
     def read(texts: pl.Series) -> pl.Series:

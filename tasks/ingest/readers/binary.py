@@ -19,7 +19,7 @@ ROWS_IN_A_BATCH = 200_000
 
 
 def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[Table]:
-    """The sheet whose header is best understood, and the others that have a like header."""
+    """Yield the sheet whose header is best recognised, and the others with a similar header."""
     try:
         book = fastexcel.read_excel(path.read_bytes())
         loaded = {
@@ -67,7 +67,10 @@ def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[T
 def _as_typed(
     cells: pl.DataFrame, lines: pl.Series, places: list[int], path: Path, title: str
 ) -> Iterator[pl.Series]:
-    """A workbook stores a bare date as midnight. Its format tells, as do midnights alone."""
+    """Strip the midnight that a workbook adds to a date that has no time.
+
+    A cell is such a date if its format shows no time, or if its column has only midnights.
+    """
     shown_as_dates = cache(lambda: date_cells(path, title))
     for column, place in zip(cells, places, strict=True):
         # A time of day alone comes with a date in 1899.
@@ -106,7 +109,7 @@ def parquet_table(name: str, path: Path) -> Table:
 
 
 def _flat(frame: pl.DataFrame) -> pl.DataFrame:
-    """Columns that have a text: a struct's fields by their paths, and GeoParquet's point."""
+    """Flatten structs and GeoParquet's point into columns, and blank those that have no text."""
     while structs := [name for name, dtype in frame.schema.items() if dtype == pl.Struct]:
         frame = frame.unnest(structs, separator=".")
     if "geometry" in frame.columns and frame["geometry"].dtype == pl.Binary:

@@ -1,4 +1,4 @@
-"""The cells of an xlsx workbook that show a date and no time. Its reader gives only values."""
+"""Finds the xlsx cells whose format shows a date and no time, which fastexcel does not report."""
 
 import posixpath
 import re
@@ -13,7 +13,7 @@ _LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 
 
 def date_cells(path: Path, title: str) -> dict[int, list[int]]:
-    """For each column of the sheet, from 0, their rows, from 1. Other workbooks show none."""
+    """Map each column, from 0, to its rows, from 1, that are dates. Only xlsx files have any."""
     try:
         with ZipFile(path) as book:
             styles = _date_styles(book)
@@ -46,7 +46,7 @@ def _part_of(book: ZipFile, title: str) -> str:
 
 
 def _cells_with(book: ZipFile, part: str, styles: set[str]) -> dict[int, list[int]]:
-    """A row or a cell that does not give its place follows the one before."""
+    """Find the cells with these styles. A row or cell without a reference follows the last one."""
     found, line = defaultdict(list), 0
     with book.open(part) as sheet:
         for _, row in ElementTree.iterparse(sheet):

@@ -1,4 +1,4 @@
-"""Lines to cells. Every line that is not blank ends up as a row or as a rejection."""
+"""Reads CSV and other delimited text. Every line that is not blank becomes a row or a rejection."""
 
 import csv
 import re
@@ -18,7 +18,7 @@ QUOTED_LINES = 5000
 
 
 def delimited_table(content: Content, recognised: Recognised, encoding: str | None) -> Table:
-    """The header is the early line in which `recognised` counts the most column names."""
+    """Read a table whose header is the early line in which most column names are recognised."""
     blocks = read_lines(content, encoding)
     first = next(blocks, Lines(1, 0, b""))
     raw = first.utf8.split(b"\n", HEADER_WITHIN)[:HEADER_WITHIN]
@@ -62,13 +62,13 @@ def delimited_table(content: Content, recognised: Recognised, encoding: str | No
 
 
 def _worth(cells: list[str], recognised: Recognised) -> int:
-    """One known word may be chance, as a vessel of the type "ship"."""
+    """Score a possible header. One known word counts as none, since a cell may read "ship"."""
     count = recognised(cells[:MOST_COLUMNS])
     return count if count > 1 else 0
 
 
 def _plain_cells(lines: Lines, width: int, delimiter: str) -> Batch | None:
-    """The quick way, if every line has the right number of cells and few have quotes."""
+    """Parse the lines in one call, or return None if any is irregular or many have quotes."""
     text, mark = lines.utf8, delimiter.encode()
     marks, sound, end = text.count(mark), re.compile(_row(width, delimiter).encode()), 0
     for _ in range(QUOTED_LINES):
@@ -85,14 +85,14 @@ def _plain_cells(lines: Lines, width: int, delimiter: str) -> Batch | None:
     try:
         cells = _parse(lines.utf8, width, delimiter)
     except pl.exceptions.PolarsError:
-        # One line has too many, and another too few.
+        # The total was right only because one line has too many cells and another too few.
         return None
     numbers = pl.int_range(lines.first, lines.first + lines.count, eager=True)
     return Batch.of(numbers, cells.get_columns())
 
 
 def _row(width: int, delimiter: str) -> str:
-    """The pattern of a line whose quotes, if any, enclose whole cells."""
+    """Return the pattern of a line whose quotes, if any, enclose whole cells."""
     between = re.escape(delimiter).replace("\t", "t")
     cell = f'(?:[^"{between}]*|"(?:[^"]|"")*")'
     return f"^{cell}(?:{between}{cell}){{{width - 1}}}$"
@@ -140,7 +140,10 @@ def _cells(block: pl.DataFrame, width: int, delimiter: str) -> Batch:
 def _one_by_one(
     odd: pl.DataFrame, block: pl.DataFrame, width: int, delimiter: str
 ) -> tuple[list[list[object]], list[tuple[int, str]], list[int]]:
-    """Read the lines with stray quotes or the wrong width: rows, rejections, and lines joined."""
+    """Read the lines that have stray quotes or the wrong width.
+
+    Return the rows, the rejections, and the lines that were joined to an earlier one.
+    """
     rows: list[list[object]] = []
     broken: list[tuple[int, str]] = []
     joined: list[int] = []
@@ -174,7 +177,7 @@ def _one_by_one(
 
 
 def _unquoted(text: str, delimiter: str) -> list[str]:
-    """The cells of a line with a stray quote. One that quotes its first cell was cut short."""
+    """Split a line that has a stray quote. If its first cell is quoted, it was cut short."""
     cells = text.split(delimiter)
     return cells if text.startswith('"') else [cell.strip('"').replace('""', '"') for cell in cells]
 
@@ -182,7 +185,7 @@ def _unquoted(text: str, delimiter: str) -> list[str]:
 def _with_following(
     text: str, following: list[str], width: int, delimiter: str
 ) -> tuple[list[str], int] | None:
-    """The row that an open quote makes with the next lines, unless one of them is a row itself."""
+    """Join a line with an open quote to the next lines, unless one of them is a row itself."""
     for more, next_text in enumerate(following, start=1):
         if next_text.count(delimiter) >= width - 1 and text.count(delimiter) >= width - 1:
             return None

@@ -1,4 +1,4 @@
-"""JSON formats that need no mapping. Each turns one flattened record into rows of our fields."""
+"""Reads the JSON feeds that need no mapping. Each turns a flattened record into rows."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from ..columns import METRES
 
 Row = dict[str, Any]
 Memory = dict[Any, Any]
-"""What a file's earlier records said."""
+"""Values that a feed keeps from the earlier records of the same file."""
 
 _CALL_TIMES = ("eta", "etd", "ata", "atd")
 _NOT_NAMED = ("Ei tiedossa", "Ei käytössä")  # "not known", "not in use"
@@ -22,7 +22,7 @@ class Feed:
     keys: tuple[str, ...]
     """A record is of this format if it has all of these."""
     rows: Callable[[Row, Memory], list[Row] | str]
-    """The record's rows, or the reason to skip it."""
+    """Returns the record's rows, or the reason to skip it."""
 
 
 def recognise_feed(record: Row) -> Feed | None:
@@ -83,7 +83,7 @@ def _aisstream(record: Row, _: Memory) -> list[Row] | str:
 
 
 def _digitraffic_call(record: Row, _: Memory) -> list[Row] | str:
-    """For each berth, a revision at each moment that one of its four times was reported."""
+    """Return a revision of each berth stay for each moment at which one of its times was sent."""
     # These are Portnet's type codes, not those of AIS.
     types = {1: "passenger", 2: "passenger", 8: "tanker", 9: "other"}
     types |= dict.fromkeys(range(3, 8), "cargo")
@@ -133,7 +133,7 @@ def _digitraffic_call(record: Row, _: Memory) -> list[Row] | str:
 
 
 def _dcsa_event(record: Row, memory: Memory) -> list[Row] | str:
-    """A berth's arrival or departure. An event may leave out what earlier ones said."""
+    """Read an arrival at a berth or a departure. An event may omit what earlier ones said."""
     call, service = record.get("portCall.portCallID"), _under(record, "portCallService.")
     vessel = memory[call] = memory.get(call, {}) | _under(record, "vessel.")
     if key := service.get("portCallServiceID"):

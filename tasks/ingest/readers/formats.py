@@ -1,4 +1,4 @@
-"""Telling a file's format from its content."""
+"""Detects a file's format from its content, and opens it with the right reader."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ def open_tables(
     for content in contents(path):
         start = opening(content)
         if content.head.startswith((b"PAR1", ZIP, _OLD_WORKBOOK)):
-            # These and pyais are slow to import, and most files need neither.
+            # These readers and pyais are slow to import, and most files need none of them.
             from .binary import parquet_table, workbook_tables
 
             unpacked = _on_disk(content, path, scratch)
@@ -43,7 +43,7 @@ def open_tables(
 
 
 def _has_decoded_columns(start: str, recognised: Recognised) -> bool:
-    """A table of positions may keep each raw sentence in a column."""
+    """Say whether this is a table of positions that only keeps the raw sentences in a column."""
     return recognised(re.split("[,;\t|]", start.partition("\n")[0][:4096])) >= 4
 
 

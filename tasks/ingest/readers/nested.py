@@ -1,4 +1,4 @@
-"""Parsing JSON, JSON Lines and XML into plain values, each with its line."""
+"""Parses JSON, JSON Lines and XML into plain values, each with its line number."""
 
 import json
 import re
@@ -38,7 +38,7 @@ def _json_lines(content: Content, encoding: str | None) -> Iterator[tuple[int, A
 
 
 def _json_documents(content: Content, encoding: str | None) -> Iterator[tuple[int, Any]]:
-    """One value, or several one after another."""
+    """Parse a file that holds one JSON value, or several one after another."""
     text, end, decoder = _whole(content, encoding, "Save it as JSON Lines"), 0, json.JSONDecoder()
     while (end := _SPACE.match(text, end).end()) < len(text):  # pyright: ignore
         try:

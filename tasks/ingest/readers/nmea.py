@@ -1,4 +1,4 @@
-"""NMEA sentences to a table of AIS messages. pyais decodes them; times and counts are ours."""
+"""Reads NMEA sentences as a table of AIS messages. pyais decodes them, and we find their times."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -54,7 +54,7 @@ def _batches(content: Content) -> Iterator[Batch]:
 
 
 def _sentences(lines: Lines) -> pl.DataFrame:
-    """`line`, `text`, its AIS `sentence` if the checksum holds, and the `time` on the line."""
+    """Return each `line` with its `text`, its `time`, and its `sentence` if the checksum holds."""
     text = pl.col("text")
     sentence = text.str.extract(r"[!$][A-Z-]{2}VD[MO],[ -)+-~]*\*[0-9A-Fa-f]{2}", 0)
     frame = lines.frame().filter(text.str.strip_chars() != "")
@@ -116,7 +116,7 @@ class _Decoder:
                 sentence = AISSentence(raw)
             except (AISBaseException, ValueError):
                 self._broken.append(
-                    (line, f"it is no AIS sentence: {texts[row][:90]!r}. Remove it.")
+                    (line, f"it is not an AIS sentence: {texts[row][:90]!r}. Remove it.")
                 )
                 continue
             if sentence.frag_cnt == 1:
@@ -195,7 +195,7 @@ class _Decoder:
                 (self._statics, _STATIC, self._static_times),
             )
         )
-        # Message 19 is in both.
+        # A message of type 19 has both a position and static data.
         rows = positions.join(statics, on=["line", "mmsi"], how="full", coalesce=True)
         rows = rows.with_columns(time=pl.coalesce("time", "time_right"))
         cells = Batch.of(rows["line"], [rows[name] for name in _HEADER]).cells

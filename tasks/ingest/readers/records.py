@@ -1,4 +1,4 @@
-"""Nested records to a table, whose columns are paths such as `navigation.location.lat`."""
+"""Flattens nested records into a table whose columns are paths, such as `location.lat`."""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -40,8 +40,10 @@ def records_table(
     mapping: Mapping,
     scratch: Path,
 ) -> Table:
-    """`values` are parsed documents with their lines. Any record may add a column, so all are
-    read, into `scratch`, before the header is known."""
+    """Make a table of `values`, which are parsed documents with their line numbers.
+
+    Any record may add a column, so all are spooled to `scratch` before the header is known.
+    """
     folder, header = Path(mkdtemp(dir=scratch)), dict[str, None]()
     flattener = _Flattener(content.name, recognised, mapping)
     numbered = flattener.numbered(values)
@@ -89,7 +91,7 @@ class _Flattener:
     def numbered(
         self, values: Iterable[tuple[int, Any]]
     ) -> Iterator[tuple[int, list[Row] | str | Unreadable]]:
-        """Each record's rows, or why it is skipped, or why it is rejected."""
+        """Yield each record's line with its rows, or with the reason to skip or reject it."""
         last = 0
         for line, value in values:
             for made in self._records(value, 0):
@@ -132,7 +134,7 @@ class _Flattener:
             except (TypeError, ValueError, OverflowError) as error:
                 yield Unreadable(f"it is not valid {feed.name} ({error}). Correct the record.")
             return
-        # It wraps a list of records if those mean as much to the reader as its own fields do.
+        # The value is only a wrapper if a list in it has as many recognised fields as it has.
         inner = [
             (max(scores, default=0), len(items), path)
             for path, items in lists.items()

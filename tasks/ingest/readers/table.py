@@ -1,4 +1,4 @@
-"""What every kind of file is read into: a header, and batches of cells as text."""
+"""The form that every file is read into: a header, and batches of cells as text."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -10,18 +10,18 @@ HEADER_WITHIN = 50
 MOST_COLUMNS = 2000
 
 Recognised = Callable[[list[str]], int]
-"""How many of a header's names mean something to the reader."""
+"""A function that counts how many of a header's names are recognised."""
 
 
 @dataclass(frozen=True)
 class Batch:
     cells: pl.DataFrame
-    """`line`, and the text of each column under its position: "0", "1" and so on.
+    """The column `line`, and each of the file's columns named by position: "0", "1" and so on.
 
     A record that makes several rows gives them all its line, and counts once.
     """
     broken: Sequence[tuple[int, str]] = ()
-    """The lines that are no row of the table, and why."""
+    """The lines that could not be split into a row, each with the reason."""
     skipped: Mapping[str, int] = field(default_factory=dict)
 
     @classmethod
@@ -33,16 +33,16 @@ class Batch:
 @dataclass(frozen=True)
 class Table:
     name: str
-    """The file, with its member or sheet if it has several."""
+    """The file's name, with its member or sheet if it has several."""
     header: list[str]
     batches: Iterator[Batch]
     notes: list[str] = field(default_factory=list)
-    """What was assumed in reading it. It may grow until the last batch."""
+    """Notes on what was assumed in reading it. The list may grow until the last batch."""
     header_line: int = 0
     preamble: str = ""
     delimiter: str = ","
     feed: str | None = None
-    """The known format that it was in. Its header then has our own names."""
+    """The name of the feed that it came from, if any. Its header then has our own field names."""
 
     @property
     def where(self) -> str:

@@ -1,4 +1,4 @@
-"""Bytes in any encoding to whole lines of UTF-8."""
+"""Decodes bytes in any encoding into blocks of whole lines in UTF-8."""
 
 import codecs
 from collections.abc import Iterator
@@ -23,19 +23,19 @@ _MARKS = (
 @dataclass(frozen=True)
 class Lines:
     first: int
-    """The number of the first, from 1."""
+    """The number of the first line, counted from 1."""
     count: int
     utf8: bytes
-    """Each ends in a line feed."""
+    """The lines, each of which ends in a line feed."""
 
     def frame(self) -> pl.DataFrame:
-        """`text` and `line`."""
+        """Return the lines with the columns `text` and `line`."""
         lines = pl.read_lines(self.utf8).to_series().alias("text").to_frame()
         return lines.with_columns(line=pl.int_range(self.first, self.first + lines.height))
 
 
 def opening(content: Content) -> str:
-    """The start of the text, well enough decoded to tell its format."""
+    """Return the start of the text, decoded well enough to detect its format."""
     start = content.head[: 1 << 16]
     return start.decode(_wide(start) or "utf-8", "replace").lstrip("\ufeff").lstrip()
 
@@ -43,7 +43,7 @@ def opening(content: Content) -> str:
 def read_lines(
     content: Content, encoding: str | None, longest: int = LONGEST_LINE
 ) -> Iterator[Lines]:
-    """Bytes that the encoding lacks become U+FFFD."""
+    """Yield blocks of whole lines. Bytes that are invalid in the encoding become U+FFFD."""
     blocks = content.blocks()
     if wide := _wide(content.head):
         blocks = (text.encode() for text in codecs.iterdecode(blocks, wide, "replace"))
@@ -65,7 +65,7 @@ def read_lines(
 
 
 def _whole_lines(blocks: Iterator[bytes], longest: int) -> Iterator[bytes | None]:
-    """None stands for a line that is too long."""
+    """Regroup the blocks so that each ends with a line. None means that a line is too long."""
     carried = held = b""
     for block in blocks:
         # A carriage return at the very end may be half of a line ending.
@@ -102,7 +102,7 @@ def _wide(start: bytes) -> str | None:
 
 
 def _detect(block: bytes, content: Content) -> str:
-    """If no code page is sure, UTF-8 rejects the rows, with the advice to name the encoding."""
+    """Guess the encoding. If unsure, take UTF-8, whose rejections ask the user to name it."""
     sample = foreign_lines(block)
     if not (encoding := code_page(sample)):
         return "utf-8"

@@ -1,4 +1,4 @@
-"""A file's bytes, out of any gzip, zstd or zip packing, a block at a time."""
+"""Reads a file's bytes a block at a time, decompressing gzip, zstd or zip."""
 
 import gzip
 import lzma
@@ -19,9 +19,9 @@ from ....schemas.errors import InputError
 BLOCK_BYTES = 1 << 25
 ALWAYS_UNPACKED = 1 << 28
 MOST_PACKING = 200
-"""Real AIS packs by 5 to 30 times."""
+"""The largest compression ratio that is accepted. Real AIS compresses by 5 to 30 times."""
 LARGEST_DOCUMENT = 1 << 28
-"""Of what must be parsed whole: a JSON value, an XML file or a workbook's sheet."""
+"""The most bytes that are parsed in one piece: a JSON value, an XML file or a workbook's sheet."""
 
 ZIP = b"PK\x03\x04"
 _DAMAGE = (
@@ -44,7 +44,7 @@ class Content:
 
 
 def contents(path: Path) -> Iterator[Content]:
-    """The file itself, or each member of a zip archive. A workbook stays whole."""
+    """Yield the file itself, or each member of a zip archive. A workbook stays in one piece."""
     limit = max(ALWAYS_UNPACKED, MOST_PACKING * path.stat().st_size)
     with path.open("rb") as file:
         if file.read(4) == ZIP:
@@ -115,7 +115,7 @@ def _read(stream: IO[bytes] | BufferedIOBase) -> Iterator[bytes]:
 
 
 def _unzstd(stream: IO[bytes]) -> Iterator[bytes]:
-    """zstandard's own reader ends quietly where a file is cut short."""
+    """Decompress zstd frame by frame, since zstandard's own reader hides a truncated file."""
     decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 30)
     frame, block = decompressor.decompressobj(), bytearray()
     # A small read cannot unpack to more than memory holds.
