@@ -91,3 +91,4 @@ nav:
       - The dashboard: benchmarks/dashboard.md
   - Development:
       - development/architecture.md
+      - development/adding-a-format.md
