@@ -1,6 +1,6 @@
 """The command that solves an instance file."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -9,11 +9,11 @@ from typing import Annotated, Any
 import typer
 
 from ..reporting import wording
-from ..schemas.errors import NoPlanError
+from ..schemas.errors import InputError, NoPlanError
 from ..schemas.results.result import Result
 from . import options
 from .options import Json, Method, Objective
-from .output import say, say_json, say_table, solver_progress
+from .output import say, say_json, say_table, solver_progress, warn
 
 
 def solve(
@@ -22,18 +22,25 @@ def solve(
     method: Method = None,
     without: options.Without = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to solve for.")] = 300,
+    write_model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="First write the integer program to a .lp or .mps file."),
+    ] = None,
     json: Json = False,
 ) -> None:
     """Solve an instance file. Needs no workspace."""
     from ..models import registry
 
     problem = registry.read_instance(instance)
-    with reporting_no_plan(json), solver_progress() as progress:
+    written: dict[str, Any] = {}
+    if write_model is not None:
+        written["model_file"] = _write_model(problem, write_model, method, objective, without or ())
+    with reporting_no_plan(json, written), solver_progress() as progress:
         result = registry.solve(problem, time_limit, method, objective, progress, without or ())
         if result.objective is None or result.bound is None:
             raise NoPlanError(f"{instance}: {result.message}", result)
     if json:
-        say_json(_result_document(result))
+        say_json(_result_document(result) | written)
         return
     rows = (
         (a.vessel, f"{a.kind} batch {a.batch}" if a.batch else a.kind, a.resource, a.start, a.end)
@@ -56,13 +63,48 @@ def solve(
 
 
 @contextmanager
-def reporting_no_plan(json: bool) -> Iterator[None]:
+def reporting_no_plan(json: bool, more: dict[str, Any] | None = None) -> Iterator[None]:
+    """With `json`, print the result that has no plan, and these further keys, before failing."""
     try:
         yield
     except NoPlanError as error:
         if json and error.result:
-            say_json(_result_document(error.result))
+            say_json(_result_document(error.result) | (more or {}))
         raise
+
+
+def _write_model(
+    instance: Any, path: Path, method: str | None, objective: str | None, without: Sequence[str]
+) -> dict[str, Any] | None:
+    """Write the instance's integer program, and say and return which columns it holds."""
+    from ..models import model_file
+    from ..warehouse.files import whole_file
+
+    file_format = model_file.format_of(path)
+    request = model_file.program_request(instance, method, objective, without)
+    program = model_file.whole_program(instance, request)
+    if program is None:
+        warn(
+            f"{path} was not written: the instance has nothing to plan, or it is seen to have no "
+            "plan before any program is built."
+        )
+        return None
+    try:
+        with whole_file(path) as file:
+            model_file.write_model(program, request.objective, file, file_format)
+    except OSError as error:
+        raise InputError(
+            f"--write-model: {path} cannot be written: {error.strerror or error}. "
+            "Give a file in a folder that you may write to."
+        ) from None
+    warn(f"Wrote the integer program to {path}. {program.description}")
+    return {
+        "path": str(path),
+        "format": file_format,
+        "columns": program.held.value,
+        "same_optimum": program.held.keeps_the_optimum,
+        "description": program.description,
+    }
 
 
 def _result_document(result: Result) -> dict[str, Any]:

@@ -2,6 +2,9 @@
 
 With teams in its columns, the program has few rows, which suits the relaxation. Bare, a column only
 asks for a team at each start, and `towage` adds the teams as variables, which suits the search.
+
+In the docstrings, x[s] is 1 if stay s is chosen, and y[m] is 1 if team m is chosen for one tow at
+one start. docs/formulations/berth-tug.md gives the whole program.
 """
 
 from collections.abc import Iterable
@@ -12,7 +15,7 @@ import numpy as np
 
 from ..columns.arrays import Floats, Ints, ints, spread
 from ..columns.choices import ColumnBuilder, Columns
-from ..columns.program import Program, ProgramBuilder, Sense
+from ..columns.program import Program, ProgramBuilder, Sense, Timeline
 from ..fields import DIRECTIONS, Direction
 from .naming import Booking
 from .stays import Stays, Way
@@ -113,21 +116,21 @@ def _with_team(side: _Side, own: np.integer, team: tuple[int, ...]) -> Ints:
 
 def formulate(stays: Stays, timelines: Timelines, offer: Offer | None) -> Formulation:
     """An offer must have a team for every start, at its own cost. Without one, it is bare."""
-    menu, parts, unserved = ColumnBuilder(), [], {}
+    columns, parts, unserved = ColumnBuilder(), [], {}
     for number, ship in enumerate(stays.instance.ships):
-        parts += [_add_way(menu, stays, number, way, offer) for way in stays.ways[number]]
+        parts += [_add_way(columns, stays, number, way, offer) for way in stays.ways[number]]
         if not ship.alongside:
-            unserved[number] = menu.add_nothing(number, stays.penalty(ship))
-    draft = ProgramBuilder(menu.choices())
-    _one_ship_a_berth(draft, stays, timelines, parts)
-    tug_rows = _one_tow_a_tug(draft, stays, timelines, parts)
-    _calls_in_order(draft, stays, parts)
-    tow_rows = {} if offer else _a_team_a_tow(draft, stays, parts)
-    return Formulation(stays, draft.program(), parts, unserved, tug_rows, tow_rows)
+            unserved[number] = columns.add_nothing(number, stays.penalty(ship))
+    builder = ProgramBuilder(columns.choices())
+    one_ship_a_berth(builder, stays, timelines, parts)
+    tug_rows = one_tow_a_tug(builder, stays, timelines, parts)
+    calls_in_order(builder, stays, parts)
+    tow_rows = {} if offer else one_team_a_tow(builder, stays, parts)
+    return Formulation(stays, builder.program(), parts, unserved, tug_rows, tow_rows)
 
 
 def _add_way(
-    menu: ColumnBuilder, stays: Stays, number: int, way: Way, offer: Offer | None
+    columns: ColumnBuilder, stays: Stays, number: int, way: Way, offer: Offer | None
 ) -> _Part:
     listed: list[tuple[Ints, Floats]] = []
     made = []
@@ -140,7 +143,7 @@ def _add_way(
         listed.append((steps[own], cost[own] + teams.price[team]))
         made.append((own, start[own], teams.members[team]))
     first, last = (np.searchsorted(made[1][0], end)[made[0][0]] for end in (way.first, way.last))
-    firsts = menu.add(number, 2 * way.kind + way.lingers, listed[0], listed[1], (first, last))
+    firsts = columns.add(number, 2 * way.kind + way.lingers, listed[0], listed[1], (first, last))
     sides: dict[Direction, _Side] = {
         direction: _Side(begins + np.arange(len(side[0])), *side)
         for direction, begins, side in zip(DIRECTIONS, firsts, made, strict=True)
@@ -148,34 +151,45 @@ def _add_way(
     return _Part(number, way, sides)
 
 
-def _one_ship_a_berth(
-    draft: ProgramBuilder, stays: Stays, timelines: Timelines, parts: list[_Part]
+def one_ship_a_berth(
+    builder: ProgramBuilder, stays: Stays, timelines: Timelines, parts: list[_Part]
 ) -> None:
+    """No more ships lie at a kind of berth than there are berths of that kind.
+
+    sum of x[s] over the stays that hold kind k at t <= berths[k], for each kind k and step t
+    """
     rows = [
-        draft.timeline(len(steps), len(berths))
+        builder.timeline(one_ship_a_berth, berths[0].id, steps, len(berths))
         for steps, berths in zip(timelines.berths, stays.berths, strict=True)
     ]
     for part in parts:
         way, (ins, outs) = part.way, part.sides.values()
-        taken, released = (
-            rows[way.kind] + np.searchsorted(timelines.berths[way.kind], steps)
-            for steps in (way.berthed, way.released)
-        )
+        taken, released = rows[way.kind].at(way.berthed), rows[way.kind].at(way.released)
         if way.lingers:
             # Not in `takes`, which would tell the engine that all the berth's stays are there.
-            draft.entries.add(ins.number, taken[ins.own], 1)
-            draft.releases.add(outs.number, released[outs.own], 1)
+            builder.entries.add(ins.number, taken[ins.own], 1)
+            builder.releases.add(outs.number, released[outs.own], 1)
         else:
-            draft.exits.hold(outs.number, taken[outs.own], released[outs.own])
+            builder.exits.hold(outs.number, taken[outs.own], released[outs.own])
 
 
-def _one_tow_a_tug(
-    draft: ProgramBuilder, stays: Stays, timelines: Timelines, parts: list[_Part]
+def one_tow_a_tug(
+    builder: ProgramBuilder, stays: Stays, timelines: Timelines, parts: list[_Part]
 ) -> Ints:
-    rows = ints([[draft.timeline(len(timelines.tugs), size) for size in stays.fleet.size]])
+    """No more tugs of a kind are towing or preparing than the fleet has.
+
+    sum of members[m, k] * y[m] over the teams that are busy at t <= tugs[k], for each k and t
+
+    Returns the first row of each kind.
+    """
+    kinds = [
+        builder.timeline(one_tow_a_tug, tugs[0].id, timelines.tugs, len(tugs))
+        for tugs in stays.fleet.kinds
+    ]
+    rows = ints([[kind.first for kind in kinds]])
     for part in parts:
         for (direction, side), steps in zip(
-            part.sides.items(), (draft.entries, draft.exits), strict=True
+            part.sides.items(), (builder.entries, builder.exits), strict=True
         ):
             busy = stays.busy(stays.instance.ships[part.ship], direction)
             first, last = timelines.towing(stays.starts[part.ship][direction], busy)
@@ -185,33 +199,46 @@ def _one_tow_a_tug(
     return rows
 
 
-def _calls_in_order(draft: ProgramBuilder, stays: Stays, parts: list[_Part]) -> None:
-    """The earlier call has the vessel until it has left, and the later from when it comes."""
+def calls_in_order(builder: ProgramBuilder, stays: Stays, parts: list[_Part]) -> None:
+    """A vessel's later call is towed in only once its earlier call has been towed out.
+
+    sum of x[s] over the earlier call's stays that are not yet out at t
+    + sum of x[s] over the later call's stays that have started in by t <= 1, for each step t
+    """
     ships = stays.instance.ships
     numbers = {ship.id: number for number, ship in enumerate(ships)}
     for later, ship in enumerate(ships):
         if ship.after is None:
             continue
-        steps, earlier = stays.starts[later]["in"], numbers[ship.after]
-        row = draft.timeline(len(steps), 1)
+        earlier = numbers[ship.after]
+        rows = builder.timeline(calls_in_order, ship.id, stays.starts[later]["in"], 1)
         for part in parts:
             ins, outs = part.sides.values()
             if part.ship == later:
-                draft.entries.hold(ins.number, row + ins.start, row + len(steps))
+                builder.entries.hold(ins.number, rows.numbers[ins.start], rows.end)
             elif part.ship == earlier:
                 gone = part.way.outbound[outs.own] + ships[earlier].tow_out
-                draft.exits.hold(outs.number, row, row + np.searchsorted(steps, gone))
+                builder.exits.hold(outs.number, rows.first, rows.at(gone))
 
 
-def _a_team_a_tow(draft: ProgramBuilder, stays: Stays, parts: list[_Part]) -> dict[Key, int]:
-    rows: dict[Key, int] = {}
+def one_team_a_tow(builder: ProgramBuilder, stays: Stays, parts: list[_Part]) -> dict[Key, int]:
+    """A tow that starts at a step has exactly one team from that step.
+
+    sum of x[s] over the stays whose tow starts at t == sum of y[m] over the tow's teams at t,
+    for each tow and each of its starts t
+
+    Returns the first row of each tow. `towage` adds the teams to these rows.
+    """
+    rows: dict[Key, Timeline] = {}
     for part in parts:
         for (direction, side), steps in zip(
-            part.sides.items(), (draft.entries, draft.exits), strict=True
+            part.sides.items(), (builder.entries, builder.exits), strict=True
         ):
             if stays.takes_tugs(*(key := (part.ship, direction))):
                 if key not in rows:
+                    subject = f"{stays.instance.ships[part.ship].id}_{direction}"
                     starts = stays.starts[part.ship][direction]
-                    rows[key] = draft.timeline(len(starts), 0, Sense.COVERED)
-                steps.hold(side.number, rows[key] + side.start, rows[key] + side.start + 1)
-    return rows
+                    rows[key] = builder.timeline(one_team_a_tow, subject, starts, 0, Sense.COVERED)
+                row = rows[key].numbers[side.start]
+                steps.hold(side.number, row, row + 1)
+    return {key: timeline.first for key, timeline in rows.items()}

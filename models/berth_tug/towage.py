@@ -42,7 +42,7 @@ def solve_with_teams(
 ) -> tuple[tuple[Solution, list[Booking]] | None, SolveOutcome]:
     """The best plan below `cutoff` of these bare columns and these teams, at their own cost."""
     offer = {key: offer[key] for key in pricing.bare.tow_rows}
-    program = replace(_with_teams(pricing, offer), cut_rounds=cut_rounds, branch_on_places=False)
+    program = replace(with_teams(pricing, offer), cut_rounds=cut_rounds, branch_on_places=False)
     priced = replace(priced, side_prices=program.side_cost + program.side.T @ priced.duals)
     pruning = Pruning(priced, ints([]), reach=math.inf)
     found, verdict = solve_integer(program, columns, deadline, cutoff, pruning, nodes, on_better)
@@ -51,7 +51,7 @@ def solve_with_teams(
     return (found, _crewed(pricing.bare.bookings(found.columns), offer, found.side)), verdict
 
 
-def _with_teams(pricing: Pricing, offer: Offer) -> Program:
+def with_teams(pricing: Pricing, offer: Offer) -> Program:
     """A team answers its tow's row, and loads the rows of its tugs."""
     stays, bare, side, count = pricing.stays, pricing.bare, Coefficients(), 0
     for (number, direction), teams in offer.items():

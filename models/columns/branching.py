@@ -14,19 +14,19 @@ TIME_SPLITS = 4
 
 
 def splits(
-    choices: Choices, pieces: ColumnVariables, places: bool = True
+    choices: Choices, variables: ColumnVariables, places: bool = True
 ) -> Iterator[tuple[Any, Any]]:
     """Rows that define, for each group, "at this place", "in by this step" and "out by this step".
 
     A branch on one of these halves the group. A branch on a column barely dents it.
     """
     for part, key_of, running in (
-        *[(pieces.entry, choices.entry_place, False)] * places,
-        (pieces.entry, choices.entry_step, True),
-        (pieces.exit, choices.exit_step, True),
+        *[(variables.entry, choices.entry_place, False)] * places,
+        (variables.entry, choices.entry_step, True),
+        (variables.exit, choices.exit_step, True),
     ):
         having = np.flatnonzero(part >= 0)
-        group, keys = pieces.group[having], key_of[part[having]]
+        group, keys = variables.group[having], key_of[part[having]]
         keys = _bands(group, keys) if running else keys
         pairs, pair_of = np.unique(group << 32 | keys + 1, return_inverse=True)
         owner = pairs >> 32

@@ -32,6 +32,11 @@ class ColumnVariables:
     precedence: sparse.csr_array
     """Rows that are at most 0: the exit is within the entry's range."""
 
+    @property
+    def owner(self) -> Ints:
+        """Number the variables so that a plan has at most one of each number."""
+        return 2 * self.group + (self.entry < 0)
+
     def reduced(self, prices: Floats) -> tuple[Floats, float]:
         """Move all that can be moved out of these prices, by the rows that are equalities.
 

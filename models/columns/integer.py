@@ -14,7 +14,8 @@ from .arrays import Bools, Floats, Ints, onward
 from .bound import Bound
 from .branching import splits
 from .choices import Columns
-from .column_variables import ColumnVariables, column_variables
+from .column_variables import column_variables
+from .constraints import Block, ColumnRules, row_constraints
 from .matrices import membership
 from .program import Program, Sense, usage
 from .rows import can_bind, gathered, maximal
@@ -47,17 +48,6 @@ class Pruning:
     """About how far above the bound the plans in this search lie."""
 
 
-@dataclass(frozen=True)
-class _Block:
-    """A vector of variables, its cost, and its coefficients in the rows that are stated."""
-
-    variable: cp.Variable
-    cost: Floats
-    loads: Any
-    priority: int = 0
-    side: Ints | None = None
-
-
 def solve_integer(
     program: Program,
     columns: Columns,
@@ -70,29 +60,29 @@ def solve_integer(
     """The best plan below `cutoff` that uses only these columns and side variables."""
     if len(np.unique(program.choices.group[columns.entry])) < program.choices.groups:
         return None, SolveOutcome(cutoff, finished=True)
-    priced, pieces = pruning.priced, column_variables(program, columns)
+    priced, variables = pruning.priced, column_variables(program, columns)
     duals = gathered(program, columns, priced.duals)
     stated = program.sense != Sense.CUT
     stated[pruning.cuts] = True
     stated = stated & maximal(program, columns) | (duals != 0)
-    coefficients = np.abs(pieces.steps @ onward(stated)).sum()
+    coefficients = np.abs(variables.steps @ onward(stated)).sum()
     if coefficients > min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * deadline.left):
         return None, SolveOutcome(-math.inf, finished=False)
     rows = np.flatnonzero(stated)
-    loads = usage(pieces.steps, rows)
+    loads = usage(variables.steps, rows)
     side = _side_that_matters(program, rows, loads, priced.side_prices <= cutoff - priced.value)
     kept = (duals[rows] != 0) & ((np.diff(loads.indptr) > 0) | ~program.plain[rows])
-    kept[can_bind(program, rows, loads, 2 * pieces.group + (pieces.entry < 0), side)] = True
+    kept[can_bind(program, rows, loads, variables.owner, side)] = True
     rows, loads = rows[kept], loads[kept]
     duals, capacity = duals[rows], program.capacity[rows]
 
     # Charging each variable its reduced cost changes no plan's cost, and starts SCIP's dual
     # simplex from our duals, which saves most of its iterations.
-    chosen = booleans(len(pieces.cost))
-    reduced, floor = pieces.reduced(pieces.cost + loads.T @ duals)
+    chosen = booleans(len(variables.cost))
+    reduced, floor = variables.reduced(variables.cost + loads.T @ duals)
     blocks = [
-        _Block(chosen, reduced, loads),
-        *_side_blocks(program, side, rows, duals, pruning.reach),
+        Block(chosen, reduced, loads),
+        *side_blocks(program, side, rows, duals, pruning.reach),
     ]
     exact = np.isin(program.sense[rows], (Sense.EQUAL, Sense.COVERED))
     as_flow = program.is_plain and program.cut_rounds is None
@@ -101,17 +91,17 @@ def solve_integer(
         most = np.where(program.plain[rows], capacity - loads.minimum(0).sum(axis=1), np.inf)
         bounds = [0 * capacity[slackened], most[slackened]]
         slack = cp.Variable(len(slackened), bounds=bounds, integer=as_flow)
-        blocks.append(_Block(slack, duals[slackened], membership(slackened, len(rows))))
+        blocks.append(Block(slack, duals[slackened], membership(slackened, len(rows))))
         exact[slackened] = True
     cost = sum(block.cost @ block.variable for block in blocks) + (floor - duals @ capacity)
     constraints = [
-        *_one_column_a_group(program, pieces, chosen),
-        *_within_capacity(blocks, capacity, exact, as_flow),
+        *ColumnRules(program.choices.groups, variables, chosen).constraints(),
+        *(constraint for constraint, _ in row_constraints(program, rows, blocks, exact, as_flow)),
     ]
     priorities = [(block.variable, block.priority) for block in blocks if block.priority]
-    for members, chain in splits(program.choices, pieces, program.branch_on_places):
+    for members, chain in splits(program.choices, variables, program.branch_on_places):
         split = booleans(chain.shape[1])
-        constraints.append(members @ chosen == chain @ split)
+        constraints.append(splits_count_their_columns(members, chain, chosen, split))
         priorities.append((split, SPLIT_PRIORITY))
 
     # SCIP's cuts pay for themselves only where ours were needed: the channel, and teams of tugs.
@@ -120,7 +110,7 @@ def solve_integer(
     cp.Problem(cp.Minimize(cost), constraints).solve(solver=solver)
     if chosen.value is None:
         return None, solver.verdict
-    picked, values = pieces.columns(chosen.value > 0.5), np.zeros(len(program.side_cost))
+    picked, values = variables.columns(chosen.value > 0.5), np.zeros(len(program.side_cost))
     for block in blocks:
         if block.side is not None:
             values[block.side] = block.variable.value
@@ -128,31 +118,12 @@ def solve_integer(
     return Solution(picked, float(value), values), solver.verdict
 
 
-def _one_column_a_group(
-    program: Program, pieces: ColumnVariables, chosen: cp.Variable
-) -> Iterator[Any]:
-    entering = np.where(pieces.entry < 0, -1, pieces.group)
-    yield membership(entering, program.choices.groups) @ chosen == 1
-    if pieces.balance.nnz:
-        yield pieces.balance @ chosen == 0
-    if pieces.precedence.nnz:
-        yield pieces.precedence @ chosen <= 0
+def splits_count_their_columns(members: Any, chain: Any, chosen: Any, split: Any) -> cp.Constraint:
+    """A variable that exists only to be branched on counts the columns on its side of a split.
 
-
-def _within_capacity(
-    blocks: list[_Block], capacity: Floats, exact: Bools, as_flow: bool
-) -> Iterator[Any]:
-    """As a flow, each row is stated less the one before, so a long stay has two coefficients."""
-
-    def load(rows: Any) -> Any:
-        return sum((rows @ block.loads) @ block.variable for block in blocks)
-
-    every: Any = sparse.eye_array(len(capacity), format="csr")
-    if exact.any():
-        rows = every - sparse.eye_array(len(capacity), k=-1) if as_flow else every[exact]
-        yield load(rows) == rows @ capacity
-    if not exact.all():
-        yield load(every[~exact]) <= capacity[~exact]
+    split[k] == sum of x[j] over the columns of one group at place k, or in or out by step k
+    """
+    return (members @ chosen == chain @ split).set_label(splits_count_their_columns.__name__)
 
 
 def _side_that_matters(
@@ -165,9 +136,9 @@ def _side_that_matters(
     return np.flatnonzero(keep)
 
 
-def _side_blocks(
+def side_blocks(
     program: Program, side: Ints, rows: Ints, duals: Floats, reach: float
-) -> Iterator[_Block]:
+) -> Iterator[Block]:
     """Head counts are branched on first, if rounding a few of them up could close the gap."""
     heads_first = reach <= FEW_HEADS * program.side_cost.max(initial=0)
     integer, paid = program.side_integer[side], program.side_cost[side] != 0
@@ -182,4 +153,4 @@ def _side_blocks(
                 program.side[rows][:, part],
             )
             variable = cp.Variable(len(part), integer=whole, bounds=bounds)
-            yield _Block(variable, program.side_cost[part] + loads.T @ duals, loads, priority, part)
+            yield Block(variable, program.side_cost[part] + loads.T @ duals, loads, priority, part)

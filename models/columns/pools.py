@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..fields import DIRECTIONS
 from .arrays import Ints, ints
-from .program import ProgramBuilder
+from .program import ProgramBuilder, Rule, Timeline
 
-KINDS = 2
-"""Of job: inbound and outbound."""
 ALWAYS = 2**60
 """The end of a shift that has none."""
 
@@ -90,8 +89,13 @@ class Flow:
         return Job(int(jobs.start[index]), int(jobs.end[index]), int(jobs.kind[index]))
 
 
-def add_flow(draft: ProgramBuilder, pool: Pool, jobs: Jobs) -> Flow:
-    """Add each shift's network, whose job arcs supply the rows of `jobs`."""
+def units_flow_between_jobs(builder: ProgramBuilder, crew: str, pool: Pool, jobs: Jobs) -> Flow:
+    """In each shift's network, no more units leave a node than reach it. The others go home.
+
+    sum of flow[a] over the arcs that leave v <= sum of flow[a] over those that reach v, for each v
+
+    The head count reaches the shift's first node. The job arcs supply the rows of `jobs`.
+    """
     arcs: list[tuple[Ints, Ints, Ints, Ints]] = []
     for number, shift in enumerate(pool.shifts):
         within = (shift.start <= jobs.start) & (jobs.start < shift.end)
@@ -105,75 +109,85 @@ def add_flow(draft: ProgramBuilder, pool: Pool, jobs: Jobs) -> Flow:
         phases = []
         for rested, mask in enumerate(masks):
             job = np.flatnonzero(mask)
-            variable = draft.variables(len(job), shift.size, integer=True)
-            phase = Network(draft, shift.size, jobs.kind[job], jobs.start[job], jobs.end[job])
+            subject = f"{crew}_shift{number}{'_rested' * rested}"
+            variable = builder.variables("job", subject, jobs.start[job], shift.size, integer=True)
+            times = jobs.kind[job], jobs.start[job], jobs.end[job]
+            phase = Network(builder, units_flow_between_jobs, subject, shift.size, *times)
             for rows, sign in ((jobs.row[job], -1), (phase.leaves, 1), (phase.reaches, -1)):
-                draft.side.add(rows, variable, sign)
+                builder.side.add(rows, variable, sign)
             phases.append(phase)
             arcs.append((variable, job, np.full_like(job, number), np.full_like(job, rested)))
-        connect(draft, pool, shift, phases)
+        connect(pool, shift, phases)
     return Flow(jobs, *(ints(arc[field] for arc in arcs) for field in range(4)))
 
 
 class Network:
-    """A shift, or the part of it before its rest, or after.
+    """The nodes of a shift, or of the part of it before or after its rest, with a row for each.
 
-    Nodes are (kind, step): ready for a job of that kind, or just done with one. No more units
-    leave a node than reach it; the others go home.
+    A node is a kind of job and a step: a unit there is ready for such a job, or just done with one.
     """
 
     def __init__(
-        self, draft: ProgramBuilder, size: int, kind: Ints, start: Ints, end: Ints
+        self,
+        builder: ProgramBuilder,
+        rule: Rule,
+        subject: str,
+        size: int,
+        kind: Ints,
+        start: Ints,
+        end: Ints,
     ) -> None:
-        self.draft, self.size = draft, size
+        self.builder, self.rule, self.subject, self.size = builder, rule, subject, size
         self.leaves, self.reaches = np.zeros_like(kind), np.zeros_like(kind)
         """For each job, the row of the node that its units leave, and of that which they reach."""
-        self.ready: list[tuple[Ints, int]] = []
-        self.done: list[tuple[Ints, int]] = []
-        for own in range(KINDS):
+        self.ready: list[Timeline] = []
+        self.done: list[Timeline] = []
+        for own, direction in enumerate(DIRECTIONS):
             of_kind = kind == own
-            for nodes, times, rows in (
-                (self.ready, start, self.leaves),
-                (self.done, end, self.reaches),
+            for state, nodes, times, rows in (
+                ("ready", self.ready, start[of_kind], self.leaves),
+                ("done", self.done, end[of_kind], self.reaches),
             ):
-                steps, node = np.unique(times[of_kind], return_inverse=True)
-                first = draft.timeline(len(steps), 0)
-                rows[of_kind] = first + node
-                nodes.append((steps, first))
-            steps, first = self.ready[own]
-            self.make_ready(first + np.arange(len(steps)), own, steps + 1)
+                name = f"{subject}_{state}_{direction}"
+                nodes.append(builder.timeline(rule, name, np.unique(times), 0))
+                rows[of_kind] = nodes[-1].at(times)
+            ready = self.ready[own]
+            self.make_ready("wait", ready.numbers, own, np.add(ready.steps, 1))
 
-    def make_ready(self, tails: Ints, kind: int, from_step: Ints) -> None:
+    def make_ready(self, name: str, tails: Ints, kind: int, from_step: Ints) -> None:
         """Add arcs from these nodes to the first job of this kind at or after each step."""
-        steps, first = self.ready[kind]
-        node = np.searchsorted(steps, from_step)
-        reached = node < len(steps)
-        arcs = self.draft.variables(int(reached.sum()), self.size)
-        self.draft.side.add(tails[reached], arcs, 1)
-        self.draft.side.add(first + node[reached], arcs, -1)
+        ready = self.ready[kind]
+        heads = ready.at(from_step)
+        reached = heads < ready.end
+        arcs = self.builder.variables(name, ready.subject, from_step[reached], self.size)
+        self.builder.side.add(tails[reached], arcs, 1)
+        self.builder.side.add(heads[reached], arcs, -1)
 
 
-def connect(draft: ProgramBuilder, pool: Pool, shift: Shift, phases: list[Network]) -> None:
-    """Add the ways to a first job, and from each job to the next."""
-    _start_work(draft, pool, shift, phases)
+def connect(pool: Pool, shift: Shift, phases: list[Network]) -> None:
+    """Add the arcs that lead to a unit's first job, and from each job to the next."""
+    _start_work(pool, shift, phases)
     _reposition(pool, shift, phases)
 
 
-def _start_work(draft: ProgramBuilder, pool: Pool, shift: Shift, phases: list[Network]) -> None:
-    source = draft.timeline(1, 0)
-    draft.side.add(source, draft.variables(1, shift.size, shift.cost, integer=True), -1)
+def _start_work(pool: Pool, shift: Shift, phases: list[Network]) -> None:
+    builder, subject, start = phases[0].builder, phases[0].subject, np.array([shift.start])
+    source = builder.timeline(phases[0].rule, f"{subject}_source", start, 0).numbers
+    heads = builder.variables("heads", subject, start, shift.size, shift.cost, integer=True)
+    builder.side.add(source, heads, -1)
     for phase in phases:
         for kind, step in enumerate(pool.first_start):
-            phase.make_ready(np.array([source]), kind, np.array([max(shift.start, step)]))
+            phase.make_ready("set_out", source, kind, np.maximum(start, step))
 
 
 def _reposition(pool: Pool, shift: Shift, phases: list[Network]) -> None:
     for phase in phases:
-        for last, (ends, first) in enumerate(phase.done):
-            nodes = first + np.arange(len(ends))
+        for last, done in enumerate(phase.done):
+            nodes, ends, after = done.numbers, np.asarray(done.steps), DIRECTIONS[last]
             for kind, gap in enumerate(pool.repositioning[last]):
-                phase.make_ready(nodes, kind, ends + gap)
+                phase.make_ready(f"move_after_{after}", nodes, kind, ends + gap)
                 if shift.rest and phase is phases[0]:
                     # The rest begins as soon as it may, and overlaps the repositioning.
                     rested = np.maximum(ends, shift.rest.earliest) + shift.rest.duration
-                    phases[1].make_ready(nodes, kind, np.maximum(ends + gap, rested))
+                    ready = np.maximum(ends + gap, rested)
+                    phases[1].make_ready(f"rest_after_{after}", nodes, kind, ready)

@@ -4,6 +4,7 @@ Rows come in timelines, one row a step. A column's load is stored as the steps a
 and falls, so a stay of any length is two numbers, and a prefix sum of the duals prices it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
@@ -16,6 +17,9 @@ from ..search.granularity import grain_of
 from .arrays import Bools, Floats, Ints, onward, spread
 from .choices import Choices, Columns, Prices
 from .matrices import Coefficients
+
+Rule = Callable[..., object]
+"""The function that adds a rule's rows. They carry its name, and its docstring states them."""
 
 
 class Sense(IntEnum):
@@ -30,7 +34,39 @@ class Sense(IntEnum):
 
 
 @dataclass(frozen=True)
+class Timeline:
+    """Consecutive rows of one rule, or side variables of one kind, with one for each step."""
+
+    name: str
+    subject: str
+    """What they are about, such as a berth's id."""
+    steps: range | Ints
+    first: int
+    """The program's number for the first of them."""
+
+    @property
+    def end(self) -> int:
+        return self.first + len(self.steps)
+
+    @property
+    def numbers(self) -> Ints:
+        return np.arange(self.first, self.end)
+
+    def at(self, steps: ArrayLike) -> Ints:
+        """Return the first row at or after each of these steps, or `end` if there is none."""
+        if isinstance(self.steps, range):
+            rows = np.add(steps, self.first - self.steps.start)
+            return np.minimum(np.maximum(rows, self.first), self.end)
+        return self.first + np.searchsorted(self.steps, np.asarray(steps))
+
+    def name_of(self, number: int) -> str:
+        return f"{self.name}_{self.subject}_t{self.steps[number - self.first]}"
+
+
+@dataclass(frozen=True)
 class Program:
+    """A choice of one column for each group, within the rows' capacities, at the least cost."""
+
     choices: Choices
     entry_steps: sparse.csr_array
     exit_steps: sparse.csr_array
@@ -45,6 +81,9 @@ class Program:
     side_upper: Floats
     side_integer: Bools
     """Side variables not marked here can be made whole, at no cost, once the others are."""
+    timelines: tuple[Timeline, ...]
+    """The rows in order, by rule and subject."""
+    side_timelines: tuple[Timeline, ...]
     cut_rounds: int | None = None
     """Given where a column takes several units of a row. SCIP then sees those rows as they are,
     not as a flow, and cuts them for so many rounds.
@@ -52,7 +91,23 @@ class Program:
     branch_on_places: bool = True
     """False where another place is mostly as good, so that such a branch would settle nothing."""
 
+    def rules_of(self, rows: Ints) -> np.ndarray:
+        """Return the name of each row's rule."""
+        return np.array([timeline.name for timeline in self.timelines])[self._timeline_of(rows)]
+
+    def row_names(self, rows: Ints) -> list[str]:
+        """Name each row by its rule, its subject and its step."""
+        owners = zip(self._timeline_of(rows).tolist(), rows.tolist(), strict=True)
+        return [self.timelines[owner].name_of(row) for owner, row in owners]
+
+    def side_names(self) -> list[str]:
+        return [each.name_of(n) for each in self.side_timelines for n in each.numbers.tolist()]
+
+    def _timeline_of(self, rows: Ints) -> Ints:
+        return np.searchsorted([timeline.first for timeline in self.timelines], rows, "right") - 1
+
     def steps(self, columns: Columns) -> sparse.csr_array:
+        """Return, by column and row, how much the column's load rises or falls at the row."""
         steps = sparse.csr_array(self.entry_steps[columns.entry] + self.exit_steps[columns.exit])
         steps.sum_duplicates()
         return steps
@@ -173,24 +228,44 @@ class ProgramBuilder:
         self.takes = Coefficients()
         self.releases = Coefficients()
         self.side = Coefficients()
-        self._timelines: list[tuple[int, float, Sense]] = []
+        self._timelines: list[Timeline] = []
+        self._side_timelines: list[Timeline] = []
+        self._limits: list[tuple[int, float, Sense]] = []
         self._variables: list[tuple[int, float, float, bool]] = []
         self._rows = 0
         self._side_count = 0
 
-    def timeline(self, length: int, capacity: float, sense: Sense = Sense.AT_MOST) -> int:
-        """Add rows of one capacity, and return the first. A spare row parts it from the next."""
-        first, self._rows = self._rows, self._rows + length + 1
-        self._timelines += [(length, capacity, sense), (1, 0, Sense.AT_MOST)]
-        return first
+    def timeline(
+        self,
+        rule: Rule,
+        subject: str,
+        steps: range | Ints,
+        capacity: float,
+        sense: Sense = Sense.AT_MOST,
+    ) -> Timeline:
+        """Add a row of this rule for each step. A spare row parts them from the next timeline."""
+        self._timelines.append(Timeline(rule.__name__, subject, steps, self._rows))
+        self._limits += [(len(steps), capacity, sense), (1, 0, Sense.AT_MOST)]
+        self._rows += len(steps) + 1
+        return self._timelines[-1]
 
-    def variables(self, count: int, upper: float, cost: float = 0, integer: bool = False) -> Ints:
-        first, self._side_count = self._side_count, self._side_count + count
-        self._variables.append((count, cost, upper, integer))
-        return np.arange(first, first + count)
+    def variables(
+        self,
+        name: str,
+        subject: str,
+        steps: range | Ints,
+        upper: float,
+        cost: float = 0,
+        integer: bool = False,
+    ) -> Ints:
+        """Add a side variable, from 0 to `upper`, for each step, and return their numbers."""
+        self._side_timelines.append(Timeline(name, subject, steps, self._side_count))
+        self._variables.append((len(steps), cost, upper, integer))
+        self._side_count += len(steps)
+        return self._side_timelines[-1].numbers
 
     def program(self) -> Program:
-        rows = np.array(self._timelines, float).reshape(-1, 3)
+        rows = np.array(self._limits, float).reshape(-1, 3)
         rows = np.repeat(rows, rows[:, 0].astype(np.int64), axis=0)
         side = np.array(self._variables, float).reshape(-1, 4)
         side = np.repeat(side, side[:, 0].astype(np.int64), axis=0)
@@ -208,4 +283,6 @@ class ProgramBuilder:
             side_cost=side[:, 1].copy(),
             side_upper=side[:, 2].copy(),
             side_integer=side[:, 3] > 0,
+            timelines=tuple(self._timelines),
+            side_timelines=tuple(self._side_timelines),
         )

@@ -5,19 +5,24 @@ slowly, holds the interpreter lock, and reports no bound.
 """
 
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import repeat
+from pathlib import Path
 from typing import Any
 
 import cvxpy.settings as keys
 import numpy as np
-from cvxpy import Variable
+from cvxpy import Minimize, Problem, Variable
 from cvxpy.reductions.solvers.conic_solvers.scip_conif import SCIP
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Expr, ExprCons, Model  # pyright: ignore
 from scipy import sparse
 
 from ..search.deadline import Deadline
+from .named import WholeProgram
 
 SETTINGS = {
     "misc/catchctrlc": False,
@@ -27,11 +32,13 @@ SETTINGS = {
     # Presolve would substitute away the variables that are there only to be branched on.
     "presolving/donotmultaggr": True,
 }
+LONGEST_NAME = 200
+"""The LP and MPS formats allow 255 characters."""
 
 
-def booleans(count: int) -> Variable:
-    """CVXPY fails on reading back a boolean variable that has no entries."""
-    return Variable(count, boolean=count > 0)
+def booleans(count: int, name: str | None = None) -> Variable:
+    """Make yes-or-no variables. CVXPY cannot read back an empty vector that is marked boolean."""
+    return Variable(count, name, boolean=count > 0)
 
 
 @dataclass(frozen=True)
@@ -62,26 +69,27 @@ class Scip(SCIP):
         self.priorities, self.nodes, self.on_better = priorities, nodes, on_better
         self.cut_rounds = cut_rounds
         self.verdict = SolveOutcome(-math.inf, finished=False)
-        self._constant = 0.0
+        self.constant = 0.0
+        """The part of the cost that no variable carries. CVXPY keeps it from SCIP."""
 
     def name(self) -> str:
         return "BERTHWISE_SCIP"
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, inverse = super().apply(problem)
-        self._constant = float(inverse[keys.OFFSET])
+        self.constant = float(inverse[keys.OFFSET])
         return data, inverse
 
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> Any:
         answer = {"status": keys.INFEASIBLE, keys.SOLVE_TIME: 0.0, keys.NUM_ITERS: 0}
         model = Model()
         model.hideOutput()
-        variables = _add_variables(model, data)
+        variables = _add_variables(model, data, repeat(""))
         for vector, priority in self.priorities:
             first = data[keys.PARAM_PROB].var_id_to_col[vector.id]
             for variable in variables[first : first + vector.size]:
                 model.chgVarBranchPriority(variable, priority)
-        if self._add_rows(model, variables, data):
+        if _add_rows(model, variables, data, repeat(""), self.deadline):
             self._search(model, variables, answer)
         return answer
 
@@ -91,7 +99,7 @@ class Scip(SCIP):
         model.setHeuristics(SCIP_PARAMSETTING.OFF)
         limits = {"limits/totalnodes": self.nodes, "limits/time": min(self.deadline.left, 1e9)}
         model.setParams(SETTINGS | limits | {"separating/maxroundsroot": self.cut_rounds})
-        limit = self.cutoff - self._constant
+        limit = self.cutoff - self.constant
 
         def keep(*_: Any) -> None:
             nonlocal limit
@@ -101,7 +109,7 @@ class Scip(SCIP):
                 answer.update(status=keys.OPTIMAL, value=value, primal=primal)
                 limit = value - 0.9 * self.granularity
                 if self.on_better:
-                    self.on_better(value + self._constant)
+                    self.on_better(value + self.constant)
 
         def lower_the_limit(*_: Any) -> None:
             if limit < model.getObjlimit():
@@ -117,24 +125,9 @@ class Scip(SCIP):
         finished = model.getStatus() in ("optimal", "infeasible", "inforunbd")
         bound = math.inf if finished else model.getDualbound()
         bound = -math.inf if not finished and model.isInfinity(abs(bound)) else bound
-        self.verdict = SolveOutcome(min(bound, limit) + self._constant, finished)
+        self.verdict = SolveOutcome(min(bound, limit) + self.constant, finished)
         # The handlers refer to the model, so its memory would wait for the cycle collector.
         model.freeProb()
-
-    def _add_rows(self, model: Model, variables: list[Any], data: dict[str, Any]) -> bool:
-        """Load every row, empty ones too. False if time ran out first."""
-        matrix: Any = sparse.csr_array(data[keys.A])
-        matrix.eliminate_zeros()
-        equalities = data[self.DIMS].zero
-        starts, columns, values = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
-        add = model.addConsCoeff
-        for row, limit in enumerate(data[keys.B].tolist()):
-            if row % 64 == 0 and not self.deadline.left:
-                return False
-            constraint = model.addCons(ExprCons(Expr(), limit if row < equalities else None, limit))
-            for at in range(starts[row], starts[row + 1]):
-                add(constraint, variables[columns[at]], values[at])
-        return True
 
     def _optimise(self, model: Model) -> None:
         """Solve in a thread, so that this one can still hear Ctrl-C."""
@@ -150,7 +143,43 @@ class Scip(SCIP):
             solving.result()
 
 
-def _add_variables(model: Model, data: dict[str, Any]) -> list[Any]:
+def write_program(program: WholeProgram, path: Path, maximise: bool) -> None:
+    """Load the program as a solve would, under its names, and have SCIP write it.
+
+    The path's suffix chooses the format. With `maximise`, the cost is written with its sign turned.
+    """
+    solver, sign = Scip(Deadline(math.inf), math.inf), -1 if maximise else 1
+    problem = Problem(Minimize(sign * program.cost), program.constraints)
+    data: Any = problem.get_problem_data(solver)[0]  # pyright: ignore
+    lowered, labels = data[keys.PARAM_PROB], {each.id: each.label for each in program.constraints}
+    vectors = sorted(problem.variables(), key=lambda each: lowered.var_id_to_col[each.id])
+
+    def entries(owner: Any, name: object) -> Sequence[str]:
+        return program.names.get(owner.id) or [f"{name}_{n}" for n in range(owner.size)]
+
+    columns = _legal(name for each in vectors for name in entries(each, each.name()))
+    rows = _legal(name for each in lowered.constraints for name in entries(each, labels[each.id]))
+    assert (len(rows), len(columns)) == data[keys.A].shape
+    model = Model("berthwise")
+    model.hideOutput()
+    _add_rows(model, _add_variables(model, data, columns), data, rows, solver.deadline)
+    model.addObjoffset(solver.constant)
+    if maximise:
+        model.setMaximize()
+    model.writeProblem(str(path), verbose=False)
+
+
+def _legal(names: Iterable[str]) -> list[str]:
+    """Keep only letters, digits and underscores, and number the names that would then repeat."""
+    seen, legal = Counter[str](), []
+    for name in names:
+        name = re.sub(r"[^A-Za-z0-9_]", "_", name)[:LONGEST_NAME]
+        seen[name] += 1
+        legal.append(name if seen[name] == 1 else f"{name}.{seen[name]}")
+    return legal
+
+
+def _add_variables(model: Model, data: dict[str, Any], names: Iterable[str]) -> list[Any]:
     count = len(data[keys.C])
     lower, upper = data[keys.LOWER_BOUNDS], data[keys.UPPER_BOUNDS]
     lower = np.full(count, -np.inf) if lower is None else lower.copy()
@@ -161,6 +190,30 @@ def _add_variables(model: Model, data: dict[str, Any]) -> list[Any]:
     kinds[binary], lower[binary], upper[binary] = "B", 0, 1
     fields = (kinds.tolist(), lower.tolist(), upper.tolist(), data[keys.C].tolist())
     return [
-        model.addVar(vtype=kind, lb=low, ub=high, obj=cost)
-        for kind, low, high, cost in zip(*fields, strict=True)
+        model.addVar(name, vtype=kind, lb=low, ub=high, obj=cost)
+        for kind, low, high, cost, name in zip(*fields, names, strict=False)
     ]
+
+
+def _add_rows(
+    model: Model,
+    variables: list[Any],
+    data: dict[str, Any],
+    names: Iterable[str],
+    deadline: Deadline,
+) -> bool:
+    """Load every row, empty ones too. Return False if time ran out first."""
+    matrix: Any = sparse.csr_array(data[keys.A])
+    matrix.eliminate_zeros()
+    equalities = data[SCIP.DIMS].zero
+    starts, columns, values = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
+    add = model.addConsCoeff
+    for row, (limit, name) in enumerate(zip(data[keys.B].tolist(), names, strict=False)):
+        if row % 64 == 0 and not deadline.left:
+            return False
+        constraint = model.addCons(
+            ExprCons(Expr(), limit if row < equalities else None, limit), name
+        )
+        for at in range(starts[row], starts[row + 1]):
+            add(constraint, variables[columns[at]], values[at])
+    return True

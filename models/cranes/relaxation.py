@@ -3,13 +3,13 @@
 Its size grows with the pairs of vessels, and not with the steps or the cells.
 """
 
-from collections.abc import Iterator
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
 from ..columns.matrices import membership
+from ..columns.named import named
 from ..columns.scip import Scip, booleans
 from ..search.deadline import Deadline
 from .lower_bounds import alone, cheapest_work, least_floors
@@ -31,12 +31,13 @@ def quay_bound(terminal: Terminal, deadline: Deadline, cutoff: float) -> float:
     if not fits or least >= cutoff or not deadline.left:
         return min(least, cutoff)
     hulls, solver = _Hulls(terminal), Scip(deadline, cutoff, cut_rounds=5)
-    rules = [*hulls.within_limits(), *hulls.long_enough(), *hulls.apart()]
-    cp.Problem(cp.Minimize(hulls.cost()), rules).solve(solver=solver)
+    cp.Problem(cp.Minimize(hulls.cost()), hulls.constraints()).solve(solver=solver)
     return min(max(least, solver.verdict.bound), cutoff)
 
 
 class _Hulls:
+    """The variables and the rules of the relaxation. In the docstrings, v and w are vessels."""
+
     def __init__(self, terminal: Terminal) -> None:
         self.terminal, count = terminal, len(terminal.vessels)
         self.opens, self.closes = np.array(terminal.opens), np.array(terminal.closes)
@@ -56,34 +57,87 @@ class _Hulls:
         slowdown = work * terminal.instance.slowdown_percent / 100
         self.work = work + cp.multiply(slowdown, self.aside)
 
+        one, other = np.triu_indices(count, 1)
+        meet = (self.opens[one] < self.closes[other]) & (self.opens[other] < self.closes[one])
+        self.pairs = int(meet.sum())
+        self.one, self.other = np.r_[one[meet], other[meet]], np.r_[other[meet], one[meet]]
+        self.before, self.left = (booleans(2 * self.pairs) for _ in range(2))
+
     def of(self, field: str) -> Any:
         return np.array([getattr(vessel, field) for vessel in self.terminal.vessels], float)
 
-    def within_limits(self) -> Iterator[Any]:
-        yield self.position >= np.array([allowed[0] for allowed in self.terminal.positions])
-        yield self.position <= np.array([allowed[-1] for allowed in self.terminal.positions])
-        yield self.start >= self.opens
-        yield self.start <= self.closes * (1 - self.of("alongside"))
-        yield self.end <= self.closes
-
-    def long_enough(self) -> Iterator[Any]:
-        yield self.owned @ self.option == 1
-        yield self.end - self.start >= self.owned @ cp.multiply(self.steps, self.option)
-        yield cp.multiply(np.array(self.terminal.most_cranes), self.end - self.start) >= self.work
-
-    def apart(self) -> Iterator[Any]:
-        one, other = np.triu_indices(len(self.opens), 1)
-        meet = (self.opens[one] < self.closes[other]) & (self.opens[other] < self.closes[one])
-        if not (pairs := int(meet.sum())):
-            return
-        one, other = np.r_[one[meet], other[meet]], np.r_[other[meet], one[meet]]
-        before, left = (booleans(2 * pairs) for _ in range(2))
-        steps, cells = self.closes[one] - self.opens[other], self.terminal.instance.quay_length
-        yield self.end[one] - self.start[other] <= cp.multiply(steps, 1 - before)
-        yield self.position[one] + self.of("length")[one] - self.position[other] <= cells * (
-            1 - left
+    def constraints(self) -> list[cp.Constraint]:
+        of_pairs = (self.gone_before_the_other, self.left_of_the_other, self.one_order_a_pair)
+        return named(
+            self.within_the_quay,
+            self.within_its_times,
+            self.one_option_a_vessel,
+            self.stay_lasts_its_option,
+            self.stay_covers_the_work,
+            *(of_pairs if self.pairs else ()),
         )
-        yield (before + left)[:pairs] + (before + left)[pairs:] == 1
+
+    def within_the_quay(self) -> Any:
+        """A vessel lies where its length and its clearance allow.
+
+        lowest[v] <= position[v] <= highest[v]
+        """
+        lowest, highest = np.array([(at[0], at[-1]) for at in self.terminal.positions]).T
+        return cp.hstack([lowest - self.position, self.position - highest]) <= 0
+
+    def within_its_times(self) -> Any:
+        """A stay lies within the vessel's times, and starts at step 0 if the vessel is alongside.
+
+        earliest[v] <= start[v] <= latest[v] * (1 - alongside[v]), and end[v] <= latest[v]
+        """
+        last_start = self.closes * (1 - self.of("alongside"))
+        excess = [self.opens - self.start, self.start - last_start, self.end - self.closes]
+        return cp.hstack(excess) <= 0
+
+    def one_option_a_vessel(self) -> Any:
+        """Each vessel takes one number of cranes, which comes with its least steps and cost.
+
+        sum of option[o] over the options of v == 1, for each vessel v
+        """
+        return self.owned @ self.option == 1
+
+    def stay_lasts_its_option(self) -> Any:
+        """A stay is as long as its number of cranes needs.
+
+        end[v] - start[v] >= sum of steps[o] * option[o] over the options of v
+        """
+        return self.end - self.start >= self.owned @ cp.multiply(self.steps, self.option)
+
+    def stay_covers_the_work(self) -> Any:
+        """The most cranes that a vessel may have can do its work, slowdown included, in its stay.
+
+        max_cranes[v] * (end[v] - start[v]) >= work[v] * (1 + slowdown * |position[v] - preferred|)
+        """
+        return cp.multiply(np.array(self.terminal.most_cranes), self.end - self.start) >= self.work
+
+    def gone_before_the_other(self) -> Any:
+        """A vessel that is before another has gone when the other berths.
+
+        end[v] - start[w] <= (latest[v] - earliest[w]) * (1 - before[v, w])
+        """
+        steps = self.closes[self.one] - self.opens[self.other]
+        return self.end[self.one] - self.start[self.other] <= cp.multiply(steps, 1 - self.before)
+
+    def left_of_the_other(self) -> Any:
+        """A vessel that is left of another ends where the other begins, or sooner.
+
+        position[v] + length[v] - position[w] <= quay_length * (1 - left[v, w])
+        """
+        overlap = self.position[self.one] + self.of("length")[self.one] - self.position[self.other]
+        return overlap <= self.terminal.instance.quay_length * (1 - self.left)
+
+    def one_order_a_pair(self) -> Any:
+        """Of two vessels whose times could meet, one is before or left of the other.
+
+        before[v, w] + before[w, v] + left[v, w] + left[w, v] == 1
+        """
+        ordered = self.before + self.left
+        return ordered[: self.pairs] + ordered[self.pairs :] == 1
 
     def cost(self) -> Any:
         return (

@@ -24,6 +24,8 @@ class Capacity:
     layers: sparse.csr_array
     """Each row is something that a count must cover, by columns."""
     covered_by: sparse.csr_array
+    steps: dict[int, Ints]
+    """By resource, in the order of the rows, the steps that have a row."""
 
 
 def capacity_rows(columns: Columns, most_coefficients: float) -> Capacity | None:
@@ -32,12 +34,12 @@ def capacity_rows(columns: Columns, most_coefficients: float) -> Capacity | None
     for (resource, _), layers in columns.uses.items():
         if held := [use for uses in layers.values() if len((use := _joined(uses)).columns)]:
             holders[resource].append(held)
-    limit = []
+    limit, contested = [], {}
     load, counted, layers, covered_by = (Coefficients() for _ in range(4))
     layer_rows = counts = 0
     for resource, held in holders.items():
         room = int(columns.stays.resources.capacity[resource])
-        steps = _contested(held, room)
+        steps = contested[resource] = _contested(held, room)
         for own in held:
             spans = [(steps.searchsorted(use.start), steps.searchsorted(use.end)) for use in own]
             most_coefficients -= sum((last - first).sum() for first, last in spans)
@@ -63,6 +65,7 @@ def capacity_rows(columns: Columns, most_coefficients: float) -> Capacity | None
         counted.matrix(len(limit), counts),
         layers.matrix(layer_rows, columns.count),
         covered_by.matrix(layer_rows, counts),
+        contested,
     )
 
 

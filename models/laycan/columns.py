@@ -46,6 +46,8 @@ class Columns:
     def __init__(self, stays: Stays) -> None:
         self.stays, self.count = stays, 0
         self.costs: list[Floats] = []
+        self.labels: list[tuple[str, Ints]] = []
+        """For each run of columns, what they stand for and the step of each."""
         self.uses: dict[tuple[int, Hashable], dict[Hashable, list[Use]]]
         """By resource and holder, in layers. A holder counts as the most of its layers."""
         self.uses = defaultdict(lambda: defaultdict(list))
@@ -54,36 +56,38 @@ class Columns:
         }
         self.slots = [self._of_job(*each) for each in enumerate(stays.instance.maintenance)]
 
+    @property
+    def ways(self) -> list[WayColumns]:
+        return [each for ways in self.vessels.values() for each in ways]
+
     def plan(self, chosen: Bools) -> Plan:
         starts = zip(self.stays.instance.maintenance, self.slots, strict=True)
         return Plan(
-            tuple(
-                _stay(each, chosen)
-                for ways in self.vessels.values()
-                for each in ways
-                if chosen[each.laydays].any()
-            ),
+            tuple(_stay(each, chosen) for each in self.ways if chosen[each.laydays].any()),
             tuple(job.earliest + int(chosen[slots].argmax()) for job, slots in starts),
         )
 
-    def _new(self, costs: Floats) -> Ints:
-        self.costs.append(costs)
-        self.count += len(costs)
-        return np.arange(self.count - len(costs), self.count)
+    def _new(self, label: str, steps: Ints, costs: Floats | None = None) -> Ints:
+        """Add a column for each step, and return their numbers."""
+        self.labels.append((label, steps))
+        self.costs.append(np.zeros(len(steps)) if costs is None else costs)
+        self.count += len(steps)
+        return np.arange(self.count - len(steps), self.count)
 
     def _of_job(self, number: int, job: Job) -> Ints:
         starts = np.arange(job.earliest, job.latest + 1)
-        slots = self._new(np.zeros(len(starts)))
+        slots = self._new(f"maintenance_job{number}", starts)
         for resource in self.stays.resources.of_job(job):
             self.uses[resource, number][None].append(Use(slots, starts, starts + job.duration))
         return slots
 
     def _of_way(self, way: Way) -> WayColumns:
         vessel, resources = way.vessel, self.stays.resources
-        laydays = self._new(way.cost - self.stays.cheapest(vessel.id))
+        extra = way.cost - self.stays.cheapest(vessel.id)
+        laydays = self._new(f"layday_{subject_of(way)}", way.layday, extra)
         positions = [laydays]
         if len(way.positions) > 1:
-            positions = [self._new(np.zeros(len(laydays))) for _ in way.positions]
+            positions = [self._new(f"position_{vessel.id}_{p}", way.layday) for p in way.positions]
         for position, columns in zip(way.positions, positions, strict=True):
             for resource in resources.of_position[position]:
                 self.uses[resource, vessel.id][None].append(Use(columns, way.held_from, way.end))
@@ -113,7 +117,8 @@ class Columns:
                 offsets |= {offset + way.steps[other] for offset in offsets}
             numbers = np.unique(np.add.outer(way.begin + level.offset, list(offsets)))
             numbers = numbers[way.reserved_from(numbers) >= batch.available]
-            columns = self._new(np.zeros(len(numbers)))
+            label = f"load_{subject_of(way)}_batch{batches[0]}"
+            columns = self._new(label, way.calendar.start(numbers))
             use = Use(columns, way.reserved_from(numbers), way.calendar.end(numbers + steps))
             layer = None if vessel.laydays == 1 else batches[0]
             for resource in self.stays.resources.of_hangar[batch.hangar]:
@@ -147,6 +152,11 @@ class Columns:
             ):
                 yield resource, np.maximum(start, reached), end
                 reached = np.maximum(reached, end)
+
+
+def subject_of(way: Way) -> str:
+    """Name a way by its vessel and its first position."""
+    return f"{way.vessel.id}_{way.positions[0]}"
 
 
 def _kind(way: Way, number: int) -> tuple[str, int, int]:

@@ -1,8 +1,14 @@
-"""The integer program, stated in CVXPY and solved by SCIP."""
+"""The rules of `laycan` as an integer program, stated in CVXPY and solved by SCIP.
+
+In the docstrings, layday[w, f] is 1 if a vessel takes first layday f in way w, which is a set of
+positions at which its batches take the same time. docs/formulations/laycan.md gives the whole
+program.
+"""
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -10,99 +16,176 @@ from scipy import sparse
 
 from ..columns.arrays import Ints, floats, ints
 from ..columns.integer import COEFFICIENTS_A_SECOND, MOST_COEFFICIENTS, MOST_COLUMNS
+from ..columns.named import named
 from ..columns.scip import Scip, SolveOutcome, booleans
 from ..search.deadline import Deadline
 from .capacity import Capacity, capacity_rows
-from .columns import Columns
+from .columns import Columns, subject_of
 from .plan import Plan
 from .stays import Stays
 
 Term = tuple[Ints | int, Ints, int]
-"""Rows, columns, and their coefficient."""
-Equations = tuple[list[Term], int]
-"""In each row, the terms add up to the number."""
+"""A term gives the step of the row that each column is in, the columns, and their coefficient."""
+
+
+class Equations(NamedTuple):
+    """In the row of each step that the terms name, they add up to the total."""
+
+    subject: str
+    terms: list[Term]
+    total: int
+
+    @property
+    def steps(self) -> Ints:
+        """Return the step of each coefficient."""
+        return ints(np.broadcast_to(step, len(columns)) for step, columns, _ in self.terms)
 
 
 def solve_integer(
     stays: Stays, deadline: Deadline, cutoff: float = math.inf, nodes: int = -1
 ) -> tuple[Plan | None, SolveOutcome]:
-    """The best plan below `cutoff`."""
+    """Find the best plan that costs less than `cutoff`."""
     with deadline.timing("build"):
-        columns = Columns(stays)
-        most = min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * deadline.left / 2)
-        capacity = capacity_rows(columns, most) if columns.count <= MOST_COLUMNS else None
-        if capacity is None:
+        model = formulate(stays, min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * deadline.left / 2))
+        if model is None:
             return None, SolveOutcome(-math.inf, finished=False)
-        chosen = booleans(columns.count)
-        matrix, totals = _stacked(
-            columns.count,
-            *one_layday_a_vessel(columns),
-            *one_position_a_layday(columns),
-            *each_batch_once(columns),
-            *batch_after_batch(columns),
-            *one_slot_a_job(columns),
-        )
-        rules: list[Any] = [matrix @ chosen == totals, *within_capacity(capacity, chosen)]
-        problem = cp.Problem(cp.Minimize(floats(columns.costs) @ chosen + stays.floor), rules)
+        problem = cp.Problem(cp.Minimize(model.cost()), model.constraints())
     solver = Scip(deadline, cutoff, nodes=nodes)
     with deadline.timing("search"):
         problem.solve(solver=solver)
-    return None if chosen.value is None else columns.plan(chosen.value > 0.5), solver.verdict
+    chosen = model.chosen.value
+    return None if chosen is None else model.columns.plan(chosen > 0.5), solver.verdict
+
+
+def formulate(stays: Stays, most_coefficients: float) -> "Formulation | None":
+    """Make the variables and the capacity rows, or return None if they would be too large."""
+    columns = Columns(stays)
+    capacity = capacity_rows(columns, most_coefficients) if columns.count <= MOST_COLUMNS else None
+    if capacity is None:
+        return None
+    counts = booleans(capacity.counted.nnz, "reserved")
+    return Formulation(columns, capacity, booleans(columns.count), counts)
+
+
+@dataclass(frozen=True)
+class Formulation:
+    """The variables of an instance, from which its cost and its constraints are made."""
+
+    columns: Columns
+    capacity: Capacity
+    chosen: cp.Variable
+    counts: cp.Variable
+
+    def cost(self) -> Any:
+        return floats(self.columns.costs) @ self.chosen + self.columns.stays.floor
+
+    def constraints(self) -> list[cp.Constraint]:
+        equalities = [
+            _stacked(self.chosen, equations).set_label(rule.__name__)
+            for rule in EQUALITIES
+            if (equations := list(rule(self.columns)))
+        ]
+        return equalities + named(self.overlaps_count_once, self.within_capacity)
+
+    def overlaps_count_once(self) -> Any:
+        """A vessel whose own reservations of a resource overlap takes only one unit of it.
+
+        sum of the columns of one batch that reserve r at t <= reserved[v, r, t],
+        for each such vessel v, each of its batches, each resource r and each step t
+        """
+        rows = self.capacity
+        if not rows.counted.nnz:
+            return None
+        return rows.layers @ self.chosen <= rows.covered_by @ self.counts
+
+    def within_capacity(self) -> Any:
+        """No quay section, hangar, conveyor section or channel is used beyond its capacity.
+
+        sum of the columns that hold r at t + sum of reserved[v, r, t] over v <= capacity[r],
+        for each resource r and step t
+        """
+        rows = self.capacity
+        if not len(rows.limit):
+            return None
+        load = rows.load @ self.chosen
+        return (load + rows.counted @ self.counts if rows.counted.nnz else load) <= rows.limit
 
 
 def one_layday_a_vessel(columns: Columns) -> Iterator[Equations]:
-    for ways in columns.vessels.values():
-        yield [(0, each.laydays, 1) for each in ways], 1
+    """Each vessel takes exactly one way and one first layday.
+
+    sum of layday[w, f] over the ways w of v and their first laydays f == 1, for each vessel v
+    """
+    for vessel, ways in columns.vessels.items():
+        yield Equations(vessel, [(0, each.laydays, 1) for each in ways], 1)
 
 
 def one_position_a_layday(columns: Columns) -> Iterator[Equations]:
-    for each in (each for ways in columns.vessels.values() for each in ways):
+    """A vessel takes one of the positions of its way.
+
+    sum of position[p, f] over the positions p of w == layday[w, f], for each w and f
+    """
+    for each in columns.ways:
         if len(each.positions) > 1:
-            rows = each.way.layday
-            yield [(rows, each.laydays, -1), *((rows, at, 1) for at in each.positions)], 0
+            steps = each.way.layday
+            terms: list[Term] = [(steps, at, 1) for at in each.positions]
+            yield Equations(subject_of(each.way), [(steps, each.laydays, -1), *terms], 0)
 
 
-def each_batch_once(columns: Columns) -> Iterator[Equations]:
-    for each in (each for ways in columns.vessels.values() for each in ways):
+def batches_loaded_once(columns: Columns) -> Iterator[Equations]:
+    """In a level whose order is to be chosen, every batch is started once.
+
+    sum of batch[k, n] over n == (batches of kind k) * sum of layday[w, f] over f, for each w and k
+    """
+    for each in columns.ways:
         for kind in (kind for _, kinds in each.free_levels for kind in kinds):
-            yield [(0, kind.columns, 1), (0, each.laydays, -len(kind.batches))], 0
+            terms: list[Term] = [(0, kind.columns, 1), (0, each.laydays, -len(kind.batches))]
+            yield Equations(f"{subject_of(each.way)}_batch{kind.batches[0]}", terms, 0)
 
 
 def batch_after_batch(columns: Columns) -> Iterator[Equations]:
-    """A batch starts where its level starts or another ends, until the level ends."""
-    for each in (each for ways in columns.vessels.values() for each in ways):
+    """A batch starts where its level starts or another batch ends, until the level ends.
+
+    (batches that start at n) + (1 if the level ends at n)
+    == (batches that end at n) + (1 if the level starts at n), for each level and working step n
+    """
+    for each in columns.ways:
         for level, kinds in each.free_levels:
             first = each.way.begin + level.offset
             terms: list[Term] = [(first, each.laydays, -1), (first + level.steps, each.laydays, 1)]
             terms += [(kind.numbers, kind.columns, 1) for kind in kinds]
             terms += [(kind.numbers + kind.steps, kind.columns, -1) for kind in kinds]
-            yield terms, 0
+            number = each.way.vessel.batches[level.batches[0]].level
+            yield Equations(f"{subject_of(each.way)}_level{number}", terms, 0)
 
 
 def one_slot_a_job(columns: Columns) -> Iterator[Equations]:
-    for slots in columns.slots:
-        yield [(0, slots, 1)], 1
+    """Each maintenance job starts exactly once.
+
+    sum of maintenance[j, t] over t from earliest[j] to latest[j] == 1, for each job j
+    """
+    for number, slots in enumerate(columns.slots):
+        yield Equations(f"job{number}", [(0, slots, 1)], 1)
 
 
-def within_capacity(rows: Capacity, chosen: cp.Variable) -> Iterator[Any]:
-    """Quay sections, hangars, conveyors and the channel."""
-    load = rows.load @ chosen
-    if rows.counted.nnz:
-        counts = booleans(rows.counted.nnz)
-        yield rows.layers @ chosen <= rows.covered_by @ counts
-        load = load + rows.counted @ counts
-    if len(rows.limit):
-        yield load <= rows.limit
+EQUALITIES = (
+    one_layday_a_vessel,
+    one_position_a_layday,
+    batches_loaded_once,
+    batch_after_batch,
+    one_slot_a_job,
+)
 
 
-def _stacked(width: int, *blocks: Equations) -> tuple[sparse.csr_array, Ints]:
+def _stacked(chosen: cp.Variable, blocks: list[Equations]) -> Any:
+    """Make one sparse constraint of all the equations of a rule."""
     rows, columns, values, totals = [], [], [], []
-    for terms, total in blocks:
-        labels = ints(np.broadcast_to(label, len(each)) for label, each, _ in terms)
-        stated, row = np.unique(labels, return_inverse=True)
+    for block in blocks:
+        stated, row = np.unique(block.steps, return_inverse=True)
         rows.append(len(totals) + row)
-        columns += [each for _, each, _ in terms]
-        values += [np.full(len(each), value) for _, each, value in terms]
-        totals += [total] * len(stated)
+        columns += [each for _, each, _ in block.terms]
+        values += [np.full(len(each), value) for _, each, value in block.terms]
+        totals += [block.total] * len(stated)
     entries = floats(values), (ints(rows), ints(columns))
-    return sparse.csr_array(entries, (len(totals), width)), np.array(totals)
+    matrix: Any = sparse.csr_array(entries, (len(totals), chosen.size))
+    return matrix @ chosen == np.array(totals)

@@ -1,4 +1,8 @@
-"""The rules of `port-call`, each as rows over the possible stays."""
+"""The rules of `port-call`, each as named rows over the possible stays.
+
+In the docstrings, x[s] is 1 if stay s is chosen. A stay is a call, a berth, an inbound start and an
+outbound start. docs/formulations/port-call.md gives the whole program.
+"""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -7,11 +11,17 @@ import numpy as np
 
 from ..columns.arrays import Ints, ints
 from ..columns.integer import Solution
-from ..columns.pools import Flow, Jobs, add_flow
+from ..columns.pools import Flow, Jobs, units_flow_between_jobs
 from ..columns.program import Program, ProgramBuilder, Sense
 from ..fields import DIRECTIONS, Direction
 from .crews import Crew, crews_of, staffed
-from .fleets import Demand, has_plain_rows, jobs_within_the_fleet
+from .fleets import (
+    Demand,
+    demands_on,
+    has_plain_rows,
+    jobs_within_the_fleet,
+    no_job_before_step_zero,
+)
 from .plan import Plan
 from .stays import Starts, Stays
 
@@ -20,6 +30,8 @@ CONVOY_LAGS = 4
 
 @dataclass(frozen=True)
 class Formulation:
+    """An instance's program, with what is needed to read a plan from a solution."""
+
     stays: Stays
     program: Program
     flows: list[Flow | None]
@@ -31,129 +43,168 @@ class Formulation:
 
 
 def formulate(stays: Stays) -> Formulation:
-    draft = ProgramBuilder(stays.choices)
-    vessels_within_slots(draft, stays)
-    starts_a_headway_apart(draft, stays)
-    no_meeting_in_the_channel(draft, stays)
-    one_call_after_another(draft, stays)
-    flows = [crew_for_every_movement(draft, stays, crew) for crew in crews_of(stays.instance)]
-    return Formulation(stays, draft.program(), flows)
-
-
-def vessels_within_slots(draft: ProgramBuilder, stays: Stays) -> None:
-    rows = {berth.id: draft.timeline(stays.horizon, berth.slots) for berth in stays.instance.berths}
-    for starts in stays.starts:
-        at = rows[starts.berth.id] + starts.steps
-        if starts.direction == "in":
-            draft.takes.add(starts.parts, at + starts.duration, 1)
+    """Add every rule's rows. The engine adds the rule that each call takes one column."""
+    builder = ProgramBuilder(stays.choices)
+    vessels_within_slots(builder, stays)
+    starts_a_headway_apart(builder, stays)
+    is_inbound = no_meeting_in_the_channel(builder, stays)
+    no_meeting_with_a_convoy(builder, stays, is_inbound)
+    one_call_after_another(builder, stays)
+    flows: list[Flow | None] = []
+    for crew in crews_of(stays.instance):
+        demands = demands_on(crew, stays)
+        if has_plain_rows(stays.horizon, crew, demands):
+            jobs_within_the_fleet(builder, stays.horizon, crew, demands)
+            no_job_before_step_zero(builder, crew, demands)
+            flows.append(None)
         else:
-            draft.releases.add(starts.parts, at, 1)
+            jobs = crew_for_every_movement(builder, crew, demands)
+            flows.append(units_flow_between_jobs(builder, crew.name, crew.pool, jobs))
+    return Formulation(stays, builder.program(), flows)
 
 
-def starts_a_headway_apart(draft: ProgramBuilder, stays: Stays) -> None:
+def vessels_within_slots(builder: ProgramBuilder, stays: Stays) -> None:
+    """A berth holds no more vessels than it has slots.
+
+    sum of x[s] over the stays that hold b at t <= slots[b], for each berth b and step t
+    """
+    rows = {
+        berth.id: builder.timeline(vessels_within_slots, berth.id, stays.steps, berth.slots)
+        for berth in stays.instance.berths
+    }
+    for starts in stays.starts:
+        berth = rows[starts.berth.id]
+        if starts.direction == "in":
+            builder.takes.add(starts.parts, berth.at(starts.steps + starts.duration), 1)
+        else:
+            builder.releases.add(starts.parts, berth.at(starts.steps), 1)
+
+
+def starts_a_headway_apart(builder: ProgramBuilder, stays: Stays) -> None:
+    """Movements in the same direction start at least a headway apart.
+
+    sum of x[s] over the stays that start in direction d in (t - headway, t] <= 1, for each d and t
+    """
     channel = stays.instance.channel
     if channel is None or channel.headway == 0:
         return
-    rows = {direction: draft.timeline(stays.horizon, 1) for direction in DIRECTIONS}
+    rows = {
+        way: builder.timeline(starts_a_headway_apart, way, stays.steps, 1) for way in DIRECTIONS
+    }
     for starts in stays.starts:
         if starts.duration:
-            row, until = rows[starts.direction], starts.steps + channel.headway
-            starts.of(draft).hold(
-                starts.parts, row + starts.steps, row + np.minimum(until, stays.horizon)
-            )
+            starts.hold(builder, rows[starts.direction], 0, channel.headway)
 
 
-def no_meeting_in_the_channel(draft: ProgramBuilder, stays: Stays) -> None:
-    """At each step the channel belongs to one direction, for the vessels that cannot meet."""
-    channel = stays.instance.channel
-    if channel is None:
-        return
-    movements: dict[tuple[str, Direction], list[Starts]] = defaultdict(list)
-    for starts in stays.starts:
-        if starts.duration and (channel.one_way or starts.call.wide):
-            movements[starts.call.id, starts.direction].append(starts)
+def no_meeting_in_the_channel(builder: ProgramBuilder, stays: Stays) -> Ints | None:
+    """At each step the channel belongs to one direction, for the vessels that cannot meet.
+
+    sum of x[s] over the stays of c that sail in at t  <= inbound[t], and
+    sum of x[s] over the stays of c that sail out at t <= 1 - inbound[t], for each such c and t
+
+    Returns the numbers of the variables inbound[t], or None if all vessels may meet.
+    """
+    movements = _exclusive_movements(stays)
     if not movements:
-        return
-    is_inbound = draft.variables(stays.horizon, 1)
-    for (_, direction), own in movements.items():
+        return None
+    is_inbound = builder.variables("inbound", "channel", stays.steps, 1)
+    for (call, direction), own in movements.items():
         first = min(int(starts.steps[0]) for starts in own)
         last = max(int(starts.steps[-1]) + starts.duration for starts in own)
-        inbound = direction == "in"
-        row = draft.timeline(last - first, 0 if inbound else 1, Sense.LAZY) - first
-        draft.side.add(row + np.arange(first, last), is_inbound[first:last], -1 if inbound else 1)
+        inbound, subject = direction == "in", f"{call}_{direction}"
+        rows = builder.timeline(
+            no_meeting_in_the_channel, subject, range(first, last), int(not inbound), Sense.LAZY
+        )
+        builder.side.add(rows.numbers, is_inbound[first:last], -1 if inbound else 1)
         for starts in own:
-            at = row + starts.steps
-            starts.of(draft).hold(starts.parts, at, at + starts.duration)
-    everyone = [starts for own in movements.values() for starts in own]
-    _no_meeting_with_a_convoy(draft, stays, everyone, is_inbound)
+            starts.hold(builder, rows, 0, starts.duration)
+    return is_inbound
 
 
-def _no_meeting_with_a_convoy(
-    draft: ProgramBuilder, stays: Stays, everyone: list[Starts], is_inbound: Ints
+def no_meeting_with_a_convoy(
+    builder: ProgramBuilder, stays: Stays, is_inbound: Ints | None
 ) -> None:
     """Only one vessel starts within a headway, so all such starts can share a direction's row.
 
-    Without these rows, the relaxation lets many vessels each take half of the channel.
+    sum of x[s] over the stays that sail in at t, having started in (t - lag - headway, t - lag],
+    <= inbound[t], for each t and a few lags; outbound, the sum is at most 1 - inbound[t]
+
+    Every plan keeps these rows. Without them, the relaxation lets many vessels each take half of
+    the channel.
     """
-    channel, horizon = stays.instance.channel, stays.horizon
-    if channel is None or not channel.headway:
+    channel = stays.instance.channel
+    if is_inbound is None or channel is None or not channel.headway:
         return
+    everyone = [starts for own in _exclusive_movements(stays).values() for starts in own]
     longest = max(starts.duration for starts in everyone)
     for lag in np.unique(
         np.linspace(0, max(0, longest - channel.headway), CONVOY_LAGS).round().astype(int)
     ):
-        for direction, inbound in (("in", True), ("out", False)):
-            row = draft.timeline(horizon, 0 if inbound else 1, Sense.CUT)
-            draft.side.add(row + np.arange(horizon), is_inbound, -1 if inbound else 1)
+        for direction in DIRECTIONS:
+            inbound, subject = direction == "in", f"{direction}_lag{lag}"
+            rows = builder.timeline(
+                no_meeting_with_a_convoy, subject, stays.steps, int(not inbound), Sense.CUT
+            )
+            builder.side.add(rows.numbers, is_inbound, -1 if inbound else 1)
             for starts in everyone:
                 if starts.direction == direction and lag < starts.duration:
-                    at, until = row + starts.steps, min(lag + channel.headway, starts.duration)
-                    starts.of(draft).hold(starts.parts, at + lag, at + until)
+                    starts.hold(builder, rows, lag, min(lag + channel.headway, starts.duration))
 
 
-def one_call_after_another(draft: ProgramBuilder, stays: Stays) -> None:
-    """The vessel is one resource: the first call holds it until it has left, the second from then.
+def one_call_after_another(builder: ProgramBuilder, stays: Stays) -> None:
+    """A vessel's later call comes in only once its earlier call has gone out.
 
-    In a shift it is never free between the two.
+    sum of x[s] over the earlier call's stays that are not yet out at t
+    + sum of x[s] over the later call's stays that have started in by t <= 1, for each step t
+
+    In a shift between berths the vessel is never free between the two calls, so instead
+    sum of x[s] over the stays that are out at t == sum of x[s] over those that start in at t
     """
     for call in stays.instance.calls:
         if call.after is None:
             continue
-        if call.shift:
-            row = draft.timeline(stays.horizon, 0, Sense.EQUAL)
-            for _, leaves in stays.options[call.after]:
-                at = row + leaves.steps + leaves.duration
-                draft.exits.hold(leaves.parts, at, at + 1)
-            for comes, _ in stays.options[call.id]:
-                draft.entries.hold(comes.parts, row + comes.steps, row + comes.steps + 1, -1)
-        else:
-            row = draft.timeline(stays.horizon, 1)
-            for _, leaves in stays.options[call.after]:
-                draft.exits.hold(leaves.parts, row, row + leaves.steps + leaves.duration)
-            for comes, _ in stays.options[call.id]:
-                draft.entries.hold(comes.parts, row + comes.steps, row + stays.horizon)
+        capacity, sense = (0, Sense.EQUAL) if call.shift else (1, Sense.AT_MOST)
+        rows = builder.timeline(one_call_after_another, call.id, stays.steps, capacity, sense)
+        for _, leaves in stays.options[call.after]:
+            if call.shift:
+                leaves.hold(builder, rows, leaves.duration, leaves.duration + 1)
+            else:
+                builder.exits.hold(
+                    leaves.parts, rows.first, rows.at(leaves.steps + leaves.duration)
+                )
+        for comes, _ in stays.options[call.id]:
+            if call.shift:
+                comes.hold(builder, rows, 0, 1, amount=-1)
+            else:
+                builder.entries.hold(comes.parts, rows.at(comes.steps), rows.end)
 
 
-def crew_for_every_movement(draft: ProgramBuilder, stays: Stays, crew: Crew) -> Flow | None:
-    """One row for each (direction, length, start) of a job equates units needed and supplied."""
-    demands = [
-        (starts, need)
-        for starts in stays.starts
-        if starts.movement
-        and (need := crew.need(starts.movement, starts.direction, starts.duration))
-    ]
-    if has_plain_rows(stays.horizon, crew, demands):
-        return jobs_within_the_fleet(draft, stays.horizon, crew, demands)
+def crew_for_every_movement(builder: ProgramBuilder, crew: Crew, demands: list[Demand]) -> Jobs:
+    """The crew's networks supply exactly the units that the chosen movements need.
+
+    sum of units[s] * x[s] over the stays that make job j == sum of flow[a] over the arcs of j,
+    for each job j, which is a direction, a length and a start
+    """
     alike: dict[tuple[Direction, int], list[Demand]] = defaultdict(list)
     for starts, need in demands:
         alike[starts.direction, need.length].append((starts, need))
     jobs: list[tuple[Ints, Ints, Ints, Ints]] = []
     for (direction, length), own in alike.items():
         steps = np.unique(ints(starts.steps + need.offset for starts, need in own))
-        row = draft.timeline(len(steps), 0, Sense.COVERED)
+        subject = f"{crew.name}_{direction}_length{length}"
+        rows = builder.timeline(crew_for_every_movement, subject, steps, 0, Sense.COVERED)
         kind = np.full_like(steps, DIRECTIONS.index(direction))
-        jobs.append((kind, steps, steps + length, row + np.arange(len(steps))))
+        jobs.append((kind, steps, steps + length, rows.numbers))
         for starts, need in own:
-            at = row + np.searchsorted(steps, starts.steps + need.offset)
-            starts.of(draft).hold(starts.parts, at, at + 1, need.units)
-    return add_flow(draft, crew.pool, Jobs(*(ints(job[n] for job in jobs) for n in range(4))))
+            starts.hold(builder, rows, need.offset, need.offset + 1, need.units)
+    return Jobs(*(ints(job[n] for job in jobs) for n in range(4)))
+
+
+def _exclusive_movements(stays: Stays) -> dict[tuple[str, Direction], list[Starts]]:
+    """Return, by call and direction, the starts of the movements that may not meet another."""
+    channel = stays.instance.channel
+    movements: dict[tuple[str, Direction], list[Starts]] = defaultdict(list)
+    for starts in stays.starts:
+        if channel and starts.duration and (channel.one_way or starts.call.wide):
+            movements[starts.call.id, starts.direction].append(starts)
+    return movements

@@ -8,7 +8,7 @@ import numpy as np
 from ...schemas.errors import InputError
 from ..columns.arrays import Floats, Ints, ints
 from ..columns.choices import Choices, ColumnBuilder, Columns
-from ..columns.program import ProgramBuilder, Steps
+from ..columns.program import ProgramBuilder, Steps, Timeline
 from ..columns.spans import FOREVER, open_until
 from ..fields import Direction
 from .crews import Crew, crews_of
@@ -46,9 +46,16 @@ class Starts:
         """The engine's numbers for these entries or exits."""
         return np.arange(self.first, self.first + len(self.steps))
 
-    def of(self, draft: ProgramBuilder) -> Steps:
-        """Where the draft keeps their loads."""
-        return draft.entries if self.direction == "in" else draft.exits
+    def loads(self, builder: ProgramBuilder) -> Steps:
+        """Return where the builder keeps the loads of these entries or exits."""
+        return builder.entries if self.direction == "in" else builder.exits
+
+    def hold(
+        self, builder: ProgramBuilder, rows: Timeline, since: int, until: int, amount: int = 1
+    ) -> None:
+        """Make each start load the rows of the steps `[start + since, start + until)`."""
+        span = rows.at(self.steps + since), rows.at(self.steps + until)
+        self.loads(builder).hold(self.parts, *span, amount)
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,10 @@ class Stays:
     options: dict[str, list[tuple[Starts, Starts]]]
     """By call: its inbound and outbound starts at each berth that it can use."""
     unserved: dict[str, Columns]
+
+    @property
+    def steps(self) -> range:
+        return range(self.horizon)
 
     @cached_property
     def starts(self) -> list[Starts]:
@@ -111,7 +122,7 @@ def list_stays(instance: Instance) -> Stays:
     shifted_from = {call.after for call in instance.calls if call.shift}
     options: dict[str, list[tuple[Starts, Starts]]] = {}
     unserved: dict[str, Columns] = {}
-    menu = ColumnBuilder()
+    builder = ColumnBuilder()
     for number, call in enumerate(instance.calls):
         options[call.id] = []
         comes = _allowed(call.inbound) if call.inbound else np.array([0])
@@ -125,7 +136,7 @@ def list_stays(instance: Instance) -> Stays:
                 # Then lingering past the cheapest departure gains nothing.
                 last = np.minimum(last, np.maximum(first, exit_cost.argmin()) + 1)
             low, high = first.min(), last.max()
-            entry, exit = menu.add(
+            entry, exit = builder.add(
                 number,
                 place,
                 (inbound, _cost(call.inbound, inbound) + call.berths[berth.id].cost),
@@ -135,8 +146,8 @@ def list_stays(instance: Instance) -> Stays:
             arrival = Starts(call, berth, "in", entry, inbound)
             options[call.id].append((arrival, Starts(call, berth, "out", exit, leaves[low:high])))
         if call.unserved_cost is not None:
-            unserved[call.id] = menu.add_nothing(number, call.unserved_cost)
-    return Stays(instance, horizon, menu.choices(), options, unserved)
+            unserved[call.id] = builder.add_nothing(number, call.unserved_cost)
+    return Stays(instance, horizon, builder.choices(), options, unserved)
 
 
 def _allowed(movement: Movement) -> Ints:

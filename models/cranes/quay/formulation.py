@@ -1,11 +1,13 @@
 """The quay problem for SCIP: of any two vessels, one is gone in time or one lies to the left."""
 
 import math
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
 
 from ...columns.matrices import membership
+from ...columns.named import named
 from ...columns.scip import Scip, SolveOutcome, booleans
 from ...search.deadline import Deadline
 from . import check, terms
@@ -20,17 +22,11 @@ def solve(
 ) -> tuple[Plan | None, SolveOutcome]:
     """The best plan within the scopes that costs less than `ceiling`."""
     model = _Formulation(problem, scopes)
-    rules = [
-        *model.one_block_each(),
-        *model.work_takes_its_time(),
-        *model.vessels_keep_apart(),
-        *model.costs_are_counted(),
-    ]
     priorities = [(each, 1) for each in (model.chosen, *model.orders)]
     solver = Scip(
         deadline, ceiling, terms.granularity(problem), priorities, nodes, cut_rounds=CUT_ROUNDS
     )
-    cp.Problem(cp.Minimize(model.cost()), rules).solve(solver=solver)
+    cp.Problem(cp.Minimize(model.cost()), model.constraints()).solve(solver=solver)
     plan = None if model.chosen.value is None else model.plan()
     if plan and check.faults(problem, plan):
         # Where steps run to millions, SCIP's tolerance can be worth a whole one.
@@ -39,6 +35,8 @@ def solve(
 
 
 class _Formulation:
+    """The variables and the rules. In the docstrings, v and w are vessels, and k is a block."""
+
     def __init__(self, problem: Problem, scopes: list[Scope]) -> None:
         self.problem, count = problem, len(scopes)
         self.blocks = [block for scope in scopes for block in scope.blocks]
@@ -69,61 +67,137 @@ class _Formulation:
         self.distance, self.early, self.overdue = (
             cp.Variable(count, nonneg=True) for _ in range(3)
         )
-        self.orders: list[cp.Variable] = []
+        self.durations = np.array([block.duration for block in self.blocks])
+        self.usual_stay = self.mine @ cp.multiply(self.durations, self.chosen)
+
+        overlap = self.last_end[:, None] + problem.gap - self.first
+        meet = np.minimum(overlap, overlap.T) > 0
+        np.fill_diagonal(meet, False)
+        self.one, self.other = np.nonzero(meet)
+        """Both orders of each pair of vessels whose times could meet."""
+        self.overlap = overlap[meet]
+        self.before, self.left = (booleans(len(self.one)) for _ in range(2))
+        self.orders = [self.before, self.left] if meet.any() else []
 
     def each(self, field: str) -> np.ndarray:
         return np.array([getattr(vessel, field) for vessel in self.problem.vessels])
 
-    def one_block_each(self) -> list[cp.Constraint]:
-        return [
-            cp.Zero(self.mine @ self.chosen - 1),
-            self.first_crane + self.cranes <= self.problem.cranes,
-        ]
+    def constraints(self) -> list[cp.Constraint]:
+        of_pairs = (
+            self.one_order_a_pair,
+            self.only_possible_orders,
+            self.gone_before_the_other,
+            self.left_of_the_other,
+            self.cranes_left_of_the_other,
+        )
+        return named(
+            self.one_block_a_vessel,
+            self.block_on_the_rail,
+            self.within_its_times,
+            self.stay_lasts_its_block,
+            self.slowdown_lengthens_the_stay,
+            *(of_pairs if self.orders else ()),
+            self.deviations_counted,
+        )
 
-    def work_takes_its_time(self) -> list[cp.Constraint]:
-        durations, stay = np.array([block.duration for block in self.blocks]), self.end - self.start
-        usual = self.mine @ cp.multiply(durations, self.chosen)
-        rules = [self.end >= self.first_end, self.end <= self.last_end]
+    def one_block_a_vessel(self) -> Any:
+        """Each vessel takes one block, which is a number of cranes with a duration.
+
+        sum of chosen[k] over the blocks of v == 1, for each vessel v
+        """
+        return cp.Zero(self.mine @ self.chosen - 1)
+
+    def block_on_the_rail(self) -> Any:
+        """A vessel's consecutive cranes all exist.
+
+        first_crane[v] + cranes[v] <= the number of cranes
+        """
+        return self.first_crane + self.cranes <= self.problem.cranes
+
+    def within_its_times(self) -> Any:
+        """A stay ends within the times that the vessel's scope allows.
+
+        first_end[v] <= end[v] <= last_end[v]
+        """
+        return cp.hstack([self.first_end - self.end, self.end - self.last_end]) <= 0
+
+    def stay_lasts_its_block(self) -> Any:
+        """A stay lasts as long as its block takes, or longer if there is a slowdown.
+
+        end[v] - start[v] >= sum of duration[k] * chosen[k], with equality if there is none
+        """
+        stay = self.end - self.start
+        return stay >= self.usual_stay if self.problem.slowdown_percent else stay == self.usual_stay
+
+    def slowdown_lengthens_the_stay(self) -> Any:
+        """Each cell away from the preferred position lengthens the chosen block's duration.
+
+        end[v] - start[v] - sum of duration[j] * chosen[j]
+        >= duration[k] * slowdown * (distance[v] - furthest[v] * (1 - chosen[k])), for each k of v
+        """
         if not self.problem.slowdown_percent:
-            return [*rules, stay == usual]
+            return None
         preferred, owner = self.each("preferred_position"), self.owner
         furthest = np.maximum(self.high - preferred, preferred - self.low)[owner]
         counted = self.distance[owner] - cp.multiply(furthest, 1 - self.chosen)
-        longer = cp.multiply(durations * self.problem.slowdown_percent / 100, counted)
-        return [*rules, stay >= usual, (stay - usual)[owner] >= longer]
+        longer = cp.multiply(self.durations * self.problem.slowdown_percent / 100, counted)
+        return (self.end - self.start - self.usual_stay)[owner] >= longer
 
-    def vessels_keep_apart(self) -> list[cp.Constraint]:
-        gap, length, cranes = self.problem.gap, self.each("length"), self.problem.cranes
-        overlap = self.last_end[:, None] + gap - self.first
-        meet = np.minimum(overlap, overlap.T) > 0
-        np.fill_diagonal(meet, False)
-        if not meet.any():
-            return []
-        one, other = np.nonzero(meet)
-        before, left = (booleans(len(one)) for _ in range(2))
-        self.orders += [before, left]
-        _, pair = np.unique(np.sort([one, other], axis=0), axis=1, return_inverse=True)
-        could_be_before = self.first_end[one] + gap <= self.last[other]
-        could_be_left = (self.low + length)[one] <= self.high[other]
-        could_be_left &= self.fewest[one] + self.fewest[other] <= cranes
+    def one_order_a_pair(self) -> Any:
+        """Of two vessels whose times could meet, one is before or left of the other.
+
+        before[v, w] + before[w, v] + left[v, w] + left[w, v] == 1
+        """
+        _, pair = np.unique(np.sort([self.one, self.other], axis=0), axis=1, return_inverse=True)
+        return cp.Zero(membership(pair, len(pair) // 2) @ (self.before + self.left) - 1)
+
+    def only_possible_orders(self) -> Any:
+        """An order that the scopes or the number of cranes rule out is not taken.
+
+        before[v, w] <= could_be_before[v, w], and left[v, w] <= could_be_left[v, w]
+        """
+        one, other = self.one, self.other
+        could_be_before = self.first_end[one] + self.problem.gap <= self.last[other]
+        could_be_left = (self.low + self.each("length"))[one] <= self.high[other]
+        could_be_left &= self.fewest[one] + self.fewest[other] <= self.problem.cranes
+        return cp.hstack(self.orders) <= np.r_[could_be_before, could_be_left]
+
+    def gone_before_the_other(self) -> Any:
+        """A vessel that is before another has gone a gap before the other berths.
+
+        end[v] + gap - start[w] <= M * (1 - before[v, w]), where M is the most that the left can be
+        """
+        overlap = self.end[self.one] + self.problem.gap - self.start[self.other]
+        return overlap <= cp.multiply(self.overlap, 1 - self.before)
+
+    def left_of_the_other(self) -> Any:
+        """A vessel that is left of another ends where the other begins, or sooner.
+
+        position[v] + length[v] - position[w] <= M * (1 - left[v, w])
+        """
+        one, other, length = self.one, self.other, self.each("length")
         reach = np.maximum(0, (self.high + length)[one] - self.low[other])
-        return [
-            cp.Zero(membership(pair, len(one) // 2) @ (before + left) - 1),
-            before <= could_be_before,
-            left <= could_be_left,
-            self.end[one] + gap - self.start[other] <= cp.multiply(overlap[meet], 1 - before),
-            (self.position + length)[one] - self.position[other] <= cp.multiply(reach, 1 - left),
-            (self.first_crane + self.cranes)[one] - self.first_crane[other] <= cranes * (1 - left),
-        ]
+        overlap = (self.position + length)[one] - self.position[other]
+        return overlap <= cp.multiply(reach, 1 - self.left)
 
-    def costs_are_counted(self) -> list[cp.Constraint]:
+    def cranes_left_of_the_other(self) -> Any:
+        """A vessel that is left of another has cranes that are left of the other's.
+
+        first_crane[v] + cranes[v] - first_crane[w] <= (the number of cranes) * (1 - left[v, w])
+        """
+        overlap = (self.first_crane + self.cranes)[self.one] - self.first_crane[self.other]
+        return overlap <= self.problem.cranes * (1 - self.left)
+
+    def deviations_counted(self) -> Any:
+        """The variables that carry costs are at least the deviations that they stand for.
+
+        distance[v] >= |position[v] - preferred[v]|, early[v] >= eta[v] - start[v], and
+        overdue[v] >= end[v] - due[v]
+        """
         off = self.position - self.each("preferred_position")
-        return [
-            self.distance >= off,
-            self.distance >= -off,
-            self.early >= self.each("eta") - self.start,
-            self.overdue >= self.end - self.each("due"),
-        ]
+        deviations = [off, -off, self.each("eta") - self.start, self.end - self.each("due")]
+        counted = [self.distance, self.distance, self.early, self.overdue]
+        return cp.hstack(counted) >= cp.hstack(deviations)
 
     def cost(self) -> cp.Expression:
         return (

@@ -1,7 +1,8 @@
-"""`--method compact`."""
+"""`--method compact` hands the paper's compact model to SCIP."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import cvxpy as cp
 import numpy as np
@@ -22,6 +23,32 @@ INEQUALITIES = "inequalities"
 CUT_ROUNDS = 5
 
 
+@dataclass(frozen=True)
+class CompactModel:
+    """The compact model of one instance."""
+
+    vessels: Vessels
+    pilots: Pilots | None
+    cost: Any
+    constraints: list[cp.Constraint]
+
+
+def formulate(instance: Instance, without: frozenset[str]) -> CompactModel | None:
+    """State the model, or return None if a movement can have no start or no pilot."""
+    strengthened = INEQUALITIES not in without
+    service = tightened(service_of(instance)) if strengthened else service_of(instance)
+    if service.stranded:
+        return None
+    roster, vessels = roster_of(service), Vessels(service)
+    if not instance.pilots:
+        return CompactModel(vessels, None, vessels.cost(), vessels.constraints())
+    if not len(roster.shift):
+        return None
+    pilots = Pilots(vessels, roster)
+    constraints = vessels.constraints() + pilots.constraints(strengthened)
+    return CompactModel(vessels, pilots, vessels.cost() + pilots.cost(), constraints)
+
+
 def compact(
     instance: Instance,
     start: Answer[Plan],
@@ -29,19 +56,11 @@ def compact(
     deadline: Deadline,
     progress: Progress,
 ) -> Answer[Plan]:
-    """Looks for a plan cheaper than `start`, since SCIP can take minutes to find its own first."""
-    strengthened = INEQUALITIES not in without
+    """Look for a plan cheaper than `start`, since SCIP can take minutes to find its own first."""
     with deadline.timing("build"):
-        service = tightened(service_of(instance)) if strengthened else service_of(instance)
-        if service.stranded:
+        if (model := formulate(instance, without)) is None:
             return Answer(None, None, math.inf)
-        roster, vessels = roster_of(service), Vessels(service)
-        if instance.pilots and not len(roster.shift):
-            return Answer(None, None, math.inf)
-        cost, rules = vessels.cost(), vessels.rules()
-        if pilots := instance.pilots and Pilots(vessels, roster):
-            cost += pilots.cost()
-            rules += pilots.rules() + (pilots.inequalities() if strengthened else [])
+    vessels, pilots, service = model.vessels, model.pilots, model.vessels.service
     progress(start.value, start.bound)
     if not deadline.left:
         return replace(start, stop=deadline.stop)
@@ -54,7 +73,7 @@ def compact(
         on_better=lambda value: progress(value, start.bound),
     )
     with deadline.timing("search"):
-        cp.Problem(cp.Minimize(cost), rules).solve(solver=scip)
+        cp.Problem(cp.Minimize(model.cost), model.constraints).solve(solver=scip)
     finished = scip.verdict.finished
     stop = Stop.FINISHED if finished else deadline.stop
     bound = (
