@@ -51,15 +51,16 @@ def whole_program(instance: Instance, request: ProgramRequest) -> WholeProgram |
 def _cheapest_teams(pricing: Pricing, most_coefficients: int) -> tuple[Offer, int]:
     """List as many teams for each start as the coefficients allow, and say how many that is."""
     stays, fleet = pricing.stays, pricing.stays.fleet
-    tows = [(stays.instance.ships[n], n, direction) for n, direction in pricing.bare.tow_rows]
+    ships, tows = stays.instance.ships, pricing.bare.tow_rows
     coefficients = sum(
         len(stays.starts[n][direction])
-        * (1 + fleet.seats(ship.horsepower) * stays.busy(ship, direction))
-        for ship, n, direction in tows
+        * (1 + fleet.seats(ships[n].horsepower) * stays.busy(ships[n], direction))
+        for n, direction in tows
     )
     count = max(1, min(MOST_TEAMS, most_coefficients // max(1, coefficients)))
     offer: Offer = {}
-    for ship, n, direction in tows:
+    for n, direction in tows:
+        ship = ships[n]
         prices = np.tile(fleet.rate * ship.tow(direction), (len(stays.starts[n][direction]), 1))
         offer[n, direction] = fleet.cheapest(ship.horsepower, prices, count)
     return offer, count

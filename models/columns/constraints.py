@@ -14,7 +14,7 @@ from scipy import sparse
 
 from .arrays import Bools, Floats, Ints
 from .column_variables import ColumnVariables
-from .matrices import membership
+from .matrices import membership, picks
 from .named import named
 from .program import Program
 
@@ -79,7 +79,7 @@ def row_constraints(
         own = np.flatnonzero(equal == is_equal)
         if not len(own):
             continue
-        select: Any = sparse.eye_array(len(rows), format="csr")[own]
+        select = picks(own, len(rows))
         if as_flow and is_equal:
             select = select - sparse.eye_array(len(rows), k=-1)
         limit, rules = select @ program.capacity[rows], program.rules_of(rows[own])

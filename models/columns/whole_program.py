@@ -67,7 +67,7 @@ def stay_names(
         listed, place = [], -1
         for group, entry, exit in np.c_[variables.group, variables.entry, variables.exit].tolist():
             # An exit on its own follows the entries of its place.
-            place = choices.entry_place[entry] if entry >= 0 else place
+            place = int(choices.entry_place[entry]) if entry >= 0 else place
             if place < 0:
                 listed.append(f"unserved_{groups[group]}")
                 continue
@@ -107,7 +107,7 @@ def _stated(
     }
     for block in blocks:
         if block.side is not None:
-            entries[block.variable.id] = [names.side[number] for number in block.side]
+            entries[block.variable.id] = [names.side[number] for number in block.side.tolist()]
     equal = np.isin(program.sense[rows], (Sense.EQUAL, Sense.COVERED))
     for constraint, own in row_constraints(program, rows, blocks, equal):
         constraints.append(constraint)

@@ -77,13 +77,13 @@ def test_the_file_has_the_rules_and_the_optimum(tmp_path, model, method, objecti
 @pytest.mark.parametrize(
     ("model", "objective", "most", "held"),
     [
-        ("port-call", None, 4000, "capped"),
+        ("port-call", None, 2000, "capped"),
         ("nautical", "total-delay", 3000, "pruned"),
         ("nautical", "max-delay", 3000, "pruned"),
         ("nautical", "start-delay", 3000, "capped"),
         ("berth-tug", None, 1500, "generated-teams"),
-        ("laycan", "money", 1200, "pruned"),
-        ("cranes", None, 2000, "pruned"),
+        ("laycan", "money", 900, "pruned"),
+        ("cranes", None, 1500, "pruned"),
     ],
 )
 def test_a_program_that_is_cut_down_says_what_is_left(tmp_path, model, objective, most, held):
