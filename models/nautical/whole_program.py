@@ -10,6 +10,7 @@ import numpy as np
 from ..columns.column_variables import ColumnVariables
 from ..columns.named import Held, ProgramRequest, WholeProgram
 from ..columns.whole_program import ProgramNames, state_whole
+from ..search.solver_params import DEFAULT_PARAMS
 from .caps import first_caps, worth_trying
 from .crews import Times
 from .earliest import alone, common_step, last_needed, with_short_cuts
@@ -39,9 +40,10 @@ def whole_program(instance: Instance, request: ProgramRequest) -> WholeProgram |
         safe = np.minimum(limits, whole.requested + (fcfs.resumed - whole.requested).max())
     else:
         safe = worth_trying(whole, fcfs)
+    tight = first_caps(whole, fcfs, DEFAULT_PARAMS.nautical.headroom)
     for caps, held, subset in (
         (safe, Held.PRUNED, "the starts of plans no worse than first come, first served"),
-        (first_caps(whole, fcfs), Held.CAPPED, "the starts up to a cap on each movement's delay"),
+        (tight, Held.CAPPED, "the starts up to a cap on each movement's delay"),
     ):
         if (part := replace(whole, caps=caps, limits=caps)).size <= most:
             program = _stated(part, request, fcfs)
