@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from ..schemas.times import days_between
+from ..tasks.date_range import days_between
 from .options import Folder, Json, day_option, workspace_at
 from .output import say, say_json, warn
 

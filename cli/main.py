@@ -19,15 +19,16 @@ from . import (
     ingest,
     init,
     options,
-    planning,
+    plan,
     schedules,
-    sharing,
     solve,
     sql,
     versions,
 )
 from .dashboard import dashboard
+from .export import export
 from .output import say, warn
+from .stress import stress
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -44,7 +45,7 @@ for command in (
     derive.zones,
     derive.derive,
     backtest.backtest,
-    planning.plan,
+    plan.plan,
     daily.run,
     daily.serve,
     backfill.backfill,
@@ -53,7 +54,7 @@ for command in (
     solve.solve,
 ):
     app.command()(command)
-for command in (*versions.COMMANDS, *sharing.COMMANDS):
+for command in (*versions.COMMANDS, export, stress):
     schedules.app.command()(command)
 app.add_typer(schedules.app, name="schedules")
 

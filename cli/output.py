@@ -11,17 +11,17 @@ from decimal import Decimal
 from rich.cells import cell_len
 from rich.console import Console
 
-from ..reporting.terminal import plain
+from ..reporting.control_characters import escape_controls
 from ..schemas.results.result import Progress
 
 
 def say(*lines: str) -> None:
     for line in lines:
-        print(plain(line))
+        print(escape_controls(line))
 
 
 def warn(line: str) -> None:
-    print(plain(line), file=sys.stderr)
+    print(escape_controls(line), file=sys.stderr)
 
 
 def say_json(document: object) -> None:
@@ -65,7 +65,9 @@ def solver_progress() -> Iterator[Progress]:
 
 
 def _cell(value: object) -> str:
-    return "" if value is None else plain(str(value)).replace("\n", "\\n").replace("\t", " ")
+    return (
+        "" if value is None else escape_controls(str(value)).replace("\n", "\\n").replace("\t", " ")
+    )
 
 
 def _jsonable(value: object) -> object:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from prefect import get_run_logger
 
-from ..reporting.terminal import plain
+from ..reporting.control_characters import escape_controls as plain
 from ..schemas.errors import BerthwiseError
 
 

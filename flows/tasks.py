@@ -24,7 +24,7 @@ from ..tasks.derive.derive import commit_derivation, stage_derivation
 from ..tasks.derive.discover import discover
 from ..tasks.derive.results import Derivation, StagedDerivation
 from ..tasks.estimate.estimates import Estimated, estimate_durations
-from ..tasks.fetch.configured import fetch_feed
+from ..tasks.fetch.daily_sources import fetch_feed
 from ..tasks.ingest.hashes import Hashed
 from ..tasks.ingest.inbox import ingest_from_inbox, new_files
 from ..tasks.plan import plan

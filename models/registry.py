@@ -8,7 +8,8 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from ..schemas.documents import Document, read_json, suggest, validate
+from ..schemas.document_files import read_json
+from ..schemas.documents import Document, suggest, validate
 from ..schemas.errors import InputError
 from ..schemas.results.result import Progress, Result
 from .answer import quiet

@@ -7,25 +7,25 @@ from datetime import datetime
 from ..schemas.results.schedule import Schedule, ScheduledCall
 from .wording import day_and_time
 
-Table = list[tuple[str, ...]]
+TableRows = list[tuple[str, ...]]
 """The first row is the header."""
 
 _CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
 
 
-def call_table(schedule: Schedule) -> Table:
+def call_table(schedule: Schedule) -> TableRows:
     """List the served calls: first those alongside, then the others in order of arrival."""
     if any(each.kind == "loading" for each in schedule.activities):
-        return _under_charter(schedule)
+        return _charter_table(schedule)
     if any(each.quay_position_m is not None for each in schedule.activities):
-        return _along_a_quay(schedule)
-    return _at_berths(schedule)
+        return _quay_table(schedule)
+    return _berth_table(schedule)
 
 
-def work_tables(schedule: Schedule) -> list[Table]:
+def work_tables(schedule: Schedule) -> list[TableRows]:
     """List the cargo batches and the maintenance jobs, if the schedule has any."""
-    batches: Table = [("Vessel", "Batch", "Tonnes", "Hangar", "Loads from", "Until")]
-    jobs: Table = [("Maintenance of", "From", "Until")]
+    batches: TableRows = [("Vessel", "Batch", "Tonnes", "Hangar", "Loads from", "Until")]
+    jobs: TableRows = [("Maintenance of", "From", "Until")]
     order = {call.vessel: call.berthed_at for call in schedule.calls}
     start = schedule.version.summary.starts_at
     for each in sorted(
@@ -42,7 +42,7 @@ def work_tables(schedule: Schedule) -> list[Table]:
     return [table for table in (batches, jobs) if table[1:]]
 
 
-def _at_berths(schedule: Schedule) -> Table:
+def _berth_table(schedule: Schedule) -> TableRows:
     zone = schedule.version.zone
     units: dict[tuple[str, str | None], dict[datetime, list[str]]] = defaultdict(dict)
     for activity in schedule.activities:
@@ -70,7 +70,7 @@ def _at_berths(schedule: Schedule) -> Table:
     return [(*header, "Waits"), *map(row, _served(schedule))]
 
 
-def _along_a_quay(schedule: Schedule) -> Table:
+def _quay_table(schedule: Schedule) -> TableRows:
     zone = schedule.version.zone
     along = sorted(schedule.activities, key=lambda each: each.quay_position_m or 0)
     hulls = {each.vessel: each for each in along if each.kind == "alongside"}
@@ -91,7 +91,7 @@ def _along_a_quay(schedule: Schedule) -> Table:
     return [header, *map(row, _served(schedule))]
 
 
-def _under_charter(schedule: Schedule) -> Table:
+def _charter_table(schedule: Schedule) -> TableRows:
     def row(call: ScheduledCall) -> tuple[str, ...]:
         laycan = (_with_month(schedule, each) for each in (call.laycan_from, call.laycan_until))
         return (

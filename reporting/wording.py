@@ -10,7 +10,7 @@ from ..schemas.results.result import MAXIMISED, Result
 from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Summary, Version
 from .advice import advice_findings
 
-NAMED = 10
+MAX_LISTED = 10
 
 _STOPS = {
     "time-limit": " The time limit ended the search.",
@@ -36,7 +36,7 @@ def as_of(version: Version) -> str:
     return f"{version.summary.as_of.astimezone(version.zone):%Y-%m-%d %H:%M}"
 
 
-def first_few(items: Iterable[str], between: str = ", ", most: int = NAMED) -> str:
+def first_few(items: Iterable[str], between: str = ", ", most: int = MAX_LISTED) -> str:
     """Join the first `most` items, and say how many more there are."""
     items = list(items)
     more = [f"and {len(items) - most} more"] if len(items) > most else []

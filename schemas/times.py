@@ -1,7 +1,7 @@
 """The types of times, durations and zones in settings, with their written forms."""
 
 import re
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
@@ -9,7 +9,6 @@ from zoneinfo import ZoneInfo, available_timezones
 from pydantic import AfterValidator, BeforeValidator, PlainSerializer
 
 from .documents import suggest
-from .errors import InputError
 
 _SECONDS = {"d": 86400, "h": 3600, "min": 60, "m": 60, "s": 1}
 _PART = r"(\d{1,6}(?:\.\d+)?)\s*(d|h|min|m|s)\s*"
@@ -49,17 +48,6 @@ def parse_time(text: str, zone: ZoneInfo) -> datetime:
                 f"Add the offset, as in {moment.isoformat(timespec='minutes')}"
             )
     return moment.astimezone(UTC)
-
-
-def require_in_order(first: date, last: date) -> None:
-    if last < first:
-        raise InputError(f"--to {last} is before --from {first}. Swap them.")
-
-
-def days_between(first: date, last: date) -> list[date]:
-    """List the days from `first` to `last`, both included."""
-    require_in_order(first, last)
-    return list(map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1)))
 
 
 _zones = cache(available_timezones)

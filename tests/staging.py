@@ -9,6 +9,7 @@ import polars as pl
 from berthwise.schemas.settings.mapping import Mapping
 from berthwise.schemas.settings.port import Port
 from berthwise.tasks.ingest.load import stage_file
+from berthwise.tasks.ingest.readers.decompress import DEFAULT_LIMITS
 
 
 @dataclass
@@ -29,11 +30,13 @@ class Rows:
         return self.valid.sort("line", maintain_order=True).select(columns).rows()
 
 
-def read(kind, content, port_zone="UTC", **mapping):
+def read(kind, content, port_zone="UTC", limits=DEFAULT_LIMITS, **mapping):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "file"
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        staged = stage_file(kind, path, Port(timezone=port_zone), Mapping(**mapping), Path(folder))
+        staged = stage_file(
+            kind, path, Port(timezone=port_zone), Mapping(**mapping), Path(folder), limits
+        )
         valid, rejected = (
             pl.read_parquet(paths) if paths else pl.DataFrame({"line": []})
             for paths in (staged.valid, staged.rejected)

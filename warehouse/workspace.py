@@ -11,7 +11,8 @@ from typing import Any, Self
 
 import tomlkit
 
-from ..schemas.documents import read_text, read_toml, validate
+from ..schemas.document_files import read_text, read_toml
+from ..schemas.documents import validate
 from ..schemas.errors import InputError
 from ..schemas.settings import port as port_module
 from ..schemas.settings.places import Anchorage, Berth, Place

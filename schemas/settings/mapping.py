@@ -107,9 +107,9 @@ class Mapping(Document):
     @property
     def kind(self) -> str:
         """The kind of file that it describes."""
-        return next((kind for kind in ("calls", *_KIND_FIELDS) if not self.misfit(kind)), "calls")
+        return next((kind for kind in ("calls", *_KIND_FIELDS) if not self.mismatch(kind)), "calls")
 
-    def misfit(self, kind: str) -> str | None:
+    def mismatch(self, kind: str) -> str | None:
         """Say why the mapping cannot describe this kind of file, or return None if it can."""
         for key in sorted(self.model_fields_set):
             if kind not in _ONLY_FOR.get(key, (kind,)):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import PurePath
 
-from ...schemas.times import days_between
+from ..date_range import days_between
 
 _YEAR = r"(?<!\d)((?:19|20)\d\d)"
 _DAYS = (

@@ -4,8 +4,8 @@ from datetime import date
 from importlib.util import find_spec
 
 from ...schemas.errors import InputError
-from ...schemas.times import require_in_order
 from ...warehouse.workspace import Workspace
+from ..date_range import require_in_order
 from ..plan.request import require_known_models
 from .dates import Span
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import shapely
 
-from ...schemas.documents import read_json, require_unique, validate
+from ...schemas.document_files import read_json
+from ...schemas.documents import require_unique, validate
 from ...schemas.errors import InputError
 from ...schemas.settings.places import Anchorage, Berth, Place, name_key
 from ...schemas.settings.port import Port

@@ -65,7 +65,7 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
 
     port, events, notes = uuid5(NAMESPACE, version.port_name), [], []
     visits: dict[str, UUID] = {}
-    silent: list[str] = []
+    without_events: list[str] = []
     for call in served:
         ship, own = particulars[call.vessel], activities[call.vessel]
         shifts_in = any(each.kind == "shift" for each in own)
@@ -74,35 +74,35 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
         stay = uuid5(port, f"terminal call {ship.first_stay_id}")
         boards = None if shifts_in else call.inbound_at or advised.get(call.vessel)
         stamps = [
-            *_of_the_ship(call, ship, boards, _on_the_quay(own)),
-            *_of_services(call, own, shifts_in),
+            *_vessel_timestamps(call, ship, boards, _quay_position(own)),
+            *_service_timestamps(call, own, shifts_in),
         ]
         events += [
             _event(schedule, visits[call.vessel_id], stay, call, ship, stamp)
             for stamp in sorted(stamps, key=lambda stamp: stamp.at)
         ]
         if not stamps:
-            silent.append(call.vessel)
+            without_events.append(call.vessel)
         if len(_name(call, ship)) > LONGEST_NAME or len(call.berth_id or "") > LONGEST_PLACE:
             notes.append(
                 f"The name or the berth of {call.vessel} was cut to the standard's length."
             )
-    if silent:
+    if without_events:
         notes.append(
             "No event, as they stay on and no actual time of their arrival is known: "
-            f"{', '.join(silent)}."
+            f"{', '.join(without_events)}."
         )
     text = json.dumps({"events": events}, indent=2, ensure_ascii=False, allow_nan=False)
     return f"{text}\n".encode(), notes
 
 
-def _on_the_quay(activities: list[ScheduledActivity]) -> str:
+def _quay_position(activities: list[ScheduledActivity]) -> str:
     """Say where the hull lies, which the name of a continuous quay does not tell."""
     hulls = (a for a in activities if a.kind == "alongside" and a.quay_position_m is not None)
     return "".join(f"From {a.quay_position_m:g} m to {a.quay_end_m:g} m" for a in hulls)
 
 
-def _of_the_ship(
+def _vessel_timestamps(
     call: ScheduledCall, ship: Particulars, boards: datetime | None, where: str
 ) -> Iterator[Timestamp]:
     if boards:
@@ -115,7 +115,7 @@ def _of_the_ship(
         yield Timestamp("BERTH", "DEPA", "OUTB", call.departs_at)
 
 
-def _of_services(
+def _service_timestamps(
     call: ScheduledCall, activities: list[ScheduledActivity], shifts_in: bool
 ) -> Iterator[Timestamp]:
     """Yield one start and one completion for each service, however many tugs or cranes give it."""
@@ -167,7 +167,7 @@ def _event(
             "facilityTypeCode": stamp.facility,
             "serviceLocation": {"locationName": place[:LONGEST_PLACE]},
         },
-        "vessel": _known(
+        "vessel": _non_empty(
             vesselName=_name(call, ship)[:LONGEST_NAME],
             vesselIMONumber=ship.imo and str(ship.imo),
             vesselMMSINumber=ship.mmsi and f"{ship.mmsi:09}",
@@ -177,7 +177,7 @@ def _event(
             lengthOverall=ship.length_m,
             width=ship.beam_m,
         ),
-        "timestamp": _known(
+        "timestamp": _non_empty(
             classifierCode=stamp.classifier,
             serviceDateTime=_utc(stamp.at),
             remark=stamp.remark[:LONGEST_REMARK],
@@ -190,7 +190,7 @@ def _name(call: ScheduledCall, ship: Particulars) -> str:
     return ship.vessel_name or ("" if ship.imo or ship.mmsi or ship.call_sign else call.vessel)
 
 
-def _known(**values: object) -> dict[str, object]:
+def _non_empty(**values: object) -> dict[str, object]:
     return {name: value for name, value in values.items() if value}
 
 

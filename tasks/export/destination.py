@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
-from ...warehouse.database import flush
+from ...warehouse.files import whole_file
 
 SUFFIXES = {"csv": ".csv", "parquet": ".parquet", "xlsx": ".xlsx", "html": ".html", "dcsa": ".json"}
 
-_OWN = re.compile(
+_WORKSPACE_FILE = re.compile(
     r"(store|inbox|set-aside)(/.*)?|[^/]*\.(toml|duckdb|wal|geojson)|true_calls\.csv",
     re.IGNORECASE | re.DOTALL,
 )
@@ -35,20 +35,16 @@ def format_of(asked: str | None, output: Path | None) -> str:
     return name
 
 
-def write_whole(output: Path, content: bytes) -> Path:
+def write_export(output: Path, content: bytes) -> Path:
     target = output.expanduser().resolve()
-    draft = target.parent / f".berthwise-{os.getpid()}.tmp"
     try:
         for path in (output.expanduser().absolute(), target):
-            _require_not_own(Path(os.path.normpath(path)))
+            _refuse_workspace_file(Path(os.path.normpath(path)))
         if target.exists() and not target.is_file():
             raise InputError(f"--output: {output} is a folder or a device. Name a file.")
-        try:
-            draft.write_bytes(content)
-            flush(draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        target.parent.stat()  # A missing folder is likely a typing error, so it is not created.
+        with whole_file(target) as file:
+            file.write(content)
     except OSError as error:
         raise InputError(
             f"--output: {output} could not be written: {error.strerror}. Nothing was changed. "
@@ -57,14 +53,14 @@ def write_whole(output: Path, content: bytes) -> Path:
     return target
 
 
-def _require_not_own(path: Path) -> None:
+def _refuse_workspace_file(path: Path) -> None:
     """Refuse a path that belongs to any workspace.
 
     A file put in an inbox would be loaded as if it were the port's data.
     """
     for root in (folder for folder in path.parents if (folder / "port.toml").is_file()):
         inside = path.relative_to(root).as_posix()
-        if _OWN.fullmatch(inside) or (_REPORT.fullmatch(inside) and path.exists()):
+        if _WORKSPACE_FILE.fullmatch(inside) or (_REPORT.fullmatch(inside) and path.exists()):
             raise InputError(
                 f"--output: {inside} belongs to the workspace in {root}. Name another file."
             )

@@ -16,14 +16,14 @@ TABLES = {"calls": ScheduledCall, "activities": ScheduledActivity, "advice": Adv
 
 
 @dataclass(frozen=True)
-class Table:
+class ExportTable:
     columns: dict[str, Any]
     """The type annotation of each column, by name."""
     rows: list[tuple[Any, ...]]
     """Times are in the port's zone."""
 
 
-def table_of(schedule: Schedule, name: str) -> Table:
+def table_of(schedule: Schedule, name: str) -> ExportTable:
     columns, zone = get_type_hints(TABLES[name]), schedule.version.zone
 
     def cell(value: object) -> object:
@@ -33,19 +33,19 @@ def table_of(schedule: Schedule, name: str) -> Table:
         (schedule.version.schedule_id, *(cell(getattr(each, column)) for column in columns))
         for each in getattr(schedule, name)
     ]
-    return Table({"schedule_id": int, **columns}, rows)
+    return ExportTable({"schedule_id": int, **columns}, rows)
 
 
-def as_csv(table: Table) -> bytes:
+def as_csv(table: ExportTable) -> bytes:
     text = io.StringIO()
     # With this line ending the writer quotes a carriage return, which could begin a new row.
     writer = csv.writer(text, lineterminator="\r\n")
     writer.writerow(table.columns)
-    writer.writerows([not_a_formula(flat(value)) for value in row] for row in table.rows)
+    writer.writerows([not_a_formula(as_cell(value)) for value in row] for row in table.rows)
     return text.getvalue().encode()
 
 
-def as_parquet(table: Table, timezone: str) -> bytes:
+def as_parquet(table: ExportTable, timezone: str) -> bytes:
     schema = {name: _polars_type(kind, timezone) for name, kind in table.columns.items()}
     rows = [[list(v) if isinstance(v, tuple) else v for v in row] for row in table.rows]
     file = io.BytesIO()
@@ -53,7 +53,7 @@ def as_parquet(table: Table, timezone: str) -> bytes:
     return file.getvalue()
 
 
-def flat(value: object) -> object:
+def as_cell(value: object) -> object:
     """Turn a time or a list into text, and leave any other value as it is."""
     if isinstance(value, datetime):
         return value.isoformat()

@@ -9,7 +9,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from ...reporting import wording
 from ...schemas.results.schedule import Schedule
-from .tables import TABLES, flat, table_of
+from .tables import TABLES, as_cell, table_of
 
 WIDEST_COLUMN = 60
 
@@ -24,12 +24,12 @@ def as_workbook(schedule: Schedule) -> bytes:
             sheet.write_row(0, 0, list(table.columns), bold)
             for row, values in enumerate(table.rows, 1):
                 for column, value in enumerate(values):
-                    if isinstance(value, datetime) and not _comes_twice(value):
+                    if isinstance(value, datetime) and not _is_repeated_hour(value):
                         sheet.write_datetime(row, column, value, clock)
                     else:
-                        _write(sheet, row, column, flat(value), plain)
+                        _write(sheet, row, column, as_cell(value), plain)
             for column, values in enumerate(zip(table.columns, *table.rows, strict=True)):
-                width = max(len(str(flat(value) or "")) for value in values) + 3
+                width = max(len(str(as_cell(value) or "")) for value in values) + 3
                 sheet.set_column(column, column, min(width, WIDEST_COLUMN))
             sheet.freeze_panes(1, 2)
             sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
@@ -50,6 +50,6 @@ def _write(sheet: Worksheet, row: int, column: int, value: object, style: Format
         sheet.write_string(row, column, value, style)
 
 
-def _comes_twice(moment: datetime) -> bool:
+def _is_repeated_hour(moment: datetime) -> bool:
     """Say whether the clocks repeat this time, which a cell without a zone cannot show."""
     return moment.replace(fold=0).utcoffset() != moment.replace(fold=1).utcoffset()

@@ -1,6 +1,7 @@
 """Downloads over HTTP, with retries. A file gets its name only when it is complete."""
 
 import logging
+import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -12,22 +13,23 @@ from typing import Any, TypeVar
 import httpx
 
 from ...schemas.errors import BerthwiseError, InputError, RetryableError
+from ...schemas.times import parse_duration
 from ...warehouse.files import whole_file
 
-WAITS_S = (1, 4, 15, 60)
-LONGEST_WAIT_S = 300
+DEFAULT_RETRY_WAITS = "1s,4s,15s,1min"
+MAX_WAIT_S = 300
 
-Progress = Callable[[str, int, int | None], None]
+DownloadProgress = Callable[[str, int, int | None], None]
 """A callback that receives a file's name, the amount done, and the total.
 
 If the total is not known, it is None and the amount is in bytes.
 """
-Result = TypeVar("Result")
+Value = TypeVar("Value")
 
 log = logging.getLogger(__name__)
 
 
-class Refused(BerthwiseError):
+class HttpRefusal(BerthwiseError):
     """The server answered, and would answer the same again."""
 
     def __init__(self, response: httpx.Response) -> None:
@@ -40,9 +42,10 @@ class Refused(BerthwiseError):
 
 
 @dataclass(frozen=True)
-class Web:
+class Downloader:
     client: httpx.Client
-    progress: Progress
+    progress: DownloadProgress
+    retry_waits_s: list[float]
 
     def save(self, url: str, target: Path, magic: bytes) -> None:
         """Download a file that must start with `magic`, since a moved service may send a page."""
@@ -71,17 +74,17 @@ class Web:
         return self._get(url, query, parse)
 
     def _get(
-        self, url: str, query: Mapping[str, Any], read: Callable[[httpx.Response], Result]
-    ) -> Result:
+        self, url: str, query: Mapping[str, Any], read: Callable[[httpx.Response], Value]
+    ) -> Value:
         fault = ""
-        for wait in (*WAITS_S, None):
+        for wait in (*self.retry_waits_s, None):
             asked = ""
             try:
                 with self.client.stream("GET", url, params=query or None) as response:
                     if response.is_success:
                         return read(response)
                     if response.status_code not in (408, 429) and not response.is_server_error:
-                        raise Refused(response)
+                        raise HttpRefusal(response)
                     fault = f"{response.status_code} {response.reason_phrase}"
                     asked = response.headers.get("Retry-After", "")
             except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:
@@ -89,21 +92,29 @@ class Web:
             except httpx.RequestError as error:
                 fault = str(error) or type(error).__name__
             if wait is not None:
-                wait = min(int(asked), LONGEST_WAIT_S) if asked.isdecimal() else wait
+                wait = min(int(asked), MAX_WAIT_S) if asked.isdecimal() else wait
                 log.warning("%s: %s. Trying again in %g s.", url, fault, wait)
                 time.sleep(wait)
         raise RetryableError(
-            f"{url} failed {len(WAITS_S) + 1} times ({fault}). Files that were finished are kept. "
-            "Run the command again later."
+            f"{url} failed {len(self.retry_waits_s) + 1} times ({fault}). "
+            "Files that were finished are kept. Run the command again later."
         )
 
 
 @contextmanager
-def web(progress: Progress) -> Iterator[Web]:
+def open_downloader(progress: DownloadProgress) -> Iterator[Downloader]:
     product = f"Berthwise/{version('berthwise')}"
     headers = {"User-Agent": product, "Digitraffic-User": product, "Accept-Encoding": "gzip"}
     with httpx.Client(headers=headers, timeout=60, follow_redirects=True) as client:
-        yield Web(client, progress)
+        yield Downloader(client, progress, _retry_waits_s())
+
+
+def _retry_waits_s() -> list[float]:
+    waits = os.environ.get("BERTHWISE_RETRY_WAITS") or DEFAULT_RETRY_WAITS
+    try:
+        return [parse_duration(wait).total_seconds() for wait in waits.split(",")]
+    except ValueError as error:
+        raise InputError(f"BERTHWISE_RETRY_WAITS: {error}.") from error
 
 
 def _not_data(response: httpx.Response) -> BerthwiseError:

@@ -13,7 +13,7 @@ from ...schemas.documents import suggest
 from ...schemas.errors import BerthwiseError, InputError
 from ...schemas.settings.daily import CODES
 from ...warehouse.files import whole_file
-from .download import Progress, Refused, Web, web
+from .download import Downloader, DownloadProgress, HttpRefusal, open_downloader
 
 _ZIP, _ZSTD = b"PK", b"\x28\xb5\x2f\xfd"
 _LAST_DANISH_MONTH = date(2024, 2, 29)
@@ -42,7 +42,9 @@ class Fetched:
     already_there: bool = False
 
 
-def fetch(source: str, request: FetchRequest, inbox: Path, progress: Progress) -> Iterator[Fetched]:
+def fetch(
+    source: str, request: FetchRequest, inbox: Path, progress: DownloadProgress
+) -> Iterator[Fetched]:
     if source not in SOURCES:
         raise InputError(f"There is no source {source!r}. {suggest(source, SOURCES)}")
     for key, (of, example) in CODES.items():
@@ -54,11 +56,11 @@ def fetch(source: str, request: FetchRequest, inbox: Path, progress: Progress) -
             raise InputError(f"{flag} is for {of}. Leave it out for {source}.")
     moved = os.environ.get(f"BERTHWISE_{source.upper().replace('-', '_')}_URL")
     request = replace(request, base_url=request.base_url or moved)
-    with web(progress) as opened:
+    with open_downloader(progress) as opened:
         yield from SOURCES[source](opened, request, inbox)
 
 
-def _noaa(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+def _noaa(downloader: Downloader, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
     newer = request.base("https://noaaocm.blob.core.windows.net")
     older = request.base("https://coast.noaa.gov")
     for day in request.days:
@@ -66,21 +68,21 @@ def _noaa(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
             f"{newer}/ais/csv2/csv{day.year}/ais-{day}.csv.zst",
             f"{older}/htdata/CMSP/AISDataHandler/{day.year}/AIS_{day:%Y_%m_%d}.zip",
         ]
-        yield _first_found(web, urls if day.year >= 2024 else urls[::-1], inbox / "ais", day)
+        yield _first_found(downloader, urls if day.year >= 2024 else urls[::-1], inbox / "ais", day)
 
 
-def _dma(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+def _dma(downloader: Downloader, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
     base, last = request.base("http://aisdata.ais.dk"), None
     for day in request.days:
         urls = [f"{base}/aisdk-{day}.zip", f"{base}/{day.year}/aisdk-{day}.zip"]
         urls += [f"{base}/{day.year}/aisdk-{day:%Y-%m}.zip"] if day <= _LAST_DANISH_MONTH else []
-        fetched = _first_found(web, urls, inbox / "ais", day)
+        fetched = _first_found(downloader, urls, inbox / "ais", day)
         if fetched.path != last:
             yield fetched
         last = fetched.path
 
 
-def _first_found(web: Web, urls: list[str], folder: Path, day: date) -> Fetched:
+def _first_found(downloader: Downloader, urls: list[str], folder: Path, day: date) -> Fetched:
     """Download from the first address that has the file, unless it is in the folder already.
 
     The services move files between addresses, but never change a published file.
@@ -90,9 +92,9 @@ def _first_found(web: Web, urls: list[str], folder: Path, day: date) -> Fetched:
         return Fetched(held, already_there=True)
     for url, target in zip(urls, targets, strict=True):
         try:
-            web.save(url, target, _ZIP if target.suffix == ".zip" else _ZSTD)
+            downloader.save(url, target, _ZIP if target.suffix == ".zip" else _ZSTD)
             return Fetched(target)
-        except Refused as refusal:
+        except HttpRefusal as refusal:
             # A bucket that may not be listed says "forbidden" of a file that it lacks.
             if refusal.status not in (403, 404, 410):
                 raise
@@ -102,7 +104,7 @@ def _first_found(web: Web, urls: list[str], folder: Path, day: date) -> Fetched:
     )
 
 
-def _digitraffic(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+def _digitraffic(downloader: Downloader, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
     url = f"{request.base('https://meri.digitraffic.fi')}/api/port-call/v1"
     locode = (request.locode or "").upper()
 
@@ -110,9 +112,9 @@ def _digitraffic(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetch
         bounds = {f"{which}From": f"{start:%FT%TZ}", f"{which}To": f"{end:%FT%TZ}"}
         try:
             return _list(
-                web.json(f"{url}/port-calls", {"locode": locode, **bounds}), "portCalls", url
+                downloader.json(f"{url}/port-calls", {"locode": locode, **bounds}), "portCalls", url
             )
-        except Refused as refusal:
+        except HttpRefusal as refusal:
             # More than 1,000 results is a bad request, and there is no paging.
             if refusal.status != 400 or end - start <= timedelta(minutes=10):
                 raise
@@ -134,18 +136,18 @@ def _digitraffic(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetch
     for done, call in enumerate(calls.values(), start=1):
         key = ("imo", call["imoLloyds"]) if call["imoLloyds"] else ("mmsi", call["mmsi"])
         if key[1] and key not in sizes:
-            sizes[key] = _dimensions(web, f"{url}/vessel-details", {key[0]: key[1]})
+            sizes[key] = _dimensions(downloader, f"{url}/vessel-details", {key[0]: key[1]})
         call["vesselDimensions"] = sizes.get(key)
-        web.progress(target.name, done, len(calls))
+        downloader.progress(target.name, done, len(calls))
     with whole_file(target) as file:
         file.write(json.dumps({"portCalls": list(calls.values())}, indent=1).encode())
     yield Fetched(target)
 
 
-def _dimensions(web: Web, url: str, vessel: dict[str, int]) -> dict[str, Any]:
+def _dimensions(downloader: Downloader, url: str, vessel: dict[str, int]) -> dict[str, Any]:
     try:
-        found = web.json(url, vessel)
-    except Refused as refusal:
+        found = downloader.json(url, vessel)
+    except HttpRefusal as refusal:
         if refusal.status != 404:
             raise
         return {}
@@ -153,7 +155,7 @@ def _dimensions(web: Web, url: str, vessel: dict[str, int]) -> dict[str, Any]:
     return {key: sizes.get(key) for key in ("overallLength", "length", "breadth")}
 
 
-def _noaa_tides(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
+def _noaa_tides(downloader: Downloader, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
     url = f"{request.base('https://api.tidesandcurrents.noaa.gov')}/api/prod/datagetter"
     fixed = {"product": "predictions", "datum": "MLLW", "time_zone": "gmt", "units": "metric"}
     fixed |= {"format": "json", "application": "Berthwise", "station": request.station}
@@ -162,10 +164,10 @@ def _noaa_tides(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetche
         begin, end = days[first], days[first : first + 28][-1]
         query = fixed | {"begin_date": f"{begin:%Y%m%d}", "end_date": f"{end:%Y%m%d}"}
         try:
-            levels = _list(web.json(url, query | {"interval": "6"}), "predictions", url)
-        except (Refused, _NoList):
+            levels = _list(downloader.json(url, query | {"interval": "6"}), "predictions", url)
+        except (HttpRefusal, _ErrorAnswer):
             # A subordinate station has only high and low water.
-            levels = _list(web.json(url, query | {"interval": "hilo"}), "predictions", url)
+            levels = _list(downloader.json(url, query | {"interval": "hilo"}), "predictions", url)
         # The answer states neither unit nor zone, so the file that is kept does.
         lines = ["Datum: MLLW", "Time (GMT),Predicted (m),High/Low"]
         lines += [
@@ -174,22 +176,22 @@ def _noaa_tides(web: Web, request: FetchRequest, inbox: Path) -> Iterator[Fetche
         target = inbox / "tides" / f"noaa-{request.station}-{begin}-{end}.csv"
         with whole_file(target) as file:
             file.write("\n".join([*lines, ""]).encode())
-        web.progress(target.name, 1, 1)
+        downloader.progress(target.name, 1, 1)
         yield Fetched(target)
 
 
-class _NoList(BerthwiseError):
+class _ErrorAnswer(BerthwiseError):
     """The answer is JSON, but it holds an error instead of the data."""
 
 
 def _list(answer: Any, key: str, url: str) -> list[dict[str, Any]]:
     found = answer.get(key) if isinstance(answer, dict) else None
     if not isinstance(found, list) or not all(isinstance(item, dict) for item in found):
-        raise _NoList(f"{url} sent no {key}: {json.dumps(answer)[:200]}. Check the arguments.")
+        raise _ErrorAnswer(f"{url} sent no {key}: {json.dumps(answer)[:200]}. Check the arguments.")
     return found
 
 
-SOURCES: dict[str, Callable[[Web, FetchRequest, Path], Iterator[Fetched]]] = {
+SOURCES: dict[str, Callable[[Downloader, FetchRequest, Path], Iterator[Fetched]]] = {
     "noaa": _noaa,
     "dma": _dma,
     "digitraffic": _digitraffic,

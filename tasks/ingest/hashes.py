@@ -27,8 +27,9 @@ class Hashed:
     """True if the file is old enough that any later write will change its stamp."""
 
 
-def hashed(path: Path, earlier: Hashed | None = None) -> Hashed:
+def hashed(path: Path, earlier: Hashed | None = None, settling_s: float | None = None) -> Hashed:
     """Hash a file, or return `earlier` if the file has not been modified since."""
+    settling_s = SETTLING_S if settling_s is None else settling_s
     try:
         with path.open("rb") as file:
             now, facts = time.time(), os.fstat(file.fileno())
@@ -36,7 +37,7 @@ def hashed(path: Path, earlier: Hashed | None = None) -> Hashed:
             if earlier and earlier.stamp == stamp:
                 return earlier
             # On Windows, st_ctime is the time of creation, so it says nothing of later writes.
-            settled = os.name == "posix" and now - facts.st_ctime >= SETTLING_S
+            settled = os.name == "posix" and now - facts.st_ctime >= settling_s
             return Hashed(hashlib.file_digest(file, "sha256").hexdigest(), stamp, settled)
     except OSError as error:
         raise InputError(
@@ -44,14 +45,16 @@ def hashed(path: Path, earlier: Hashed | None = None) -> Hashed:
         ) from error
 
 
-def inbox_hashes(workspace: Workspace, files: Sequence[Path]) -> dict[Path, Hashed]:
+def inbox_hashes(
+    workspace: Workspace, files: Sequence[Path], settling_s: float | None = None
+) -> dict[Path, Hashed]:
     """Hash the files that can be read. Loading any other file will report what is wrong."""
-    memo = workspace.store / "inbox-hashes.json"
-    before = _remembered(memo, workspace.inbox)
+    cache_file = workspace.store / "inbox-hashes.json"
+    before = _read_cache(cache_file, workspace.inbox)
 
     def if_readable(path: Path) -> Hashed | None:
         with suppress(InputError):
-            return hashed(path, before.get(path))
+            return hashed(path, before.get(path), settling_s)
 
     with ThreadPoolExecutor(4) as threads:
         found = zip(files, threads.map(if_readable, files), strict=True)
@@ -64,13 +67,16 @@ def inbox_hashes(workspace: Workspace, files: Sequence[Path]) -> dict[Path, Hash
     if kept != before:
         named = {str(path.relative_to(workspace.inbox)): astuple(kept[path]) for path in kept}
         # If the cache cannot be written, the only cost is that the files are read again.
-        with suppress(OSError), whole_file(memo) as file:
+        with suppress(OSError), whole_file(cache_file) as file:
             file.write(json.dumps(named).encode())
     return hashes
 
 
-def _remembered(memo: Path, inbox: Path) -> dict[Path, Hashed]:
+def _read_cache(cache_file: Path, inbox: Path) -> dict[Path, Hashed]:
     try:
-        return {inbox / name: Hashed(*each) for name, each in json.loads(memo.read_bytes()).items()}
+        return {
+            inbox / name: Hashed(*each)
+            for name, each in json.loads(cache_file.read_bytes()).items()
+        }
     except (OSError, ValueError, TypeError, AttributeError):
         return {}

@@ -12,8 +12,8 @@ from ...warehouse.loads import Source, Staged, earlier_load, loaded_contents, ne
 from ...warehouse.workspace import Workspace
 from .hashes import Hashed, hashed, inbox_hashes
 from .kinds.registry import KINDS, kind_of
-from .load import commit, read_mapping, reading_of
-from .set_aside import Note, forget_all_but
+from .load import commit, load_request, read_mapping
+from .set_aside import SetAsideNote, forget_all_but
 
 _NOT_DATA = (".toml", ".md", ".pdf", ".part", ".tmp", ".crdownload")
 
@@ -46,13 +46,13 @@ def _is_data(path: Path) -> bool:
     return not hidden and path.suffix.lower() not in _NOT_DATA
 
 
-def new_files(workspace: Workspace) -> dict[Path, Hashed | None]:
+def new_files(workspace: Workspace, settling_s: float | None = None) -> dict[Path, Hashed | None]:
     """Return the files whose content is not in the warehouse, oldest first, with their hashes."""
     files = data_files(workspace.inbox)
     forget_all_but(workspace, files)
     with reading(workspace) as connection:
         loaded = loaded_contents(connection)
-    hashes = inbox_hashes(workspace, files)
+    hashes = inbox_hashes(workspace, files, settling_s)
     new = (path for path in files if path not in hashes or hashes[path].sha256 not in loaded)
     return {path: hashes.get(path) for path in sorted(new, key=by_age)}
 
@@ -81,16 +81,16 @@ def stage_from_inbox(
     beside = path.with_name("mapping.toml")
     mapping_file = beside if beside.is_file() else None
     seen = hashed(path, seen)
-    note = Note.on(workspace, port, path, seen, mapping_file)
-    with note.kept():
+    note = SetAsideNote.on(workspace, port, path, seen, mapping_file)
+    with note.recording_failure():
         if kind not in KINDS:
             mapping = read_mapping(mapping_file)
             kind = kind_of(path, mapping)
             mapping_file = mapping_file if mapping.kind == kind else None
-        how = reading_of(port, kind, path, mapping_file, seen)
+        request = load_request(port, kind, path, mapping_file, seen)
     with reading(workspace) as connection:
         # A file that brought no row, such as one of another area, need not be read twice.
-        if not again and earlier_load(connection, how.source):
-            return how.source, Staged()
-    with note.kept():
-        return how.source, how.stage(load_id, folder)
+        if not again and earlier_load(connection, request.source):
+            return request.source, Staged()
+    with note.recording_failure():
+        return request.source, request.stage(load_id, folder)

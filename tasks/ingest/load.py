@@ -7,7 +7,8 @@ from pathlib import Path
 
 from polars.exceptions import ComputeError
 
-from ...schemas.documents import read_toml, suggest, validate
+from ...schemas.document_files import read_toml
+from ...schemas.documents import suggest, validate
 from ...schemas.errors import InputError
 from ...schemas.results.loads import Load
 from ...schemas.settings.mapping import Mapping
@@ -16,15 +17,16 @@ from ...warehouse.database import disk_faults, locked, reading, writing
 from ...warehouse.loads import Source, Staged, commit_load, earlier_load, next_load_id
 from ...warehouse.positions import partition
 from ...warehouse.workspace import Workspace
-from .cells.timestamps import OtherOrder
+from .cells.timestamps import MonthFirst
 from .hashes import Hashed, hashed
 from .kinds.registry import KINDS
-from .readers.formats import open_tables
-from .rows import stage
+from .readers.decompress import DEFAULT_LIMITS, ReadLimits
+from .readers.detect_format import open_tables
+from .validation import stage
 
 
 @dataclass(frozen=True)
-class Reading:
+class LoadRequest:
     """A file and how it is to be read."""
 
     path: Path
@@ -32,14 +34,16 @@ class Reading:
     port: Port
     mapping: Mapping
 
-    def stage(self, load_id: int, folder: Path) -> Staged:
+    def stage(self, load_id: int, folder: Path, limits: ReadLimits = DEFAULT_LIMITS) -> Staged:
         """Read and validate the file into `folder`, which needs no warehouse.
 
         `load_id` is the id that the load is expected to get.
         """
         with disk_faults(f"The rows of {self.path}"):
             try:
-                staged = stage_file(self.source.kind, self.path, self.port, self.mapping, folder)
+                staged = stage_file(
+                    self.source.kind, self.path, self.port, self.mapping, folder, limits
+                )
             except ComputeError as error:
                 # This is how Polars reports a full disk, which is not the file's fault.
                 raise OSError(error) if "(os error" in str(error) else error from None
@@ -53,16 +57,18 @@ def ingest(
     kind: str,
     path: Path,
     mapping_file: Path | None = None,
+    limits: ReadLimits = DEFAULT_LIMITS,
+    /,
     **flags: str | None,
 ) -> Load:
     """Load a file. `flags` are keys of a mapping, and override those in `mapping_file`."""
-    how = reading_of(workspace.port(), kind, path, mapping_file, None, **flags)
+    request = load_request(workspace.port(), kind, path, mapping_file, None, **flags)
     with reading(workspace) as connection:
-        if earlier := earlier_load(connection, how.source):
+        if earlier := earlier_load(connection, request.source):
             return earlier
         load_id = next_load_id(connection)
     with tempfile.TemporaryDirectory(prefix="berthwise-") as folder:
-        return commit(workspace, how.source, how.stage(load_id, Path(folder)))
+        return commit(workspace, request.source, request.stage(load_id, Path(folder), limits))
 
 
 def commit(workspace: Workspace, source: Source, staged: Staged) -> Load:
@@ -75,24 +81,24 @@ def commit(workspace: Workspace, source: Source, staged: Staged) -> Load:
             return commit_load(connection, workspace, source, staged)
 
 
-def reading_of(
+def load_request(
     port: Port,
     kind: str,
     path: Path,
     mapping_file: Path | None,
     seen: Hashed | None,
     **flags: str | None,
-) -> Reading:
+) -> LoadRequest:
     if kind not in KINDS:
         raise InputError(f"There is no kind of file {kind!r}. {suggest(kind, KINDS)}")
     mapping = read_mapping(mapping_file, **flags)
-    if fault := mapping.misfit(kind):
+    if fault := mapping.mismatch(kind):
         raise InputError(f"{mapping_file or 'ingest'}: {fault}")
     how = {"bbox": port.bbox} if kind == "ais" else {"timezone": port.timezone}
     how |= mapping.model_dump(mode="json", by_alias=True, exclude_defaults=True)
     content = hashed(path, seen).sha256
     source = Source(kind, str(path.resolve()), content, json.dumps(how, sort_keys=True))
-    return Reading(path, source, port, mapping)
+    return LoadRequest(path, source, port, mapping)
 
 
 def read_mapping(path: Path | None, **flags: str | None) -> Mapping:
@@ -101,21 +107,23 @@ def read_mapping(path: Path | None, **flags: str | None) -> Mapping:
     return validate(Mapping, (read_toml(path) if path else {}) | given, path)
 
 
-def stage_file(kind: str, path: Path, port: Port, mapping: Mapping, folder: Path) -> Staged:
-    def recognised(header: list[str]) -> int:
-        return KINDS[kind].recognised(header, mapping)
+def stage_file(
+    kind: str, path: Path, port: Port, mapping: Mapping, folder: Path, limits: ReadLimits
+) -> Staged:
+    def score_header(header: list[str]) -> int:
+        return KINDS[kind].score_header(header, mapping)
 
     staged = Staged()
     try:
-        for table in open_tables(path, recognised, mapping, folder):
+        for table in open_tables(path, score_header, mapping, folder, limits):
             if table.header:
-                stage(KINDS[kind].reader(table, port, mapping), staged, folder)
+                stage(KINDS[kind].spec(table, port, mapping), staged, folder)
             else:
                 # The file is a list of records that is empty, or of which all are skipped.
                 for batch in table.batches:
                     staged.skipped.update(batch.skipped)
-    except OtherOrder:
+    except MonthFirst:
         return stage_file(
-            kind, path, port, mapping.model_copy(update={"date_order": "mdy"}), folder
+            kind, path, port, mapping.model_copy(update={"date_order": "mdy"}), folder, limits
         )
     return staged

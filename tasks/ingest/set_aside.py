@@ -18,7 +18,7 @@ from .hashes import Hashed, hashed
 
 
 @dataclass(frozen=True)
-class Note:
+class SetAsideNote:
     file: Path
     path: Path
     ending: str
@@ -38,7 +38,7 @@ class Note:
         return cls(file, _note_of(workspace, file), ending)
 
     @contextmanager
-    def kept(self) -> Iterator[None]:
+    def recording_failure(self) -> Iterator[None]:
         """Refuse the file if the note still holds, and write a new one if reading it fails."""
         with suppress(OSError):
             text = self.path.read_text("utf-8", "replace")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from ...schemas.errors import InputError
-from ...schemas.times import require_in_order
 from ...warehouse.database import reading
 from ...warehouse.workspace import Workspace
+from ..date_range import require_in_order
 from ..derive.derive import derive_if_stale
 from ..estimate.accuracy import Accuracy, Trial, accuracies, trials_between
 from ..plan.plan import Drafted, drafting

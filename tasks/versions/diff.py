@@ -66,7 +66,7 @@ def _settings(key: str, old: Any, new: Any) -> Iterator[str]:
     if isinstance(old, dict) and isinstance(new, dict):
         for name in (name for name in new if name in old):
             yield from _settings(f"{key}.{name}".lstrip("."), old[name], new[name])
-    elif _named(old) and _named(new):
+    elif _have_ids(old) and _have_ids(new):
         was, now = ({each["id"]: each for each in items} for items in (old, new))
         yield from (f"Setting {key}: {name} is gone." for name in was if name not in now)
         for name in now:
@@ -81,7 +81,7 @@ def _settings(key: str, old: Any, new: Any) -> Iterator[str]:
         yield f"Setting {key}: {_value(new)}, was {_value(old)}."
 
 
-def _named(items: Any) -> bool:
+def _have_ids(items: Any) -> bool:
     return isinstance(items, list) and all(isinstance(x, dict) and "id" in x for x in items)
 
 

@@ -8,7 +8,7 @@ import polars as pl
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
 from ....schemas.tables.raw import TIME
-from .fields import Field
+from .parsers import CellParser
 
 _MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
 _MONTH_NUMBERS = {
@@ -20,7 +20,7 @@ _WEEKDAY = r"^(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[.,]?\s+|\([月火水木金�
 _TIME_OF_DAY = (
     r"(?<hour>\d\d?)[:.H時](?<minute>\d\d)分?(?:[:.](?<second>\d\d)(?:[.,](?<fraction>\d+))?)?"
 )
-_SPELT = (
+_WRITTEN = (
     r"^(?<a>\d{4}|\d\d?|[A-Z]{3,9})(?:ST|ND|RD|TH)?[-/.年 ]+"
     r"(?<b>\d\d?|[A-Z]{3,9})(?:ST|ND|RD|TH)?"
     rf"[-/.,月 ]+(?<c>\d{{4}}|\d\d?)(?:T|[日,._]? *(?:AT |- )?){_TIME_OF_DAY}"
@@ -29,12 +29,12 @@ _SPELT = (
     r"|LT)?$"
 )
 # Without a separator before the hour, "3/10/2506:30" could be split in two ways.
-_PARTED = r"[T _日]\d\d?[:.H時]\d\d"
+_SEPARATED_HOUR = r"[T _日]\d\d?[:.H時]\d\d"
 _COMPACT = r"^((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d):?(\d\d):?(\d\d)?(Z|[ +-].*)?$"
 _SPREADSHEET_EPOCH = 25569
 
 
-class OtherOrder(Exception):
+class MonthFirst(Exception):
     """Later rows showed that the month comes first, so the earlier rows must be read again."""
 
 
@@ -49,7 +49,7 @@ class TimestampParser:
     ends: set[tuple[int, str]] = field(default_factory=set)
     """The first and last parts of the dates whose year has two digits."""
 
-    def field(self, zone: str) -> Field:
+    def parser(self, zone: str) -> CellParser:
         form = f"{self.mapping.time_format} or " if self.mapping.time_format else ""
         expected = (
             f"it must be a date with a time of day, like {form}2026-08-10 06:30. Describe another "
@@ -60,9 +60,9 @@ class TimestampParser:
                 ". In the hour that is repeated when the clocks change, add --clock-change earlier "
                 "or later; the hour that they skip does not exist"
             )
-        return Field(lambda texts: self._read(texts, zone), expected)
+        return CellParser(lambda texts: self._read(texts, zone), expected)
 
-    def settle(self, where: str) -> list[str]:
+    def date_order_notes(self, where: str) -> list[str]:
         """After the last row, return a note of the date order, or refuse an ambiguous file."""
         stated, shown = self.mapping.date_order, [o for o in ("dmy", "mdy") if o in self.seen]
         if not stated and (len(shown) == 2 or (not shown and "either" in self.seen)):
@@ -76,7 +76,7 @@ class TimestampParser:
                 "or for another order, time_format in a mapping."
             )
         if not stated and shown == ["mdy"] and "dmy" in self.used:
-            raise OtherOrder
+            raise MonthFirst
         first = "month" if (stated or "".join(shown)) == "mdy" else "day"
         return [f"Dates were read with the {first} first."] if self.seen else []
 
@@ -98,7 +98,7 @@ class TimestampParser:
         rest = frame["at"].is_null() & texts.is_not_null()
         if not rest.any():
             return frame["at"]
-        return frame["at"].scatter(rest.arg_true(), self._spelt(frame.filter(rest), zone))
+        return frame["at"].scatter(rest.arg_true(), self._parse_written(frame.filter(rest), zone))
 
     def _by_pattern(self, text: pl.Expr, zone: str) -> pl.Expr:
         pattern = self.mapping.time_format
@@ -115,15 +115,15 @@ class TimestampParser:
         zoned = wall.dt.replace_time_zone(zone, ambiguous=pl.lit(which), non_existent="null")
         return zoned.dt.convert_time_zone("UTC")
 
-    def _spelt(self, frame: pl.DataFrame, zone: str) -> pl.Series:
+    def _parse_written(self, frame: pl.DataFrame, zone: str) -> pl.Series:
         text = pl.col("text").str.normalize("NFKC").str.to_uppercase().str.replace_all(r"\s+", " ")
         text = text.str.replace(_WEEKDAY, "").str.replace(_COMPACT, "$1-$2-$3 $4:$5:$6$7")
         text = text.str.replace(r":(Z|[ +-].*)?$", "$1").str.replace(
             r"^(\S+) (\d\d)(\d\d)( ?[A-Z]*)$", "$1 $2:$3$4"
         )
         tidy = frame.select("text", tidy=text)
-        parted = pl.when(pl.col("tidy").str.contains(_PARTED)).then("tidy")
-        parts = tidy.with_columns(parts=parted.str.extract_groups(_SPELT)).unnest("parts")
+        parted = pl.when(pl.col("tidy").str.contains(_SEPARATED_HOUR)).then("tidy")
+        parts = tidy.with_columns(parts=parted.str.extract_groups(_WRITTEN)).unnest("parts")
         parts = parts.with_columns(date=self._dates(parts))
         hour, minute, second, h, m = (
             pl.col(name).cast(pl.Int64, strict=False)
@@ -142,9 +142,9 @@ class TimestampParser:
         east = pl.when(pl.col("utc").is_not_null()).then(0).otherwise(east)
         stated = (wall - pl.duration(minutes=east, time_unit="us")).dt.replace_time_zone("UTC")
         spelt = pl.when(east.is_null()).then(self._in_zone(wall, zone)).otherwise(stated)
-        return parts.select(pl.coalesce(spelt, self._counted(zone)).cast(TIME)).to_series()
+        return parts.select(pl.coalesce(spelt, self._parse_numeric(zone)).cast(TIME)).to_series()
 
-    def _counted(self, zone: str) -> pl.Expr:
+    def _parse_numeric(self, zone: str) -> pl.Expr:
         """Parse a number as a spreadsheet's day count, or as Unix time in seconds or finer."""
         count = pl.col("tidy").str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
         # Several whole days, and no fraction among them, are dates that lack their time.

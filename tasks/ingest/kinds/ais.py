@@ -7,11 +7,11 @@ import polars as pl
 from ....schemas.settings.mapping import AIS_FIELDS, Mapping
 from ....schemas.settings.port import Port
 from ....schemas.tables.raw import AIS_PARTICULARS, AIS_ROWS
-from ..cells import fields
+from ..cells import parsers
 from ..cells.timestamps import TimestampParser
-from ..columns import find_columns, require_columns
-from ..readers.table import Table
-from ..rows import Reader, plausible_identity
+from ..headers import find_columns, require_columns
+from ..readers.text_table import TextTable
+from ..validation import RowSpec, plausible_identity
 
 NAMES = {
     "mmsi": ("mmsi", "mmsi number", "mmsi no", "user id", "source mmsi", "vessel mmsi", "ssvid"),
@@ -62,17 +62,17 @@ _STATUS_HINTS = {
 }
 
 
-def is_whole(found: set[str]) -> bool:
+def is_complete(found: set[str]) -> bool:
     return found >= set(REQUIRED)
 
 
-def ais_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+def ais_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     columns = find_columns(table.header, NAMES, mapping.columns)
     require_columns(table, columns, mapping.columns, [(field,) for field in REQUIRED])
     # Only the Danish Maritime Authority has this column, and a day of its data has one date.
     if "station" in columns and not mapping.date_order:
         mapping = mapping.model_copy(update={"date_order": "dmy"})
-    clock, stated = TimestampParser(mapping), columns["observed_at"].zone
+    timestamps, stated = TimestampParser(mapping), columns["observed_at"].zone
     zone = mapping.zone(stated, port.timezone) or "UTC"
     notes = [f"Times without an offset were read as {zone}."]
 
@@ -87,22 +87,22 @@ def ais_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
             notes.append(f"{text[:40]!r} is not a known status, so it is stored as NULL.")
         return NOT_AVAILABLE
 
-    readers = dict.fromkeys(AIS_FIELDS, fields.number()) | {
-        "mmsi": fields.WHOLE,
-        "observed_at": clock.field(zone),
-        "vessel_name": fields.TEXT,
-        "imo": fields.IMO,
-        "call_sign": fields.TEXT,
-        "vessel_type": fields.VESSEL_TYPE,
-        "nav_status": fields.each(status, pl.Int64, "it must be a navigational status"),
-        "station": fields.each(_is_station, pl.Boolean, "it must be a type of mobile"),
+    by_field = dict.fromkeys(AIS_FIELDS, parsers.number()) | {
+        "mmsi": parsers.INTEGER,
+        "observed_at": timestamps.parser(zone),
+        "vessel_name": parsers.TEXT,
+        "imo": parsers.IMO,
+        "call_sign": parsers.TEXT,
+        "vessel_type": parsers.VESSEL_TYPE,
+        "nav_status": parsers.per_cell(status, pl.Int64, "it must be a navigational status"),
+        "station": parsers.per_cell(_is_station, pl.Boolean, "it must be a type of mobile"),
     }
-    return Reader(
+    return RowSpec(
         table,
         columns,
-        readers,
+        by_field,
         AIS_ROWS,
-        clock,
+        timestamps,
         notes,
         lambda rows: _shape(rows, port),
         AIS_PARTICULARS,

@@ -6,12 +6,12 @@ from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
 from ....schemas.settings.port import Port
 from ....schemas.tables.bays import BAY_ROWS, CALL_KEYS
-from ..cells import fields
+from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
-from ..columns import find_columns, require_columns
-from ..readers.table import Table
-from ..rows import Reader, blank_to_null, plausible_imo
+from ..headers import find_columns, require_columns
+from ..readers.text_table import TextTable
+from ..validation import RowSpec, plausible_imo, zero_to_null
 from .calls import call_names
 
 _PARTS = ("discharge", "load", "restow")
@@ -30,11 +30,11 @@ NAMES = {
 }
 
 
-def is_whole(found: set[str]) -> bool:
+def is_complete(found: set[str]) -> bool:
     return "bay" in found and not found.isdisjoint(_WORK)
 
 
-def bays_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+def bays_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     columns = find_columns(table.header, NAMES, mapping.columns)
     require_columns(table, columns, mapping.columns, [CALL_KEYS, ("bay",), _WORK])
     if (work := columns.get("work_h")) and "work_h" not in mapping.columns:
@@ -44,25 +44,28 @@ def bays_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
                 f"{table.where}: the file does not give the unit of {name!r}. Rename the column "
                 "moves, work_h or work (min)."
             )
-    clock, number = TimestampParser(mapping), fields.number(mapping.decimal_mark(table.delimiter))
-    readers, notes = local_times(table, columns, NAMES, clock, port.timezone)
-    readers |= {"call_ref": fields.REFERENCE, "vessel_name": fields.TEXT, "imo": fields.IMO}
-    readers |= {"mmsi": fields.WHOLE, "bay": fields.without(r"(?i)^bay\s*", fields.WHOLE)}
-    readers |= dict.fromkeys(("moves", *_PARTS), _COUNT) | {"offset_m": number, "work_h": number}
-    return Reader(table, columns, readers, BAY_ROWS, clock, notes, _shape)
+    timestamps, number = (
+        TimestampParser(mapping),
+        parsers.number(mapping.decimal_mark(table.delimiter)),
+    )
+    by_field, notes = local_times(table, columns, NAMES, timestamps, port.timezone)
+    by_field |= {"call_ref": parsers.REFERENCE, "vessel_name": parsers.TEXT, "imo": parsers.IMO}
+    by_field |= {"mmsi": parsers.INTEGER, "bay": parsers.ignoring(r"(?i)^bay\s*", parsers.INTEGER)}
+    by_field |= dict.fromkeys(("moves", *_PARTS), _COUNT) | {"offset_m": number, "work_h": number}
+    return RowSpec(table, columns, by_field, BAY_ROWS, timestamps, notes, _shape)
 
 
 def _count(texts: pl.Series) -> pl.Series:
     """Parse a count. 1.000 is ambiguous and a negative would hide in the total, so both fail."""
-    return fields.WHOLE.read(texts).set(texts.str.contains(r"[.,]\d{3}$"), None)
+    return parsers.INTEGER.read(texts).set(texts.str.contains(r"[.,]\d{3}$"), None)
 
 
-_COUNT = fields.Field(_count, "it must be a whole number of moves, with no sign or separator")
+_COUNT = parsers.CellParser(_count, "it must be a whole number of moves, with no sign or separator")
 
 
 def _shape(rows: pl.DataFrame) -> pl.DataFrame:
     parts = pl.col(*_PARTS)
     added = pl.when(pl.any_horizontal(parts.is_not_null())).then(pl.sum_horizontal(parts))
     return rows.with_columns(
-        *blank_to_null("mmsi"), plausible_imo(), moves=pl.coalesce("moves", added)
+        *zero_to_null("mmsi"), plausible_imo(), moves=pl.coalesce("moves", added)
     )

@@ -9,12 +9,12 @@ from ....schemas.settings.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping
 from ....schemas.settings.places import name_key
 from ....schemas.settings.port import Port
 from ....schemas.tables.raw import CALL_ROWS, TIME
-from ..cells import fields
+from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
-from ..columns import SHARED_NAMES, Names, find_columns, header_key, require_columns
-from ..readers.table import Batch, Table
-from ..rows import Reader, blank_to_null, plausible_identity
+from ..headers import SHARED_NAMES, Names, find_columns, header_key, require_columns
+from ..readers.text_table import Batch, TextTable
+from ..validation import RowSpec, plausible_identity, zero_to_null
 
 # Where a table has both, its ETB or ATB is the time at the berth, and its ETA or ATA is not.
 # A bare "arrival" or "departure" counts as actual: then no plan can see a departure in advance.
@@ -46,25 +46,25 @@ def call_names(mapping: Mapping) -> Names:
     return {field: _NAMES.get(field, (field,)) for field in LAYOUT_FIELDS[mapping.layout]}
 
 
-def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+def calls_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     log = mapping.layout == "movements"
     columns = find_columns(table.header, call_names(mapping), mapping.columns)
     needs = [("time",), ("movement",), ("berth",)] if log else [("eta", "ata")]
     opening = f'layout = "movements"\ntimes = "{mapping.times}"\n' if log else _START_OF_A_LOG
     require_columns(table, columns, mapping.columns, [VESSEL_FIELDS, *needs], opening)
-    clock = TimestampParser(mapping)
-    readers = _readers(mapping, table.delimiter)
-    times, notes = local_times(table, columns, readers, clock, port.timezone)
-    readers |= times
+    timestamps = TimestampParser(mapping)
+    by_field = _parsers(mapping, table.delimiter)
+    times, notes = local_times(table, columns, by_field, timestamps, port.timezone)
+    by_field |= times
     if table.feed:
         columns |= find_columns(table.header, {"event": ("event",)}, {})
-    readers["event"] = fields.TEXT
+    by_field["event"] = parsers.TEXT
     has_actuals = mapping.times == "actual" or "ata" in columns or "atd" in columns
     # A table may say that a call is off in a column that has other words for the rest.
     keys = [header_key(name) for name in table.header]
     if "cancelled" not in columns and "status" in keys:
         columns |= find_columns(table.header, {"cancelled": ("status",)}, {})
-        readers["cancelled"] = fields.each(_is_cancelled, pl.Boolean, "it must be a status")
+        by_field["cancelled"] = parsers.per_cell(_is_cancelled, pl.Boolean, "it must be a status")
 
     def shape(rows: pl.DataFrame) -> pl.DataFrame:
         rows = (
@@ -76,16 +76,16 @@ def calls_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
         )
         return rows.with_columns(
             *plausible_identity(),
-            *blank_to_null("mmsi"),
+            *zero_to_null("mmsi"),
             *(_is_anchorage(name, mapping) for name in ("berth", "from_berth")),
             schedule_only=pl.lit(not has_actuals),
         )
 
     table = replace(table, batches=_noting_ports(table)) if not mapping.only else table
-    return Reader(table, columns, readers, CALL_ROWS, clock, notes, shape)
+    return RowSpec(table, columns, by_field, CALL_ROWS, timestamps, notes, shape)
 
 
-def _noting_ports(table: Table) -> Iterator[Batch]:
+def _noting_ports(table: TextTable) -> Iterator[Batch]:
     """Pass the batches on, noting if a feed has several ports, whose berths would be mixed up."""
     ports: set[str] = set()
     for batch in table.batches:
@@ -111,7 +111,7 @@ def _is_cancelled(status: str) -> bool:
     return status.lower().startswith(("cancel", "omit"))
 
 
-def _readers(mapping: Mapping, delimiter: str) -> dict[str, fields.Field]:
+def _parsers(mapping: Mapping, delimiter: str) -> dict[str, parsers.CellParser]:
     more = ". List other words under values.{} in a mapping".format
     moves = mapping.values.movement
     directions = (
@@ -120,19 +120,21 @@ def _readers(mapping: Mapping, delimiter: str) -> dict[str, fields.Field]:
         | dict.fromkeys(moves.shift, "shift")
     )
     special = {
-        **dict.fromkeys(("length_m", "handling_h"), fields.number(mapping.decimal_mark(delimiter))),
-        **dict.fromkeys(("beam_m", "draught_m"), fields.number()),
-        "call_ref": fields.REFERENCE,
-        "imo": fields.IMO,
-        "mmsi": fields.WHOLE,
-        "vessel_type": fields.VESSEL_TYPE,
-        "pilot": fields.yes_or_no(mapping.values.pilot, more("pilot")),
-        "cancelled": fields.yes_or_no(mapping.values.cancelled, more("cancelled")),
-        "movement": fields.words(
+        **dict.fromkeys(
+            ("length_m", "handling_h"), parsers.number(mapping.decimal_mark(delimiter))
+        ),
+        **dict.fromkeys(("beam_m", "draught_m"), parsers.number()),
+        "call_ref": parsers.REFERENCE,
+        "imo": parsers.IMO,
+        "mmsi": parsers.INTEGER,
+        "vessel_type": parsers.VESSEL_TYPE,
+        "pilot": parsers.yes_or_no(mapping.values.pilot, more("pilot")),
+        "cancelled": parsers.yes_or_no(mapping.values.cancelled, more("cancelled")),
+        "movement": parsers.words(
             directions, pl.String, f"it must be one of {', '.join(directions)}{more('movement')}"
         ),
     }
-    return {field: special.get(field, fields.TEXT) for field in LAYOUT_FIELDS[mapping.layout]}
+    return {field: special.get(field, parsers.TEXT) for field in LAYOUT_FIELDS[mapping.layout]}
 
 
 def _from_log(rows: pl.DataFrame, mapping: Mapping) -> pl.DataFrame:

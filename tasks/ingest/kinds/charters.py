@@ -10,12 +10,12 @@ from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping, YesNo
 from ....schemas.settings.port import Port
 from ....schemas.tables.charters import BATCH, CHARTER_ROWS, REVISION, STATUSES, TERMS
-from ..cells import fields
+from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
-from ..columns import SHARED_NAMES, Column, find_columns, header_key, require_columns
-from ..readers.table import Batch, Table
-from ..rows import Reader, blank_to_null, plausible_imo
+from ..headers import SHARED_NAMES, Column, find_columns, header_key, require_columns
+from ..readers.text_table import Batch, TextTable
+from ..validation import RowSpec, plausible_imo, zero_to_null
 
 NAMES = {
     "charter_ref": ("charter ref", "charter id", "charter", "fixture", "voyage", "call ref"),
@@ -44,7 +44,7 @@ _STATUSES = {status: status for status in STATUSES} | {
     "canceled": "cancelled",
 }
 _TERMS = {"SSHEX": "SSHEX", "SSHINC": "SSHINC", "SHINC": "SSHINC"}
-_USUAL_UNITS = {
+_DEFAULT_UNITS = {
     "laytime_h": "hours",
     "max_wait_h": "hours",
     "laydays": "days",
@@ -53,29 +53,29 @@ _USUAL_UNITS = {
 }
 
 
-def is_whole(found: set[str]) -> bool:
+def is_complete(found: set[str]) -> bool:
     """Say whether these fields make a table of terms or a table of batches."""
     terms = "arrival_at" in found and found & {"laytime_h", "demurrage_per_day", "laydays"}
     return bool(found & set(KEYS) and (terms or found >= {"tonnes", "hangar"}))
 
 
-def charters_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+def charters_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     columns = find_columns(table.header, NAMES, mapping.columns)
     if "arrival_at" in columns and not columns.keys() & {"hangar", "level", "batch_ref"}:
         # In a table that has only terms, batch columns such as tonnes describe the whole cargo.
         columns = {f: c for f, c in columns.items() if f not in BATCH or f in mapping.columns}
     require_columns(table, columns, mapping.columns, [KEYS, *_needs(set(columns))])
     _refuse_unknown_units(table, columns)
-    clock = TimestampParser(mapping)
-    times, notes = local_times(table, columns, NAMES, clock, port.timezone)
-    readers = _readers(mapping, table.delimiter) | times
+    timestamps = TimestampParser(mapping)
+    times, notes = local_times(table, columns, NAMES, timestamps, port.timezone)
+    by_field = _parsers(mapping, table.delimiter) | times
     notes += [
         f"{table.header[columns[field].position]} was read as {unit}."
-        for field, unit in _USUAL_UNITS.items()
+        for field, unit in _DEFAULT_UNITS.items()
         if field in columns and columns[field].scale is None and field not in table.header
     ]
-    table = replace(table, batches=_as_one(table, columns))
-    return Reader(table, columns, readers, CHARTER_ROWS, clock, notes, _shape, together=KEYS)
+    table = replace(table, batches=_as_one_batch(table, columns))
+    return RowSpec(table, columns, by_field, CHARTER_ROWS, timestamps, notes, _shape, together=KEYS)
 
 
 def _needs(found: set[str]) -> list[tuple[str, ...]]:
@@ -84,12 +84,12 @@ def _needs(found: set[str]) -> list[tuple[str, ...]]:
     return [("arrival_at", "status")]
 
 
-def _refuse_unknown_units(table: Table, columns: dict[str, Column]) -> None:
+def _refuse_unknown_units(table: TextTable, columns: dict[str, Column]) -> None:
     """Refuse a column such as `Despatch (% of demurrage)`, which would otherwise be ignored."""
     read = {column.position for column in columns.values()}
     unread = (name for at, name in enumerate(table.header) if at not in read)
     for name in unread:
-        for field, unit in _USUAL_UNITS.items():
+        for field, unit in _DEFAULT_UNITS.items():
             if field not in columns and header_key(name).startswith(header_key(NAMES[field][0])):
                 raise InputError(
                     f"{table.where}: the unit of {name!r} is not known. If it is {unit}, rename "
@@ -97,27 +97,27 @@ def _refuse_unknown_units(table: Table, columns: dict[str, Column]) -> None:
                 )
 
 
-def _readers(mapping: Mapping, delimiter: str) -> dict[str, fields.Field]:
+def _parsers(mapping: Mapping, delimiter: str) -> dict[str, parsers.CellParser]:
     amounts = ("tonnes", "demurrage_per_day", "despatch_per_day", "laytime_h", "max_wait_h")
     special = {
         **dict.fromkeys(amounts, _amount(mapping.decimal, delimiter)),
-        **dict.fromkeys(("length_m", "draught_m", "laydays"), fields.number()),
-        **dict.fromkeys(("charter_ref", "batch_ref", "hangar", "positions"), fields.REFERENCE),
-        "imo": fields.IMO,
-        "level": fields.WHOLE,
-        "status": fields.words(_STATUSES, pl.String, f"it must be one of {', '.join(STATUSES)}"),
-        "terms": fields.words(_TERMS, pl.String, "it must be SSHEX, SSHINC or empty"),
-        "tide_dependent": fields.yes_or_no(YesNo()),
+        **dict.fromkeys(("length_m", "draught_m", "laydays"), parsers.number()),
+        **dict.fromkeys(("charter_ref", "batch_ref", "hangar", "positions"), parsers.REFERENCE),
+        "imo": parsers.IMO,
+        "level": parsers.INTEGER,
+        "status": parsers.words(_STATUSES, pl.String, f"it must be one of {', '.join(STATUSES)}"),
+        "terms": parsers.words(_TERMS, pl.String, "it must be SSHEX, SSHINC or empty"),
+        "tide_dependent": parsers.yes_or_no(YesNo()),
     }
-    return {field: special.get(field, fields.TEXT) for field in NAMES}
+    return {field: special.get(field, parsers.TEXT) for field in NAMES}
 
 
-def _amount(decimal: str | None, delimiter: str) -> fields.Field:
+def _amount(decimal: str | None, delimiter: str) -> parsers.CellParser:
     """Return a parser of amounts whose thousands may be grouped.
 
     It rejects 12,000, which could mean twelve, unless a mapping gives the decimal mark.
     """
-    plain, doubtful = fields.number(), "[.,]" if delimiter == ";" else ","
+    plain, doubtful = parsers.number(), "[.,]" if delimiter == ";" else ","
 
     def read(texts: pl.Series) -> pl.Series:
         texts = texts.str.normalize("NFKC")
@@ -133,14 +133,14 @@ def _amount(decimal: str | None, delimiter: str) -> fields.Field:
             texts = bare.zip_with(grouped.fill_null(False), texts)
         return plain.read(texts)
 
-    return fields.Field(
+    return parsers.CellParser(
         read,
         "it must be a number such as 12500.5, with no unit. To have 12,500 or 12.500 read, give "
         'the decimal mark in a mapping, as decimal = "." or ","',
     )
 
 
-def _as_one(table: Table, columns: dict[str, Column]) -> Iterator[Batch]:
+def _as_one_batch(table: TextTable, columns: dict[str, Column]) -> Iterator[Batch]:
     """Yield the whole table as one batch, since a charter's rows are checked together."""
     if parts := list(table.batches):
         whole = Batch(
@@ -150,13 +150,13 @@ def _as_one(table: Table, columns: dict[str, Column]) -> Iterator[Batch]:
             [line for part in parts for line in part.broken],
             sum((Counter(part.skipped) for part in parts), Counter[str]()),
         )
-        yield _continued(whole, columns) if "hangar" in columns else whole
+        yield _fill_down_charters(whole, columns) if "hangar" in columns else whole
 
 
-def _continued(batch: Batch, columns: dict[str, Column]) -> Batch:
+def _fill_down_charters(batch: Batch, columns: dict[str, Column]) -> Batch:
     """Give a cargo row the charter of the row above, if it has no arrival and names no other."""
     places = {field: str(column.position) for field, column in columns.items()}
-    stated = {field: fields.given(batch.cells[place], ()) for field, place in places.items()}
+    stated = {field: parsers.stated_text(batch.cells[place], ()) for field, place in places.items()}
     keys, follows = [key for key in KEYS if key in places], stated["hangar"].is_not_null()
     if "arrival_at" in places:
         follows &= stated["arrival_at"].is_null()
@@ -174,7 +174,7 @@ def _continued(batch: Batch, columns: dict[str, Column]) -> Batch:
 def _shape(rows: pl.DataFrame) -> pl.DataFrame:
     """Copy a charter's terms to all its rows, since a file may give them on only one."""
     rows = rows.with_columns(
-        *blank_to_null("length_m", "draught_m"),
+        *zero_to_null("length_m", "draught_m"),
         plausible_imo(),
         known_at=pl.col("known_at").forward_fill().over(REVISION[0]),
     )

@@ -9,11 +9,11 @@ from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
 from ....schemas.settings.port import Port
 from ....schemas.tables.raw import TIDE_ROWS
-from ..cells import fields
+from ..cells import parsers
 from ..cells.timestamps import TimestampParser
-from ..columns import METRES, ZONES, find_columns, header_key, require_columns
-from ..readers.table import Table
-from ..rows import Reader
+from ..headers import METRES, ZONES, find_columns, header_key, require_columns
+from ..readers.text_table import TextTable
+from ..validation import RowSpec
 
 # A plan looks ahead, so of several heights the predicted one is read.
 NAMES = {
@@ -33,11 +33,11 @@ _EXTREMES = {
 }
 
 
-def is_whole(found: set[str]) -> bool:
+def is_complete(found: set[str]) -> bool:
     return found >= set(REQUIRED)
 
 
-def tides_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
+def tides_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     columns = find_columns(table.header, NAMES, mapping.columns)
     require_columns(table, columns, mapping.columns, [(field,) for field in REQUIRED])
     time, height = columns["level_at"], columns["height_m"]
@@ -51,27 +51,27 @@ def tides_reader(table: Table, port: Port, mapping: Mapping) -> Reader:
             f"{table.where}: the file does not give the unit of {table.header[height.position]!r}. "
             "Add --units m or --units ft."
         )
-    clock = TimestampParser(mapping)
+    timestamps = TimestampParser(mapping)
     notes = [f"Times without an offset were read as {zone}."] if zone else []
     notes += [f"Heights are above {datum}." for datum in [_stated(table, "datum")] if datum]
-    readers = {
-        "level_at": clock.field(zone) if zone else _with_offsets(clock, table),
-        "height_m": fields.number("." if scale < 0.1 else None),
-        "extreme": fields.words(_EXTREMES, pl.String, "it must be high, low or empty"),
+    by_field = {
+        "level_at": timestamps.parser(zone) if zone else _with_offsets(timestamps, table),
+        "height_m": parsers.number("." if scale < 0.1 else None),
+        "extreme": parsers.words(_EXTREMES, pl.String, "it must be high, low or empty"),
     }
     columns["height_m"] = replace(height, scale=scale)
-    return Reader(table, columns, readers, TIDE_ROWS, clock, notes)
+    return RowSpec(table, columns, by_field, TIDE_ROWS, timestamps, notes)
 
 
-def _stated(table: Table, name: str) -> str:
+def _stated(table: TextTable, name: str) -> str:
     """Return the value of a line such as `Units: Feet` above the header."""
     found = re.search(rf"(?im)\b{name}[\"']?\s*[:=][\s,;\"]*([\w/+:-]+)", table.preamble)
     return found[1] if found else ""
 
 
-def _with_offsets(clock: TimestampParser, table: Table) -> fields.Field:
+def _with_offsets(timestamps: TimestampParser, table: TextTable) -> parsers.CellParser:
     """Require an offset on every time, since tide tables come in GMT as often as in local time."""
-    here, there = clock.field("UTC"), clock.field("Etc/GMT-1")
+    here, there = timestamps.parser("UTC"), timestamps.parser("Etc/GMT-1")
 
     def read(texts: pl.Series) -> pl.Series:
         times = here.read(texts)

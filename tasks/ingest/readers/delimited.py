@@ -7,21 +7,21 @@ from itertools import chain
 import polars as pl
 
 from ....schemas.errors import InputError
-from ..columns import with_units
-from .table import HEADER_WITHIN, MOST_COLUMNS, Batch, Recognised, Table
-from .text import Lines, read_lines
-from .unpack import Content
+from ..headers import with_units
+from .decompress import Content
+from .lines import Lines, read_lines
+from .text_table import MAX_COLUMNS, MAX_HEADER_LINE, Batch, HeaderScore, TextTable
 
 DELIMITERS = ",;\t|"
-LINES_IN_A_CELL = 50
-QUOTED_LINES = 5000
+MAX_LINES_IN_A_CELL = 50
+MAX_QUOTED_LINES = 5000
 
 
-def delimited_table(content: Content, recognised: Recognised, encoding: str | None) -> Table:
+def delimited_table(content: Content, score_header: HeaderScore, encoding: str | None) -> TextTable:
     """Read a table whose header is the early line in which most column names are recognised."""
     blocks = read_lines(content, encoding)
     first = next(blocks, Lines(1, 0, b""))
-    raw = first.utf8.split(b"\n", HEADER_WITHIN)[:HEADER_WITHIN]
+    raw = first.utf8.split(b"\n", MAX_HEADER_LINE)[:MAX_HEADER_LINE]
     top = {line: text.decode() for line, text in enumerate(raw, start=1) if text.strip()}
     if not top:
         raise InputError(f"{content.name}: the file is empty. It needs at least a header line.")
@@ -34,15 +34,15 @@ def delimited_table(content: Content, recognised: Recognised, encoding: str | No
     header, line, delimiter = max(
         candidates,
         key=lambda each: (
-            _worth(each[0], recognised),
+            _header_score(each[0], score_header),
             sum(map(bool, each[0])) > 1,
             -each[1],
             len(each[0]),
         ),
     )
-    if len(header) > MOST_COLUMNS or "\0" in top[line]:
+    if len(header) > MAX_COLUMNS or "\0" in top[line]:
         raise InputError(
-            f"{content.name}: it is not a table of up to {MOST_COLUMNS} columns, nor JSON, XML, "
+            f"{content.name}: it is not a table of up to {MAX_COLUMNS} columns, nor JSON, XML, "
             "NMEA, a workbook or Parquet. Export it as CSV."
         )
     # NOAA's tide tables pad the header with a tab that the rows do not have.
@@ -53,29 +53,30 @@ def delimited_table(content: Content, recognised: Recognised, encoding: str | No
         header, line = joined, line + 1
     below = Lines(line + 1, first.count - line, first.utf8.split(b"\n", line)[line])
     batches = (
-        _plain_cells(lines, len(header), delimiter) or _cells(lines.frame(), len(header), delimiter)
+        _parse_regular(lines, len(header), delimiter)
+        or _parse_mixed(lines.frame(), len(header), delimiter)
         for lines in chain([below], blocks)
         if lines.count
     )
     preamble = "\n".join(text for number, text in top.items() if number < line)
-    return Table(content.name, header, batches, content.notes, line, preamble, delimiter)
+    return TextTable(content.name, header, batches, content.notes, line, preamble, delimiter)
 
 
-def _worth(cells: list[str], recognised: Recognised) -> int:
+def _header_score(cells: list[str], score_header: HeaderScore) -> int:
     """Score a possible header. One known word counts as none, since a cell may read "ship"."""
-    count = recognised(cells[:MOST_COLUMNS])
+    count = score_header(cells[:MAX_COLUMNS])
     return count if count > 1 else 0
 
 
-def _plain_cells(lines: Lines, width: int, delimiter: str) -> Batch | None:
+def _parse_regular(lines: Lines, width: int, delimiter: str) -> Batch | None:
     """Parse the lines in one call, or return None if any is irregular or many have quotes."""
     text, mark = lines.utf8, delimiter.encode()
-    marks, sound, end = text.count(mark), re.compile(_row(width, delimiter).encode()), 0
-    for _ in range(QUOTED_LINES):
+    marks, regular, end = text.count(mark), re.compile(_row(width, delimiter).encode()), 0
+    for _ in range(MAX_QUOTED_LINES):
         if (quote := text.find(b'"', end)) < 0:
             break
         start, end = text.rfind(b"\n", 0, quote) + 1, text.index(b"\n", quote)
-        if not sound.match(text[start:end]):
+        if not regular.match(text[start:end]):
             return None
         marks -= text.count(mark, start, end) - (width - 1)
     else:
@@ -115,30 +116,30 @@ def _loose_cells(text: str, delimiter: str) -> list[str]:
         return [text]
 
 
-def _cells(block: pl.DataFrame, width: int, delimiter: str) -> Batch:
+def _parse_mixed(block: pl.DataFrame, width: int, delimiter: str) -> Batch:
     text, names = pl.col("text"), [str(position) for position in range(width)]
     plain = ~text.str.contains('"', literal=True) & (
         text.str.count_matches(delimiter, literal=True) == width - 1
     )
-    block = block.with_columns(sound=plain)
-    if not block["sound"].all():
+    block = block.with_columns(regular=plain)
+    if not block["regular"].all():
         quoted = _row(width, delimiter)
-        block = block.with_columns(sound=pl.col("sound") | text.str.contains(quoted))
-    odd = block.filter(~pl.col("sound"))
-    rows, broken, joined = _one_by_one(odd, block, width, delimiter)
+        block = block.with_columns(regular=pl.col("regular") | text.str.contains(quoted))
+    irregular = block.filter(~pl.col("regular"))
+    rows, broken, joined = _parse_irregular(irregular, block, width, delimiter)
     schema = {"line": pl.Int64, **dict.fromkeys(names, pl.String)}
     cells = pl.DataFrame(rows, schema, orient="row")
-    sound = block.filter("sound", ~pl.col("line").is_in(joined), text != "")
-    if sound.height:
-        parsed = _parse(sound["text"].str.join("\n").item().encode(), width, delimiter).select(
-            sound["line"], *names
+    regular = block.filter("regular", ~pl.col("line").is_in(joined), text != "")
+    if regular.height:
+        parsed = _parse(regular["text"].str.join("\n").item().encode(), width, delimiter).select(
+            regular["line"], *names
         )
         cells = pl.concat([parsed, cells]).sort("line") if rows else parsed
     return Batch(cells, broken)
 
 
-def _one_by_one(
-    odd: pl.DataFrame, block: pl.DataFrame, width: int, delimiter: str
+def _parse_irregular(
+    irregular: pl.DataFrame, block: pl.DataFrame, width: int, delimiter: str
 ) -> tuple[list[list[object]], list[tuple[int, str]], list[int]]:
     """Read the lines that have stray quotes or the wrong width.
 
@@ -147,12 +148,12 @@ def _one_by_one(
     rows: list[list[object]] = []
     broken: list[tuple[int, str]] = []
     joined: list[int] = []
-    for text, line in odd.select("text", "line").iter_rows():
+    for text, line in irregular.select("text", "line").iter_rows():
         if not text.strip() or (joined and line <= joined[-1]):
             continue
         cells = _loose_cells(text, delimiter) if '"' in text else text.split(delimiter)
         if text.count('"') % 2:
-            following = block["text"].slice(line - block["line"][0] + 1, LINES_IN_A_CELL)
+            following = block["text"].slice(line - block["line"][0] + 1, MAX_LINES_IN_A_CELL)
             whole = _with_following(text, following.to_list(), width, delimiter)
             cells, more = whole or (_unquoted(text, delimiter), 0)
             joined += range(line + 1, line + more + 1)

@@ -10,9 +10,9 @@ from pyais.exceptions import AISBaseException
 from pyais.messages import AISSentence
 
 from ....schemas.errors import InputError
-from .table import Batch, Table
-from .text import Lines, read_lines
-from .unpack import Content
+from .decompress import Content
+from .lines import Lines, read_lines
+from .text_table import Batch, TextTable
 
 _POSITION = {
     **dict.fromkeys(("line", "mmsi"), pl.Int64),
@@ -35,8 +35,8 @@ _TIME = (
 )
 
 
-def nmea_table(content: Content) -> Table:
-    return Table(content.name, _HEADER, _batches(content), content.notes, feed="NMEA")
+def nmea_table(content: Content) -> TextTable:
+    return TextTable(content.name, _HEADER, _batches(content), content.notes, feed="NMEA")
 
 
 def _batches(content: Content) -> Iterator[Batch]:
@@ -166,23 +166,27 @@ class _Decoder:
         try:
             if len(sentence.bv) < _BITS_NEEDED[kind]:
                 raise ValueError("it is too short")
-            said: Any = sentence.decode()
+            message: Any = sentence.decode()
         except (AISBaseException, ValueError) as error:
             self._broken.append((line, f"its message of type {kind} cannot be decoded: {error}."))
             return
         if kind in (5, 19, 24):
             self._statics.append(
-                (line, said.mmsi, *[getattr(said, n, None) for n in _STATIC_NAMES])
+                (line, message.mmsi, *[getattr(message, n, None) for n in _STATIC_NAMES])
             )
             self._static_times.append(time)
             if kind != 19:
                 return
         if kind == 27:
-            motion = (None if said.speed == 63 else said.speed, min(said.course, 360), None)
+            motion = (
+                None if message.speed == 63 else message.speed,
+                min(message.course, 360),
+                None,
+            )
         else:
-            motion = (said.speed, said.course, said.heading)
-        status = None if kind in (18, 19) else int(said.status)
-        self._positions.append((line, said.mmsi, said.lat, said.lon, *motion, status))
+            motion = (message.speed, message.course, message.heading)
+        status = None if kind in (18, 19) else int(message.status)
+        self._positions.append((line, message.mmsi, message.lat, message.lon, *motion, status))
         self._times.append(time)
 
     def _finish(self) -> Batch:

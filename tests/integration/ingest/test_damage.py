@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from pyais import encode_dict
 
-from berthwise.schemas.documents import read_toml
+from berthwise.schemas.document_files import read_toml
 from berthwise.schemas.errors import InputError
 from ports import ROOT, SHARED, stamp
 from samples import ONE_POSITION, workbook

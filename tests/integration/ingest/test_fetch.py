@@ -8,7 +8,6 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 import zstandard
 
-from berthwise.tasks.fetch import download
 from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
 from ports import at, stamp
 from samples import zipped
@@ -41,7 +40,7 @@ def fetch(cli, port, monkeypatch):
         def log_message(self, *_):
             pass
 
-    monkeypatch.setattr(download, "WAITS_S", (0, 0, 0))
+    monkeypatch.setenv("BERTHWISE_RETRY_WAITS", "0s,0s,0s")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         threading.Thread(target=server.serve_forever, args=(0.01,)).start()

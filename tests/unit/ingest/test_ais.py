@@ -3,7 +3,7 @@ import gzip
 import pytest
 
 from berthwise.schemas.errors import InputError
-from berthwise.tasks.ingest.readers import unpack
+from berthwise.tasks.ingest.readers.decompress import ReadLimits
 from ports import AIS_HEADER, at, stamp
 from staging import read
 
@@ -131,8 +131,7 @@ def test_a_file_that_is_not_ais_is_refused(content, said):
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-def test_line_numbers_hold_across_blocks(monkeypatch, ending):
-    monkeypatch.setattr(unpack, "BLOCK_BYTES", 1001)
+def test_line_numbers_hold_across_blocks(ending):
     lines = [AIS_HEADER, *(row(n, lat=95 if n == 37 else 52, name="ÆØÅ") for n in range(40))]
-    rows = read("ais", ending.join(lines))
+    rows = read("ais", ending.join(lines), limits=ReadLimits(block_bytes=1001))
     assert (rows.values("vessel_name"), rows.rejected["line"].to_list()) == ([("ÆØÅ",)] * 39, [39])

@@ -5,7 +5,8 @@ from berthwise.schemas.settings.mapping import CHARTER_FIELDS
 from berthwise.schemas.tables.charters import CHARTER_ROWS
 from berthwise.tasks.ingest.inbox import ingest_from_inbox
 from berthwise.tasks.ingest.kinds import charters
-from berthwise.tasks.ingest.readers import unpack
+from berthwise.tasks.ingest.load import ingest
+from berthwise.tasks.ingest.readers.decompress import ReadLimits
 from ports import ROOT, at, stamp
 from samples import workbook
 
@@ -56,10 +57,10 @@ def test_a_charter_with_a_bad_row_is_rejected_whole(port):
     assert all(part in reason for part, reason in zip([*said, "'-5'"], reasons, strict=True))
 
 
-def test_rows_of_several_blocks_are_checked_together(port, monkeypatch):
-    monkeypatch.setattr(unpack, "BLOCK_BYTES", 155)
+def test_rows_of_several_blocks_are_checked_together(port):
     rows = [HEADER, f"C1,A,{stamp(1)},10 h,2400,500 t,H", f"C2,B,{stamp(1)},10,1,5,H", ",,,,,x,H"]
-    assert port.load("charters", "\n".join(rows).encode()).rows_rejected == 2
+    file, limits = port.file("\n".join(rows)), ReadLimits(block_bytes=155)
+    assert ingest(port.workspace, "charters", file, None, limits).rows_rejected == 2
     assert port.rows(CARGO) == [("C1", [500])]
 
 

@@ -10,7 +10,8 @@ import xlsxwriter
 import zstandard
 
 from berthwise.schemas.errors import InputError
-from berthwise.tasks.ingest.readers import unpack
+from berthwise.tasks.ingest.load import ingest
+from berthwise.tasks.ingest.readers.decompress import ReadLimits
 from ports import at, stamp
 from samples import CSV, ONE_POSITION, RECORD, parquet, workbook, zipped
 from staging import read
@@ -133,7 +134,7 @@ def test_the_spellings_of_a_time(written):
     assert read("calls", f"vessel;eta\nA;{written}").values("eta") == [(at(4 * 24 + 18.5),)]
 
 
-def test_day_and_month_are_never_guessed(monkeypatch):
+def test_day_and_month_are_never_guessed():
     lines = "vessel,eta\n" + "A,03/10/2025 06:00\n" * 9
     with pytest.raises(
         InputError, match=r"cannot be told apart in '03/10/2025 06:00'.*--date-order"
@@ -142,8 +143,8 @@ def test_day_and_month_are_never_guessed(monkeypatch):
     with pytest.raises(InputError, match="has the day first"):
         read("calls", lines + "B,03/14/2025 06:00\nC,14/03/2025 06:00")
     assert read("calls", lines, date_order="mdy").values("eta") == [(at(6),)] * 9
-    monkeypatch.setattr(unpack, "BLOCK_BYTES", 100)
-    assert read("calls", lines + "B,03/14/2025 06:00").values("eta")[:9] == [(at(6),)] * 9
+    in_blocks = read("calls", lines + "B,03/14/2025 06:00", limits=ReadLimits(block_bytes=100))
+    assert in_blocks.values("eta")[:9] == [(at(6),)] * 9
 
 
 @pytest.mark.parametrize(("which", "hour"), [("earlier", 0), ("later", 1)])
@@ -186,10 +187,9 @@ def test_what_is_cut_short_or_past_a_limit_is_refused(form):
 @pytest.mark.parametrize(
     "pack", [gzip.compress, zstandard.compress, lambda text: zipped({"a": text})]
 )
-def test_what_unpacks_beyond_reason_is_refused(monkeypatch, pack):
-    monkeypatch.setattr(unpack, "ALWAYS_UNPACKED", 1000)
+def test_what_unpacks_beyond_reason_is_refused(pack):
     with pytest.raises(InputError, match="more than 200 times"):
-        read("ais", pack(CSV + b"\n" * 1_000_000))
+        read("ais", pack(CSV + b"\n" * 1_000_000), limits=ReadLimits(always_unpacked_bytes=1000))
 
 
 def test_an_archive_of_several_files_is_one_load(port):
@@ -233,10 +233,10 @@ def test_a_bad_reading_does_not_replace_a_good_one(port):
     assert port.rows("SELECT count(*) FROM call_records") == [(3,)]
 
 
-def test_a_file_of_many_days_in_the_order_of_its_vessels(port, monkeypatch):
-    monkeypatch.setattr(unpack, "BLOCK_BYTES", 300)
+def test_a_file_of_many_days_in_the_order_of_its_vessels(port):
     rows = [f"21100000{ship},{stamp(24 * day)},52,{ship}" for ship in range(3) for day in range(6)]
-    load = port.load("ais", "mmsi,time,lat,lon", *rows, rows[0].replace(",52,", ",53,"))
+    file = port.file("\n".join(["mmsi,time,lat,lon", *rows, rows[0].replace(",52,", ",53,"), ""]))
+    load = ingest(port.workspace, "ais", file, None, ReadLimits(block_bytes=300))
     assert (load.rows_loaded, load.rows_duplicate) == (18, 1)
     assert port.rows("SELECT count(DISTINCT observed_at), max(latitude) FROM ais_positions") == [
         (6, 52)
@@ -258,7 +258,7 @@ def test_a_year_of_two_digits_may_be_first():
 
 
 def test_a_time_format_that_is_none_is_refused():
-    with pytest.raises(InputError, match="no pattern"):
+    with pytest.raises(InputError, match="not a date and time pattern"):
         read("calls", f"ship,eta\nA,{stamp(6)}", time_format="%Q %H")
 
 

@@ -12,13 +12,13 @@ import polars as pl
 
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
-from .feeds import Row, recognise_feed
-from .table import MOST_COLUMNS, Batch, Recognised, Table
-from .unpack import Content
+from .decompress import Content
+from .json_feeds import Row, recognise_feed
+from .text_table import MAX_COLUMNS, Batch, HeaderScore, TextTable
 
-DEEPEST = 64
+MAX_DEPTH = 64
 RECORDS_IN_A_BATCH = 50_000
-_ITEMS_OF_A_LIST = 32
+_MAX_LIST_ITEMS = 32
 _WRAPPERS = ("portCalls", "events", "features", "calls", "data", "records", "results", "rows")
 
 
@@ -29,31 +29,31 @@ class Unreadable:
 
 def too_deep(name: str) -> InputError:
     return InputError(
-        f"{name}: it is nested more than {DEEPEST} deep. Nothing was loaded. Export flat records."
+        f"{name}: it is nested more than {MAX_DEPTH} deep. Nothing was loaded. Export flat records."
     )
 
 
 def records_table(
     content: Content,
     values: Iterable[tuple[int, Any]],
-    recognised: Recognised,
+    score_header: HeaderScore,
     mapping: Mapping,
     scratch: Path,
-) -> Table:
+) -> TextTable:
     """Make a table of `values`, which are parsed documents with their line numbers.
 
     Any record may add a column, so all are spooled to `scratch` before the header is known.
     """
     folder, header = Path(mkdtemp(dir=scratch)), dict[str, None]()
-    flattener = _Flattener(content.name, recognised, mapping)
+    flattener = _Flattener(content.name, score_header, mapping)
     numbered = flattener.numbered(values)
     spooled: list[Batch] = []
     while records := list(islice(numbered, RECORDS_IN_A_BATCH)):
         rows = [(line, row) for line, made in records if isinstance(made, list) for row in made]
         header |= {name: None for _, row in rows for name in row}
-        if len(header) > MOST_COLUMNS:
+        if len(header) > MAX_COLUMNS:
             raise InputError(
-                f"{content.name}: its records have more than {MOST_COLUMNS} different fields. "
+                f"{content.name}: its records have more than {MAX_COLUMNS} different fields. "
                 "Nothing was loaded. Name the list of records with `records` in a mapping."
             )
         columns = [
@@ -77,15 +77,15 @@ def records_table(
 
     if flattener.counts_records:
         content.notes.append("Line numbers count this file's records.")
-    return Table(content.name, list(header), batches(), content.notes, feed=flattener.feed)
+    return TextTable(content.name, list(header), batches(), content.notes, feed=flattener.feed)
 
 
 class _Flattener:
-    def __init__(self, name: str, recognised: Recognised, mapping: Mapping) -> None:
-        self.name, self.recognised, self.path = name, recognised, mapping.records
+    def __init__(self, name: str, score_header: HeaderScore, mapping: Mapping) -> None:
+        self.name, self.score_header, self.path = name, score_header, mapping.records
         self.feed: str | None = None
         self.counts_records = False
-        self._memory: dict[Any, Any] = {}
+        self._state: dict[Any, Any] = {}
         self._scores: dict[tuple[str, ...], int] = {}
 
     def numbered(
@@ -100,7 +100,7 @@ class _Flattener:
                 yield last, made
 
     def _records(self, value: Any, depth: int) -> Iterator[list[Row] | str | Unreadable]:
-        if depth > DEEPEST:
+        if depth > MAX_DEPTH:
             raise too_deep(self.name)
         if isinstance(value, list):
             for item in value:
@@ -130,7 +130,7 @@ class _Flattener:
         if feed := recognise_feed(row):
             self.feed = feed.name
             try:
-                yield feed.rows(row, self._memory)
+                yield feed.rows(row, self._state)
             except (TypeError, ValueError, OverflowError) as error:
                 yield Unreadable(f"it is not valid {feed.name} ({error}). Correct the record.")
             return
@@ -153,17 +153,17 @@ class _Flattener:
         return [self._score(self._flat(record, "", depth, {})) for record in records]
 
     def _score(self, row: Row) -> int:
-        keys = tuple(row)[:MOST_COLUMNS]
+        keys = tuple(row)[:MAX_COLUMNS]
         if keys not in self._scores:
-            self._scores[keys] = MOST_COLUMNS if recognise_feed(row) else self.recognised([*keys])
+            self._scores[keys] = MAX_COLUMNS if recognise_feed(row) else self.score_header([*keys])
         return self._scores[keys]
 
     def _flat(self, value: Any, path: str, depth: int, lists: dict[str, list[Any]]) -> Row:
-        if depth > DEEPEST:
+        if depth > MAX_DEPTH:
             raise too_deep(self.name)
         if isinstance(value, list):
             lists[path] = value
-            value, lists = dict(enumerate(value[:_ITEMS_OF_A_LIST])), {}
+            value, lists = dict(enumerate(value[:_MAX_LIST_ITEMS])), {}
         if not isinstance(value, dict):
             return {path: value}
         row: Row = {}

@@ -7,9 +7,9 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ....schemas.errors import InputError
-from .records import DEEPEST, Unreadable, too_deep
-from .text import opening, read_lines
-from .unpack import LARGEST_DOCUMENT, Content, too_large
+from .decompress import MAX_DOCUMENT_BYTES, Content, too_large
+from .flatten import MAX_DEPTH, Unreadable, too_deep
+from .lines import opening, read_lines
 
 _SPACE = re.compile(r"\s*")
 
@@ -27,7 +27,7 @@ def json_values(content: Content, encoding: str | None) -> Iterator[tuple[int, A
 
 
 def _json_lines(content: Content, encoding: str | None) -> Iterator[tuple[int, Any]]:
-    for lines in read_lines(content, encoding, LARGEST_DOCUMENT):
+    for lines in read_lines(content, encoding, MAX_DOCUMENT_BYTES):
         for line, text in enumerate(lines.utf8.decode().split("\n"), start=lines.first):
             if not text.strip():
                 continue
@@ -39,7 +39,11 @@ def _json_lines(content: Content, encoding: str | None) -> Iterator[tuple[int, A
 
 def _json_documents(content: Content, encoding: str | None) -> Iterator[tuple[int, Any]]:
     """Parse a file that holds one JSON value, or several one after another."""
-    text, end, decoder = _whole(content, encoding, "Save it as JSON Lines"), 0, json.JSONDecoder()
+    text, end, decoder = (
+        _read_all(content, encoding, "Save it as JSON Lines"),
+        0,
+        json.JSONDecoder(),
+    )
     while (end := _SPACE.match(text, end).end()) < len(text):  # pyright: ignore
         try:
             value, end = decoder.raw_decode(text, end)
@@ -54,7 +58,7 @@ def _json_documents(content: Content, encoding: str | None) -> Iterator[tuple[in
 def xml_values(content: Content, encoding: str | None) -> Iterator[tuple[int, Any]]:
     declared = re.match(r"<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)", opening(content))
     try:
-        text = _whole(content, encoding or (declared[1] if declared else None), "Split the file")
+        text = _read_all(content, encoding or (declared[1] if declared else None), "Split the file")
         if "<!ENTITY" in text:
             raise InputError(f"{content.name}: it declares XML entities. Export it without them.")
         root = ElementTree.fromstring(text.lstrip())
@@ -71,7 +75,7 @@ def xml_values(content: Content, encoding: str | None) -> Iterator[tuple[int, An
 
 
 def _value(element: ElementTree.Element, name: str, depth: int) -> Any:
-    if depth > DEEPEST:
+    if depth > MAX_DEPTH:
         raise too_deep(name)
     text = (element.text or "").strip()
     if not len(element) and (text or not element.attrib):
@@ -88,10 +92,10 @@ def _local(tag: str) -> str:
     return tag.rpartition("}")[2]
 
 
-def _whole(content: Content, encoding: str | None, remedy: str) -> str:
+def _read_all(content: Content, encoding: str | None, remedy: str) -> str:
     text = bytearray()
-    for lines in read_lines(content, encoding, LARGEST_DOCUMENT):
+    for lines in read_lines(content, encoding, MAX_DOCUMENT_BYTES):
         text += lines.utf8
-        if len(text) > LARGEST_DOCUMENT:
+        if len(text) > MAX_DOCUMENT_BYTES:
             raise too_large(content.name, "the document", remedy)
     return text.decode()

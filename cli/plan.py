@@ -13,7 +13,7 @@ from ..warehouse.database import reading
 from ..warehouse.freshness import nothing_expected
 from ..warehouse.schedules import published_version
 from ..warehouse.workspace import Workspace
-from . import options, replanning
+from . import options, plan_options
 from .options import AsOf, Folder, Horizon, Json, Method, Model, Objective, TimeLimit, workspace_at
 from .output import say, say_table, solver_progress, warn
 from .schedules import print_schedule, stored
@@ -42,13 +42,13 @@ def plan(
             help="Where nautical takes its movements. Default: the berth plan, if there is one.",
         ),
     ] = None,
-    pin: replanning.Pins = None,
-    unpin: replanning.Unpins = None,
-    fresh: replanning.Fresh = False,
-    draft: replanning.Draft = False,
-    close: replanning.Closed = None,
-    without_tug: replanning.WithoutTugs = None,
-    late: replanning.Late = None,
+    pin: plan_options.Pins = None,
+    unpin: plan_options.Unpins = None,
+    fresh: plan_options.FreshFlag = False,
+    draft: plan_options.DraftFlag = False,
+    close: plan_options.Closed = None,
+    without_tug: plan_options.WithoutTugs = None,
+    late: plan_options.Late = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
@@ -66,9 +66,9 @@ def plan(
         movements,
         fresh=fresh,
         publish=not draft,
-        pins=replanning.pins(pin, port.zone),
+        pins=plan_options.pins(pin, port.zone),
         unpin=tuple(unpin or ()),
-        what_if=replanning.what_if(close, without_tug, late, port.zone),
+        what_if=plan_options.what_if(close, without_tug, late, port.zone),
     )
 
     from ..tasks.plan.plan import plan, plan_and_compare

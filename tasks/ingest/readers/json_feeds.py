@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from ..columns import METRES
+from ..headers import METRES
 
 Row = dict[str, Any]
-Memory = dict[Any, Any]
+FeedState = dict[Any, Any]
 """Values that a feed keeps from the earlier records of the same file."""
 
 _CALL_TIMES = ("eta", "etd", "ata", "atd")
@@ -21,7 +21,7 @@ class Feed:
     name: str
     keys: tuple[str, ...]
     """A record is of this format if it has all of these."""
-    rows: Callable[[Row, Memory], list[Row] | str]
+    rows: Callable[[Row, FeedState], list[Row] | str]
     """Returns the record's rows, or the reason to skip it."""
 
 
@@ -33,20 +33,20 @@ def _under(record: Row, path: str) -> Row:
     return {key.removeprefix(path): cell for key, cell in record.items() if key.startswith(path)}
 
 
-def _point(record: Row, _: Memory) -> list[Row]:
+def _point(record: Row, _: FeedState) -> list[Row]:
     longitude, latitude = (record[f"geometry.coordinates.{n}"] for n in (0, 1))
     outer = {"mmsi": record["mmsi"]} if "mmsi" in record else {}
     return [outer | _under(record, "properties.") | {"longitude": longitude, "latitude": latitude}]
 
 
-def _digitraffic_vessel(record: Row, _: Memory) -> list[Row]:
+def _digitraffic_vessel(record: Row, _: FeedState) -> list[Row]:
     kept = {key: record.get(key) for key in ("mmsi", "timestamp", "name", "callSign", "imo")}
     sides = {field: record.get(f"referencePoint{side}") for field, side in _SIDES.items()}
     size = {"shipType": record.get("shipType"), "draught_dm": record.get("draught")}
     return [kept | sides | size | {"latitude": None, "longitude": None}]
 
 
-def _aisstream(record: Row, _: Memory) -> list[Row] | str:
+def _aisstream(record: Row, _: FeedState) -> list[Row] | str:
     kind = record["MessageType"]
     if kind in (
         "BaseStationReport",
@@ -82,7 +82,7 @@ def _aisstream(record: Row, _: Memory) -> list[Row] | str:
     return [row]
 
 
-def _digitraffic_call(record: Row, _: Memory) -> list[Row] | str:
+def _digitraffic_call(record: Row, _: FeedState) -> list[Row] | str:
     """Return a revision of each berth stay for each moment at which one of its times was sent."""
     # These are Portnet's type codes, not those of AIS.
     types = {1: "passenger", 2: "passenger", 8: "tanker", 9: "other"}
@@ -132,14 +132,14 @@ def _digitraffic_call(record: Row, _: Memory) -> list[Row] | str:
     return rows or "no time at a berth"
 
 
-def _dcsa_event(record: Row, memory: Memory) -> list[Row] | str:
+def _dcsa_event(record: Row, state: FeedState) -> list[Row] | str:
     """Read an arrival at a berth or a departure. An event may omit what earlier ones said."""
     call, service = record.get("portCall.portCallID"), _under(record, "portCallService.")
-    vessel = memory[call] = memory.get(call, {}) | _under(record, "vessel.")
+    vessel = state[call] = state.get(call, {}) | _under(record, "vessel.")
     if key := service.get("portCallServiceID"):
         told = {name: cell for name, cell in service.items() if not name.startswith("is")}
-        memory[call, key] = memory.get((call, key), {}) | told
-        service = memory[call, key] | service
+        state[call, key] = state.get((call, key), {}) | told
+        service = state[call, key] | service
     omitted = record.get("portCall.isOmitted") is True
     terminal_call = None if omitted else record.get("terminalCall.terminalCallID")
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from ....schemas.code_pages import code_page, foreign_lines, reading_note
+from ....schemas.encodings import encoding_note, guess_encoding, non_ascii_lines
 from ....schemas.errors import InputError
-from .unpack import BLOCK_BYTES, Content
+from .decompress import Content
 
-LONGEST_LINE = 1 << 20
+MAX_LINE_BYTES = 1 << 20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,20 +37,20 @@ class Lines:
 def opening(content: Content) -> str:
     """Return the start of the text, decoded well enough to detect its format."""
     start = content.head[: 1 << 16]
-    return start.decode(_wide(start) or "utf-8", "replace").lstrip("\ufeff").lstrip()
+    return start.decode(_wide_encoding(start) or "utf-8", "replace").lstrip("\ufeff").lstrip()
 
 
 def read_lines(
-    content: Content, encoding: str | None, longest: int = LONGEST_LINE
+    content: Content, encoding: str | None, longest: int = MAX_LINE_BYTES
 ) -> Iterator[Lines]:
     """Yield blocks of whole lines. Bytes that are invalid in the encoding become U+FFFD."""
     blocks = content.blocks()
-    if wide := _wide(content.head):
+    if wide := _wide_encoding(content.head):
         blocks = (text.encode() for text in codecs.iterdecode(blocks, wide, "replace"))
     if wide or content.head.startswith(codecs.BOM_UTF8):
         encoding = "utf-8"
     line = 1
-    for block in _whole_lines(blocks, longest):
+    for block in _whole_lines(blocks, longest, content.block_bytes):
         if block is None:
             raise InputError(
                 f"{content.name}, line {line}: longer than {longest >> 20} MiB. Nothing was "
@@ -64,7 +64,7 @@ def read_lines(
         line += count
 
 
-def _whole_lines(blocks: Iterator[bytes], longest: int) -> Iterator[bytes | None]:
+def _whole_lines(blocks: Iterator[bytes], longest: int, block_bytes: int) -> Iterator[bytes | None]:
     """Regroup the blocks so that each ends with a line. None means that a line is too long."""
     carried = held = b""
     for block in blocks:
@@ -76,7 +76,7 @@ def _whole_lines(blocks: Iterator[bytes], longest: int) -> Iterator[bytes | None
             held, carried = _line_feeds(b"".join((carried, memoryview(block)[:cut]))), b""
         carried += block[cut:]
         # A short block may be the last, and a last line without its end is read with the others.
-        if held and (len(block) >= BLOCK_BYTES or len(carried) > longest):
+        if held and (len(block) >= block_bytes or len(carried) > longest):
             yield held
             held = b""
         if len(carried) > longest:
@@ -91,7 +91,7 @@ def _line_feeds(block: bytes) -> bytes:
     return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
-def _wide(start: bytes) -> str | None:
+def _wide_encoding(start: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if start.startswith(mark):
             return encoding
@@ -103,10 +103,10 @@ def _wide(start: bytes) -> str | None:
 
 def _detect(block: bytes, content: Content) -> str:
     """Guess the encoding. If unsure, take UTF-8, whose rejections ask the user to name it."""
-    sample = foreign_lines(block)
-    if not (encoding := code_page(sample)):
+    sample = non_ascii_lines(block)
+    if not (encoding := guess_encoding(sample)):
         return "utf-8"
     content.notes.append(
-        f"{reading_note(sample, encoding)} If that is wrong, load it again with --encoding."
+        f"{encoding_note(sample, encoding)} If that is wrong, load it again with --encoding."
     )
     return encoding

@@ -30,15 +30,15 @@ NOT_GIVEN = (
 
 
 @dataclass(frozen=True)
-class Field:
+class CellParser:
     read: Callable[[pl.Series], pl.Series]
     expected: str
     """The end of a rejection's message, which says what the text should be and how to mend it."""
-    plain: type[pl.DataType] | None = None
+    cast_type: type[pl.DataType] | None = None
     """A type whose cast gives the same value as `read` wherever it succeeds, and is faster."""
 
 
-def given(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
+def stated_text(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
     # A spreadsheet keeps digits as text by writing ="0123".
     texts = texts.str.strip_chars().str.replace(r'^="(.*)"$', "$1")
     absent = texts.is_in([*NOT_GIVEN, *missing])
@@ -46,17 +46,17 @@ def given(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
 
 
 def read_cells(
-    field: Field, texts: pl.Series, missing: Sequence[str]
+    field: CellParser, texts: pl.Series, missing: Sequence[str]
 ) -> tuple[pl.Series, pl.Series]:
     """Return the values, and the distinct non-empty texts that could not be parsed."""
-    if field.plain and not missing:
-        values = texts.cast(field.plain, strict=False)
+    if field.cast_type and not missing:
+        values = texts.cast(field.cast_type, strict=False)
         if values.null_count() == texts.null_count() and values.is_finite().all():
             return values, texts.clear()
     # Names, codes and times repeat, so each spelling is read once.
     empty = texts.null_count() == texts.len()
     spellings = texts.clear() if empty else texts.unique().drop_nulls()
-    stated = given(spellings, missing)
+    stated = stated_text(spellings, missing)
     distinct, stated = spellings.filter(stated.is_not_null()), stated.drop_nulls()
     values = field.read(stated)
     if distinct.is_empty():
@@ -67,15 +67,15 @@ def read_cells(
     return spread, distinct.filter(values.is_null())
 
 
-def _undamaged(texts: pl.Series) -> pl.Series:
+def _clean_text(texts: pl.Series) -> pl.Series:
     if not texts.str.contains("[^ -~]|  ").any():
         return texts
     tidy = texts.str.normalize("NFKC").str.replace_all(r"\s+", " ").str.strip_chars()
     return tidy.set(texts.str.contains("[\ufffd\0]"), None)
 
 
-TEXT = Field(
-    _undamaged,
+TEXT = CellParser(
+    _clean_text,
     "some of its bytes are not text in this encoding. Save the file as UTF-8, or add --encoding",
 )
 
@@ -85,10 +85,10 @@ def _reference(texts: pl.Series) -> pl.Series:
     return TEXT.read(texts).str.replace(r"^(\d+)\.0$", "$1")
 
 
-REFERENCE = Field(_reference, TEXT.expected)
+REFERENCE = CellParser(_reference, TEXT.expected)
 
 
-def number(decimal: str | None = None) -> Field:
+def number(decimal: str | None = None) -> CellParser:
     """Return a parser of numbers with this decimal mark.
 
     Leave out `decimal` for values that never reach a thousand: either mark is then a decimal mark.
@@ -103,14 +103,14 @@ def number(decimal: str | None = None) -> Field:
         return values.set(~values.is_finite(), None)
 
     expected = f"it must be a number such as 12{decimal or '.'}5, with no unit or separator"
-    return Field(read, expected, None if decimal == "," else pl.Float64)
+    return CellParser(read, expected, None if decimal == "," else pl.Float64)
 
 
-def without(unit: str, field: Field) -> Field:
+def ignoring(unit: str, field: CellParser) -> CellParser:
     return replace(field, read=lambda texts: field.read(texts.str.replace(unit, "")))
 
 
-def _whole(texts: pl.Series) -> pl.Series:
+def _integer(texts: pl.Series) -> pl.Series:
     texts = texts.str.normalize("NFKC").str.strip_prefix("'")
     grouped = texts.str.contains(r"^\d{1,3}(?:[,. ']\d{3}){2}$")
     texts = texts.str.replace_all(r"\D", "").zip_with(grouped, texts)
@@ -120,24 +120,26 @@ def _whole(texts: pl.Series) -> pl.Series:
 def _imo(texts: pl.Series) -> pl.Series:
     """Parse IMO numbers. A word, such as Unknown, means that the ship has none, and gives 0."""
     digits = texts.str.replace(r"(?i)^IMO[\s:]*", "")
-    return _whole(digits).set(~digits.str.contains(r"\d"), 0)
+    return _integer(digits).set(~digits.str.contains(r"\d"), 0)
 
 
-WHOLE = Field(_whole, "it must be a whole number, written out in digits", pl.Int64)
-IMO = Field(_imo, "it must be an IMO number such as 9307839")
+INTEGER = CellParser(_integer, "it must be a whole number, written out in digits", pl.Int64)
+IMO = CellParser(_imo, "it must be an IMO number such as 9307839")
 
 
-def each(read: Callable[[str], Any], dtype: Any, expected: str) -> Field:
-    return Field(lambda texts: pl.Series([read(text) for text in texts], dtype=dtype), expected)
+def per_cell(read: Callable[[str], Any], dtype: Any, expected: str) -> CellParser:
+    return CellParser(
+        lambda texts: pl.Series([read(text) for text in texts], dtype=dtype), expected
+    )
 
 
-def words(meanings: Mapping[str, Any], dtype: Any, remedy: str) -> Field:
+def words(meanings: Mapping[str, Any], dtype: Any, remedy: str) -> CellParser:
     keyed = {name_key(word): meaning for word, meaning in meanings.items()}
-    return each(lambda text: keyed.get(name_key(text)), dtype, remedy)
+    return per_cell(lambda text: keyed.get(name_key(text)), dtype, remedy)
 
 
-def yes_or_no(said: YesNo, remedy: str = "") -> Field:
-    meanings = dict.fromkeys(said.yes, True) | dict.fromkeys(said.no, False)
+def yes_or_no(choices: YesNo, remedy: str = "") -> CellParser:
+    meanings = dict.fromkeys(choices.yes, True) | dict.fromkeys(choices.no, False)
     return words(meanings, pl.Boolean, f"it must be one of {', '.join(meanings)}{remedy}")
 
 
@@ -168,4 +170,4 @@ def _vessel_type(text: str) -> str:
     )
 
 
-VESSEL_TYPE = each(_vessel_type, pl.String, "it must be an AIS type code or a description")
+VESSEL_TYPE = per_cell(_vessel_type, pl.String, "it must be an AIS type code or a description")

@@ -15,10 +15,10 @@ def _repeatable(name: str, form: str, text: str) -> Any:
     return typer.Option(name, metavar=form, help=f"{text} May be repeated.")
 
 
-Fresh = Annotated[
+FreshFlag = Annotated[
     bool, typer.Option("--fresh", help="Do not start from the published plan, or keep its pins.")
 ]
-Draft = Annotated[bool, typer.Option("--draft", help="Store the plan, but do not publish it.")]
+DraftFlag = Annotated[bool, typer.Option("--draft", help="Store the plan, but do not publish it.")]
 Pins = Annotated[
     list[str] | None,
     _repeatable(

@@ -1,69 +1,17 @@
-"""`schedules export` and `schedules stress`."""
+"""The command that plays a stored schedule forward under delays."""
 
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ..reporting import wording
-from ..schemas.errors import InputError
-from ..tasks.export.destination import SUFFIXES, format_of, write_whole
 from .options import Folder, Json, ScheduleId, workspace_at
-from .output import say, say_json, say_table, warn
+from .output import say, say_json, say_table
 from .schedules import stored
 
 if TYPE_CHECKING:
     from ..tasks.simulate.stress.stress import Risk
-
-
-def export(
-    schedule_id: ScheduleId = None,
-    format: Annotated[
-        str | None,
-        typer.Option(metavar="|".join(SUFFIXES), help="Default: by the suffix of --output."),
-    ] = None,
-    output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="FILE", help="It is replaced. Default: standard output."
-        ),
-    ] = None,
-    table: Annotated[
-        str | None,
-        typer.Option(metavar="T", help="For csv and parquet: activities (default), calls, advice."),
-    ] = None,
-    workspace: Folder = None,
-    json: Json = False,
-) -> None:
-    """Write a version as a table, a workbook, a web page or DCSA events."""
-    format = format_of(format, output)
-    if output is None and (json or format in ("parquet", "xlsx")):
-        raise InputError(f"Name a file to write, such as --output schedule{SUFFIXES[format]}.")
-    if table and format not in ("csv", "parquet"):
-        raise InputError(f"--table is for csv and parquet. Leave it out for {format}.")
-    folder = workspace_at(workspace)
-    schedule = stored(folder, schedule_id)
-    if format == "html":
-        from ..dashboards.report import report
-
-        content, notes = report(schedule, folder).encode(), []
-    else:
-        from ..tasks.export.export import export
-
-        content, notes = export(folder, schedule, format, table)
-    number = schedule.version.schedule_id
-    if not schedule.version.published:
-        notes.append(f"Schedule {number} is not the published version.")
-    if output is None:
-        typer.echo(content, nl=False)
-    elif json:
-        file = write_whole(output, content)
-        say_json({"schedule_id": number, "format": format, "file": file, "notes": notes})
-    else:
-        say(f"Wrote schedule {number} to {write_whole(output, content)}.")
-    for note in notes:
-        warn(note)
 
 
 def stress(
@@ -111,6 +59,3 @@ def _risk_row(risk: "Risk") -> tuple[str, ...]:
         *("" if each is None else f"{each:.1f} h" for each in hours),
         risk.handling_source + sample,
     )
-
-
-COMMANDS = (export, stress)

@@ -6,10 +6,10 @@ from typing import Self
 
 import polars as pl
 
-HEADER_WITHIN = 50
-MOST_COLUMNS = 2000
+MAX_HEADER_LINE = 50
+MAX_COLUMNS = 2000
 
-Recognised = Callable[[list[str]], int]
+HeaderScore = Callable[[list[str]], int]
 """A function that counts how many of a header's names are recognised."""
 
 
@@ -31,7 +31,7 @@ class Batch:
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     name: str
     """The file's name, with its member or sheet if it has several."""
     header: list[str]

@@ -3,8 +3,8 @@
 from datetime import date, timedelta
 
 from ...schemas.settings.daily import Feed
-from ...schemas.times import days_between
 from ...warehouse.workspace import Workspace
+from ..date_range import days_between
 from .sources import FetchRequest, fetch
 
 

@@ -5,17 +5,17 @@ import re
 _OTHERS = ["cp932", "euc_jp", "gb18030", "big5", "cp949", "cp1251", "cp1253"]
 
 
-def foreign_lines(text: bytes) -> bytes:
+def non_ascii_lines(text: bytes) -> bytes:
     """Return a sample of the lines that are not ASCII."""
     return b"\n".join([line for line in text.split(b"\n") if not line.isascii()][:1000])
 
 
-def reading_note(sample: bytes, encoding: str) -> str:
+def encoding_note(sample: bytes, encoding: str) -> str:
     word = re.search(r"[\w ]{0,20}[^\x00-\x7f][\w ]{0,20}", sample.decode(encoding, "replace"))
     return f"The text is not UTF-8, and was read as {encoding}, as in {word and word[0]!r}."
 
 
-def code_page(sample: bytes) -> str | None:
+def guess_encoding(sample: bytes) -> str | None:
     """Guess the encoding, or return None if the text is mostly UTF-8 or too short to tell."""
     text = sample.decode("utf-8", "replace")
     if 4 * text.count("\ufffd") <= len(re.findall(r"[^\x00-\x7f]", text)):

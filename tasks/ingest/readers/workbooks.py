@@ -1,4 +1,4 @@
-"""Workbooks and Parquet files as tables."""
+"""Reads the sheets of a workbook as tables."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -6,19 +6,14 @@ from pathlib import Path
 
 import fastexcel
 import polars as pl
-import pyarrow as pa
-import pyarrow.parquet as pq
-import shapely
 
 from ....schemas.errors import InputError
-from ..columns import with_units
-from .date_cells import date_cells
-from .table import HEADER_WITHIN, Batch, Recognised, Table
-
-ROWS_IN_A_BATCH = 200_000
+from ..headers import with_units
+from .text_table import MAX_HEADER_LINE, Batch, HeaderScore, TextTable
+from .workbook_dates import date_cells
 
 
-def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[Table]:
+def workbook_tables(name: str, path: Path, score_header: HeaderScore) -> Iterator[TextTable]:
     """Yield the sheet whose header is best recognised, and the others with a similar header."""
     try:
         book = fastexcel.read_excel(path.read_bytes())
@@ -33,14 +28,16 @@ def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[T
             "loaded. Save it again as xlsx or CSV."
         ) from error
     tops = {
-        title: [[(cell or "").strip() for cell in row] for row in sheet.head(HEADER_WITHIN).rows()]
+        title: [
+            [(cell or "").strip() for cell in row] for row in sheet.head(MAX_HEADER_LINE).rows()
+        ]
         for title, sheet in sheets.items()
         if sheet.height
     }
     if not tops:
         raise InputError(f"{name}: the workbook is empty. It needs at least a header row.")
     best = {
-        title: max((recognised(row), sum(map(bool, row)), -n) for n, row in enumerate(top))
+        title: max((score_header(row), sum(map(bool, row)), -n) for n, row in enumerate(top))
         for title, top in tops.items()
     }
     most = max(score for score, *_ in best.values())
@@ -54,17 +51,19 @@ def workbook_tables(name: str, path: Path, recognised: Recognised) -> Iterator[T
         cells = sheets[title].slice(line)
         lines = pl.int_range(line + 1, line + 1 + cells.height, eager=True)
         places = [column.absolute_index for column in loaded[title].selected_columns]
-        yield Table(
+        yield TextTable(
             f"{name}, sheet {title!r}",
             header,
-            iter([Batch.of(lines, list(_as_typed(cells, lines, places, path, title)))]),
+            iter(
+                [Batch.of(lines, list(_without_added_midnights(cells, lines, places, path, title)))]
+            ),
             [f"Sheets not read: {', '.join(unread)}."] if unread else [],
             header_line=line,
             preamble="\n".join(" ".join(row) for row in top[: line - 1]),
         )
 
 
-def _as_typed(
+def _without_added_midnights(
     cells: pl.DataFrame, lines: pl.Series, places: list[int], path: Path, title: str
 ) -> Iterator[pl.Series]:
     """Strip the midnight that a workbook adds to a date that has no time.
@@ -82,44 +81,3 @@ def _as_typed(
             yield dates
         else:
             yield dates.zip_with(lines.is_in(shown_as_dates().get(place, [])), column)
-
-
-def parquet_table(name: str, path: Path) -> Table:
-    def frames() -> Iterator[pl.DataFrame]:
-        try:
-            with pq.ParquetFile(path) as file:
-                yield _flat(pl.DataFrame(file.schema_arrow.empty_table()))
-                for batch in file.iter_batches(ROWS_IN_A_BATCH):
-                    yield _flat(pl.DataFrame(pa.table(batch)))
-        except (pa.ArrowException, OSError, ValueError, shapely.errors.ShapelyError) as error:
-            raise InputError(
-                f"{name}: the Parquet file is truncated or damaged ({error}). Nothing was loaded. "
-                "Get the file again."
-            ) from error
-
-    def batches() -> Iterator[Batch]:
-        first = 1
-        for frame in rest:
-            lines = pl.int_range(first, first + frame.height, eager=True)
-            yield Batch.of(lines, frame.get_columns())
-            first += frame.height
-
-    rest = frames()
-    return Table(name, next(rest).columns, batches(), ["Line numbers count this file's records."])
-
-
-def _flat(frame: pl.DataFrame) -> pl.DataFrame:
-    """Flatten structs and GeoParquet's point into columns, and blank those that have no text."""
-    while structs := [name for name, dtype in frame.schema.items() if dtype == pl.Struct]:
-        frame = frame.unnest(structs, separator=".")
-    if "geometry" in frame.columns and frame["geometry"].dtype == pl.Binary:
-        points = shapely.from_wkb(frame["geometry"].to_numpy())
-        frame = frame.with_columns(
-            pl.Series("geometry.longitude", shapely.get_x(points)),
-            pl.Series("geometry.latitude", shapely.get_y(points)),
-        )
-    return frame.with_columns(
-        pl.lit(None, pl.String).alias(name)
-        for name, dtype in frame.schema.items()
-        if dtype.is_nested() or dtype in (pl.Binary, pl.Duration)
-    )

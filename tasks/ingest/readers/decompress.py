@@ -16,11 +16,9 @@ import zstandard
 
 from ....schemas.errors import InputError
 
-BLOCK_BYTES = 1 << 25
-ALWAYS_UNPACKED = 1 << 28
-MOST_PACKING = 200
+MAX_COMPRESSION_RATIO = 200
 """The largest compression ratio that is accepted. Real AIS compresses by 5 to 30 times."""
-LARGEST_DOCUMENT = 1 << 28
+MAX_DOCUMENT_BYTES = 1 << 28
 """The most bytes that are parsed in one piece: a JSON value, an XML file or a workbook's sheet."""
 
 ZIP = b"PK\x03\x04"
@@ -32,20 +30,32 @@ _NOT_DATA = re.compile(r"(?i)(^|/)(\.|__MACOSX|readme|licen[cs]e)|\.(pdf|md|html
 
 
 @dataclass(frozen=True)
+class ReadLimits:
+    block_bytes: int = 1 << 25
+    """The number of bytes that are read at once."""
+    always_unpacked_bytes: int = 1 << 28
+    """A file may decompress to this size whatever its compression ratio."""
+
+
+DEFAULT_LIMITS = ReadLimits()
+
+
+@dataclass(frozen=True)
 class Content:
     name: str
     head: bytes
     """The first block."""
     rest: Iterator[bytes]
     notes: list[str]
+    block_bytes: int
 
     def blocks(self) -> Iterator[bytes]:
         return chain([self.head], self.rest)
 
 
-def contents(path: Path) -> Iterator[Content]:
+def contents(path: Path, limits: ReadLimits) -> Iterator[Content]:
     """Yield the file itself, or each member of a zip archive. A workbook stays in one piece."""
-    limit = max(ALWAYS_UNPACKED, MOST_PACKING * path.stat().st_size)
+    limit = max(limits.always_unpacked_bytes, MAX_COMPRESSION_RATIO * path.stat().st_size)
     with path.open("rb") as file:
         if file.read(4) == ZIP:
             try:
@@ -55,21 +65,23 @@ def contents(path: Path) -> Iterator[Content]:
             size = sum(member.file_size for member in archive.infolist())
             _require_within(str(path), size, limit)
             if not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
-                yield from _members(path, archive, limit)
+                yield from _members(path, archive, limit, limits.block_bytes)
                 return
-            if max(member.file_size for member in archive.infolist()) > LARGEST_DOCUMENT:
+            if max(member.file_size for member in archive.infolist()) > MAX_DOCUMENT_BYTES:
                 raise too_large(str(path), "a sheet", "Save it as CSV")
-        yield _content(str(path), file, limit, [])
+        yield _content(str(path), file, limit, limits.block_bytes, [])
 
 
 def too_large(name: str, what: str, remedy: str) -> InputError:
     return InputError(
-        f"{name}: {what} is larger than {LARGEST_DOCUMENT >> 20} MiB, the most that is read "
+        f"{name}: {what} is larger than {MAX_DOCUMENT_BYTES >> 20} MiB, the most that is read "
         f"whole. Nothing was loaded. {remedy}."
     )
 
 
-def _members(path: Path, archive: zipfile.ZipFile, limit: int) -> Iterator[Content]:
+def _members(
+    path: Path, archive: zipfile.ZipFile, limit: int, block_bytes: int
+) -> Iterator[Content]:
     names = sorted(archive.namelist())
     data = [name for name in names if not _NOT_DATA.search(name)]
     if not data:
@@ -81,26 +93,28 @@ def _members(path: Path, archive: zipfile.ZipFile, limit: int) -> Iterator[Conte
         except (*_DAMAGE, RuntimeError) as error:
             raise _damaged(str(path), error) from error
         notes = [f"Members not read: {', '.join(others)[:300]}."] if others else []
-        yield _content(f"{path}: {name}", member, limit, notes)
+        yield _content(f"{path}: {name}", member, limit, block_bytes, notes)
 
 
-def _content(name: str, stream: IO[bytes], limit: int, notes: list[str]) -> Content:
-    blocks = _blocks(name, stream, limit)
-    return Content(name, next(blocks, b""), blocks, notes)
+def _content(
+    name: str, stream: IO[bytes], limit: int, block_bytes: int, notes: list[str]
+) -> Content:
+    blocks = _blocks(name, stream, limit, block_bytes)
+    return Content(name, next(blocks, b""), blocks, notes, block_bytes)
 
 
-def _blocks(name: str, stream: IO[bytes], limit: int) -> Iterator[bytes]:
+def _blocks(name: str, stream: IO[bytes], limit: int, block_bytes: int) -> Iterator[bytes]:
     size = 0
     try:
         stream.seek(0)
         magic = stream.read(4)
         stream.seek(0)
         if magic[:2] == b"\x1f\x8b":
-            blocks = _read(gzip.GzipFile(fileobj=stream))
+            blocks = _read(gzip.GzipFile(fileobj=stream), block_bytes)
         else:
             # A skippable frame may come first.
             packed = magic == b"\x28\xb5\x2f\xfd" or magic[1:] == b"\x2a\x4d\x18"
-            blocks = _unzstd(stream) if packed else _read(stream)
+            blocks = (_unzstd if packed else _read)(stream, block_bytes)
         for block in blocks:
             size += len(block)
             _require_within(name, size, limit)
@@ -109,12 +123,12 @@ def _blocks(name: str, stream: IO[bytes], limit: int) -> Iterator[bytes]:
         raise _damaged(name, error) from error
 
 
-def _read(stream: IO[bytes] | BufferedIOBase) -> Iterator[bytes]:
-    while block := stream.read(BLOCK_BYTES):
+def _read(stream: IO[bytes] | BufferedIOBase, block_bytes: int) -> Iterator[bytes]:
+    while block := stream.read(block_bytes):
         yield block
 
 
-def _unzstd(stream: IO[bytes]) -> Iterator[bytes]:
+def _unzstd(stream: IO[bytes], block_bytes: int) -> Iterator[bytes]:
     """Decompress zstd frame by frame, since zstandard's own reader hides a truncated file."""
     decompressor = zstandard.ZstdDecompressor(max_window_size=1 << 30)
     frame, block = decompressor.decompressobj(), bytearray()
@@ -124,7 +138,7 @@ def _unzstd(stream: IO[bytes]) -> Iterator[bytes]:
             frame = decompressor.decompressobj() if frame.eof else frame
             block += frame.decompress(packed)
             packed = frame.unused_data if frame.eof else b""
-        if len(block) >= BLOCK_BYTES:
+        if len(block) >= block_bytes:
             yield bytes(block)
             block.clear()
     if not frame.eof:
@@ -135,8 +149,8 @@ def _unzstd(stream: IO[bytes]) -> Iterator[bytes]:
 def _require_within(name: str, size: int, limit: int) -> None:
     if size > limit:
         raise InputError(
-            f"{name}: it unpacks to more than {MOST_PACKING} times its size, which real data does "
-            "not. Nothing was loaded. If you trust it, unpack it first."
+            f"{name}: it unpacks to more than {MAX_COMPRESSION_RATIO} times its size, "
+            "which real data does not. Nothing was loaded. If you trust it, unpack it first."
         )
 
 

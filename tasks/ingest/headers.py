@@ -12,7 +12,7 @@ from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.settings.mapping import TIME_FIELDS
 from ...schemas.settings.places import name_key
-from .readers.table import Table
+from .readers.text_table import TextTable
 
 Names = Mapping[str, Iterable[str]]
 """The header names that each field may have, with the preferred name first."""
@@ -74,7 +74,7 @@ def header_key(name: str) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _readings(name: str) -> tuple[tuple[str, str], ...]:
+def _name_unit_splits(name: str) -> tuple[tuple[str, str], ...]:
     """List each way to split a header into a name and a unit.
 
     A dotted path is also known by its last one or two steps.
@@ -130,7 +130,7 @@ def find_columns(header: list[str], names: Names, mapped: Mapping[str, str]) -> 
     """Take the mapping's columns, then give each other field the free column that is best named."""
     by_name: dict[str, list[tuple[int, str]]] = {}
     for position, text in sorted(enumerate(header), key=lambda each: each[1].count(".")):
-        for name, unit in _readings(text):
+        for name, unit in _name_unit_splits(text):
             by_name.setdefault(name, []).append((position, unit))
     found: dict[str, Column] = {}
 
@@ -148,7 +148,9 @@ def find_columns(header: list[str], names: Names, mapped: Mapping[str, str]) -> 
         exact = [n for n, text in enumerate(header) if text == name]
         exact += [n for n, text in enumerate(header) if header_key(text) == header_key(name)]
         if exact:
-            units = [_with_unit(field, exact[0], u) for _, u in _readings(header[exact[0]]) if u]
+            units = [
+                _with_unit(field, exact[0], u) for _, u in _name_unit_splits(header[exact[0]]) if u
+            ]
             found[field] = next(filter(None, reversed(units)), Column(exact[0]))
     for field, own in names.items():
         if field not in TIME_FIELDS:
@@ -172,7 +174,7 @@ def find_columns(header: list[str], names: Names, mapped: Mapping[str, str]) -> 
 
 
 def require_columns(
-    table: Table,
+    table: TextTable,
     found: Mapping[str, Column],
     mapped: Mapping[str, str],
     needs: Iterable[tuple[str, ...]],
@@ -206,7 +208,7 @@ def require_columns(
             raise InputError(f"{table.where}: two columns are named {name!r}. Rename one.")
 
 
-def describe_columns(table: Table, found: Mapping[str, Column]) -> list[str]:
+def describe_columns(table: TextTable, found: Mapping[str, Column]) -> list[str]:
     if table.feed:
         return [f"Read as {table.feed}."]
     used = {n for column in found.values() for n in (column.position, column.date_position)}
