@@ -21,7 +21,7 @@ Size = Annotated[float, Field(gt=0, le=10_000)]
 
 
 def into_week(text: str) -> timedelta:
-    """From Monday 00:00, by the clock on the wall."""
+    """Return how long after Monday 00:00 a time of the week lies, by the clock on the wall."""
     match = re.fullmatch(r"([a-z]{3,9}) +(\d?\d):([0-5]\d)", text.strip().lower())
     days = [n for n, name in enumerate(WEEKDAYS) if match and name.startswith(match[1])]
     if not match or not days or int(match[2]) * 60 + int(match[3]) > 24 * 60:
@@ -59,7 +59,7 @@ class BulkPosition(Document):
     depth_m: Size
     tonnes_per_hour: Annotated[float, Field(ge=1, le=1e6)]
     quay_sections: tuple[Name, ...] = ()
-    """Without any, it is a section of its own, of the same name."""
+    """A position that lists no sections is a section of its own, of the same name."""
 
 
 class ConveyorSection(Document):
@@ -80,7 +80,7 @@ class Maintenance(Document):
         return self.position or self.conveyor_section or ""
 
     def window(self, zone: ZoneInfo) -> tuple[datetime, datetime]:
-        """Its earliest and latest start."""
+        """Return the earliest and the latest start of the job."""
         earliest, latest = (
             parse_time(t, zone) for t in (self.earliest, self.latest or self.earliest)
         )

@@ -6,13 +6,14 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ..documents import Document
+from ..results.schedule import DEFAULT_MODEL
 from ..times import Duration, ZoneName
 
 Code = Annotated[str, Field(pattern="^[A-Za-z0-9]+$")]
 Offset = Annotated[int, Field(ge=-3660, le=366)]
 
 CODES = {"locode": ("digitraffic", "FIHEL"), "station": ("noaa-tides", "9414290")}
-"""The one source that takes each, and an example."""
+"""For each kind of code, this gives the one source that takes it, and an example."""
 _USUAL_DAYS = {"noaa": (-4, -3), "dma": (-4, -3), "digitraffic": (-2, 3), "noaa-tides": (-1, 7)}
 
 
@@ -42,9 +43,9 @@ class Feed(Document):
 
 
 class Daily(Document):
-    models: Annotated[tuple[str, ...], Field(min_length=1)] = ("port-call",)
+    models: Annotated[tuple[str, ...], Field(min_length=1)] = (DEFAULT_MODEL,)
     cron: str = "0 5 * * *"
     timezone: ZoneName | None = None
-    """Of `cron`. By default, the port's."""
+    """The time zone in which `cron` is read. By default it is the port's."""
     stale_after: Annotated[Duration, Field(gt=timedelta(0))] = timedelta(hours=36)
     sources: tuple[Feed, ...] = ()

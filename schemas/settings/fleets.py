@@ -23,7 +23,7 @@ class Repositioning(Document):
 
     @property
     def longest(self) -> timedelta:
-        """Between two movements."""
+        """The longest time that a unit needs between two movements."""
         return max(self.same_direction, self.opposite_direction)
 
 

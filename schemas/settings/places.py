@@ -23,7 +23,7 @@ Name = Annotated[str, Field(min_length=1)]
 
 
 def name_key(name: str) -> str:
-    """What two spellings of a name share if they differ only in case, width or spacing."""
+    """Return what two spellings of a name share if they differ only in case, width or spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).upper().split())
 
 
@@ -32,7 +32,7 @@ def as_text(value: object) -> object:
 
 
 class Closure(Document):
-    """Times are ISO text or TOML times, in the port's zone unless they have an offset."""
+    """A closed span. Its times are ISO text or TOML times, local unless they have an offset."""
 
     start: Annotated[str, BeforeValidator(as_text)]
     end: Annotated[str, BeforeValidator(as_text)]

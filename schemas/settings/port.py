@@ -54,6 +54,11 @@ class Planning(Document):
     quantile: Literal[50, 80, 95] = 50
     objectives: dict[str, str] = Field(default_factory=dict)
 
+    @property
+    def longest_delay(self) -> timedelta:
+        """The most by which a departure can be late: a full wait, and then a full overstay."""
+        return self.max_wait + self.max_overstay
+
 
 class Channel(Document):
     headway: Duration = 15 * MINUTE
@@ -77,7 +82,7 @@ class PilotShift(Document):
     rest: Rest | None = None
 
     def into(self, moment: time) -> timedelta:
-        """How far into the shift a time of day lies, by the clock on the wall."""
+        """Return how far into the shift a time of day lies, by the clock on the wall."""
         start = self.start
         return ((moment.hour - start.hour) * HOUR + (moment.minute - start.minute) * MINUTE) % DAY
 

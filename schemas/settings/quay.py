@@ -26,7 +26,7 @@ class QuayCosts(Document):
 
 
 class Quay(Document):
-    """Distances along it count from its left end, from which the cranes are listed too."""
+    """A container quay. Distances count from its left end, from which the cranes are listed."""
 
     name: Name = "Quay"
     length_m: Annotated[float, Field(gt=0, le=100_000)]

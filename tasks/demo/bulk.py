@@ -75,7 +75,7 @@ quay_sections = ["B2", "B3"]
 
 
 def files(calls: list[TrueCall]) -> dict[str, pl.DataFrame]:
-    """The terminal's vessels are its own, and none of the port's simulated calls."""
+    """Return the terminal's files. Its vessels are its own, and none of the simulated calls."""
     rows = list(_charters(np.random.default_rng(SEED)))
     turns = range(-4, round(40 * 24 / HALF_A_TIDE_H))
     tides = {

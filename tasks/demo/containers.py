@@ -17,7 +17,7 @@ cranes = [
 ]
 """
 MOVES_A_METRE_AN_HOUR = 0.22
-"""Of hull, and of the stay."""
+"""The crane moves that a call needs for each metre of its hull and each hour of its stay."""
 
 
 def settings() -> str:
@@ -30,7 +30,7 @@ def files(calls: list[TrueCall]) -> dict[str, pl.DataFrame]:
 
 
 def _bays(call: TrueCall) -> list[dict[str, str | int]]:
-    """A call works about half of its forty-foot bays, which are numbered 2, 6, 10 and so on."""
+    """List about half of a call's forty-foot bays, which are numbered 2, 6, 10 and so on."""
     rng, length = np.random.default_rng(call.number), call.ship.length_m
     bays = np.arange(2, (length - 40) / 3.6, 4).astype(int)
     worked = np.sort(rng.choice(bays, max(1, len(bays) // 2), replace=False))

@@ -35,7 +35,7 @@ def tugs_for(length_m: float) -> int:
 def craft_tracks(
     rng: np.random.Generator, calls: list[TrueCall], tracks: list[pl.DataFrame]
 ) -> Iterator[pl.DataFrame]:
-    """One track for each job, beside the track of the call's ship."""
+    """Yield one track for each job, which runs beside the track of the call's ship."""
     jobs = [
         (first, last, kind, track)
         for call, track in zip(calls, tracks, strict=True)

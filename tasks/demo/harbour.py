@@ -60,12 +60,12 @@ def centre_line(x: ArrayLike) -> Points:
 
 
 def half_width(x: ArrayLike) -> Points:
-    """Of the river, which flares at its mouth."""
+    """Return half the width of the river, which flares at its mouth."""
     return 0.32 + 3 * np.exp(-np.asarray(x, float) / 2.2)
 
 
 def to_degrees(points: ArrayLike) -> Points:
-    """Rows of (latitude, longitude)."""
+    """Turn points in kilometres into rows of latitude and longitude."""
     east, north = np.asarray(points, float).reshape(-1, 2).T
     latitude, longitude = BOARDING
     return np.c_[
@@ -107,7 +107,7 @@ def anchor_spots() -> list[tuple[float, float]]:
 
 
 def fairway(quay: Quay) -> Points:
-    """From the pilot boarding place up the channel to a berth."""
+    """Return the path from the pilot boarding place up the channel to a berth."""
     return np.r_[centre_line(np.linspace(0, quay.at[0] - 0.3, 30)), [quay.at]]
 
 
@@ -121,7 +121,7 @@ def land() -> shapely.Geometry:
 
 
 def bbox() -> list[float]:
-    """It reaches far out to sea, as arrival advice needs."""
+    """Return the port's area, which reaches as far out to sea as arrival advice needs."""
     (south, west), (north, east) = to_degrees([(-1000, -150), (22, 150)]).round(3).tolist()
     return [west, south, east, north]
 

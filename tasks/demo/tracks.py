@@ -38,7 +38,7 @@ def ais_feed(
     hours: float,
     faults: Faults = USUAL_FAULTS,
 ) -> pl.DataFrame:
-    """Rows in NOAA's layout, in order of time."""
+    """Return what the shore's receiver hears, in NOAA's layout and in order of time."""
     ships = [_track(rng, call) for call in calls]
     feed = pl.concat([*ships, *craft_tracks(rng, calls, ships)], how="diagonal_relaxed").filter(
         pl.col("hour").is_between(0, hours, "left")
@@ -57,7 +57,7 @@ def ais_feed(
 def satellite_feed(
     rng: np.random.Generator, calls: list[TrueCall], start: datetime, hours: float
 ) -> pl.DataFrame:
-    """The last passes before `hours`, of the inbound ships that the shore does not yet hear."""
+    """Return the satellites' last fixes of the inbound ships that the shore does not yet hear."""
     tracks = []
     for call in calls:
         speed_kmh, course = call.ship.trade.sea_speed_kn * KM_A_MILE, rng.uniform(1.45, 1.7)
@@ -84,7 +84,7 @@ def _as_received(feed: pl.DataFrame, start: datetime, error_km: ArrayLike = 0) -
 
 
 def _enters(call: TrueCall) -> float:
-    """When the ship comes within reach of the shore's receiver."""
+    """Return the hour at which the ship comes within reach of the shore's receiver."""
     reaches = call.boarded if call.anchored is None else call.anchored
     return reaches - path_km([harbour.SEA_ENTRY, call.anchor_spot or (0, 0)]) / SEA_KMH
 
@@ -144,7 +144,7 @@ def _sail(
     last: float,
     interval: float = UNDER_WAY_H,
 ) -> np.ndarray:
-    """Rows of hour, x, y, knots, heading and status, at an even speed along a path."""
+    """Sail a path at an even speed, giving rows of hour, x, y, knots, heading and status."""
     points, hour = np.asarray(path, float), _reports(rng, first, last, interval)
     strides = np.diff(points, axis=0)
     along = np.r_[0, np.cumsum(np.linalg.norm(strides, axis=1))]

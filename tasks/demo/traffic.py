@@ -48,7 +48,7 @@ class TrueCall:
     ship: Ship
     quay: Quay
     eta: float
-    """As announced, for the berth."""
+    """The hour at which the ship is announced to be at the berth."""
     etd: float | None
     anchor_spot: tuple[float, float] | None
     anchored: float | None
@@ -64,7 +64,7 @@ def path_km(points: np.ndarray | list[tuple[float, float]]) -> float:
 
 
 def simulate_calls(rng: np.random.Generator, hours: float) -> list[TrueCall]:
-    """Each ship asks for a berth that it fits, and waits at anchor until that one is free."""
+    """Simulate ships that each ask for a berth that they fit, and anchor until it is free."""
     quays = harbour.quays()
     fleet = _fleet(rng)
     berth_free = dict.fromkeys(quays, -np.inf)

@@ -3,6 +3,7 @@
 import gzip
 import tomllib
 from datetime import timedelta
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -10,20 +11,17 @@ import polars as pl
 import shapely
 
 from ...schemas.errors import InputError
+from ...schemas.results.schedule import DEFAULT_MODEL
 from ...warehouse.workspace import Workspace
-from . import bulk, containers, harbour
+from ..plan.builders.registry import BUILDERS
+from . import harbour
 from .harbour import SEED, START, WEEKS
 from .tracks import ais_feed, satellite_feed
 from .traffic import TrueCall, simulate_calls
 
 ANNOUNCED_H = 72
 TRUTH = "true_calls.csv"
-"""Beside `port.toml`. It also marks the folder as a demo's, which may be written again."""
-TERMINALS = {"laycan": bulk, "cranes": containers}
-"""For a model that needs more than calls, the module with its `settings()` and `files(calls)`.
-
-The first gives tables for `port.toml`, and the second a CSV frame for each name in the inbox.
-"""
+"""This file beside `port.toml` also marks the folder as a demo's, which may be written again."""
 SERVICES = """
 # The fictional port's tugs and boatmen.
 [tugs]
@@ -44,7 +42,7 @@ size = 2
 """
 
 
-def write_demo(folder: Path, seed: int = SEED, model: str = "port-call") -> Workspace:
+def write_demo(folder: Path, seed: int = SEED, model: str = DEFAULT_MODEL) -> Workspace:
     workspace = _workspace(folder)
     rng, hours = np.random.default_rng(seed), WEEKS * 168
     calls = simulate_calls(rng, hours + ANNOUNCED_H)
@@ -64,14 +62,20 @@ def write_demo(folder: Path, seed: int = SEED, model: str = "port-call") -> Work
         harbour.land(), lambda points: harbour.to_degrees(points)[:, ::-1].round(5)
     )
     (workspace.root / "coast.geojson").write_text(shapely.to_geojson(coast))
-    if model in TERMINALS:
-        add_terminal(workspace, model, calls)
+    add_terminal(workspace, model, calls)
     return workspace
 
 
 def add_terminal(workspace: Workspace, model: str, calls: list[TrueCall]) -> None:
-    """Settings that an earlier demo wrote stay as they are, since the user may have edited them."""
-    terminal = TERMINALS[model]
+    """Add the terminal that a model's builder declares, if it declares one.
+
+    The terminal's module has `settings()`, which gives tables for `port.toml`, and `files(calls)`,
+    which gives a frame for each CSV file in the inbox. Settings that an earlier demo wrote stay as
+    they are, since the user may have edited them.
+    """
+    if (module := BUILDERS[model].demo_terminal) is None:
+        return
+    terminal = import_module(f".{module}", __package__)
     present, settings = workspace.settings.read_text(encoding="utf-8-sig"), terminal.settings()
     if not tomllib.loads(settings).keys() <= tomllib.loads(present).keys():
         with workspace.settings.open("a", encoding="utf-8") as file:
@@ -117,7 +121,7 @@ def _truth(calls: list[TrueCall]) -> pl.DataFrame:
 
 
 def _records(calls: list[TrueCall], now: float) -> pl.DataFrame:
-    """The port's list of calls as it stands at `now`. A clerk notes times to five minutes."""
+    """Return the port's list of calls as it stands at `now`, with times noted to five minutes."""
 
     def noted(hour: float) -> str | None:
         return _at(round(hour * 12) / 12 + 1e-7, now) if hour <= now else None

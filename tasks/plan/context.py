@@ -1,4 +1,4 @@
-"""What a builder is given."""
+"""The planning context, which is all that a builder is given."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,17 +11,19 @@ from ...warehouse.database import Connection
 from ...warehouse.publications import published_for
 from ...warehouse.schedules import read_schedule
 from ...warehouse.workspace import Workspace
-from .demand import Demand, expected, observed, without_waits
+from .berth_options import calls_with_options
+from .call import Call
+from .demand import Demand, expected_calls, observed_calls, without_waits
 from .grid import Grid
 from .request import PlanRequest
-from .visits import Visit, visits_of
-from .water import Water, read_tide
-from .what_if import supposed_visits
+from .rules.protocol import PortConditions
+from .tide_table import read_tide
+from .what_if import supposed_calls
 
 
 @dataclass(frozen=True)
 class PlanningContext:
-    """The connection is open while the builder runs, and no longer."""
+    """A request with its port and its warehouse. The connection is open only during the build."""
 
     workspace: Workspace
     connection: Connection
@@ -32,7 +34,7 @@ class PlanningContext:
 
     @cached_property
     def demand(self) -> Demand:
-        read = observed if self.request.replay else expected
+        read = observed_calls if self.request.replay else expected_calls
         demand = read(self.connection, self.port, self.as_of, self.until)
         return without_waits(demand, self.as_of) if self.request.from_anchoring else demand
 
@@ -44,17 +46,18 @@ class PlanningContext:
         published = published_for(self.connection, [self.request.model], self.as_of)
         return read_schedule(self.connection, published) if published else None
 
-    def water(self, step_minutes: int | None = None) -> Water:
-        """The channel on a grid of this step; by default, the port's."""
+    def conditions(self, step_minutes: int | None = None) -> PortConditions:
+        """Return what the rules need, on a grid of this step or else of the port's."""
         step = step_minutes or self.port.planning.step_minutes
         grid = Grid.after(self.as_of, step, self.port.zone)
-        return Water(self.port, grid, read_tide(self.connection, grid))
+        return PortConditions(self.port, grid, read_tide(self.connection, grid))
 
-    def visits(self, grid: Grid) -> list[Visit]:
-        visits = visits_of(self.demand, self.port, grid.origin, self.until)
-        if visits and not self.port.berths:
+    def calls(self, grid: Grid) -> list[Call]:
+        """Return the calls to plan, each with the berths that it may use."""
+        calls = calls_with_options(self.demand, self.port, grid.origin, self.until)
+        if calls and not self.port.berths:
             raise InputError(
-                f"{self.workspace.settings} lists no berths for the {len(visits)} calls to plan. "
+                f"{self.workspace.settings} lists no berths for the {len(calls)} calls to plan. "
                 "Run `berthwise discover`, or add them."
             )
-        return supposed_visits(visits, self.request.what_if)
+        return supposed_calls(calls, self.request.what_if)

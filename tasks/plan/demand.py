@@ -1,59 +1,27 @@
-"""Who is to be planned: the vessels alongside, and the calls expected."""
+"""The demand on the port: the vessels that are alongside, and the calls that are expected."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from importlib.resources import files
+from typing import TypeVar
 
 from ...schemas.settings.places import Berth
-from ...schemas.settings.port import Port
+from ...schemas.settings.port import Dimensions, Port
 from ...warehouse.database import Connection
-from ...warehouse.records import records
+from ...warehouse.records import build, fetch
 from ..derive.stages import look_back_from
+from .call import Call, size_or_default
 from .durations import Durations
 
 PATIENCE_AT_ANCHOR = 10
 """A call whose ship is seen at anchor may be this many times `planning.overdue_after` late."""
 
-
-@dataclass(frozen=True)
-class CallRequest:
-    stay_id: str
-    vessel_id: str
-    name: str
-    vessel_type: str | None
-    length_m: float | None
-    beam_m: float | None
-    draught_m: float | None
-    berth: str | None
-    terminal: str | None
-    latitude: float | None
-    longitude: float | None
-    eta: datetime | None
-    """When it asks to be at the berth; nothing if it is there already."""
-    etd: datetime | None
-    arrived_at: datetime | None
-    first_at: datetime | None
-    last_at: datetime | None
-    """With `first_at`, the span for which it is known to have been alongside."""
-    stated_handling_h: float | None
-    pilot_in: bool | None
-    pilot_out: bool | None
-    shifts_from: str | None
-    inbound_h: float | None
-    outbound_h: float | None
-    """With `inbound_h`, the transits as observed, in a replay."""
-    waited_h: float | None
-    """At anchor before this stay, if that was seen."""
-    at_anchor: bool
-
-    @property
-    def alongside(self) -> bool:
-        return self.eta is None
+AnyCall = TypeVar("AnyCall", bound=Call)
 
 
-@dataclass(frozen=True)
-class _Open(CallRequest):
+@dataclass(frozen=True, kw_only=True)
+class _OpenStay(Call):
     """A stay with no known departure, and the signs that it is nevertheless over."""
 
     begun: bool
@@ -66,26 +34,29 @@ class _Open(CallRequest):
 
 @dataclass(frozen=True)
 class Demand:
-    requests: list[CallRequest]
-    """In order of time, those alongside first."""
+    """The calls that may need planning, and the estimates of how long things take."""
+
+    calls: list[Call]
+    """They are in order of time, with the vessels alongside first."""
     durations: Durations
     notes: list[str]
 
 
-def expected(connection: Connection, port: Port, as_of: datetime, until: datetime) -> Demand:
-    """From what was known at `as_of`. A builder drops the calls that start after `until`."""
+def expected_calls(connection: Connection, port: Port, as_of: datetime, until: datetime) -> Demand:
+    """Read the calls as they were known at `as_of`. Some may start a little after `until`."""
     _list_candidates(connection, port, as_of)
     durations = Durations(connection, port)
-    stays = records(
+    stays = _read(
         connection,
-        _Open,
+        port,
+        _OpenStay,
         "FROM candidates WHERE departed_at IS NULL AND NOT moved_on "
         "AND coalesce(first_at, eta, $as_of) <= $until ORDER BY sorts_at, stay_id",
         as_of=as_of,
         until=until + port.detection.max_transit,
     )
-    present: list[_Open] = []
-    coming: list[CallRequest] = []
+    present: list[_OpenStay] = []
+    coming: list[Call] = []
     overdue = 0
     seen: set[str] = set()
     for stay in stays:
@@ -110,7 +81,7 @@ def expected(connection: Connection, port: Port, as_of: datetime, until: datetim
             overdue += stay.eta >= as_of - port.planning.overdue_after - port.planning.stale_after
             continue
         seen.add(stay.vessel_id)
-    alongside = _still_there(present, port, durations, as_of)
+    alongside = _still_alongside(present, port, durations, as_of)
     notes = []
     if gone := len(present) - len(alongside):
         notes.append(f"Stays with no recorded departure, taken to be over: {gone}.")
@@ -119,13 +90,14 @@ def expected(connection: Connection, port: Port, as_of: datetime, until: datetim
     return Demand([*alongside, *coming], durations, notes)
 
 
-def observed(connection: Connection, port: Port, start: datetime, end: datetime) -> Demand:
-    """The calls that happened between two times, each asking for what it was seen to get."""
-    known = expected(connection, port, start, end)
+def observed_calls(connection: Connection, port: Port, start: datetime, end: datetime) -> Demand:
+    """Read the calls that happened between two times, each asking for what it was seen to get."""
+    known = expected_calls(connection, port, start, end)
     _list_candidates(connection, port, datetime.now(UTC))
-    stays = records(
+    stays = _read(
         connection,
-        CallRequest,
+        port,
+        Call,
         """SELECT * REPLACE (
             CASE WHEN arrived_at >= $start THEN arrived_at END AS eta,
             departed_at AS etd,
@@ -142,23 +114,34 @@ def observed(connection: Connection, port: Port, start: datetime, end: datetime)
         end=end,
     )
     there = {stay.vessel_id for stay in stays if stay.alongside}
-    unheard = [stay for stay in known.requests if stay.alongside and stay.vessel_id not in there]
+    unheard = [stay for stay in known.calls if stay.alongside and stay.vessel_id not in there]
     return Demand([*unheard, *stays], known.durations, [])
 
 
 def without_waits(demand: Demand, start: datetime) -> Demand:
     """Move each call earlier by the part of its wait at anchor that came after `start`."""
 
-    def earlier(request: CallRequest) -> CallRequest:
-        if request.eta is None or request.waited_h is None:
-            return request
-        since_start_h = (request.eta - start) / timedelta(hours=1) - (request.inbound_h or 0)
-        waited_h = max(0, min(request.waited_h, since_start_h))
-        times = {name: getattr(request, name) for name in ("eta", "etd", "first_at", "last_at")}
+    def earlier(call: Call) -> Call:
+        if call.eta is None or call.waited_h is None:
+            return call
+        since_start_h = (call.eta - start) / timedelta(hours=1) - (call.inbound_h or 0)
+        waited_h = max(0, min(call.waited_h, since_start_h))
+        times = {name: getattr(call, name) for name in ("eta", "etd", "first_at", "last_at")}
         moved = {name: time and time - timedelta(hours=waited_h) for name, time in times.items()}
-        return replace(request, waited_h=waited_h, **moved)
+        return replace(call, waited_h=waited_h, **moved)
 
-    return replace(demand, requests=list(map(earlier, demand.requests)))
+    return replace(demand, calls=list(map(earlier, demand.calls)))
+
+
+def _read(
+    connection: Connection, port: Port, kind: type[AnyCall], query: str, **parameters: object
+) -> list[AnyCall]:
+    calls = []
+    for row in fetch(connection, query, **parameters):
+        recorded = {name: row[name] for name in Dimensions.model_fields}
+        size, assumed = size_or_default(port.defaults.dimensions(row["vessel_type"]), **recorded)
+        calls.append(build(kind, row | {"size": size, "assumed": assumed}))
+    return calls
 
 
 def _list_candidates(connection: Connection, port: Port, cutoff: datetime) -> None:
@@ -166,13 +149,13 @@ def _list_candidates(connection: Connection, port: Port, cutoff: datetime) -> No
     connection.execute(files(__package__ or "").joinpath("demand.sql").read_text("utf-8"))
 
 
-def _still_there(
-    stays: list[_Open], port: Port, durations: Durations, as_of: datetime
-) -> list[CallRequest]:
-    """Departures go unrecorded. A vessel with no sign of life has left if its berth is full."""
+def _still_alongside(
+    stays: list[_OpenStay], port: Port, durations: Durations, as_of: datetime
+) -> list[Call]:
+    """Drop the vessels that have left unrecorded: those long silent, or whose berth is full."""
     berths = {berth.id: berth for berth in port.berths}
 
-    def confirmed(stay: _Open) -> bool:
+    def confirmed(stay: _OpenStay) -> bool:
         fresh = stay.still_heard and as_of - (stay.last_at or as_of) <= port.planning.stale_after
         return fresh or (stay.etd is not None and stay.etd > as_of and stay.begun)
 
@@ -182,7 +165,8 @@ def _still_there(
         stays, key=lambda each: (confirmed(each), each.last_at or as_of), reverse=True
     ):
         berth = berths.get(stay.berth or "") or Berth(id="unlisted")
-        usual = durations.handling(stay.vessel_id, stay.length_m, berth, stay.arrived_at).duration
+        length_m = stay.recorded_length_m
+        usual = durations.handling(stay.vessel_id, length_m, berth, stay.arrived_at).duration
         usual = usual if stay.stated_handling_h is None else timedelta(hours=stay.stated_handling_h)
         silent = as_of - max(stay.last_at or as_of, stay.etd or stay.last_at or as_of)
         displaced = filled[stay.berth] >= berth.slots or (stay.followed and berth.slots == 1)

@@ -12,7 +12,7 @@ from ...warehouse.database import Connection
 from ..derive.geometry import distance_m
 from ..estimate.estimates import History, size_class_m, stay_facts
 from ..estimate.quantiles import Facts, Quantiles
-from .fleet import class_of, tugs_needed
+from .fleet import tug_class, tugs_needed
 
 METRES_A_MILE = 1852
 
@@ -23,7 +23,7 @@ class Estimate:
     source: str
     sample_size: int | None = None
     quantiles_h: tuple[float, ...] = ()
-    """The 50, 80 and 95% quantiles, if it comes from history."""
+    """These are the 50, 80 and 95% quantiles, if the estimate comes from history."""
 
     @property
     def is_default(self) -> bool:
@@ -31,7 +31,7 @@ class Estimate:
 
 
 class Durations:
-    """Reads what `look_back_from` left, so it knows only what was known at that cutoff."""
+    """Estimates from the tables of `look_back_from`, and so from nothing after its cutoff."""
 
     def __init__(self, connection: Connection, port: Port) -> None:
         self._port = port
@@ -71,12 +71,12 @@ class Durations:
         return self._if_enough(self._history.mooring, _at(berth), self._port.defaults.mooring)
 
     def tugs(self, length_m: float) -> int | None:
-        """The usual number for the nearest class of length that has enough movements, if any."""
+        """Return the usual number of tugs for the nearest class of length with enough history."""
         fleet = self._port.tugs
         if fleet is None:
             return 0
         if fleet.by_length is not None:
-            return tugs_needed(self._port, class_of(fleet.by_length, length_m))
+            return tugs_needed(self._port, tug_class(fleet.by_length, length_m))
         own, enough = size_class_m(length_m) or 0, self._port.detection.min_sample
         classes = [size for size, seen in self._tugs.items() if len(seen) >= enough]
         if not classes:

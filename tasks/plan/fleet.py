@@ -9,21 +9,21 @@ from .grid import Grid
 
 
 def tugs_of(port: Port, otherwise: int = 0) -> tuple[Tug, ...]:
-    """Those listed; else as many default tugs as the port has, or `otherwise`."""
+    """Return the listed tugs, or else as many default tugs as the port has, or `otherwise`."""
     if port.tugs and port.tugs.fleet:
         return port.tugs.fleet
     numbers = range(1, (port.tugs.size if port.tugs else otherwise) + 1)
     return tuple(Tug(id=f"tug {n}", horsepower=port.defaults.tug_horsepower) for n in numbers)
 
 
-def class_of(classes: Sequence[TugClass], length_m: float) -> TugClass:
+def tug_class(classes: Sequence[TugClass], length_m: float) -> TugClass:
     reached = [each for each in classes if each.from_length_m <= length_m]
     none = TugClass(from_length_m=0, tugs=0)
     return max(reached, key=lambda each: each.from_length_m, default=none)
 
 
 def tugs_needed(port: Port, need: TugClass) -> int:
-    """For a model that counts tugs: as many as reach the horsepower, whichever of them come."""
+    """Count the tugs that meet a need, whichever of the port's tugs come."""
     if need.tugs is not None:
         return need.tugs
     powers = sorted(tug.horsepower for tug in tugs_of(port, 1))
@@ -32,13 +32,13 @@ def tugs_needed(port: Port, need: TugClass) -> int:
 
 
 def horsepower_needed(port: Port, need: TugClass) -> int:
-    """For a model that adds up power: what that many of the port's weakest tugs give."""
+    """Return a need in horsepower. A number of tugs counts as that many of the weakest."""
     if need.horsepower is not None:
         return need.horsepower
     return (need.tugs or 0) * min(tug.horsepower for tug in tugs_of(port, 1))
 
 
 def gaps_in_steps(gaps: Repositioning, grid: Grid) -> dict[str, dict[str, int]]:
-    """As instances state them: by the direction of a unit's last movement, then of its next."""
+    """State the gaps by the direction of a unit's last movement, and then of its next."""
     same, opposite = grid.steps(gaps.same_direction), grid.steps(gaps.opposite_direction)
     return {"in": {"in": same, "out": opposite}, "out": {"in": opposite, "out": same}}

@@ -1,4 +1,4 @@
-"""Real times as whole steps, rounded so that a plan stays valid."""
+"""The grid of a plan: real times as whole steps, rounded so that the plan stays valid."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -15,7 +15,7 @@ class Grid:
 
     @classmethod
     def after(cls, moment: datetime, step_minutes: int, zone: ZoneInfo) -> Self:
-        """The grid that begins at or just after a moment, in step with the local day."""
+        """Return the grid that begins at or just after a moment, in step with the local day."""
         step, local = timedelta(minutes=step_minutes), moment.astimezone(zone)
         into_day = local - local.replace(hour=0, minute=0, second=0, microsecond=0)
         return cls(moment.astimezone(UTC) + (-into_day) % step, step)
@@ -25,19 +25,19 @@ class Grid:
         return self.step // timedelta(minutes=1)
 
     def steps(self, duration: timedelta) -> int:
-        """A duration, rounded up."""
+        """Return a duration in steps, rounded up."""
         return -(-duration // self.step)
 
     def up(self, moment: datetime) -> int:
-        """An earliest time."""
+        """Return the step of an earliest time, which is rounded up."""
         return self.steps(moment.astimezone(UTC) - self.origin)
 
     def down(self, moment: datetime) -> int:
-        """A latest time."""
+        """Return the step of a latest time, which is rounded down."""
         return (moment.astimezone(UTC) - self.origin) // self.step
 
     def covering(self, start: datetime, end: datetime) -> tuple[int, int]:
-        """The steps that a span touches, such as a closure."""
+        """Return the steps that a span touches, with the end excluded."""
         return self.down(start), self.up(end)
 
     def time(self, step: int) -> datetime:
@@ -47,5 +47,5 @@ class Grid:
         return steps * self.step / timedelta(hours=1)
 
     def cost(self, hourly: float) -> float:
-        """Of one step."""
+        """Return the cost of one step at an hourly rate."""
         return round(hourly * self.hours(1), 2)

@@ -1,4 +1,4 @@
-"""What to plan."""
+"""A request for a plan, with the planner's pins and what-ifs."""
 
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
@@ -15,7 +15,7 @@ MOVEMENTS = ("plan", "requests")
 
 @dataclass(frozen=True)
 class Pin:
-    """`at` is when the vessel is to berth, or to leave if it is alongside."""
+    """A planner's order. `at` is when the vessel is to berth, or to leave if it is alongside."""
 
     vessel: str
     berth: str | None = None
@@ -25,7 +25,7 @@ class Pin:
 class Closing(NamedTuple):
     berth: str
     span: tuple[datetime, datetime] | None
-    """Nothing, if it is for good."""
+    """None means that the berth is closed for good."""
 
 
 class Delay(NamedTuple):
@@ -37,7 +37,7 @@ class Delay(NamedTuple):
 class WhatIf:
     closed: tuple[Closing, ...] = ()
     without_tugs: tuple[str, ...] = ()
-    """Each a tug's name, or a number of them."""
+    """Each is a tug's name, or a number of tugs."""
     late: tuple[Delay, ...] = ()
 
     def __bool__(self) -> bool:
@@ -46,7 +46,7 @@ class WhatIf:
 
 @dataclass(frozen=True)
 class PlanRequest:
-    """Whatever is left out comes from `port.toml`, and `as_of` is now."""
+    """What to plan. Whatever is left out comes from `port.toml`, and `as_of` is then now."""
 
     model: str = DEFAULT_MODEL
     as_of: datetime | None = None
@@ -56,7 +56,7 @@ class PlanRequest:
     method: str | None = None
     objective: str | None = None
     movements: str | None = None
-    """Where `nautical` takes them from. By default, the berth plan if there is one."""
+    """Where given movements come from. By default they are the berth plan's, if there is one."""
     fresh: bool = False
     """Plan as if nothing had been promised, and not from the published version."""
     publish: bool = True
@@ -72,7 +72,7 @@ class PlanRequest:
         return self.publish and not self.what_if
 
     def span(self, port: Port) -> tuple[datetime, datetime]:
-        """The time that it is as of, and the end of its horizon."""
+        """Return the time that the plan is as of, and the end of its horizon."""
         own = BUILDERS[self.model].horizon
         horizon = self.horizon or (own and own(port))
         if self.replay is None:
@@ -115,7 +115,7 @@ def daily_requests(
     horizon: timedelta | None = None,
     time_limit_s: float | None = None,
 ) -> list[PlanRequest]:
-    """One for the model named, else for each in the settings, all as of the same moment."""
+    """Make a request for the model named, or else for each in the settings, as of one moment."""
     require_known_models(port)
     as_of = as_of or datetime.now(UTC).replace(microsecond=0)
     return [

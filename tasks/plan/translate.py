@@ -1,4 +1,4 @@
-"""A result, from steps and ids back to the port's times and names."""
+"""The translation of a result from steps and ids back to the port's times and names."""
 
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -8,16 +8,18 @@ from ...schemas.results.result import Outcome, Result
 from ...schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
 from ...schemas.settings.port import Port
 from ..versions.changes import same_calls
+from .call import BerthOption, Call
 from .grid import Grid
-from .particulars import as_assumptions
 from .problem import Timetable
-from .visits import Option, Visit
 
 
 def timetable_of(
-    visits: list[Visit], real_berths: dict[str, str], port: Port, grid: Grid, result: Result
+    calls: list[Call], real_berths: dict[str, str], port: Port, grid: Grid, result: Result
 ) -> Timetable:
-    """Each visit is the vessel of its name. `real_berths` says what each invented one is."""
+    """Translate a result in which each vessel has the name of its call.
+
+    `real_berths` maps each berth that the builder invented to the port's berth that it stands for.
+    """
     activities = [
         replace(each, resource=real_berths.get(each.resource, each.resource))
         if each.resource_kind == "berth"
@@ -28,10 +30,8 @@ def timetable_of(
     by_kind: dict[str | None, dict[str, ScheduledActivity]] = defaultdict(dict)
     for activity in activities:
         by_kind[activity.vessel][activity.kind] = activity
-    calls = [
-        _call(visit, outcomes.get(visit.name), by_kind[visit.name], port, grid) for visit in visits
-    ]
-    return Timetable(calls, activities)
+    rows = [_row(call, outcomes.get(call.name), by_kind[call.name], port, grid) for call in calls]
+    return Timetable(rows, activities)
 
 
 def scheduled_activities(result: Result, grid: Grid) -> list[ScheduledActivity]:
@@ -50,47 +50,50 @@ def scheduled_activities(result: Result, grid: Grid) -> list[ScheduledActivity]:
     ]
 
 
-def earlier_calls(
-    visits: list[Visit], earlier: Schedule, now: datetime
-) -> dict[str, ScheduledCall]:
-    """Each visit's call in an earlier plan, by the visit's name."""
-    return same_calls(earlier.calls, [unserved(visit, None) for visit in visits], now)
+def earlier_rows(calls: list[Call], earlier: Schedule, now: datetime) -> dict[str, ScheduledCall]:
+    """Find each call's row in an earlier plan, and return the rows by the calls' present names."""
+    return same_calls(earlier.calls, [unserved(call, None) for call in calls], now)
 
 
-def unserved(visit: Visit, reason: str | None) -> ScheduledCall:
-    request = visit.request
+def unserved(call: Call, reason: str | None) -> ScheduledCall:
+    """Return the row of a call that gets no berth. Every other row is made from this one."""
     return ScheduledCall(
-        visit.name,
-        request.vessel_id,
-        request.stay_id,
+        call.name,
+        call.vessel_id,
+        call.stay_id,
         "unserved",
-        requested_berth=request.berth,
-        requested_at=request.eta,
+        requested_berth=call.berth,
+        requested_at=call.eta,
         unserved_reason=reason,
     )
 
 
-def assumption_notes(calls: list[ScheduledCall]) -> list[str]:
-    counts = Counter(assumption.split()[0] for call in calls for assumption in call.assumptions)
-    listed = ", ".join(f"{what} of {count}" for what, count in counts.items())
-    return [f"Calls marked * rest on defaults from port.toml: the {listed}."] if counts else []
+def assumption_notes(rows: list[ScheduledCall]) -> list[str]:
+    """Say how many calls use each default."""
+    # An assumption such as "length 180 m" is counted without its value.
+    counts = Counter(
+        each.split()[0] if each.endswith(" m") else each for row in rows for each in row.assumptions
+    )
+    listed = ", ".join(
+        f"the {what} for {count} call{'s' * (count != 1)}" for what, count in counts.items()
+    )
+    return [f"Calls marked * use defaults from port.toml: {listed}."] if counts else []
 
 
-def _call(
-    visit: Visit, outcome: Outcome | None, own: dict[str, ScheduledActivity], port: Port, grid: Grid
+def _row(
+    call: Call, outcome: Outcome | None, own: dict[str, ScheduledActivity], port: Port, grid: Grid
 ) -> ScheduledCall:
-    request = visit.request
     stay, inbound = own.get("alongside"), own.get("inbound") or own.get("shift")
-    option = stay and visit.option_at(stay.resource)
-    call = replace(unserved(visit, None), assumptions=_assumptions(visit, option, port))
+    option = stay and call.option_at(stay.resource)
+    row = replace(unserved(call, None), assumptions=_assumptions(call, option, port))
     if stay is None or option is None or outcome is None:
-        return replace(call, unserved_reason=visit.refusal or (outcome and outcome.unserved_reason))
+        return replace(row, unserved_reason=call.refusal or (outcome and outcome.unserved_reason))
     return replace(
-        call,
-        status="alongside" if request.alongside else "planned",
+        row,
+        status="alongside" if call.alongside else "planned",
         berth_id=stay.resource,
         inbound_at=inbound and inbound.starts_at,
-        berthed_at=None if request.alongside else stay.starts_at,
+        berthed_at=None if call.alongside else stay.starts_at,
         departs_at=stay.ends_at,
         waiting_h=grid.hours(outcome.inbound_wait_steps),
         overstay_h=grid.hours(outcome.outbound_wait_steps),
@@ -98,21 +101,20 @@ def _call(
         handling_h=grid.hours(grid.steps(option.handling.duration)),
         handling_source=option.handling.source,
         handling_sample_size=option.handling.sample_size,
-        transit_source=None if request.alongside else option.inbound.source,
+        transit_source=None if call.alongside else option.inbound.source,
     )
 
 
-def _assumptions(visit: Visit, option: Option | None, port: Port) -> tuple[str, ...]:
-    """The defaults that bear on this call. A beam or a draught that nothing tests is not one."""
-    matters = {
-        "length_m": True,
-        "beam_m": port.channel.wide_from_beam_m is not None,
-        "draught_m": port.channel.depth_m is not None
-        or any(berth.depth_m for berth in port.berths),
-    }
-    assumed = as_assumptions(visit.size, (name for name in visit.assumed if matters[name]))
+def _assumptions(call: Call, option: BerthOption | None, port: Port) -> tuple[str, ...]:
+    """List the defaults that bear on a call. A beam or a draught that nothing tests does not."""
+    tested = ["length_m"]
+    if port.channel.wide_from_beam_m is not None:
+        tested.append("beam_m")
+    if port.channel.depth_m is not None or any(berth.depth_m for berth in port.berths):
+        tested.append("draught_m")
+    assumed = call.assumptions(*tested)
     if option and option.handling.is_default:
         assumed.append("handling time")
-    if option and (option.outbound if visit.request.alongside else option.inbound).is_default:
+    if option and (option.outbound if call.alongside else option.inbound).is_default:
         assumed.append("transit time")
     return tuple(assumed)

@@ -12,8 +12,9 @@ from ...schemas.settings.fleets import Tugs
 from ...schemas.settings.places import Closure, name_key
 from ...schemas.settings.port import Port
 from ...schemas.times import format_duration
+from .berth_options import find_berth
+from .call import Call, find_call
 from .request import WhatIf
-from .visits import Visit, berth_named, named
 
 FOR_GOOD = timedelta(days=365)
 
@@ -22,7 +23,7 @@ def supposed_port(port: Port, what_if: WhatIf, now: datetime) -> Port:
     berths = {berth.id: berth for berth in port.berths}
     for name, span in what_if.closed:
         try:
-            berth = berths[berth_named(name, port).id]
+            berth = berths[find_berth(name, port).id]
         except InputError as error:
             raise InputError(f"--close: {error}") from None
         start, end = span or (now, now + FOR_GOOD)
@@ -30,19 +31,18 @@ def supposed_port(port: Port, what_if: WhatIf, now: datetime) -> Port:
         berths[berth.id] = berth.model_copy(update={"closures": (*berth.closures, closure)})
     tugs = port.tugs
     for which in what_if.without_tugs:
-        tugs = _without(tugs, which)
+        tugs = _without_tugs(tugs, which)
     return port.model_copy(update={"berths": tuple(berths.values()), "tugs": tugs})
 
 
-def supposed_visits(visits: list[Visit], what_if: WhatIf) -> list[Visit]:
-    by_name = {visit.name: visit for visit in visits}
+def supposed_calls(calls: list[Call], what_if: WhatIf) -> list[Call]:
+    by_name = {call.name: call for call in calls}
     for name, delay in what_if.late:
-        visit = named(name, by_name.values(), "--late")
-        request = visit.request
-        if request.alongside:
-            visit = visit.with_handling(partial(add, delay))
-        eta, etd = (time and time + delay for time in (request.eta, request.etd))
-        by_name[visit.name] = replace(visit, request=replace(request, eta=eta, etd=etd))
+        call = find_call(name, by_name.values(), "--late")
+        if call.alongside:
+            call = call.with_handling(partial(add, delay))
+        eta, etd = (time and time + delay for time in (call.eta, call.etd))
+        by_name[call.name] = replace(call, eta=eta, etd=etd)
     return list(by_name.values())
 
 
@@ -63,8 +63,8 @@ def described(what_if: WhatIf, port: Port) -> tuple[str, ...]:
     )
 
 
-def _without(tugs: Tugs | None, which: str) -> Tugs:
-    """One tug by its name, or so many from the end of the list."""
+def _without_tugs(tugs: Tugs | None, which: str) -> Tugs:
+    """Take away one tug by its name, or a number of tugs from the end of the list."""
     if tugs is None:
         raise InputError("--without-tug: port.toml describes no tugs. Add [tugs] to it first.")
     fleet = {name_key(tug.id): tug for tug in tugs.fleet or ()}

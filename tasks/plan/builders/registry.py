@@ -11,12 +11,18 @@ from ....schemas.settings.port import Port
 
 @dataclass(frozen=True)
 class Builder:
+    """All that differs by model outside the model's own folders."""
+
     folder: str
     """Its `build.py` makes a `Problem` from a `PlanningContext`."""
     takes: tuple[str, ...] = ()
     """The options that it heeds, of "pins", "what-ifs" and "movements"."""
     horizon: Callable[[Port], timedelta] | None = None
-    """Its own, in place of `planning.horizon` and of a replay's one day."""
+    """Its own horizon, which takes the place of `planning.horizon` and of a replay's one day."""
+    allocates_berths: bool = False
+    """Whether its plans give every call a berth and times, which another model can then follow."""
+    demo_terminal: str | None = None
+    """The module in `tasks/demo` that gives the fictional port a terminal for it, if any."""
 
     def module(self, name: str) -> ModuleType:
         """Import one of the builder's modules, which loads its model and takes a second or so."""
@@ -24,9 +30,9 @@ class Builder:
 
 
 BUILDERS = {
-    "port-call": Builder("port_call", takes=("pins", "what-ifs")),
+    "port-call": Builder("port_call", takes=("pins", "what-ifs"), allocates_berths=True),
     "nautical": Builder("nautical", takes=("what-ifs", "movements")),
-    "berth-tug": Builder("berth_tug", takes=("what-ifs",)),
-    "laycan": Builder("laycan", horizon=lambda port: port.bulk.horizon),
-    "cranes": Builder("cranes"),
+    "berth-tug": Builder("berth_tug", takes=("what-ifs",), allocates_berths=True),
+    "laycan": Builder("laycan", horizon=lambda port: port.bulk.horizon, demo_terminal="bulk"),
+    "cranes": Builder("cranes", demo_terminal="containers"),
 }

@@ -6,9 +6,9 @@ import pytest
 from berthwise.models.registry import parse_instance, solve
 from berthwise.schemas.errors import InputError, NoPlanError
 from berthwise.schemas.settings.port import Port
-from berthwise.tasks.plan.builders.port_call.shifts import pilot_shifts
+from berthwise.tasks.plan.builders.port_call.pilot_shifts import pilot_shifts
+from berthwise.tasks.plan.call import unique_names
 from berthwise.tasks.plan.grid import Grid
-from berthwise.tasks.plan.particulars import told_apart
 from berthwise.tasks.plan.plan import draft
 from berthwise.tasks.plan.request import PlanRequest
 from ports import TWO_BERTHS, at, stamp
@@ -78,7 +78,7 @@ def test_vessels_that_fit_no_berth_are_named_and_the_rest_are_planned(port):
 
 
 def test_a_name_that_comes_again_takes_no_other_vessels():
-    assert list(told_apart(["A", "A", "A (2)", "A"])) == ["A", "A (3)", "A (2)", "A (4)"]
+    assert list(unique_names(["A", "A", "A (2)", "A"])) == ["A", "A (3)", "A (2)", "A (4)"]
 
 
 def test_defaults_are_declared(port):

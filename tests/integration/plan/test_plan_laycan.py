@@ -12,7 +12,7 @@ from berthwise.tasks.demo.workspace import add_terminal
 from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
 from berthwise.tasks.plan.builders.laycan.terminal import days_off, high_tides
 from berthwise.tasks.plan.grid import Grid
-from berthwise.tasks.plan.water import Tide
+from berthwise.tasks.plan.tide_table import Tide
 from berthwise.warehouse.charters import read_batches, read_charters
 from berthwise.warehouse.database import reading
 from ports import at, stamp

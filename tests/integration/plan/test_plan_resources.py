@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from berthwise.schemas.errors import InputError
-from berthwise.tasks.plan.water import Tide
+from berthwise.tasks.plan.tide_table import Tide
 from berthwise.warehouse.database import writing
 from ports import TWO_BERTHS, at, stamp
 
@@ -50,7 +50,7 @@ def test_a_deep_vessel_moves_only_with_enough_water_all_the_way(port):
     deep, light = calls["DEEP"], calls["LIGHT"]
     assert (deep.inbound_at, deep.departs_at, deep.held_by) == (at(3), at(15), ("tide",))
     assert (light.inbound_at, light.departs_at) == (at(1), at(11))
-    assert "never open and deep enough" in calls["DEEPEST"].unserved_reason
+    assert "never deep enough" in calls["DEEPEST"].unserved_reason
 
 
 def test_no_tide_data_is_said_and_never_taken_for_high_water(port):

@@ -1,19 +1,21 @@
-"""A `berth-tug` problem. It reads the calls as `port-call` lays them out."""
+"""The building of a `berth-tug` problem, from the calls as `port-call` lays them out."""
 
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from .....models.berth_tug.instance import Instance, Ship
-from .....models.port_call.instance import Berth, Call, Movement
+from .....models.port_call import instance as port_call
 from .....schemas.settings.fleets import Tug, Tugs
 from .....schemas.settings.port import Port
+from ...call import Call
 from ...context import PlanningContext
 from ...fleet import horsepower_needed, tugs_needed, tugs_of
 from ...grid import Grid
+from ...itinerary import Leg, itineraries
+from ...movement import Windows
 from ...problem import Problem
-from ...visits import Visit, need_of
-from ..port_call.itinerary import Leg, itineraries
+from ...rules.apply import intersect
 from ..port_call.layout import Layout
 from .tows import timetable, tows_of
 
@@ -27,22 +29,24 @@ NO_CHANNEL = "This model does not keep vessels apart in the channel, and plans n
 
 
 def build(context: PlanningContext) -> Problem:
-    port, water = context.port, context.water()
-    grid, visits = water.grid, list(map(_alike_at_every_berth, context.visits(water.grid)))
-    legs = itineraries(visits, water, shifts=False)
-    layout = Layout(legs, water, grid.up(context.until))
+    port, conditions = context.port, context.conditions()
+    grid, calls = conditions.grid, list(map(_alike_at_every_berth, context.calls(conditions.grid)))
+    legs = itineraries(calls, conditions, shifts=False)
+    layout = Layout(legs, conditions, grid.up(context.until))
     laid_out = layout.instance(crews=False)
     berths = {berth.id: berth for berth in laid_out.berths}
     free = {name: iter(_slots(berth)) for name, berth in berths.items()}
-    served = [(leg, call) for leg, call in zip(legs, laid_out.calls, strict=True) if call.berths]
+    served = [
+        (leg, listed) for leg, listed in zip(legs, laid_out.calls, strict=True) if listed.berths
+    ]
     ships = []
-    for leg, call in served:
-        if call.inbound:
-            own = _arrival(leg, call.inbound, [berths[name] for name in call.berths])
+    for leg, listed in served:
+        if listed.inbound:
+            own = _arrival(leg, listed.inbound, [berths[name] for name in listed.berths])
         else:
-            own = {"alongside": True, "berths": [next(free[name]) for name in call.berths]}
-        ships.append(Ship.model_validate(_ship(leg, call, port) | own))
-    instance = _instance(ships, laid_out.berths, [leg.visit for leg, _ in served], port, grid)
+            own = {"alongside": True, "berths": [next(free[name]) for name in listed.berths]}
+        ships.append(Ship.model_validate(_ship(leg, listed, port) | own))
+    instance = _instance(ships, laid_out.berths, [leg.call for leg, _ in served], port, grid)
     real = {
         slot: layout.real_berths.get(name, name)
         for name, berth in berths.items()
@@ -52,38 +56,38 @@ def build(context: PlanningContext) -> Problem:
         instance,
         grid,
         partial(timetable, legs, real, port, grid),
-        [*context.demand.notes, *layout.notes, *_notes(port, visits)],
-        dict.fromkeys(visit.name for visit in visits),
+        [*context.demand.notes, *layout.notes, *_notes(port, calls)],
+        dict.fromkeys(call.name for call in calls),
     )
 
 
-def _alike_at_every_berth(visit: Visit) -> Visit:
-    """The model has one set of times for a ship: its first berth's, with the longest transits."""
-    if not visit.options:
-        return visit
+def _alike_at_every_berth(call: Call) -> Call:
+    """Give a call the model's one set of times: its first berth's, with the longest transits."""
+    if not call.options:
+        return call
     longest = {
-        name: max((getattr(each, name) for each in visit.options), key=lambda e: e.duration)
+        name: max((getattr(each, name) for each in call.options), key=lambda e: e.duration)
         for name in ("inbound", "outbound", "towage")
     }
-    first = replace(visit.options[0], **longest)
-    return replace(visit, options=tuple(replace(first, berth=o.berth) for o in visit.options))
+    first = replace(call.options[0], **longest)
+    return replace(call, options=tuple(replace(first, berth=o.berth) for o in call.options))
 
 
-def _slots(berth: Berth) -> list[str]:
+def _slots(berth: port_call.Berth) -> list[str]:
     return [berth.id, *(f"{berth.id} (slot {n})" for n in range(2, berth.slots + 1))]
 
 
-def _ship(leg: Leg, call: Call, port: Port) -> dict[str, Any]:
-    option, tows = leg.visit.options[0], tows_of(leg)
-    horsepower = horsepower_needed(port, need_of(leg.visit, port))
+def _ship(leg: Leg, listed: port_call.Call, port: Port) -> dict[str, Any]:
+    option, tows = leg.call.options[0], tows_of(leg)
+    horsepower = horsepower_needed(port, leg.call.tug_need(port))
     return {
-        "id": call.id,
+        "id": listed.id,
         "size_class": 1,
         "eta": 0,
         "max_early": 0,
         "max_late": 0,
-        "stays_on": call.outbound is None,
-        "after": call.after,
+        "stays_on": listed.outbound is None,
+        "after": listed.after,
         "handling": leg.done(option) - leg.arrives(option),
         "tow_in": tows.tow_in,
         "tow_out": tows.tow_out,
@@ -92,32 +96,44 @@ def _ship(leg: Leg, call: Call, port: Port) -> dict[str, Any]:
         "priority": 1,
         "stay_cost": leg.grid.cost(port.costs.late_departure_per_hour),
         "deviation_cost": leg.grid.cost(port.costs.waiting_per_hour),
-        "windows_out": call.outbound and call.outbound.windows,
+        "windows_out": listed.outbound and listed.outbound.windows,
+        "window_rules_out": listed.outbound.window_rules if listed.outbound else {},
     }
 
 
-def _arrival(leg: Leg, inbound: Movement, berths: list[Berth]) -> dict[str, Any]:
-    """A berth opens late if a vessel lies there into a closure. The model has no such rule."""
+def _arrival(
+    leg: Leg, inbound: port_call.Movement, berths: list[port_call.Berth]
+) -> dict[str, Any]:
+    """Time the tow in. The model's berths cannot open late, so the windows wait for that."""
     approach, tow, _, _ = tows_of(leg)
     opens = max(leg.ready + approach + tow, min(berth.opens for berth in berths))
-    windows = ((max(a + approach, opens - tow), b + approach) for a, b in inbound.windows)
+
+    def of_the_tow(windows: Windows) -> Windows:
+        return tuple((first + approach, last + approach) for first, last in windows)
+
+    unlimited = of_the_tow(((leg.ready, leg.latest),))
+    once_open = intersect(unlimited, ((opens - tow, leg.latest + approach),))
+    by_rule = {name: of_the_tow(own) for name, own in inbound.window_rules.items()}
+    if once_open != unlimited:
+        by_rule["berth closure"] = once_open
     return {
         "eta": leg.ready + approach,
         "max_late": leg.latest - leg.ready,
-        "windows_in": [(first, last) for first, last in windows if first <= last],
+        "windows_in": intersect(of_the_tow(inbound.windows), once_open),
+        "window_rules_in": by_rule,
         "berths": [slot for berth in berths if berth.opens <= opens for slot in _slots(berth)],
     }
 
 
 def _instance(
     ships: list[Ship],
-    berths: tuple[Berth, ...],
-    visits: list[Visit],
+    berths: tuple[port_call.Berth, ...],
+    calls: list[Call],
     port: Port,
     grid: Grid,
 ) -> Instance:
     settings, costs = port.tugs or Tugs(size=1), port.costs
-    plenty = sum(tugs_needed(port, need_of(visit, port)) for visit in visits)
+    plenty = sum(tugs_needed(port, call.tug_need(port)) for call in calls)
     preparation = grid.steps(settings.repositioning.longest)
     ends = [last for ship in ships for _, last in ship.windows_out or ()]
     ends += [ship.eta + ship.max_late + ship.tow_in for ship in ships]
@@ -148,13 +164,13 @@ def _tug(tug: Tug, port: Port, grid: Grid) -> dict[str, Any]:
     return {"id": tug.id, "horsepower": tug.horsepower, "cost": grid.cost(hourly)}
 
 
-def _notes(port: Port, visits: list[Visit]) -> list[str]:
+def _notes(port: Port, calls: list[Call]) -> list[str]:
     horsepower = port.defaults.tug_horsepower
-    needs = (need_of(visit, port) for visit in visits)
+    needs = (call.tug_need(port) for call in calls)
     said = {
         NO_FLEET.format(horsepower): port.tugs is None,
         UNLISTED.format(horsepower): port.tugs and not port.tugs.fleet,
         NO_HORSEPOWER: any(need.horsepower is None and need.tugs for need in needs),
-        NO_CHANNEL: visits,
+        NO_CHANNEL: calls,
     }
     return [note for note, applies in said.items() if applies]

@@ -1,4 +1,4 @@
-"""The model's movements are the tows. The port's also have the rest of the transit."""
+"""The model moves a ship only under tow. This module adds the rest of each transit."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -6,13 +6,13 @@ from typing import NamedTuple
 from .....schemas.results.result import Activity, Result
 from .....schemas.settings.port import Port
 from ...grid import Grid
+from ...itinerary import Leg
 from ...problem import Timetable
 from ...translate import timetable_of
-from ..port_call.itinerary import Leg
 
 
 class Tows(NamedTuple):
-    """A call's transits in steps, as they follow each other."""
+    """The parts of a call's transits in steps, in the order in which they follow each other."""
 
     approach: int
     tow_in: int
@@ -21,7 +21,7 @@ class Tows(NamedTuple):
 
 
 def tows_of(leg: Leg) -> Tows:
-    option = leg.visit.options[0]
+    option = leg.call.options[0]
     way_in, way_out, towage = map(leg.transit, (option.inbound, option.outbound, option.towage))
     tow_in, tow_out = min(way_in, towage), min(way_out, towage)
     return Tows(way_in - tow_in, tow_in, tow_out, way_out - tow_out)
@@ -30,7 +30,7 @@ def tows_of(leg: Leg) -> Tows:
 def timetable(
     legs: list[Leg], real_berths: dict[str, str], port: Port, grid: Grid, result: Result
 ) -> Timetable:
-    by_name = {leg.visit.name: leg for leg in legs}
+    by_name = {leg.call.name: leg for leg in legs}
     tows = {(each.vessel, each.kind): each for each in result.activities}
 
     def whole(tow: Activity) -> Activity:
@@ -40,13 +40,13 @@ def timetable(
         approach, _, _, departure = tows_of(leg)
         # Between two of its calls a vessel need not go all the way out.
         if tow.kind == "inbound":
-            before = leg.before and tows.get((leg.before.visit.name, "outbound"))
+            before = leg.before and tows.get((leg.before.call.name, "outbound"))
             return replace(tow, start=max(tow.start - approach, (before and before.end) or 0))
-        after = leg.after and tows.get((leg.after.visit.name, "inbound"))
+        after = leg.after and tows.get((leg.after.call.name, "inbound"))
         if after is None:
             return replace(tow, end=tow.end + departure)
         return replace(tow, end=min(tow.end + departure, whole(after).start))
 
     activities = tuple(sorted(map(whole, result.activities), key=lambda each: each.start))
-    visits = [leg.visit for leg in legs]
-    return timetable_of(visits, real_berths, port, grid, replace(result, activities=activities))
+    calls = [leg.call for leg in legs]
+    return timetable_of(calls, real_berths, port, grid, replace(result, activities=activities))

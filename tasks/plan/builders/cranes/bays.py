@@ -17,7 +17,7 @@ SLIP = timedelta(days=3)
 class BayWork:
     stay_id: str | None
     undated_of: str | None
-    """The vessel, if the list names nothing else."""
+    """The vessel's id, if the list names neither a call nor a time."""
     name: str
     bay: int
     offset_m: float | None
@@ -26,8 +26,8 @@ class BayWork:
 
 
 def bay_lists(context: PlanningContext) -> tuple[dict[str, list[BayWork]], list[str]]:
-    """The list of each request that has one, by its stay, and notes on the others."""
-    requests = context.demand.requests
+    """Return the bay list of each call that has one, by its stay, and notes on the other lists."""
+    calls = context.demand.calls
     rows = records(
         context.connection,
         BayWork,
@@ -36,22 +36,22 @@ def bay_lists(context: PlanningContext) -> tuple[dict[str, list[BayWork]], list[
         since=context.as_of - context.port.planning.overdue_after,
         until=context.until,
         slip_s=SLIP.total_seconds(),
-        planned=[request.stay_id for request in requests],
+        planned=[call.stay_id for call in calls],
     )
     dated = {row.stay_id for row in rows}
-    next_call = {request.vessel_id: request for request in reversed(requests)}
+    next_call = {call.vessel_id: call for call in reversed(calls)}
     lists: dict[str, list[BayWork]] = defaultdict(list)
     guessed: list[str] = []
     unmatched: list[str] = []
     for row in rows:
-        request = next_call.get(row.undated_of or "")
+        call = next_call.get(row.undated_of or "")
         if row.stay_id:
             lists[row.stay_id].append(row)
-        elif request is None:
+        elif call is None:
             unmatched.append(row.name)
-        elif request.stay_id not in dated:
-            lists[request.stay_id].append(row)
-            guessed.append(request.name)
+        elif call.stay_id not in dated:
+            lists[call.stay_id].append(row)
+            guessed.append(call.name)
     return dict(lists), [
         *naming("Bay lists that match no call", unmatched),
         *naming("Bay lists with no call_ref or eta, taken for the vessel's next call", guessed),

@@ -1,5 +1,5 @@
 -- The work at each bay as known at $cutoff, with the berth stay that it belongs to. It follows the
--- query for requests, whose temporary tables it reads.
+-- query for the demand, whose temporary tables it reads.
 
 WITH known AS (FROM internal.live_bays WHERE coalesce(known_at <= $cutoff, true)),
 lists AS (

@@ -1,4 +1,4 @@
-"""A `cranes` problem, from the calls at the container quay and their bays."""
+"""The building of a `cranes` problem, from the calls at the container quay and their bays."""
 
 import math
 from dataclasses import replace
@@ -16,10 +16,10 @@ from .....schemas.settings.quay import Quay
 from ...context import PlanningContext
 from ...grid import Grid
 from ...problem import Problem, Timetable
+from ...rules.apply import is_closed
 from ...translate import timetable_of
-from ...water import is_closed
-from .calls import QuayCall, berth_middles, margin_m, quay_calls
-from .start import crane_cells, moored
+from .start_positions import crane_cells, place_vessels_alongside
+from .vessels import QuayVessel, berth_middles, margin_m, quay_vessels
 
 NO_CHANNEL = "This model plans the quay alone: not the channel, the tide, pilots or tugs."
 
@@ -32,9 +32,9 @@ def build(context: PlanningContext) -> Problem:
             'with at least length_m = 900 and cranes = [{ id = "QC1" }, { id = "QC2" }].'
         )
     grid = Grid.after(context.as_of, quay.step_minutes, port.zone)
-    calls, notes = quay_calls(context, quay, grid)
-    calls, crowded = moored(calls, quay, context.basis, grid.origin)
-    served = [call for call in calls if call.visit.options]
+    vessels, notes = quay_vessels(context, quay, grid)
+    vessels, crowded = place_vessels_alongside(vessels, quay, context.basis, grid.origin)
+    served = [vessel for vessel in vessels if vessel.call.options]
     horizon = _horizon(served, quay, grid)
     instance = Instance.model_validate({
         "step_minutes": quay.step_minutes,
@@ -46,28 +46,28 @@ def build(context: PlanningContext) -> Problem:
         "slowdown_percent": _slowdown(quay),
         "continuous_work": False,
         "cranes": _cranes(quay, crane_cells(quay, context.basis, grid.origin), grid),
-        "vessels": [_vessel(call, horizon, port, quay, grid) for call in served],
+        "vessels": [_vessel(vessel, horizon, port, quay, grid) for vessel in served],
     })  # fmt: skip
-    notes = [*context.demand.notes, *notes, *crowded, *_closed(context, quay)]
+    notes = [*context.demand.notes, *notes, *crowded, *_closure_notes(context, quay)]
     notes += [NO_CHANNEL] if served else []
-    timetable = partial(_timetable, calls, port, quay, grid)
-    return Problem(instance, grid, timetable, notes, dict.fromkeys(c.visit.name for c in calls))
+    timetable = partial(_timetable, vessels, port, quay, grid)
+    return Problem(instance, grid, timetable, notes, dict.fromkeys(c.call.name for c in vessels))
 
 
 def _slowdown(quay: Quay) -> float:
     return round(quay.slowdown_percent_per_100m * quay.cell_m / 100, 6)
 
 
-def _eta(call: QuayCall, grid: Grid) -> int:
-    eta = call.visit.request.eta
+def _eta(vessel: QuayVessel, grid: Grid) -> int:
+    eta = vessel.call.eta
     return max(0, grid.up(eta)) if eta else 0
 
 
-def _horizon(calls: list[QuayCall], quay: Quay, grid: Grid) -> int:
-    """Long enough to work every bay in turn, so that there is always a plan."""
+def _horizon(vessels: list[QuayVessel], quay: Quay, grid: Grid) -> int:
+    """Return a horizon long enough to work every bay in turn, so that there is always a plan."""
     slowest = 1 + _slowdown(quay) * quay.cells / 100
-    work = (math.ceil(steps * slowest) + quay.cells for c in calls for steps in c.work.values())
-    return max((_eta(call, grid) for call in calls), default=0) + sum(work) + len(calls)
+    work = (math.ceil(steps * slowest) + quay.cells for c in vessels for steps in c.work.values())
+    return max((_eta(vessel, grid) for vessel in vessels), default=0) + sum(work) + len(vessels)
 
 
 def _cranes(quay: Quay, cells: list[int], grid: Grid) -> list[dict[str, Any]]:
@@ -80,43 +80,43 @@ def _cranes(quay: Quay, cells: list[int], grid: Grid) -> list[dict[str, Any]]:
     return [{"id": crane.id, "position": cell} | costs for crane, cell in placed]
 
 
-def _vessel(call: QuayCall, horizon: int, port: Port, quay: Quay, grid: Grid) -> dict[str, Any]:
-    request, eta = call.visit.request, _eta(call, grid)
-    handled = (request.eta or grid.origin) + call.visit.options[0].handling.duration
+def _vessel(vessel: QuayVessel, horizon: int, port: Port, quay: Quay, grid: Grid) -> dict[str, Any]:
+    call, eta = vessel.call, _eta(vessel, grid)
+    handled = (call.eta or grid.origin) + vessel.call.options[0].handling.duration
     off_position = round(quay.costs.off_position_per_100m * quay.cell_m / 100, 2)
-    position = (quay.cells - call.cells) // 2 if call.position is None else call.position
+    position = (quay.cells - vessel.cells) // 2 if vessel.position is None else vessel.position
     return {
-        "id": call.visit.name,
-        "length": call.cells,
+        "id": vessel.call.name,
+        "length": vessel.cells,
         "clearance": 0,
         "preferred_position": position,
-        "alongside": request.alongside,
+        "alongside": call.alongside,
         "earliest": eta,
         "eta": eta,
-        "due": grid.down(request.etd or handled),
+        "due": grid.down(call.etd or handled),
         "latest": horizon,
-        "min_cranes": min(1, len(call.work)),
-        "max_cranes": _most_cranes(call, position, quay),
-        "bays": [{"offset": offset, "work": work} for offset, work in call.work.items()],
-        "position_cost": 0 if call.position is None else off_position,
+        "min_cranes": min(1, len(vessel.work)),
+        "max_cranes": _most_cranes(vessel, position, quay),
+        "bays": [{"offset": offset, "work": work} for offset, work in vessel.work.items()],
+        "position_cost": 0 if vessel.position is None else off_position,
         "early_cost": 0,
         "late_cost": grid.cost(port.costs.waiting_per_hour),
         "overdue_cost": grid.cost(port.costs.late_departure_per_hour),
     }
 
 
-def _most_cranes(call: QuayCall, position: int, quay: Quay) -> int:
-    """The setting, or on a short quay as many as it takes to reach every bay."""
+def _most_cranes(vessel: QuayVessel, position: int, quay: Quay) -> int:
+    """Return the setting, or on a short quay as many cranes as it takes to reach every bay."""
     spacing, count = quay.spacing_cells, len(quay.cranes)
     needed, reached = 0, 0
-    for cell in (position + offset for offset in call.work):
+    for cell in (position + offset for offset in vessel.work):
         if cell >= reached:
             crane = min(cell // spacing, count - 1)
             needed, reached = needed + 1, quay.cells - (count - 1 - crane) * spacing
     return max(needed, min(quay.max_cranes_per_vessel, count))
 
 
-def _closed(context: PlanningContext, quay: Quay) -> list[str]:
+def _closure_notes(context: PlanningContext, quay: Quay) -> list[str]:
     port = context.port
     ours = berth_middles(port, quay).keys() | {name_key(quay.name)}
     return naming(
@@ -124,39 +124,39 @@ def _closed(context: PlanningContext, quay: Quay) -> list[str]:
         (
             berth.id
             for berth in port.berths
-            if berth.keys & ours and is_closed(berth, port.zone, context.as_of, context.until)
+            if berth.keys & ours and is_closed(berth, port, context.as_of, context.until)
         ),
     )
 
 
 def _timetable(
-    calls: list[QuayCall], port: Port, quay: Quay, grid: Grid, result: Result
+    vessels: list[QuayVessel], port: Port, quay: Quay, grid: Grid, result: Result
 ) -> Timetable:
-    """The model's vessels have the clearance about them. The stored ones are the hulls."""
-    by_name = {call.visit.name: call for call in calls}
+    """Translate a result. The model's vessels include the clearance, and the stored ones do not."""
+    by_name = {vessel.call.name: vessel for vessel in vessels}
 
     def hull(stay: Activity) -> Activity:
         if stay.kind != "alongside" or stay.vessel is None or stay.quay_position_m is None:
             return stay
-        call = by_name[stay.vessel]
-        first = stay.quay_position_m + margin_m(call.cells, call.visit, quay)
-        last = first + call.visit.size.length_m
+        vessel = by_name[stay.vessel]
+        first = stay.quay_position_m + margin_m(vessel.cells, vessel.call, quay)
+        last = first + vessel.call.size.length_m
         return replace(stay, quay_position_m=round(first, 3), quay_end_m=round(last, 3))
 
     result = replace(result, activities=tuple(map(hull, result.activities)))
     stays = {each.vessel: each for each in result.activities if each.kind == "alongside"}
 
     def worked(row: ScheduledCall) -> ScheduledCall:
-        """A stay lasts as long as its cranes take, and there is no transit."""
-        call, stay = by_name[row.vessel], stays.get(row.vessel)
-        listed = "bays" not in call.assumed
-        unused = ("transit", "beam", *["handling"] * (listed and not call.visit.request.alongside))
+        """Correct a row: the stay lasts as long as its cranes take, and there is no transit."""
+        vessel, stay = by_name[row.vessel], stays.get(row.vessel)
+        listed = "bays" not in vessel.assumed
+        unused = ("transit", "beam", *["handling"] * (listed and not vessel.call.alongside))
         kept = (each for each in row.assumptions if not each.startswith(unused))
-        row = replace(row, assumptions=(*kept, *call.assumed), transit_source=None)
+        row = replace(row, assumptions=(*kept, *vessel.assumed), transit_source=None)
         if stay is None or stay.end is None:
             return row
         row = replace(row, handling_h=grid.hours(stay.end - stay.start))
         return replace(row, handling_source="bays", handling_sample_size=None) if listed else row
 
-    timetable = timetable_of([call.visit for call in calls], {}, port, grid, result)
+    timetable = timetable_of([vessel.call for vessel in vessels], {}, port, grid, result)
     return replace(timetable, calls=list(map(worked, timetable.calls)))

@@ -1,4 +1,4 @@
-"""A `laycan` problem, from the charters and the bulk terminal's settings."""
+"""The building of a `laycan` problem, from the charters and the bulk terminal's settings."""
 
 from dataclasses import replace
 from datetime import timedelta
@@ -16,9 +16,9 @@ from .....warehouse.charters import loads_with_rejections
 from ...context import PlanningContext
 from ...grid import Grid
 from ...problem import Problem, Timetable, without_a_plan
-from ...translate import scheduled_activities
-from ...water import Water
-from .charters import TOKEN_RATE, Fixture, fixtures_of, vessel_of
+from ...rules.protocol import PortConditions
+from ...translate import scheduled_activities, unserved
+from .fixtures import TOKEN_RATE, Fixture, fixtures_of, vessel_of
 from .terminal import empty_terminal, hangar_names
 
 LONGER_WAIT = timedelta(days=14)
@@ -52,22 +52,28 @@ def build(context: PlanningContext) -> Problem:
             f"Rows of charters were rejected in load {', '.join(map(str, damaged))}, so a charter "
             "may be missing, short of a batch or out of date: see rejected_rows."
         )
-    problem = partial(_problem, fixtures, context.water(port.bulk.step_minutes))
+    problem = partial(_problem, fixtures, context.conditions(port.bulk.step_minutes))
     strict, looser = problem(notes, timedelta(0)), partial(problem, [*notes, LOOSENED], LONGER_WAIT)
     # The instance leaves out the unserved vessels, and the names of the batches.
-    inputs = (strict.instance, fixtures, strict.notes)
+    charters = [
+        {"name": f.call.name, "charter": f.charter, "status": f.status, "batches": f.batches}
+        for f in fixtures
+    ]
+    inputs = (strict.instance, charters, strict.notes)
     return replace(strict, instead=without_a_plan(looser), inputs=inputs)
 
 
-def _problem(fixtures: list[Fixture], water: Water, notes: list[str], longer: timedelta) -> Problem:
-    port, grid, notes = water.port, water.grid, [*notes]
-    refusals = {each.name: why for each in fixtures if (why := each.refusal(port.bulk))}
-    sound = [each for each in fixtures if each.name not in refusals]
+def _problem(
+    fixtures: list[Fixture], conditions: PortConditions, notes: list[str], longer: timedelta
+) -> Problem:
+    port, grid, notes = conditions.port, conditions.grid, [*notes]
+    refusals = {each.call.name: each.call.refusal for each in fixtures if each.call.refusal}
+    sound = [each for each in fixtures if each.call.name not in refusals]
     named = {name_key(batch.hangar): batch.hangar for each in sound for batch in each.batches}
     served = hangar_names(port.bulk)
     vessels = [vessel_of(each, port, grid, named | served, longer) for each in sound]
     horizon = _horizon(vessels, port, grid)
-    terminal = empty_terminal(port.bulk, port.zone, grid, water.tide, horizon)
+    terminal = empty_terminal(port.bulk, port.zone, grid, conditions.tide, horizon)
     kept = []
     for vessel in vessels:
         refusal, ignoring_tide = _refusal(terminal, vessel), _ignoring_tide(vessel)
@@ -82,9 +88,9 @@ def _problem(fixtures: list[Fixture], water: Water, notes: list[str], longer: ti
         notes.append(f"No conveyor section in port.toml serves hangar {', '.join(strays)}.")
     notes += [TOKENS] if any(vessel.status == "new" for vessel in kept) else []
     notes += [
-        f"{each.name} is at {each.charter.positions}, which the plan does not keep free."
+        f"{each.call.name} is at {each.charter.positions}, which the plan does not keep free."
         for each in fixtures
-        if each.status == "berthed" and each.name in refusals
+        if each.status == "berthed" and each.call.name in refusals
     ]
     instance = terminal.model_copy(update={"vessels": tuple(kept)})
     return Problem(
@@ -92,7 +98,7 @@ def _problem(fixtures: list[Fixture], water: Water, notes: list[str], longer: ti
         grid,
         partial(_timetable, fixtures, refusals, port, grid),
         notes,
-        dict.fromkeys(each.name for each in fixtures),
+        dict.fromkeys(each.call.name for each in fixtures),
         # Under a charter, laytime runs from arrival, so coming later would change the money.
         advises=False,
     )
@@ -114,7 +120,7 @@ def _ignoring_tide(vessel: Vessel) -> Vessel:
 
 
 def _refusal(terminal: Instance, vessel: Vessel) -> str | None:
-    """Why the vessel could not load even if it had the terminal to itself."""
+    """Say why the vessel could not load even with the terminal to itself, if it could not."""
 
     def stays_of(alone: Vessel) -> list[int]:
         ways = list_stays(terminal.model_copy(update={"vessels": (alone,)}), "finish").ways
@@ -133,7 +139,7 @@ def _refusal(terminal: Instance, vessel: Vessel) -> str | None:
 def _timetable(
     fixtures: list[Fixture], refusals: dict[str, str], port: Port, grid: Grid, result: Result
 ) -> Timetable:
-    batches, activities = {each.name: each.batches for each in fixtures}, []
+    batches, activities = {each.call.name: each.batches for each in fixtures}, []
     for own, activity in zip(result.activities, scheduled_activities(result, grid), strict=True):
         if own.vessel and own.batch:
             batch = batches[own.vessel][own.batch - 1]
@@ -141,31 +147,25 @@ def _timetable(
             activity = replace(activity, batch=batch.batch, tonnes=tonnes)
         activities.append(activity)
     outcomes = {outcome.vessel: outcome for outcome in result.outcomes}
-    calls = []
+    rows = []
     for fixture in fixtures:
-        call = ScheduledCall(
-            fixture.name,
-            fixture.charter.vessel_id,
-            fixture.charter.charter_id,
-            "unserved",
-            requested_at=None if fixture.status == "berthed" else fixture.charter.arrival_at,
-            unserved_reason=refusals.get(fixture.name),
-            assumptions=fixture.assumptions(port),
-        )
-        if outcome := outcomes.get(fixture.name):
-            own = [each for each in activities if each.vessel == fixture.name]
-            call = _served(call, fixture.status, outcome, own, grid)
-        calls.append(call)
-    return Timetable(calls, activities)
+        call = fixture.call
+        assumed = () if call.alongside else tuple(call.assumptions("length_m", "draught_m"))
+        row = replace(unserved(call, refusals.get(call.name)), assumptions=assumed)
+        if outcome := outcomes.get(call.name):
+            own = [each for each in activities if each.vessel == call.name]
+            row = _served(row, fixture.status, outcome, own, grid)
+        rows.append(row)
+    return Timetable(rows, activities)
 
 
 def _served(
-    call: ScheduledCall, status: str, outcome: Outcome, own: list[ScheduledActivity], grid: Grid
+    row: ScheduledCall, status: str, outcome: Outcome, own: list[ScheduledActivity], grid: Grid
 ) -> ScheduledCall:
     by_kind = {activity.kind: activity for activity in own}
     stay, loadings = by_kind["alongside"], [each for each in own if each.kind == "loading"]
-    call = replace(
-        call,
+    row = replace(
+        row,
         status="alongside" if status == "berthed" else "planned",
         berth_id=stay.resource,
         berthed_at=None if status == "berthed" else stay.starts_at,
@@ -175,9 +175,9 @@ def _served(
         handling_source="cargo batches",
     )
     if laycan := by_kind.get("laycan"):
-        return replace(call, laycan_from=laycan.starts_at, laycan_until=laycan.ends_at)
+        return replace(row, laycan_from=laycan.starts_at, laycan_until=laycan.ends_at)
     return replace(
-        call,
+        row,
         waiting_h=0 if status == "berthed" else grid.hours(outcome.inbound_wait_steps),
         demurrage=round(outcome.demurrage or 0, 2),
         despatch=round(outcome.despatch or 0, 2),

@@ -12,7 +12,8 @@ from .....models.laycan.instance import Instance
 from .....schemas.settings.bulk import DAY, Bulk, WorkingCalendar, into_week
 from .....schemas.settings.places import name_key
 from ...grid import Grid
-from ...water import Tide, stretches
+from ...movement import true_runs
+from ...tide_table import Tide
 
 WEEK = 7 * DAY
 SAMPLE_S, PEAK_SAMPLES = 300, 49
@@ -51,14 +52,14 @@ def empty_terminal(bulk: Bulk, zone: ZoneInfo, grid: Grid, tide: Tide, horizon: 
 
 
 def hangar_names(bulk: Bulk) -> dict[str, str]:
-    """One spelling for each hangar that a conveyor section serves."""
+    """Choose one spelling for each hangar that a conveyor section serves."""
     return {name_key(name): name for section in bulk.conveyor_sections for name in section.hangars}
 
 
 def days_off(
     calendar: WorkingCalendar, zone: ZoneInfo, grid: Grid, first: int, last: int
 ) -> Iterator[tuple[int, int]]:
-    """Weekends and holidays about these steps, by the clock on the wall, rounded outwards."""
+    """List the weekends and holidays about these steps, in local time and rounded outwards."""
     since, until = (grid.time(step).astimezone(zone).date() for step in (first, last))
     monday = datetime.combine(since - since.weekday() * DAY - WEEK, time(), zone)
     begins = into_week(calendar.weekend_from)
@@ -72,7 +73,7 @@ def days_off(
 
 
 def high_tides(tide: Tide, within: timedelta, grid: Grid, horizon: int) -> list[tuple[int, int]]:
-    """The steps that lie wholly within so long of high water."""
+    """List the spans of steps that lie wholly within the given time of high water."""
     first, last = (grid.time(0) - DAY).timestamp(), (grid.time(horizon) + DAY).timestamp()
     seconds = np.arange(first, last, SAMPLE_S)
     series = Tide(*(each[tide.turn == 0] for each in (tide.seconds, tide.height_m, tide.turn)))
@@ -81,7 +82,7 @@ def high_tides(tide: Tide, within: timedelta, grid: Grid, horizon: int) -> list[
     peaks = (heights == maximum_filter1d(heights, PEAK_SAMPLES)) & np.isfinite(heights)
     peaks &= heights > minimum_filter1d(heights, PEAK_SAMPLES)
     # Heights are rounded, so high water may be a plateau. Its middle counts.
-    highs = [*tide.seconds[tide.turn > 0], *seconds[stretches(peaks)].mean(axis=1)]
+    highs = [*tide.seconds[tide.turn > 0], *seconds[true_runs(peaks)].mean(axis=1)]
     moments = (datetime.fromtimestamp(high, grid.origin.tzinfo) for high in highs)
     return [(grid.up(high - within), grid.down(high + within)) for high in moments]
 
@@ -92,7 +93,7 @@ def _clipped(spans: Iterable[tuple[int, int]], horizon: int) -> list[tuple[int, 
 
 
 def _decision_grid(bulk: Bulk, zone: ZoneInfo, grid: Grid) -> list[dict[str, int]]:
-    """Each part starts in step with the local day, so that tomorrow's plan has the same times."""
+    """Start each part in step with the local day, so that tomorrow's plan has the same times."""
     parts = {0: 1} if all(part.after for part in bulk.decision_grid) else {}
     for part in bulk.decision_grid:
         minutes = min(part.every, DAY) // timedelta(minutes=1)

@@ -7,21 +7,21 @@ from .....schemas.errors import InputError, NoPlanError
 from .....schemas.results.schedule import Schedule, ScheduledCall, shifting
 from .....warehouse.publications import published_for
 from .....warehouse.schedules import read_schedule, replays_of
+from ...call import Call
 from ...context import PlanningContext
-from ...translate import earlier_calls, unserved
-from ...visits import Visit
-from ...water import Water, is_closed
+from ...rules.apply import is_closed
+from ...rules.protocol import PortConditions
+from ...translate import earlier_rows, unserved
 from ..port_call.layout import problem_of
-
-BERTH_MODELS = ["port-call", "berth-tug"]
+from ..registry import BUILDERS
 
 
 @dataclass(frozen=True)
 class Booking:
-    """A visit, and its place in the berth plan."""
+    """A call, with its row in the berth plan."""
 
-    visit: Visit
-    call: ScheduledCall
+    call: Call
+    row: ScheduledCall
     shifts_in: bool
 
 
@@ -31,77 +31,80 @@ class BerthPlan:
     notes: list[str]
 
 
-def berth_plan(context: PlanningContext, visits: list[Visit], water: Water) -> BerthPlan:
+def berth_plan(
+    context: PlanningContext, calls: list[Call], conditions: PortConditions
+) -> BerthPlan:
     asked, why = context.request.movements, "no berth plan covers this time"
-    stored = None if asked == "requests" else _current(context)
-    if stored and not (why := _outdated(stored, visits, context)):
-        return _from_stored(stored, visits, context.as_of)
+    stored = None if asked == "requests" else _stored_plan(context)
+    if stored and not (why := _why_outdated(stored, calls, context)):
+        return _from_stored(stored, calls, context.as_of)
     if asked == "plan":
         raise InputError(f"--movements plan: {why}. Make one first with `berthwise plan`.")
     because = "" if asked else f", as {why}"
     note = f"The movements are those requested{because}. Berths go first come, first served."
-    return _from_requests(context, visits, water, note)
+    return _from_requests(context, calls, conditions, note)
 
 
-def _current(context: PlanningContext) -> Schedule | None:
+def _stored_plan(context: PlanningContext) -> Schedule | None:
+    models = [name for name, builder in BUILDERS.items() if builder.allocates_berths]
     if context.request.replay is None:
-        published = published_for(context.connection, BERTH_MODELS, context.as_of)
+        published = published_for(context.connection, models, context.as_of)
         return read_schedule(context.connection, published) if published else None
     replays = [
         each.schedule_id
         for each in replays_of(context.connection, context.request.replay)
-        if each.summary.model in BERTH_MODELS and not each.summary.what_if
+        if each.summary.model in models and not each.summary.what_if
     ]
     return read_schedule(context.connection, replays[-1]) if replays else None
 
 
-def _outdated(stored: Schedule, visits: list[Visit], context: PlanningContext) -> str:
-    """Why it would send a vessel to a berth that is taken or closed, if it would."""
-    calls = earlier_calls(visits, stored, context.as_of)
+def _why_outdated(stored: Schedule, calls: list[Call], context: PlanningContext) -> str:
+    """Say why a stored plan would send a vessel to a berth that is taken or closed, if it would."""
+    rows = earlier_rows(calls, stored, context.as_of)
     name = f"schedule {stored.version.schedule_id}"
-    for visit in visits:
-        call = calls.get(visit.name)
-        option = call and visit.option_at(call.berth_id)
-        if visit.request.alongside:
+    for call in calls:
+        row = rows.get(call.name)
+        option = row and call.option_at(row.berth_id)
+        if call.alongside:
             if option is None:
-                return f"{name} does not have {visit.name} at {visit.options[0].berth.id}"
+                return f"{name} does not have {call.name} at {call.options[0].berth.id}"
         elif (
-            call
+            row
             and option
-            and call.berthed_at
-            and is_closed(option.berth, context.port.zone, call.berthed_at, call.departs_at)
+            and row.berthed_at
+            and is_closed(option.berth, context.port, row.berthed_at, row.departs_at)
         ):
-            return f"{name} has {visit.name} at {option.berth.id} while that is closed"
+            return f"{name} has {call.name} at {option.berth.id} while that is closed"
     return ""
 
 
-def _from_stored(stored: Schedule, visits: list[Visit], now: datetime) -> BerthPlan:
+def _from_stored(stored: Schedule, calls: list[Call], now: datetime) -> BerthPlan:
     number, ends_at = stored.version.schedule_id, stored.version.summary.horizon_ends_at
-    calls = earlier_calls(visits, stored, now)
+    rows = earlier_rows(calls, stored, now)
     shifts = shifting(stored.activities)
     bookings, later = [], 0
-    for visit in visits:
-        call = calls.get(visit.name)
-        if call is None and visit.ready_at and visit.ready_at >= ends_at:
+    for call in calls:
+        row = rows.get(call.name)
+        if row is None and call.ready_at and call.ready_at >= ends_at:
             later += 1
             continue
-        fits = call and visit.option_at(call.berth_id)
-        if call is None or not (fits or call.status == "unserved"):
+        fits = row and call.option_at(row.berth_id)
+        if row is None or not (fits or row.status == "unserved"):
             reason = f"schedule {number} has no berth for it: plan the berths again"
-            call = unserved(visit, visit.refusal or reason)
-        elif visit.request.alongside:
+            row = unserved(call, call.refusal or reason)
+        elif call.alongside:
             arrived = dict.fromkeys(("inbound_at", "berthed_at", "requested_at", "transit_source"))
-            call = replace(call, status="alongside", waiting_h=0.0, **arrived)
-        renamed = replace(call, vessel=visit.name, stay_id=visit.request.stay_id)
-        bookings.append(Booking(visit, renamed, call.vessel in shifts))
+            row = replace(row, status="alongside", waiting_h=0.0, **arrived)
+        renamed = replace(row, vessel=call.name, stay_id=call.stay_id)
+        bookings.append(Booking(call, renamed, row.vessel in shifts))
     beyond = f" Calls beyond its horizon, left out: {later}." if later else ""
     return BerthPlan(bookings, [f"The berths and times are those of schedule {number}.{beyond}"])
 
 
 def _from_requests(
-    context: PlanningContext, visits: list[Visit], water: Water, note: str
+    context: PlanningContext, calls: list[Call], conditions: PortConditions, note: str
 ) -> BerthPlan:
-    problem = problem_of(visits, water, water.grid.up(context.until), crews=False)
+    problem = problem_of(calls, conditions, conditions.grid.up(context.until), crews=False)
     problem, result = problem.solve(context.port.planning.time_limit_s, "fcfs")
     if result.objective is None:
         raise NoPlanError(
@@ -111,7 +114,7 @@ def _from_requests(
     timetable = problem.timetable(result)
     shifts = shifting(timetable.activities)
     bookings = [
-        Booking(visit, call, call.vessel in shifts)
-        for visit, call in zip(visits, timetable.calls, strict=True)
+        Booking(call, row, row.vessel in shifts)
+        for call, row in zip(calls, timetable.calls, strict=True)
     ]
     return BerthPlan(bookings, [note, *problem.notes])

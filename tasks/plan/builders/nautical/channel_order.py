@@ -2,24 +2,24 @@
 
 from itertools import groupby, pairwise
 
-from ...water import Water
-from .movements import Link, Move
+from ...rules.protocol import PortConditions
+from .movements import Link, LinkedMovement
 
 
-def keep_apart(moves: list[Move], water: Water) -> None:
+def keep_apart(moves: list[LinkedMovement], conditions: PortConditions) -> None:
     """Link the movements so that no delay breaks the headway or makes two meet that may not."""
-    channel = water.port.channel
-    headway = water.grid.steps(channel.headway)
+    channel = conditions.port.channel
+    headway = conditions.grid.steps(channel.headway)
 
-    def alone(move: Move) -> bool:
-        return channel.one_way or move.booking.visit.wide(water.port)
+    def alone(move: LinkedMovement) -> bool:
+        return channel.one_way or move.call.is_wide(conditions.port)
 
-    def clash(one: Move, other: Move) -> bool:
+    def clash(one: LinkedMovement, other: LinkedMovement) -> bool:
         return headway > 0 if one.direction == other.direction else alone(one) and alone(other)
 
-    waiting, order = sorted(moves, key=lambda move: move.requested), []
+    waiting, order = sorted(moves, key=lambda move: move.earliest), []
     while waiting:
-        free = [m for m in waiting if not any(link.move in waiting for link in m.follows)]
+        free = [m for m in waiting if not any(link.ahead in waiting for link in m.follows)]
         # The berths' order wins in the rare case that the channel's contradicts it.
         in_turn = (m for m in free if not any(clash(m, x) for x in waiting[: waiting.index(m)]))
         order.append(next(in_turn, free[0]))

@@ -1,4 +1,4 @@
-"""Pilots, tugs and boatmen named so that as many jobs as can be keep the unit that they had.
+"""The naming of pilots, tugs and boatmen, so that as many jobs as possible keep their unit.
 
 The model's units are alike within a fleet or a shift, so exchanging their names breaks no rule.
 """
@@ -33,7 +33,7 @@ def named_as_before(
     told: Mapping[str, str],
     port: Port,
 ) -> list[ScheduledActivity]:
-    """`told` has each call's name in the earlier plan."""
+    """Rename the units after the earlier plan's. `told` has each call's name in that plan."""
     units = {unit for each in activities if (unit := _unit(each))}
     pairs = list(_at_the_same_job(activities, earlier, told))
     moved_on = Counter(old.shift - new.shift for new, old in pairs if new.shift and old.shift)
@@ -61,7 +61,7 @@ def _at_the_same_job(
     earlier: Sequence[ScheduledActivity],
     told: Mapping[str, str],
 ) -> Iterator[tuple[_Unit, _Unit]]:
-    """A unit of this plan, and one of the earlier."""
+    """Pair each unit of this plan with each unit that had the same job in the earlier one."""
     had = defaultdict(list)
     for each in earlier:
         if each.vessel and (unit := _unit(each)):

@@ -15,16 +15,16 @@ from .....schemas.settings.port import Port
 from ...grid import Grid
 from ...problem import Problem, Timetable
 from .crew_names import named_as_before
-from .past import ELSEWHERE
+from .past_movements import ELSEWHERE
 from .promises import Promise
-from .terms import Term, at_one_transit, held_to, possible_terms, terms_of
+from .terms import Term, possible_terms, terms_of, with_change_costs, with_one_transit
 
 UNPROVEN = "The search ended before it was proven that no fewer promises could be released."
 
 
 @dataclass(frozen=True)
 class Replan:
-    """Nothing is fixed outright. So a promise that cannot be kept never costs the port its plan."""
+    """A problem whose promises are priced and not fixed, so that none costs the port its plan."""
 
     free: Problem
     promises: dict[str, Promise]
@@ -36,7 +36,7 @@ class Replan:
     def instance(self) -> model.Instance:
         free = self.free.instance
         assert isinstance(free, model.Instance)
-        calls = tuple(at_one_transit(call, self.promises[call.id]) for call in free.calls)
+        calls = tuple(with_one_transit(call, self.promises[call.id]) for call in free.calls)
         return free.model_copy(update={"calls": calls})
 
     @cached_property
@@ -52,14 +52,15 @@ class Replan:
         return [term for own in possible for term in own if term.firmness != "planned"]
 
     def problem(self) -> Problem:
-        """At first a release is priced, so that the fewest go. Then the rest is solved without."""
+        """Price each release at first, so that the fewest go, and then solve the rest without."""
         may_fail = self.firm or self.past or self.free.instead
         return replace(self._releasing([], None), instead=self._instead if may_fail else None)
 
     def _releasing(self, released: Sequence[Term], unproven: Stop | None) -> Problem:
         instance, firm = self.instance, [term for term in self.firm if term not in released]
         calls = (
-            held_to(c, self.terms[c.id], firm, self.port, self.free.grid) for c in instance.calls
+            with_change_costs(c, self.terms[c.id], firm, self.port, self.free.grid)
+            for c in instance.calls
         )
         places = [model.Berth(id=ELSEWHERE, slots=len(self.past))] if self.past else []
         whole = {"calls": (*calls, *self.past), "berths": (*instance.berths, *places)}
@@ -70,7 +71,7 @@ class Replan:
             notes=[*self.free.notes, *([UNPROVEN] if unproven else [])],
             unproven=unproven,
             instead=None,
-            keeps_promises=partial(_keeps, firm),
+            keeps_promises=partial(_keeps_all, firm),
         )
 
     def _instead(self, result: Result) -> Callable[[], Problem] | None:
@@ -102,12 +103,12 @@ class Replan:
                 and (each.ends_at or grid.origin) > grid.time(grid.now)
             )
         ]
-        calls = [self._marked(call, stays) for call in whole.calls]
-        cut_short = result.stop is Stop.INTERRUPTED and not _keeps(priced, result)
+        calls = [self._with_freeze_and_pin(call, stays) for call in whole.calls]
+        cut_short = result.stop is Stop.INTERRUPTED and not _keeps_all(priced, result)
         doubt = [UNPROVEN] if cut_short else []
-        return Timetable(calls, activities, (*doubt, *self._releases(calls, stays)))
+        return Timetable(calls, activities, (*doubt, *self._release_notes(calls, stays)))
 
-    def _marked(self, call: ScheduledCall, stays: dict[str, Stay]) -> ScheduledCall:
+    def _with_freeze_and_pin(self, call: ScheduledCall, stays: dict[str, Stay]) -> ScheduledCall:
         pin, terms = self.promises[call.vessel].pin, self.terms[call.vessel]
         frozen = [term for term in terms if term.firmness in ("frozen", "under way")]
         call = replace(call, frozen=bool(frozen) and all(term.kept_by(stays) for term in frozen))
@@ -115,13 +116,13 @@ class Replan:
             return replace(call, pinned_berth=pin.berth, pinned_at=pin.at)
         return call
 
-    def _releases(self, calls: list[ScheduledCall], stays: dict[str, Stay]) -> Iterator[str]:
+    def _release_notes(self, calls: list[ScheduledCall], stays: dict[str, Stay]) -> Iterator[str]:
         for call in calls:
             terms = self.terms[call.vessel]
             broken = [t for t in terms if t.firmness != "planned" and not t.kept_by(stays)]
             if not broken:
                 continue
-            what = " and ".join(map(self._said, broken))
+            what = " and ".join(map(self._describe, broken))
             why = "the other promises leave no room for it"
             if any(term not in self.firm for term in broken):
                 why = call.unserved_reason or "its own times, or the tide, do not allow it"
@@ -135,24 +136,24 @@ class Replan:
             kind = "pin" if broken[0].firmness == "pinned" else "frozen promise"
             yield f"Released: the {kind} of {call.vessel} to {what}, as {why}."
 
-    def _said(self, term: Term) -> str:
+    def _describe(self, term: Term) -> str:
         if isinstance(term.value, str):
             return f"use {term.value}"
         moment = day_and_time(self.free.grid.time(term.value), self.port.zone)
-        return f"{'start in' if term.matter == 'in' else 'leave'} at {moment}"
+        return f"{'start in' if term.subject == 'in' else 'leave'} at {moment}"
 
 
 def _stays(result: Result) -> dict[str, Stay]:
     return {stay.call: stay for stay in read_plan(result.model, result.solution).stays}
 
 
-def _keeps(terms: list[Term], result: Result) -> bool:
+def _keeps_all(terms: list[Term], result: Result) -> bool:
     stays = _stays(result)
     return all(term.kept_by(stays) for term in terms)
 
 
 def _from_now(activity: ScheduledActivity, grid: Grid) -> ScheduledActivity:
-    """A vessel alongside is there from step 0 in the instance, but may have come later."""
+    """Start a stay now if the instance has it from step 0, as the vessel may have come later."""
     if activity.kind != "alongside" or activity.starts_at > grid.origin:
         return activity
     now = grid.time(grid.now)

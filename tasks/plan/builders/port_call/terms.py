@@ -12,7 +12,7 @@ from .....schemas.settings.port import Port
 from ...grid import Grid
 from .promises import Promise
 
-Matter = Literal["berth", "in", "out"]
+Subject = Literal["berth", "in", "out"]
 Firmness = Literal["planned", "frozen", "under way", "pinned"]
 
 _WEIGHTS: dict[Firmness, int] = {"planned": 0, "frozen": 1, "under way": 3, "pinned": 10}
@@ -23,27 +23,27 @@ class Term:
     """A call's berth, or the start of one of its movements."""
 
     call: str
-    matter: Matter
+    subject: Subject
     value: str | int
     firmness: Firmness
 
     def kept_by(self, stays: Mapping[str, Stay]) -> bool:
         if (stay := stays.get(self.call)) is None:
             return False
-        return self.value == (stay.berth if self.matter == "berth" else stay.start(self.matter))
+        return self.value == (stay.berth if self.subject == "berth" else stay.start(self.subject))
 
 
-def dearer_than_any_delay(port: Port) -> float:
-    """The cost of releasing a frozen promise: that of ten calls left out after the longest wait."""
+def release_cost(port: Port) -> float:
+    """Price the release of a frozen promise as ten calls left out after the longest wait."""
     costs, planning = port.costs, port.planning
-    hours = (planning.max_wait + planning.max_overstay) / timedelta(hours=1)
+    hours = planning.longest_delay / timedelta(hours=1)
     waiting = (costs.waiting_per_hour + costs.late_departure_per_hour) * hours
     changes = costs.berth_change + 2 * costs.time_change + costs.other_berth + costs.pilot_shift
     return 1000.0 * ceil((costs.unserved_call + waiting + changes + 1) / 100)
 
 
-def at_one_transit(call: model.Call, promise: Promise) -> model.Call:
-    """A pinned berthing time is then one start, whichever berth the call gets."""
+def with_one_transit(call: model.Call, promise: Promise) -> model.Call:
+    """Give a call one transit for all berths, so that a pinned berthing time is one start."""
     if not (promise.pin and promise.pin.at and call.inbound and not promise.pin.berth):
         return call
     longest = max((call.duration("in", berth) for berth in call.berths), default=0)
@@ -83,7 +83,7 @@ def terms_of(call: model.Call, promise: Promise, port: Port, grid: Grid) -> Iter
 
 
 def possible_terms(call: model.Call, terms: Sequence[Term]) -> list[Term]:
-    """Those that the call could keep if it were alone in the port."""
+    """Return the terms that the call could keep if it were alone in the port."""
 
     def allowed(movement: model.Movement | None, step: object) -> bool:
         spans = movement.windows if movement else ()
@@ -99,32 +99,32 @@ def possible_terms(call: model.Call, terms: Sequence[Term]) -> list[Term]:
         "in": lambda step: allowed(call.inbound, step),
         "out": lambda step: allowed(call.outbound, step) and step >= done,
     }
-    kept = [term for term in terms if possible[term.matter](term.value)]
-    if any(term.matter == "in" and term not in kept for term in terms):
+    kept = [term for term in terms if possible[term.subject](term.value)]
+    if any(term.subject == "in" and term not in kept for term in terms):
         # A vessel that misses its turn is not held to the berth, which may be taken by then.
-        return [term for term in kept if term.matter != "berth" or term.firmness == "pinned"]
+        return [term for term in kept if term.subject != "berth" or term.firmness == "pinned"]
     return kept
 
 
-def held_to(
+def with_change_costs(
     call: model.Call, terms: Sequence[Term], firm: Sequence[Term], port: Port, grid: Grid
 ) -> model.Call:
-    """The call with a price on leaving each of its terms, and a far higher one on the `firm`."""
-    costs, dear, possible = port.costs, dearer_than_any_delay(port), possible_terms(call, terms)
+    """Put a price on leaving each of a call's terms, and a far higher one on the `firm` terms."""
+    costs, dear, possible = port.costs, release_cost(port), possible_terms(call, terms)
     changed: dict[str, Any] = {}
     for term in terms:
         release = dear * _WEIGHTS[term.firmness] if term in firm else 0
         if call.unserved_cost is not None:
             changed["unserved_cost"] = changed.get("unserved_cost", call.unserved_cost) + release
-        if term.matter == "berth" and term.value in call.berths:
+        if term.subject == "berth" and term.value in call.berths:
             changed["berths"] = {
                 berth: each.model_copy(update={"cost": each.cost + costs.berth_change + release})
                 if berth != term.value
                 else each
                 for berth, each in call.berths.items()
             }
-        elif term.matter != "berth" and (movement := call.movement(term.matter)):
-            changed[f"{term.matter}bound"] = movement.model_copy(
+        elif term.subject != "berth" and (movement := call.movement(term.subject)):
+            changed[f"{term.subject}bound"] = movement.model_copy(
                 update={
                     "previous_start": term.value,
                     "change_cost": grid.cost(costs.moved_per_hour),

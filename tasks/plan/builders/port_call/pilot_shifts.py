@@ -33,7 +33,7 @@ def _daily(port: Port, grid: Grid, last_step: int) -> Iterator[Shift]:
 
 
 def _rest(daily: PilotShift, begins: datetime, grid: Grid) -> Rest | None:
-    """Nothing if the shift has no rest, or if the time for it is over before the plan starts."""
+    """Return the shift's rest, unless it has none or its time is over before the plan starts."""
     if daily.rest is None:
         return None
     first, last = (

@@ -1,7 +1,7 @@
-"""Which charters a plan is about, and each as a vessel of the `laycan` model."""
+"""The charters that a plan is about, each as a call and as a vessel of the `laycan` model."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
@@ -10,11 +10,11 @@ from .....models.laycan.instance import Vessel
 from .....schemas.documents import suggest
 from .....schemas.settings.bulk import Bulk
 from .....schemas.settings.places import name_key
-from .....schemas.settings.port import Dimensions, Port
+from .....schemas.settings.port import Port
 from .....warehouse.charters import CargoBatch, Charter, read_batches, read_charters
+from ...call import Call, size_or_default, with_unique_names
 from ...context import PlanningContext
 from ...grid import Grid
-from ...particulars import as_assumptions, size_of, told_apart
 from .terminal import days_off
 
 TOKEN_RATE = 0.001
@@ -23,42 +23,21 @@ TOKEN_RATE = 0.001
 
 @dataclass(frozen=True)
 class Fixture:
-    """A charter to plan, under a name of its own."""
+    """A call at the bulk terminal, with the terms of its charter and its cargo."""
 
-    name: str
+    call: Call
     charter: Charter
     status: str
     batches: list[CargoBatch]
 
-    @property
-    def asked_positions(self) -> list[str]:
-        names = (name.strip() for name in re.split("[,;|]", self.charter.positions or ""))
-        return [name for name in names if name]
-
-    def refusal(self, bulk: Bulk) -> str | None:
-        known = {name_key(position.id): position.id for position in bulk.positions}
-        for name in self.asked_positions:
-            if name_key(name) not in known:
-                hint = suggest(name, known.values()).rstrip(".?")
-                return f"its position {name!r} is not in bulk.positions in port.toml. {hint}"
-        if not self.batches:
-            return "it has no cargo batches. Load them with `berthwise ingest charters`"
-        return None
-
-    def size(self, port: Port) -> tuple[Dimensions, tuple[str, ...]]:
-        own = self.charter
-        return size_of(port.defaults.cargo, length_m=own.length_m, draught_m=own.draught_m)
-
-    def assumptions(self, port: Port) -> tuple[str, ...]:
-        return () if self.status == "berthed" else tuple(as_assumptions(*self.size(port)))
-
 
 def fixtures_of(context: PlanningContext) -> tuple[list[Fixture], list[str]]:
-    """Those that are known, due within the horizon and not over; and notes on those left out."""
+    """Return the charters that are known, due and not over, with notes on those left out."""
     bulk, as_of = context.port.bulk, context.as_of
     charters = read_charters(context.connection, as_of)
     batches = read_batches(context.connection, as_of)
-    fixtures, silent, left = [], [], []
+    due: list[tuple[Charter, str, list[CargoBatch]]] = []
+    silent, left = [], []
     for charter in (each for each in charters if each.status not in ("sailed", "cancelled")):
         arrival = charter.arrival_at
         if (
@@ -72,17 +51,16 @@ def fixtures_of(context: PlanningContext) -> tuple[list[Fixture], list[str]]:
             (left if charter.seen_to_leave else silent).extend([charter.vessel_name] * recent)
             continue
         status = "chartered" if charter.status == "berthed" and arrival > as_of else charter.status
-        cargo = batches.get(charter.charter_id, [])
-        fixtures.append(Fixture(charter.vessel_name, charter, status, cargo))
-    names = told_apart([each.name for each in fixtures])
-    fixtures = [replace(each, name=name) for each, name in zip(fixtures, names, strict=True)]
+        due.append((charter, status, batches.get(charter.charter_id, [])))
+    calls = with_unique_names([_call(*each, context.port) for each in due])
+    fixtures = [Fixture(call, *each) for call, each in zip(calls, due, strict=True)]
     known = {charter.charter_id for charter in charters}
     listed = {
         "Left out, since the port's stays show that they have sailed": left,
         "Left out as overdue, with no news of them": silent,
         "Left out, since their batches have no charter terms": sorted(batches.keys() - known),
         "Taken to be waiting, since they are due and no file says that they have berthed": [
-            each.name
+            each.call.name
             for each in fixtures
             if each.status == "chartered" and each.charter.arrival_at < as_of
         ],
@@ -93,10 +71,10 @@ def fixtures_of(context: PlanningContext) -> tuple[list[Fixture], list[str]]:
 def vessel_of(
     fixture: Fixture, port: Port, grid: Grid, hangars: dict[str, str], longer: timedelta
 ) -> Vessel:
-    """It may wait `longer` than its terms say. A vessel at its berth fits it."""
-    charter, bulk, (size, _) = fixture.charter, port.bulk, fixture.size(port)
+    """Make the model's vessel, which may wait `longer` than its terms say."""
+    charter, bulk, size = fixture.charter, port.bulk, fixture.call.size
     berthed, new = fixture.status == "berthed", fixture.status == "new"
-    asked = set(map(name_key, fixture.asked_positions))
+    asked = set(map(name_key, _asked_positions(charter)))
     arrival = max(0, grid.up(charter.arrival_at))
     batches = [
         {
@@ -113,7 +91,7 @@ def vessel_of(
     laycan = bulk.laycan if charter.laydays is None else _hours(24 * charter.laydays)
     sshex = (charter.terms or bulk.calendar.terms) == "SSHEX"
     return Vessel.model_validate({
-        "id": fixture.name,
+        "id": fixture.call.name,
         "status": fixture.status,
         "arrival": arrival,
         "max_wait": max(0, grid.down(waits_from + _max_wait(charter, bulk) + longer) - arrival),
@@ -128,8 +106,40 @@ def vessel_of(
     })  # fmt: skip
 
 
+def _call(charter: Charter, status: str, batches: list[CargoBatch], port: Port) -> Call:
+    size, assumed = size_or_default(
+        port.defaults.cargo, length_m=charter.length_m, draught_m=charter.draught_m
+    )
+    return Call(
+        name=charter.vessel_name,
+        vessel_id=charter.vessel_id,
+        stay_id=charter.charter_id,
+        vessel_type="cargo",
+        size=size,
+        assumed=assumed,
+        eta=None if status == "berthed" else charter.arrival_at,
+        refusal=_refusal(charter, batches, port.bulk),
+    )
+
+
+def _refusal(charter: Charter, batches: list[CargoBatch], bulk: Bulk) -> str | None:
+    known = {name_key(position.id): position.id for position in bulk.positions}
+    for name in _asked_positions(charter):
+        if name_key(name) not in known:
+            hint = suggest(name, known.values()).rstrip(".?")
+            return f"its position {name!r} is not in bulk.positions in port.toml. {hint}"
+    if not batches:
+        return "it has no cargo batches. Load them with `berthwise ingest charters`"
+    return None
+
+
+def _asked_positions(charter: Charter) -> list[str]:
+    names = (name.strip() for name in re.split("[,;|]", charter.positions or ""))
+    return [name for name in names if name]
+
+
 def _money(fixture: Fixture, port: Port, grid: Grid, sshex: bool) -> dict[str, Any]:
-    """Laytime that ran before the plan begins is used up."""
+    """State a vessel's laytime and rates. Laytime that ran before the plan begins is used up."""
     charter = fixture.charter
     if fixture.status == "new":
         return {"laytime": 0, "demurrage": TOKEN_RATE * grid.hours(1), "despatch": 0}
@@ -152,5 +162,5 @@ def _max_wait(charter: Charter, bulk: Bulk) -> timedelta:
 
 
 def _hours(hours: float) -> timedelta:
-    """To the minute, which undoes the rounding in a change of unit."""
+    """Round hours to the minute, which undoes the rounding in a change of unit."""
     return timedelta(minutes=round(60 * hours))

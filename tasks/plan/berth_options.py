@@ -1,0 +1,117 @@
+"""The berths that each call may use, and how long it would take at each."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from ...schemas.documents import suggest
+from ...schemas.errors import InputError
+from ...schemas.settings.places import Berth, name_key
+from ...schemas.settings.port import Port
+from .call import BerthOption, Call, with_unique_names
+from .demand import Demand
+from .durations import Durations, Estimate
+
+
+def calls_with_options(demand: Demand, port: Port, start: datetime, until: datetime) -> list[Call]:
+    """Give berths and tugs to the calls that are alongside or could start in before `until`."""
+    calls: list[Call] = []
+    for call in demand.calls:
+        berths, refusal = _fitting_berths(call, port)
+        options = tuple(_option(call, berth, demand.durations, start) for berth in berths)
+        tugs = demand.durations.tugs(call.size.length_m)
+        calls.append(replace(call, tugs=tugs, options=options, refusal=refusal))
+    return with_unique_names([c for c in calls if c.ready_at is None or c.ready_at < until])
+
+
+def find_berth(name: str, port: Port) -> Berth:
+    for berth in port.berths:
+        if name_key(name) in berth.keys:
+            return berth
+    raise InputError(
+        f"port.toml has no berth {name!r}. {suggest(name, (b.id for b in port.berths))}"
+    )
+
+
+def with_berth(call: Call, berth: Berth, durations: Durations, start: datetime) -> Call:
+    """Return the call with one more berth open to it, whatever that berth's terminal."""
+    if call.option_at(berth.id):
+        return call
+    if call.alongside:
+        raise InputError(f"{call.name} is at {call.options[0].berth.id}. Pin only its time.")
+    if misfit := _misfit(call, berth, asked=True):
+        raise InputError(f"{call.name} does not fit: {misfit}. Choose another berth.")
+    option = _option(call, berth, durations, start)
+    return replace(call, options=(*call.options, option), refusal=None)
+
+
+def _fitting_berths(call: Call, port: Port) -> tuple[list[Berth], str | None]:
+    """Return the berths of the call's terminal that it fits, or else why there are none."""
+    asked = next((berth for berth in port.berths if berth.id == call.berth), None)
+    if call.alongside:
+        return [asked or _unlisted_berth(call)], None
+    terminal = asked.terminal if asked else call.terminal or call.berth
+    others = [
+        b
+        for b in port.berths
+        if b is not asked and terminal and name_key(b.terminal or "") == name_key(terminal)
+    ]
+    if terminal is None and asked is None and call.latitude is None:
+        others = list(port.berths)
+    candidates = [asked, *others] if asked else others
+    if not candidates:
+        wanted = _unlisted_berth(call).id if call.berth or not terminal else f"terminal {terminal}"
+        return [], f"{wanted} is not in port.toml: add it, or run `berthwise discover`"
+    misfits = {berth.id: _misfit(call, berth, berth is asked) for berth in candidates}
+    fitting = [berth for berth in candidates if not misfits[berth.id]]
+    reasons = [f"{misfit}" for misfit in misfits.values()]
+    more = f"; and {len(reasons) - 3} more" if len(reasons) > 3 else ""
+    return fitting, None if fitting else f"it fits no berth: {'; '.join(reasons[:3])}{more}"
+
+
+def _unlisted_berth(call: Call) -> Berth:
+    if call.latitude is None or call.longitude is None:
+        return Berth(id=call.berth or f"the berth of {call.name}")
+    where = f"the berth at {call.latitude:.4f}, {call.longitude:.4f}"
+    return Berth(id=call.berth or where, position=(call.latitude, call.longitude))
+
+
+def _misfit(call: Call, berth: Berth, asked: bool) -> str | None:
+    longest = berth.length_m or (None if asked else berth.longest_seen_m)
+    if longest and call.size.length_m > longest:
+        return call.misfit("length_m", berth.id, longest)
+    if berth.depth_m and call.size.draught_m > berth.depth_m:
+        return call.misfit("draught_m", berth.id, berth.depth_m)
+    return None
+
+
+def _option(call: Call, berth: Berth, durations: Durations, start: datetime) -> BerthOption:
+    def transit(hours: float | None, estimate: Estimate) -> Estimate:
+        seen = hours is not None and berth.id == call.berth and not call.shifts_from
+        return Estimate(timedelta(hours=hours or 0), "observed") if seen else estimate
+
+    arrives_at = call.eta or call.arrived_at
+    usual = durations.handling(call.vessel_id, call.recorded_length_m, berth, arrives_at)
+    return BerthOption(
+        berth,
+        transit(call.inbound_h, durations.transit("inbound", berth)),
+        _handling(call, usual, start),
+        transit(call.outbound_h, durations.transit("outbound", berth)),
+        durations.towage(berth),
+        durations.mooring(berth),
+    )
+
+
+def _handling(call: Call, usual: Estimate, start: datetime) -> Estimate:
+    """Take a stated handling time first, then a stated departure, and then history."""
+    begins = call.eta or start
+    if call.stated_handling_h is not None and not (call.alongside and call.etd):
+        usual = Estimate(timedelta(hours=call.stated_handling_h), "stated")
+    elif call.etd:
+        return Estimate(max(call.etd - begins, timedelta(0)), "stated")
+    done = (call.first_at or begins) + usual.duration
+    still_there = max(call.last_at or begins, begins)
+    if done <= still_there and usual.duration:
+        # It has outstayed the estimate, which then says little of when it will leave.
+        done = still_there + usual.duration / 2
+        usual = replace(usual, source=f"{usual.source}, outstayed")
+    return replace(usual, duration=max(done, still_there) - begins)

@@ -1,0 +1,171 @@
+"""The call: one vessel's stay in the port, from which every builder starts."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from typing import Self
+
+from ...schemas.documents import suggest
+from ...schemas.errors import InputError
+from ...schemas.settings.fleets import TugClass
+from ...schemas.settings.places import Berth, name_key
+from ...schemas.settings.port import Dimensions, Port
+from .durations import Estimate
+from .fleet import tug_class, tugs_needed
+
+
+@dataclass(frozen=True)
+class BerthOption:
+    """A berth that a call may use, with how long each part of the call takes there."""
+
+    berth: Berth
+    inbound: Estimate
+    handling: Estimate
+    """For a vessel that is alongside, this is the handling time that is left."""
+    outbound: Estimate
+    towage: Estimate
+    mooring: Estimate
+
+
+@dataclass(frozen=True, kw_only=True)
+class Call:
+    """One vessel's stay in the port: what it asks for, what is on record, and what is open to it.
+
+    `demand` reads calls from the warehouse, and `berth_options` fills in their tugs and berths.
+    """
+
+    name: str
+    """The vessel's name, with a number if the plan has that name more than once."""
+    vessel_id: str
+    stay_id: str
+    vessel_type: str | None
+    size: Dimensions
+    assumed: tuple[str, ...]
+    """The dimensions in `size` that no record gives, and that are therefore defaults."""
+
+    eta: datetime | None
+    """When it asks to be at the berth. None means that it is there already."""
+    etd: datetime | None = None
+    berth: str | None = None
+    """The berth that it asks for, or at which it lies."""
+    terminal: str | None = None
+    stated_handling_h: float | None = None
+    pilot_in: bool | None = None
+    pilot_out: bool | None = None
+    shifts_from: str | None = None
+    """The stay from whose berth it comes straight to this one."""
+
+    latitude: float | None = None
+    longitude: float | None = None
+    arrived_at: datetime | None = None
+    first_at: datetime | None = None
+    last_at: datetime | None = None
+    """The vessel is known to have been alongside from `first_at` until this time."""
+    inbound_h: float | None = None
+    outbound_h: float | None = None
+    """In a replay, this and `inbound_h` are the transits as they were observed."""
+    waited_h: float | None = None
+    """How long it was seen at anchor before this stay."""
+    at_anchor: bool = False
+
+    tugs: int | None = None
+    """How many tugs it takes. None means that neither the settings nor history say."""
+    options: tuple[BerthOption, ...] = ()
+    """The berths that it may use. The one that it asked for comes first, if it fits there."""
+    refusal: str | None = None
+    """Why it cannot be served, if it cannot."""
+    under_way_since: datetime | None = None
+    """When its next movement began, if the published plan has that movement going on."""
+
+    @property
+    def alongside(self) -> bool:
+        return self.eta is None
+
+    @property
+    def ready_at(self) -> datetime | None:
+        """The time at which it would start in, to be at its berth as asked."""
+        eta = self.eta
+        return eta - self.options[0].inbound.duration if eta and self.options else eta
+
+    @property
+    def recorded_length_m(self) -> float | None:
+        return None if "length_m" in self.assumed else self.size.length_m
+
+    def option_at(self, berth_id: str | None) -> BerthOption | None:
+        return next((option for option in self.options if option.berth.id == berth_id), None)
+
+    def is_wide(self, port: Port) -> bool:
+        wide_from = port.channel.wide_from_beam_m
+        return wide_from is not None and self.size.beam_m >= wide_from
+
+    def tug_need(self, port: Port) -> TugClass:
+        """Return the tugs that it needs: from the settings, else history, else the defaults."""
+        if port.tugs and port.tugs.by_length is not None:
+            return tug_class(port.tugs.by_length, self.size.length_m)
+        if port.tugs and self.tugs is not None:
+            return TugClass(from_length_m=0, tugs=self.tugs)
+        usual = tugs_needed(port, tug_class(port.defaults.tugs_by_length, self.size.length_m))
+        return TugClass(from_length_m=0, tugs=min(usual, port.tugs.size) if port.tugs else usual)
+
+    def assumptions(self, *dimensions: str) -> list[str]:
+        """Word those of the given dimensions that are defaults, such as "length 180 m"."""
+        assumed = (name for name in self.assumed if name in dimensions)
+        return [f"{name.removesuffix('_m')} {getattr(self.size, name):g} m" for name in assumed]
+
+    def misfit(self, dimension: str, place: str, limit_m: float) -> str:
+        """Say that one of the vessel's dimensions is more than a place takes."""
+        default = " (a default)" if dimension in self.assumed else ""
+        own = f"its {dimension.removesuffix('_m')} is {getattr(self.size, dimension):g} m{default}"
+        return f"{own} and {place} takes {limit_m:g} m"
+
+    def refused(self, reason: str) -> Self:
+        return replace(self, options=(), refusal=reason)
+
+    def refused_if_short_of_tugs(self, port: Port) -> Self:
+        """Refuse a call that needs more tugs than there are, unless it is already alongside."""
+        if self.alongside or not port.tugs or (self.tugs or 0) <= port.tugs.size:
+            return self
+        reason = f"it needs {self.tugs} tugs, and the port has {port.tugs.size}"
+        return self.refused(self.refusal or reason)
+
+    def with_handling(self, change: Callable[[timedelta], timedelta]) -> Self:
+        """Return the call with its handling time at each berth changed."""
+        options = (
+            replace(each, handling=replace(each.handling, duration=change(each.handling.duration)))
+            for each in self.options
+        )
+        return replace(self, options=tuple(options))
+
+
+def size_or_default(
+    default: Dimensions, **recorded: float | None
+) -> tuple[Dimensions, tuple[str, ...]]:
+    """Return a vessel's size, and the names of the dimensions that are taken from the default."""
+    known = {name: metres for name, metres in recorded.items() if metres is not None}
+    assumed = tuple(name for name in Dimensions.model_fields if name not in known)
+    return default.model_copy(update=known), assumed
+
+
+def unique_names(names: Sequence[str]) -> Iterator[str]:
+    """Number each name that comes again, skipping any number that would make it another's."""
+    counts = Counter[str]()
+    for name in names:
+        counts[name] += 1
+        while counts[name] > 1 and f"{name} ({counts[name]})" in names:
+            counts[name] += 1
+        yield f"{name} ({counts[name]})" if counts[name] > 1 else name
+
+
+def with_unique_names(calls: Sequence[Call]) -> list[Call]:
+    names = unique_names([call.name for call in calls])
+    return [replace(call, name=name) for call, name in zip(calls, names, strict=True)]
+
+
+def find_call(name: str, calls: Iterable[Call], flag: str) -> Call:
+    """Return the call that a planner named with a flag of the command line."""
+    listed = {name_key(call.name): call for call in calls}
+    if name_key(name) not in listed:
+        others = suggest(name_key(name), listed) if listed else "The plan has no calls."
+        raise InputError(f"{flag}: no call in the plan is named {name!r}. {others}")
+    return listed[name_key(name)]

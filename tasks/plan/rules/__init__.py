@@ -1,0 +1,1 @@
+"""The port's rules of time. Each module here is one rule, apart from `protocol` and `apply`."""

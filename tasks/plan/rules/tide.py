@@ -1,0 +1,37 @@
+"""A vessel moves only while the channel is deep enough for it all the way.
+
+At every minute of the movement: channel depth + height of the tide >= draught + clearance.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..movement import Movement
+from .protocol import NamedWindows, PortConditions
+
+
+def movement_windows(movement: Movement, conditions: PortConditions) -> Iterator[NamedWindows]:
+    channel, grid = conditions.port.channel, conditions.grid
+    if channel.depth_m is None:
+        return
+    draught_m = movement.call.size.draught_m
+    needed_m = round(draught_m + channel.under_keel_clearance_m - channel.depth_m, 6)
+    minutes = movement.steps[:, None] + np.linspace(0, 1, grid.step_minutes + 1)
+    seconds = grid.origin.timestamp() + minutes * grid.step.total_seconds()
+    heights = conditions.tide.heights(seconds.ravel()).reshape(seconds.shape)
+    shallow = (heights < needed_m).any(axis=1)
+    # Without data the water is taken to be at the datum, and never above it.
+    unknown = np.isnan(heights).any(axis=1) & (needed_m > 0)
+    windows = movement.windows_clear_of(shallow | unknown)
+    if windows == movement.windows_clear_of(shallow):
+        reason = f"the channel is never deep enough for its draught of {draught_m:g} m"
+        yield NamedWindows("tide", windows, reason)
+    else:
+        yield NamedWindows(
+            "tide",
+            windows,
+            reason=f"its draught of {draught_m:g} m needs the tide, and there is no tide data for "
+            "that time: load some with `berthwise ingest tides`",
+            warning="needs the tide, and may move only where the tide data reaches",
+        )

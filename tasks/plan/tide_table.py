@@ -1,0 +1,53 @@
+"""The height of the tide at any moment, from the levels in the warehouse."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...warehouse.database import Connection
+from .grid import Grid
+
+SERIES_GAP = timedelta(minutes=75)
+"""Between two levels of a series that lie further apart than this, the height is unknown."""
+EXTREMES_GAP = timedelta(hours=18)
+"""High and low water lie this far apart at most, where there is one tide a day."""
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Tide:
+    """A tide table: heights above the datum, at moments given in seconds since the epoch."""
+
+    seconds: Floats
+    height_m: Floats
+    turn: Floats
+    """This is 1 at high water, -1 at low water, and 0 in a series."""
+
+    def heights(self, seconds: Floats) -> Floats:
+        """Interpolate the heights at some moments, giving NaN where the table does not reach.
+
+        A series is joined by straight lines, and high and low water by half a cosine.
+        """
+        if len(self.seconds) < 2:
+            return np.full(len(seconds), np.nan)
+        after = np.clip(np.searchsorted(self.seconds, seconds), 1, len(self.seconds) - 1)
+        before = after - 1
+        gap = self.seconds[after] - self.seconds[before]
+        share = (seconds - self.seconds[before]) / gap
+        turning = (self.turn[before] * self.turn[after] < 0) & (gap <= EXTREMES_GAP.total_seconds())
+        known = (share >= 0) & (share <= 1) & (turning | (gap <= SERIES_GAP.total_seconds()))
+        share = np.where(turning, (1 - np.cos(np.pi * share)) / 2, share)
+        rise = self.height_m[after] - self.height_m[before]
+        return np.where(known, self.height_m[before] + share * rise, np.nan)
+
+
+def read_tide(connection: Connection, grid: Grid) -> Tide:
+    rows = connection.execute(
+        "SELECT epoch(level_at), height_m, CASE extreme WHEN 'high' THEN 1 WHEN 'low' THEN -1 "
+        "ELSE 0 END FROM tide_levels WHERE level_at >= ? ORDER BY level_at",
+        [grid.origin - EXTREMES_GAP],
+    ).fetchall()
+    return Tide(*np.array(rows, float).reshape(-1, 3).T)
