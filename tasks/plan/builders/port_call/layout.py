@@ -6,8 +6,8 @@ from datetime import timedelta
 from functools import partial
 
 from .....models.port_call import instance as model
-from .....schemas.settings.places import Berth
 from .....schemas.settings.fleets import Repositioning
+from .....schemas.settings.places import Berth
 from ...call import Call
 from ...fleet import gaps_in_steps
 from ...itinerary import Leg, itineraries
