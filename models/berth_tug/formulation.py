@@ -23,7 +23,7 @@ from .teams import Teams
 from .traffic import Timelines, booked, no_tugs
 
 Key = tuple[int, Direction]
-"""A tow: its ship's number, and its direction."""
+"""A tow is known by its ship's number and its direction."""
 Offer = dict[Key, Teams]
 """The teams that each ship's tows may choose from."""
 
@@ -33,11 +33,11 @@ class _Side:
     """The entries, or the exits, of a way: each of its own with each team on offer then."""
 
     number: Ints
-    """In the program."""
+    """These are their numbers in the program."""
     own: Ints
-    """In the way."""
+    """These are their numbers in the way."""
     start: Ints
-    """The place of the step among the tow's starts."""
+    """This is the place of each one's step among the tow's starts."""
     members: Ints
 
 
@@ -57,7 +57,7 @@ class Formulation:
     tug_rows: Ints
     """The first row of each kind of tug. No row depends on the teams on offer."""
     tow_rows: dict[Key, int]
-    """If bare, the first of the rows that ask for a team at each start. They come last."""
+    """A bare program ends with rows that ask for a team at each start. This is each tow's first."""
 
     def bookings(self, columns: Columns) -> list[Booking]:
         served = columns[self.program.choices.entry_place[columns.entry] >= 0]
@@ -73,7 +73,7 @@ class Formulation:
         return found
 
     def columns(self, bookings: Iterable[Booking]) -> Columns:
-        """Of these bookings, whose teams must be on offer, and of the ships that have none."""
+        """Return the columns of these bookings, whose teams are on offer, and of unserved ships."""
         bookings = list(bookings)
         served = {booking.ship for booking in bookings}
         rest = (column for ship, column in self.unserved.items() if ship not in served)
@@ -115,7 +115,10 @@ def _with_team(side: _Side, own: np.integer, team: tuple[int, ...]) -> Ints:
 
 
 def formulate(stays: Stays, timelines: Timelines, offer: Offer | None) -> Formulation:
-    """An offer must have a team for every start, at its own cost. Without one, it is bare."""
+    """Add every rule's rows. The engine adds the rule that each ship takes one column.
+
+    An offer must have a team for every start, at its own cost. Without one, the program is bare.
+    """
     columns, parts, unserved = ColumnBuilder(), [], {}
     for number, ship in enumerate(stays.instance.ships):
         parts += [_add_way(columns, stays, number, way, offer) for way in stays.ways[number]]

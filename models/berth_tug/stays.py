@@ -32,7 +32,7 @@ class Way:
     first: Ints
     last: Ints
     berthed: Ints
-    """By exit; but by entry where the ship `lingers`."""
+    """There is a step of berthing for each exit, or for each entry if the ship `lingers`."""
     released: Ints
     outbound: Ints
     lingers: bool = False
@@ -44,13 +44,13 @@ class Stays:
     instance: Instance
     fleet: Fleet
     berths: list[list[Berth]]
-    """By kind: berths that the same ships may use at the same times."""
+    """Berths are of one kind if the same ships may use them at the same times."""
     ways: list[list[Way]]
-    """By ship."""
+    """Each ship has a list of ways."""
 
     @cached_property
     def starts(self) -> list[dict[Direction, Ints]]:
-        """By ship, the steps at which each of its tows could start; `NONE` if it has none."""
+        """List by ship the steps at which each of its tows could start, or `NONE` for no tow."""
         return [
             {
                 "in": np.unique(np.concatenate([way.inbound for way in ways] or [[NONE]])),
@@ -64,14 +64,14 @@ class Stays:
         return bool(self.ways[number]) and ship.towed and ship.has_tow(direction)
 
     def busy(self, ship: Ship, direction: Direction) -> int:
-        """The steps for which a tow keeps its tugs."""
+        """Return the steps for which a tow keeps its tugs."""
         return ship.tow(direction) + self.instance.preparation.after(direction)
 
     def penalty(self, ship: Ship) -> float:
         return self.instance.weights.unserved * self.instance.unserved_penalty * ship.priority
 
     def costs(self, ship: Ship, way: Way) -> tuple[np.ndarray, np.ndarray]:
-        """Of each entry and each exit. Time counts from the first entry, to keep them small."""
+        """Return the costs of entries and exits. Time counts from the first, to keep them small."""
         weights, comes = self.instance.weights, np.maximum(way.inbound, 0)
         rate = weights.stay * ship.priority * ship.stay_cost
         deviation = weights.deviation * ship.priority * ship.deviation_cost * abs(comes - ship.eta)
@@ -127,7 +127,7 @@ def underpowered(ship: Ship, fleet: Fleet) -> bool:
 
 
 def ways_at(instance: Instance, ship: Ship, berth: Berth, kind: int, last: int) -> Iterator[Way]:
-    """The ship's stays at this berth in an empty port, in which nothing starts after `last`."""
+    """Yield the ship's stays at this berth in an empty port, with no start after `last`."""
     slack, handling, hold = instance.slack_to_berth, ship.handling, instance.hold_berth_until_towed
     slack_out = instance.slack
 
@@ -170,7 +170,7 @@ def _ranges(steps: Ints, first: Ints, last: Ints) -> tuple[Ints, Ints]:
 
 
 def _used(way: Way) -> Iterator[Way]:
-    """The way without the entries that have no exit, and the exits that have no entry."""
+    """Yield the way without the entries that have no exit, and the exits that have no entry."""
     entries = way.first < way.last
     if entries.any():
         first, last, size = way.first[entries], way.last[entries], len(way.outbound) + 1
@@ -182,7 +182,7 @@ def _used(way: Way) -> Iterator[Way]:
 
 
 def last_useful_step(instance: Instance) -> int:
-    """Once all else is over, the ships alongside can leave one after another."""
+    """Return a step by which all else is over and the ships alongside have left in turn."""
     ships, preparation = instance.ships, instance.preparation
     over = [
         ship.handling

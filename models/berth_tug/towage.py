@@ -20,7 +20,7 @@ from .pricing import Pricing
 
 
 def with_any_teams(pricing: Pricing) -> Program:
-    """The bare program, with costs that make its ceiling and its grain true of any teams."""
+    """Return the bare program, with costs that make its ceiling and granularity fit any teams."""
     stays, tows = pricing.stays, pricing.bare.tow_rows
     steps = (stays.instance.ships[number].tow(direction) for number, direction in tows)
     cost = floats(stays.fleet.rate * each for each in steps)
@@ -40,19 +40,19 @@ def solve_with_teams(
     nodes: int = -1,
     on_better: Callable[[float], None] | None = None,
 ) -> tuple[tuple[Solution, list[Booking]] | None, SolveOutcome]:
-    """The best plan below `cutoff` of these bare columns and these teams, at their own cost."""
+    """Find the best plan below `cutoff` of these bare columns and these teams."""
     offer = {key: offer[key] for key in pricing.bare.tow_rows}
     program = replace(with_teams(pricing, offer), cut_rounds=cut_rounds, branch_on_places=False)
     priced = replace(priced, side_prices=program.side_cost + program.side.T @ priced.duals)
     pruning = Pruning(priced, ints([]), reach=math.inf)
-    found, verdict = solve_integer(program, columns, deadline, cutoff, pruning, nodes, on_better)
+    found, outcome = solve_integer(program, columns, deadline, cutoff, pruning, nodes, on_better)
     if found is None or found.side is None:
-        return None, verdict
-    return (found, _crewed(pricing.bare.bookings(found.columns), offer, found.side)), verdict
+        return None, outcome
+    return (found, _crewed(pricing.bare.bookings(found.columns), offer, found.side)), outcome
 
 
 def with_teams(pricing: Pricing, offer: Offer) -> Program:
-    """A team answers its tow's row, and loads the rows of its tugs."""
+    """Add a variable for each team to the rows of `one_team_a_tow` and `one_tow_a_tug`."""
     stays, bare, side, count = pricing.stays, pricing.bare, Coefficients(), 0
     for (number, direction), teams in offer.items():
         side.add(

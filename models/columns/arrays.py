@@ -26,5 +26,5 @@ def floats(parts: Iterable[ArrayLike]) -> Floats:
 
 
 def onward(per_row: np.ndarray) -> Floats:
-    """The sum from each row to the last."""
+    """Return the sum from each row to the last."""
     return np.cumsum(per_row[::-1], dtype=float)[::-1]

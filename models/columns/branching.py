@@ -16,7 +16,7 @@ TIME_SPLITS = 4
 def splits(
     choices: Choices, variables: ColumnVariables, places: bool = True
 ) -> Iterator[tuple[Any, Any]]:
-    """Rows that define, for each group, "at this place", "in by this step" and "out by this step".
+    """Yield the rows that define a group's "at this place", "in by this step" and "out by" it.
 
     A branch on one of these halves the group. A branch on a column barely dents it.
     """

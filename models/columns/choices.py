@@ -14,11 +14,13 @@ import numpy as np
 from .arrays import Bools, Floats, Ints, floats, ints, spread
 
 BLOCK = 500_000
-"""Columns priced at a time, which keeps memory flat."""
+"""This many columns are priced at a time, which keeps memory flat."""
 
 
 @dataclass(frozen=True)
 class Columns:
+    """Some columns, each given by the numbers of its entry and its exit."""
+
     entry: Ints
     exit: Ints
 
@@ -40,7 +42,7 @@ class Columns:
 
 @dataclass(frozen=True)
 class Choices:
-    """Entries are in group order, and every group has one. Every entry has an exit."""
+    """The entries and exits of all groups. Entries are in group order, and each has an exit."""
 
     group: Ints
     entry_cost: Floats
@@ -50,7 +52,7 @@ class Choices:
     entry_place: Ints
     entry_step: Ints
     exit_step: Ints
-    """Where and when a column lies, for branching and for neighbourhoods. -1 is nowhere, never."""
+    """Places and steps serve branching and neighbourhoods. A group that is left out has -1."""
 
     @cached_property
     def group_starts(self) -> Ints:
@@ -71,7 +73,7 @@ class Choices:
         return np.minimum.reduceat(per_entry, self.group_starts)
 
     def least_exit(self, per_exit: Floats) -> Floats:
-        """For each entry, the least value in its range of exits.
+        """Return, for each entry, the least value in its range of exits.
 
         Two overlapping blocks whose length is a power of two cover any range.
         """
@@ -95,7 +97,7 @@ class Choices:
 
 
 class ColumnBuilder:
-    """Choices while they are being listed, group by group."""
+    """Collects the entries and exits of each group in turn, and makes `Choices` of them."""
 
     def __init__(self) -> None:
         self._parts: list[tuple[np.ndarray, ...]] = []
@@ -144,11 +146,11 @@ class Prices:
     entry: Floats
     exit: Floats
     barred: tuple[Floats, Floats] | None = None
-    """A count for each entry and each exit. A column whose two add up to 1 or more is barred."""
+    """A column is barred if the counts of its entry and its exit here add up to 1 or more."""
 
     @cached_property
     def _surcharged(self) -> tuple[Floats, Floats, float]:
-        """Entry and exit prices that lift the barred columns above a limit, and that limit."""
+        """Return entry and exit prices that lift barred columns above a limit, and that limit."""
         if self.barred is None:
             return self.entry, self.exit, np.inf
         limit = float(np.abs(self.entry).max() + np.abs(self.exit).max() + 1)
@@ -157,7 +159,7 @@ class Prices:
 
     @cached_property
     def per_entry(self) -> Floats:
-        """The price of each entry with its best exit."""
+        """Return the price of each entry with its best exit."""
         entry, exit, limit = self._surcharged
         least = entry + self.choices.least_exit(exit)
         return least if self.barred is None else np.where(least < limit, least, np.inf)
@@ -167,7 +169,7 @@ class Prices:
         return self.choices.least_per_group(self.per_entry)
 
     def reduced(self, columns: Columns) -> Floats:
-        """Each column's price, less the best in its group."""
+        """Return each column's price, less the best in its group."""
         floor = self.per_group[self.choices.group[columns.entry]]
         return self.entry[columns.entry] + self.exit[columns.exit] - floor
 
@@ -182,7 +184,7 @@ class Prices:
     def cheapest(
         self, count: int, ceiling: float, groups: Ints | None = None
     ) -> tuple[Columns, float]:
-        """Up to `count` columns of least reduced cost, none above `ceiling`.
+        """Return up to `count` columns of least reduced cost, none above `ceiling`.
 
         The second value is the least reduced cost of any column left out.
         """

@@ -16,7 +16,7 @@ from .matrices import Coefficients
 from .program import Program
 
 SPLIT_FROM = 2.0
-"""Columns for each entry and exit, from which a place is split."""
+"""A place is split once it has more columns than this for each of its entries and exits."""
 
 
 @dataclass(frozen=True)
@@ -24,13 +24,13 @@ class ColumnVariables:
     group: Ints
     entry: Ints
     exit: Ints
-    """A piece is a whole column, or lacks one of the two, which is then -1."""
+    """A variable is a whole column, or only an entry or an exit, and then the other is -1."""
     cost: Floats
     steps: sparse.csr_array
     balance: sparse.csr_array
-    """Rows that are 0: a split place has as many exits as entries."""
+    """These rows must be 0: a split place has as many exits as entries."""
     precedence: sparse.csr_array
-    """Rows that are at most 0: the exit is within the entry's range."""
+    """These rows must be at most 0: the exit is within the entry's range."""
 
     @property
     def owner(self) -> Ints:
@@ -57,11 +57,11 @@ class ColumnVariables:
 
 
 def column_variables(program: Program, columns: Columns) -> ColumnVariables:
-    """The columns must be in order."""
+    """Make the variables for these columns, which must be sorted."""
     choices = program.choices
     options = choices.group[columns.entry] << 32 | choices.entry_place[columns.entry] + 1
     parts: list[tuple[Ints, Ints, Ints]] = []
-    joints, balance, precedence = Coefficients(), Coefficients(), Coefficients()
+    handovers, balance, precedence = Coefficients(), Coefficients(), Coefficients()
     count = splits = rows = 0
     for own in np.split(np.arange(len(columns)), np.flatnonzero(np.diff(options)) + 1):
         entry, exit = columns.entry[own], columns.exit[own]
@@ -72,10 +72,10 @@ def column_variables(program: Program, columns: Columns) -> ColumnVariables:
             balance.add(splits, index, sign)
             # What an entry holds until its exit changes hands at the earliest exit.
             for row, amount in program.handed_over(exits[0]):
-                joints.add(index, row, -amount * sign)
+                handovers.add(index, row, -amount * sign)
             order = _precedence(choices.first_exit[entries], choices.last_exit[entries], exits)
-            row, piece = np.nonzero(order)
-            precedence.add(rows + row, count + piece, order[row, piece])
+            row, variable = np.nonzero(order)
+            precedence.add(rows + row, count + variable, order[row, variable])
             splits, rows = splits + 1, rows + len(order)
         parts.append((np.full(len(entry), group), entry, exit))
         count += len(entry)
@@ -84,7 +84,7 @@ def column_variables(program: Program, columns: Columns) -> ColumnVariables:
     steps = sparse.csr_array(
         sparse.diags_array(has_entry) @ program.entry_steps[entry]
         + sparse.diags_array(has_exit) @ program.exit_steps[exit]
-        + joints.matrix(count, len(program.capacity))
+        + handovers.matrix(count, len(program.capacity))
     )
     steps.sum_duplicates()
     cost = has_entry * choices.entry_cost[entry] + has_exit * choices.exit_cost[exit]
@@ -100,7 +100,7 @@ def column_variables(program: Program, columns: Columns) -> ColumnVariables:
 
 
 def _precedence(first: Ints, last: Ints, exits: Ints) -> Floats:
-    """Entries, then exits. A late entry needs a late exit; one that must end soon, an early."""
+    """Return rows over the entries and then the exits, which keep each exit within range."""
     late = np.unique(first[first > exits[0]])[:, None]
     soon = np.unique(last[last <= exits[-1]])[:, None]
     return np.block(

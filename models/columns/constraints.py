@@ -12,7 +12,7 @@ import cvxpy as cp
 import numpy as np
 from scipy import sparse
 
-from .arrays import Bools, Floats, Ints
+from .arrays import Bools, Floats, Ints, floats
 from .column_variables import ColumnVariables
 from .matrices import membership, picks
 from .named import named
@@ -67,6 +67,10 @@ class ColumnRules:
         return precedence @ self.chosen <= 0 if precedence.nnz else None
 
 
+def total_cost(blocks: list[Block]) -> Any:
+    return floats(block.cost for block in blocks) @ cp.hstack([block.variable for block in blocks])
+
+
 def row_constraints(
     program: Program, rows: Ints, blocks: list[Block], equal: Bools, as_flow: bool = False
 ) -> Iterator[tuple[cp.Constraint, Ints]]:
@@ -75,6 +79,9 @@ def row_constraints(
     The equalities come first, so a rule that has rows of both senses gives two constraints. As a
     flow, each row is stated less the one before it, so a long stay has only two coefficients.
     """
+    # Each matrix costs CVXPY time, so a rule gets one matrix over all the variables.
+    loads = sparse.hstack([block.loads for block in blocks], format="csr")
+    variables = cp.hstack([block.variable for block in blocks])
     for is_equal in (True, False):
         own = np.flatnonzero(equal == is_equal)
         if not len(own):
@@ -82,12 +89,9 @@ def row_constraints(
         select = picks(own, len(rows))
         if as_flow and is_equal:
             select = select - sparse.eye_array(len(rows), k=-1)
-        limit, rules = select @ program.capacity[rows], program.rules_of(rows[own])
-        loads = [sparse.csr_array(select @ block.loads) for block in blocks]
+        matrix, limit = select @ loads, select @ program.capacity[rows]
+        rules = program.rules_of(rows[own])
         for first, last in pairwise([0, *(np.flatnonzero(rules[1:] != rules[:-1]) + 1), len(own)]):
-            terms = [(m[first:last], b.variable) for m, b in zip(loads, blocks, strict=True)]
-            # Each term costs CVXPY time, so those without coefficients are left out.
-            products = [m @ x for m, x in [term for term in terms if term[0].nnz] or terms[:1]]
-            load, bound = sum(products[1:], products[0]), limit[first:last]
+            load, bound = matrix[first:last] @ variables, limit[first:last]
             constraint = load == bound if is_equal else load <= bound
             yield constraint.set_label(rules[first]), rows[own[first:last]]

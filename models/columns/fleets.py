@@ -1,4 +1,4 @@
-"""A pool as plain capacity rows.
+"""A pool of units can be stated as plain capacity rows.
 
 By Dilworth's theorem a fleet copes exactly when no set of jobs, of which no two could follow one
 another, needs more units than it has. Such a set is fixed by its last inbound start and its last
@@ -13,7 +13,7 @@ from .arrays import Ints
 
 
 def lags(gaps: Ints) -> range:
-    """Beyond these, one direction's jobs only drop out of the set."""
+    """Return the lags that matter. Beyond them, one direction's jobs only drop out of the set."""
     low, high = sorted((int(gaps[0, 1] - gaps[0, 0]), int(gaps[1, 1] - gaps[1, 0])))
     return range(low, high + 1)
 
@@ -21,15 +21,18 @@ def lags(gaps: Ints) -> range:
 def on_timeline(
     gaps: Ints, lag: int, kind: int | Ints, begins: Ints, ends: Ints
 ) -> tuple[Ints, Ints]:
-    """The span for which each job counts on the timeline of this lag."""
+    """Return the span for which each job counts on the timeline of this lag."""
     return begins - kind * lag, ends + np.minimum(gaps[kind, 0], gaps[kind, 1] - lag)
 
 
 def teams(size: int, needs: Iterable[int]) -> set[int]:
-    """Three tugs make one team of two at a time, though a relaxation would make one and a half."""
+    """Return the team sizes that do not divide the pool.
+
+    Three tugs make one team of two at a time, though a relaxation would make one and a half.
+    """
     return {units for units in needs if size % units}
 
 
 def has_short_cuts(gaps: Ints, shortest_job: int) -> bool:
-    """Whether a job can be a quicker way between two others than repositioning is."""
+    """Say whether a job can be a quicker way between two others than repositioning is."""
     return bool((gaps > (gaps[:, :, None] + shortest_job + gaps).min(axis=1)).any())

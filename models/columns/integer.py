@@ -15,7 +15,7 @@ from .bound import Bound
 from .branching import splits
 from .choices import Columns
 from .column_variables import column_variables
-from .constraints import Block, ColumnRules, row_constraints
+from .constraints import Block, ColumnRules, row_constraints, total_cost
 from .matrices import membership
 from .program import Program, Sense, usage
 from .rows import can_bind, gathered, maximal
@@ -24,7 +24,7 @@ from .scip import Scip, SolveOutcome, booleans
 MOST_COLUMNS = 400_000
 MOST_COEFFICIENTS = 12_000_000
 COEFFICIENTS_A_SECOND = 1_000_000
-"""How fast a program is stated. That cannot be interrupted, so it must fit in the time left."""
+"""A program is stated this fast. That cannot be interrupted, so it must fit in the time left."""
 SPLIT_PRIORITY = 1
 FEW_HEADS = 3
 CUT_ROUNDS = 5
@@ -32,20 +32,24 @@ CUT_ROUNDS = 5
 
 @dataclass(frozen=True)
 class Solution:
+    """A plan in the engine's terms, with its cost."""
+
     columns: Columns
-    """One for each group, in order."""
+    """There is one for each group, in order."""
     value: float
     side: Floats | None = None
-    """Absent from a starting plan that was found outside the engine."""
+    """The side variables' values are None in a starting plan that was found outside the engine."""
 
 
 @dataclass(frozen=True)
 class Pruning:
+    """What the relaxation knows that makes the integer program smaller or quicker."""
+
     priced: Bound
     cuts: Ints
-    """Of the rows that are cuts, those to state."""
+    """Of the rows that are cuts, only these are stated."""
     reach: float
-    """About how far above the bound the plans in this search lie."""
+    """The plans in this search lie about this far above the bound."""
 
 
 def solve_integer(
@@ -57,7 +61,7 @@ def solve_integer(
     nodes: int = -1,
     on_better: Callable[[float], None] | None = None,
 ) -> tuple[Solution | None, SolveOutcome]:
-    """The best plan below `cutoff` that uses only these columns and side variables."""
+    """Find the best plan below `cutoff` that uses only these columns."""
     if len(np.unique(program.choices.group[columns.entry])) < program.choices.groups:
         return None, SolveOutcome(cutoff, finished=True)
     priced, variables = pruning.priced, column_variables(program, columns)
@@ -93,7 +97,7 @@ def solve_integer(
         slack = cp.Variable(len(slackened), bounds=bounds, integer=as_flow)
         blocks.append(Block(slack, duals[slackened], membership(slackened, len(rows))))
         exact[slackened] = True
-    cost = sum(block.cost @ block.variable for block in blocks) + (floor - duals @ capacity)
+    cost = total_cost(blocks) + (floor - duals @ capacity)
     constraints = [
         *ColumnRules(program.choices.groups, variables, chosen).constraints(),
         *(constraint for constraint, _ in row_constraints(program, rows, blocks, exact, as_flow)),
@@ -139,7 +143,10 @@ def _side_that_matters(
 def side_blocks(
     program: Program, side: Ints, rows: Ints, duals: Floats, reach: float
 ) -> Iterator[Block]:
-    """Head counts are branched on first, if rounding a few of them up could close the gap."""
+    """Yield the side variables as head counts, other integers and continuous flows.
+
+    Head counts are branched on first, if rounding a few of them up could close the gap.
+    """
     heads_first = reach <= FEW_HEADS * program.side_cost.max(initial=0)
     integer, paid = program.side_integer[side], program.side_cost[side] != 0
     for part, whole, priority in (

@@ -25,24 +25,24 @@ class Coefficients:
 
 
 def membership(owner: Ints, owners: int, weights: ArrayLike = 1) -> Any:
-    """Owners by variables, so it sums a vector by owner. An owner of -1 is nobody."""
+    """Return the matrix that sums a vector by owner. An owner of -1 is nobody."""
     owned = np.flatnonzero(owner >= 0)
     values = np.broadcast_to(weights, owner.shape)[owned].astype(float)
     return sparse.csr_array((values, (owner[owned], owned)), (owners, len(owner)))
 
 
 def picks(index: Ints, size: int) -> Any:
-    """Picks these entries of a vector. An index of -1 gives 0."""
+    """Return the matrix that picks these entries of a vector. An index of -1 gives 0."""
     return sparse.csr_array(membership(index, size).T)
 
 
 def grouped(*keys: Ints) -> tuple[Ints, Ints]:
-    """The distinct combinations, one to a column, and which of them each item has."""
+    """Return the distinct combinations of keys, one to a column, and which each item has."""
     distinct, group = np.unique(np.stack(keys), axis=1, return_inverse=True)
     return distinct, group.ravel()
 
 
 def sums(*keys: Ints) -> tuple[Ints, Any]:
-    """The distinct combinations, and a matrix that adds up the items of each."""
+    """Return the distinct combinations of keys, and a matrix that adds up the items of each."""
     distinct, group = grouped(*keys)
     return distinct, membership(group, distinct.shape[1])

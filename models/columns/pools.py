@@ -13,7 +13,7 @@ from .arrays import Ints, ints
 from .program import ProgramBuilder, Rule, Timeline
 
 ALWAYS = 2**60
-"""The end of a shift that has none."""
+"""A shift that never ends has this as its end."""
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,13 @@ class Shift:
 
 @dataclass(frozen=True)
 class Pool:
+    """Units that are alike, such as the pilots. A job's kind is 0 inbound and 1 outbound."""
+
     repositioning: Ints
-    """By the kind of the last job, then of the next."""
+    """The steps between jobs are indexed by the kind of the last job, then of the next."""
     shifts: tuple[Shift, ...]
     first_start: tuple[int, ...] = (0, 0)
-    """By kind, the earliest step at which a unit can start its first job."""
+    """A unit can start its first job of each kind no sooner than this step."""
 
 
 class Job(NamedTuple):

@@ -26,11 +26,11 @@ class Sense(IntEnum):
     AT_MOST = 0
     EQUAL = 1
     COVERED = 2
-    """Equal in a plan, but at most in the relaxation, whose duals then keep one sign."""
+    """The row is an equality, but an upper limit in the relaxation, so its dual keeps one sign."""
     LAZY = 3
-    """At most; seldom binding, so the relaxation takes it in only once it is broken."""
+    """The upper limit seldom binds, so the relaxation takes it in only once it is broken."""
     CUT = 4
-    """At most, and implied by the other rows in any plan. Stated only where it has been broken."""
+    """Every plan keeps this upper limit, so it is stated only where a relaxation has broken it."""
 
 
 @dataclass(frozen=True)
@@ -39,10 +39,10 @@ class Timeline:
 
     name: str
     subject: str
-    """What they are about, such as a berth's id."""
+    """This says what they are about, such as a berth's id."""
     steps: range | Ints
     first: int
-    """The program's number for the first of them."""
+    """The program numbers them from here."""
 
     @property
     def end(self) -> int:
@@ -72,11 +72,11 @@ class Program:
     exit_steps: sparse.csr_array
     takes: sparse.csr_array
     releases: sparse.csr_array
-    """Of those steps, where an entry takes a place, and where its exit gives the place up."""
+    """These are the steps at which an entry takes a place, and its exit gives the place up."""
     capacity: Floats
     sense: Ints
     side: sparse.csr_array
-    """Rows by side variables: crew flows, the channel's direction."""
+    """These are the rows' coefficients on side variables, such as crew flows."""
     side_cost: Floats
     side_upper: Floats
     side_integer: Bools
@@ -85,11 +85,11 @@ class Program:
     """The rows in order, by rule and subject."""
     side_timelines: tuple[Timeline, ...]
     cut_rounds: int | None = None
-    """Given where a column takes several units of a row. SCIP then sees those rows as they are,
-    not as a flow, and cuts them for so many rounds.
+    """This is set where a column takes several units of a row. SCIP then sees the rows as they
+    are, not as a flow, and cuts them for so many rounds.
     """
     branch_on_places: bool = True
-    """False where another place is mostly as good, so that such a branch would settle nothing."""
+    """This is False where another place is mostly as good, so that a branch settles nothing."""
 
     def rules_of(self, rows: Ints) -> np.ndarray:
         """Return the name of each row's rule."""
@@ -113,14 +113,14 @@ class Program:
         return steps
 
     def handed_over(self, exit: int) -> list[tuple[int, float]]:
-        """The rows at which this exit gives up what its entry took, and how much."""
+        """Return the rows at which this exit gives up what its entry took, and how much."""
         own = slice(*self.releases.indptr[exit : exit + 2])
         return list(
             zip(self.releases.indices[own].tolist(), self.releases.data[own].tolist(), strict=True)
         )
 
     def load(self, columns: Columns, amounts: Floats) -> Floats:
-        """What these amounts of these columns put on every row."""
+        """Return what these amounts of these columns put on every row."""
         return np.cumsum(self.steps(columns).T @ amounts)
 
     def prices(self, duals: Floats) -> Prices:
@@ -132,7 +132,7 @@ class Program:
         )
 
     def room(self, load: Floats) -> Floats:
-        """What each row can still take beside this load; infinite where that is not plain to see.
+        """Return what each row can take beside this load, or infinity if that is hard to tell.
 
         A row with one side variable counts too: the load may have left that only one value.
         """
@@ -153,12 +153,12 @@ class Program:
         return rows, own.indices.astype(np.int64), own.data
 
     def fitting(self, prices: Prices, room: Floats) -> Prices:
-        """These prices, with the columns barred that load a row with no room left."""
+        """Return these prices, with the columns barred that load a row with no room left."""
         full = onward(room < 1)
         return replace(prices, barred=(self.entry_steps @ full, self.exit_steps @ full))
 
     def only(self, entries: Ints) -> "Program":
-        """The program with just these entries, which must be sorted and cover every group."""
+        """Return the program with only these entries, which are sorted and cover every group."""
         choices = self.choices
         kept = ("group", "entry_cost", "first_exit", "last_exit", "entry_place", "entry_step")
         fewer = replace(choices, **{name: getattr(choices, name)[entries] for name in kept})
@@ -167,20 +167,20 @@ class Program:
         )
 
     def without_costs(self) -> "Program":
-        """The same rules, where any plan at all is optimal."""
+        """Return the same rules, under which any plan at all is optimal."""
         choices = self.choices
         free = replace(choices, entry_cost=0 * choices.entry_cost, exit_cost=0 * choices.exit_cost)
         return replace(self, choices=free, side_cost=0 * self.side_cost)
 
     @cached_property
     def plain(self) -> Bools:
-        """The rows that only limit what columns hold."""
+        """Mark the rows that only limit what columns hold."""
         at_most = (self.sense != Sense.EQUAL) & (self.sense != Sense.COVERED)
         return at_most & (np.diff(self.side.indptr) == 0)
 
     @property
     def is_plain(self) -> bool:
-        """Whether any columns that keep within the plain rows are a plan."""
+        """Say whether any columns that keep within the plain rows are a plan."""
         return bool(self.plain.all()) and not len(self.side_cost)
 
     @cached_property
@@ -194,12 +194,12 @@ class Program:
 
     @cached_property
     def granularity(self) -> float:
-        """Every plan's cost is a multiple of this; 0 where the costs have no common measure."""
+        """Every plan's cost is a multiple of this. It is 0 if the costs have no common measure."""
         return grain_of(np.r_[self.choices.entry_cost, self.choices.exit_cost, self.side_cost])
 
 
 def usage(steps: sparse.csr_array, rows: Ints) -> sparse.csr_array:
-    """These rows, which must be sorted, of the matrix whose columns rise and fall by `steps`."""
+    """Return these sorted rows of the matrix whose columns rise and fall by `steps`."""
     # Each column's steps add up to zero, so one running sum gives the level of them all.
     level, count = np.cumsum(steps.data), len(steps.indptr) - 1
     held = np.flatnonzero(level[:-1] != 0)
@@ -213,13 +213,13 @@ class Steps(Coefficients):
     """Where the load of entries, or of exits, rises and falls. Amounts are whole numbers."""
 
     def hold(self, part: Ints, first: ArrayLike, last: ArrayLike, amount: ArrayLike = 1) -> None:
-        """Each part loads the rows `[first, last)`."""
+        """Make each entry or exit load the rows `[first, last)`."""
         self.add(part, first, amount)
         self.add(part, last, np.negative(amount))
 
 
 class ProgramBuilder:
-    """A program while its rules are being added."""
+    """Collects the rows and side variables of each rule in turn, and makes a `Program` of them."""
 
     def __init__(self, choices: Choices) -> None:
         self.choices = choices

@@ -20,7 +20,7 @@ class Unit:
 
 
 def rest_starts(shift: Shift, jobs: tuple[Job, ...]) -> list[int]:
-    """In order, steps at which a unit with these jobs can rest, the first and last among them."""
+    """List in order some steps at which this unit can rest, including the first and the last."""
     rest = shift.rest
     if rest is None:
         return []
@@ -63,7 +63,7 @@ class Roster:
     units: tuple[Unit, ...] = ()
 
     def free(self, kind: int, starts: Ints, length: int) -> Ints:
-        """How many units could take a job of this length, at each of these starts."""
+        """Count the units that could take a job of this length, at each of these starts."""
         count = np.zeros(len(starts), np.int64)
         for unit, copies in self._candidates(int(starts.min()), int(starts.max())):
             count += copies * self._fits(unit, kind, starts, length)
@@ -90,7 +90,7 @@ class Roster:
         return duties
 
     def _candidates(self, first: int, last: int) -> list[tuple[Unit, int]]:
-        """The working units on duty in these steps, then each shift's idle ones, counted."""
+        """List the working units on duty in these steps, then each shift's idle ones, counted."""
         shifts = self.pool.shifts
         on = [n for n, shift in enumerate(shifts) if shift.start <= last and first < shift.end]
         working = [(unit, 1) for unit in self.units if unit.shift in on]

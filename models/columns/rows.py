@@ -10,7 +10,7 @@ from .program import Program, Sense
 
 
 def maximal(program: Program, columns: Columns) -> Bools:
-    """Of plain rows, only those where some load rises and next some load falls."""
+    """Mark the rows to state. A plain row counts only if a load rises there and one falls next."""
     rises, falls = _changes(program, columns)
     events = np.flatnonzero(rises | falls)
     keep = ~program.plain
@@ -43,7 +43,7 @@ def _changes(program: Program, columns: Columns) -> tuple[Bools, Bools]:
 def can_bind(
     program: Program, rows: Ints, usage: sparse.csr_array, owner: Ints, side: Ints
 ) -> Ints:
-    """Which of these rows could be broken, if each owner takes at most one of its variables."""
+    """Find the rows that could be broken, if each owner takes at most one of its variables."""
     coupling = sparse.csr_array(program.side[rows][:, side])
     present = sparse.csr_array(usage.maximum(0) @ membership(owner, int(owner.max()) + 1).T)
     heaviest = np.zeros(len(rows))

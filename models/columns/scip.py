@@ -207,13 +207,14 @@ def _add_rows(
     matrix.eliminate_zeros()
     equalities = data[SCIP.DIMS].zero
     starts, columns, values = (a.tolist() for a in (matrix.indptr, matrix.indices, matrix.data))
-    add = model.addConsCoeff
+    add, used = model.addConsCoeff, [variables[column] for column in columns]
     for row, (limit, name) in enumerate(zip(data[keys.B].tolist(), names, strict=False)):
         if row % 64 == 0 and not deadline.left:
             return False
         constraint = model.addCons(
             ExprCons(Expr(), limit if row < equalities else None, limit), name
         )
-        for at in range(starts[row], starts[row + 1]):
-            add(constraint, variables[columns[at]], values[at])
+        own = slice(starts[row], starts[row + 1])
+        for variable, value in zip(used[own], values[own], strict=True):
+            add(constraint, variable, value)
     return True

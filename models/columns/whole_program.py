@@ -12,7 +12,7 @@ import numpy as np
 from .arrays import Ints, onward, spread
 from .choices import Choices, Columns
 from .column_variables import ColumnVariables, column_variables
-from .constraints import Block, ColumnRules, row_constraints
+from .constraints import Block, ColumnRules, row_constraints, total_cost
 from .integer import side_blocks
 from .named import Held, ProgramRequest, WholeProgram
 from .program import Program, Sense, usage
@@ -112,4 +112,4 @@ def _stated(
     for constraint, own in row_constraints(program, rows, blocks, equal):
         constraints.append(constraint)
         entries[constraint.id] = program.row_names(own)
-    return WholeProgram(sum(block.cost @ block.variable for block in blocks), constraints, entries)
+    return WholeProgram(total_cost(blocks), constraints, entries)

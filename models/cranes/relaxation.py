@@ -25,7 +25,7 @@ def each_alone(terminal: Terminal) -> float:
 
 
 def quay_bound(terminal: Terminal, deadline: Deadline, cutoff: float) -> float:
-    """At most `cutoff`, which is the cost of a plan. Infinite if it proves that there is none."""
+    """Return a bound no higher than `cutoff`. It is infinite if there is proven to be no plan."""
     least = each_alone(terminal)
     fits = 1 < len(terminal.vessels) <= MOST_VESSELS and max(terminal.closes) <= MOST_STEPS
     if not fits or least >= cutoff or not deadline.left:

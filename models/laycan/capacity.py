@@ -18,18 +18,18 @@ class Capacity:
 
     limit: Ints
     load: sparse.csr_array
-    """Rows by columns."""
+    """These are the rows' coefficients on the columns."""
     counted: sparse.csr_array
-    """Rows by counts."""
+    """These are the rows' coefficients on the variables that count a holder once."""
     layers: sparse.csr_array
-    """Each row is something that a count must cover, by columns."""
+    """Each of these rows is a sum of columns, which the count in `covered_by` must cover."""
     covered_by: sparse.csr_array
     steps: dict[int, Ints]
-    """By resource, in the order of the rows, the steps that have a row."""
+    """Each resource has a row at these steps, and the rows are in this order."""
 
 
 def capacity_rows(columns: Columns, most_coefficients: float) -> Capacity | None:
-    """None if they would be too large."""
+    """Make the rows, or return None if they would be too large."""
     holders = defaultdict(list)
     for (resource, _), layers in columns.uses.items():
         if held := [use for uses in layers.values() if len((use := _joined(uses)).columns)]:
@@ -76,7 +76,7 @@ def _joined(uses: list[Use]) -> Use:
 
 
 def _contested(held: list[list[Use]], room: int) -> Ints:
-    """The last steps before a load can fall, where more holders than `room` could meet."""
+    """Find the last steps before a load can fall, where more holders than `room` could meet."""
     own = [_joined(layers) for layers in held]
     starts, ends = np.unique(ints(use.start for use in own)), ints(use.end for use in own)
     steps = starts[np.unique(starts.searchsorted(ends) - 1)]

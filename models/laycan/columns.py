@@ -37,7 +37,7 @@ class WayColumns:
     way: Way
     laydays: Ints
     positions: list[Ints]
-    """For each position, by first layday."""
+    """Each position has a column for each first layday."""
     free_levels: list[tuple[Level, list[Starts]]]
     """The levels whose order is to be chosen."""
 
@@ -49,7 +49,7 @@ class Columns:
         self.labels: list[tuple[str, Ints]] = []
         """For each run of columns, what they stand for and the step of each."""
         self.uses: dict[tuple[int, Hashable], dict[Hashable, list[Use]]]
-        """By resource and holder, in layers. A holder counts as the most of its layers."""
+        """Uses are kept by resource, holder and layer. A holder counts as its largest layer."""
         self.uses = defaultdict(lambda: defaultdict(list))
         self.vessels = {
             name: [self._of_way(way) for way in ways] for name, ways in stays.ways.items()
@@ -126,7 +126,7 @@ class Columns:
             yield Starts(batches, steps, numbers, columns)
 
     def _certain(self, way: Way, levels: list[Level]) -> Iterator[tuple[int, Ints, Ints]]:
-        """What these levels reserve in every order, by first layday, in spans that are apart."""
+        """Yield what these levels reserve in every order, by first layday, in disjoint spans."""
         spans, routes = defaultdict(list), self.stays.resources.of_hangar
         for level in levels:
             first = way.begin + level.offset
@@ -160,7 +160,7 @@ def subject_of(way: Way) -> str:
 
 
 def _kind(way: Way, number: int) -> tuple[str, int, int]:
-    """Batches of one kind can change places."""
+    """Return the batch's kind. Batches of one kind can change places."""
     batch = way.vessel.batches[number]
     return batch.hangar, way.steps[number], max(batch.available, int(way.layday[0]))
 

@@ -22,7 +22,7 @@ ROUNDING = 1e-6
 @dataclass(frozen=True)
 class Level:
     batches: list[int]
-    """Those that are available first come first."""
+    """The batches are in the order in which they become available."""
     offset: int
     steps: int
 
@@ -37,7 +37,7 @@ class Way:
     steps: tuple[int, ...]
     """The working steps of each batch."""
     objective: str | None
-    """None if any plan will do."""
+    """None means that any plan will do."""
     layday: Ints
 
     def only(self, kept: Bools) -> "Way":
@@ -55,7 +55,7 @@ class Way:
 
     @cached_property
     def begin(self) -> Ints:
-        """The number of the working step at which loading starts."""
+        """Return the number of the working step at which loading starts."""
         return self.calendar.number(self.layday + self.vessel.laydays - 1)
 
     @cached_property
@@ -73,7 +73,7 @@ class Way:
 
     @cached_property
     def cost(self) -> Floats:
-        """To be minimised, so money counts with its sign turned."""
+        """Return each first layday's cost. It is minimised, so money has its sign turned."""
         vessel, due = self.vessel, self.vessel.arrival
         if self.objective is None:
             return np.zeros(len(self.layday))
@@ -85,7 +85,7 @@ class Way:
         return np.multiply(late, np.where(late > 0, vessel.demurrage, vessel.despatch), dtype=float)
 
     def reserved_from(self, number: Ints | int) -> Ints:
-        """For a batch that starts at this working step."""
+        """Return when the reservation begins for a batch that starts at this working step."""
         return self.calendar.start(number) - (self.vessel.laydays - 1)
 
     def stay(self, at: int, position: str, order: Iterable[int]) -> Stay:
@@ -101,14 +101,14 @@ class Stays:
     instance: Instance
     resources: Resources
     ways: dict[str, list[Way]]
-    """By vessel, in the instance's order. No way is empty."""
+    """The vessels are in the instance's order, and no way is empty."""
 
     def cheapest(self, vessel: str) -> float:
         return min((float(way.cost.min()) for way in self.ways[vessel]), default=math.inf)
 
     @property
     def floor(self) -> float:
-        """What the vessels would cost if each had the port to itself."""
+        """Return what the vessels would cost if each had the port to itself."""
         return sum(map(self.cheapest, self.ways))
 
     def way_of(self, stay: Stay) -> Way:
@@ -122,7 +122,7 @@ class Stays:
         return sum(map(self.cost, plan.stays))
 
     def among(self, vessels: Iterable[int], jobs: Iterable[int]) -> "Stays":
-        """With only these in the port, by their places in the instance."""
+        """Keep only these vessels and jobs, which are given by their places in the instance."""
         own = tuple(self.instance.vessels[at] for at in vessels)
         kept = {"vessels": own, "maintenance": tuple(self.instance.maintenance[at] for at in jobs)}
         ways = {vessel.id: self.ways[vessel.id] for vessel in own}
@@ -133,7 +133,7 @@ class Stays:
         return replace(self, ways=ways)
 
     def within_reach(self, value: float) -> "Stays":
-        """Without the stays that alone would make a plan cost more than `value`."""
+        """Drop the stays that alone would make a plan cost more than `value`."""
         spare, ways = value - self.floor + ROUNDING + 1e-9 * abs(value), {}
         for vessel, own in self.ways.items():
             cheap = (way.only(way.cost <= self.cheapest(vessel) + spare) for way in own)
@@ -157,7 +157,7 @@ def fits(vessel: Vessel, position: Position) -> bool:
 
 
 def every_way(instance: Instance, vessel: Vessel, objective: str | None = None) -> Iterator[Way]:
-    """With every step of the vessel's wait as a first layday, allowed or not."""
+    """Yield the ways with every step of the vessel's wait as a first layday, allowed or not."""
     alike = defaultdict(list)
     for position in instance.positions:
         if position.id in vessel.positions and fits(vessel, position):
@@ -173,7 +173,7 @@ def every_way(instance: Instance, vessel: Vessel, objective: str | None = None) 
 
 
 def barriers(instance: Instance, way: Way) -> Iterator[tuple[str, Bools]]:
-    """What rules out each first layday, whatever other vessels do."""
+    """Yield what rules out each first layday, whatever other vessels do."""
     if way.vessel.status != "berthed":
         yield "working hours", ~way.calendar.works(way.layday)
         on_grid = np.full(len(way.layday), not instance.decision_grid)

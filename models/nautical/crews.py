@@ -48,7 +48,7 @@ class Crew:
         return self.pool.shifts[0].size
 
     def in_time(self, movement: int, ready: int) -> int:
-        """The first start for which a unit that is ready at this tick is not late."""
+        """Return the first start for which a unit that is ready at this tick is not late."""
         return -int((self.begins[movement] - ready) // self.ticks)
 
     def spans(self, times: Times) -> tuple[Ints, Ints]:
@@ -56,12 +56,12 @@ class Crew:
         return boards * self.ticks + self.begins, times.resumed * self.ticks + self.ends
 
     def job(self, movement: int, start: int) -> Job:
-        """Of a movement that does not wait between operations."""
+        """Return the job of a movement that does not wait between operations."""
         begins, ends = (int(start * self.ticks + at[movement]) for at in (self.begins, self.ends))
         return Job(begins, ends, int(self.kind[movement]))
 
     def routes(self, times: Times) -> list[list[int]] | None:
-        """The routes with the least repositioning, and then the fewest; None if there are none.
+        """Find the routes with the least repositioning, and then the fewest, or else None.
 
         Each job and each unit at the station is assigned what comes next: a job, or going home.
         """
@@ -126,7 +126,7 @@ def can_staff(instance: Instance, times: Times) -> bool:
 
 
 def staffed(instance: Instance, times: Times) -> Plan:
-    """The plan with these times. A crew that cannot keep them gets no routes: the check fails."""
+    """Make the plan with these times. A crew that cannot keep them has no routes, a fault."""
     movements = instance.movements
     routes: dict[str, tuple[Route, ...]] = {
         crew.name: tuple(tuple(movements[at].id for at in own) for own in crew.routes(times) or ())

@@ -214,21 +214,21 @@ def _count_teams(
 
 
 def _taking(starts: Starts, crew: Crew) -> Ints:
-    """Each movement's group whose time says when this crew begins."""
+    """Return each movement's group whose time says when this crew begins."""
     return starts.starting if crew.name == "pilots" else starts.resuming
 
 
 def _aboard(starts: Starts, crew: Crew) -> Bools:
-    """The movements that hold this crew while they wait."""
+    """Mark the movements that hold this crew while they wait."""
     return (_taking(starts, crew) != starts.resuming) & (crew.units > 0)
 
 
 def _served(starts: Starts, crew: Crew, groups: Ints) -> Ints:
-    """The columns of these groups that need this crew."""
+    """Return the columns of these groups that need this crew."""
     return np.flatnonzero(np.isin(starts.choices.group, groups[crew.units > 0]) & ~starts.beyond)
 
 
 def _jobs(starts: Starts, crew: Crew, columns: Ints) -> tuple[Ints, Ints, Ints, Ints]:
-    """The kind, units, beginning and end of the job that each column would give the crew."""
+    """Return the kind, units, beginning and end of the job that each column gives the crew."""
     own, at = starts.movement[columns], starts.steps[columns] * crew.ticks
     return crew.kind[own], crew.units[own], at + crew.begins[own], at + crew.ends[own]

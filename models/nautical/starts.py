@@ -26,7 +26,7 @@ class Starts:
     resuming: Ints
     """Each movement's two groups, which are one and the same if it does not wait."""
     late_cost: float
-    """Of a step of late start, where those count first: more than all that breaks ties."""
+    """Where late starts count first, a step of one costs this, more than all that breaks ties."""
 
     @property
     def steps(self) -> Ints:
@@ -45,7 +45,7 @@ class Starts:
         return np.arange(own.start, own.stop)
 
     def only(self, kept: Bools) -> "Starts":
-        """With just these columns, of which each group has one or more."""
+        """Keep only these columns, of which each group has one or more."""
         choices = self.choices
         fewer = _choices(choices.group[kept], self.steps[kept], choices.entry_cost[kept])
         return replace(self, choices=fewer)
@@ -55,18 +55,18 @@ class Starts:
         return Times(steps[self.starting], steps[self.resuming])
 
     def columns(self, times: Times) -> Columns:
-        """The times must be listed."""
+        """Return the columns of these times, which must be among those listed."""
         steps = np.empty(self.choices.groups, np.int64)
         steps[self.starting], steps[self.resuming] = times
         chosen = np.flatnonzero(self.steps == steps[self.choices.group])
         return Columns(chosen, chosen)
 
     def overrun(self, columns: Columns) -> Ints:
-        """The movements that these columns put beyond their caps."""
+        """Return the movements that these columns put beyond their caps."""
         return np.unique(self.movement[columns.entry[self.beyond[columns.entry]]])
 
     def first_cost(self, cost: float) -> float:
-        """Of a choice that costs this much or more, the least that what counts first can be."""
+        """Return the least first objective of a choice that costs this much or more."""
         return float(np.floor(cost / self.late_cost + 0.25)) if self.late_cost else cost
 
 

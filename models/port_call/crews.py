@@ -15,7 +15,7 @@ from .plan import Plan, Route, Stay
 
 
 class Need(NamedTuple):
-    """So many units, for `length` steps from `offset` steps after the movement starts."""
+    """A movement needs so many units for `length` steps, from `offset` steps after it starts."""
 
     units: int
     offset: int
@@ -41,7 +41,7 @@ class Crew:
         return Need(units, duration - length if direction == "in" else 0, length)
 
     def job(self, call: Call, stay: Stay, direction: Direction) -> Job:
-        """The job of a movement that needs this crew."""
+        """Return the job of a movement that needs this crew."""
         movement = call.movement(direction)
         need = movement and self.need(movement, direction, call.duration(direction, stay.berth))
         assert need is not None
@@ -74,7 +74,7 @@ def crews_of(instance: Instance) -> list[Crew]:
 
 
 def staffed(instance: Instance, stays: list[Stay], duties: Sequence[list[Duty] | None]) -> Plan:
-    """The plan with these stays, in which each crew's duties are chained into routes.
+    """Make the plan with these stays, in which each crew's duties are chained into routes.
 
     A crew with one shift and no rest needs no duties given: they are its jobs.
     """

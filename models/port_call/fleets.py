@@ -24,7 +24,7 @@ def demands_on(crew: Crew, stays: Stays) -> list[Demand]:
 
 
 def has_plain_rows(horizon: int, crew: Crew, demands: list[Demand]) -> bool:
-    """The rows need one shift with no rest, and no job that is a short cut between others."""
+    """Say whether plain rows will do: they need one shift, no rest, and no short cut by a job."""
     gaps = crew.pool.repositioning
     shortest = min((need.length for _, need in demands), default=0)
     return (

@@ -43,7 +43,7 @@ class Starts:
 
     @property
     def parts(self) -> Ints:
-        """The engine's numbers for these entries or exits."""
+        """Return the engine's numbers for these entries or exits."""
         return np.arange(self.first, self.first + len(self.steps))
 
     def loads(self, builder: ProgramBuilder) -> Steps:
@@ -64,7 +64,7 @@ class Stays:
     horizon: int
     choices: Choices
     options: dict[str, list[tuple[Starts, Starts]]]
-    """By call: its inbound and outbound starts at each berth that it can use."""
+    """Each call has inbound and outbound starts at each berth that it can use."""
     unserved: dict[str, Columns]
 
     @property
@@ -92,7 +92,7 @@ class Stays:
 
 
 def horizon_of(instance: Instance) -> int:
-    """A step by which everything is over. Refuses an instance too large to solve."""
+    """Return a step by which everything is over, or refuse an instance too large to solve."""
     horizon, starts = 1, 0
     for call in instance.calls:
         for direction, movement in call.movements():
@@ -165,7 +165,7 @@ def _cost(movement: Movement | None, starts: Ints) -> Floats:
 
 
 def _pair(call: Call, berth: Berth, comes: Ints, leaves: Ints) -> tuple[Ints, Ints, Ints]:
-    """The inbound starts that can be followed by a departure, and the range of those departures."""
+    """Return the inbound starts that a departure can follow, and the range of those departures."""
     arrives = comes + call.duration("in", berth.id)
     must_leave = open_until(berth.closures, arrives)
     if berth.closes is not None:
@@ -180,7 +180,7 @@ def _pair(call: Call, berth: Berth, comes: Ints, leaves: Ints) -> tuple[Ints, In
 
 
 def _leaves_freely(instance: Instance, crews: list[Crew], call: Call, berth: Berth) -> bool:
-    """Whether the departure takes nothing that another vessel could want."""
+    """Say whether the departure takes nothing that another vessel could want."""
     duration = call.duration("out", berth.id)
     if call.outbound is None or (duration and instance.channel):
         return False

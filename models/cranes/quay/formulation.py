@@ -20,7 +20,7 @@ CUT_ROUNDS = 5
 def solve(
     problem: Problem, scopes: list[Scope], ceiling: float, deadline: Deadline, nodes: int = -1
 ) -> tuple[Plan | None, SolveOutcome]:
-    """The best plan within the scopes that costs less than `ceiling`."""
+    """Find the best plan within the scopes that costs less than `ceiling`."""
     model = _Formulation(problem, scopes)
     priorities = [(each, 1) for each in (model.chosen, *model.orders)]
     solver = Scip(
@@ -165,7 +165,7 @@ class _Formulation:
     def gone_before_the_other(self) -> Any:
         """A vessel that is before another has gone a gap before the other berths.
 
-        end[v] + gap - start[w] <= M * (1 - before[v, w]), where M is the most that the left can be
+        end[v] + gap - start[w] <= M * (1 - before[v, w]), where M is as small as the scopes allow
         """
         overlap = self.end[self.one] + self.problem.gap - self.start[self.other]
         return overlap <= cp.multiply(self.overlap, 1 - self.before)

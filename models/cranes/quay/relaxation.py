@@ -30,15 +30,20 @@ class _Choices:
     block: Ints
     positions: Ints
     starts: Ints
-    """Each has two rows: the lowest and the highest in the box."""
+    """Positions and starts each have two rows: the lowest and the highest in the box."""
     cost: Floats
     corners: Ints
-    """Four rows: of the priced steps and cells that every berthing in the box covers."""
+    """Four rows give the corners of the priced steps and cells that the whole box covers."""
     cranes: Ints
 
 
 class Relaxation:
-    """Of the plans within the scopes, of which none may be empty."""
+    """The Lagrangian relaxation of the plans within the scopes, of which none may be empty.
+
+    Two rules are priced instead of stated, where x[s] is 1 if berthing s is chosen:
+    sum of x[s] over the berthings that cover cell l at t <= 1, for each cell l and step t
+    sum of cranes[s] * x[s] over the berthings at the quay at t <= the number of cranes, for each t
+    """
 
     def __init__(self, problem: Problem, scopes: list[Scope]) -> None:
         self._problem, self._scopes = problem, scopes
@@ -80,7 +85,7 @@ class Relaxation:
             prices = self._climb(prices, priced, target)
 
     def scopes(self, ceiling: float) -> list[Scope]:
-        """What is left of the scopes for plans that cost no more than `ceiling`."""
+        """Return what is left of the scopes for plans that cost no more than `ceiling`."""
         spare = max(0, ceiling - self.bound) + 1e-6 + terms.ROUNDING * abs(ceiling)
         found: list[Scope] = []
         for scope, own, priced in zip(
@@ -122,7 +127,7 @@ class Relaxation:
         return prices
 
     def _stepped(self, prices: Floats, shortfall: float) -> Floats:
-        """Dearer where the vessels have lately asked for more than there is, else cheaper."""
+        """Raise the prices where demand has lately exceeded supply, and lower the others."""
         excess = self._load - 1
         excess[:, -1] = self._load[:, -1] - self._problem.cranes
         excess[(excess < 0) & (prices <= 0)] = 0
@@ -139,7 +144,7 @@ class Relaxation:
         return [own.cost + self._rent(totals, own.corners, own.cranes) for own in self._choices]
 
     def _totals(self, prices: Floats) -> tuple[Floats, Floats]:
-        """For each corner, the price of the cells before and left of it, and of one crane."""
+        """Return each corner's price for the cells before and left of it, and for one crane."""
         cells = np.zeros((len(prices) + 1, prices.shape[1]))
         cells[1:, 1:] = prices[:, :-1].cumsum(axis=0).cumsum(axis=1)
         return cells.ravel(), np.repeat(np.r_[0, prices[:, -1].cumsum()], prices.shape[1])
@@ -189,7 +194,7 @@ class Relaxation:
 
 
 def _boxes(low: int, high: int, origin: int, size: int) -> tuple[Ints, Ints]:
-    """A range in boxes that each end at a priced point, and the numbers of those points."""
+    """Split a range into boxes that each end at a priced point, and number those points."""
     points = np.arange(-((origin - low) // size), 1 - (origin - high) // size)
     ends = origin + points * size
     return np.array([np.maximum(low, ends - size + 1), np.minimum(high, ends)]), points
