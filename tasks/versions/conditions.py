@@ -10,6 +10,9 @@ from ...warehouse.database import Connection
 from ...warehouse.schedules import read_provenance
 from ..plan.stored_windows import rule_windows
 
+DRAWN_AS_CLOSED = "channel closure"
+"""The rule whose barred times the chart shows anyway, in the channel's own row."""
+
 
 def read_conditions(connection: Connection, schedule: Schedule) -> Conditions:
     """Return the closures, the tide, and the windows that are worth a row of a chart.
@@ -33,8 +36,10 @@ def read_conditions(connection: Connection, schedule: Schedule) -> Conditions:
         return any(opens - step < reopens <= opens for reopens in reopenings)
 
     def worth_a_row(windows: RuleWindows) -> bool:
-        waited_for = windows.named and (windows.vessel, windows.rule) in waits
-        return waited_for or not all(map(after_a_closure, windows.openings()))
+        if not windows.named:
+            return not all(map(after_a_closure, windows.openings()))
+        waited_for = (windows.vessel, windows.rule) in waits
+        return bool(windows.spans) and (waited_for or windows.rule != DRAWN_AS_CLOSED)
 
     tidal = channel["depth_m"] is not None
     windows = rule_windows(schedule, stored.instance, "tide" if tidal else None)

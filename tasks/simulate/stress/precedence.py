@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import combinations, pairwise
+from typing import Literal
 
 from ....schemas.results.schedule import CARGO_WORK, Schedule, ScheduledActivity, ScheduledCall
 from ....schemas.settings.fleets import Boatmen, Tugs
@@ -22,6 +23,10 @@ class Movement:
     """The same as `starts_at`, in a model that plans no transits."""
     follows: "dict[Movement, timedelta]" = field(default_factory=dict)
     """The movements ahead of this one, and how late each may be before it holds this one up."""
+
+    @property
+    def direction(self) -> Literal["in", "out"]:
+        return "in" if self.inbound else "out"
 
     def follow(self, other: "Movement", slack: timedelta) -> None:
         """What the plan itself does counts as possible, so slack is never negative."""

@@ -17,11 +17,13 @@ from ....warehouse.database import reading
 from ....warehouse.schedules import read_provenance
 from ....warehouse.workspace import Workspace
 from ...estimate.quantiles import Floats
+from ...plan.call import Call, size_or_default
 from ...plan.grid import Grid
+from ...plan.rules.protocol import PortConditions
 from ...plan.stored_windows import rule_windows
-from ...plan.water import Water, read_tide
+from ...plan.tide_table import read_tide
 from .barriers import barred_delays
-from .history import ENOUGH, Past
+from .history import ENOUGH, Past, Ship
 from .play import ROUNDING_H, Played, play
 from .precedence import Movement, Stay, stays_in_order
 
@@ -76,7 +78,7 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
         raise InputError(f"--runs is {runs}. Give a number from 1 to {MOST_RUNS}.")
     if seed < 0:
         raise InputError(f"--seed is {seed}. Give 0 or more.")
-    past, water, stays, windows = _read(workspace, schedule)
+    past, conditions, stays, windows = _read(workspace, schedule)
 
     def uniforms(stay: Stay, of: str) -> Floats:
         """A call has the same luck in every version, so that two can be compared fairly."""
@@ -94,9 +96,9 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
         spread = spreads[call.vessel] = stay.goes and past.handling(call, planned_h, stay.worked)
         drawn_h = spread.draw(uniforms(stay, "handling")) if spread else planned_h
         handling_h[call.vessel] = drawn_h + (room_h - planned_h if call.laycan_from else 0)
-        draught_m = ship.draught_m or water.port.defaults.dimensions(ship.vessel_type).draught_m
+        for_rules = _call_for_rules(stay, ship, conditions.port)
         for move in filter(None, (stay.comes, stay.goes)):
-            barred[move] = barred_delays(move, place.resource, draught_m, water, windows)
+            barred[move] = barred_delays(move, for_rules, place.resource, conditions, windows)
     played = play(stays, late_h, handling_h, barred, runs)
 
     calls = []
@@ -106,7 +108,7 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
             Risk(
                 stay.call.vessel,
                 stay.alongside.resource,
-                stay.comes and stay.comes.starts_at.astimezone(water.port.zone),
+                stay.comes and stay.comes.starts_at.astimezone(conditions.port.zone),
                 *_start(stay.comes, played, late_h),
                 departure_delay_h=None if leaves is None else float(leaves.mean()),
                 arrival_source=_arrival_source(stay, past),
@@ -132,8 +134,8 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
 
 def _read(
     workspace: Workspace, schedule: Schedule
-) -> tuple[Past, Water, list[Stay], list[RuleWindows]]:
-    """Read the history, the channel, the stays and the windows, under the version's settings."""
+) -> tuple[Past, PortConditions, list[Stay], list[RuleWindows]]:
+    """Read the history, the tide, the stays and the windows, under the version's settings."""
     with reading(workspace) as connection:
         stored = read_provenance(connection, schedule.version.schedule_id)
         port = Port.model_validate(stored.settings)
@@ -147,7 +149,32 @@ def _read(
     }
     sections = {each["id"]: each["quay_sections"] for each in stored.instance.get("positions", ())}
     stays = stays_in_order(schedule, port, wide, sections)
-    return past, Water(port, grid, tide), stays, list(rule_windows(schedule, stored.instance))
+    return (
+        past,
+        PortConditions(port, grid, tide),
+        stays,
+        list(rule_windows(schedule, stored.instance)),
+    )
+
+
+def _call_for_rules(stay: Stay, ship: Ship, port: Port) -> Call:
+    """Rebuild the call that the port's rules are asked about, from what a version records."""
+    size, assumed = size_or_default(
+        port.defaults.dimensions(ship.vessel_type),
+        length_m=ship.length_m or None,
+        beam_m=ship.beam_m or None,
+        draught_m=ship.draught_m or None,
+    )
+    call = stay.call
+    return Call(
+        name=call.vessel,
+        vessel_id=call.vessel_id,
+        stay_id=call.stay_id,
+        vessel_type=ship.vessel_type,
+        size=size,
+        assumed=assumed,
+        eta=call.requested_at,
+    )
 
 
 def _arrival_source(stay: Stay, past: Past) -> str:

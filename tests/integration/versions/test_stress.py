@@ -5,9 +5,11 @@ import pytest
 
 from berthwise.schemas.results.conditions import RuleWindows
 from berthwise.schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
-from berthwise.schemas.settings.port import Port
+from berthwise.schemas.settings.port import Dimensions, Port
+from berthwise.tasks.plan.call import Call
 from berthwise.tasks.plan.grid import Grid
-from berthwise.tasks.plan.water import Tide, Water
+from berthwise.tasks.plan.rules.protocol import PortConditions
+from berthwise.tasks.plan.tide_table import Tide
 from berthwise.tasks.simulate.stress.barriers import barred_delays
 from berthwise.tasks.simulate.stress.play import play
 from berthwise.tasks.simulate.stress.precedence import stays_in_order
@@ -27,6 +29,8 @@ transit = "1h"
 """
 HOURS = np.arange(48.0)
 TIDE = Tide(at(0).timestamp() + 3600 * HOURS, 2.0 * (HOURS % 12 < 4), 0 * HOURS)
+SIZE = Dimensions(length_m=200, beam_m=30, draught_m=9)
+DEEP = Call(name="A", vessel_id="A", stay_id="A", vessel_type=None, size=SIZE, assumed=(), eta=None)
 HEADER = "vessel,length,berth,eta,ata,atd"
 
 
@@ -49,13 +53,13 @@ def delays(activities, late=0.0, overrun=0.0, wide=(), sections=None, **settings
     names = dict.fromkeys(each.vessel for each in activities if each.vessel)
     calls = tuple(ScheduledCall(name, name[0], name, "planned") for name in names)
     stays = stays_in_order(Schedule(None, calls, tuple(activities)), port, wide, sections or {})
-    water = Water(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
+    known = PortConditions(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
     handling = {
         each.call.vessel: (each.alongside.ends_at - each.alongside.starts_at).total_seconds() / 3600
         + overrun * (each.call.vessel == "A")
         for each in stays
     }
-    barred = {s.comes: barred_delays(s.comes, s.alongside.resource, 9, water) for s in stays}
+    barred = {s.comes: barred_delays(s.comes, DEEP, s.alongside.resource, known) for s in stays}
     played = play(stays, {stays[0].comes: np.array([late])}, handling, barred, 1)
     assert not played.deadlocked
     return {s.call.vessel: (played.delay_h[s.comes][0], played.delay_h[s.goes][0]) for s in stays}
@@ -123,12 +127,12 @@ def test_a_late_ship_is_held_to_a_stored_rule_and_each_wait_is_named():
     port = Port.model_validate({"timezone": "UTC", "channel": {"closures": closures}})
     call = ScheduledCall("A", "A", "A", "planned")
     stays = stays_in_order(Schedule(None, (call,), tuple(stay("A", "N1", 2, 30))), port, (), {})
-    comes, water = stays[0].comes, Water(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
+    comes, known = stays[0].comes, PortConditions(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
     stored = [
         RuleWindows("A", "in", "daylight", ((at(0), at(2)), (at(7), at(20)))),
         RuleWindows("A", "out", "curfew", ((at(0), at(1)), (at(29), at(40)))),
     ]
-    barred = {comes: barred_delays(comes, "N1", 9, water, stored)}
+    barred = {comes: barred_delays(comes, DEEP, "N1", known, stored)}
     played = play(stays, {comes: np.array([0.5, 2])}, {"A": 1}, barred, 2)
     # In the second run it is ready at 3:00, has daylight at 7:00, and finds the channel closed.
     assert played.delay_h[comes].tolist() == [0.5, 8]
