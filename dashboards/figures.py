@@ -32,6 +32,8 @@ class Figure:
 
 
 def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
+    # From the figure's own corner, a long legend stays clear of Plotly's buttons.
+    corner = {"xref": "container", "x": 0, "yref": "container", "y": 1}
     usual = {
         "height": height,
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": INK},
@@ -40,7 +42,7 @@ def figure(traces: list[dict[str, Any]], height: int, **layout: Any) -> Figure:
         "margin": margin(),
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "namelength": -1},
-        "legend": {"orientation": "h", "x": 0, "yref": "container", "y": 1, "yanchor": "top"},
+        "legend": {"orientation": "h", "yanchor": "top"} | corner,
     }
     return Figure(traces, usual | layout)
 
