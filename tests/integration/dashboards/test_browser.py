@@ -159,7 +159,7 @@ def test_names_stay_plain_text_on_every_page(screen):
     first = oddly_named(screen.port)
     words = screen.open("?version=1")
     plain(words)
-    assert {"Tide", "Tide window", "Closed"} <= set(screen.texts(".legendtext"))
+    assert {"Tide", "May start (tide)", "Closed"} <= set(screen.texts(".legendtext"))
     plain(screen.go("Versions", "From schedule 1 to schedule 2"))
     assert screen.row("Change", NAMES[1])[1] == "Moved"
     assert {"Moved", "Where it was"} <= set(screen.texts(".legendtext"))
@@ -174,7 +174,7 @@ def test_names_stay_plain_text_on_every_page(screen):
     screen.page.goto(write_report(screen.port.workspace, first).as_uri())
     screen.page.wait_for_selector(".chart >> nth=0 >> .bartext")
     plain(screen.page.inner_text("body"))
-    assert "Tide window" in screen.texts(".chart >> nth=0 >> .legendtext")
+    assert "May start (tide)" in screen.texts(".chart >> nth=0 >> .legendtext")
     screen.page.locator(".chart").first.evaluate(
         "chart => Plotly.Fx.hover(chart, [{curveNumber: 1, pointNumber: 0}])"
     )
