@@ -1,1 +1,1 @@
-"""Everything that opens DuckDB."""
+"""The warehouse holds the loads, derived tables and schedules. Only this package opens DuckDB."""

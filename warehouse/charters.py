@@ -1,4 +1,4 @@
-"""Charter terms and cargo batches, as they were known at a time."""
+"""Read charter terms and cargo batches as they were known at a time."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -69,7 +69,7 @@ def read_charters(connection: Connection, as_of: datetime) -> list[Charter]:
 
 
 def read_batches(connection: Connection, as_of: datetime) -> dict[str, list[CargoBatch]]:
-    """By charter."""
+    """Return the cargo batches of each charter, by its id."""
     query = "FROM internal.cargo_batches_as_of($as_of::TIMESTAMPTZ) ORDER BY load_id, line"
     batches = defaultdict(list)
     for row in fetch(connection, query, as_of=as_of):

@@ -68,8 +68,9 @@ def _describe(error: "SchemaError", rows: "pl.DataFrame", keys: list[str]) -> st
         return f"Its columns are wrong: {error}."
     passed = error.check_output.lazy().collect()[CHECK_OUTPUT_KEY]
     broken = rows.filter(~passed)
+    # Pandera reports a NULL with no check object, and a rule across columns with no column.
     rule = getattr(error.check, "error", None) or "it must have a value"
-    column = error.schema.name if error.schema.name in rows.columns else error.check.name
+    column = error.schema.name or getattr(error.check, "name", keys[0])
     named = [
         "(" + ", ".join(f"{name} = {value}" for name, value in row.items()) + ")"
         for row in broken.select(*dict.fromkeys([*keys, column])).head(ROWS_NAMED).to_dicts()

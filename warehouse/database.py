@@ -1,4 +1,4 @@
-"""Opening the warehouse.
+"""Open the warehouse for reading or for writing.
 
 A committed database file is never changed. A writer takes the lock, works on a copy, and renames
 the copy into place, so readers need no lock and a crash leaves the last commit. Analysts get a
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 @contextmanager
 def reading(workspace: Workspace) -> Iterator[Connection]:
-    """The last commit, read-only. Temporary tables are allowed."""
+    """Open the last commit read-only. Temporary tables are allowed."""
     committed = _committed(workspace)
     if committed.exists():
         with _attached(committed, read_only=True) as connection:
@@ -45,7 +45,7 @@ def reading(workspace: Workspace) -> Iterator[Connection]:
 
 @contextmanager
 def writing(workspace: Workspace) -> Iterator[Connection]:
-    """All that is done on this connection is committed and published together, or not at all."""
+    """Open a connection whose changes are committed and published together, or not at all."""
     committed, draft = _committed(workspace), workspace.store / "draft.duckdb"
     with disk_faults(f"The warehouse in {workspace.root}"), locked(workspace):
         try:
@@ -71,7 +71,10 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
 
 @contextmanager
 def disk_faults(what: str) -> Iterator[None]:
-    """DuckDB reports a full disk in three ways, by whether it hit a file, the log or a commit."""
+    """Turn a failure of the disk into a `RetryableError` that says what could not be written.
+
+    DuckDB reports a full disk in three ways, by whether it hit a file, the log or a commit.
+    """
     try:
         yield
     except (
@@ -90,7 +93,7 @@ def disk_faults(what: str) -> Iterator[None]:
 def locked(
     workspace: Workspace, role: str = "write", wait_s: int = LOCK_WAIT_SECONDS
 ) -> Iterator[None]:
-    """Be the workspace's one writer, or its one backfill. A thread that is may ask again."""
+    """Hold the workspace's write lock, or its backfill lock. The holder may take it again."""
     rival = "writer" if role == "write" else role
     workspace.store.mkdir(exist_ok=True)
     lock = FileLock(workspace.store / f"{role}.lock", is_singleton=True)
@@ -113,7 +116,7 @@ def locked(
 
 @contextmanager
 def scratch() -> Iterator[Connection]:
-    """A new in-memory instance, which spills to a temporary folder and downloads nothing."""
+    """Open a new in-memory instance, which spills to a temporary folder and downloads nothing."""
     offline = dict.fromkeys(("autoinstall_known_extensions", "autoload_known_extensions"), False)
     with (
         tempfile.TemporaryDirectory(prefix="berthwise-") as spill,
@@ -137,6 +140,19 @@ def flush(*paths: Path) -> None:
                 os.fsync(folder)
             finally:
                 os.close(folder)
+
+
+def replace_file(source: Path, target: Path) -> None:
+    """Rename a file into place, so that a power cut leaves either the old one or the new."""
+    flush(source)
+    source.replace(target)
+    flush(target.parent)
+
+
+def remove_database(database: Path) -> None:
+    """Remove a database file and its log, if they exist."""
+    for path in (database, Path(f"{database}.wal")):
+        path.unlink(missing_ok=True)
 
 
 def _refresh_views(connection: Connection, workspace: Workspace) -> None:
@@ -164,17 +180,6 @@ def _publish(workspace: Workspace, spare: Path) -> None:
     # A log left by a client that wrote to the old copy would corrupt the new one.
     Path(f"{workspace.published}.wal").unlink(missing_ok=True)
     replace_file(spare, workspace.published)
-
-
-def replace_file(source: Path, target: Path) -> None:
-    flush(source)
-    source.replace(target)
-    flush(target.parent)
-
-
-def remove_database(database: Path) -> None:
-    for path in (database, Path(f"{database}.wal")):
-        path.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Writing a file that is there whole or not at all."""
+"""Write a file so that it is there whole or not at all."""
 
 import os
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Whether the data reaches the time that is planned."""
+"""Say whether the data reaches the time that is planned."""
 
 from datetime import datetime
 
@@ -20,7 +20,7 @@ _COVERED = """SELECT min(first), max(last), bool_or(recorded) FROM (
 
 
 def stale_data(connection: Connection, port: Port, as_of: datetime) -> list[str]:
-    """A warning for each kind that the port has had, and that has stopped coming."""
+    """Return a warning for each kind of data that the port has had, and that has stopped coming."""
     ((heard, dated, loaded, tides),) = connection.execute(_LATEST).fetchall()
 
     def shown(moment: datetime) -> str:
@@ -39,7 +39,7 @@ def stale_data(connection: Connection, port: Port, as_of: datetime) -> list[str]
 
 
 def nothing_expected(connection: Connection, port: Port) -> str | None:
-    """What to try when a plan has no call to come, given the days that the data covers."""
+    """Say what to try when a plan has no call to come, given the days that the data covers."""
     ((first, last, has_records),) = connection.execute(_COVERED).fetchall()
     if first is None:
         return None

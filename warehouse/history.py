@@ -1,4 +1,4 @@
-"""What happened in the port, summed up for the dashboard. Times are UTC; days are the port's."""
+"""Sum up what happened in the port, for the dashboard. Times are UTC; days are the port's."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -149,7 +149,7 @@ def span_of_stays(connection: Connection) -> Span | None:
 
 
 def traffic(connection: Connection, port: Port, edges: list[datetime]) -> pl.DataFrame:
-    """For each period between two edges: its arrivals, and the hours spent at listed berths."""
+    """Return the arrivals and the hours spent at listed berths in each period between two edges."""
     berths = [berth.id for berth in port.berths]
     return frame(connection, _TRAFFIC, starts=edges[:-1], ends=edges[1:], berths=berths)
 
@@ -159,19 +159,19 @@ def berth_use(connection: Connection, span: Span) -> pl.DataFrame:
 
 
 def first_published(connection: Connection) -> dict[str, datetime]:
-    """For each model, the earliest time as of which a plan was published."""
+    """Return, for each model, the earliest time as of which a plan was published."""
     plans = "publications JOIN schedules USING (schedule_id)"
     query = f"SELECT model, min(as_of) FROM {plans} GROUP BY model ORDER BY model"
     return dict(connection.execute(query).fetchall())
 
 
 def planned_and_actual(connection: Connection, model: str, span: Span) -> pl.DataFrame:
-    """Each observed arrival, beside the last published plan that was made as of before it."""
+    """Return each observed arrival beside the last published plan that was made as of before it."""
     return frame(connection, _PLANNED_AND_ACTUAL, model=model, first=span[0], last=span[1])
 
 
 def tracks(connection: Connection, workspace: Workspace, port: Port, span: Span) -> pl.DataFrame:
-    """The fixes of moving vessels, thinned to one in every few minutes."""
+    """Return the fixes of moving vessels, thinned to one in every few minutes."""
     return frame(
         connection,
         _TRACKS.format(positions=positions_in(connection, workspace, span)),
@@ -199,7 +199,7 @@ def span_of_positions(connection: Connection) -> Span | None:
 
 
 def positions_in(connection: Connection, workspace: Workspace, span: Span) -> str:
-    """Like `ais_positions`, but it opens only the files of those days."""
+    """Return SQL that stands for `ais_positions` but opens only the files of the span's days."""
     days = [moment.astimezone(UTC).date() for moment in span]
     paths = connection.execute(
         "SELECT path FROM internal.ais_files WHERE day BETWEEN ? AND ?", days
@@ -213,5 +213,5 @@ def frame(connection: Connection, query: str, **parameters: object) -> pl.DataFr
 
 
 def derived_from(connection: Connection) -> list[tuple[str]]:
-    """It changes when the derived tables do."""
+    """Return a value that changes whenever the derived tables do."""
     return connection.execute("FROM internal.derived_from").fetchall()

@@ -1,4 +1,4 @@
-"""Finding the vessels of a stored version again, after more has become known of them."""
+"""Find the vessels of a stored version again, after more has become known of them."""
 
 from .database import Connection
 

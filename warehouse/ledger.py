@@ -1,4 +1,4 @@
-"""What a backfill needs to know of the loads and versions so far."""
+"""Read what a backfill needs to know of the loads and versions so far."""
 
 import json
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ class Entry:
     rows_duplicate: int
     replaced_by: int | None
     first_heard_at: datetime | None
-    """Of an AIS load that counts, its earliest message."""
+    """The time of the earliest message, if this is an AIS load that still counts."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ def entries(connection: Connection) -> list[Entry]:
 def last_made(
     connection: Connection, model: str, as_of: datetime, settings: dict[str, Any]
 ) -> Made | None:
-    """The model's latest fresh plan as of that moment, if it had these settings, `daily` apart."""
+    """Return the model's latest fresh plan as of a moment, if it had these settings but `daily`."""
     query = """SELECT schedule_id, as_of, horizon_ends_at, time_limit_s, load_ids FROM schedules
         WHERE model = $model AND as_of = $as_of AND replay_date IS NULL
             AND based_on IS NULL AND len(what_if) = 0 AND stop_reason != 'interrupted'

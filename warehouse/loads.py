@@ -1,4 +1,4 @@
-"""The load ledger, and the writes that go with a load."""
+"""Record each load in the table `loads`, and write its rows."""
 
 import json
 from collections import Counter
@@ -34,9 +34,9 @@ class Staged:
     valid: list[Path] = field(default_factory=list)
     rejected: list[Path] = field(default_factory=list)
     particulars: list[Path] = field(default_factory=list)
-    """Of AIS messages that describe a vessel and give no position."""
+    """The files of AIS messages that describe a vessel and give no position."""
     partitions: Partitions | None = None
-    """Of an AIS file, made from `valid` and `particulars`."""
+    """An AIS file's positions by day, which are made from `valid` and `particulars`."""
     rows_valid: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
@@ -45,7 +45,7 @@ class Staged:
 
 
 def earlier_load(connection: Connection, source: Source) -> Load | None:
-    """The account of this source if it is loaded already, in which no row is new."""
+    """Return the account of this source, with no row counted as new, if it is loaded already."""
     found = connection.execute(
         "SELECT load_id FROM loads WHERE kind = ? AND content_sha256 = ? "
         "AND reading::VARCHAR = ? AND replaced_by IS NULL",
@@ -61,7 +61,7 @@ def earlier_load(connection: Connection, source: Source) -> Load | None:
 
 
 def loaded_contents(connection: Connection) -> set[str]:
-    """The hashes of the files that have rows in the warehouse."""
+    """Return the hashes of the files that have rows in the warehouse."""
     found = connection.execute(
         "SELECT content_sha256 FROM loads "
         "WHERE rows_loaded + rows_duplicate > 0 AND replaced_by IS NULL"
@@ -127,7 +127,7 @@ def _require_no_better_reading(
 
 
 def _replace_other_readings(connection: Connection, source: Source, load_id: int) -> None:
-    """The same content read another way corrects the first reading. Another area adds to it."""
+    """Withdraw the loads that read the same content another way. Another area only adds to them."""
     others = connection.execute(
         "SELECT load_id FROM loads WHERE kind = $1 AND content_sha256 = $2 "
         "AND replaced_by IS NULL AND json_merge_patch(reading, $4) != json_merge_patch($3, $4)",

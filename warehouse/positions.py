@@ -1,4 +1,4 @@
-"""Writing AIS positions as Parquet files, and what their vessels say of themselves.
+"""Write AIS positions as Parquet files, and what their vessels say of themselves.
 
 The heavy part, `partition`, needs no warehouse, so that many workers can do it at once.
 """
@@ -13,7 +13,7 @@ from .schema import literal, outdate_positions, parquet_scan
 from .workspace import Workspace
 
 MEMORY = "800MB"
-"""Beyond this, sorting spills to disk."""
+"""Beyond this much memory, sorting spills to disk."""
 _PARQUET = "(FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)"
 
 
@@ -22,7 +22,7 @@ class Partitions:
     """A file's positions as the warehouse keeps them, in a folder outside it."""
 
     load_id: int
-    """The one that the rows carry. If the load gets another, they are written again."""
+    """The load id that the rows carry. If the load gets another, they are written again."""
     days: dict[date, Path]
     reports: Path | None
     reports_without_position: Path | None
@@ -70,7 +70,7 @@ def _limit_memory(connection: Connection) -> None:
 
 
 def _by_day(connection: Connection, positions: list[Path]) -> dict[date, list[Path]]:
-    """The files to scan for each day. Time stays linear however the rows were ordered."""
+    """Return the files to scan for each day, so that time stays linear in any order of rows."""
     if not positions:
         return {}
     day = "DATE '1970-01-01' + (epoch_us(observed_at) // 86400000000)::INTEGER"
@@ -100,7 +100,7 @@ def _write_reports(connection: Connection, rows: list[Path], target: Path) -> Pa
 
 
 def _with_draughts(positions: str, particulars: str) -> str:
-    """A position takes the draught that its vessel last sent."""
+    """Return SQL that gives each position the draught that its vessel last sent."""
     return f"""(
         SELECT p.* REPLACE (coalesce(p.draught_m, s.draught_m) AS draught_m)
         FROM {positions} p ASOF LEFT JOIN (FROM {particulars} WHERE draught_m IS NOT NULL) s

@@ -1,4 +1,4 @@
-"""What was loaded, what was refused, and where the data falls silent."""
+"""Read what was loaded, what was refused, and where the data falls silent."""
 
 from datetime import timedelta
 
@@ -61,7 +61,7 @@ def loads(connection: Connection) -> pl.DataFrame:
 
 
 def rejections(connection: Connection) -> pl.DataFrame:
-    """By field and broken rule, each with its first row."""
+    """Count the rejected rows by field and broken rule, and give the first row of each."""
     return frame(connection, _REJECTIONS)
 
 
@@ -70,25 +70,25 @@ def skips(connection: Connection) -> pl.DataFrame:
 
 
 def heard(connection: Connection, workspace: Workspace, span: Span) -> pl.DataFrame:
-    """The positions of each quarter of an hour that has any, with the first and the last time."""
+    """Count the positions in each quarter of an hour that has any, with its first and last time."""
     query = _QUARTERS.format(positions=positions_in(connection, workspace, span))
     return frame(connection, query, first=span[0], last=span[1])
 
 
 def recorded(connection: Connection) -> pl.DataFrame:
-    """The time of each call record, in order."""
+    """Return the time of each call record, in order."""
     return frame(connection, _RECORDED).select("first_at", last_at="first_at", rows=1)
 
 
 def missing_days(connection: Connection) -> pl.DataFrame:
-    """Each run of UTC days without a position, between days with some."""
+    """Return each run of UTC days without a position, between days with some."""
     return frame(connection, _MISSING_DAYS)
 
 
 def silences(
     spells: pl.DataFrame, longer_than: timedelta, within: Span | None = None
 ) -> list[Span]:
-    """Between the rows of `heard` or `recorded`, and up to the ends of a span."""
+    """Return the long gaps between rows of `heard` or `recorded`, and up to the ends of a span."""
     begins, ends = spells["last_at"].to_list(), spells["first_at"].to_list()
     begins, ends = ([within[0], *begins], [*ends, within[1]]) if within else (begins[:-1], ends[1:])
     return [(a, b) for a, b in zip(begins, ends, strict=True) if b - a > longer_than]

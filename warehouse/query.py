@@ -1,4 +1,4 @@
-"""An analyst's own query."""
+"""Run an analyst's own query."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,7 +33,7 @@ def query(workspace: Workspace, text: str) -> Iterator[Rows]:
 
 
 def frame(workspace: Workspace, text: str, parameters: dict[str, object]) -> "pl.DataFrame":
-    """The same, whole."""
+    """Run a read-only query, with times in the port's zone, and return all its rows as a frame."""
     with _asking(workspace, text) as connection:
         found = connection.sql(text, params=parameters or None)
         if found is None:

@@ -1,4 +1,4 @@
-"""Query results as dataclasses."""
+"""Turn the rows of a query into dataclasses."""
 
 from dataclasses import fields
 from typing import Any, TypeVar

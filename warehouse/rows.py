@@ -1,4 +1,4 @@
-"""Writing the valid rows of each kind that is kept in a table. Each reads the view `staged`."""
+"""Write the valid rows of each kind that is kept in a table, from the temporary view `staged`."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -23,7 +23,7 @@ def _write_calls(connection: Connection, load_id: int) -> Written:
 
 
 def _write_charters(connection: Connection, load_id: int) -> Written:
-    """Two batches that are alike are two batches."""
+    """Write charter rows. Two cargo batches that are alike in one file count as two."""
     nth = "if(tonnes IS NULL, 1, row_number() OVER (PARTITION BY content ORDER BY line))"
     return _write_records(connection, "internal.charter_rows", load_id, f"content || {nth}")
 
@@ -47,7 +47,7 @@ def _write_records(connection: Connection, table: str, load_id: int, identity: s
 
 
 def _write_tides(connection: Connection, load_id: int) -> Written:
-    """Unmarked heights are high and low water if they are hours apart and nearly all turn."""
+    """Write tide rows. Unmarked heights that are hours apart and turn are high and low water."""
     ((new,),) = connection.execute(
         "SELECT count(DISTINCT level_at) FROM staged "
         "ANTI JOIN tide_levels USING (level_at, height_m)"

@@ -1,4 +1,4 @@
-"""The warehouse's tables, made by numbered migrations, and its views."""
+"""Make the warehouse's tables by numbered migrations, and install its views."""
 
 import glob
 import hashlib
@@ -25,7 +25,7 @@ _VIEWS_SHA256 = hashlib.sha256(_VIEWS.encode()).hexdigest()
 
 
 def literal(text: object) -> str:
-    """A SQL string, for the few statements that take no parameters."""
+    """Quote a value as a SQL string, for the few statements that take no parameters."""
     return "'" + str(text).replace("'", "''") + "'"
 
 
@@ -43,7 +43,7 @@ def require_known_version(connection: Connection, workspace: Workspace) -> None:
 
 
 def older_format(connection: Connection) -> int | None:
-    """The format of a warehouse that holds something and needs migrating."""
+    """Return the warehouse's format if it holds something and needs migrating."""
     version = _version(connection)
     return version if 0 < version < len(_MIGRATIONS) else None
 
@@ -57,14 +57,14 @@ def migrate(connection: Connection) -> None:
 
 
 def is_current(connection: Connection, workspace: Workspace) -> bool:
-    """Whether the tables and views are this release's, and name the files where they are now."""
+    """Say whether the tables and views are this release's, and name the files' present paths."""
     if _version(connection) < len(_MIGRATIONS):
         return False
     return connection.execute("FROM internal.views_made_for").fetchall() == [_stamp(workspace)]
 
 
 def install_views(connection: Connection, workspace: Workspace) -> None:
-    """Only the positions view names files, so the others stand until their text changes."""
+    """Make the positions view again, and the other views too if their text has changed."""
     made = connection.execute("SELECT sql_sha256 FROM internal.views_made_for").fetchall()
     _link_positions(connection, workspace)
     if made != [(_VIEWS_SHA256,)]:
@@ -79,7 +79,7 @@ def outdate_positions(connection: Connection) -> None:
 
 
 def _link_positions(connection: Connection, workspace: Workspace) -> None:
-    """The view lists its files, so a file counts only once it is committed."""
+    """Make the view `ais_positions`, which lists its files so that only committed ones count."""
     listed = connection.execute("SELECT path FROM internal.ais_files ORDER BY path").fetchall()
     paths = [workspace.store / path for (path,) in listed]
     for path in paths:

@@ -1,4 +1,4 @@
-"""A workspace: one folder with a port's settings, its inbox and its warehouse."""
+"""A workspace is one folder with a port's settings, its inbox and its warehouse."""
 
 import tomllib
 from collections.abc import Sequence
@@ -75,12 +75,12 @@ class Workspace:
 
     @property
     def store(self) -> Path:
-        """The warehouse's own files."""
+        """The folder of the warehouse's own files."""
         return self.root / "store"
 
     @property
     def set_aside(self) -> Path:
-        """A note for each file of the inbox that cannot be read."""
+        """The folder that holds a note for each file of the inbox that cannot be read."""
         return self.root / "set-aside"
 
     @property
@@ -99,7 +99,7 @@ class Workspace:
     def edit_places(
         self, added: Sequence[Place], changed: Sequence[Place], comment: str, source: object
     ) -> None:
-        """Of a changed place, only the keys that differ are written."""
+        """Add and change places in `port.toml`, writing only the keys that differ."""
         text = self._with_changes(changed) if changed else read_text(self.settings)
         if added:
             tables: dict[str, list[dict[str, Any]]] = {}

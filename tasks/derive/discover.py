@@ -1,4 +1,4 @@
-"""`discover`: add to `port.toml` the berths and anchorages that the data shows and it lacks."""
+"""Add to `port.toml` the berths and anchorages that the data shows and it lacks."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from ...warehouse.database import locked, reading
 from ...warehouse.workspace import Workspace
 from .derive import derive_if_stale
 from .geometry import in_metres
-from .stages import look_back_from
+from .stages import make_tables
 from .terminals import with_terminals
 
 BERTH_SPREAD_M = 75
@@ -51,11 +51,12 @@ class Discovered:
 
 
 def discover(workspace: Workspace) -> Discovered:
+    """Add the new berths and anchorages to `port.toml`, and return them."""
     with locked(workspace):
         derive_if_stale(workspace)
         port = workspace.port()
         with reading(workspace) as connection:
-            look_back_from(connection, port, datetime(2100, 1, 1, tzinfo=UTC))
+            make_tables(connection, port, datetime(2100, 1, 1, tzinfo=UTC), ["stays"])
             stays = connection.sql(_STAYS).pl()
         taken = {key for place in port.places for key in place.keys}
         at_berth = stays.filter(kind="berth")
@@ -77,7 +78,7 @@ def discover(workspace: Workspace) -> Discovered:
 
 
 def _by_name(stays: pl.DataFrame, taken: set[str]) -> Iterator[tuple[str, pl.DataFrame]]:
-    """Each new place that the records name, with its stays."""
+    """Yield each new place that the records name, with its stays."""
     named = stays.drop_nulls("place_id")
     keys = pl.Series("key", [name_key(name) for name in named["place_id"]], pl.String)
     for (key,), own in (
@@ -94,7 +95,7 @@ def _unnamed(stays: pl.DataFrame) -> pl.DataFrame:
 
 
 def _named_berths(stays: pl.DataFrame, taken: set[str]) -> Iterator[tuple[Berth, pl.DataFrame]]:
-    """The berths that the records name, placed where AIS saw those calls."""
+    """Yield the berths that the records name, placed where AIS saw those calls."""
     for name, own in _by_name(stays, taken):
         terminal = own["terminal"].drop_nulls().mode().sort()
         yield _berth(name, own, terminal[0] if len(terminal) else None), own
@@ -124,7 +125,7 @@ def _berth(name: str, stays: pl.DataFrame, terminal: str | None) -> Berth:
 
 
 def _slots(stays: pl.DataFrame) -> int:
-    """The vessels at once that cover nine arrivals in ten; rarer overlaps are errors."""
+    """Count the vessels at once that cover nine arrivals in ten. Rarer overlaps are errors."""
     first, last = (np.sort(stays[name].to_numpy()) for name in ("first_t", "last_t"))
     if not len(first):
         return 1
@@ -135,7 +136,7 @@ def _slots(stays: pl.DataFrame) -> int:
 def _anchorages(
     waits: pl.DataFrame, moored: pl.DataFrame, names: Iterator[str]
 ) -> Iterator[Anchorage]:
-    """A still ship inside an anchorage counts as at anchor, so none may reach a quay."""
+    """Yield anchorages that reach no quay, since a still ship inside one counts as at anchor."""
     for own in _clusters(waits, ANCHORAGE_SPREAD_M):
         middle = _middle(own)
         away, to_quays = (

@@ -1,4 +1,4 @@
-"""Distances and zones on the Earth."""
+"""These functions measure distances on the Earth, and find the place in which a position lies."""
 
 from collections.abc import Sequence
 
@@ -12,19 +12,19 @@ EARTH_M = 6_371_000
 
 
 def in_metres(positions: ArrayLike) -> NDArray[np.float64]:
-    """Rows of (latitude, longitude) as points in space, whose distances are right within a port."""
+    """Turn (latitude, longitude) rows into points in space, whose distances hold within a port."""
     latitude, longitude = np.radians(np.asarray(positions, float).reshape(-1, 2)).T
     across = np.cos(latitude)
     return EARTH_M * np.c_[across * np.cos(longitude), across * np.sin(longitude), np.sin(latitude)]
 
 
 def distance_m(points: Sequence[tuple[float, float]], other: tuple[float, float]) -> float:
-    """From the middle of some points to another."""
+    """Return the distance from the middle of some points to another point."""
     return float(np.linalg.norm(in_metres(points).mean(axis=0) - in_metres(other)))
 
 
 def locate(positions: NDArray[np.float64], places: Sequence[Place]) -> list[str | None]:
-    """For each position, the nearest of the places that contain it."""
+    """Return, for each position, the nearest of the places that contain it."""
     points = in_metres(positions)
     nearest = np.full(len(points), np.inf)
     found = np.full(len(points), None, object)

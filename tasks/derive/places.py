@@ -1,4 +1,4 @@
-"""The transforms that bring in the berths and anchorages of `port.toml`."""
+"""These transforms bring in the berths and anchorages of `port.toml`."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""All the transforms of derivation, in SQL and in Python, set up for one port and one cutoff."""
+"""Set up the transforms of derivation, in SQL and in Python, for one port and one cutoff."""
 
 from collections.abc import Collection, Iterable
 from datetime import datetime
@@ -42,6 +42,7 @@ def make_tables(
 
 
 def all_transforms(port: Port, cutoff: datetime, read_changed_days: bool) -> list[Transform]:
+    """Return the SQL files and the Python steps between them. The runner finds their order."""
     return [
         *sql_transforms(),
         update_days(),

@@ -1,4 +1,4 @@
-"""Guessing terminals. The planner may move a ship within one, so a guess needs strong evidence."""
+"""Guess terminals. The planner may move a ship within one, so a guess needs strong evidence."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -38,7 +38,7 @@ def with_terminals(
 
 
 def _alike(one: Berth, other: Berth, users: dict[str, pl.Series]) -> bool:
-    """They are neighbours, and the same ships use either."""
+    """Say whether two berths are neighbours that the same ships use."""
     if one.position and other.position:
         neighbours = distance_m([one.position], other.position) <= NEIGHBOURS_M
     else:

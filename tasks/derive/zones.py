@@ -1,4 +1,4 @@
-"""Berths and anchorages as GeoJSON (RFC 7946), for drawing and correcting them on a map."""
+"""Export and import berths and anchorages as GeoJSON (RFC 7946), to correct them on a map."""
 
 import json
 from collections import Counter
@@ -27,7 +27,7 @@ class Imported:
     changed: int
     unchanged: int
     ignored_properties: dict[str, int]
-    """With the number of features that had each."""
+    """Each property that was ignored, with the number of features that had it."""
 
 
 def export_zones(port: Port) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Estimates of durations from the port's history, and their accuracy."""
+"""Estimate durations from the port's history, and measure how accurate the estimates are."""

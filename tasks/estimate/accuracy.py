@@ -1,4 +1,4 @@
-"""How near estimates came to the durations that followed."""
+"""Measure how near estimates came to the durations that followed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,18 +27,18 @@ WHERE transit_h > 0 AND started_at >= $start AND started_at < $end
 class Trial:
     kind: str
     quantiles_h: tuple[float, ...]
-    """Empty if the estimate was a setting or a default."""
+    """The estimated quantiles, of which there are none if a setting or a default was used."""
     observed_h: float
 
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Errors are those of the median. A coverage is the share that took no longer."""
+    """The errors of one kind's median, and the share of durations that each quantile covered."""
 
     kind: str
     tested: int
     without_history: int
-    """Left out, because their estimate was a setting or a default."""
+    """The number of durations left out because their estimate was a setting or a default."""
     mean_error_h: float | None = None
     median_error_h: float | None = None
     p50_coverage: float | None = None
@@ -49,7 +49,7 @@ class Accuracy:
 def trials_between(
     connection: Connection, port: Port, durations: Durations, start: datetime, end: datetime
 ) -> list[Trial]:
-    """Of each duration that began then and was seen whole."""
+    """Compare each duration that began between two times, and was seen whole, with its estimate."""
     happened = connection.execute(
         "SELECT kind, berth_id, vessel_id, length_m, arrived_at, hours "
         f"FROM ({_HAPPENED}) JOIN vessels USING (vessel_id)",

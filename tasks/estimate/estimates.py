@@ -1,4 +1,4 @@
-"""Duration estimates: which past durations say most about the next one, and storing the result."""
+"""Estimate durations from the past ones that say most about the next, and store the estimates."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -60,7 +60,7 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class History:
-    """The durations known at one cutoff."""
+    """The durations known at one cutoff, with the quantiles fitted to each kind."""
 
     samples: pl.DataFrame
     handling: Quantiles

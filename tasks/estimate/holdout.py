@@ -1,4 +1,4 @@
-"""The estimates' error on the latest days, which they were not fitted to. Nothing is written."""
+"""Measure the estimates' error on the latest days, which they were not fitted to."""
 
 from dataclasses import asdict
 from datetime import datetime, timedelta
@@ -16,7 +16,10 @@ LONGEST = timedelta(days=14)
 
 
 def holdout(workspace: Workspace) -> tuple[datetime, pl.DataFrame] | None:
-    """The cutoff, and an `Accuracy` in each row. The last quarter of the history is held out."""
+    """Return the cutoff and a frame of `Accuracy` rows, or None if there is no stay.
+
+    The last quarter of the history is held out, up to `LONGEST`. Nothing is written.
+    """
     port = workspace.port()
     with reading(workspace) as connection:
         if (span := span_of_stays(connection)) is None:

@@ -1,4 +1,4 @@
-"""Quantiles of a duration, from ever narrower groups of past ones.
+"""Estimate the quantiles of a duration from ever narrower groups of past ones.
 
 Each group gives a Kaplan-Meier estimate, to which the estimate so far adds a few imaginary
 observations (Susarla and Van Ryzin's estimator). So a thin group barely moves it and a large one
@@ -24,10 +24,10 @@ Facts = Mapping[str, Hashable]
 @dataclass(frozen=True)
 class Level:
     scope: str | None
-    """Nothing for a level that only refines an estimate, and is not named as its source."""
+    """The name that an estimate gives as its source. A level that only refines one has none."""
     keys: tuple[str, ...]
     prior_weight: float
-    """How many observations the estimate so far is worth."""
+    """The number of observations that the estimate so far is worth."""
     berths_count_alike: bool = False
     """A berth with little history is like the other berths, not like the busiest of them."""
 
@@ -44,7 +44,7 @@ class Group:
 
 class Quantiles:
     def __init__(self, samples: pl.DataFrame, levels: Sequence[Level], surprise: float = 0) -> None:
-        """The samples have `hours`, `whole`, `weight`, `source`, `ended_at` and the keys.
+        """Group samples that have `hours`, `whole`, `weight`, `source`, `ended_at` and the keys.
 
         `surprise` is the chance that a duration is like any other, whatever its groups.
         """
@@ -61,7 +61,7 @@ class Quantiles:
         self._masses: dict[tuple[Hashable, ...], Floats] = {}
 
     def hours(self, facts: Facts) -> dict[int, float]:
-        """For each of `SHARES`. There must be samples."""
+        """Return the duration for each percentage in `SHARES`. There must be samples."""
         mass, path = np.zeros(len(self._grid)), ()
         for level in self._levels:
             key = tuple(facts.get(name) for name in level.keys)
@@ -75,7 +75,7 @@ class Quantiles:
         return dict(zip(SHARES, self._grid[steps].tolist(), strict=True))
 
     def narrowest(self, facts: Facts) -> Group | None:
-        """The last named group in which a duration was seen whole."""
+        """Return the last named group in which a duration was seen whole."""
         for level in reversed(self._levels):
             group = self.groups[level].get(tuple(facts.get(name) for name in level.keys))
             if group and group.scope and group.sample_size:
@@ -94,7 +94,7 @@ class Quantiles:
 
 
 def _grid(hours: Floats) -> Floats:
-    """The durations themselves while they are few; then evenly spaced ranks of them."""
+    """Return the durations themselves if they are few, or else evenly spaced ranks of them."""
     distinct = np.unique(hours)
     if len(distinct) <= GRID_POINTS:
         return distinct

@@ -1,4 +1,4 @@
-"""`backtest`: each past day's estimates and plans, from what was known when the day began."""
+"""Test each past day's estimates and plans, made from what was known when the day began."""
 
 import logging
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Waiting:
-    """A day's calls under one plan. Without a plan there is only the status."""
+    """How long a day's calls wait under one plan. Without a plan there is only the status."""
 
     status: str
     waiting_h: float | None = None
@@ -38,7 +38,7 @@ class Day:
     plan: Waiting
     fcfs: Waiting
     observed_waiting_h: float | None
-    """Nothing if the data shows no anchorages."""
+    """The hours that the calls really waited, or None if the data shows no anchorages."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Backtest:
 def backtest(
     workspace: Workspace, first: date, last: date, time_limit_s: float | None = None
 ) -> Backtest:
-    """Both days are included. No plan is stored."""
+    """Replay each day from the first to the last, both included. No plan is stored."""
     require_in_order(first, last)
     derive_if_stale(workspace)
     days, sees_waits = _days_with_stays(workspace, first, last)

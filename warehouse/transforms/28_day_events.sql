@@ -1,4 +1,4 @@
--- Gather each day's events in one table, with the columns of internal.ais_events.
+-- Gather each day's events in one table, for internal.ais_events.
 --
 -- reads: passages, boarding_place_passes, tug_pilot_contacts
 -- makes: day_events

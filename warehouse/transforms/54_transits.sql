@@ -74,7 +74,7 @@ WITH towed AS (
 SELECT
     berth_movements.* EXCLUDE (boat, berth_t, ais_mmsi), internal.hours(started_at, ended_at) AS transit_h,
     boat.met_at AS pilot_met_at, boat.latitude AS pilot_latitude, boat.longitude AS pilot_longitude,
-    -- No tug is a finding only where tugs are heard at all.
+    -- A count of no tugs means something only where tugs are heard at all.
     coalesce(tugs, CASE WHEN ais_mmsi IS NOT NULL
         AND berth_t >= (SELECT min(first_seen_t) FROM followed_vessels WHERE role = 'tug') THEN 0 END) AS tugs,
     towage_h, mooring_h
