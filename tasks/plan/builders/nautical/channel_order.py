@@ -30,4 +30,4 @@ def keep_apart(moves: list[LinkedMovement], conditions: PortConditions) -> None:
     convoys = (list(own) for _, own in groupby(filter(alone, order), lambda m: m.direction))
     for first, second in pairwise(convoys):
         for move in second:
-            move.follows += [Link(ahead, 0, "channel") for ahead in first]
+            move.follows.extend(Link(ahead, 0, "channel") for ahead in first)
