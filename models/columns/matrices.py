@@ -6,22 +6,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from .arrays import Ints, floats, ints
+from .arrays import Ints
 
 
 class Coefficients:
     """The entries of a sparse matrix, gathered in arrays."""
 
     def __init__(self) -> None:
-        self._parts: list[tuple[np.ndarray, ...]] = []
+        self._parts: list[tuple[int, ArrayLike, ArrayLike, ArrayLike]] = []
 
     def add(self, row: ArrayLike, column: ArrayLike, value: ArrayLike = 1) -> None:
-        self._parts.append(tuple(np.broadcast_arrays(np.atleast_1d(row), column, value)))
+        """Add entries. Each argument is an array with a number for each, or one number for all."""
+        self._parts.append((np.broadcast(row, column, value).size, row, column, value))
 
     def matrix(self, rows: int, columns: int) -> sparse.csr_array:
-        row, column = (ints(part[axis] for part in self._parts) for axis in (0, 1))
-        values = floats(part[2] for part in self._parts)
-        return sparse.csr_array((values, (row, column)), shape=(rows, columns))
+        count, first = sum(part[0] for part in self._parts), 0
+        places, values = np.empty((2, count), np.int64), np.empty(count)
+        for size, row, column, value in self._parts:
+            own, first = slice(first, first + size), first + size
+            places[0, own], places[1, own], values[own] = row, column, value
+        return sparse.csr_array((values, tuple(places)), shape=(rows, columns))
 
 
 def membership(owner: Ints, owners: int, weights: ArrayLike = 1) -> Any:
