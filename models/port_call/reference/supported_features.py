@@ -1,6 +1,6 @@
 """What an instance has beyond the vessel service problem, which `bpbc` and `compact` solve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ....reporting.wording import first_few
 from ....schemas.documents import Document
@@ -10,7 +10,7 @@ from ..instance import Berth, Call, Channel, Instance, Movement, Option, Pilots,
 
 # Any other field must be at its default, so one added to the instance is never passed over.
 # A need for tugs or boatmen counts only in a port that has them, and that port is refused.
-_COVERED: dict[type[Document], str] = {
+COVERED: Mapping[type[Document], str] = {
     Instance: "model step_minutes berths channel pilots calls",
     Berth: "id opens",
     Channel: "headway one_way",
@@ -24,9 +24,12 @@ _COVERED: dict[type[Document], str] = {
 }
 
 
-def require_vessel_service(instance: Instance, method: str) -> None:
+def require_vessel_service(
+    instance: Instance, method: str, covered: Mapping[type[Document], str] = COVERED
+) -> None:
+    """Refuse an instance that has any feature beyond the covered fields, and name each one."""
     places: dict[str, dict[str, None]] = {}
-    for feature, place in _features(instance):
+    for feature, place in _features(instance, covered):
         places.setdefault(feature, {})[place] = None
     if places:
         named = "; ".join(
@@ -39,12 +42,14 @@ def require_vessel_service(instance: Instance, method: str) -> None:
         )
 
 
-def _features(instance: Instance) -> Iterator[tuple[str, str]]:
+def _features(
+    instance: Instance, covered: Mapping[type[Document], str]
+) -> Iterator[tuple[str, str]]:
     for part, place in _parts(instance):
-        covered = _COVERED[type(part)].split() if part else ()
+        fields = covered[type(part)].split() if part else ()
         for name, field in type(part).model_fields.items() if part else ():
             default = field.get_default(call_default_factory=True)
-            if name not in covered and getattr(part, name) != default:
+            if name not in fields and getattr(part, name) != default:
                 yield field.alias or name, place
     for call in instance.calls:
         for direction in DIRECTIONS:

@@ -41,7 +41,7 @@ class Options:
 
 
 @dataclass(frozen=True)
-class Service:
+class VesselService:
     instance: Instance
     duration: Ints
     starts: Starts
@@ -78,27 +78,27 @@ class Service:
 
     @cached_property
     def exclusive(self) -> Bools:
-        """By movement. Two that both are may not meet in the channel."""
+        """Mark the movements of which no two may meet in the channel."""
         channel = self.instance.channel
         wide = [bool(channel and (channel.one_way or call.wide)) for call in self.instance.calls]
         return np.repeat(wide, 2) & (self.duration > 0)
 
     @cached_property
     def repositioning(self) -> Ints:
-        """By the last direction and the next, where 0 is in."""
+        """Return the steps between movements, by the last direction and the next. 0 is inbound."""
         pilots = self.instance.pilots
         return np.array(pilots.repositioning.table()) if pilots else np.zeros((2, 2), np.int64)
 
     @cached_property
     def alone(self) -> float:
-        """A bound that takes no search: each call's cheapest berth and starts."""
+        """Return a bound that takes no search: each call's cheapest berth and starts."""
         berths = np.full(self.calls, np.inf)
         np.minimum.at(berths, self.options.call, self.options.cost)
         return float(berths.sum() + np.minimum.reduceat(self.starts.cost, self.first[:-1]).sum())
 
     @cached_property
     def granularity(self) -> float:
-        """Every plan costs a multiple of this; 0 if there is no such number."""
+        """Every plan costs a multiple of this. It is 0 if there is no such number."""
         return grain_of(np.r_[self.starts.cost, self.options.cost, [s.cost for s in self.shifts]])
 
     def cost(self, options: Ints, starts: Ints, duties: Sequence[Duty] = ()) -> float:
@@ -106,7 +106,7 @@ class Service:
         return float(self.options.cost[options].sum() + self.starts.cost[starts].sum() + wages)
 
     def plan(self, options: Ints, starts: Ints, duties: Sequence[Duty]) -> Plan:
-        """From an option for each call, a start for each movement, and duties of movements."""
+        """Make a plan from an option for each call, a start for each movement, and duties."""
         calls, berths = self.instance.calls, self.instance.berths
         step, end = self.starts.step[starts].tolist(), self.end[starts].tolist()
         stays = (
@@ -124,8 +124,8 @@ class Service:
         return Plan(tuple(stays), tuple(routes))
 
 
-def service_of(instance: Instance) -> Service:
-    """The instance must have passed `require_vessel_service`, and each call must have a berth."""
+def service_of(instance: Instance) -> VesselService:
+    """Turn into arrays an instance that passed `require_vessel_service` and strands no call."""
     movements = [movement for call in instance.calls for _, movement in call.movements()]
     steps = [np.unique(ints(np.arange(a, b + 1) for a, b in each.windows)) for each in movements]
     starts = Starts(
@@ -143,11 +143,11 @@ def service_of(instance: Instance) -> Service:
         c.duration(way, next(iter(c.berths))) for c in instance.calls for way in DIRECTIONS
     ]
     options = Options(*map(np.array, zip(*rows, strict=True)))
-    return Service(instance, np.array(durations), starts, options)
+    return VesselService(instance, np.array(durations), starts, options)
 
 
-def tightened(service: Service) -> Service:
-    """Without the starts that handling or the pilots' rests rule out: (32) to (34)."""
+def tightened(service: VesselService) -> VesselService:
+    """Drop the starts that handling or the pilots' rests rule out, by (32) to (34)."""
     if service.stranded:
         return service
     starts, options, first = service.starts, service.options, service.first
@@ -167,7 +167,7 @@ def tightened(service: Service) -> Service:
 
 
 def can_pilot(shift: Shift, start: Ints, end: Ints) -> Bools:
-    """Whether a pilot of the shift could serve each span, and still rest."""
+    """Say whether a pilot of the shift could serve each span, and still rest."""
     within, rest = (shift.start <= start) & (start < shift.end), shift.rest
     if rest is None:
         return within

@@ -7,24 +7,24 @@ from itertools import pairwise
 import numpy as np
 
 from ....columns.arrays import Bools, Floats, Ints
-from ..vessel_service import Duty, Service
-from .master import Mix
+from ..vessel_service import Duty, VesselService
+from .master import MasterSolution
 from .node import ByShift, Node, Succession
 
 WHOLE = 1e-5
 
 
-def on_berth(service: Service, node: Node, mix: Mix) -> list[Node]:
-    shares = np.bincount(mix.routes[:, 0], mix.shares, len(node.options)).astype(float)
+def on_berth(service: VesselService, node: Node, solution: MasterSolution) -> list[Node]:
+    shares = np.bincount(solution.routes[:, 0], solution.shares, len(node.options)).astype(float)
     return [
         replace(node, options=each) for each in _split(shares, node.options, service.options.call)
     ]
 
 
-def on_start(service: Service, node: Node, mix: Mix) -> list[Node]:
+def on_start(service: VesselService, node: Node, solution: MasterSolution) -> list[Node]:
     return [
         replace(node, starts=each)
-        for each in _split(mix.made, node.starts, service.starts.movement)
+        for each in _split(solution.made, node.starts, service.starts.movement)
     ]
 
 
@@ -36,7 +36,7 @@ def on_shift(node: Node, duties: dict[Duty, float]) -> list[Node]:
 
 
 def on_succession(node: Node, duties: dict[Duty, float]) -> list[Node]:
-    """Where the rest falls follows from the movements, so it takes no branching."""
+    """Branch on a pilot's next movement. The rest follows from those, so it needs no branch."""
     shares = Counter[tuple[int, int]]()
     for (_, movements), share in duties.items():
         shares.update(dict.fromkeys(pairwise(movements), share))
@@ -49,7 +49,7 @@ def _most_fractional(shares: Floats) -> int | None:
 
 
 def _split(shares: Floats, allowed: Bools, owner: Ints) -> list[Bools]:
-    """What is still allowed if the owner takes the most fractional choice, and if it does not."""
+    """Return what is allowed if the owner takes the most fractional choice, and if not."""
     if (choice := _most_fractional(shares)) is None:
         return []
     chosen = np.arange(len(allowed)) == choice

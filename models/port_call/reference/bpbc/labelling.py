@@ -1,23 +1,23 @@
-"""Pricing the pilots of one shift: forward labels, backward labels, and their joining (EC.2)."""
+"""The routes of one shift's pilots are priced by joining forward and backward labels (EC.2)."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ....columns.arrays import Bools, Floats, Ints
-from ..vessel_service import Service, can_pilot
+from ..vessel_service import VesselService, can_pilot
+from .jobs import ANY, Jobs
 from .node import ByShift, PilotRules
-from .slots import ANY, Slots
 
 NONE = -1
 
 
 @dataclass(frozen=True)
 class Network:
-    """The slots of one shift, and the arcs between them, as `[from, to]`."""
+    """The jobs of one shift, and the arcs between them, as `[from, to]`."""
 
     shift: int
-    slots: Ints
+    jobs: Ints
     follows: Bools
     follows_rest: Bools
     """The rest fits between the two."""
@@ -28,15 +28,15 @@ class Network:
 
 
 def network_of(
-    service: Service, slots: Slots, among: Ints, shift: int, rules: PilotRules
+    service: VesselService, jobs: Jobs, among: Ints, shift: int, rules: PilotRules
 ) -> Network:
-    usable = can_pilot(service.shifts[shift], slots.step[among], slots.end[among])
+    usable = can_pilot(service.shifts[shift], jobs.step[among], jobs.end[among])
     for rule in rules:
         if isinstance(rule, ByShift) and (rule.shift == shift) != rule.holds:
-            usable &= slots.movement[among] != rule.movement
+            usable &= jobs.movement[among] != rule.movement
     own = np.flatnonzero(usable)
     step, end, way, movement = (
-        each[among[own]] for each in (slots.step, slots.end, slots.direction, slots.movement)
+        each[among[own]] for each in (jobs.step, jobs.end, jobs.direction, jobs.movement)
     )
     follows = end[:, None] + service.repositioning[way[:, None], way] <= step
     follows &= (movement[:, None] != movement) | (movement == ANY)
@@ -62,11 +62,11 @@ def network_of(
 def best_routes(
     network: Network, worth: Floats, above: float, most: int, may_skip: bool
 ) -> list[tuple[int, ...]]:
-    """The best route, and up to `most` in all, whose slots are worth more than `above`.
+    """Find the best route, and up to `most` in all, whose jobs are worth more than `above`.
 
-    With `may_skip`, a route stays valid without any one slot, so the worthless are left out.
+    With `may_skip`, a route stays valid without any one job, so the worthless are left out.
     """
-    gain = worth[network.slots]
+    gain = worth[network.jobs]
     live = gain > 0 if may_skip else np.ones(len(gain), dtype=bool)
     early = np.flatnonzero(live & network.before_rest)
     late = np.flatnonzero(live & network.after_rest)[::-1]
@@ -87,28 +87,28 @@ def best_routes(
         if not joined[last, first] > above:
             break
         route = [*early[_trail(previous, last)[::-1]], *late[_trail(following, first)]]
-        routes.append(tuple(network.slots[route].tolist()))
-        # The next route has other slots on each side of its rest.
+        routes.append(tuple(network.jobs[route].tolist()))
+        # The next route has other jobs on each side of its rest.
         joined[last, first] = -np.inf
         joined[:-1][last : last + 1] = joined[:, :-1][:, first : first + 1] = -np.inf
     return list(dict.fromkeys(routes))
 
 
 def _labels(gain: Floats, reached_from: Bools, may_begin: Bools) -> tuple[Floats, list[int]]:
-    """The most that a path to each slot is worth, and the slot before it on that path."""
+    """Return the most that a path to each job is worth, and the job before it on that path."""
     label, parent = np.where(may_begin, gain, -np.inf), [NONE] * len(gain)
     arcs = np.where(reached_from, gain[:, None], -np.inf)
-    for slot in np.flatnonzero(reached_from.any(axis=1)).tolist():
-        through = label + arcs[slot]
+    for job in np.flatnonzero(reached_from.any(axis=1)).tolist():
+        through = label + arcs[job]
         best = through.argmax()
-        if through[best] > label[slot]:
-            label[slot], parent[slot] = through[best], int(best)
+        if through[best] > label[job]:
+            label[job], parent[job] = through[best], int(best)
     return label, parent
 
 
-def _trail(parent: list[int], slot: int) -> list[int]:
+def _trail(parent: list[int], job: int) -> list[int]:
     trail = []
-    while 0 <= slot < len(parent):
-        trail.append(slot)
-        slot = parent[slot]
+    while 0 <= job < len(parent):
+        trail.append(job)
+        job = parent[job]
     return trail

@@ -7,37 +7,44 @@ import numpy as np
 from scipy import sparse
 
 from ....columns.arrays import Ints, ints
-from ..vessel_service import Service
+from ..vessel_service import VesselService
+from .jobs import Jobs, jobs_by_shift, shift_groups
 from .pilots import top_wage
-from .slots import Slots, slots_by_shift, watches
 
 
 @dataclass(frozen=True)
 class Staffing:
-    """The master's pilot columns: a wage bill for each watch, a head count for each shift, and
-    then the share of a slot that a shift serves."""
+    """The master's columns for pilots.
 
-    watches: int
+    They are a wage bill for each shift group, a head count for each shift, and then the share of a
+    job that a shift serves.
+    """
+
+    shift_groups: int
     shifts: int
-    slot: Ints
+    job: Ints
     shift: Ints
 
     @property
     def first_share(self) -> int:
-        return self.watches + self.shifts
+        return self.shift_groups + self.shifts
 
     def __len__(self) -> int:
-        return self.first_share + len(self.slot)
+        return self.first_share + len(self.job)
 
 
-def staffing_of(service: Service, slots: Slots) -> Staffing:
-    served = slots_by_shift(service, slots)
+def staffing_of(service: VesselService, jobs: Jobs) -> Staffing:
+    served = jobs_by_shift(service, jobs)
     shift = np.repeat(np.arange(len(served)), [len(each) for each in served])
-    return Staffing(len(watches(service)), len(served), ints(served), shift)
+    return Staffing(len(shift_groups(service)), len(served), ints(served), shift)
 
 
-def lifting_rows(service: Service, slots: Slots, staffing: Staffing) -> Any:
-    """Rows that are at most 0: a shift has a pilot for all who are busy at once, and pays each."""
+def lifting_rows(service: VesselService, jobs: Jobs, staffing: Staffing) -> Any:
+    """Return rows, each at most 0, that make a shift pay for all its pilots who are busy at once.
+
+    sum of wage[s] * heads[s] over the shifts of g <= bill[g], for each shift group g
+    sum of share[j, s] over the jobs j that are busy at t <= heads[s], for each shift s and step t
+    """
     rows, columns, values = [], [], []
 
     def add(own: Any, coefficients: Any, against: int) -> None:
@@ -45,13 +52,13 @@ def lifting_rows(service: Service, slots: Slots, staffing: Staffing) -> Any:
         columns.append(np.append(own, against))
         values.append(np.append(coefficients, -1.0))
 
-    for number, shifts in enumerate(watches(service)):
+    for number, shifts in enumerate(shift_groups(service)):
         wages = [service.shifts[shift].cost / top_wage(service) for shift in shifts]
-        add(staffing.watches + np.array(shifts), wages, number)
-    free = _next_start(service, slots)
+        add(staffing.shift_groups + np.array(shifts), wages, number)
+    free = _next_start(service, jobs)
     for shift in range(staffing.shifts):
         shares = np.flatnonzero(staffing.shift == shift)
-        step, until = slots.step[staffing.slot[shares]], free[staffing.slot[shares]]
+        step, until = jobs.step[staffing.job[shares]], free[staffing.job[shares]]
         steps = np.unique(step)
         for at, following in zip(steps, [*steps[1:], np.inf], strict=False):
             busy = (step <= at) & (at < until)
@@ -60,18 +67,18 @@ def lifting_rows(service: Service, slots: Slots, staffing: Staffing) -> Any:
                 add(
                     staffing.first_share + shares[busy],
                     np.ones(busy.sum()),
-                    staffing.watches + shift,
+                    staffing.shift_groups + shift,
                 )
     entries = np.concatenate(values), (ints(rows), ints(columns))
     return sparse.csr_array(entries, (len(rows), len(staffing)))
 
 
-def _next_start(service: Service, slots: Slots) -> Ints:
-    """For each slot, the first step at which its pilot could start another movement: (72)."""
+def _next_start(service: VesselService, jobs: Jobs) -> Ints:
+    """Return the first step at which each job's pilot could start another movement, as in (72)."""
     starts, horizon = service.starts, service.horizon
     offered = np.zeros((2, horizon), dtype=np.int64)
     np.add.at(offered, (starts.movement % 2, starts.step), 1)
-    soonest = np.full(len(slots), horizon)
+    soonest = np.full(len(jobs), horizon)
     for movement in range(2 * service.calls):
         own = slice(*service.first[movement : movement + 2])
         others = offered.copy()
@@ -79,5 +86,5 @@ def _next_start(service: Service, slots: Slots) -> Ints:
         for way in (0, 1):
             steps = np.r_[np.flatnonzero(others[way]), horizon]
             ready = np.minimum(service.end[own] + service.repositioning[movement % 2, way], horizon)
-            np.minimum.at(soonest, slots.of_start[own], steps[np.searchsorted(steps, ready)])
+            np.minimum.at(soonest, jobs.of_start[own], steps[np.searchsorted(steps, ready)])
     return soonest

@@ -9,46 +9,48 @@ from scipy import sparse
 from ....columns.arrays import Bools, Floats, Ints, ints
 from ....columns.highs import TOLERANCE
 from ....search.deadline import Deadline
-from ..vessel_service import Service
+from ..vessel_service import VesselService
+from .jobs import Jobs
 from .lifting import lifting_rows, staffing_of
-from .linear import Linear
+from .linear_program import LinearProgram
 from .node import Node, PilotRules
+from .params import BpbcParams, Counts
 from .pilots import Cut, top_wage
-from .pricing import Routes, Tariff
-from .slots import Slots
+from .pricing import RoutePrices, Routes
 
-IDLE_SOLVES = 60
-TIDY_EVERY = 40
 # `used` is the last solve in which the row had a price, and `rules` numbers those of a cut.
 ROW = np.dtype([("berth", int), ("step", int), ("cut", bool), ("rules", int), ("used", int)])
 
 
 @dataclass(frozen=True)
-class Mix:
+class MasterSolution:
     """A solution of the master: the routes in use, and what follows from their shares."""
 
     value: float
     routes: Routes
     shares: Floats
     made: Floats
-    """By start."""
+    """This is the share with which each start is made."""
     bills: Floats
-    """By watch."""
+    """This is the wage bill of each shift group."""
     complete: bool
-    """No call leans on its stand-in."""
-    tariff: Tariff
-    """Under which a route's price is its reduced cost."""
+    """It is complete if no call uses its artificial column."""
+    charges: RoutePrices
+    """Under these prices, a route's price is its reduced cost."""
 
 
 class Master:
-    """Columns: a dear stand-in for each call, the `Staffing`, and the routes.
+    """The master's columns are a dear artificial one for each call, the `Staffing`, and routes.
 
     A route meets a row through its two starts, or by holding the row's berth at the row's step.
     """
 
-    def __init__(self, service: Service, slots: Slots, lifted: bool, deadline: Deadline) -> None:
-        self._service, self._slots, self._lp = service, slots, Linear(deadline)
-        self._staffing = staffing = staffing_of(service, slots)
+    def __init__(
+        self, service: VesselService, jobs: Jobs, lifted: bool, deadline: Deadline, counts: Counts
+    ) -> None:
+        self._service, self._jobs, self._lp = service, jobs, LinearProgram(deadline)
+        self._counts = counts
+        self._staffing = staffing = staffing_of(service, jobs)
         calls, starts, wage = service.calls, service.starts, top_wage(service)
         self._first_route = calls + len(staffing)
         self._routes: Routes = np.empty((0, 3), dtype=np.int64)
@@ -57,26 +59,27 @@ class Master:
         self._by_start: Any = sparse.csr_array((0, len(starts.step)))
         self._rules: dict[PilotRules, int] = {frozenset(): 0}
         self._solves = self._tidied = 0
-        self._stand_in = 1 + 2 * (np.abs(service.options.cost).max() + starts.cost.max() + wage)
+        self._artificial_cost = 1 + 2 * (
+            np.abs(service.options.cost).max() + starts.cost.max() + wage
+        )
         cost = np.zeros(self._first_route)
-        cost[:calls], cost[calls : calls + staffing.watches] = self._stand_in, wage
+        cost[:calls], cost[calls : calls + staffing.shift_groups] = self._artificial_cost, wage
         self._lp.add_columns(cost, (0, len(cost)))
         one_route = self._sets([np.arange(*service.first[2 * k : 2 * k + 2]) for k in range(calls)])
         self._add_rows(1, 1, one_route, sparse.eye_array(calls, self._first_route))
         if service.shifts:
-            shares = calls + staffing.first_share + np.arange(len(staffing.slot))
-            served = _ones(staffing.slot, shares, (len(slots), self._first_route))
-            made = _ones(
-                slots.of_start, np.arange(len(starts.step)), (len(slots), len(starts.step))
-            )
+            shares = calls + staffing.first_share + np.arange(len(staffing.job))
+            served = _ones(staffing.job, shares, (len(jobs), self._first_route))
+            made = _ones(jobs.of_start, np.arange(len(starts.step)), (len(jobs), len(starts.step)))
             self._add_rows(0, 0, made, -served)
         if service.shifts and lifted:
-            rows = lifting_rows(service, slots, staffing)
+            rows = lifting_rows(service, jobs, staffing)
+            counts.lifting_rows += rows.shape[0]
             side = sparse.hstack([sparse.csr_array((rows.shape[0], calls)), rows])
             self._add_rows(-np.inf, 0, self._sets([ints([])] * rows.shape[0]), side)
         self._lasting = len(self._rows)
 
-    def solve(self) -> Mix:
+    def solve(self) -> MasterSolution:
         service, rows, found = self._service, self._rows, self._lp.solve()
         amounts, calls = found.amounts[self._first_route :], service.calls
         used = np.flatnonzero(amounts > 1e-9)
@@ -85,14 +88,14 @@ class Master:
         held, at = np.zeros((len(service.instance.berths), service.horizon + 1)), rows["berth"] >= 0
         np.add.at(held, (rows["berth"][at], rows["step"][at] + 1), -found.duals[at])
         routes, shares = self._routes[used], amounts[used]
-        return Mix(
+        return MasterSolution(
             found.value,
             routes,
             shares,
             np.bincount(routes[:, 1:].ravel(), shares.repeat(2), len(service.end)).astype(float),
-            found.amounts[calls : calls + self._staffing.watches],
+            found.amounts[calls : calls + self._staffing.shift_groups],
             found.amounts[:calls].max() < TOLERANCE,
-            Tariff(service.starts.cost - found.duals @ self._by_start, held.cumsum(axis=1)),
+            RoutePrices(service.starts.cost - found.duals @ self._by_start, held.cumsum(axis=1)),
         )
 
     def restrict(self, node: Node) -> None:
@@ -106,12 +109,12 @@ class Master:
             upper = np.where(valid[self._rows["rules"][local]], 0, np.inf)
             self._lp.bound_rows(local, np.full(len(local), -np.inf), upper)
 
-    def raise_stand_ins(self) -> None:
-        self._stand_in *= 4
-        self._lp.set_costs(np.full(self._service.calls, self._stand_in))
+    def raise_artificial_costs(self) -> None:
+        self._artificial_cost *= 4
+        self._lp.set_costs(np.full(self._service.calls, self._artificial_cost))
 
     def add_routes(self, routes: Routes) -> bool:
-        """False if all are known."""
+        """Add the routes that are new, and say whether there were any."""
         routes = routes[[key not in self._known for key in map(tuple, routes.tolist())]]
         if not len(routes):
             return False
@@ -123,41 +126,45 @@ class Master:
         self._route_used = np.r_[self._route_used, np.full(count, self._solves)]
         return True
 
-    def add_clashes(self, berths: Ints, channel: list[Ints]) -> None:
+    def add_broken_rows(self, berths: Ints, channel: list[Ints]) -> None:
         by_start = self._sets([ints([])] * len(berths) + channel)
         places = np.r_[berths, np.full((len(channel), 2), -1)]
         side = sparse.csr_array((len(places), self._first_route))
         self._add_rows(-np.inf, 1, by_start, side, berth=places[:, 0], step=places[:, 1])
 
     def add_cuts(self, cuts: list[Cut]) -> None:
-        """A cut that treats like starts alike is stated on the slots, so routes stay sparse."""
+        """Add the cuts. One that treats like starts alike is stated on jobs, to keep it sparse."""
         calls, staffing = self._service.calls, self._staffing
         side = np.zeros((len(cuts), self._first_route))
         by_start = np.zeros((len(cuts), len(self._service.end)))
         for row, cut in enumerate(cuts):
-            side[row, calls + cut.watch] = 0 if cut.feasibility else -1
+            side[row, calls + cut.group] = 0 if cut.feasibility else -1
             if cut.rules:
                 by_start[row] = cut.worth
             else:
-                worth = np.zeros(len(self._slots))
-                worth[self._slots.of_start] = cut.worth
-                side[row, calls + staffing.first_share :] = worth[staffing.slot]
+                worth = np.zeros(len(self._jobs))
+                worth[self._jobs.of_start] = cut.worth
+                side[row, calls + staffing.first_share :] = worth[staffing.job]
         rules = [self._rules.setdefault(cut.rules, len(self._rules)) for cut in cuts]
         blocks = sparse.csr_array(by_start), sparse.csr_array(side)
         self._add_rows(-np.inf, 0, *blocks, cut=True, rules=rules)
 
-    def tidy(self) -> None:
+    def tidy(self, params: BpbcParams) -> None:
         """Drop the rows and routes that have long been idle. They come back if they are needed."""
-        if self._solves <= self._tidied + TIDY_EVERY:
+        if self._solves <= self._tidied + params.tidy_every:
             return
         self._tidied, basis, basic = self._solves, self._lp.highs.getBasis(), self._lp.BASIC
         slack = np.array([status == basic for status in basis.row_status], dtype=bool)
         spare = np.array([status != basic for status in basis.col_status])[self._first_route :]
         slack[: self._lasting] = False
-        self._drop_rows(slack & (self._rows["used"] < self._solves - IDLE_SOLVES))
-        self._drop_routes(spare & (self._route_used < self._solves - IDLE_SOLVES))
+        lately = self._solves - params.idle_solves
+        rows, routes = slack & (self._rows["used"] < lately), spare & (self._route_used < lately)
+        self._drop_rows(rows)
+        self._drop_routes(routes)
+        self._counts.dropped += int(rows.sum() + routes.sum())
 
     def forget_cuts(self) -> None:
+        self._counts.cold_starts += 1
         self._drop_rows(self._rows["cut"])
 
     def forget_routes(self) -> None:

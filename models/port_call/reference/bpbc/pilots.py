@@ -1,4 +1,4 @@
-"""The Benders subproblem: the cheapest fractional pilots for given starts, by column generation."""
+"""The Benders subproblem finds the cheapest fractional pilots by column generation."""
 
 from dataclasses import dataclass
 
@@ -9,11 +9,11 @@ from ....columns.arrays import Floats, Ints, ints
 from ....columns.fleets import has_short_cuts
 from ....columns.highs import TOLERANCE
 from ....search.deadline import Deadline
-from ..vessel_service import Duty, Service
+from ..vessel_service import Duty, VesselService
+from .jobs import Jobs, jobs_by_shift, jobs_of, shift_groups
 from .labelling import best_routes, network_of
-from .linear import Linear, Optimum, Stopped
+from .linear_program import LinearProgram, Optimum, Stopped
 from .node import PilotRules, Succession
-from .slots import Slots, slots_by_shift, slots_of, watches
 
 NEW_PER_SHIFT = 10
 NUDGE = 1e-4
@@ -21,9 +21,9 @@ NUDGE = 1e-4
 
 @dataclass(frozen=True)
 class Cut:
-    """A watch's pilots cost at least `worth` for each start made, in units of `top_wage`."""
+    """A shift group's pilots cost at least `worth` times `top_wage` for each start made."""
 
-    watch: int
+    group: int
     worth: Floats
     rules: PilotRules
     """It holds wherever these do."""
@@ -31,16 +31,16 @@ class Cut:
     """The starts made may be worth nothing, or the rules leave one without a pilot."""
 
 
-def top_wage(service: Service) -> float:
+def top_wage(service: VesselService) -> float:
     return max((shift.cost for shift in service.shifts), default=0) or 1.0
 
 
-class Pilotage:
-    """For the given starts. With `apart`, no two movements share a slot."""
+class PilotSubproblem:
+    """The subproblem for the given starts. With `apart`, no two movements share a job."""
 
     def __init__(
         self,
-        service: Service,
+        service: VesselService,
         starts: Ints,
         rules: PilotRules,
         deadline: Deadline,
@@ -49,54 +49,52 @@ class Pilotage:
         named = [rule.movement for rule in rules]
         named += [rule.then for rule in rules if isinstance(rule, Succession)]
         self.rules = rules
-        self.slots = slots_of(
-            service, starts, np.array(range(2 * service.calls) if apart else named)
-        )
+        self.jobs = jobs_of(service, starts, np.array(range(2 * service.calls) if apart else named))
         short_cuts = has_short_cuts(service.repositioning, service.duration.min())
         may_skip = not (rules or apart or short_cuts)
-        served = slots_by_shift(service, self.slots)
-        self._watches = {
-            number: Watch(service, self.slots, among, shifts, rules, may_skip, deadline)
-            for number, shifts in enumerate(watches(service))
+        served = jobs_by_shift(service, self.jobs)
+        self._shift_groups = {
+            number: ShiftGroup(service, self.jobs, among, shifts, rules, may_skip, deadline)
+            for number, shifts in enumerate(shift_groups(service))
             if len(among := np.unique(ints(served[shift] for shift in shifts)))
         }
 
     def cuts(self, made: Floats, allowed: Floats, nudged: bool) -> tuple[list[Cut], float]:
-        """The cuts that the starts made break, given each watch's allowance, and by how much.
+        """Return the cuts that the starts break, given each group's allowance, and by how much.
 
-        Most slots are idle, and any worth would do for them. A little demand in each makes the
+        Most jobs are idle, and any worth would do for them. A little demand in each makes the
         cut as high there as it can be, though it may then fall just short at the starts made.
         """
-        demand = np.bincount(self.slots.of_start, made, len(self.slots)).astype(float)
+        demand = np.bincount(self.jobs.of_start, made, len(self.jobs)).astype(float)
         cuts, short = [], 0.0
-        for number, watch in self._watches.items():
-            own = demand[watch.among]
+        for number, group in self._shift_groups.items():
+            own = demand[group.among]
             worth = np.zeros(len(demand))
-            worth[watch.among], possible = watch.worth(own, nudged)
+            worth[group.among], possible = group.worth(own, nudged)
             excess = float(np.dot(worth, demand) - (allowed[number] if possible else 0))
             if excess > TOLERANCE:
-                cuts.append(Cut(number, worth[self.slots.of_start], self.rules, not possible))
+                cuts.append(Cut(number, worth[self.jobs.of_start], self.rules, not possible))
                 short += excess if possible else np.inf
         return cuts, short
 
     def duties(self) -> dict[Duty, float]:
-        """The share of each duty of movements, when every start is made. Needs `apart`."""
+        """Return each duty's share when every start is made. This needs `apart`."""
         shares = {}
-        for watch in self._watches.values():
-            if not watch.worth(np.ones(len(watch.among)), nudged=False)[1]:
+        for group in self._shift_groups.values():
+            if not group.worth(np.ones(len(group.among)), nudged=False)[1]:
                 raise Stopped
-            for (shift, route), share in watch.shares().items():
-                shares[shift, tuple(self.slots.movement[watch.among[list(route)]].tolist())] = share
+            for (shift, route), share in group.shares().items():
+                shares[shift, tuple(self.jobs.movement[group.among[list(route)]].tolist())] = share
         return shares
 
 
-class Watch:
-    """One run of overlapping shifts. Its first columns leave a slot unserved, at a penalty."""
+class ShiftGroup:
+    """One run of overlapping shifts. Its first columns leave a job unserved, at a penalty."""
 
     def __init__(
         self,
-        service: Service,
-        slots: Slots,
+        service: VesselService,
+        jobs: Jobs,
         among: Ints,
         shifts: list[int],
         rules: PilotRules,
@@ -104,17 +102,17 @@ class Watch:
         deadline: Deadline,
     ) -> None:
         self.among, self._may_skip, self._ruled = among, may_skip, bool(rules)
-        self._networks = [network_of(service, slots, among, shift, rules) for shift in shifts]
+        self._networks = [network_of(service, jobs, among, shift, rules) for shift in shifts]
         self._wages = np.array([shift.cost for shift in service.shifts]) / top_wage(service)
         self._routes: dict[Duty, None] = {}
         self._penalty = 2.0
         self._last: tuple[Floats, Optimum] | None = None
-        self._lp, nothing = Linear(deadline), np.zeros(len(among))
+        self._lp, nothing = LinearProgram(deadline), np.zeros(len(among))
         self._lp.add_rows(nothing, nothing, (len(among), 0))
         self._lp.add_columns(nothing + self._penalty, sparse.eye_array(len(among)))
 
     def worth(self, demand: Floats, nudged: bool) -> tuple[Floats, bool]:
-        """The duals and true; or, if no pilots can meet the demand, a proof of that and false."""
+        """Return the duals and True or, if no pilots can meet the demand, a proof and False."""
         while not nudged and self._ruled and self._unserved(self._solve(demand)):
             self._charge(1, 0)
             proof = self._generate(0)
@@ -163,7 +161,7 @@ class Watch:
             if not fresh:
                 return optimum
             self._routes |= dict.fromkeys(fresh)
-            rows = [slot for _, route in fresh for slot in route]
+            rows = [job for _, route in fresh for job in route]
             bounds = np.cumsum([0, *(len(route) for _, route in fresh)])
             matrix = sparse.csc_array(
                 (np.ones(len(rows)), rows, bounds), (len(self.among), len(fresh))

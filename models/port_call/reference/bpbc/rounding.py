@@ -1,4 +1,4 @@
-"""The primal heuristic (EC.4): whole routes and duties from fractional ones."""
+"""The primal heuristic (EC.4) makes whole routes and duties from fractional ones."""
 
 from itertools import pairwise
 
@@ -6,14 +6,18 @@ import numpy as np
 
 from ....columns.arrays import Floats, Ints
 from ....search.deadline import Deadline
-from ..vessel_service import Duty, Service
-from .pricing import Pricing, Routes, Tariff
+from ..vessel_service import Duty, VesselService
+from .pricing import RoutePrices, RoutePricing, Routes
 
 
 def whole_routes(
-    service: Service, pricing: Pricing, favoured: Routes, start_price: Floats, deadline: Deadline
+    service: VesselService,
+    pricing: RoutePricing,
+    favoured: Routes,
+    start_price: Floats,
+    deadline: Deadline,
 ) -> Routes | None:
-    """A route for each call: the first favoured one that fits, or else the cheapest that does."""
+    """Give each call the first favoured route that fits, or else the cheapest that does."""
     options, step, end = service.options, service.starts.step, service.end
     movement, price = service.starts.movement, start_price.copy()
     sails, exclusive, way = end > step, service.exclusive[movement], movement % 2
@@ -41,8 +45,8 @@ def whole_routes(
     dear = 1 + 4 * np.abs(start_price).max() + 2 * np.abs(options.cost).max()
     for call in np.argsort(step[service.first[:-1:2]], kind="stable"):
         if chosen[call, 0] < 0:
-            tariff = Tariff(price, dear * held.cumsum(axis=1))
-            prices, routes = pricing.cheapest(tariff, np.flatnonzero(options.call == call))
+            charges = RoutePrices(price, dear * held.cumsum(axis=1))
+            prices, routes = pricing.cheapest(charges, np.flatnonzero(options.call == call))
             best = routes[prices.argmin()].tolist()
             if not deadline.left or prices.min() == np.inf or not fits(*best):
                 return None
@@ -50,8 +54,8 @@ def whole_routes(
     return chosen
 
 
-def whole_duties(service: Service, starts: Ints, shares: dict[Duty, float]) -> list[Duty]:
-    """The duties by falling share, each without the movements that already have a pilot."""
+def whole_duties(service: VesselService, starts: Ints, shares: dict[Duty, float]) -> list[Duty]:
+    """Take the duties by falling share, each without the movements that already have a pilot."""
     step, end, gap = service.starts.step[starts], service.end[starts], service.repositioning
     served, duties = set[int](), list[Duty]()
     for shift, movements in sorted(shares, key=lambda duty: -shares[duty]):

@@ -14,34 +14,44 @@ from ....columns.highs import TOLERANCE
 from ....search.deadline import Deadline
 from ....search.granularity import rounded_up
 from ...plan import Plan
-from ..vessel_service import Service
+from ..vessel_service import VesselService
 from . import branching
-from .clashes import crowded_berths, crowded_channel
-from .incumbent import Incumbent
-from .linear import Stopped
-from .master import Master, Mix
+from .best_plan import BestPlan
+from .linear_program import Stopped
+from .master import Master, MasterSolution
 from .node import Node, PilotRules
-from .pilots import Pilotage, top_wage
-from .pricing import Pricing, Routes, Tariff
+from .params import BpbcParams, Counts
+from .pilots import PilotSubproblem, top_wage
+from .pricing import RoutePrices, RoutePricing, Routes
+from .separation import crowded_berths, crowded_channel
 from .switches import Acceleration
-
-NEW_PER_CALL = 3
-CLOSE_ENOUGH = 0.02
-"""In wages. A node that more cuts could lift by only this, and not prune, is branched at once."""
 
 
 class Search:
+    """The tree search, which keeps one master and one best plan for all its nodes."""
+
     def __init__(
-        self, service: Service, without: frozenset[str], deadline: Deadline, progress: Progress
+        self,
+        service: VesselService,
+        without: frozenset[str],
+        deadline: Deadline,
+        progress: Progress,
+        params: BpbcParams,
+        counts: Counts,
     ) -> None:
-        self._service, self._clock, self._progress = service, deadline, progress
+        self._service, self._deadline, self._progress = service, deadline, progress
+        self._params, self._counts = params, counts
         self._on = {each for each in Acceleration if each not in without}
         everything = np.arange(len(service.end))
-        self._free = Pilotage(service, everything, frozenset(), deadline)
-        self._ruled = lru_cache(8)(lambda rules: Pilotage(service, everything, rules, deadline))
-        self._master = Master(service, self._free.slots, Acceleration.LIFTING in self._on, deadline)
-        self._pricing = Pricing(service, Acceleration.PARALLEL_PRICING in self._on)
-        self._best = Incumbent(service, self._pricing, self._free, deadline)
+        self._free = PilotSubproblem(service, everything, frozenset(), deadline)
+        self._ruled = lru_cache(8)(
+            lambda rules: PilotSubproblem(service, everything, rules, deadline)
+        )
+        self._master = Master(
+            service, self._free.jobs, Acceleration.LIFTING in self._on, deadline, counts
+        )
+        self._pricing = RoutePricing(service, Acceleration.PARALLEL_PRICING in self._on, counts)
+        self._best = BestPlan(service, self._pricing, self._free, deadline)
         everywhere = np.ones(len(service.options.call), dtype=bool)
         self._node = Node(service.alone, everywhere, everything >= 0)
         self._open: list[tuple[float, int, Node]] = []
@@ -62,7 +72,7 @@ class Search:
                 self._node = heapq.heappop(self._open)[-1]
             self._node.bound, self._open = math.inf, []
         except Stopped:
-            stop = self._clock.stop_or(Stop.SIZE_LIMIT)
+            stop = self._deadline.stop_or(Stop.SIZE_LIMIT)
         self._report()
         return Answer(self._best.plan, self._best.value, self._bound(), stop)
 
@@ -79,93 +89,110 @@ class Search:
 
     def _children(self, node: Node) -> list[Node]:
         service, best = self._service, self._best
-        if (mix := self._relax(node)) is None:
+        if (solution := self._relax(node)) is None:
             return []
         if Acceleration.HEURISTICS in self._on:
-            best.round(mix)
+            self._round(solution)
         if best.prunes(node.bound):
             return []
         if Acceleration.FIXING in self._on:
-            self._fix_starts(node, mix)
-        children = branching.on_berth(service, node, mix) or branching.on_start(service, node, mix)
+            self._fix_starts(node, solution)
+        children = self._counted("berth", branching.on_berth(service, node, solution))
+        children = children or self._counted("start", branching.on_start(service, node, solution))
         if not children:
-            routes = mix.routes[mix.shares > 0.5]
+            routes = solution.routes[solution.shares > 0.5]
             routes = routes[routes[:, 0].argsort()]
             duties = best.duties(routes, node.rules)
-            children = branching.on_shift(node, duties) or branching.on_succession(node, duties)
+            children = self._counted("shift", branching.on_shift(node, duties))
+            children = children or self._counted(
+                "succession", branching.on_succession(node, duties)
+            )
             if not children:
                 best.offer(routes, duties)
                 # Only rounding errors could leave the bound short of this plan, but they count.
                 self._unsettled = min(self._unsettled, node.bound)
         return children[::-1]
 
-    def _relax(self, node: Node) -> Mix | None:
-        """Raise the node's bound. Gives the master's last solution, unless the node is pruned."""
+    def _counted(self, rule: str, children: list[Node]) -> list[Node]:
+        self._counts.branchings[rule] += len(children) // 2
+        return children
+
+    def _round(self, solution: MasterSolution) -> None:
+        self._counts.roundings += 1
+        self._best.round(solution)
+
+    def _relax(self, node: Node) -> MasterSolution | None:
+        """Raise the node's bound. Return the master's last solution, or None if it is pruned."""
         master, cold = self._master, Acceleration.WARM_START not in self._on
-        master.tidy()
+        master.tidy(self._params)
         if cold:
             master.forget_cuts()
         master.restrict(node)
-        while mix := self._generate_routes(node):
-            whole = bool((np.abs(mix.shares - 0.5) >= 0.5 - branching.WHOLE).all())
+        while solution := self._generate_routes(node):
+            whole = bool((np.abs(solution.shares - 0.5) >= 0.5 - branching.WHOLE).all())
             if whole and Acceleration.HEURISTICS in self._on:
-                self._best.round(mix)
-            with self._clock.timing("pilots"):
-                pilots = self._pilotage(node.rules)
-                cuts, short = pilots.cuts(mix.made, mix.bills, nudged=True)
+                self._round(solution)
+            with self._deadline.timing("pilots"):
+                pilots = self._subproblem(node.rules)
+                cuts, short = pilots.cuts(solution.made, solution.bills, nudged=True)
                 if not cuts and (whole or node.rules):
-                    cuts, short = pilots.cuts(mix.made, mix.bills, nudged=False)
-            reach = mix.value + short * top_wage(self._service)
-            if not cuts or (not whole and short < CLOSE_ENOUGH and not self._best.prunes(reach)):
-                return mix
+                    cuts, short = pilots.cuts(solution.made, solution.bills, nudged=False)
+            reach = solution.value + short * top_wage(self._service)
+            close = short < self._params.close_enough
+            if not cuts or (not whole and close and not self._best.prunes(reach)):
+                return solution
             if cold:
                 master.forget_routes()
             master.add_cuts(cuts)
         return None
 
-    def _pilotage(self, rules: PilotRules) -> Pilotage:
+    def _subproblem(self, rules: PilotRules) -> PilotSubproblem:
         return self._ruled(rules) if rules else self._free
 
-    def _generate_routes(self, node: Node) -> Mix | None:
+    def _generate_routes(self, node: Node) -> MasterSolution | None:
         service, master = self._service, self._master
         while True:
             self._report()
-            with self._clock.timing("master"):
-                mix = master.solve()
-            with self._clock.timing("pricing"):
+            with self._deadline.timing("master"):
+                solution = master.solve()
+            with self._deadline.timing("pricing"):
                 options = np.flatnonzero(node.options)
-                prices, routes = self._pricing.cheapest(_within(node, mix.tariff), options)
+                prices, routes = self._pricing.cheapest(_within(node, solution.charges), options)
             call = service.options.call[options]
             least = _least(prices, call, service.calls)
             # Each call takes one route, so this is a bound at any stage (Lemma 1).
-            bound = mix.value + float(least.sum())
+            bound = solution.value + float(least.sum())
             node.bound = max(node.bound, bound)
             if self._best.prunes(node.bound):
                 return None
             if Acceleration.FIXING in self._on:
                 node.options = node.options.copy()
                 node.options[options[bound + prices - least[call] > self._best.cutoff]] = False
-            grown = master.add_routes(_most_promising(prices, routes, call))
-            berths = crowded_berths(service, mix.routes, mix.shares)
-            if (channel := crowded_channel(service, mix.made)) or len(berths):
-                master.add_clashes(berths, channel)
-            elif not grown and mix.complete:
-                return mix
+            promising = _most_promising(prices, routes, call, self._params.new_routes_a_call)
+            grown = master.add_routes(promising)
+            berths = crowded_berths(service, solution.routes, solution.shares)
+            if (channel := crowded_channel(service, solution.made)) or len(berths):
+                master.add_broken_rows(berths, channel)
+            elif not grown and solution.complete:
+                return solution
             elif not grown:
-                master.raise_stand_ins()
+                master.raise_artificial_costs()
 
-    def _fix_starts(self, node: Node, mix: Mix) -> None:
-        """Proposition 3 holds for a start as it does for a berth."""
+    def _fix_starts(self, node: Node, solution: MasterSolution) -> None:
+        """Bar the starts that no better plan can make. Proposition 3 holds for starts too."""
+        self._counts.start_fixings += 1
         service, movement = self._service, self._service.starts.movement
-        prices = self._pricing.by_start(_within(node, mix.tariff), np.flatnonzero(node.options))
+        prices = self._pricing.by_start(
+            _within(node, solution.charges), np.flatnonzero(node.options)
+        )
         least = _least(prices, movement // 2, service.calls)
         if np.isfinite(least).all():
-            bounds = mix.value + least.sum() + prices - least[movement // 2]
+            bounds = solution.value + least.sum() + prices - least[movement // 2]
             node.starts = node.starts & (bounds <= self._best.cutoff)
 
 
-def _within(node: Node, tariff: Tariff) -> Tariff:
-    return Tariff(np.where(node.starts, tariff.start, np.inf), tariff.berth)
+def _within(node: Node, charges: RoutePrices) -> RoutePrices:
+    return RoutePrices(np.where(node.starts, charges.start, np.inf), charges.berth)
 
 
 def _least(prices: Floats, call: Ints, calls: int) -> Floats:
@@ -174,7 +201,7 @@ def _least(prices: Floats, call: Ints, calls: int) -> Floats:
     return least
 
 
-def _most_promising(prices: Floats, routes: Routes, call: Ints) -> Routes:
+def _most_promising(prices: Floats, routes: Routes, call: Ints, most: int) -> Routes:
     order = np.lexsort((prices, call))
     rank = np.arange(len(order)) - np.searchsorted(call, call)
-    return routes[order[(rank < NEW_PER_CALL) & (prices[order] < -TOLERANCE / 10)]]
+    return routes[order[(rank < most) & (prices[order] < -TOLERANCE / 10)]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....columns.arrays import Ints, ints
-from ..vessel_service import Service
+from ..vessel_service import VesselService
 from .size import require_room
 
 HOME = -1
@@ -20,16 +20,15 @@ class Roster:
     """
 
     shift: Ints
-    """By pilot."""
+    """This is each pilot's shift."""
     pilot: Ints
-    """By visit."""
     activity: Ints
-    """By visit."""
+    """These are each visit's pilot and activity."""
     tail: Ints
     head: Ints
 
 
-def roster_of(service: Service) -> Roster:
+def roster_of(service: VesselService) -> Roster:
     starts = service.starts
     servable = [
         np.unique(starts.movement[(shift.start <= starts.step) & (starts.step < shift.end)])

@@ -18,7 +18,7 @@ def require_room(terms: int, what: str) -> None:
 
 
 def members(first: Ints, last: Ints, what: str) -> tuple[Ints, Ints]:
-    """For each member of the ranges `[first, last)`, its range and its value."""
+    """Return the range and the value of each member of the ranges `[first, last)`."""
     last = np.maximum(first, last)
     require_room(int((last - first).sum()), what)
     return spread(first, last)

@@ -13,14 +13,14 @@ from ....columns.arrays import Ints
 from ....columns.matrices import membership, picks, sums
 from ....columns.named import named
 from ....columns.scip import booleans
-from ..vessel_service import Service
+from ..vessel_service import VesselService
 from .size import members, require_room
 
 
 class Vessels:
     """The variables and rules of vessels. In the docstrings, c is a call and m a movement."""
 
-    def __init__(self, service: Service) -> None:
+    def __init__(self, service: VesselService) -> None:
         self.service, starts = service, len(service.end)
         require_room(starts, "starts")
         self.berth = booleans(len(service.options.call), "berth")

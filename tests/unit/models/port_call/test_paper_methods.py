@@ -8,17 +8,25 @@ from functools import cache
 import numpy as np
 import pytest
 
-from berthwise.models.explain import conflict
-from berthwise.models.port_call import methods
+from berthwise.models.answer import Answer, quiet
+from berthwise.models.columns.price_prune_prove import price_prune_prove
+from berthwise.models.model import SolveRequest
+from berthwise.models.port_call import check
+from berthwise.models.port_call.conflict import stranded
+from berthwise.models.port_call.formulation import formulate
 from berthwise.models.port_call.instance import Berth
 from berthwise.models.port_call.methods import SWITCHES
-from berthwise.models.port_call.reference import supported_features as beyond
-from berthwise.models.port_call.reference.bpbc import branching, master, search
+from berthwise.models.port_call.reference.bpbc.method import bpbc
 from berthwise.models.port_call.reference.bpbc.node import Succession
-from berthwise.models.port_call.reference.bpbc.pilots import Pilotage
+from berthwise.models.port_call.reference.bpbc.params import BpbcParams, Counts
+from berthwise.models.port_call.reference.bpbc.pilots import PilotSubproblem
+from berthwise.models.port_call.reference.compact.method import compact
+from berthwise.models.port_call.reference.supported_features import COVERED, require_vessel_service
 from berthwise.models.port_call.reference.vessel_service import service_of
-from berthwise.models.registry import parse_instance, solve
+from berthwise.models.port_call.stays import list_stays
+from berthwise.models.registry import model_named, parse_instance, solve
 from berthwise.models.search.deadline import Deadline
+from berthwise.models.search.solver_params import DEFAULT_PARAMS
 from berthwise.schemas.errors import InputError
 from port_call_brute_force import optimum
 from ports import ROOT, SHARED
@@ -27,16 +35,42 @@ from vessel_service import busy_pilots, small_port
 BOTH = pytest.mark.parametrize("method", ["bpbc", "compact"])
 
 
-@pytest.fixture
-def unexplained(monkeypatch):
-    """Saying why there is no plan takes longer than proving it, and has tests of its own."""
-    monkeypatch.setattr(conflict, "EXPLAIN_SECONDS", 0)
+def checked(instance, answer):
+    """The cost of an answer that is valid and proven best, or infinity if there is no plan."""
+    if answer.plan is None:
+        assert answer.bound == math.inf
+        return math.inf
+    assert check.faults(instance, answer.plan) == []
+    cost = sum(check.costs(instance, answer.plan).values())
+    assert answer.bound == pytest.approx(cost, abs=1e-5) and cost <= answer.value + 1e-5
+    return pytest.approx(cost, abs=1e-5)
 
 
 def proven(instance, method, *without):
-    result = solve(instance, 120, method, without=without)
-    assert result.status in ("optimal", "infeasible")
-    return math.inf if result.objective is None else pytest.approx(result.objective, abs=1e-5)
+    """Saying why there is no plan takes longer than proving it, so this does not ask why."""
+    request = SolveRequest(method, "cost", Deadline(120), quiet, frozenset(without))
+    return checked(instance, model_named("port-call").solve(instance, request).answer)
+
+
+def proven_from_nothing(instance, method, *without):
+    """A start that is already optimal would hide a model that allows too little."""
+    stays, deadline = list_stays(instance), Deadline(120)
+    if method == "bpbc" or stranded(stays):
+        return proven(instance, method, *without)
+    if method == "compact":
+        no_plan = Answer(None, None, -math.inf)
+        return checked(instance, compact(instance, no_plan, frozenset(without), deadline, quiet))
+    formulation = formulate(stays)
+    found = price_prune_prove(formulation.program, None, deadline, quiet, DEFAULT_PARAMS)
+    plan = found.plan and formulation.plan(found.plan)
+    return checked(instance, Answer(plan, found.value, found.bound))
+
+
+def counted(instance, *without, **params):
+    """The optimum that `bpbc` proves, and the counts of what it did."""
+    counts = Counts()
+    answer = bpbc(instance, frozenset(without), Deadline(120), quiet, BpbcParams(**params), counts)
+    return checked(instance, answer), counts
 
 
 @cache
@@ -76,87 +110,67 @@ def changed(path, value):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_every_exact_method_agrees_with_brute_force(seed, monkeypatch, unexplained):
-    if seed % 4:
-        # A start that is already optimal would hide a model that allows too little.
-        monkeypatch.setattr(methods, "first_come_first_served", lambda *_: None)
-    instance = small_port(seed)
+def test_every_exact_method_agrees_with_brute_force(seed):
+    instance, prove = small_port(seed), proven_from_nothing if seed % 4 else proven
     best = optimum(instance)
-    assert [proven(instance, method) for method in ("exact", "bpbc", "compact")] == [best] * 3
+    assert [prove(instance, method) for method in ("exact", "bpbc", "compact")] == [best] * 3
     if seed < 8:
-        assert proven(instance, "compact", "inequalities") == best
+        assert prove(instance, "compact", "inequalities") == best
 
 
 @pytest.mark.parametrize("off", [(), *zip(SWITCHES["bpbc"]), SWITCHES["bpbc"]], ids=str)
-def test_no_acceleration_changes_the_optimum(off, unexplained):
+def test_no_acceleration_changes_the_optimum(off):
     for instance, best in larger_ports():
         assert proven(instance, "bpbc", *off) == (math.inf if best is None else best)
 
 
-def test_dropping_idle_rows_and_routes_keeps_the_optimum(monkeypatch, unexplained):
-    monkeypatch.setattr(master, "TIDY_EVERY", 0)
-    monkeypatch.setattr(master, "IDLE_SOLVES", 0)
-    for instance, best in larger_ports():
-        assert proven(instance, "bpbc") == (math.inf if best is None else best)
-
-
-def spied(monkeypatch, owner, name):
-    """The arguments and the answer of each call."""
-    real, calls = getattr(owner, name), []
-
-    def spy(*arguments):
-        calls.append((arguments, real(*arguments)))
-        return calls[-1][1]
-
-    monkeypatch.setattr(owner, name, spy)
-    return calls
+def test_dropping_idle_rows_and_routes_keeps_the_optimum():
+    runs = [counted(instance, tidy_every=0, idle_solves=0) for instance, _ in larger_ports()]
+    optima = [math.inf if best is None else best for _, best in larger_ports()]
+    assert [value for value, _ in runs] == optima
+    assert any(counts.dropped for _, counts in runs)
 
 
 @pytest.mark.parametrize(
-    ("switch", "owner", "step", "runs_when_on"),
+    ("switch", "count", "runs_when_on"),
     [
-        ("lifting", master, "lifting_rows", True),
-        ("fixing", search.Search, "_fix_starts", True),
-        ("warm-start", master.Master, "forget_cuts", False),
-        ("heuristics", search.Incumbent, "round", True),
+        ("lifting", "lifting_rows", True),
+        ("fixing", "start_fixings", True),
+        ("warm-start", "cold_starts", False),
+        ("heuristics", "roundings", True),
     ],
 )
-def test_a_switch_turns_its_step_off(monkeypatch, switch, owner, step, runs_when_on):
-    calls, instance = spied(monkeypatch, owner, step), busy_pilots(2, 7, 12, 1)
-    proven(instance, "bpbc")
-    assert bool(calls) == runs_when_on
-    calls.clear()
-    proven(instance, "bpbc", switch)
-    assert bool(calls) != runs_when_on
+def test_a_switch_turns_its_step_off(switch, count, runs_when_on):
+    instance = busy_pilots(2, 7, 12, 1)
+    (_, on), (_, off) = counted(instance), counted(instance, switch)
+    assert bool(getattr(on, count)) == runs_when_on
+    assert bool(getattr(off, count)) != runs_when_on
 
 
-def test_without_parallel_pricing_each_call_and_berth_is_priced_alone(monkeypatch):
-    calls = spied(monkeypatch, search.Pricing, "_cheapest")
+def test_without_parallel_pricing_each_call_and_berth_is_priced_alone():
     for off, most in (((), 4), (("parallel-pricing",), 1)):
-        calls.clear()
-        proven(parse_instance(port()), "bpbc", *off)
-        assert max(len(options) for (_, _, options), _ in calls) == most
+        assert counted(parse_instance(port()), *off)[1].most_priced_together == most
 
 
 @pytest.mark.parametrize(
     ("rule", "instance"),
     [
-        ("on_berth", small_port(1, 5, 5)),
-        ("on_start", busy_pilots(34, 7, 12, 1)),
-        ("on_shift", busy_pilots(2, 7, 4, 1)),
-        ("on_succession", busy_pilots(34, 7, 12, 1)),
+        ("berth", small_port(1, 5, 5)),
+        ("start", busy_pilots(34, 7, 12, 1)),
+        ("shift", busy_pilots(2, 7, 4, 1)),
+        ("succession", busy_pilots(34, 7, 12, 1)),
     ],
 )
-def test_each_branching_rule_is_reached_on_the_way_to_the_optimum(monkeypatch, rule, instance):
-    calls = spied(monkeypatch, branching, rule)
-    assert proven(instance, "bpbc") == solve(instance, 120).objective
-    assert any(len(children) == 2 for _, children in calls)
+def test_each_branching_rule_is_reached_on_the_way_to_the_optimum(rule, instance):
+    value, counts = counted(instance)
+    assert value == solve(instance, 120).objective
+    assert counts.branchings[rule] > 0
 
 
 def test_a_succession_that_no_pilot_can_make_cuts_off_only_such_starts():
     service = service_of(parse_instance(port()))
     rules = frozenset({Succession(0, 2, holds=True)})
-    pilots = Pilotage(service, np.arange(len(service.end)), rules, Deadline(60))
+    pilots = PilotSubproblem(service, np.arange(len(service.end)), rules, Deadline(60))
 
     def made(*steps):
         return (service.starts.step == np.array(steps)[service.starts.movement]).astype(float)
@@ -185,7 +199,7 @@ def test_a_succession_that_no_pilot_can_make_cuts_off_only_such_starts():
         (("calls", 0, "inbound", "tugs"), 2),
     ],
 )
-def test_odd_values(path, value, unexplained):
+def test_odd_values(path, value):
     instance = changed(path, value)
     assert [proven(instance, "bpbc"), proven(instance, "compact")] == [optimum(instance)] * 2
 
@@ -217,11 +231,12 @@ def test_a_feature_beyond_the_paper_is_refused_by_name(path, value, named):
     assert named in str(refusal.value)
 
 
-def test_a_field_that_is_not_listed_as_covered_is_refused(monkeypatch):
-    monkeypatch.setitem(beyond._COVERED, Berth, "id")
-    assert solve(parse_instance(port()), 60, "bpbc").status == "optimal"
+def test_a_field_that_is_not_listed_as_covered_is_refused():
+    fewer, opens_late = {**COVERED, Berth: "id"}, changed(("berths", 0, "opens"), 1)
+    require_vessel_service(opens_late, "bpbc")
+    require_vessel_service(parse_instance(port()), "bpbc", fewer)
     with pytest.raises(InputError, match=r"opens \(berth 'north'\)"):
-        solve(changed(("berths", 0, "opens"), 1), 60, "bpbc")
+        require_vessel_service(opens_late, "bpbc", fewer)
 
 
 @BOTH

@@ -5,28 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....columns.arrays import Ints
-from ..vessel_service import Service, can_pilot
+from ..vessel_service import VesselService, can_pilot
 
 ANY = -1
 
 
 @dataclass(frozen=True)
-class Slots:
-    """In an order in which every pilot moves forward."""
+class Jobs:
+    """The jobs are listed in an order in which every pilot moves forward."""
 
     step: Ints
     end: Ints
     direction: Ints
     movement: Ints
-    """`ANY`, unless the slot is a named movement's own."""
+    """This is `ANY`, unless the job is a named movement's own."""
     of_start: Ints
-    """The slot of each start that was given."""
+    """This is the job of each start that was given."""
 
     def __len__(self) -> int:
         return len(self.step)
 
 
-def slots_of(service: Service, starts: Ints, named: Ints) -> Slots:
+def jobs_of(service: VesselService, starts: Ints, named: Ints) -> Jobs:
     movement = service.starts.movement[starts]
     # Of two movements that take no time, the one that the other can follow at once comes first.
     leading = int(service.repositioning[0, 1] > 0)
@@ -38,15 +38,15 @@ def slots_of(service: Service, starts: Ints, named: Ints) -> Slots:
     ]
     unique, of_start = np.unique(keys, axis=0, return_inverse=True)
     step, end, rank, own = unique.T
-    return Slots(step, end, rank ^ leading, own, of_start.ravel())
+    return Jobs(step, end, rank ^ leading, own, of_start.ravel())
 
 
-def slots_by_shift(service: Service, slots: Slots) -> list[Ints]:
-    return [np.flatnonzero(can_pilot(shift, slots.step, slots.end)) for shift in service.shifts]
+def jobs_by_shift(service: VesselService, jobs: Jobs) -> list[Ints]:
+    return [np.flatnonzero(can_pilot(shift, jobs.step, jobs.end)) for shift in service.shifts]
 
 
-def watches(service: Service) -> list[list[int]]:
-    """The shifts, in runs that overlap. No two runs compete for a start, so each has its cuts."""
+def shift_groups(service: VesselService) -> list[list[int]]:
+    """Group the shifts that overlap. No two groups compete for a start, so each has its cuts."""
     runs: list[list[int]] = []
     until = 0
     for number, shift in sorted(enumerate(service.shifts), key=lambda each: each[1].start):

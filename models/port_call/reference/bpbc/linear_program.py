@@ -23,8 +23,8 @@ class Optimum:
     duals: Floats
 
 
-class Linear:
-    """Minimises over columns that are at least 0. It must always have a solution."""
+class LinearProgram:
+    """This program minimises over columns that are at least 0. It must always have a solution."""
 
     BASIC = highspy.HighsBasisStatus.kBasic
 
@@ -58,7 +58,7 @@ class Linear:
         self._still_feasible = False
 
     def set_costs(self, cost: Floats) -> None:
-        """Of the first columns."""
+        """Change the costs of the first columns."""
         self.highs.changeColsCost(len(cost), np.arange(len(cost)), cost)
 
     def solve(self) -> Optimum:

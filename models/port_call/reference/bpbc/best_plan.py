@@ -6,20 +6,29 @@ from ....columns.arrays import Floats
 from ....search.deadline import Deadline
 from ....search.granularity import below
 from ...plan import Plan
-from ..vessel_service import Duty, Service
-from .master import Mix
+from ..vessel_service import Duty, VesselService
+from .jobs import shift_groups
+from .master import MasterSolution
 from .node import PilotRules
-from .pilots import Pilotage, top_wage
-from .pricing import Pricing, Routes
+from .pilots import PilotSubproblem, top_wage
+from .pricing import RoutePricing, Routes
 from .rounding import whole_duties, whole_routes
-from .slots import watches
 
 
-class Incumbent:
+class BestPlan:
     def __init__(
-        self, service: Service, pricing: Pricing, pilots: Pilotage, deadline: Deadline
+        self,
+        service: VesselService,
+        pricing: RoutePricing,
+        pilots: PilotSubproblem,
+        deadline: Deadline,
     ) -> None:
-        self._service, self._pricing, self._pilots, self._clock = service, pricing, pilots, deadline
+        self._service, self._pricing, self._pilots, self._deadline = (
+            service,
+            pricing,
+            pilots,
+            deadline,
+        )
         self._tried = set[bytes]()
         self.plan: Plan | None = None
         self.value: float | None = None
@@ -32,16 +41,18 @@ class Incumbent:
         return bound > self.cutoff
 
     def start(self) -> None:
-        """A first plan, in order of arrival."""
+        """Look for a first plan, in order of arrival."""
         self._complete(np.empty((0, 3), dtype=np.int64), self._service.starts.cost)
 
-    def round(self, mix: Mix) -> None:
-        self._complete(mix.routes[np.argsort(-mix.shares, kind="stable")], mix.tariff.start)
+    def round(self, solution: MasterSolution) -> None:
+        self._complete(
+            solution.routes[np.argsort(-solution.shares, kind="stable")], solution.charges.start
+        )
 
     def duties(self, routes: Routes, rules: PilotRules) -> dict[Duty, float]:
-        """The cheapest fractional pilots for a route of each call."""
-        return Pilotage(
-            self._service, routes[:, 1:].ravel(), rules, self._clock, apart=True
+        """Find the cheapest fractional pilots for a route of each call."""
+        return PilotSubproblem(
+            self._service, routes[:, 1:].ravel(), rules, self._deadline, apart=True
         ).duties()
 
     def offer(self, routes: Routes, shares: dict[Duty, float]) -> None:
@@ -54,8 +65,8 @@ class Incumbent:
 
     def _complete(self, favoured: Routes, start_price: Floats) -> None:
         service = self._service
-        with self._clock.timing("heuristics"):
-            routes = whole_routes(service, self._pricing, favoured, start_price, self._clock)
+        with self._deadline.timing("heuristics"):
+            routes = whole_routes(service, self._pricing, favoured, start_price, self._deadline)
             if routes is None or routes.tobytes() in self._tried:
                 return
             self._tried.add(routes.tobytes())
@@ -63,7 +74,7 @@ class Incumbent:
             cost = service.cost(routes[:, 0], starts)
             if self.plan is not None and not self.prunes(cost):
                 made = np.bincount(starts, minlength=len(service.end)).astype(float)
-                unpaid = np.zeros(len(watches(service)))
+                unpaid = np.zeros(len(shift_groups(service)))
                 cost += top_wage(service) * self._pilots.cuts(made, unpaid, nudged=False)[1]
             if not self.prunes(cost):
                 self.offer(routes, self.duties(routes, frozenset()))
