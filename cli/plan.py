@@ -117,7 +117,7 @@ def _compared(summary: Summary) -> dict[str, Any]:
 
 def _say_side_by_side(summaries: list[Summary]) -> None:
     columns = [
-        wording.measures(each) | {"status": each.status, "gap": wording.gap_percent(each.gap)}
+        wording.measures(each) | {"status": each.status, "gap": wording.gap_percent(each)}
         for each in summaries
     ]
     say("")

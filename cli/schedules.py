@@ -96,7 +96,7 @@ def _version_row(version: Version) -> tuple[object, ...]:
         wording.as_of(version),
         summary.status,
         f"{wording.amount(summary.objective)} {summary.unit or version.currency}",
-        wording.gap_percent(summary.gap),
+        wording.gap_percent(summary),
         ", ".join(mark for mark, applies in marks.items() if applies),
     )
 

@@ -23,9 +23,10 @@ def amount(value: float) -> str:
     return f"{value:,.2f}".removesuffix(".00")
 
 
-def gap_percent(gap: float) -> str:
-    """Format a gap so that only a gap of exactly zero reads as 0.00%."""
-    return "under 0.01%" if 0 < gap < 0.0001 else f"{gap:.2%}"
+def gap_percent(plan: Result | Summary) -> str:
+    """Format a plan's gap so that only a plan that is proven optimal reads as 0.00%."""
+    gap = plan.gap or 0
+    return "under 0.01%" if plan.status != "optimal" and gap < 0.0001 else f"{gap:.2%}"
 
 
 def day_and_time(moment: datetime | None, zone: ZoneInfo) -> str:
@@ -50,7 +51,7 @@ def naming(what: str, names: Iterable[str]) -> list[str]:
 
 def quality(plan: Result | Summary, currency: str = "") -> str:
     """State a plan's status, objective and bound, to follow the words "The plan is"."""
-    value, bound, gap = plan.objective or 0, amount(plan.bound or 0), plan.gap or 0
+    value, bound = plan.objective or 0, amount(plan.bound or 0)
     stop = plan.stop if isinstance(plan, Result) else plan.stop_reason
     claim = f"{amount(value)} {plan.unit or currency}".strip()
     if plan.objective_name == "cost":
@@ -63,7 +64,7 @@ def quality(plan: Result | Summary, currency: str = "") -> str:
         return f"optimal: {claim}, and no valid plan {better}."
     return (
         f"feasible: {claim}, and no valid plan {better} than {bound} "
-        f"(gap {gap_percent(gap)}).{_STOPS.get(stop, '')}"
+        f"(gap {gap_percent(plan)}).{_STOPS.get(stop, '')}"
     )
 
 

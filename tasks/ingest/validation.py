@@ -88,9 +88,9 @@ def stage(spec: RowSpec, staged: Staged, folder: Path) -> None:
 def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
     """Unpack and split the next batch while this one is validated."""
     with ThreadPoolExecutor(max_workers=1) as thread:
-        coming = thread.submit(next, batches, None)
-        while batch := coming.result():
-            coming = thread.submit(next, batches, None)
+        pending = thread.submit(next, batches, None)
+        while batch := pending.result():
+            pending = thread.submit(next, batches, None)
             yield batch
 
 

@@ -122,8 +122,8 @@ class TimestampParser:
             r"^(\S+) (\d\d)(\d\d)( ?[A-Z]*)$", "$1 $2:$3$4"
         )
         tidy = frame.select("text", tidy=text)
-        parted = pl.when(pl.col("tidy").str.contains(_SEPARATED_HOUR)).then("tidy")
-        parts = tidy.with_columns(parts=parted.str.extract_groups(_WRITTEN)).unnest("parts")
+        separated = pl.when(pl.col("tidy").str.contains(_SEPARATED_HOUR)).then("tidy")
+        parts = tidy.with_columns(parts=separated.str.extract_groups(_WRITTEN)).unnest("parts")
         parts = parts.with_columns(date=self._dates(parts))
         hour, minute, second, h, m = (
             pl.col(name).cast(pl.Int64, strict=False)
@@ -141,8 +141,8 @@ class TimestampParser:
         east = (60 * h + m.fill_null(0)) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
         east = pl.when(pl.col("utc").is_not_null()).then(0).otherwise(east)
         stated = (wall - pl.duration(minutes=east, time_unit="us")).dt.replace_time_zone("UTC")
-        spelt = pl.when(east.is_null()).then(self._in_zone(wall, zone)).otherwise(stated)
-        return parts.select(pl.coalesce(spelt, self._parse_numeric(zone)).cast(TIME)).to_series()
+        written = pl.when(east.is_null()).then(self._in_zone(wall, zone)).otherwise(stated)
+        return parts.select(pl.coalesce(written, self._parse_numeric(zone)).cast(TIME)).to_series()
 
     def _parse_numeric(self, zone: str) -> pl.Expr:
         """Parse a number as a spreadsheet's day count, or as Unix time in seconds or finer."""

@@ -31,8 +31,8 @@ class Kind:
         If a kind's sheets differ, all complete tables get the top score, so that all are read.
         """
         found = self.found(header, mapping)
-        whole = self.has_several_layouts and self.is_complete(found)
-        return len(self.names(mapping) if whole else found)
+        complete = self.has_several_layouts and self.is_complete(found)
+        return len(self.names(mapping) if complete else found)
 
 
 KINDS = {

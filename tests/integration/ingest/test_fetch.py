@@ -156,3 +156,9 @@ def test_a_subordinate_station_gives_high_and_low_water(fetch, port):
 def test_bad_arguments(fetch, arguments, said):
     ran = fetch(lambda *_: (500, b""), *arguments, "--from", "2025-03-10")
     assert (ran.code, said in ran.err) == (2, True)
+
+
+def test_retry_waits_without_a_unit_are_refused(fetch, monkeypatch):
+    monkeypatch.setenv("BERTHWISE_RETRY_WAITS", "1s,5")
+    ran = fetch(lambda *_: (500, b""), "noaa", "--from", "2025-03-10")
+    assert (ran.code, "BERTHWISE_RETRY_WAITS: '5' is not a duration" in ran.err) == (2, True)
