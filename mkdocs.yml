@@ -1,6 +1,5 @@
 site_name: Berthwise
 site_description: Port planning from AIS and call records
-site_dir: build/site
 use_directory_urls: false  # so that the built pages also open straight from disk
 
 theme:
