@@ -90,4 +90,8 @@ nav:
       - The dashboard: benchmarks/dashboard.md
   - Development:
       - development/architecture.md
+      - development/adding-a-rule.md
       - development/adding-a-format.md
+      - development/adding-a-model.md
+      - development/transforms.md
+      - development/search.md
