@@ -69,5 +69,6 @@ def test_links_and_source_paths_lead_somewhere(page):
     text = page.read_text("utf-8")
     targets = re.findall(r"\]\((?!http)([^)#]+)", text)
     assert [target for target in targets if not (page.parent / target).exists()] == []
-    paths = SOURCE_PATH.findall(re.sub(r"\]\([^)]*\)", "", text))
+    to_be_written = re.findall(r"Create `([^`]+)`", text)
+    paths = set(SOURCE_PATH.findall(re.sub(r"\]\([^)]*\)", "", text))) - set(to_be_written)
     assert [path for path in paths if not any(ROOT.glob(path.rstrip("./")))] == []
