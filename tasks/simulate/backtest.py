@@ -69,10 +69,10 @@ def backtest(
                 context.as_of,
                 context.until,
             )
-        visits = context.visits(drafted.problem.grid)
-        coming = [each.request for each in visits if not each.request.alongside]
+        calls = context.calls(drafted.problem.grid)
+        coming = [call for call in calls if not call.alongside]
         plans = (_waiting(drafted, method) for method in (None, "fcfs"))
-        observed = sum(request.waited_h or 0.0 for request in coming) if sees_waits else None
+        observed = sum(call.waited_h or 0.0 for call in coming) if sees_waits else None
         replayed.append(Day(day, len(coming), *plans, observed_waiting_h=observed))
     return Backtest(accuracies(trials), replayed)
 
