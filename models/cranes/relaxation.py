@@ -30,12 +30,12 @@ def quay_bound(terminal: Terminal, deadline: Deadline, cutoff: float) -> float:
     fits = 1 < len(terminal.vessels) <= MOST_VESSELS and max(terminal.closes) <= MOST_STEPS
     if not fits or least >= cutoff or not deadline.left:
         return min(least, cutoff)
-    hulls, solver = _Hulls(terminal), Scip(deadline, cutoff, cut_rounds=5)
+    hulls, solver = Hulls(terminal), Scip(deadline, cutoff, cut_rounds=5)
     cp.Problem(cp.Minimize(hulls.cost()), hulls.constraints()).solve(solver=solver)
     return min(max(least, solver.verdict.bound), cutoff)
 
 
-class _Hulls:
+class Hulls:
     """The variables and the rules of the relaxation. In the docstrings, v and w are vessels."""
 
     def __init__(self, terminal: Terminal) -> None:

@@ -21,7 +21,7 @@ def solve(
     problem: Problem, scopes: list[Scope], ceiling: float, deadline: Deadline, nodes: int = -1
 ) -> tuple[Plan | None, SolveOutcome]:
     """Find the best plan within the scopes that costs less than `ceiling`."""
-    model = _Formulation(problem, scopes)
+    model = Formulation(problem, scopes)
     priorities = [(each, 1) for each in (model.chosen, *model.orders)]
     solver = Scip(
         deadline, ceiling, terms.granularity(problem), priorities, nodes, cut_rounds=CUT_ROUNDS
@@ -34,7 +34,7 @@ def solve(
     return plan, solver.verdict
 
 
-class _Formulation:
+class Formulation:
     """The variables and the rules. In the docstrings, v and w are vessels, and k is a block."""
 
     def __init__(self, problem: Problem, scopes: list[Scope]) -> None:
