@@ -112,7 +112,17 @@ def units_flow_between_jobs(builder: ProgramBuilder, crew: str, pool: Pool, jobs
         for rested, mask in enumerate(masks):
             job = np.flatnonzero(mask)
             subject = f"{crew}_shift{number}{'_rested' * rested}"
-            variable = builder.variables("job", subject, jobs.start[job], shift.size, integer=True)
+            variable = ints(
+                builder.variables(
+                    f"job_{DIRECTIONS[jobs.kind[run[0]]]}",
+                    subject,
+                    jobs.start[run],
+                    shift.size,
+                    integer=True,
+                )
+                for run in np.split(job, np.flatnonzero(np.diff(jobs.kind[job])) + 1)
+                if len(run)
+            )
             times = jobs.kind[job], jobs.start[job], jobs.end[job]
             phase = Network(builder, units_flow_between_jobs, subject, shift.size, *times)
             for rows, sign in ((jobs.row[job], -1), (phase.leaves, 1), (phase.reaches, -1)):

@@ -29,6 +29,16 @@ class ProgramNames:
     side: Sequence[str]
 
 
+def state_every_column(
+    program: Program, names: ProgramNames, request: ProgramRequest
+) -> WholeProgram | None:
+    """State the program with all its columns, or return None if it would be too large."""
+    choices = program.choices
+    if _count(choices) > request.most_coefficients:
+        return None
+    return _stated(program, Columns(*spread(choices.first_exit, choices.last_exit)), names, request)
+
+
 def state_whole(
     program: Program,
     names: ProgramNames,
@@ -36,12 +46,9 @@ def state_whole(
     fcfs_columns: Callable[[], Columns | None],
 ) -> WholeProgram:
     """State every column if they fit, or else the cheapest and those of a plan, if there is one."""
-    choices = program.choices
-    total = int((choices.last_exit - choices.first_exit).sum())
-    if total <= request.most_coefficients:
-        every = Columns(*spread(choices.first_exit, choices.last_exit))
-        if whole := _stated(program, every, names, request):
-            return whole
+    if whole := state_every_column(program, names, request):
+        return whole
+    choices, total = program.choices, _count(program.choices)
     prices, known = program.prices(np.zeros(len(program.capacity))), fcfs_columns()
     by_price = np.lexsort((prices.per_entry, choices.group))
     best = Columns.union(known, prices.complete(by_price[choices.group_starts]))
@@ -82,6 +89,10 @@ def stay_names(
         return listed
 
     return names
+
+
+def _count(choices: Choices) -> int:
+    return int((choices.last_exit - choices.first_exit).sum())
 
 
 def _stated(

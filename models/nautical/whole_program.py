@@ -9,10 +9,9 @@ import numpy as np
 
 from ..columns.column_variables import ColumnVariables
 from ..columns.named import Held, ProgramRequest, WholeProgram
-from ..columns.whole_program import ProgramNames, state_whole
+from ..columns.whole_program import ProgramNames, state_every_column
 from ..search.solver_params import DEFAULT_PARAMS
 from .caps import first_caps, worth_trying
-from .crews import Times
 from .earliest import alone, common_step, last_needed, with_short_cuts
 from .fcfs import first_come_first_served
 from .formulation import formulate
@@ -32,9 +31,8 @@ def whole_program(instance: Instance, request: ProgramRequest) -> WholeProgram |
     limits = np.full(len(instance.movements), last_needed(instance))
     short_cuts = with_short_cuts(instance) != instance
     whole = Stretch(instance, common_step(instance), earliest, limits, limits, waiting, short_cuts)
-    most = request.most_coefficients // COEFFICIENTS_A_START
-    if whole.size <= most:
-        return _stated(whole, request, None)
+    if program := _stated(whole, request):
+        return program
     fcfs = first_come_first_served(instance, request.fcfs_deadline())
     if fcfs and request.objective == "max-delay":
         safe = np.minimum(limits, whole.requested + (fcfs.resumed - whole.requested).max())
@@ -45,15 +43,15 @@ def whole_program(instance: Instance, request: ProgramRequest) -> WholeProgram |
         (safe, Held.PRUNED, "the starts of plans no worse than first come, first served"),
         (tight, Held.CAPPED, "the starts up to a cap on each movement's delay"),
     ):
-        if (part := replace(whole, caps=caps, limits=caps)).size <= most:
-            program = _stated(part, request, fcfs)
-            if program.held is Held.ALL:
-                return replace(program, held=held, subset=subset)
-            return replace(program, subset=f"{program.subset}, among {subset}")
+        if program := _stated(replace(whole, caps=caps, limits=caps), request):
+            return replace(program, held=held, subset=subset)
     raise request.too_large()
 
 
-def _stated(stretch: Stretch, request: ProgramRequest, fcfs: Times | None) -> WholeProgram:
+def _stated(stretch: Stretch, request: ProgramRequest) -> WholeProgram | None:
+    """State every start up to the stretch's caps, or return None if that would be too large."""
+    if stretch.size * COEFFICIENTS_A_START > request.most_coefficients:
+        return None
     movements = stretch.instance.movements
     if request.objective != "total-delay":
         # Under the other objectives the weights only break ties.
@@ -73,4 +71,4 @@ def _stated(stretch: Stretch, request: ProgramRequest, fcfs: Times | None) -> Wh
         return [f"{groups[group]}_t{step}" for group, step in listed]
 
     names = ProgramNames(groups, column_names, program.side_names())
-    return state_whole(program, names, request, lambda: starts.columns(fcfs) if fcfs else None)
+    return state_every_column(program, names, request)
