@@ -83,11 +83,6 @@ class Call:
         return self.eta is None
 
     @property
-    def request(self) -> Self:
-        """The call itself, under the name by which the backtest asks for it."""
-        return self
-
-    @property
     def ready_at(self) -> datetime | None:
         """The time at which it would start in, to be at its berth as asked."""
         eta = self.eta

@@ -61,6 +61,3 @@ class PlanningContext:
                 "Run `berthwise discover`, or add them."
             )
         return supposed_calls(calls, self.request.what_if)
-
-    visits = calls
-    """The name by which the backtest asks for `calls`."""

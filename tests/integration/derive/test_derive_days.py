@@ -85,16 +85,16 @@ def test_later_positions_change_neither_a_plan_nor_an_id(whole, tmp_path):
 
 def test_a_plan_takes_tugs_and_their_times_from_history(whole):
     drafted = draft(whole.workspace, PlanRequest(as_of=at(24 * DAYS - 1)))
-    problem, visits = drafted.problem, drafted.context.visits(drafted.problem.grid)
+    problem, calls = drafted.problem, drafted.context.calls(drafted.problem.grid)
     leaving = [
-        (call.outbound, visit.size.length_m)
-        for call, visit in zip(problem.instance.calls, visits, strict=True)
-        if call.outbound
+        (listed.outbound, call.size.length_m)
+        for listed, call in zip(problem.instance.calls, calls, strict=True)
+        if listed.outbound
     ]
     assert {move.tugs for move, _ in leaving} > {1}
     assert all(move.tugs == tugs_for(length_m) for move, length_m in leaving)
     assert all(move.towage in (2, 3) and move.mooring == 1 for move, _ in leaving)
-    assert all("median (ais)" in visit.options[0].towage.source for visit in visits)
+    assert all("median (ais)" in call.options[0].towage.source for call in calls)
 
 
 def test_old_days_are_read_again_when_a_vessel_turns_out_to_be_a_ship(port):
