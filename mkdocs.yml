@@ -75,6 +75,13 @@ nav:
       - berth-tug: models/berth-tug.md
       - laycan: models/laycan.md
       - cranes: models/cranes.md
+  - Formulations:
+      - formulations/index.md
+      - port-call: formulations/port-call.md
+      - nautical: formulations/nautical.md
+      - berth-tug: formulations/berth-tug.md
+      - laycan: formulations/laycan.md
+      - cranes: formulations/cranes.md
   - Benchmarks:
       - benchmarks/index.md
       - port-call: benchmarks/port-call.md
