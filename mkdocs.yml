@@ -7,6 +7,7 @@ theme:
   font: false  # web fonts would be loaded from the network
   features: [navigation.tabs, navigation.indexes, navigation.footer, content.code.copy]
 
+extra_css: [site.css]
 hooks: [docs/hooks.py]
 exclude_docs: |
   hooks.py
