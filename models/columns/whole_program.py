@@ -118,7 +118,7 @@ def _stated(
     }
     for block in blocks:
         if block.side is not None:
-            entries[block.variable.id] = [names.side[number] for number in block.side.tolist()]
+            entries[block.variable.id] = [names.side[int(number)] for number in block.side]
     equal = np.isin(program.sense[rows], (Sense.EQUAL, Sense.COVERED))
     for constraint, own in row_constraints(program, rows, blocks, equal):
         constraints.append(constraint)
