@@ -5,6 +5,7 @@ import math
 from ..answer import quiet
 from ..explain.conflict import BriefProof, find_conflict, named_windows, setting, stranded_message
 from ..search.deadline import Deadline
+from ..search.solver_params import SolverParams
 from .instance import Instance, Ship
 from .methods import answer_of
 from .stays import Stays, list_stays, underpowered
@@ -25,16 +26,16 @@ def stranded(stays: Stays) -> str | None:
     return stranded_message(faults, " ".join(remedies))
 
 
-def explain(instance: Instance, deadline: Deadline) -> str:
+def explain(instance: Instance, deadline: Deadline, params: SolverParams) -> str:
     """Name a few ships alongside that already leave no plan, and say whether tugs are the cause."""
 
-    def proven_impossible(ships: list[Ship], brief: Deadline) -> bool:
-        stays = list_stays(instance.model_copy(update={"ships": tuple(ships)}))
-        return answer_of("exact", stays, brief, quiet).bound == math.inf
+    def proven_impossible(ships: list[Ship], brief: Deadline, params: SolverParams) -> bool:
+        stays = list_stays(instance.model_copy(update={"ships": tuple(ships)}), params)
+        return answer_of("exact", stays, brief, quiet, params).bound == math.inf
 
     alongside = [setting(stay_cost=0)(ship) for ship in instance.ships if ship.alongside]
     rules = {"towage": lambda ships: list(map(setting(towed=False), ships))}
-    found = find_conflict(alongside, list, rules, BriefProof(proven_impossible, deadline))
+    found = find_conflict(alongside, list, rules, BriefProof(proven_impossible, deadline, params))
     names = ", ".join(ship.id for ship in found.items)
     if not found.rules:
         berths = dict.fromkeys(berth for ship in found.items for berth in ship.berths or ())

@@ -15,7 +15,7 @@ from ..search.incumbent import Incumbent
 from ..search.neighbourhood import search_neighbourhoods
 from ..search.solver_params import SolverParams
 from ..search.widening import Round, widen
-from .naming import Booking
+from .bookings import Booking
 from .neighbourhood import Booked, Rebooking
 from .pricing import Pricing, PricingResult
 from .relaxation import relax
@@ -73,8 +73,8 @@ class ExactMethod:
     def _prove(self) -> Stop:
         pricing, incumbent, deadline = self.pricing, self.incumbent, self.deadline
         params, ships = self.params.berth_tug, len(pricing.stays.ways)
-        quick = Rebooking(pricing, self.priced, incumbent, params.quick)
-        thorough = Rebooking(pricing, self.priced, incumbent, params.thorough)
+        quick = Rebooking(pricing, self.priced, incumbent, params.quick, self.params.integer)
+        thorough = Rebooking(pricing, self.priced, incumbent, params.thorough, self.params.integer)
         if pricing.bare_size > params.ruin_from or not self.priced.complete:
             self._ruin_and_recreate(deadline.share(0.7), params.ruin_patience_a_ship * ships)
         patience = min(ships, params.widening.patience)
@@ -118,6 +118,7 @@ class ExactMethod:
             pricing.merged([offer], known),
             deadline,
             incumbent.cutoff,
+            self.params.integer,
             self.params.berth_tug.thorough.cut_rounds,
             on_better=incumbent.show,
         )

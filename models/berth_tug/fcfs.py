@@ -1,7 +1,7 @@
 """First come, first served: each ship, in order of ETA, takes its cheapest stay of what is left."""
 
 from ..search.deadline import Deadline
-from .naming import Booking
+from .bookings import Booking
 from .stays import Stays
 from .traffic import Timelines, Traffic
 

@@ -17,7 +17,7 @@ from ..columns.arrays import Floats, Ints, ints, spread
 from ..columns.choices import ColumnBuilder, Columns
 from ..columns.program import Program, ProgramBuilder, Sense, Timeline
 from ..fields import DIRECTIONS, Direction
-from .naming import Booking
+from .bookings import Booking
 from .stays import Stays, Way
 from .teams import Teams
 from .traffic import Timelines, booked, no_tugs

@@ -5,10 +5,10 @@ from dataclasses import replace
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
 from ..search.deadline import Deadline
-from ..search.solver_params import DEFAULT_PARAMS, SolverParams
+from ..search.solver_params import SolverParams
+from .bookings import Booking
 from .exact import ExactMethod
 from .fcfs import first_come_first_served
-from .naming import Booking
 from .pricing import Pricing
 from .stays import Stays
 
@@ -20,7 +20,7 @@ def answer_of(
     stays: Stays,
     deadline: Deadline,
     progress: Progress,
-    params: SolverParams = DEFAULT_PARAMS,
+    params: SolverParams,
 ) -> Answer[list[Booking]]:
     """Both begin first come, first served, bounded by what the ships would cost, each alone."""
     if not stays.instance.ships:

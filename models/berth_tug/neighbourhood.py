@@ -6,8 +6,9 @@ from ..columns.integer import Solution
 from ..columns.neighbourhood import RelatedGroups
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
+from ..search.params import IntegerParams
 from ..search.solver_params import RebookingParams
-from .naming import Booking
+from .bookings import Booking
 from .pricing import Pricing, PricingResult
 from .towage import solve_with_teams
 from .traffic import Traffic
@@ -25,9 +26,10 @@ class Rebooking:
         priced: PricingResult,
         incumbent: Incumbent[Booked],
         params: RebookingParams,
+        integer: IntegerParams,
     ) -> None:
         self.pricing, self.bound, self.incumbent = pricing, priced.bound, incumbent
-        self.params = params
+        self.params, self.integer = params, integer
         self._related = RelatedGroups(pricing.bare.program, priced.bound, params)
         self._no_teams = {key: own.only(own.start < 0) for key, own in priced.teams.items()}
 
@@ -57,6 +59,7 @@ class Rebooking:
             pricing.merged([offer], bookings),
             deadline.within(params.seconds),
             cutoff,
+            self.integer,
             params.cut_rounds,
             params.nodes,
         )

@@ -14,8 +14,8 @@ from ..columns.arrays import Floats, Ints
 from ..columns.bound import Bound, bound_at
 from ..fields import DIRECTIONS
 from ..search.deadline import Deadline
+from .bookings import Booking
 from .formulation import Formulation, Key, Offer, formulate
-from .naming import Booking
 from .stays import Stays
 from .traffic import Timelines, no_tugs
 

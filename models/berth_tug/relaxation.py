@@ -8,7 +8,7 @@ from ..columns.relaxation import Relaxation
 from ..columns.smoothing import Smoothing
 from ..search.deadline import Deadline
 from ..search.solver_params import SolverParams
-from .naming import Booking
+from .bookings import Booking
 from .pricing import Pricing, PricingResult
 
 CLOSE = 1e-4

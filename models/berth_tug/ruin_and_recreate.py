@@ -8,7 +8,7 @@ import numpy as np
 from ..columns.arrays import Floats
 from ..fields import DIRECTIONS
 from ..search.deadline import Deadline
-from .naming import Booking
+from .bookings import Booking
 from .pricing import Pricing
 from .traffic import Tolls, Traffic
 

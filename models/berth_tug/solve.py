@@ -5,11 +5,11 @@ from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
 from .activities import activities
 from .berth_preferences import at_preferred_berths
+from .bookings import Booking, named
 from .conflict import explain, stranded
 from .delay_causes import Holdups
 from .instance import Instance
 from .methods import METHODS, answer_of
-from .naming import Booking, named
 from .plan import Plan
 from .stays import list_stays
 from .unserved import Crowding
@@ -17,7 +17,7 @@ from .unserved import Crowding
 
 def _solve(instance: Instance, request: SolveRequest) -> Attempt[list[Booking]]:
     with request.deadline.timing("build"):
-        stays = list_stays(instance)
+        stays = list_stays(instance, request.params)
     if message := stranded(stays):
         return impossible(message)
 
@@ -34,7 +34,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[list[Booking]]:
     return Attempt(
         answer_of(request.method, stays, request.deadline, request.progress, request.params),
         account,
-        lambda: explain(instance, request.deadline),
+        lambda: explain(instance, request.deadline, request.params),
         lambda bookings: at_preferred_berths(instance, named(stays, bookings)),
     )
 

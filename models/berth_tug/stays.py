@@ -16,6 +16,7 @@ from ...schemas.errors import InputError
 from ..columns.arrays import Ints, spread
 from ..columns.spans import FOREVER, in_windows, open_until
 from ..fields import Direction
+from ..search.solver_params import DEFAULT_PARAMS, SolverParams
 from .instance import Berth, Instance, Ship
 from .teams import Fleet
 
@@ -80,8 +81,8 @@ class Stays:
         return entry, rate * (gone - comes[0])
 
 
-def list_stays(instance: Instance) -> Stays:
-    fleet = Fleet(instance)
+def list_stays(instance: Instance, params: SolverParams = DEFAULT_PARAMS) -> Stays:
+    fleet = Fleet(instance, params)
     alike: dict[object, list[Berth]] = defaultdict(list)
     for berth in instance.berths:
         alike[berth.closures, tuple(fits(ship, berth) for ship in instance.ships)].append(berth)

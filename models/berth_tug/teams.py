@@ -11,12 +11,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..columns.arrays import Bools, Floats, Ints, floats, ints, spread
+from ..search.solver_params import DEFAULT_PARAMS, SolverParams
 from .instance import HORSEPOWER_ROUNDING, Instance, Tug
 
 BANDS = 96
 """The search looks ahead with horsepower rounded up to this many parts of what the tow needs."""
-BEAM = 24
-"""Part-teams kept for each start, at least."""
 CELLS = 2_000_000
 """This many numbers are held at a time, which keeps memory flat."""
 
@@ -45,7 +44,8 @@ class Teams:
 
 
 class Fleet:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, params: SolverParams = DEFAULT_PARAMS) -> None:
+        self._beam = params.berth_tug.beam
         alike: dict[tuple[float, float], list[Tug]] = defaultdict(list)
         for tug in sorted(instance.tugs, key=lambda tug: (-tug.horsepower, tug.cost)):
             alike[tug.horsepower, tug.cost].append(tug)
@@ -105,7 +105,7 @@ class Fleet:
             bands = np.ceil(np.maximum(lacking, 0) / band).astype(np.int64)
             hope = price + cost[last + 1, start, bands]
             kept = np.flatnonzero(np.isfinite(hope) & (lacking <= reach[last + 1, start]))
-            kept = kept[_best(start[kept], hope[kept], max(count, BEAM), passed_over)]
+            kept = kept[_best(start[kept], hope[kept], max(count, self._beam), passed_over)]
             members, whole = members[team[kept]], lacking[kept] <= 0
             members[:, seat] = self._kind[last[kept]]
             found.append((start[kept[whole]], members[whole], price[kept[whole]]))

@@ -14,8 +14,9 @@ from ..columns.matrices import Coefficients
 from ..columns.program import Program
 from ..columns.scip import SolveOutcome
 from ..search.deadline import Deadline
+from ..search.params import IntegerParams
+from .bookings import Booking
 from .formulation import Offer
-from .naming import Booking
 from .pricing import Pricing
 
 
@@ -36,6 +37,7 @@ def solve_with_teams(
     offer: Offer,
     deadline: Deadline,
     cutoff: float,
+    params: IntegerParams,
     cut_rounds: int,
     nodes: int = -1,
     on_better: Callable[[float], None] | None = None,
@@ -45,7 +47,9 @@ def solve_with_teams(
     program = replace(with_teams(pricing, offer), cut_rounds=cut_rounds, branch_on_places=False)
     priced = replace(priced, side_prices=program.side_cost + program.side.T @ priced.duals)
     pruning = Pruning(priced, ints([]), reach=math.inf)
-    found, outcome = solve_integer(program, columns, deadline, cutoff, pruning, nodes, on_better)
+    found, outcome = solve_integer(
+        program, columns, deadline, cutoff, pruning, params, nodes, on_better
+    )
     if found is None or found.side is None:
         return None, outcome
     return (found, _crewed(pricing.bare.bookings(found.columns), offer, found.side)), outcome

@@ -9,7 +9,7 @@ from ..columns.arrays import Bools, Floats, Ints, ints
 from ..columns.choices import ColumnBuilder, Prices
 from ..columns.spans import FOREVER
 from ..fields import DIRECTIONS, Direction
-from .naming import Booking
+from .bookings import Booking
 from .stays import Stays, Way
 from .teams import Teams
 

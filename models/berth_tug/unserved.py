@@ -6,8 +6,8 @@ from dataclasses import replace
 from ...reporting.wording import amount, first_few
 from ..explain.conflict import named_windows
 from ..fields import DIRECTIONS
+from .bookings import Booking
 from .instance import Ship
-from .naming import Booking
 from .stays import NONE, Stays, fits, last_useful_step, underpowered, ways_at
 from .traffic import Timelines, Traffic
 

@@ -8,11 +8,11 @@ import numpy as np
 from ..columns.choices import Columns
 from ..columns.named import Held, ProgramRequest, WholeProgram
 from ..columns.whole_program import ProgramNames, state_whole, stay_names
+from .bookings import Booking
 from .conflict import stranded
 from .fcfs import first_come_first_served
 from .formulation import Offer
 from .instance import Instance
-from .naming import Booking
 from .pricing import Pricing
 from .stays import Stays, list_stays
 from .towage import with_teams

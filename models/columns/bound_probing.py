@@ -77,7 +77,9 @@ def _probe(
             return True
         if turn == narrowings or not 8 * groups < len(kept) < 0.9 * len(entries):
             pruning = Pruning(priced, ints([]), room)
-            found, outcome = solve_integer(program, columns, deadline, cutoff, pruning)
+            found, outcome = solve_integer(
+                program, columns, deadline, cutoff, pruning, params.integer
+            )
             if found:
                 offer(found)
             incumbent.raise_bound(outcome.bound)

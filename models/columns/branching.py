@@ -10,11 +10,9 @@ from .arrays import Ints
 from .choices import Choices
 from .column_variables import ColumnVariables
 
-TIME_SPLITS = 4
-
 
 def splits(
-    choices: Choices, variables: ColumnVariables, places: bool = True
+    choices: Choices, variables: ColumnVariables, time_splits: int, places: bool = True
 ) -> Iterator[tuple[Any, Any]]:
     """Yield the rows that define a group's "at this place", "in by this step" and "out by" it.
 
@@ -27,7 +25,7 @@ def splits(
     ):
         having = np.flatnonzero(part >= 0)
         group, keys = variables.group[having], key_of[part[having]]
-        keys = _bands(group, keys) if running else keys
+        keys = _bands(group, keys, time_splits + 1) if running else keys
         pairs, pair_of = np.unique(group << 32 | keys + 1, return_inverse=True)
         owner = pairs >> 32
         follows, is_followed = np.diff(owner, prepend=-1) == 0, np.diff(owner, append=-1) == 0
@@ -41,9 +39,9 @@ def splits(
             yield members[kept], chain[kept][:, kept]
 
 
-def _bands(group: Ints, steps: Ints) -> Ints:
+def _bands(group: Ints, steps: Ints, count: int) -> Ints:
     """Part each group's columns, by step, into bands of about the same size."""
     keys = group << 32 | steps + 1
     in_order = np.sort(keys)
     earlier = np.searchsorted(in_order, keys) - np.searchsorted(in_order, group << 32)
-    return earlier * (TIME_SPLITS + 1) // np.bincount(group)[group]
+    return earlier * count // np.bincount(group)[group]

@@ -182,7 +182,7 @@ class Prices:
         return Columns(entries, best)
 
     def cheapest(
-        self, count: int, ceiling: float, groups: Ints | None = None
+        self, count: int, ceiling: float, groups: Ints | None = None, block_size: int = BLOCK
     ) -> tuple[Columns, float]:
         """Return up to `count` columns of least reduced cost, none above `ceiling`.
 
@@ -205,7 +205,7 @@ class Prices:
             if len(kept) == count and reduced[queue[done]] >= values.max():
                 left_out = min(left_out, float(reduced[queue[done]]))
                 break
-            until = max(done + 1, int(np.searchsorted(reach, reach[done] + BLOCK)))
+            until = max(done + 1, int(np.searchsorted(reach, reach[done] + block_size)))
             block, done = queue[done:until], until
             owner, exits = spread(choices.first_exit[block], choices.last_exit[block])
             entries = block[owner]

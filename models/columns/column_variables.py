@@ -10,13 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from ..search.params import IntegerParams
+from ..search.solver_params import DEFAULT_PARAMS
 from .arrays import Bools, Floats, Ints, floats, ints
 from .choices import Columns
 from .matrices import Coefficients
 from .program import Program
-
-SPLIT_FROM = 2.0
-"""A place is split once it has more columns than this for each of its entries and exits."""
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,9 @@ class ColumnVariables:
         return Columns(*(np.sort(part[chosen & (part >= 0)]) for part in (self.entry, self.exit)))
 
 
-def column_variables(program: Program, columns: Columns) -> ColumnVariables:
+def column_variables(
+    program: Program, columns: Columns, params: IntegerParams = DEFAULT_PARAMS.integer
+) -> ColumnVariables:
     """Make the variables for these columns, which must be sorted."""
     choices = program.choices
     options = choices.group[columns.entry] << 32 | choices.entry_place[columns.entry] + 1
@@ -66,7 +67,7 @@ def column_variables(program: Program, columns: Columns) -> ColumnVariables:
     for own in np.split(np.arange(len(columns)), np.flatnonzero(np.diff(options)) + 1):
         entry, exit = columns.entry[own], columns.exit[own]
         group, entries, exits = choices.group[entry[0]], np.unique(entry), np.unique(exit)
-        if len(own) > SPLIT_FROM * (len(entries) + len(exits)):
+        if len(own) > params.split_from * (len(entries) + len(exits)):
             entry, exit = np.r_[entries, -np.ones_like(exits)], np.r_[-np.ones_like(entries), exits]
             index, sign = count + np.arange(len(entry)), np.where(entry >= 0, 1, -1)
             balance.add(splits, index, sign)

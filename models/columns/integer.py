@@ -10,6 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from ..search.deadline import Deadline
+from ..search.params import IntegerParams
+from ..search.solver_params import DEFAULT_PARAMS
 from .arrays import Bools, Floats, Ints, onward
 from .bound import Bound
 from .branching import splits
@@ -21,13 +23,7 @@ from .program import Program, Sense, usage
 from .rows import can_bind, gathered, maximal
 from .scip import Scip, SolveOutcome, booleans
 
-MOST_COLUMNS = 400_000
-MOST_COEFFICIENTS = 12_000_000
-COEFFICIENTS_A_SECOND = 1_000_000
-"""A program is stated this fast. That cannot be interrupted, so it must fit in the time left."""
 SPLIT_PRIORITY = 1
-FEW_HEADS = 3
-CUT_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -58,19 +54,20 @@ def solve_integer(
     deadline: Deadline,
     cutoff: float,
     pruning: Pruning,
+    params: IntegerParams,
     nodes: int = -1,
     on_better: Callable[[float], None] | None = None,
 ) -> tuple[Solution | None, SolveOutcome]:
     """Find the best plan below `cutoff` that uses only these columns."""
     if len(np.unique(program.choices.group[columns.entry])) < program.choices.groups:
         return None, SolveOutcome(cutoff, finished=True)
-    priced, variables = pruning.priced, column_variables(program, columns)
+    priced, variables = pruning.priced, column_variables(program, columns, params)
     duals = gathered(program, columns, priced.duals)
     stated = program.sense != Sense.CUT
     stated[pruning.cuts] = True
     stated = stated & maximal(program, columns) | (duals != 0)
     coefficients = np.abs(variables.steps @ onward(stated)).sum()
-    if coefficients > min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * deadline.left):
+    if coefficients > min(params.most_coefficients, params.coefficients_a_second * deadline.left):
         return None, SolveOutcome(-math.inf, finished=False)
     rows = np.flatnonzero(stated)
     loads = usage(variables.steps, rows)
@@ -86,7 +83,7 @@ def solve_integer(
     reduced, floor = variables.reduced(variables.cost + loads.T @ duals)
     blocks = [
         Block(chosen, reduced, loads),
-        *side_blocks(program, side, rows, duals, pruning.reach),
+        *side_blocks(program, side, rows, duals, pruning.reach, params),
     ]
     exact = np.isin(program.sense[rows], (Sense.EQUAL, Sense.COVERED))
     as_flow = program.is_plain and program.cut_rounds is None
@@ -103,23 +100,26 @@ def solve_integer(
         *(constraint for constraint, _ in row_constraints(program, rows, blocks, exact, as_flow)),
     ]
     priorities = [(block.variable, block.priority) for block in blocks if block.priority]
-    for members, chain in splits(program.choices, variables, program.branch_on_places):
+    for members, chain in splits(
+        program.choices, variables, params.time_splits, program.branch_on_places
+    ):
         split = booleans(chain.shape[1])
         constraints.append(splits_count_their_columns(members, chain, chosen, split))
         priorities.append((split, SPLIT_PRIORITY))
 
     # SCIP's cuts pay for themselves only where ours were needed: the channel, and teams of tugs.
-    cut_rounds = program.cut_rounds or CUT_ROUNDS * bool((program.sense[rows] == Sense.CUT).any())
+    has_cuts = bool((program.sense[rows] == Sense.CUT).any())
+    cut_rounds = program.cut_rounds or params.cut_rounds * has_cuts
     solver = Scip(deadline, cutoff, program.granularity, priorities, nodes, cut_rounds, on_better)
     cp.Problem(cp.Minimize(cost), constraints).solve(solver=solver)
     if chosen.value is None:
-        return None, solver.verdict
+        return None, solver.outcome
     picked, values = variables.columns(chosen.value > 0.5), np.zeros(len(program.side_cost))
     for block in blocks:
         if block.side is not None:
             values[block.side] = block.variable.value
     value = program.choices.cost(picked).sum() + program.side_cost @ np.rint(values)
-    return Solution(picked, float(value), values), solver.verdict
+    return Solution(picked, float(value), values), solver.outcome
 
 
 def splits_count_their_columns(members: Any, chain: Any, chosen: Any, split: Any) -> cp.Constraint:
@@ -141,13 +141,18 @@ def _side_that_matters(
 
 
 def side_blocks(
-    program: Program, side: Ints, rows: Ints, duals: Floats, reach: float
+    program: Program,
+    side: Ints,
+    rows: Ints,
+    duals: Floats,
+    reach: float,
+    params: IntegerParams = DEFAULT_PARAMS.integer,
 ) -> Iterator[Block]:
     """Yield the side variables as head counts, other integers and continuous flows.
 
     Head counts are branched on first, if rounding a few of them up could close the gap.
     """
-    heads_first = reach <= FEW_HEADS * program.side_cost.max(initial=0)
+    heads_first = reach <= params.few_heads * program.side_cost.max(initial=0)
     integer, paid = program.side_integer[side], program.side_cost[side] != 0
     for part, whole, priority in (
         (side[integer & paid], True, SPLIT_PRIORITY + 1 if heads_first else 0),

@@ -127,6 +127,7 @@ class _Phases:
                 limit.within(params.neighbourhood.seconds),
                 incumbent.cutoff,
                 Pruning(self.priced, self.cuts, reach=0),
+                params.integer,
                 params.neighbourhood.nodes,
             )
             related.size.adapt(outcome.finished)
@@ -152,7 +153,9 @@ class _Phases:
                 self.support = Columns.union(self.support, columns)
                 # The columns are settled; this finds their crews, if they can be crewed.
                 pruning = Pruning(self.unpriced, self.cuts, reach=0)
-                found, _ = solve_integer(program, columns, deadline, incumbent.cutoff, pruning)
+                found, _ = solve_integer(
+                    program, columns, deadline, incumbent.cutoff, pruning, self.params.integer
+                )
                 incumbent.offer(found)
 
     def _search(self, count: int, deadline: Deadline) -> Round:
@@ -167,7 +170,13 @@ class _Phases:
             columns = Columns.union(columns, self.support, best)
         pruning = Pruning(priced, self.cuts, min(room, left_out))
         found, outcome = solve_integer(
-            program, columns, deadline, incumbent.cutoff, pruning, on_better=incumbent.show
+            program,
+            columns,
+            deadline,
+            incumbent.cutoff,
+            pruning,
+            self.params.integer,
+            on_better=incumbent.show,
         )
         incumbent.offer(found)
         incumbent.raise_bound(min(outcome.bound, priced.value + left_out))

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from ..search.granularity import grain_of
+from ..search.granularity import granularity_of
 from .arrays import Bools, Floats, Ints, onward, spread
 from .choices import Choices, Columns, Prices
 from .matrices import Coefficients
@@ -195,7 +195,9 @@ class Program:
     @cached_property
     def granularity(self) -> float:
         """Every plan's cost is a multiple of this. It is 0 if the costs have no common measure."""
-        return grain_of(np.r_[self.choices.entry_cost, self.choices.exit_cost, self.side_cost])
+        return granularity_of(
+            np.r_[self.choices.entry_cost, self.choices.exit_cost, self.side_cost]
+        )
 
 
 def usage(steps: sparse.csr_array, rows: Ints) -> sparse.csr_array:

@@ -68,7 +68,7 @@ class Scip(SCIP):
         self.deadline, self.cutoff, self.granularity = deadline, cutoff, granularity
         self.priorities, self.nodes, self.on_better = priorities, nodes, on_better
         self.cut_rounds = cut_rounds
-        self.verdict = SolveOutcome(-math.inf, finished=False)
+        self.outcome = SolveOutcome(-math.inf, finished=False)
         self.constant = 0.0
         """The part of the cost that no variable carries. CVXPY keeps it from SCIP."""
 
@@ -125,7 +125,7 @@ class Scip(SCIP):
         finished = model.getStatus() in ("optimal", "infeasible", "inforunbd")
         bound = math.inf if finished else model.getDualbound()
         bound = -math.inf if not finished and model.isInfinity(abs(bound)) else bound
-        self.verdict = SolveOutcome(min(bound, limit) + self.constant, finished)
+        self.outcome = SolveOutcome(min(bound, limit) + self.constant, finished)
         # The handlers refer to the model, so its memory would wait for the cycle collector.
         model.freeProb()
 

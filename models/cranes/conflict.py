@@ -5,8 +5,9 @@ import math
 from ..answer import quiet
 from ..explain.conflict import BriefProof, Relaxations, find_conflict, setting, stranded_message
 from ..search.deadline import Deadline
+from ..search.solver_params import SolverParams
 from .instance import Instance, Vessel
-from .lower_bounds import alone, floors
+from .lower_bounds import alone, minima
 from .methods import answer_of
 from .relaxation import quay_bound
 from .terminal import Terminal
@@ -29,9 +30,9 @@ def _why_no_stay(terminal: Terminal, number: int) -> str:
         )
     if vessel.min_cranes > cranes:
         return f"needs {vessel.min_cranes} cranes, and the quay has {cranes}. Lower its min_cranes"
-    if found := floors(terminal, number, terminal.nearest(number, vessel.preferred_position)):
+    if found := minima(terminal, number, terminal.nearest(number, vessel.preferred_position)):
         return (
-            f"needs at least {min(floor.steps for floor in found)} steps alongside, between step "
+            f"needs at least {min(minimum.steps for minimum in found)} steps alongside, between step "
             f"{terminal.opens[number]} and step {terminal.closes[number]}. Widen its earliest and "
             "latest or the horizon, or allow it more cranes"
         )
@@ -58,15 +59,15 @@ _RULES: Relaxations[Instance] = {
 }
 
 
-def _quay_too_small(part: Instance, deadline: Deadline) -> bool:
-    return quay_bound(Terminal(part), deadline, math.inf) == math.inf
+def _quay_too_small(part: Instance, deadline: Deadline, params: SolverParams) -> bool:
+    return quay_bound(Terminal(part), deadline, math.inf, params) == math.inf
 
 
-def _proven_impossible(part: Instance, deadline: Deadline) -> bool:
-    return answer_of("exact", Terminal(part), deadline, quiet).bound == math.inf
+def _proven_impossible(part: Instance, deadline: Deadline, params: SolverParams) -> bool:
+    return answer_of("exact", Terminal(part), deadline, quiet, params).bound == math.inf
 
 
-def explain(instance: Instance, deadline: Deadline) -> str:
+def explain(instance: Instance, deadline: Deadline, params: SolverParams) -> str:
     """Name a few vessels that already leave no plan, for want of quay or else of cranes."""
     # With nothing to pay, the first plan found ends a try.
     cranes = tuple(map(setting(move_cost=0.0, work_cost=0.0, assignment_cost=0.0), instance.cranes))
@@ -76,7 +77,7 @@ def explain(instance: Instance, deadline: Deadline) -> str:
     def only(kept: list[Vessel]) -> Instance:
         return instance.model_copy(update={"cranes": cranes, "vessels": tuple(kept)})
 
-    crowded = BriefProof(_quay_too_small, deadline)
+    crowded = BriefProof(_quay_too_small, deadline, params)
     if crowded(only(vessels)):
         found = find_conflict(vessels, only, {}, crowded)
         names = ", ".join(vessel.id for vessel in found.items)
@@ -89,7 +90,9 @@ def explain(instance: Instance, deadline: Deadline) -> str:
             "and its latest",
             "Widen one of those, or lengthen the horizon.",
         )
-    found = find_conflict(vessels, only, _RULES, BriefProof(_proven_impossible, crowded.deadline))
+    found = find_conflict(
+        vessels, only, _RULES, BriefProof(_proven_impossible, crowded.deadline, params)
+    )
     names = ", ".join(vessel.id for vessel in found.items)
     given = f", given {' and '.join(found.rules)}" if found.rules else ""
     return found.message(

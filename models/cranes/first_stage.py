@@ -5,7 +5,7 @@ from itertools import product
 from ..search.deadline import Deadline
 from ..search.solver_params import QuayParams
 from .fcfs import best_of, cheapest
-from .lower_bounds import floors
+from .lower_bounds import minima
 from .quay import problem as quay
 from .quay.place import place
 from .routing import CraneOrder, empty
@@ -45,8 +45,8 @@ def orders_from_quay_plan(
 def _vessel(terminal: Terminal, number: int) -> quay.Vessel:
     vessel, allowed = terminal.vessels[number], terminal.positions[number]
     blocks = {
-        max(1, floor.cranes): quay.Block(max(1, floor.cranes), floor.steps, floor.cost)
-        for floor in floors(terminal, number, vessel.preferred_position)
+        max(1, minimum.cranes): quay.Block(max(1, minimum.cranes), minimum.steps, minimum.cost)
+        for minimum in minima(terminal, number, vessel.preferred_position)
     }
     return quay.Vessel(
         id=vessel.id,

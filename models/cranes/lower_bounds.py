@@ -7,7 +7,7 @@ from typing import NamedTuple
 from .terminal import Terminal
 
 
-class Floor(NamedTuple):
+class Minimum(NamedTuple):
     """If exactly so many cranes work a vessel, it stays at least so long and they cost so much."""
 
     cranes: int
@@ -15,11 +15,11 @@ class Floor(NamedTuple):
     cost: float
 
 
-def floors(terminal: Terminal, vessel: int, position: int) -> list[Floor]:
+def minima(terminal: Terminal, vessel: int, position: int) -> list[Minimum]:
     """Return a bound for each number of cranes that might do, wherever the bays lie.
 
     Between them the cranes pass every bay, so they travel all but the widest gaps. That travel
-    lies within the hull and the stay, so no other vessel's floor counts it too.
+    lies within the hull and the stay, so no other vessel's minimum counts it too.
     """
     ship, continuous = terminal.vessels[vessel], terminal.instance.continuous_work
     if ship.min_cranes > len(terminal.cranes) or (continuous and not ship.bays):
@@ -40,7 +40,7 @@ def floors(terminal: Terminal, vessel: int, position: int) -> list[Floor]:
         travel = sum(gaps[max(0, count - 1) :])
         steps = max(in_turn, math.ceil((work + travel) / max(1, count)))
         cost = sum(fees[: max(count, ship.min_cranes)]) + moving * travel
-        found.append(Floor(count, steps, cost + cheapest_work(terminal) * work))
+        found.append(Minimum(count, steps, cost + cheapest_work(terminal) * work))
     return found
 
 
@@ -48,23 +48,23 @@ def cheapest_work(terminal: Terminal) -> float:
     return min((crane.work_cost for crane in terminal.cranes), default=0)
 
 
-def least_floors(terminal: Terminal, vessel: int) -> list[Floor]:
+def minima_anywhere(terminal: Terminal, vessel: int) -> list[Minimum]:
     """Return the bounds that hold at every position, and fit between `earliest` and `latest`."""
     if not terminal.positions[vessel]:
         return []
     position = terminal.nearest(vessel, terminal.vessels[vessel].preferred_position)
     room = terminal.closes[vessel] - terminal.opens[vessel]
-    return [floor for floor in floors(terminal, vessel, position) if floor.steps <= room]
+    return [minimum for minimum in minima(terminal, vessel, position) if minimum.steps <= room]
 
 
 def alone(terminal: Terminal, vessel: int) -> float:
     """Return the least that this vessel can cost, or infinity if it has no stay even alone."""
     ship, least = terminal.vessels[vessel], math.inf
-    for floor in least_floors(terminal, vessel):
+    for minimum in minima_anywhere(terminal, vessel):
         position = terminal.nearest(vessel, ship.preferred_position)
-        last = 0 if ship.alongside else terminal.closes[vessel] - floor.steps
-        for corner in (ship.eta, ship.due - floor.steps):
+        last = 0 if ship.alongside else terminal.closes[vessel] - minimum.steps
+        for corner in (ship.eta, ship.due - minimum.steps):
             start = max(terminal.opens[vessel], min(corner, last))
-            stay = terminal.stay_cost(vessel, position, start, start + floor.steps)
-            least = min(least, stay + floor.cost)
+            stay = terminal.stay_cost(vessel, position, start, start + minimum.steps)
+            least = min(least, stay + minimum.cost)
     return least

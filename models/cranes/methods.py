@@ -6,7 +6,7 @@ from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
-from ..search.solver_params import DEFAULT_PARAMS, SolverParams
+from ..search.solver_params import SolverParams
 from .annealing import anneal_orders
 from .exact.neighbourhood import has_neighbourhoods, improve_exactly
 from .exact.whole_instance import solve_exactly
@@ -30,7 +30,7 @@ def answer_of(
     terminal: Terminal,
     deadline: Deadline,
     progress: Progress,
-    params: SolverParams = DEFAULT_PARAMS,
+    params: SolverParams,
 ) -> Answer[Calls]:
     incumbent = Incumbent(terminal.cost, progress, terminal.granularity, bound=0.0)
     incumbent.raise_bound(each_alone(terminal))
@@ -75,7 +75,7 @@ class _Stages:
         if not incumbent.settled:
             with deadline.timing("bound"):
                 share = deadline.within(seconds)
-                incumbent.raise_bound(quay_bound(terminal, share, incumbent.value))
+                incumbent.raise_bound(quay_bound(terminal, share, incumbent.value, params))
         with deadline.timing("routing"):
             calls = incumbent.plan or ()
             more = neighbourhoods and has_neighbourhoods(terminal, calls, params.cranes)

@@ -12,10 +12,10 @@ from ..columns.matrices import membership
 from ..columns.named import named
 from ..columns.scip import Scip, booleans
 from ..search.deadline import Deadline
-from .lower_bounds import alone, cheapest_work, least_floors
+from ..search.solver_params import SolverParams
+from .lower_bounds import alone, cheapest_work, minima_anywhere
 from .terminal import Terminal
 
-MOST_VESSELS = 80
 MOST_STEPS = 10**5
 """Beyond this, SCIP's tolerance on a binary variable is worth a good part of a step."""
 
@@ -24,15 +24,18 @@ def each_alone(terminal: Terminal) -> float:
     return sum(alone(terminal, vessel) for vessel in range(len(terminal.vessels)))
 
 
-def quay_bound(terminal: Terminal, deadline: Deadline, cutoff: float) -> float:
+def quay_bound(
+    terminal: Terminal, deadline: Deadline, cutoff: float, params: SolverParams
+) -> float:
     """Return a bound no higher than `cutoff`. It is infinite if there is proven to be no plan."""
     least = each_alone(terminal)
-    fits = 1 < len(terminal.vessels) <= MOST_VESSELS and max(terminal.closes) <= MOST_STEPS
+    few = 1 < len(terminal.vessels) <= params.cranes.most_hulls
+    fits = few and max(terminal.closes) <= MOST_STEPS
     if not fits or least >= cutoff or not deadline.left:
         return min(least, cutoff)
-    hulls, solver = Hulls(terminal), Scip(deadline, cutoff, cut_rounds=5)
+    hulls, solver = Hulls(terminal), Scip(deadline, cutoff, cut_rounds=params.quay.cut_rounds)
     cp.Problem(cp.Minimize(hulls.cost()), hulls.constraints()).solve(solver=solver)
-    return min(max(least, solver.verdict.bound), cutoff)
+    return min(max(least, solver.outcome.bound), cutoff)
 
 
 class Hulls:
@@ -41,14 +44,14 @@ class Hulls:
     def __init__(self, terminal: Terminal) -> None:
         self.terminal, count = terminal, len(terminal.vessels)
         self.opens, self.closes = np.array(terminal.opens), np.array(terminal.closes)
-        options = [(n, *floor) for n in range(count) for floor in least_floors(terminal, n)]
+        options = [(n, *minimum) for n in range(count) for minimum in minima_anywhere(terminal, n)]
         owner, _, self.steps, self.crane_cost = map(np.array, zip(*options, strict=True))
         self.owned = membership(owner, count)
         self.option = booleans(len(options))
         self.position, self.start, self.end = (cp.Variable(count) for _ in range(3))
         self.aside = cp.abs(self.position - self.of("preferred_position"))
 
-        # A floor has paid for the slowdown at the nearest position, and for rounding up there.
+        # A minimum has paid for the slowdown at the nearest position, and for rounding up there.
         nearest = [
             terminal.nearest(n, v.preferred_position) for n, v in enumerate(terminal.vessels)
         ]

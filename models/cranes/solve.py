@@ -20,7 +20,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Calls]:
     return Attempt(
         answer_of(request.method, terminal, request.deadline, request.progress, request.params),
         lambda _, plan: Account(activities(instance, plan), outcomes(instance, plan)),
-        lambda: explain(instance, request.deadline),
+        lambda: explain(instance, request.deadline, request.params),
         partial(plan_of, terminal),
     )
 

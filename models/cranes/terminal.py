@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..search.granularity import grain_of
+from ..search.granularity import granularity_of
 from .instance import Instance, Vessel
 
 
@@ -117,7 +117,7 @@ def _granularity(instance: Instance) -> float:
     rates = [r for c in instance.cranes for r in (c.move_cost, c.work_cost, c.assignment_cost)]
     for vessel in instance.vessels:
         rates += [vessel.position_cost, vessel.early_cost, vessel.late_cost, vessel.overdue_cost]
-    return grain_of(rates)
+    return granularity_of(rates)
 
 
 def _positions(instance: Instance, vessel: Vessel) -> range:

@@ -7,8 +7,7 @@ from typing import Generic, TypeVar
 from ...reporting.wording import first_few
 from ...schemas.documents import Document
 from ..search.deadline import Deadline
-
-EXPLAIN_SECONDS, SECONDS_A_PROOF = 20, 3
+from ..search.solver_params import SolverParams
 
 Item = TypeVar("Item")
 Part = TypeVar("Part")
@@ -22,12 +21,17 @@ class BriefProof(Generic[Part]):
     """A proof that there is no plan, kept short because an explanation asks for it many times."""
 
     def __init__(
-        self, proven_impossible: Callable[[Part, Deadline], bool], deadline: Deadline
+        self,
+        proven_impossible: Callable[[Part, Deadline, SolverParams], bool],
+        deadline: Deadline,
+        params: SolverParams,
     ) -> None:
-        self._proof, self.deadline = proven_impossible, deadline.within(EXPLAIN_SECONDS)
+        self._proof, self._params = proven_impossible, params
+        self.deadline = deadline.within(params.explain.seconds)
 
     def __call__(self, part: Part) -> bool:
-        return bool(self.deadline.left) and self._proof(part, self.deadline.within(SECONDS_A_PROOF))
+        brief = self.deadline.within(self._params.explain.seconds_a_proof)
+        return bool(self.deadline.left) and self._proof(part, brief, self._params)
 
 
 @dataclass(frozen=True)

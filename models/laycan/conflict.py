@@ -7,6 +7,7 @@ import numpy as np
 
 from ..explain.conflict import BriefProof, find_conflict, stranded_message
 from ..search.deadline import Deadline
+from ..search.solver_params import SolverParams
 from .fcfs import first_come_first_served
 from .formulation import solve_integer
 from .instance import Instance, Vessel
@@ -57,13 +58,13 @@ def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
     )
 
 
-def explain(stays: Stays, deadline: Deadline) -> str:
+def explain(stays: Stays, deadline: Deadline, params: SolverParams) -> str:
     """Name a few vessels, maintenance jobs and resources that already leave no plan."""
     stays, instance = stays.costless(), stays.instance
     # A vessel counts twice in the channel if it comes and leaves within one step.
     plenty = 2 * len(instance.vessels) + len(instance.maintenance)
 
-    def proven_impossible(part: Part, brief: Deadline) -> bool:
+    def proven_impossible(part: Part, brief: Deadline, params: SolverParams) -> bool:
         (users, limited), resources = part, copy(stays.resources)
         resources.capacity = np.where(
             np.isin(resources.names, [*limited]), resources.capacity, plenty
@@ -72,8 +73,8 @@ def explain(stays: Stays, deadline: Deadline) -> str:
         fewer = replace(stays.among(vessels, jobs), resources=resources)
         if first_come_first_served(fewer, brief) is not None:
             return False
-        plan, verdict = solve_integer(fewer, brief)
-        return plan is None and verdict.finished
+        plan, outcome = solve_integer(fewer, brief, params)
+        return plan is None and outcome.finished
 
     times = {(False, at): job.earliest for at, job in enumerate(instance.maintenance)}
     times |= {(True, at): vessel.arrival for at, vessel in enumerate(instance.vessels)}
@@ -82,7 +83,7 @@ def explain(stays: Stays, deadline: Deadline) -> str:
         sorted(times, key=times.__getitem__),
         lambda users: (users, frozenset(every)),
         {name: lambda part, name=name: (part[0], part[1] - {name}) for name in every},
-        BriefProof(proven_impossible, deadline),
+        BriefProof(proven_impossible, deadline, params),
     )
     core, scarce = found.items, found.rules or ["the terminal"]
     names = [instance.vessels[at].id for is_vessel, at in core if is_vessel]

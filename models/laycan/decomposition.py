@@ -53,7 +53,7 @@ def prove_by_clusters(
         if not (worth_trying := [cluster for cluster in unproven if 1.5 * cluster.tried_s < share]):
             break
         cluster = min(worth_trying, key=lambda each: (each.tried_s, len(each.vessels)))
-        better, bound = _alone(stays, cluster, plan, deadline.within(share))
+        better, bound = _alone(stays, cluster, plan, deadline.within(share), params)
         clusters[clusters.index(cluster)] = replace(cluster, bound=bound, tried_s=share)
         if better is not None and Occupancy(stays, better).free.min() >= 0:
             incumbent.offer(plan := better)
@@ -65,12 +65,12 @@ def prove_by_clusters(
 
 
 def _alone(
-    stays: Stays, cluster: Cluster, plan: Plan, deadline: Deadline
+    stays: Stays, cluster: Cluster, plan: Plan, deadline: Deadline, params: SolverParams
 ) -> tuple[Plan | None, float]:
     """Return the plan with a cheaper part for this cluster, if any, and the cluster's bound."""
     value = stays.value(cluster.part(plan))
     own = stays.among(cluster.vessels, cluster.jobs).within_reach(value)
-    part, outcome = solve_integer(own, deadline, value - ROUNDING)
+    part, outcome = solve_integer(own, deadline, params, value - ROUNDING)
     better = None
     if part is not None and stays.value(part) < value - ROUNDING:
         better, value = cluster.put(part, plan), stays.value(part)

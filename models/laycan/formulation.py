@@ -15,10 +15,10 @@ import numpy as np
 from scipy import sparse
 
 from ..columns.arrays import Ints, floats, ints
-from ..columns.integer import COEFFICIENTS_A_SECOND, MOST_COEFFICIENTS, MOST_COLUMNS
 from ..columns.named import named
 from ..columns.scip import Scip, SolveOutcome, booleans
 from ..search.deadline import Deadline
+from ..search.solver_params import DEFAULT_PARAMS, SolverParams
 from .capacity import Capacity, capacity_rows
 from .columns import Columns, subject_of
 from .plan import Plan
@@ -42,11 +42,16 @@ class Equations(NamedTuple):
 
 
 def solve_integer(
-    stays: Stays, deadline: Deadline, cutoff: float = math.inf, nodes: int = -1
+    stays: Stays,
+    deadline: Deadline,
+    params: SolverParams,
+    cutoff: float = math.inf,
+    nodes: int = -1,
 ) -> tuple[Plan | None, SolveOutcome]:
     """Find the best plan that costs less than `cutoff`."""
     with deadline.timing("build"):
-        model = formulate(stays, min(MOST_COEFFICIENTS, COEFFICIENTS_A_SECOND * deadline.left / 2))
+        in_time = params.integer.coefficients_a_second * deadline.left / 2
+        model = formulate(stays, min(params.integer.most_coefficients, in_time), params)
         if model is None:
             return None, SolveOutcome(-math.inf, finished=False)
         problem = cp.Problem(cp.Minimize(model.cost()), model.constraints())
@@ -54,13 +59,16 @@ def solve_integer(
     with deadline.timing("search"):
         problem.solve(solver=solver)
     chosen = model.chosen.value
-    return None if chosen is None else model.columns.plan(chosen > 0.5), solver.verdict
+    return None if chosen is None else model.columns.plan(chosen > 0.5), solver.outcome
 
 
-def formulate(stays: Stays, most_coefficients: float) -> "Formulation | None":
+def formulate(
+    stays: Stays, most_coefficients: float, params: SolverParams = DEFAULT_PARAMS
+) -> "Formulation | None":
     """Make the variables and the capacity rows, or return None if they would be too large."""
     columns = Columns(stays)
-    capacity = capacity_rows(columns, most_coefficients) if columns.count <= MOST_COLUMNS else None
+    fits = columns.count <= params.laycan.most_columns
+    capacity = capacity_rows(columns, most_coefficients) if fits else None
     if capacity is None:
         return None
     counts = booleans(capacity.counted.nnz, "reserved")

@@ -7,7 +7,7 @@ from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
-from ..search.solver_params import DEFAULT_PARAMS, SolverParams
+from ..search.solver_params import SolverParams
 from .decomposition import prove_by_clusters
 from .fcfs import first_come_first_served, tidied
 from .formulation import solve_integer
@@ -24,7 +24,7 @@ def answer_of(
     stays: Stays,
     deadline: Deadline,
     progress: Progress,
-    params: SolverParams = DEFAULT_PARAMS,
+    params: SolverParams,
 ) -> Answer[Plan]:
     """Both begin first come, first served, bounded by what the vessels would cost, each alone."""
     with deadline.timing("fcfs"):
@@ -47,7 +47,7 @@ def _exact(
     stays: Stays, incumbent: Incumbent[Plan], deadline: Deadline, params: SolverParams
 ) -> Stop:
     if incumbent.plan is None:
-        plan, outcome = solve_integer(stays.costless(), deadline)
+        plan, outcome = solve_integer(stays.costless(), deadline, params)
         incumbent.offer(plan and tidied(stays, plan, deadline))
         if plan is None and outcome.finished:
             incumbent.raise_bound(math.inf)

@@ -29,7 +29,7 @@ def improve_large_clusters(
         near, cutoff = _around(stays, incumbent.plan, freed), incumbent.value - ROUNDING
         if near.floor < cutoff:
             near = near.within_reach(incumbent.value)
-            better, _ = solve_integer(near, limit, cutoff, nodes=params.laycan.nodes)
+            better, _ = solve_integer(near, limit, params, cutoff, params.laycan.nodes)
             if better is not None and stays.value(better) < cutoff:
                 incumbent.offer(better)
 

@@ -22,7 +22,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Plan]:
         return Account(activities(instance, plan), list(outcomes(stays, plan)), figures)
 
     answer = answer_of(request.method, stays, request.deadline, request.progress, request.params)
-    return Attempt(answer, account, lambda: explain(stays, request.deadline))
+    return Attempt(answer, account, lambda: explain(stays, request.deadline, request.params))
 
 
 MODEL = Model(

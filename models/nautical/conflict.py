@@ -9,6 +9,7 @@ from ..explain.conflict import (
     stranded_message,
 )
 from ..search.deadline import Deadline
+from ..search.solver_params import SolverParams
 from .instance import Instance
 from .methods import proven_impossible
 
@@ -39,9 +40,9 @@ def stranded(instance: Instance) -> str | None:
     )
 
 
-def explain(instance: Instance, deadline: Deadline) -> str:
+def explain(instance: Instance, deadline: Deadline, params: SolverParams) -> str:
     """Name a few movements and rules that already leave no plan."""
-    impossible = BriefProof(proven_impossible, deadline)
+    impossible = BriefProof(proven_impossible, deadline, params)
     found = find_conflict(instance.movements, instance.only, _RULES, impossible)
     kept, rules = found.items, " and ".join(reversed(found.rules)) or "the requested time"
     return found.message(

@@ -8,7 +8,7 @@ import numpy as np
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer, quiet
 from ..search.deadline import Deadline
-from ..search.solver_params import DEFAULT_PARAMS, SolverParams
+from ..search.solver_params import SolverParams
 from .crews import Times
 from .earliest import alone, common_step, hastened, last_needed, with_short_cuts
 from .fcfs import first_come_first_served
@@ -65,9 +65,7 @@ METHODS: dict[str, Callable[[Instance, str, Deadline, Progress, SolverParams], A
 }
 
 
-def proven_impossible(
-    instance: Instance, deadline: Deadline, params: SolverParams = DEFAULT_PARAMS
-) -> bool:
+def proven_impossible(instance: Instance, deadline: Deadline, params: SolverParams) -> bool:
     """Any plan will do, so nothing weighs anything."""
     free = instance.only([each.model_copy(update={"weight": 0}) for each in instance.movements])
     return exact(free, "total-delay", deadline, quiet, params).bound == math.inf

@@ -30,7 +30,12 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Times]:
         figures = check.figures(instance, plan)
         return Account(activities(instance, plan), outcomes(instance, plan, times), figures)
 
-    return Attempt(answer, account, lambda: explain(instance, deadline), partial(staffed, instance))
+    return Attempt(
+        answer,
+        account,
+        lambda: explain(instance, deadline, request.params),
+        partial(staffed, instance),
+    )
 
 
 MODEL = Model(

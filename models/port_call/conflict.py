@@ -4,6 +4,7 @@ from functools import partial
 
 from ..explain.conflict import BriefProof, Relaxations, find_conflict, setting, stranded_message
 from ..search.deadline import Deadline
+from ..search.solver_params import SolverParams
 from .delay_causes import why_no_stay, windows_of
 from .instance import Call, Instance
 from .methods import proven_impossible
@@ -37,9 +38,9 @@ def stranded(stays: Stays) -> str | None:
     )
 
 
-def explain(instance: Instance, deadline: Deadline) -> str:
+def explain(instance: Instance, deadline: Deadline, params: SolverParams) -> str:
     """Name a few calls and rules that already leave no plan."""
-    impossible = BriefProof(proven_impossible, deadline)
+    impossible = BriefProof(proven_impossible, deadline, params)
     found = find_conflict(instance.calls, partial(_only, instance), _RULES, impossible)
     calls, rules = found.items, " and ".join(reversed(found.rules)) or "the berth openings"
     return found.message(

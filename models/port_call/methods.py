@@ -12,7 +12,7 @@ from ..columns.choices import Prices
 from ..columns.integer import Solution
 from ..columns.price_prune_prove import price_prune_prove
 from ..search.deadline import Deadline
-from ..search.solver_params import DEFAULT_PARAMS, SolverParams
+from ..search.solver_params import SolverParams
 from .fcfs import first_come_first_served
 from .formulation import formulate
 from .instance import Call, Instance
@@ -96,9 +96,7 @@ PAPER_METHODS = {"bpbc": by_bpbc, "compact": by_compact}
 SWITCHES = {"bpbc": tuple(map(str, Acceleration)), "compact": (INEQUALITIES,)}
 
 
-def proven_impossible(
-    instance: Instance, deadline: Deadline, params: SolverParams = DEFAULT_PARAMS
-) -> bool:
+def proven_impossible(instance: Instance, deadline: Deadline, params: SolverParams) -> bool:
     stays = list_stays(instance)
     greedy, _ = _greedy(stays, deadline)
     if greedy.plan is not None:

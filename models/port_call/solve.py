@@ -30,7 +30,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Plan]:
     return Attempt(
         answer,
         lambda _, plan: Account(activities(instance, plan), outcomes(stays, plan)),
-        lambda: explain(instance, deadline),
+        lambda: explain(instance, deadline, request.params),
     )
 
 

@@ -14,7 +14,7 @@ def rounding(value: float) -> float:
     return 1e-6 + 1e-9 * abs(value)
 
 
-def grain_of(costs: ArrayLike) -> float:
+def granularity_of(costs: ArrayLike) -> float:
     """Return the greatest amount of which each cost is a multiple, or 0 if there is none."""
     distinct = np.unique(np.asarray(costs, float))
     for parts in PARTS:

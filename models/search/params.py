@@ -119,3 +119,31 @@ class DivingParams:
     """A later dive frees between so many groups that are neighbours in time."""
     patience_a_group: float = 1.5
     """Diving ends once this many dives in a row, for each group, gain nothing."""
+
+
+@dataclass(frozen=True)
+class IntegerParams:
+    """These set the size and the shape of the program that SCIP is given."""
+
+    most_coefficients: int = 12_000_000
+    """No program with more coefficients than this is stated."""
+    coefficients_a_second: int = 1_000_000
+    """Stating goes this fast and cannot be interrupted, so it must fit in the time left."""
+    split_from: float = 2
+    """With more columns than this for each entry and exit, those become variables of their own."""
+    time_splits: int = 4
+    """A group can be branched on at this many steps of its entry, and as many of its exit."""
+    few_heads: int = 3
+    """Head counts are branched on first if this many more heads could close the gap."""
+    cut_rounds: int = 5
+    """SCIP separates cuts for this many rounds, in a program that needed cuts of ours."""
+
+
+@dataclass(frozen=True)
+class ExplainParams:
+    """These limit the time spent on saying why there is no plan."""
+
+    seconds: float = 20
+    """The whole explanation gets this long."""
+    seconds_a_proof: float = 3
+    """Each proof that a part of the instance has no plan gets this long."""

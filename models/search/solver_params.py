@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from .params import (
     ColumnParams,
     DivingParams,
+    ExplainParams,
+    IntegerParams,
     NeighbourhoodParams,
     SmoothingParams,
     WideningParams,
@@ -81,6 +83,8 @@ class LaycanParams:
     """A neighbourhood frees this many vessels."""
     nodes: int = 200
     """SCIP may spend this many nodes on one neighbourhood."""
+    most_columns: int = 400_000
+    """No program with more columns than this is stated."""
 
 
 @dataclass(frozen=True)
@@ -119,6 +123,8 @@ class CraneParams:
     """SCIP may spend this many nodes of its tree on one neighbourhood."""
     seconds: float = 10
     """SCIP may spend this long on one neighbourhood."""
+    most_hulls: int = 80
+    """With more vessels than this, the bound from hulls that do not overlap is skipped."""
     sweep_widths: tuple[int, ...] = (200, 4_000, 40_000, 300_000)
     """A layout is swept with room for so many states in turn, while its bound is the lowest."""
     most_layouts: int = 500_000
@@ -151,6 +157,20 @@ class QuayParams:
     """SCIP may spend this many nodes on one neighbourhood."""
     provable: tuple[float, int] = (0.12, 20)
     """With both a wider gap and more vessels than these, no proof is tried."""
+    cut_rounds: int = 5
+    """SCIP separates cuts for this many rounds."""
+    most_cells: int = 128
+    """The relaxation prices at most this many cells of the quay."""
+    most_prices: int = 40_000
+    """Its steps are made coarser until it has about this many prices at most."""
+    most_choices: int = 1_000_000
+    """They are also made coarser until it lists about this many berthings at most."""
+    pricings: int = 20
+    """It prices every berthing up to this often."""
+    rounds_a_pricing: int = 40
+    """Between two such pricings, the prices take this many steps."""
+    shortlist: int = 400
+    """In those steps, each vessel chooses among only this many berthings."""
 
 
 @dataclass(frozen=True)
@@ -162,6 +182,8 @@ class SolverParams:
     columns: ColumnParams = field(default_factory=ColumnParams)
     smoothing: SmoothingParams = field(default_factory=SmoothingParams)
     diving: DivingParams = field(default_factory=DivingParams)
+    integer: IntegerParams = field(default_factory=IntegerParams)
+    explain: ExplainParams = field(default_factory=ExplainParams)
     berth_tug: BerthTugParams = field(default_factory=BerthTugParams)
     laycan: LaycanParams = field(default_factory=LaycanParams)
     nautical: NauticalParams = field(default_factory=NauticalParams)

@@ -17,7 +17,7 @@ class CostToGo:
     def __init__(self, layouts: Layouts, positions: tuple[int, ...]) -> None:
         self.layouts, self.terminal = layouts, (terminal := layouts.terminal)
         self.neighbours = layouts.neighbours(positions)
-        self.floors = [layouts.floor(*each) for each in enumerate(positions)]
+        self.minima = [layouts.minimum(*each) for each in enumerate(positions)]
         bays = [(n, *bay) for n, at in enumerate(positions) for bay in terminal.bays(n, at)]
         self.owner, self.cell, self.need = np.array(bays, np.int16).reshape(-1, 3).T
         self.bays_of = [np.flatnonzero(self.owner == n) for n in range(len(positions))]
@@ -28,8 +28,8 @@ class CostToGo:
         teams = range(2 ** len(terminal.cranes))
         self.team_size = np.array([team.bit_count() for team in teams])
         self.fees_to_come = [
-            np.array([self._fees(team, max(vessel.min_cranes, floor.cranes)) for team in teams])
-            for vessel, floor in zip(terminal.vessels, self.floors, strict=True)
+            np.array([self._fees(team, max(vessel.min_cranes, minimum.cranes)) for team in teams])
+            for vessel, minimum in zip(terminal.vessels, self.minima, strict=True)
         ]
         """These are listed by vessel and by the cranes that have worked it."""
 
@@ -71,7 +71,7 @@ class CostToGo:
             frees.append(np.where(waits, free.clip(max=terminal.closes[number]), -1))
         key = np.ravel_multi_index([free + 1 for free in frees], [z + 2 for z in terminal.closes])
         _, first, which = np.unique(key, return_index=True, return_inverse=True)
-        steps = tuple(floor.steps for floor in self.floors)
+        steps = tuple(minimum.steps for minimum in self.minima)
         queues = np.array(frees)[:, first].T.tolist()
         queued = np.array([self.layouts.timing(self.neighbours, steps, tuple(q)) for q in queues])
         return alongside + np.maximum(waiting, queued[which])

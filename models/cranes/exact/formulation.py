@@ -82,7 +82,7 @@ class Formulation:
         priorities = [(variable, rank + 1) for rank, variable in enumerate(first)]
         solver = Scip(deadline, cutoff, self.terminal.granularity, priorities, nodes)
         cp.Problem(cp.Minimize(self.cost(bound_for)), self.constraints()).solve(solver=solver)
-        return None if self.stay.value is None else self._calls(), solver.verdict
+        return None if self.stay.value is None else self._calls(), solver.outcome
 
     def constraints(self) -> list[cp.Constraint]:
         return named(

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 
 from ...search.deadline import Deadline
-from ..lower_bounds import Floor, floors
+from ..lower_bounds import Minimum, minima
 from ..terminal import Terminal
 
 Neighbours = tuple[tuple[int, ...], ...]
@@ -17,15 +17,15 @@ class Layouts:
 
     def __init__(self, terminal: Terminal, deadline: Deadline) -> None:
         self.terminal, self.deadline = terminal, deadline
-        self.floor = cache(self._floor)
+        self.minimum = cache(self._minimum)
         self.timing = lru_cache(2**20)(self._timing)
 
-    def _floor(self, vessel: int, position: int) -> Floor:
+    def _minimum(self, vessel: int, position: int) -> Minimum:
         """Return the fewest cranes, the fewest steps, and the least cost of cranes and position."""
-        ship, found = self.terminal.vessels[vessel], floors(self.terminal, vessel, position)
+        ship, found = self.terminal.vessels[vessel], minima(self.terminal, vessel, position)
         cranes, steps, cost = map(min, zip(*found, strict=True))
         aside = ship.position_cost * abs(position - ship.preferred_position)
-        return Floor(cranes, steps, cost + aside)
+        return Minimum(cranes, steps, cost + aside)
 
     def neighbours(self, positions: Sequence[int]) -> Neighbours:
         hulls = [
@@ -39,10 +39,10 @@ class Layouts:
         )
 
     def bound(self, positions: Sequence[int]) -> float:
-        least = [self.floor(*each) for each in enumerate(positions)]
-        steps, opens = tuple(floor.steps for floor in least), tuple(self.terminal.opens)
+        least = [self.minimum(*each) for each in enumerate(positions)]
+        steps, opens = tuple(minimum.steps for minimum in least), tuple(self.terminal.opens)
         timing = self.timing(self.neighbours(positions), steps, opens)
-        return timing + sum(floor.cost for floor in least)
+        return timing + sum(minimum.cost for minimum in least)
 
     def _timing(
         self, neighbours: Neighbours, steps: tuple[int, ...], free: tuple[int, ...]

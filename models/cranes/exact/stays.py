@@ -7,7 +7,7 @@ import numpy as np
 
 from ...columns.arrays import Bools, Floats, Ints
 from ...search.deadline import Deadline
-from ..lower_bounds import cheapest_work, floors
+from ..lower_bounds import cheapest_work, minima
 from ..terminal import Calls, Terminal
 
 MOST_STAYS = 3_000_000
@@ -22,7 +22,7 @@ class Stays:
     cranes: Ints
     """These are the fewest cranes that could do the work in the time."""
     cost: Floats
-    floor: Floats
+    least_cost: Floats
     """This includes the least that its cranes could cost."""
 
     def __len__(self) -> int:
@@ -71,9 +71,12 @@ def _at(terminal: Terminal, vessel: int, position: int, span: range, fixed: Call
     bays = terminal.bays(vessel, position)
     cranes, crane_cost = np.zeros(len(start), np.int64), np.full(len(start), np.inf)
     if all(terminal.reaching(cell) for cell, steps in bays if steps):
-        for floor in reversed(floors(terminal, vessel, position)):
-            fits = end - start >= floor.steps
-            cranes[fits], crane_cost[fits] = floor.cranes, np.minimum(crane_cost[fits], floor.cost)
+        for minimum in reversed(minima(terminal, vessel, position)):
+            fits = end - start >= minimum.steps
+            cranes[fits], crane_cost[fits] = (
+                minimum.cranes,
+                np.minimum(crane_cost[fits], minimum.cost),
+            )
     if terminal.instance.continuous_work:
         spare = end - start - sum(steps for _, steps in bays)
         crane_cost += cheapest_work(terminal) * spare.clip(0)
@@ -101,10 +104,10 @@ def _with_the_others(terminal: Terminal, vessels: list[int], stays: Stays) -> Fl
         (far_end, stays.position),
         (-stays.position, -far_end),
     )
-    least = stays.floor.copy()
+    least = stays.least_cost.copy()
     for vessel in vessels:
         own = stays.vessel == vessel
-        clear = [_cheapest_up_to(edge[own], stays.floor[own], limit) for edge, limit in sides]
+        clear = [_cheapest_up_to(edge[own], stays.least_cost[own], limit) for edge, limit in sides]
         least += np.where(own, 0, np.minimum.reduce(clear))
     return least
 

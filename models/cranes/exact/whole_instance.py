@@ -56,7 +56,7 @@ def _layouts_left(
         [
             at
             for at in allowed
-            if layouts.floor(n, at).steps <= terminal.closes[n] - terminal.opens[n]
+            if layouts.minimum(n, at).steps <= terminal.closes[n] - terminal.opens[n]
         ]
         for n, allowed in enumerate(terminal.positions)
     ]

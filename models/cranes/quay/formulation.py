@@ -10,28 +10,32 @@ from ...columns.matrices import membership
 from ...columns.named import named
 from ...columns.scip import Scip, SolveOutcome, booleans
 from ...search.deadline import Deadline
+from ...search.solver_params import QuayParams
 from . import check, terms
 from .problem import Berthing, Plan, Problem
 from .scope import Scope
 
-CUT_ROUNDS = 5
-
 
 def solve(
-    problem: Problem, scopes: list[Scope], ceiling: float, deadline: Deadline, nodes: int = -1
+    problem: Problem,
+    scopes: list[Scope],
+    ceiling: float,
+    deadline: Deadline,
+    params: QuayParams,
+    nodes: int = -1,
 ) -> tuple[Plan | None, SolveOutcome]:
     """Find the best plan within the scopes that costs less than `ceiling`."""
     model = Formulation(problem, scopes)
     priorities = [(each, 1) for each in (model.chosen, *model.orders)]
     solver = Scip(
-        deadline, ceiling, terms.granularity(problem), priorities, nodes, cut_rounds=CUT_ROUNDS
+        deadline, ceiling, terms.granularity(problem), priorities, nodes, params.cut_rounds
     )
     cp.Problem(cp.Minimize(model.cost()), model.constraints()).solve(solver=solver)
     plan = None if model.chosen.value is None else model.plan()
     if plan and check.faults(problem, plan):
         # Where steps run to millions, SCIP's tolerance can be worth a whole one.
         return None, SolveOutcome(-math.inf, finished=False)
-    return plan, solver.verdict
+    return plan, solver.outcome
 
 
 class Formulation:

@@ -102,7 +102,7 @@ class _Phases:
 
     def _relax(self) -> None:
         incumbent, value = self.incumbent, self.incumbent.value
-        self.relaxation = Relaxation(self.problem, affordable(self.problem, value))
+        self.relaxation = Relaxation(self.problem, affordable(self.problem, value), self.params)
         enough = min(incumbent.cutoff, value - 0.99 * incumbent.granularity)
         self.relaxation.tighten(value, enough, self.deadline.share(1 / 3))
         incumbent.raise_bound(self.relaxation.bound)
@@ -144,7 +144,9 @@ class _Phases:
 
     def _solve(self, scopes: list[Scope], deadline: Deadline, nodes: int = -1) -> SolveOutcome:
         cutoff = self.incumbent.cutoff
-        plan, outcome = formulation.solve(self.problem, scopes, cutoff, deadline, nodes)
+        plan, outcome = formulation.solve(
+            self.problem, scopes, cutoff, deadline, self.params, nodes
+        )
         if plan is not None:
             self._offer(Layout.of(self.problem, plan))
         return outcome

@@ -10,17 +10,10 @@ import numpy as np
 
 from ...columns.arrays import Floats, Ints
 from ...search.deadline import Deadline
+from ...search.solver_params import QuayParams
 from . import terms
 from .problem import Block, Problem, Vessel
 from .scope import Scope
-
-MOST_CHOICES = 1_000_000
-MOST_PRICES = 40_000
-MOST_CELLS = 128
-SHORTLIST = 400
-"""Between two full pricings, each vessel chooses among only so many berthings."""
-PRICINGS, ROUNDS_A_PRICING = 20, 40
-REMEMBERED = 10 * ROUNDS_A_PRICING
 
 
 @dataclass(frozen=True)
@@ -45,22 +38,22 @@ class Relaxation:
     sum of cranes[s] * x[s] over the berthings at the quay at t <= the number of cranes, for each t
     """
 
-    def __init__(self, problem: Problem, scopes: list[Scope]) -> None:
-        self._problem, self._scopes = problem, scopes
+    def __init__(self, problem: Problem, scopes: list[Scope], params: QuayParams) -> None:
+        self._problem, self._scopes, self._params = problem, scopes, params
         self._origin = min(scope.starts[0] for scope in scopes)
         steps = max(
             min(vessel.latest, scope.starts[1] + terms.longest_stay(problem, vessel))
             for vessel, scope in zip(problem.vessels, scopes, strict=True)
         )
         steps += problem.gap - self._origin
-        self._cell = math.ceil(problem.quay_length / MOST_CELLS)
+        self._cell = math.ceil(problem.quay_length / params.most_cells)
         cells = math.ceil(problem.quay_length / self._cell)
         choices = sum(
             len(each.blocks) * (np.ptp(each.starts) + 1.0) * (np.ptp(each.positions) + 1.0)
             for each in scopes
         )
         self._step = math.ceil(
-            max(choices / self._cell / MOST_CHOICES, steps * cells / MOST_PRICES)
+            max(choices / self._cell / params.most_choices, steps * cells / params.most_prices)
         )
         # The cranes are priced in the last column, as one more cell that holds them all.
         self._prices = np.zeros((math.ceil(steps / self._step), cells + 1))
@@ -75,7 +68,7 @@ class Relaxation:
     def tighten(self, target: float, enough: float, deadline: Deadline) -> None:
         """Raise the bound towards `target`, the cost of a plan, until it is above `enough`."""
         prices = self._prices
-        for _ in range(PRICINGS):
+        for _ in range(self._params.pricings):
             priced = self._priced(prices)
             reached = sum(each.min() for each in priced) - self._worth(prices)
             if reached > self.bound:
@@ -97,11 +90,12 @@ class Relaxation:
         return found
 
     def _climb(self, prices: Floats, priced: list[Floats], target: float) -> Floats:
-        lists = [np.resize(_cheapest(each), SHORTLIST) for each in priced]
+        shortlist, rounds = self._params.shortlist, self._params.rounds_a_pricing
+        lists = [np.resize(_cheapest(each, shortlist), shortlist) for each in priced]
         pairs = list(zip(self._choices, lists, strict=True))
         # One more berthing, which holds nothing, stands for those that did not make the list.
         unlisted = [
-            each[kept].max() if len(each) > SHORTLIST else np.inf
+            each[kept].max() if len(each) > shortlist else np.inf
             for each, kept in zip(priced, lists, strict=True)
         ]
         cost = np.c_[[own.cost[kept] for own, kept in pairs], unlisted]
@@ -109,7 +103,7 @@ class Relaxation:
         corners = np.stack([np.c_[own.corners[:, kept], [0] * 4] for own, kept in pairs], axis=1)
         vessels, trial, reached = np.arange(len(lists)), prices, -math.inf
         picks: list[Ints] = []
-        for _ in range(ROUNDS_A_PRICING):
+        for _ in range(rounds):
             short = cost + self._rent(self._totals(trial), corners, cranes)
             picks.append(pick := short.argmin(axis=1))
             load = self._covered(corners[:, vessels, pick], cranes[vessels, pick])
@@ -120,10 +114,10 @@ class Relaxation:
                 prices, reached = trial, value
             trial = self._stepped(prices, max(target - reached, 0.01 * target))
         for number, chosen in enumerate(np.transpose(picks)):
-            own, listed = self._choices[number], lists[number][chosen[chosen < SHORTLIST]]
+            own, listed = self._choices[number], lists[number][chosen[chosen < shortlist]]
             blocks = [self._scopes[number].blocks[each] for each in own.block[listed]]
             self.favourites[number] += zip(blocks, own.positions[0, listed].tolist(), strict=True)
-            del self.favourites[number][:-REMEMBERED]
+            del self.favourites[number][: -10 * rounds]
         return prices
 
     def _stepped(self, prices: Floats, shortfall: float) -> Floats:
@@ -200,8 +194,8 @@ def _boxes(low: int, high: int, origin: int, size: int) -> tuple[Ints, Ints]:
     return np.array([np.maximum(low, ends - size + 1), np.minimum(high, ends)]), points
 
 
-def _cheapest(priced: Floats) -> Ints:
-    return np.argpartition(priced, min(SHORTLIST, len(priced) - 1))[:SHORTLIST]
+def _cheapest(priced: Floats, shortlist: int) -> Ints:
+    return np.argpartition(priced, min(shortlist, len(priced) - 1))[:shortlist]
 
 
 def _span(boxes: Ints) -> tuple[int, int]:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from ...search.granularity import grain_of
+from ...search.granularity import granularity_of
 from .problem import Block, Plan, Problem, Vessel
 
 ROUNDING = 1e-9
@@ -87,7 +87,7 @@ def granularity(problem: Problem) -> float:
     rates = [block.cost for vessel in problem.vessels for block in vessel.blocks]
     for each in problem.vessels:
         rates += [each.position_cost, each.early_cost, each.late_cost, each.overdue_cost]
-    return grain_of(rates)
+    return granularity_of(rates)
 
 
 def longest_stay(problem: Problem, vessel: Vessel) -> int:

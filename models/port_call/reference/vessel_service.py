@@ -12,7 +12,7 @@ import numpy as np
 
 from ...columns.arrays import Bools, Floats, Ints, ints
 from ...fields import DIRECTIONS
-from ...search.granularity import grain_of
+from ...search.granularity import granularity_of
 from ..instance import Instance, Movement, Shift
 from ..plan import Plan, Route, Stay
 
@@ -99,7 +99,9 @@ class VesselService:
     @cached_property
     def granularity(self) -> float:
         """Every plan costs a multiple of this. It is 0 if there is no such number."""
-        return grain_of(np.r_[self.starts.cost, self.options.cost, [s.cost for s in self.shifts]])
+        return granularity_of(
+            np.r_[self.starts.cost, self.options.cost, [s.cost for s in self.shifts]]
+        )
 
     def cost(self, options: Ints, starts: Ints, duties: Sequence[Duty] = ()) -> float:
         wages = sum(self.shifts[shift].cost for shift, _ in duties)

@@ -6,7 +6,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
-from berthwise.models.columns import choices
 from berthwise.models.columns.choices import Choices, Prices
 from berthwise.models.columns.scip import Scip
 from berthwise.models.search.deadline import Deadline
@@ -17,7 +16,7 @@ def test_a_row_without_coefficients_still_counts():
     rows = sparse.csr_array(np.array([[1.0, 1.0], [0.0, 0.0]]))
     solver = Scip(Deadline(60), math.inf)
     cp.Problem(cp.Minimize(cp.sum(x)), [rows @ x == 1]).solve(solver=solver)
-    assert (x.value, solver.verdict.bound, solver.verdict.finished) == (None, math.inf, True)
+    assert (x.value, solver.outcome.bound, solver.outcome.finished) == (None, math.inf, True)
 
 
 @given(st.integers(0, 10**6), st.integers(1, 60), st.integers(0, 25))
@@ -33,11 +32,7 @@ def test_the_cheapest_columns_are_those_of_a_full_listing(seed, count, ceiling):
     best = [min(price for (i, _), price in listed.items() if group[i] == g) for g in range(3)]
     reduced = {(i, j): price - best[group[i]] for (i, j), price in listed.items()}
 
-    block, choices.BLOCK = choices.BLOCK, 7
-    try:
-        columns, left_out = prices.cheapest(count, ceiling)
-    finally:
-        choices.BLOCK = block
+    columns, left_out = prices.cheapest(count, ceiling, block_size=7)
 
     taken = sorted(reduced.pop(pair) for pair in zip(columns.entry, columns.exit, strict=True))
     everything = sorted([*taken, *reduced.values()])

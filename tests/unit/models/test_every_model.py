@@ -7,8 +7,11 @@ from dataclasses import replace
 import pytest
 
 from berthwise.models import registry
-from berthwise.models.answer import Answer
-from berthwise.models.search.granularity import below, grain_of, rounded_up
+from berthwise.models.answer import Answer, quiet
+from berthwise.models.grading import checked_result
+from berthwise.models.model import SolveRequest
+from berthwise.models.search.deadline import Deadline
+from berthwise.models.search.granularity import below, granularity_of, rounded_up
 from berthwise.reporting.wording import first_few
 from berthwise.schemas.errors import InvalidPlanError
 from ports import ROOT
@@ -61,16 +64,16 @@ def test_ctrl_c_returns_a_true_plan_that_can_be_checked_again_from_json(name):
         (lambda answer: Answer(replace(answer.plan, stays=()), 0, 0), "one stay for each vessel"),
     ],
 )
-def test_a_plan_or_a_claim_that_is_false_is_withheld(monkeypatch, change, said):
+def test_a_plan_or_a_claim_that_is_false_is_withheld(change, said):
     model = registry.model_named("laycan")
 
     def careless(instance, request):
         attempt = model.solve(instance, request)
         return replace(attempt, answer=change(attempt.answer))
 
-    monkeypatch.setattr(registry, "model_named", lambda _: replace(model, solve=careless))
+    request = SolveRequest("fcfs", "money", Deadline(60), quiet)
     with pytest.raises(InvalidPlanError, match=said):
-        registry.solve(example("laycan-jorf-lasfar"), 60, "fcfs")
+        checked_result(replace(model, solve=careless), example("laycan-jorf-lasfar"), request)
 
 
 @pytest.mark.parametrize(
@@ -85,8 +88,8 @@ def test_a_plan_or_a_claim_that_is_false_is_withheld(monkeypatch, change, said):
         ([1, 1e-10], 0),
     ],
 )
-def test_the_grain_divides_every_cost(costs, granularity):
-    assert grain_of(costs) == pytest.approx(granularity, abs=1e-12)
+def test_the_granularity_divides_every_cost(costs, granularity):
+    assert granularity_of(costs) == pytest.approx(granularity, abs=1e-12)
 
 
 def test_rounding_errors_neither_raise_a_bound_nor_hide_a_better_plan():

@@ -74,12 +74,12 @@ def compact(
     )
     with deadline.timing("search"):
         cp.Problem(cp.Minimize(model.cost), model.constraints).solve(solver=scip)
-    finished = scip.verdict.finished
+    finished = scip.outcome.finished
     stop = Stop.FINISHED if finished else deadline.stop
     bound = (
         math.inf
         if finished
-        else max(rounded_up(scip.verdict.bound, service.granularity), start.bound)
+        else max(rounded_up(scip.outcome.bound, service.granularity), start.bound)
     )
     if vessels.start.value is None:
         return replace(start, bound=min(bound, known), stop=stop)

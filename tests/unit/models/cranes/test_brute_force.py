@@ -96,7 +96,9 @@ def test_every_method_agrees_with_brute_force(instance):
         staged = solved(instance, "staged")
         assert staged.bound - 1e-5 <= least <= staged.objective + 1e-5
         assert staged.objective <= (staged.fcfs_objective or math.inf)
-        assert quay_bound(Terminal(instance), Deadline(60), math.inf) <= least + 1e-5
+        assert (
+            quay_bound(Terminal(instance), Deadline(60), math.inf, SolverParams()) <= least + 1e-5
+        )
     if not stranded(Terminal(instance)):
         expected = pytest.approx(math.inf if least is None else least)
         assert unseeded(instance, sweep_widths=(1, 10**5)) == expected

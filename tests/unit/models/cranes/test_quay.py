@@ -14,6 +14,7 @@ from berthwise.models.cranes.quay.place import first_come, place
 from berthwise.models.cranes.quay.problem import Berthing, Block, Problem, Vessel
 from berthwise.models.cranes.quay.scope import affordable
 from berthwise.models.search.deadline import Deadline
+from berthwise.models.search.solver_params import QuayParams
 from ports import ROOT, SHARED
 
 
@@ -162,17 +163,13 @@ def test_prices_keep_the_optimum_in_scope_and_scip_finds_it(problem, coarse):
         return
     scopes = affordable(usable, best)
     if best < math.inf:
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(relaxation, "PRICINGS", 4)
-            if coarse:
-                patch.setattr(relaxation, "MOST_CELLS", 3)
-                patch.setattr(relaxation, "MOST_PRICES", 12)
-            prices = relaxation.Relaxation(usable, scopes)
-            prices.tighten(best + 1, math.inf, Deadline(60))
+        grid = {"most_cells": 3, "most_prices": 12} if coarse else {}
+        prices = relaxation.Relaxation(usable, scopes, QuayParams(pricings=4, **grid))
+        prices.tighten(best + 1, math.inf, Deadline(60))
         assert prices.bound <= best + 1e-6
         scopes = prices.scopes(best)
-    plan, verdict = formulation.solve(usable, scopes, math.inf, Deadline(60))
-    assert verdict.finished
+    plan, outcome = formulation.solve(usable, scopes, math.inf, Deadline(60), QuayParams())
+    assert outcome.finished
     assert (sum(check.costs(problem, plan).values()) if plan else math.inf) == pytest.approx(best)
 
 

@@ -6,9 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from berthwise.models.columns import column_variables as pieces
 from berthwise.models.registry import parse_instance, solve
-from berthwise.models.search.params import ColumnParams, SmoothingParams, WideningParams
+from berthwise.models.search.params import (
+    ColumnParams,
+    IntegerParams,
+    SmoothingParams,
+    WideningParams,
+)
 from berthwise.models.search.solver_params import SolverParams
 from port_call_brute_force import instances, optimum
 
@@ -53,21 +57,18 @@ def test_heuristics_claim_no_more_than_is_true(method, data):
 @settings(max_examples=25)
 @given(instances())
 def test_the_paths_for_large_problems_prove_the_same_optimum(data):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "SPLIT_FROM", 0)
-        assert_exact(
-            parse_instance(data),
-            columns=ColumnParams(smooth_from=0, large_from=(0, 0)),
-            widening=WideningParams(patience=1),
-        )
+    assert_exact(
+        parse_instance(data),
+        columns=ColumnParams(smooth_from=0, large_from=(0, 0)),
+        widening=WideningParams(patience=1),
+        integer=IntegerParams(split_from=0),
+    )
 
 
 @settings(max_examples=100)
 @given(instances())
 def test_entries_and_exits_as_separate_variables_give_the_same_optimum(data):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(pieces, "SPLIT_FROM", 0)
-        assert_exact(parse_instance(data))
+    assert_exact(parse_instance(data), integer=IntegerParams(split_from=0))
 
 
 @settings(max_examples=15)
