@@ -32,7 +32,7 @@ def _why_no_stay(terminal: Terminal, number: int) -> str:
         return f"needs {vessel.min_cranes} cranes, and the quay has {cranes}. Lower its min_cranes"
     if found := minima(terminal, number, terminal.nearest(number, vessel.preferred_position)):
         return (
-            f"needs at least {min(minimum.steps for minimum in found)} steps alongside, between step "
+            f"needs at least {min(each.steps for each in found)} steps alongside, between step "
             f"{terminal.opens[number]} and step {terminal.closes[number]}. Widen its earliest and "
             "latest or the horizon, or allow it more cranes"
         )
