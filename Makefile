@@ -26,7 +26,7 @@ coverage: setup
 	$(PYTEST) $(addprefix --cov=,$(SOURCE)) --cov-report=term:skip-covered --cov-report=html $(TESTS)
 
 docs: setup
-	$(BIN)/mkdocs build --strict
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 lint: setup
 	$(BIN)/ruff check .

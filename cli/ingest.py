@@ -76,9 +76,9 @@ def ingest(
 
 def describe_load(load: Load) -> list[str]:
     if load.already_loaded:
-        return [wording.account(load)]
+        return [wording.load_summary(load)]
     lines = [
-        wording.account(load),
+        wording.load_summary(load),
         *(f"  {note}" for note in load.notes),
         *(f"  Line {each.line}: {each.reason}" for each in load.first_rejections),
     ]

@@ -59,7 +59,7 @@ def solve(
         for name, money in (("demurrage", call.demurrage), ("despatch", call.despatch)):
             if money:
                 say(f"{call.vessel}: {name} {wording.amount(money)}.")
-    say(f"Solved in {result.seconds:.1f} s.", *wording.verdict(result))
+    say(f"Solved in {result.seconds:.1f} s.", *wording.quality_lines(result))
 
 
 @contextmanager

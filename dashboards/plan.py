@@ -16,6 +16,7 @@ from .quay import crane_chart, on_a_quay
 _CAUSES = {
     "berth": "its berth is taken or closed",
     "tide": "the tide or a closure bars the channel",
+    "berth closure": "its berth is closed",
     "channel closure": "the channel is closed",
     "time window": "it may not start at those times",
     "channel": "other traffic is in the channel",

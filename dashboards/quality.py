@@ -55,7 +55,7 @@ def not_loaded(connection: Connection) -> Iterator[Block]:
 def ais_coverage(
     connection: Connection, workspace: Workspace, port: Port, span: Span
 ) -> Iterator[Block]:
-    heard = quality.heard(connection, workspace, span)
+    heard = quality.positions_by_quarter_hour(connection, workspace, span)
     least = max(port.detection.max_gap, timedelta(minutes=15))
     if len(heard):
         yield _counts(heard, HOUR, "Positions an hour", port.zone)
@@ -69,7 +69,7 @@ def ais_coverage(
 
 
 def record_coverage(connection: Connection, port: Port) -> Iterator[Block]:
-    if len(recorded := quality.recorded(connection)):
+    if len(recorded := quality.record_times(connection)):
         yield markup.heading("Coverage of the call records")
         yield _counts(recorded, 24 * HOUR, "Records a day", port.zone)
         what = f"of over {NO_RECORDS_FOR.days} days without a record"

@@ -126,7 +126,7 @@ def _ingest(root: Path, inbox: tasks.Inbox) -> tuple[list[Load], list[str]]:
     for file in inbox.new_files:
         try:
             loads.append(tasks.ingest(root, opaque(file), wait_for=[opaque(inbox)]))
-            log.info("%s", wording.account(loads[-1]))
+            log.info("%s", wording.load_summary(loads[-1]))
         except InputError as error:
             log.warning("Set aside: %s", error)
             refused.append(str(error))

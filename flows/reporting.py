@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from prefect import get_run_logger
 
-from ..reporting.control_characters import escape_controls as plain
+from ..reporting.control_characters import escape_controls
 from ..schemas.errors import BerthwiseError
 
 
@@ -36,7 +36,7 @@ class _Relay(logging.Handler):
         self.run_log, self.to_terminal = run_log, to_terminal
 
     def emit(self, record: logging.LogRecord) -> None:
-        text = plain(record.getMessage())
+        text = escape_controls(record.getMessage())
         self.run_log.log(record.levelno, "%s", text)
         if self.to_terminal:
             print(text, file=sys.stderr, flush=True)

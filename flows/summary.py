@@ -13,7 +13,7 @@ def summary(
     sections = {
         **({"Warnings": warnings} if warnings else {}),
         **{wording.title(each.version): wording.findings(each) for each in schedules},
-        "Files": [*map(wording.account, loads), *(f"Not loaded: {why}" for why in refused)]
+        "Files": [*map(wording.load_summary, loads), *(f"Not loaded: {why}" for why in refused)]
         or ["None was new."],
     }
     return "\n".join(

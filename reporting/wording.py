@@ -81,7 +81,7 @@ def saving(plan: Result | Summary) -> str:
     )
 
 
-def verdict(plan: Result | Summary, currency: str = "") -> list[str]:
+def quality_lines(plan: Result | Summary, currency: str = "") -> list[str]:
     """Say what the objective is made of, and how good the plan is."""
     parts = ", ".join(f"{spoken(name)} {amount(value)}" for name, value in plan.costs.items())
     figures = ", ".join(f"{what} {value}" for what, value in measures(plan).items())
@@ -135,11 +135,11 @@ def findings(schedule: Schedule) -> list[str]:
         f"Calls: {counts['planned']} planned, {counts['alongside']} already alongside, "
         f"{counts['unserved']} unserved. Waiting to come in: "
         f"{amount(sum(call.waiting_h or 0 for call in calls))} h in all.",
-        *verdict(summary, schedule.version.currency),
+        *quality_lines(summary, schedule.version.currency),
     ]
 
 
-def account(load: Load) -> str:
+def load_summary(load: Load) -> str:
     if load.already_loaded:
         return f"{load.file}: already loaded, as load {load.load_id}. Nothing changed."
     reasons = ", ".join(f"{reason}: {count:,}" for reason, count in load.skipped.items())

@@ -11,7 +11,7 @@ from .schema import outdate_positions
 
 
 @dataclass(frozen=True)
-class Entry:
+class LoadEntry:
     load_id: int
     kind: str
     file: str
@@ -23,7 +23,7 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class Made:
+class PastPlan:
     """A version, and what it was made from."""
 
     schedule_id: int
@@ -33,23 +33,23 @@ class Made:
     load_ids: tuple[int, ...]
 
 
-def entries(connection: Connection) -> list[Entry]:
+def entries(connection: Connection) -> list[LoadEntry]:
     query = """FROM loads LEFT JOIN (
         SELECT load_id, min(first_seen_at) AS first_heard_at
         FROM internal.vessel_reports GROUP BY ALL
     ) USING (load_id) ORDER BY load_id"""
-    return records(connection, Entry, query)
+    return records(connection, LoadEntry, query)
 
 
 def last_made(
     connection: Connection, model: str, as_of: datetime, settings: dict[str, Any]
-) -> Made | None:
+) -> PastPlan | None:
     """Return the model's latest fresh plan as of a moment, if it had these settings but `daily`."""
     query = """SELECT schedule_id, as_of, horizon_ends_at, time_limit_s, load_ids FROM schedules
         WHERE model = $model AND as_of = $as_of AND replay_date IS NULL
             AND based_on IS NULL AND len(what_if) = 0 AND stop_reason != 'interrupted'
         ORDER BY schedule_id DESC LIMIT 1"""
-    for made in records(connection, Made, query, model=model, as_of=as_of):
+    for made in records(connection, PastPlan, query, model=model, as_of=as_of):
         ((stored,),) = connection.execute(
             "SELECT settings FROM schedules WHERE schedule_id = ?", [made.schedule_id]
         ).fetchall()

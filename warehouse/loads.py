@@ -28,7 +28,7 @@ class Source:
 
 
 @dataclass
-class Staged:
+class StagedRows:
     """A file's valid and rejected rows, as Parquet files that are not yet in the warehouse."""
 
     valid: list[Path] = field(default_factory=list)
@@ -79,7 +79,7 @@ def next_load_id(connection: Connection) -> int:
 
 
 def commit_load(
-    connection: Connection, workspace: Workspace, source: Source, staged: Staged
+    connection: Connection, workspace: Workspace, source: Source, staged: StagedRows
 ) -> Load:
     load_id = next_load_id(connection)
     valid, loaded, rejected, notes = staged.rows_valid, 0, 0, staged.notes

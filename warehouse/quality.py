@@ -69,13 +69,15 @@ def skips(connection: Connection) -> pl.DataFrame:
     return frame(connection, _SKIPS)
 
 
-def heard(connection: Connection, workspace: Workspace, span: Span) -> pl.DataFrame:
+def positions_by_quarter_hour(
+    connection: Connection, workspace: Workspace, span: Span
+) -> pl.DataFrame:
     """Count the positions in each quarter of an hour that has any, with its first and last time."""
     query = _QUARTERS.format(positions=positions_in(connection, workspace, span))
     return frame(connection, query, first=span[0], last=span[1])
 
 
-def recorded(connection: Connection) -> pl.DataFrame:
+def record_times(connection: Connection) -> pl.DataFrame:
     """Return the time of each call record, in order."""
     return frame(connection, _RECORDED).select("first_at", last_at="first_at", rows=1)
 

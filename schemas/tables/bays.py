@@ -3,7 +3,7 @@
 import pandera.polars as pa
 import polars as pl
 
-from .raw import CALL_ROWS, across, between, timestamp
+from .raw import CALL_ROWS, between, row_check, timestamp
 
 CALL_KEYS = ("call_ref", "vessel_name", "imo", "mmsi")
 _PLACE = pl.struct(*CALL_KEYS, "eta", "known_at", "bay")
@@ -20,17 +20,17 @@ BAY_ROWS = pa.DataFrameSchema(
         "work_h": between(pl.Float64, 0, 500, "hours"),
     },
     checks=[
-        across(
+        row_check(
             "call_ref",
             pl.any_horizontal(pl.col(*CALL_KEYS).is_not_null()),
             "a row needs a call_ref, a vessel name, an IMO number or an MMSI",
         ),
-        across(
+        row_check(
             "moves",
             pl.any_horizontal(pl.col("moves", "work_h").is_not_null()),
             "a row needs moves or hours of work. Write 0 for none",
         ),
-        across(
+        row_check(
             "bay",
             _WORK.n_unique().over(_PLACE) == 1,
             "another row gives this bay of this call other work. Add them up in one row",

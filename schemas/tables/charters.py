@@ -3,7 +3,7 @@
 import pandera.polars as pa
 import polars as pl
 
-from .raw import across, between, optional, timestamp
+from .raw import between, optional, row_check, timestamp
 
 STATUSES = ("chartered", "new", "berthed", "sailed", "cancelled")
 REVISION = (pl.coalesce("charter_ref", "vessel_name").str.to_uppercase(), pl.col("known_at"))
@@ -41,7 +41,7 @@ _has_batch = pl.any_horizontal(pl.col(*BATCH).is_not_null())
 
 
 def _needed(name: str, when: pl.Expr, error: str) -> pa.Check:
-    return across(name, ~when | pl.col(name).is_not_null(), error)
+    return row_check(name, ~when | pl.col(name).is_not_null(), error)
 
 
 CHARTER_TERMS = pa.DataFrameSchema(
@@ -54,7 +54,7 @@ CHARTER_TERMS = pa.DataFrameSchema(
     checks=[
         _needed("vessel_name", pl.col("charter_ref").is_null(), "a row needs it or a charter_ref"),
         *(
-            across(
+            row_check(
                 name,
                 pl.col(name).drop_nulls().n_unique().over(REVISION) <= 1,
                 "the rows of one charter must agree. Give each voyage its own charter_ref",
@@ -66,7 +66,7 @@ CHARTER_TERMS = pa.DataFrameSchema(
             _needed(name, _to_plan & (_status != "new"), "a charter needs it, unless it is new")
             for name in ("laytime_h", "demurrage_per_day")
         ),
-        across(
+        row_check(
             "positions",
             (_status != "berthed") | pl.col("positions").str.contains("^[^,;|]+$").fill_null(False),
             "a berthed vessel needs the one position that it is at",
@@ -78,7 +78,7 @@ CARGO_BATCHES = pa.DataFrameSchema(
     _BATCH,
     checks=[
         *(_needed(name, _has_batch, "a batch needs it") for name in ("tonnes", "hangar")),
-        across(
+        row_check(
             "batch_ref",
             pl.col("batch_ref").is_null() | (pl.len().over(*REVISION, "batch_ref") == 1),
             "each batch of a charter needs its own",
@@ -91,7 +91,7 @@ CHARTER_ROWS = pa.DataFrameSchema(
     checks=[
         *(CHARTER_TERMS.checks or ()),
         *(CARGO_BATCHES.checks or ()),
-        across(
+        row_check(
             "arrival_at",
             _has_batch | pl.col("arrival_at").is_not_null() | pl.col("status").is_not_null(),
             "a row needs a charter's terms, or a batch",

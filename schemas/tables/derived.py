@@ -7,7 +7,7 @@ length, lack either end, or overlap. A record may contradict AIS, and is kept as
 import pandera.polars as pa
 import polars as pl
 
-from .raw import TIME, across, between, optional
+from .raw import TIME, between, optional, row_check
 from .rules import at_least, hours_between, in_order, one_of, required, table
 
 _SOURCE = one_of("ais", "records", "ais+records")
@@ -125,7 +125,7 @@ DURATION_ESTIMATES = table(
     },
     in_order("p50_h", "p80_h"),
     in_order("p80_h", "p95_h"),
-    across(
+    row_check(
         "sample_size",
         pl.col("sample_size") + pl.col("censored") > 0,
         "an estimate must rest on a duration, whole or cut off",

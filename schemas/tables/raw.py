@@ -30,12 +30,12 @@ def optional(dtype: Any) -> pa.Column:
     return pa.Column(dtype, nullable=True)
 
 
-def across(blames: str, holds: pl.Expr, error: str) -> pa.Check:
+def row_check(blames: str, holds: pl.Expr, error: str) -> pa.Check:
     return pa.Check(lambda data: data.lazyframe.select(holds), name=blames, error=error)
 
 
 def _in_order(first: str, then: str) -> pa.Check:
-    return across(then, pl.col(first) <= pl.col(then), f"it must not be before {first}")
+    return row_check(then, pl.col(first) <= pl.col(then), f"it must not be before {first}")
 
 
 def _vessel(anonymous: bool) -> dict[str, pa.Column]:
@@ -96,17 +96,17 @@ CALL_ROWS = pa.DataFrameSchema(
         "schedule_only": pa.Column(pl.Boolean),
     },
     checks=[
-        across(
+        row_check(
             "vessel_name",
             pl.any_horizontal(pl.col(*VESSEL_FIELDS).is_not_null()) | _CANCELS_A_CALL,
             "a row needs a vessel name, IMO number, MMSI or call sign",
         ),
-        across(
+        row_check(
             "eta",
             pl.any_horizontal(pl.col("eta", "etd", "ata", "atd").is_not_null()) | _CANCELS_A_CALL,
             "a row needs an arrival or a departure time",
         ),
-        across(
+        row_check(
             "berth",
             (pl.col("event") != "shift") | pl.col("berth").is_not_null(),
             "a shift needs the berth that it goes to",

@@ -10,7 +10,7 @@ from typing import Any
 import pandera.polars as pa
 import polars as pl
 
-from .raw import across
+from .raw import row_check
 
 
 def table(
@@ -19,7 +19,7 @@ def table(
     """Return a table's schema. Its keys name a row in messages, and are unique unless so stated."""
     if unique:
         error = f"no two rows may have the same {', '.join(keys)}"
-        rules = (across(keys[-1], ~pl.struct(*keys).is_duplicated(), error), *rules)
+        rules = (row_check(keys[-1], ~pl.struct(*keys).is_duplicated(), error), *rules)
     return pa.DataFrameSchema(columns, checks=list(rules), metadata={"keys": list(keys)})
 
 
@@ -43,7 +43,7 @@ def in_order(first: str, then: str, unless: pl.Expr | None = None) -> pa.Check:
     """Return the rule that one column is not before, or below, another. They may be equal."""
     holds = pl.col(first) <= pl.col(then)
     error = f"it must not be before {first}" if then.endswith(("_at", "_t", "_until")) else None
-    return across(
+    return row_check(
         then,
         holds if unless is None else holds | unless,
         error or f"it must not be less than {first}",
@@ -55,4 +55,4 @@ def hours_between(hours: str, first: str, then: str) -> pa.Check:
     elapsed_s = (pl.col(then) - pl.col(first)).dt.total_microseconds() / 1e6
     agrees = (3600 * pl.col(hours) - elapsed_s).abs() < 1
     holds = agrees.fill_null(pl.col(hours).is_null() & elapsed_s.is_null())
-    return across(hours, holds, f"it must be the hours from {first} to {then}")
+    return row_check(hours, holds, f"it must be the hours from {first} to {then}")

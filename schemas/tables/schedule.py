@@ -10,7 +10,7 @@ import pandera.polars as pa
 import polars as pl
 
 from ..results.advice import Situation
-from .raw import TIME, across, optional
+from .raw import TIME, optional, row_check
 from .rules import at_least, in_order, one_of, required, table
 
 _OF_A_CALL = {
@@ -32,9 +32,9 @@ SCHEDULES = table(
         "gap": pa.Column(pl.Float64, pa.Check.ge(0, error="it must not be negative")),
     },
     in_order("starts_at", "horizon_ends_at"),
-    across("objective", pl.col("objective").is_finite(), "it must be a finite number"),
+    row_check("objective", pl.col("objective").is_finite(), "it must be a finite number"),
     *(
-        across(name, pl.col(name) < pl.col("schedule_id"), "it must be an earlier version")
+        row_check(name, pl.col(name) < pl.col("schedule_id"), "it must be an earlier version")
         for name in ("parent_id", "based_on")
     ),
 )
@@ -85,7 +85,7 @@ PUBLICATIONS = table(
         "schedule_id": required(pl.Int32),
         "published_at": required(TIME),
     },
-    across("schedule_id", pl.col("version_exists"), "it must be a stored version"),
+    row_check("schedule_id", pl.col("version_exists"), "it must be a stored version"),
 )
 
 SCHEDULE_TABLES: dict[str, pa.DataFrameSchema] = {

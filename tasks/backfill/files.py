@@ -11,10 +11,10 @@ from pathlib import Path, PurePosixPath
 from ...schemas.errors import InputError
 from ...schemas.results.loads import Load
 from ...warehouse.database import Connection, locked, reading, writing
-from ...warehouse.ledger import Entry, entries, withdraw
+from ...warehouse.ledger import LoadEntry, entries, withdraw
 from ...warehouse.loads import (
     Source,
-    Staged,
+    StagedRows,
     commit_load,
     earlier_load,
     loaded_contents,
@@ -52,7 +52,7 @@ class Survey:
 class Ready:
     job: Job
     source: Source
-    staged: Staged
+    staged: StagedRows
     folder: Path
 
 
@@ -166,7 +166,7 @@ def _commit(connection: Connection, workspace: Workspace, ready: Ready) -> Load 
     return load
 
 
-def _past_changes(ledger: list[Entry]) -> list[_Change]:
+def _past_changes(ledger: list[LoadEntry]) -> list[_Change]:
     contents = {each.load_id: each.content_sha256 for each in ledger}
     return [
         _Change(days, each.load_id, each.replaced_by)
@@ -176,7 +176,7 @@ def _past_changes(ledger: list[Entry]) -> list[_Change]:
     ]
 
 
-def _leaned_on(load: Entry, days: Span | None, changes: list[_Change]) -> bool:
+def _leaned_on(load: LoadEntry, days: Span | None, changes: list[_Change]) -> bool:
     """Whether its repeated positions may have been kept only in content that has gone."""
     return (load.kind == "ais" and load.rows_duplicate > 0) and any(
         change.old_load_id < load.load_id

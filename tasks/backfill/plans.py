@@ -6,7 +6,7 @@ from datetime import UTC, datetime, time
 
 from ...schemas.errors import InputError, NoPlanError
 from ...warehouse.database import reading, writing
-from ...warehouse.ledger import Entry, Made, entries, last_made
+from ...warehouse.ledger import LoadEntry, PastPlan, entries, last_made
 from ...warehouse.schedules import NewVersion, store_schedule
 from ...warehouse.workspace import Workspace
 from ..plan.plan import make_plan
@@ -63,10 +63,10 @@ def store_plans(workspace: Workspace, batch: Sequence[NewVersion | Refusal]) -> 
     return done
 
 
-def _saw_all(made: Made, ledger: dict[int, Entry]) -> bool:
+def _saw_all(made: PastPlan, ledger: dict[int, LoadEntry]) -> bool:
     """Whether every load added or replaced since a plan has only positions from after its time."""
 
-    def is_later(load: Entry) -> bool:
+    def is_later(load: LoadEntry) -> bool:
         while load.replaced_by:
             load = ledger[load.replaced_by]
         return load.first_heard_at is not None and load.first_heard_at > made.as_of

@@ -20,7 +20,7 @@ from ...warehouse.derived import (
 )
 from ...warehouse.workspace import Workspace
 from ..estimate.estimates import store_estimates
-from .results import Derivation, Derived, StagedDerivation
+from .results import Derivation, DerivedCounts, StagedDerivation
 from .stages import make_tables
 from .thresholds import inputs_digest
 
@@ -39,7 +39,7 @@ FROM berth_stays
 """
 
 
-def derive(workspace: Workspace) -> Derived:
+def derive(workspace: Workspace) -> DerivedCounts:
     """Derive, check and commit every derived table, stale or not, and count what was found."""
     with writing(workspace) as connection:
         port = workspace.port()
@@ -48,7 +48,7 @@ def derive(workspace: Workspace) -> Derived:
         store_estimates(connection, port, made.inputs_sha256)
         discard_staged(workspace)
         (counts,) = connection.execute(_COUNTS, [[berth.id for berth in port.berths]]).fetchall()
-        return Derived(made.ais_days_read, *counts)
+        return DerivedCounts(made.ais_days_read, *counts)
 
 
 def derive_if_stale(workspace: Workspace) -> None:

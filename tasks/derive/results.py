@@ -34,7 +34,7 @@ class Derivation:
 
 
 @dataclass(frozen=True)
-class Derived:
+class DerivedCounts:
     """The counts that `berthwise derive` reports."""
 
     ais_days_read: int

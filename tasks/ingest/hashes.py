@@ -27,9 +27,8 @@ class Hashed:
     """True if the file is old enough that any later write will change its stamp."""
 
 
-def hashed(path: Path, earlier: Hashed | None = None, settling_s: float | None = None) -> Hashed:
+def hashed(path: Path, earlier: Hashed | None = None, settling_s: float = SETTLING_S) -> Hashed:
     """Hash a file, or return `earlier` if the file has not been modified since."""
-    settling_s = SETTLING_S if settling_s is None else settling_s
     try:
         with path.open("rb") as file:
             now, facts = time.time(), os.fstat(file.fileno())
@@ -46,7 +45,7 @@ def hashed(path: Path, earlier: Hashed | None = None, settling_s: float | None =
 
 
 def inbox_hashes(
-    workspace: Workspace, files: Sequence[Path], settling_s: float | None = None
+    workspace: Workspace, files: Sequence[Path], settling_s: float = SETTLING_S
 ) -> dict[Path, Hashed]:
     """Hash the files that can be read. Loading any other file will report what is wrong."""
     cache_file = workspace.store / "inbox-hashes.json"

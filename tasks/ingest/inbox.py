@@ -8,9 +8,9 @@ from pathlib import Path
 from ...schemas.errors import InputError
 from ...schemas.results.loads import Load
 from ...warehouse.database import reading
-from ...warehouse.loads import Source, Staged, earlier_load, loaded_contents, next_load_id
+from ...warehouse.loads import Source, StagedRows, earlier_load, loaded_contents, next_load_id
 from ...warehouse.workspace import Workspace
-from .hashes import Hashed, hashed, inbox_hashes
+from .hashes import SETTLING_S, Hashed, hashed, inbox_hashes
 from .kinds.registry import KINDS, kind_of
 from .load import commit, load_request, read_mapping
 from .set_aside import SetAsideNote, forget_all_but
@@ -46,7 +46,7 @@ def _is_data(path: Path) -> bool:
     return not hidden and path.suffix.lower() not in _NOT_DATA
 
 
-def new_files(workspace: Workspace, settling_s: float | None = None) -> dict[Path, Hashed | None]:
+def new_files(workspace: Workspace, settling_s: float = SETTLING_S) -> dict[Path, Hashed | None]:
     """Return the files whose content is not in the warehouse, oldest first, with their hashes."""
     files = data_files(workspace.inbox)
     forget_all_but(workspace, files)
@@ -75,7 +75,7 @@ def stage_from_inbox(
     load_id: int,
     folder: Path,
     again: bool = False,
-) -> tuple[Source, Staged]:
+) -> tuple[Source, StagedRows]:
     """Stage an inbox file. Its kind is the name of its folder, or else is told by its header."""
     port, kind = workspace.port(), path.relative_to(workspace.inbox).parts[0]
     beside = path.with_name("mapping.toml")
@@ -91,6 +91,6 @@ def stage_from_inbox(
     with reading(workspace) as connection:
         # A file that brought no row, such as one of another area, need not be read twice.
         if not again and earlier_load(connection, request.source):
-            return request.source, Staged()
+            return request.source, StagedRows()
     with note.recording_failure():
         return request.source, request.stage(load_id, folder)

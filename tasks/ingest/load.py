@@ -14,7 +14,7 @@ from ...schemas.results.loads import Load
 from ...schemas.settings.mapping import Mapping
 from ...schemas.settings.port import Port
 from ...warehouse.database import disk_faults, locked, reading, writing
-from ...warehouse.loads import Source, Staged, commit_load, earlier_load, next_load_id
+from ...warehouse.loads import Source, StagedRows, commit_load, earlier_load, next_load_id
 from ...warehouse.positions import partition
 from ...warehouse.workspace import Workspace
 from .cells.timestamps import MonthFirst
@@ -34,7 +34,7 @@ class LoadRequest:
     port: Port
     mapping: Mapping
 
-    def stage(self, load_id: int, folder: Path, limits: ReadLimits = DEFAULT_LIMITS) -> Staged:
+    def stage(self, load_id: int, folder: Path, limits: ReadLimits = DEFAULT_LIMITS) -> StagedRows:
         """Read and validate the file into `folder`, which needs no warehouse.
 
         `load_id` is the id that the load is expected to get.
@@ -71,7 +71,7 @@ def ingest(
         return commit(workspace, request.source, request.stage(load_id, Path(folder), limits))
 
 
-def commit(workspace: Workspace, source: Source, staged: Staged) -> Load:
+def commit(workspace: Workspace, source: Source, staged: StagedRows) -> Load:
     with locked(workspace):
         # Another process may have loaded it while this one was reading.
         with reading(workspace) as connection:
@@ -109,11 +109,11 @@ def read_mapping(path: Path | None, **flags: str | None) -> Mapping:
 
 def stage_file(
     kind: str, path: Path, port: Port, mapping: Mapping, folder: Path, limits: ReadLimits
-) -> Staged:
+) -> StagedRows:
     def score_header(header: list[str]) -> int:
         return KINDS[kind].score_header(header, mapping)
 
-    staged = Staged()
+    staged = StagedRows()
     try:
         for table in open_tables(path, score_header, mapping, folder, limits):
             if table.header:

@@ -14,7 +14,7 @@ from pandera.errors import SchemaErrors
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.settings.mapping import TIME_FIELDS
-from ...warehouse.loads import Staged
+from ...warehouse.loads import StagedRows
 from .cells.parsers import CellParser, ignoring, read_cells, stated_text
 from .cells.timestamps import TimestampParser, with_date
 from .headers import Column, describe_columns, header_key, unit_in_cells
@@ -61,7 +61,7 @@ def plausible_identity() -> list[pl.Expr]:
     ]
 
 
-def stage(spec: RowSpec, staged: Staged, folder: Path) -> None:
+def stage(spec: RowSpec, staged: StagedRows, folder: Path) -> None:
     """Add the whole table to `staged`, as Parquet files in `folder`."""
     table, above = spec.table, staged.lines
     for batch in _read_ahead(table.batches):
@@ -94,7 +94,7 @@ def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
             yield batch
 
 
-def _apply_only(spec: RowSpec, batch: Batch, staged: Staged) -> Batch:
+def _apply_only(spec: RowSpec, batch: Batch, staged: StagedRows) -> Batch:
     """Drop the rows that the mapping's [only] leaves out, and count them as skipped."""
     cells, header = batch.cells, spec.table.header
     keys = [header_key(name) for name in header]

@@ -9,12 +9,9 @@ from ...schemas.results.schedule import Summary
 from ...warehouse.database import writing
 from ...warehouse.schedules import NewVersion, store_schedule
 from ...warehouse.workspace import Workspace
-from .build import BuiltProblem as Drafted  # noqa: F401
 from .build import build_problem
-from .build import build_problem as draft  # noqa: F401
-from .build import building as drafting  # noqa: F401
 from .request import PlanRequest
-from .solve import library_versions, solve_problem  # noqa: F401
+from .solve import solve_problem
 from .verify import verify_version
 
 

@@ -10,7 +10,7 @@ from ...warehouse.workspace import Workspace
 from ..date_range import require_in_order
 from ..derive.derive import derive_if_stale
 from ..estimate.accuracy import Accuracy, Trial, accuracies, trials_between
-from ..plan.plan import Drafted, drafting
+from ..plan.build import BuiltProblem, building
 from ..plan.request import PlanRequest
 
 CAVEAT = (
@@ -60,8 +60,8 @@ def backtest(
     for day in days:
         log.info("Replaying %s", day)
         request = PlanRequest(replay=day, time_limit_s=time_limit_s, from_anchoring=True)
-        with drafting(workspace, request) as drafted:
-            context = drafted.context
+        with building(workspace, request) as built:
+            context = built.context
             trials += trials_between(
                 context.connection,
                 context.port,
@@ -69,9 +69,9 @@ def backtest(
                 context.as_of,
                 context.until,
             )
-        calls = context.calls(drafted.problem.grid)
+        calls = context.calls(built.problem.grid)
         coming = [call for call in calls if not call.alongside]
-        plans = (_waiting(drafted, method) for method in (None, "fcfs"))
+        plans = (_waiting(built, method) for method in (None, "fcfs"))
         observed = sum(call.waited_h or 0.0 for call in coming) if sees_waits else None
         replayed.append(Day(day, len(coming), *plans, observed_waiting_h=observed))
     return Backtest(accuracies(trials), replayed)
@@ -99,10 +99,10 @@ def _days_with_stays(workspace: Workspace, first: date, last: date) -> tuple[lis
     return [first + timedelta(days) for days in range((last - first).days + 1)], waits > 0
 
 
-def _waiting(drafted: Drafted, method: str | None) -> Waiting:
-    _, result = drafted.solve(method)
+def _waiting(built: BuiltProblem, method: str | None) -> Waiting:
+    _, result = built.solve(method)
     if result.objective is None:
         return Waiting(result.status)
     steps = sum(outcome.inbound_wait_steps for outcome in result.outcomes)
     unserved = sum(not outcome.served for outcome in result.outcomes)
-    return Waiting(result.status, drafted.problem.grid.hours(steps), unserved)
+    return Waiting(result.status, built.problem.grid.hours(steps), unserved)

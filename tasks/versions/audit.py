@@ -16,7 +16,8 @@ from ...warehouse.schedules import (
     rows_are_as_stored,
 )
 from ...warehouse.workspace import Workspace
-from ..plan.plan import library_versions
+from ..plan.solve import library_versions
+from ..plan.verify import at_most, nearly_equal, solution_faults
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def reproduce(
         # Each says that the optimum lies between its plan and its bound.
         then = sorted((summary.objective, summary.bound))
         now = sorted((result.objective, result.bound))
-        if not _at_most(max(then[0], now[0]), min(then[1], now[1])):
+        if not at_most(max(then[0], now[0]), min(then[1], now[1])):
             contradiction = "one plan is better than the other's bound allows"
     changed = {
         name: (stored.library_versions.get(name), number)
@@ -92,7 +93,7 @@ def reproduce(
     return Reproduced(
         version,
         result,
-        result.objective is not None and _equal(result.objective, summary.objective),
+        result.objective is not None and nearly_equal(result.objective, summary.objective),
         result.solution is not None
         and registry.read_plan(summary.model, result.solution)
         == registry.read_plan(summary.model, stored.solution),
@@ -102,24 +103,7 @@ def reproduce(
 
 
 def _faults(connection: Connection, version: Version) -> list[str]:
-    summary, stored = version.summary, read_provenance(connection, version.schedule_id)
-    try:
-        instance = registry.parse_instance(stored.instance, "its instance")
-        faults, value = registry.recheck(instance, stored.solution, summary.objective_name)
-    except InputError as error:
-        return [str(error).removesuffix(".")]
-    if value is not None and not _equal(value, summary.objective):
-        faults.append(f"its objective is stored as {summary.objective:g}, but comes to {value:g}")
-    if summary.status == "optimal" and not _equal(summary.bound, summary.objective):
-        faults.append(f"it is called optimal, but its bound is {summary.bound:g}")
+    faults = solution_faults(version.summary, read_provenance(connection, version.schedule_id))
     if not rows_are_as_stored(connection, version.schedule_id):
         faults.append("its calls or activities have been changed since it was stored")
     return faults
-
-
-def _at_most(one: float, other: float) -> bool:
-    return one <= other + 1e-5 + 1e-9 * abs(other)
-
-
-def _equal(one: float, other: float) -> bool:
-    return _at_most(one, other) and _at_most(other, one)

@@ -147,7 +147,7 @@ def test_gaps_in_ais_and_missing_days(port):
     fixes = (f"244000001,{stamp(h)},52,4,9,90,90,A,,,70" for h in (0, 0.5, 3, 3.5, 73))
     port.load("ais", AIS_HEADER, *fixes)
     with reading(port.workspace) as connection:
-        heard = quality.heard(connection, port.workspace, (at(0), at(6)))
+        heard = quality.positions_by_quarter_hour(connection, port.workspace, (at(0), at(6)))
         assert quality.missing_days(connection).rows() == [(at(24).date(), at(48).date())]
         (chart,) = charts(
             ais_coverage(connection, port.workspace, port.workspace.port(), (at(0), at(6)))

@@ -11,7 +11,7 @@ from berthwise.tasks.demo.craft import tugs_for
 from berthwise.tasks.demo.tracks import Faults, ais_feed
 from berthwise.tasks.demo.traffic import simulate_calls
 from berthwise.tasks.derive.derive import derive
-from berthwise.tasks.plan.plan import draft
+from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.request import PlanRequest
 from ports import AIS_HEADER, MIDNIGHT, TestPort, at, stamp
 
@@ -76,16 +76,16 @@ def test_later_positions_change_neither_a_plan_nor_an_id(whole, tmp_path):
     hour = round(latest.arrived + 0.5, 2)
     port, order = new_port(tmp_path), PlanRequest(as_of=at(hour) - timedelta(seconds=1))
     load(port, 0, hour)
-    instance = draft(port.workspace, order).problem.instance
+    instance = build_problem(port.workspace, order).problem.instance
     assert latest.ship.name in [call.id for call in instance.calls]
-    assert draft(whole.workspace, order).problem.instance == instance
+    assert build_problem(whole.workspace, order).problem.instance == instance
     ids = "SELECT stay_id, call_id FROM berth_stays"
     assert set(port.rows(ids)) < set(whole.rows(ids))
 
 
 def test_a_plan_takes_tugs_and_their_times_from_history(whole):
-    drafted = draft(whole.workspace, PlanRequest(as_of=at(24 * DAYS - 1)))
-    problem, calls = drafted.problem, drafted.context.calls(drafted.problem.grid)
+    built = build_problem(whole.workspace, PlanRequest(as_of=at(24 * DAYS - 1)))
+    problem, calls = built.problem, built.context.calls(built.problem.grid)
     leaving = [
         (listed.outbound, call.size.length_m)
         for listed, call in zip(problem.instance.calls, calls, strict=True)

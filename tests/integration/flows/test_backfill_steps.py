@@ -10,7 +10,7 @@ from berthwise.schemas.errors import InputError
 from berthwise.tasks.backfill.dates import Span, span_of
 from berthwise.tasks.backfill.files import commit_jobs, sole_backfill, stage_job, survey
 from berthwise.tasks.backfill.plans import due_requests, plan_day, store_plans
-from berthwise.tasks.ingest import hashes, load
+from berthwise.tasks.ingest import load
 from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
 from berthwise.warehouse.workspace import Workspace
 from ports import AIS_HEADER, TWO_BERTHS, stamp
@@ -152,12 +152,11 @@ def reads(monkeypatch):
 
 
 def load_inbox(port):
-    found = new_files(port.workspace).items()
+    found = new_files(port.workspace, settling_s=0).items()
     return [ingest_from_inbox(port.workspace, *each).rows_loaded for each in found]
 
 
-def test_a_file_is_hashed_once_and_again_only_if_it_is_touched(port, reads, monkeypatch):
-    monkeypatch.setattr(hashes, "SETTLING_S", 0)
+def test_a_file_is_hashed_once_and_again_only_if_it_is_touched(port, reads):
     put(port, "a.csv", 1)
     assert (load_inbox(port), load_inbox(port), backfill(port), reads) == ([1], [], [], ["a.csv"])
 
@@ -172,11 +171,10 @@ def test_a_file_is_hashed_once_and_again_only_if_it_is_touched(port, reads, monk
     assert (new_files(port.workspace), reads) == ({}, ["a.csv"] * 3)
 
 
-def test_the_hash_of_a_file_that_is_still_changing_is_not_trusted(port, reads, monkeypatch):
-    monkeypatch.setattr(hashes, "SETTLING_S", 3600)
+def test_the_hash_of_a_file_that_is_still_changing_is_not_trusted(port, reads):
     put(port, "a.csv", 1)
-    new_files(port.workspace)
-    ((path, seen),) = new_files(port.workspace).items()
+    new_files(port.workspace, settling_s=3600)
+    ((path, seen),) = new_files(port.workspace, settling_s=3600).items()
     put(port, "a.csv", 1, 2)
     assert ingest_from_inbox(port.workspace, path, seen).rows_loaded == 2
-    assert (new_files(port.workspace), len(reads)) == ({}, 4)
+    assert (new_files(port.workspace, settling_s=3600), len(reads)) == ({}, 4)

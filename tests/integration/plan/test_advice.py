@@ -4,7 +4,7 @@ import pytest
 
 from berthwise.schemas.errors import InputError
 from berthwise.tasks.plan.advice import advise
-from berthwise.tasks.plan.plan import draft
+from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.problem import Timetable
 from berthwise.tasks.plan.request import PlanRequest
 from ports import AIS_HEADER, TestPort, at, stamp
@@ -101,7 +101,7 @@ def test_a_model_without_transits_and_a_second_call(harbour):
     slow = next(call for call in schedule.calls if call.vessel == "SLOW")
     first = replace(slow, inbound_at=None)
     again = replace(first, vessel="SLOW (2)", berthed_at=at(30))
-    context = draft(port.workspace, PlanRequest(as_of=at(0))).context
+    context = build_problem(port.workspace, PlanRequest(as_of=at(0))).context
     advice = advise(context, Timetable([again, first], []))
     assert [(each.situation, each.pilot_boarding_at) for each in advice] == [
         ("slow-down", at(10)),

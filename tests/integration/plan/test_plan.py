@@ -6,10 +6,10 @@ import pytest
 from berthwise.models.registry import parse_instance, solve
 from berthwise.schemas.errors import InputError, NoPlanError
 from berthwise.schemas.settings.port import Port
+from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.builders.port_call.pilot_shifts import pilot_shifts
 from berthwise.tasks.plan.call import unique_names
 from berthwise.tasks.plan.grid import Grid
-from berthwise.tasks.plan.plan import draft
 from berthwise.tasks.plan.request import PlanRequest
 from ports import TWO_BERTHS, at, stamp
 
@@ -137,10 +137,10 @@ def test_times_are_rounded_so_that_the_plan_stays_valid(port):
 def test_a_plan_sees_no_later_revision_departure_or_stay(port):
     past = [call(f"P{n}", ata=-90 + 20 * n, atd=-84 + 20 * n) for n in range(3)]
     port.load("calls", HEADER, *past, call("A", 5, known=-10), call("B", ata=20, atd=21))
-    before = draft(port.workspace, PlanRequest(as_of=at(0))).problem.instance
+    before = build_problem(port.workspace, PlanRequest(as_of=at(0))).problem.instance
     later = [call(f"L{n}", ata=100 + 40 * n, atd=130 + 40 * n) for n in range(5)]
     port.load("calls", HEADER, *later, call("A", 9, known=1), call("LATE NEWS", 8, known=2))
-    assert draft(port.workspace, PlanRequest(as_of=at(0))).problem.instance == before
+    assert build_problem(port.workspace, PlanRequest(as_of=at(0))).problem.instance == before
     calls = port.planned()
     assert [
         (c.vessel, c.berthed_at, c.handling_h, c.handling_sample_size) for c in calls.values()

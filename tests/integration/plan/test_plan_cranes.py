@@ -12,7 +12,7 @@ from berthwise.tasks.demo import workspace as demo
 from berthwise.tasks.demo.harbour import AS_OF
 from berthwise.tasks.demo.traffic import simulate_calls
 from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
-from berthwise.tasks.plan.plan import draft
+from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.request import PlanRequest
 from ports import at, stamp
 
@@ -88,7 +88,7 @@ def test_lists_find_their_calls_as_known_at_the_time(port):
         f",GHOST,{stamp(4)},,2,1",
         "5,,,,2,1",
     )
-    problem = draft(port.workspace, PlanRequest("cranes", at(0))).problem
+    problem = build_problem(port.workspace, PlanRequest("cranes", at(0))).problem
     work = {v.id: {bay.offset: bay.work for bay in v.bays} for v in problem.instance.vessels}
     notes = " ".join(problem.notes)
     assert work == {"SHIP 1": {8: 10}, "SHIP 2": {8: 40}, "SHIP 2 (2)": {8: 30}, "SHIP 4": {8: 50}}
@@ -105,7 +105,8 @@ def test_vessels_and_cranes_carry_on_from_the_published_plan(port):
     assert "kept pace with their stay: SHIP 1." in " ".join(first.version.summary.notes)
     port.load("calls", CALLS, call(2, "Q1", 0.5, etd=11, ata=0.5))
     kept, fresh = (
-        draft(port.workspace, PlanRequest("cranes", at(2), fresh=f)).problem for f in (False, True)
+        build_problem(port.workspace, PlanRequest("cranes", at(2), fresh=f)).problem
+        for f in (False, True)
     )
     assert [(v.alongside, v.preferred_position) for v in kept.instance.vessels] == [
         (True, 0),

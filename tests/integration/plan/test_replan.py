@@ -9,7 +9,7 @@ import pytest
 
 from berthwise.schemas.errors import InputError, NoPlanError
 from berthwise.schemas.results.result import Stop
-from berthwise.tasks.plan.plan import draft
+from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.request import Pin, PlanRequest, WhatIf
 from berthwise.tasks.versions.changes import changes
 from ports import AIS_HEADER, TWO_BERTHS, at, stamp
@@ -148,10 +148,10 @@ def test_the_fewest_promises_are_released_and_named(port):
     first = port.plan()
     port.settings(f'{port.workspace.settings.read_text()}[channel]\nheadway = "90min"\n')
     # Ctrl-C keeps the plan of the first search, in which releases have their price.
-    drafted = draft(port.workspace, PlanRequest(as_of=at(0)))
+    built = build_problem(port.workspace, PlanRequest(as_of=at(0)))
     presses = [signal.SIGINT]
-    problem, result = drafted.solve(None, lambda *_: presses and signal.raise_signal(presses.pop()))
-    assert (problem, result.stop) == (drafted.problem, "interrupted")
+    problem, result = built.solve(None, lambda *_: presses and signal.raise_signal(presses.pop()))
+    assert (problem, result.stop) == (built.problem, "interrupted")
     assert "ended before it was proven" in problem.timetable(result).notes[0]
     _, rest = problem.instead(replace(result, stop=Stop.TIME_LIMIT))().solve(60)
     assert (rest.status, rest.stop, rest.gap) == ("feasible", "time-limit", 0)

@@ -6,7 +6,7 @@ from functools import partial
 
 import pytest
 
-from berthwise.tasks.plan.plan import draft
+from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.request import Pin, PlanRequest
 from berthwise.warehouse.database import writing
 from ports import TWO_BERTHS, at, stamp
@@ -53,7 +53,7 @@ def test_the_same_inputs_make_no_second_version(port):
 def test_an_upgrade_makes_no_second_version(port):
     port.load("calls", HEADER, *CALLS)
     digests = {
-        model: draft(port.workspace, PlanRequest(model, at(0))).inputs_sha256[:16]
+        model: build_problem(port.workspace, PlanRequest(model, at(0))).inputs_sha256[:16]
         for model in RELEASED_DIGESTS
     }
     assert digests == RELEASED_DIGESTS
