@@ -15,7 +15,7 @@ from .plan import Plan, Stay
 from .stays import Stays
 
 
-class Holdups:
+class DelayCauses:
     """The causes of delay in one plan."""
 
     def __init__(self, stays: Stays, plan: Plan) -> None:

@@ -7,7 +7,7 @@ from .activities import activities
 from .berth_preferences import at_preferred_berths
 from .bookings import Booking, named
 from .conflict import explain, stranded
-from .delay_causes import Holdups
+from .delay_causes import DelayCauses
 from .instance import Instance
 from .methods import METHODS, answer_of
 from .plan import Plan
@@ -22,10 +22,10 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[list[Booking]]:
         return impossible(message)
 
     def account(bookings: list[Booking], plan: Plan) -> Account:
-        holdups, crowding = Holdups(stays, plan), Crowding(stays, bookings)
+        causes, crowding = DelayCauses(stays, plan), Crowding(stays, bookings)
         outcomes = [
-            holdups.outcome(ship)
-            if ship.id in holdups.served
+            causes.outcome(ship)
+            if ship.id in causes.served
             else Outcome(ship.id, served=False, unserved_reason=crowding.reason(number))
             for number, ship in enumerate(instance.ships)
         ]

@@ -49,7 +49,7 @@ class SolveOutcome:
 
 
 class Scip(SCIP):
-    """Looks for solutions cheaper than `cutoff` until the clock runs out.
+    """Looks for solutions cheaper than `cutoff` until the deadline.
 
     Costs differ by multiples of `granularity`, so each solution lowers the cut-off by nearly that.
     """

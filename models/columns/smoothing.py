@@ -65,7 +65,7 @@ class Smoothing:
         self._spring = touches.T @ (self._pace * degree) + 1e-9
 
     def cool(self, hottest: float, coldest: float, rounds: int, deadline: Deadline) -> None:
-        """Cool in so many rounds, or in fewer if the clock would run out first."""
+        """Cool in so many rounds, or in fewer if the time would run out first."""
         program, seconds, prices = self.program, deadline.left, self.best.prices
         for number in range(rounds if seconds else 0):
             done = max(number / (rounds - 1), 1 - deadline.left / seconds)

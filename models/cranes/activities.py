@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 from ...schemas.results.result import Activity
-from .delay_causes import outcomes as outcomes
 from .instance import Crane, Instance
 from .plan import Leg, Plan
 

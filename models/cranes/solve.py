@@ -4,8 +4,9 @@ from functools import partial
 
 from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
-from .activities import activities, outcomes
+from .activities import activities
 from .conflict import explain, stranded
+from .delay_causes import outcomes
 from .instance import Instance
 from .methods import METHODS, answer_of, method_by_size
 from .paths import plan_of
