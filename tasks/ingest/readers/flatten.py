@@ -13,7 +13,8 @@ import polars as pl
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
 from .decompress import Content
-from .json_feeds import Row, recognise_feed
+from .feed import Row
+from .json_feeds import recognise_feed
 from .text_table import MAX_COLUMNS, Batch, HeaderScore, TextTable
 
 MAX_DEPTH = 64
