@@ -6,8 +6,8 @@ from datetime import datetime
 from typing import Any
 
 from .database import Connection
+from .positions_view import outdate_positions
 from .records import records
-from .schema import outdate_positions
 
 
 @dataclass(frozen=True)

@@ -103,9 +103,10 @@ def commit_load(
     skipped = sum(staged.skipped.values())
     counts = [valid + skipped + rejected, loaded, valid - loaded, skipped, rejected]
     identity = [load_id, source.kind, source.file, source.content_sha256, source.reading]
+    first = f"SELECT coalesce(min(precedence), {load_id}) FROM loads WHERE replaced_by = {load_id}"
     connection.execute(
-        "INSERT INTO loads VALUES (?, ?, ?, ?, ?, now(), ?, ?, ?, ?, ?, ?, ?, NULL)",
-        [*identity, *counts, json.dumps(staged.skipped), notes],
+        "INSERT INTO loads VALUES (?, ?, ?, ?, ?, now(), ?, ?, ?, ?, ?, ?, ?, NULL, ?, NULL)",
+        [*identity, *counts, json.dumps(staged.skipped), notes, _scalar(connection, first)],
     )
     return _read_load(connection, load_id)
 

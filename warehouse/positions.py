@@ -9,7 +9,8 @@ from datetime import date
 from pathlib import Path
 
 from .database import Connection, disk_faults, flush, scratch
-from .schema import literal, outdate_positions, parquet_scan
+from .positions_view import outdate_positions
+from .sql_text import literal, parquet_scan
 from .workspace import Workspace
 
 MEMORY = "800MB"

@@ -1,14 +1,14 @@
 """Make the warehouse's tables by numbered migrations, and install its views."""
 
-import glob
 import hashlib
-from collections.abc import Iterable
 from importlib.resources import files
-from pathlib import Path
 
 from duckdb import DuckDBPyConnection as Connection
 
 from ..schemas.errors import InputError
+from .positions_view import link_positions
+from .sql_text import literal as literal
+from .sql_text import parquet_scan as parquet_scan
 from .workspace import Workspace
 
 
@@ -22,16 +22,6 @@ _MIGRATIONS = _scripts("migrations")
 # Views and macros hold no data, so they are replaced whole and need no migration.
 _VIEWS = "\n".join(_scripts("views"))
 _VIEWS_SHA256 = hashlib.sha256(_VIEWS.encode()).hexdigest()
-
-
-def literal(text: object) -> str:
-    """Quote a value as a SQL string, for the few statements that take no parameters."""
-    return "'" + str(text).replace("'", "''") + "'"
-
-
-def parquet_scan(paths: Iterable[Path]) -> str:
-    names = ", ".join(literal(glob.escape(str(path))) for path in paths)
-    return f"read_parquet([{names}], hive_partitioning = false)"
 
 
 def require_known_version(connection: Connection, workspace: Workspace) -> None:
@@ -66,33 +56,11 @@ def is_current(connection: Connection, workspace: Workspace) -> bool:
 def install_views(connection: Connection, workspace: Workspace) -> None:
     """Make the positions view again, and the other views too if their text has changed."""
     made = connection.execute("SELECT sql_sha256 FROM internal.views_made_for").fetchall()
-    _link_positions(connection, workspace)
+    link_positions(connection, workspace)
     if made != [(_VIEWS_SHA256,)]:
         connection.execute(_VIEWS)
     connection.execute("DELETE FROM internal.views_made_for")
     connection.execute("INSERT INTO internal.views_made_for VALUES (?, ?)", _stamp(workspace))
-
-
-def outdate_positions(connection: Connection) -> None:
-    """Have the positions view made again before the commit."""
-    connection.execute("UPDATE internal.views_made_for SET workspace = ''")
-
-
-def _link_positions(connection: Connection, workspace: Workspace) -> None:
-    """Make the view `ais_positions`, which lists its files so that only committed ones count."""
-    listed = connection.execute("SELECT path FROM internal.ais_files ORDER BY path").fetchall()
-    paths = [workspace.store / path for (path,) in listed]
-    for path in paths:
-        if not path.is_file():
-            raise InputError(f"{path} is missing. Restore it: a workspace must be copied whole.")
-    positions = parquet_scan(paths) if paths else "internal.no_positions"
-    connection.execute(
-        f"""CREATE OR REPLACE VIEW ais_positions AS SELECT * FROM {positions};
-        COMMENT ON VIEW ais_positions IS
-            'One row for each MMSI and time. A value that AIS marks as not available is NULL.';
-        COMMENT ON COLUMN ais_positions.nav_status IS
-            'The navigational status code that the ship reported.'"""
-    )
 
 
 def _stamp(workspace: Workspace) -> tuple[str, str]:
