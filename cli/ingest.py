@@ -41,6 +41,17 @@ def ingest(
     units: Annotated[
         str | None, typer.Option(metavar="m|ft", help="The unit of tide heights that state none.")
     ] = None,
+    snapshot: Annotated[
+        bool, typer.Option("--snapshot", help="Each file is the whole list of calls at its time.")
+    ] = False,
+    known_at: Annotated[
+        str | None,
+        typer.Option(metavar="TIME|file", help="When the calls in the files became known."),
+    ] = None,
+    source: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Whose list the snapshots are, if of several."),
+    ] = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
@@ -51,6 +62,7 @@ def ingest(
     opened = workspace_at(workspace)
     flags = {"timezone": timezone, "date_order": date_order, "clock_change": clock_change}
     flags |= {"encoding": encoding, "units": units}
+    flags |= {"snapshot": snapshot or None, "known_at": known_at, "source": source}
     loads: list[Load] = []
     faults: list[str] = []
     for path in files_at(files):

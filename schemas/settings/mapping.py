@@ -5,11 +5,11 @@ from datetime import datetime, timedelta, timezone
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ..documents import Document, require_unique, suggest
 from ..times import ZoneName
-from .places import name_key
+from .places import as_text, name_key
 
 VESSEL_FIELDS = ("vessel_name", "imo", "mmsi", "call_sign")
 SHARED_FIELDS = (
@@ -51,7 +51,7 @@ TIME_FIELDS = (
 )
 _ONLY_FOR = {
     **dict.fromkeys(("layout", "times", "shift_separator", "values"), ("calls",)),
-    "anchorage_prefixes": ("calls",),
+    **dict.fromkeys(("anchorage_prefixes", "snapshot", "source", "known_at"), ("calls",)),
     "decimal": ("calls", "charters", "bays"),
     "units": ("tides",),
 }
@@ -98,6 +98,12 @@ class Mapping(Document):
     missing: tuple[str, ...] = ()
     shift_separator: Annotated[str, Field(min_length=1)] | None = None
     anchorage_prefixes: tuple[Annotated[str, Field(min_length=1)], ...] = ()
+    snapshot: bool = False
+    """Each file is the whole list of its source, so a call that it lacks has left that list."""
+    source: Annotated[str, Field(min_length=1)] | None = None
+    """The name of the list that the snapshots are of."""
+    known_at: Annotated[str | None, BeforeValidator(as_text)] = None
+    """When the file became known, or "file" to tell that from its name or its time of writing."""
     records: str | None = None
     """The path to a list within each JSON or XML record, whose items are the rows."""
     columns: dict[str, str] = Field(default_factory=dict)
