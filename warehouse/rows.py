@@ -6,6 +6,12 @@ from pathlib import Path
 from .database import Connection
 from .schema import parquet_scan
 
+# Stored record ids are hashes of these columns in this order, so neither may change.
+_BASIC_CALL_COLUMNS = """mmsi, imo, call_sign, vessel_name, vessel_type, length_m, beam_m,
+    draught_m, event, call_ref, berth, from_berth, berth_is_anchorage, from_berth_is_anchorage,
+    terminal, eta, etd, ata, atd, known_at, anchored_at, pilot_boarded_at, pilot_left_at,
+    handling_h, pilot, cancelled, schedule_only"""
+
 
 @dataclass(frozen=True)
 class Written:
@@ -19,7 +25,17 @@ def write_rows(connection: Connection, kind: str, load_id: int, files: list[Path
 
 
 def _write_calls(connection: Connection, load_id: int) -> Written:
-    return _write_records(connection, "internal.call_rows", load_id, "content")
+    """Write call rows. One that has only the basic columns keeps its id as columns are added."""
+    basic = f"to_json(struct_pack({_BASIC_CALL_COLUMNS}))"
+    # A merge patch drops the keys that are NULL. Neither feed nor subtype is news of a call.
+    others = f"* EXCLUDE (line, content, feed, vessel_subtype, {_BASIC_CALL_COLUMNS})"
+    stated = f"json_merge_patch('{{}}', to_json(struct_pack(*COLUMNS({others}))))::VARCHAR"
+    identity = f"concat({basic}, nullif({stated}, '{{}}'))"
+    return _write_records(connection, "internal.call_rows", load_id, identity)
+
+
+def _write_jobs(connection: Connection, load_id: int) -> Written:
+    return _write_records(connection, "internal.job_rows", load_id, "content")
 
 
 def _write_charters(connection: Connection, load_id: int) -> Written:
@@ -116,4 +132,5 @@ _WRITERS = {
     "charters": _write_charters,
     "tides": _write_tides,
     "bays": _write_bays,
+    "jobs": _write_jobs,
 }

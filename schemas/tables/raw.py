@@ -76,7 +76,39 @@ TIDE_ROWS = pa.DataFrameSchema(
     }
 )
 
-_CANCELS_A_CALL = pl.col("cancelled").fill_null(False) & pl.col("call_ref").is_not_null()
+
+def _up_to(dtype: Any, most: int, what: str) -> pa.Column:
+    check = pa.Check.in_range(0, most, error=f"it must be {what} from 0 to {most:,}")
+    return pa.Column(dtype, check, nullable=True)
+
+
+CALL_DETAILS = {
+    "vessel_subtype": optional(pl.String),
+    "gross_tonnage": _up_to(pl.Float64, 500_000, "a tonnage"),
+    "deadweight_t": _up_to(pl.Float64, 600_000, "tonnes"),
+    "departure_draught_m": between(pl.Float64, 0, 30, "metres"),
+    "commodity": optional(pl.String),
+    **{f"tonnes{way}": _up_to(pl.Float64, 600_000, "tonnes") for way in ("_in", "_out", "")},
+    **{
+        f"{kind}moves": _up_to(pl.Int64, 50_000, "a number of moves")
+        for kind in ("discharge_", "load_", "restow_", "")
+    },
+    **{name: optional(pl.String) for name in ("shipping_line", "service", "agent")},
+    "priority": _up_to(pl.Float64, 1_000_000, "a weight"),
+    **{name: _up_to(pl.Int64, 12, "a number of tugs") for name in ("tugs_in", "tugs_out")},
+    "tug_names": optional(pl.String),
+    "roads_at": timestamp(),
+}
+"""What a call record may say of its ship, cargo and handling. A call can be planned without it."""
+
+_NO_CHANGE = (
+    *("line", "call_ref", "known_at", "event", "schedule_only"),
+    *("berth_is_anchorage", "from_berth_is_anchorage"),
+)
+# `feed` counts as a change, since a DCSA event may lean on those of other files.
+_REVISES_A_CALL = pl.col("call_ref").is_not_null() & pl.any_horizontal(
+    pl.exclude(_NO_CHANGE).is_not_null()
+)
 
 CALL_ROWS = pa.DataFrameSchema(
     {
@@ -94,16 +126,20 @@ CALL_ROWS = pa.DataFrameSchema(
         "pilot": optional(pl.Boolean),
         "cancelled": optional(pl.Boolean),
         "schedule_only": pa.Column(pl.Boolean),
+        **CALL_DETAILS,
+        "feed": optional(pl.String),
+        "service_ref": optional(pl.String),
     },
     checks=[
         row_check(
             "vessel_name",
-            pl.any_horizontal(pl.col(*VESSEL_FIELDS).is_not_null()) | _CANCELS_A_CALL,
-            "a row needs a vessel name, IMO number, MMSI or call sign",
+            pl.any_horizontal(pl.col(*VESSEL_FIELDS).is_not_null()) | _REVISES_A_CALL,
+            "a row needs a vessel name, IMO number, MMSI or call sign, or a call_ref and a change",
         ),
         row_check(
             "eta",
-            pl.any_horizontal(pl.col("eta", "etd", "ata", "atd").is_not_null()) | _CANCELS_A_CALL,
+            pl.any_horizontal(pl.col("eta", "etd", "ata", "atd", "roads_at").is_not_null())
+            | _REVISES_A_CALL,
             "a row needs an arrival or a departure time",
         ),
         row_check(

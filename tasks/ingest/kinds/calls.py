@@ -8,7 +8,7 @@ import polars as pl
 from ....schemas.settings.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping
 from ....schemas.settings.places import name_key
 from ....schemas.settings.port import Port
-from ....schemas.tables.raw import CALL_ROWS, TIME
+from ....schemas.tables.raw import CALL_DETAILS, CALL_ROWS, TIME
 from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
@@ -32,6 +32,7 @@ _NAMES = SHARED_NAMES | {
     "atd": ("atd", "actual departure", "departed at", "departed", "departure"),
     "movement": ("movement", "direction"),
 }
+_OF_FEEDS = ("event", "feed", "service_ref")
 _START_OF_A_LOG = (
     "# For a log with one row a movement, map time and movement in place of eta, and add:\n"
     '# layout = "movements"\n# times = "scheduled"\n'
@@ -57,8 +58,8 @@ def calls_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     times, notes = local_times(table, columns, by_field, timestamps, port.timezone)
     by_field |= times
     if table.feed:
-        columns |= find_columns(table.header, {"event": ("event",)}, {})
-    by_field["event"] = parsers.TEXT
+        columns |= find_columns(table.header, {name: (name,) for name in _OF_FEEDS}, {})
+    by_field |= dict.fromkeys(_OF_FEEDS, parsers.TEXT)
     has_actuals = mapping.times == "actual" or "ata" in columns or "atd" in columns
     # A table may say that a call is off in a column that has other words for the rest.
     keys = [header_key(name) for name in table.header]
@@ -78,6 +79,7 @@ def calls_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
             *plausible_identity(),
             *zero_to_null("mmsi"),
             *(_is_anchorage(name, mapping) for name in ("berth", "from_berth")),
+            **{name: pl.lit(None, column.dtype.type) for name, column in CALL_DETAILS.items()},
             schedule_only=pl.lit(not has_actuals),
         )
 

@@ -17,7 +17,7 @@ from ports import AIS_HEADER, TWO_BERTHS, TestPort, stamp
 LOADED = {
     *("loads", "rejected_rows", "internal.ais_files", "internal.no_positions"),
     *("internal.vessel_reports", "internal.call_rows", "internal.tide_rows"),
-    *("internal.charter_rows", "internal.bay_rows"),
+    *("internal.charter_rows", "internal.bay_rows", "internal.job_rows"),
 }
 BOOKKEEPING = {"internal.migrations", "internal.views_made_for", "internal.derived_from"}
 
