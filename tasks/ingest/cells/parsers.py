@@ -26,7 +26,13 @@ NOT_GIVEN = (
     "NaN",
     "nan",
     "\\N",
+    "--",
+    "---",
+    "\u2013",
+    "\u2014",
 )
+TO_BE_CONFIRMED = r"T\.?B\.?[ACDN]\.?|TO BE (?:CONFIRMED|ADVISED|ANNOUNCED|DETERMINED|NOMINATED)|\?+|未定|待定|미정"
+"""The pattern, in capitals, of the words for a value that is not yet known."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +42,25 @@ class CellParser:
     """The end of a rejection's message, which says what the text should be and how to mend it."""
     cast_type: type[pl.DataType] | None = None
     """A type whose cast gives the same value as `read` wherever it succeeds, and is faster."""
+    cast_range: tuple[float, float] | None = None
+    """The values strictly between which the cast is believed. Others may stand for no value."""
+    explain: Callable[[pl.Series], pl.Series] | None = None
+    """Gives the cause of each text that was not parsed, or null where `expected` says it all."""
+    unknown: str | None = None
+    """The pattern of texts, such as TBC, that leave the cell empty if they are not parsed."""
+    on_unknown: Callable[[str], None] = lambda _: None
+    """Is told of one such text, so that the report can name it."""
+
+    def reasons(self, texts: pl.Series) -> pl.Series:
+        """Return the end of the rejection's message for each of these unparsed texts."""
+        if self.explain is None:
+            return pl.repeat(self.expected, texts.len(), eager=True)
+        return self.explain(stated_text(texts, ())).fill_null(self.expected)
+
+
+def first_cause(causes: Mapping[str, pl.Expr]) -> pl.Expr:
+    """Return the first cause whose condition holds, or null."""
+    return pl.coalesce(pl.when(holds).then(pl.lit(cause)) for cause, holds in causes.items())
 
 
 def stated_text(texts: pl.Series, missing: Sequence[str]) -> pl.Series:
@@ -51,7 +76,7 @@ def read_cells(
     """Return the values, and the distinct non-empty texts that could not be parsed."""
     if field.cast_type and not missing:
         values = texts.cast(field.cast_type, strict=False)
-        if values.null_count() == texts.null_count() and values.is_finite().all():
+        if values.null_count() == texts.null_count() and _believable(values, field.cast_range):
             return values, texts.clear()
     # Names, codes and times repeat, so each spelling is read once.
     empty = texts.null_count() == texts.len()
@@ -61,10 +86,21 @@ def read_cells(
     values = field.read(stated)
     if distinct.is_empty():
         return values.extend_constant(None, texts.len()), distinct
+    failed = values.is_null()
+    if field.unknown:
+        unparsed = failed | (values == stated) if values.dtype == pl.String else failed
+        if (unknown := unparsed & stated.str.contains(field.unknown)).any():
+            field.on_unknown(stated.filter(unknown).sort()[0])
+            values = values.to_frame().select(pl.when(~unknown).then(pl.first())).to_series()
+            failed &= ~unknown
     if values.dtype == pl.String and values.equals(spellings):
         return texts, texts.clear()
     spread = texts.replace_strict(distinct, values, default=None, return_dtype=values.dtype)
-    return spread, distinct.filter(values.is_null())
+    return spread, distinct.filter(failed)
+
+
+def _believable(values: pl.Series, limits: tuple[float, float] | None) -> bool:
+    return (values.is_between(*limits, closed="none") if limits else values.is_finite()).all()
 
 
 def _clean_text(texts: pl.Series) -> pl.Series:
@@ -103,7 +139,22 @@ def number(decimal: str | None = None) -> CellParser:
         return values.set(~values.is_finite(), None)
 
     expected = f"it must be a number such as 12{decimal or '.'}5, with no unit or separator"
-    return CellParser(read, expected, None if decimal == "," else pl.Float64)
+    cast_type = None if decimal == "," else pl.Float64
+    return CellParser(read, expected, cast_type, explain=_why_no_number)
+
+
+def _why_no_number(texts: pl.Series) -> pl.Series:
+    has = pl.first().str.contains
+    causes = {
+        "its mark may be a decimal mark or may group thousands. Write it without grouping, or give "
+        'decimal = "." or "," in a mapping': has(r"^[1-9]\d{0,2}[.,]\d{3}$"),
+        "it has more than one number. Give one": has(r"\d ?(?:[-/|;&]|to) ?\d"),
+        "it is a spreadsheet's error. Mend the formula": has(r"^#[A-Z/0]+[!?]$|^#+$"),
+        "its unit is not known for this column. Give the number alone": has(r"^[\d.,]+ ?\pL+$"),
+        "it has no digits. If it means that there is no value, list it under missing in a "
+        "mapping": ~has(r"\d"),
+    }
+    return texts.to_frame().select(first_cause(causes)).to_series()
 
 
 def ignoring(unit: str, field: CellParser) -> CellParser:

@@ -1,37 +1,34 @@
 """Parses dates and times in the many ways that files write them."""
 
-from dataclasses import dataclass, field
-from datetime import datetime
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import UTC, date, datetime
 
 import polars as pl
 
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
 from ....schemas.tables.raw import TIME
-from .parsers import CellParser
+from .parsers import TO_BE_CONFIRMED, CellParser, first_cause
+from .written_times import (
+    DATE_ALONE,
+    MONTHS,
+    PLACEHOLDER,
+    TIME_ALONE,
+    WEEKDAYS,
+    is_a_span,
+    since_midnight,
+    time_parts,
+)
+from .zones import minutes_east, resolve_zone
 
-_MONTHS = "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER"
-_MONTH_NUMBERS = {
-    name[:letters]: str(number)
-    for number, name in enumerate(_MONTHS.split(), start=1)
-    for letters in (3, 4, 9)
-}
-_WEEKDAY = r"^(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[.,]?\s+|\([月火水木金土日]\)"
-_TIME_OF_DAY = (
-    r"(?<hour>\d\d?)[:.H時](?<minute>\d\d)分?(?:[:.](?<second>\d\d)(?:[.,](?<fraction>\d+))?)?"
-)
-_WRITTEN = (
-    r"^(?<a>\d{4}|\d\d?|[A-Z]{3,9})(?:ST|ND|RD|TH)?[-/.年 ]+"
-    r"(?<b>\d\d?|[A-Z]{3,9})(?:ST|ND|RD|TH)?"
-    rf"[-/.,月 ]+(?<c>\d{{4}}|\d\d?)(?:T|[日,._]? *(?:AT |- )?){_TIME_OF_DAY}"
-    r" ?(?:(?<half>[AP])\.?M\.?)?"
-    r" ?(?:(?<utc>Z|UTC|GMT)|(?:UTC|GMT)?(?<sign>[+-])(?<h>[01]?\d)(?::?(?<m>[0-5]\d))?(?: [A-Z]+)?"
-    r"|LT)?$"
-)
-# Without a separator before the hour, "3/10/2506:30" could be split in two ways.
-_SEPARATED_HOUR = r"[T _日]\d\d?[:.H時]\d\d"
-_COMPACT = r"^((?:19|20)\d\d)(\d\d)(\d\d)[T _]?(\d\d):?(\d\d):?(\d\d)?(Z|[ +-].*)?$"
 _SPREADSHEET_EPOCH = 25569
+_UNKNOWN = (
+    rf"(?i)^(?:[^:]*[ /(])?(?:{TO_BE_CONFIRMED}|[AP]\.?M\.?|MORNING|AFTERNOON|EVENING|NIGHT)\)?$"
+    f"|{PLACEHOLDER}"
+)
+_FIRST, _LAST = datetime(1990, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
 
 
 class MonthFirst(Exception):
@@ -43,28 +40,33 @@ class TimestampParser:
     """Reads all the times of one table, which share one order of day and month."""
 
     mapping: Mapping
+    local: str = "UTC"
+    """The port's zone, which gives LT and abbreviations such as IST their meaning."""
+    title_day: date | None = None
+    """A day that the table's title gives, near to which dates without a year are put."""
+    file_order: str | None = None
+    """The order of day and month elsewhere in the file, for a table that does not show it."""
     seen: dict[str, str] = field(default_factory=dict)
     """An example of a date that must be "dmy", one that must be "mdy", and one that is "either"."""
     used: set[str] = field(default_factory=set)
     ends: set[tuple[int, str]] = field(default_factory=set)
     """The first and last parts of the dates whose year has two digits."""
+    notes: list[str] = field(default_factory=list)
 
-    def parser(self, zone: str) -> CellParser:
+    def parser(self, zone: str, required: bool = False) -> CellParser:
+        """Return a parser of times. Unless one is `required`, TBC and the like leave it unknown."""
         form = f"{self.mapping.time_format} or " if self.mapping.time_format else ""
-        expected = (
+        return CellParser(
+            lambda texts: self._read(texts, zone),
             f"it must be a date with a time of day, like {form}2026-08-10 06:30. Describe another "
-            "form with time_format in a mapping"
+            "form with time_format in a mapping",
+            explain=lambda texts: self._causes(texts, zone),
+            unknown=None if required else _UNKNOWN,
         )
-        if not zone.startswith("UTC"):
-            expected += (
-                ". In the hour that is repeated when the clocks change, add --clock-change earlier "
-                "or later; the hour that they skip does not exist"
-            )
-        return CellParser(lambda texts: self._read(texts, zone), expected)
 
     def date_order_notes(self, where: str) -> list[str]:
-        """After the last row, return a note of the date order, or refuse an ambiguous file."""
-        stated, shown = self.mapping.date_order, [o for o in ("dmy", "mdy") if o in self.seen]
+        """After the last row, return notes of what was assumed, or refuse an ambiguous file."""
+        stated, shown = self._stated_order(), [o for o in ("dmy", "mdy") if o in self.seen]
         if not stated and (len(shown) == 2 or (not shown and "either" in self.seen)):
             doubt = (
                 f"{self.seen['dmy']!r} has the day first and {self.seen['mdy']!r} the month"
@@ -78,34 +80,44 @@ class TimestampParser:
         if not stated and shown == ["mdy"] and "dmy" in self.used:
             raise MonthFirst
         first = "month" if (stated or "".join(shown)) == "mdy" else "day"
-        return [f"Dates were read with the {first} first."] if self.seen else []
+        return [*([f"Dates were read with the {first} first."] if self.seen else []), *self.notes]
+
+    def _stated_order(self) -> str | None:
+        shown = self.seen.keys() & {"dmy", "mdy"}
+        return self.mapping.date_order or (None if shown else self.file_order)
 
     def _read(self, texts: pl.Series, zone: str) -> pl.Series:
         text = pl.col("text")
         frame = texts.alias("text").to_frame()
+        if self.mapping.time_format:
+            times = self._by_pattern(frame, self.mapping.time_format, zone)
+        else:
+            # Most files are ISO throughout, and are spared the long pattern.
+            plain = text.str.contains(r"^(?:199|20\d)\d-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d$")
+            wall = pl.when(plain).then(text.str.replace("T", " ", literal=True))
+            times = frame.select(self._in_zone(_parsed(wall, "%F %T"), zone)).to_series()
+        rest = times.is_null() & texts.is_not_null()
+        if not rest.any():
+            return times
+        written = self._parse_written(texts.filter(rest), zone).select(_in_range(pl.col("at")))
+        return times.scatter(rest.arg_true(), written.to_series())
+
+    def _by_pattern(self, frame: pl.DataFrame, pattern: str, zone: str) -> pl.Series:
+        text, codes = pl.col("text"), pattern.replace("%%", "")
         try:
-            frame = frame.with_columns(at=self._by_pattern(text, zone))
+            if re.search("%[-_0]?[YyFDGgxcs+]|%[:#]*z", codes):
+                own = _parsed(text, pattern)
+            else:
+                own = self._nearest_year(
+                    [_parsed(f"{y} " + text, f"%Y {pattern}") for y in self._years()]
+                )
+            at = own.cast(TIME) if re.search("%[:#]*z", codes) else self._in_zone(own, zone)
+            return frame.select(_in_range(at)).to_series()
         except pl.exceptions.PolarsError as error:
             raise InputError(
-                f"time_format {self.mapping.time_format!r} is not a date and time pattern. "
+                f"time_format {pattern!r} is not a date and time pattern. "
                 "Write it like '%d/%m/%Y %H:%M'."
             ) from error
-        # Most files are ISO throughout, and are spared the long pattern.
-        if not self.mapping.time_format:
-            plain = text.str.contains(r"^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:[0-5]\d$")
-            wall = pl.when(plain).then(text.str.replace("T", " ", literal=True))
-            frame = frame.with_columns(at=self._in_zone(_parsed(wall, "%F %T"), zone))
-        rest = frame["at"].is_null() & texts.is_not_null()
-        if not rest.any():
-            return frame["at"]
-        return frame["at"].scatter(rest.arg_true(), self._parse_written(frame.filter(rest), zone))
-
-    def _by_pattern(self, text: pl.Expr, zone: str) -> pl.Expr:
-        pattern = self.mapping.time_format
-        if not pattern:
-            return pl.lit(None, TIME)
-        own = _parsed(text, pattern)
-        return own.cast(TIME) if "z" in pattern.replace("%%", "") else self._in_zone(own, zone)
 
     def _in_zone(self, wall: pl.Expr, zone: str) -> pl.Expr:
         if zone.startswith(("UTC+", "UTC-")):
@@ -115,34 +127,30 @@ class TimestampParser:
         zoned = wall.dt.replace_time_zone(zone, ambiguous=pl.lit(which), non_existent="null")
         return zoned.dt.convert_time_zone("UTC")
 
-    def _parse_written(self, frame: pl.DataFrame, zone: str) -> pl.Series:
-        text = pl.col("text").str.normalize("NFKC").str.to_uppercase().str.replace_all(r"\s+", " ")
-        text = text.str.replace(_WEEKDAY, "").str.replace(_COMPACT, "$1-$2-$3 $4:$5:$6$7")
-        text = text.str.replace(r":(Z|[ +-].*)?$", "$1").str.replace(
-            r"^(\S+) (\d\d)(\d\d)( ?[A-Z]*)$", "$1 $2:$3$4"
-        )
-        tidy = frame.select("text", tidy=text)
-        separated = pl.when(pl.col("tidy").str.contains(_SEPARATED_HOUR)).then("tidy")
-        parts = tidy.with_columns(parts=separated.str.extract_groups(_WRITTEN)).unnest("parts")
+    def _parse_written(self, texts: pl.Series, zone: str) -> pl.DataFrame:
+        """Return the parts of each text, with its `date`, its `wall` clock time and its `at`."""
+        parts = time_parts(texts)
         parts = parts.with_columns(date=self._dates(parts))
-        hour, minute, second, h, m = (
-            pl.col(name).cast(pl.Int64, strict=False)
-            for name in ("hour", "minute", "second", "h", "m")
-        )
-        half, second = pl.col("half"), second.fill_null(0)
-        hours = pl.when(half.is_null()).then(hour).when(hour.is_between(1, 12))
-        hours = hours.then(hour % 12 + 12 * (half == "P"))
-        seconds = 3600 * hours + 60 * minute + second
-        micro = pl.col("fraction").str.pad_end(6, "0").str.head(6).cast(pl.Int64, strict=False)
-        since = pl.when(minute < 60, second < 60, seconds <= 86400).then(
-            pl.duration(seconds=seconds, microseconds=micro.fill_null(0), time_unit="us")
-        )
-        wall = pl.col("date") + since
-        east = (60 * h + m.fill_null(0)) * pl.when(pl.col("sign") == "-").then(-1).otherwise(1)
-        east = pl.when(pl.col("utc").is_not_null()).then(0).otherwise(east)
+        parts = parts.with_columns(wall=pl.col("date") + since_midnight())
+        wall, word, sign = pl.col("wall"), pl.col("zone"), pl.col("sign")
+        east = 60 * pl.col("h").cast(pl.Int64) + pl.col("m").cast(pl.Int64).fill_null(0)
+        east = pl.when(east <= 14 * 60, ~is_a_span()).then(east * (1 - 2 * (sign == "-")))
+        offsets = minutes_east(self.local)
+        east = pl.coalesce(east, word.replace_strict(offsets, default=None, return_dtype=pl.Int64))
         stated = (wall - pl.duration(minutes=east, time_unit="us")).dt.replace_time_zone("UTC")
-        written = pl.when(east.is_null()).then(self._in_zone(wall, zone)).otherwise(stated)
-        return parts.select(pl.coalesce(written, self._parse_numeric(zone)).cast(TIME)).to_series()
+        named = {
+            name: resolve_zone(name, self.local)
+            for name in parts["zone"].drop_nulls().unique()
+            if name not in offsets
+        }
+        at = pl.coalesce(
+            stated,
+            pl.when(word.is_null(), sign.is_null()).then(self._in_zone(wall, zone)),
+            *(pl.when(word == name).then(self._in_zone(wall, z)) for name, z in named.items() if z),
+            self._parse_numeric(zone),
+        )
+        strange = word.is_in([name for name, meant in named.items() if not meant])
+        return parts.with_columns(at=at.cast(TIME), strange_zone=strange)
 
     def _parse_numeric(self, zone: str) -> pl.Expr:
         """Parse a number as a spreadsheet's day count, or as Unix time in seconds or finer."""
@@ -159,11 +167,35 @@ class TimestampParser:
 
     def _dates(self, parts: pl.DataFrame) -> pl.Series:
         a, b, c = map(pl.col, "abc")
-        named = [part.str.contains("[A-Z]") for part in (a, b)]
+        named = [part.str.contains("[^0-9]") for part in (a, b)]
         year_first = a.str.contains(r"^\d{4}$")
-        numeric = parts.filter(~named[0], ~named[1], ~year_first).with_columns(
-            pl.col("a", "b").cast(pl.Int64, strict=False)
-        )
+        # In Chinese, Japanese and Korean the month is marked, and comes before the day.
+        marked = pl.col("tidy").str.contains("^[0-9]+[月월]")
+        self._note_order(parts.filter(~named[0], ~named[1], ~year_first, ~marked))
+        month_first = named[0] | marked | (~named[1] & pl.lit(self._order() == "mdy"))
+        short = pl.concat_str(pl.when(c >= "90").then(pl.lit("19")).otherwise(pl.lit("20")), c)
+        year = pl.when(c.str.len_chars() == 2).then(short).when(c.str.len_chars() == 4).then(c)
+        a, b = a.replace(MONTHS), b.replace(MONTHS)
+        month_day = pl.when(month_first).then(a + "-" + b).otherwise(b + "-" + a)
+        text = pl.when(year_first).then(a + "-" + b + "-" + c).otherwise(year + "-" + month_day)
+        dates = _parsed(text, "%Y-%m-%d")
+        if parts.select((a.is_not_null() & c.is_null() & ~year_first).any()).item():
+            weekday = pl.col("weekday").replace_strict(WEEKDAYS, range(1, 8), default=None)
+            days = (_parsed(f"{year}-" + month_day, "%Y-%m-%d") for year in self._years())
+            fitting = [
+                pl.when(weekday.is_null() | (d.dt.weekday() == weekday)).then(d) for d in days
+            ]
+            dates = pl.when(c.is_null()).then(self._nearest_year(fitting)).otherwise(dates)
+        return parts.select(dates).to_series()
+
+    def _order(self) -> str:
+        return self._stated_order() or ("mdy" if "mdy" in self.seen else "dmy")
+
+    def _note_order(self, numeric: pl.DataFrame) -> None:
+        """Keep what these dates, all in digits with no leading year, show of their order."""
+        a, b, c = map(pl.col, "abc")
+        numeric = numeric.with_columns(pl.col("a", "b").cast(pl.Int64, strict=False))
+        numeric = numeric.filter(~pl.col("tidy").str.contains(PLACEHOLDER))
         # In 25/03/10 the day may be last. It is first if that part varies more than the last.
         short_years = numeric.filter(c.str.len_chars() == 2, b <= 12)
         self.ends.update(short_years.select("a", "c").unique().rows())
@@ -178,21 +210,81 @@ class TimestampParser:
             if examples.len():
                 doubtful = order == "dmy" and year_may_lead and short_years.height == numeric.height
                 self.seen.setdefault("either" if doubtful else order, examples.sort()[0])
-        order = self.mapping.date_order or ("mdy" if "mdy" in self.seen else "dmy")
         if numeric.height:
-            self.used.add(order)
-        month_first = named[0] | (~named[1] & pl.lit(order == "mdy"))
-        short = pl.concat_str(pl.when(c >= "90").then(pl.lit("19")).otherwise(pl.lit("20")), c)
-        year = pl.when(c.str.len_chars() == 2).then(short).when(c.str.len_chars() == 4).then(c)
-        a, b = a.replace(_MONTH_NUMBERS), b.replace(_MONTH_NUMBERS)
-        date = (
-            pl.when(year_first)
-            .then(pl.concat_str(a, b, c, separator="-"))
-            .when(month_first)
-            .then(pl.concat_str(year, a, b, separator="-"))
-            .otherwise(pl.concat_str(year, b, a, separator="-"))
+            self.used.add(self._order())
+
+    def _near(self) -> tuple[date, str]:
+        """Return the day near to which dates without a year are put, and where it comes from."""
+        if self.title_day:
+            return self.title_day, "going by the title"
+        with suppress(ValueError):
+            known_at = datetime.fromisoformat((self.mapping.known_at or "").strip())
+            return known_at.date(), "when the file was known"
+        return date.today(), "which is today. For an older file, add --known-at"
+
+    def _years(self) -> range:
+        year = self._near()[0].year
+        return range(year - 1, year + 2)
+
+    def _nearest_year(self, choices: list[pl.Expr]) -> pl.Expr:
+        day, source = self._near()
+        if not self.notes:
+            self.notes.append(
+                f"Dates without a year were given the one nearest to {day}, {source}."
+            )
+        distances = [(each.dt.date() - day).dt.total_days().abs() for each in choices]
+        # A weekday or a leap day may fit only a year that is too far off to be meant.
+        least = pl.min_horizontal(*distances, 300)
+        return pl.coalesce(
+            pl.when(distance == least).then(each)
+            for each, distance in zip(choices, distances, strict=True)
         )
-        return parts.select(_parsed(date, "%Y-%m-%d")).to_series()
+
+    def _causes(self, texts: pl.Series, zone: str) -> pl.Series:
+        """Say why each text is no time, or give null where its form is not known at all."""
+        scratch = replace(self, seen=dict(self.seen), used=set(), ends=set(self.ends), notes=[])
+        parts = scratch._parse_written(texts, zone)
+        text, wall, timed = pl.col("tidy"), pl.col("wall"), pl.col("hour").is_not_null()
+        local = self.local if zone.startswith("UTC") else zone
+        twice = wall.dt.replace_time_zone(local, ambiguous="earliest", non_existent="null")
+        in_digits = text.str.contains("^[0-9]{1,2}[^0-9]+[0-9]{1,2}[^0-9]")
+        first = "month" if self._order() == "mdy" else "day"
+        causes = {
+            "that is a placeholder for no time at all. Give the real time": text.str.contains(
+                PLACEHOLDER
+            ),
+            "the time is not settled, and this row needs one": text.str.contains(_UNKNOWN),
+            "it has a time of day but no date. Add the date, or a column named Date": (
+                text.str.contains(TIME_ALONE)
+            ),
+            "it has a date but no time of day. Add the time, or write TBC": text.str.contains(
+                DATE_ALONE
+            )
+            | text.str.contains("^[34][0-9]{4}$"),
+            "it is a span of time. Give one time": is_a_span(),
+            "no day has that time of day": timed & since_midnight().is_null(),
+            "no year near the file's has that date on that weekday. Add the year": (
+                pl.col("date").is_null() & pl.col("weekday").is_not_null() & pl.col("c").is_null()
+            ),
+            f"the calendar has no such date, with the {first} first": (
+                timed & pl.col("date").is_null() & in_digits
+            ),
+            "the calendar has no such date": timed & pl.col("date").is_null(),
+            "its year must be from 1990 to 2099": ~wall.dt.year().is_between(1990, 2099)
+            | pl.col("at").is_not_null(),
+            f"what follows the time is not a zone that is known in {self.local}. Write an offset "
+            "such as +01:00": pl.col("strange_zone"),
+            "its offset from UTC must be at most 14 hours": pl.col("sign").is_not_null(),
+            f"that hour comes twice in {local} when the clocks change. Add --clock-change earlier "
+            "or later": twice.is_not_null(),
+            f"that hour is skipped in {local} when the clocks change. Correct the time, or give "
+            "the file's zone with --timezone": wall.is_not_null(),
+        }
+        return parts.select(first_cause(causes)).to_series()
+
+
+def _in_range(times: pl.Expr) -> pl.Expr:
+    return pl.when(times.is_between(_FIRST, _LAST)).then(times)
 
 
 def _parsed(text: pl.Expr, pattern: str) -> pl.Expr:

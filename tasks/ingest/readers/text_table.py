@@ -43,6 +43,10 @@ class TextTable:
     delimiter: str = ","
     feed: str | None = None
     """The name of the feed that it came from, if any. Its header then has our own field names."""
+    date_order: str | None = None
+    """The order, "dmy" or "mdy", that the dates in the whole file show, if it has other tables."""
+    used: set[int] = field(default_factory=set)
+    """The positions of the columns that were folded into others, such as a date or a zone."""
 
     @property
     def where(self) -> str:
