@@ -31,7 +31,10 @@ NOT_GIVEN = (
     "\u2013",
     "\u2014",
 )
-TO_BE_CONFIRMED = r"T\.?B\.?[ACDN]\.?|TO BE (?:CONFIRMED|ADVISED|ANNOUNCED|DETERMINED|NOMINATED)|\?+|未定|待定|미정"
+TO_BE_CONFIRMED = (
+    r"T\.?B\.?[ACDN]\.?|TO BE (?:CONFIRMED|ADVISED|ANNOUNCED|DETERMINED|NOMINATED)"
+    r"|\?+|未定|待定|미정"
+)
 """The pattern, in capitals, of the words for a value that is not yet known."""
 
 

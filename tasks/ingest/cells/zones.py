@@ -101,13 +101,14 @@ def minutes_east(local: str) -> dict[str, int]:
     usual = {
         name: round(60 * hours) for hours, names in _HOURS_EAST.items() for name in names.split()
     }
+    named = {name: east for name, east in own.items() if name.isalpha()}
     fitting = {
         name: round(60 * hours)
         for name, meanings in _SEVERAL_MEANINGS.items()
         for hours in meanings
-        if round(60 * hours) in own.values()
+        if round(60 * hours) in own.values() and (name in usual or not named)
     }
-    return usual | fitting | {name: east for name, east in own.items() if name.isalpha()}
+    return usual | fitting | named
 
 
 def _own_abbreviations(local: str) -> dict[str, int]:
