@@ -104,6 +104,9 @@ class Mapping(Document):
     """The name of the list that the snapshots are of."""
     known_at: Annotated[str | None, BeforeValidator(as_text)] = None
     """When the file became known, or "file" to tell that from its name or its time of writing."""
+    sheets: tuple[str, ...] = ()
+    """The names of the sheets, or the titles of the sections, to read in place of all that fit."""
+    read_hidden_rows: bool = False
     records: str | None = None
     """The path to a list within each JSON or XML record, whose items are the rows."""
     columns: dict[str, str] = Field(default_factory=dict)
