@@ -5,13 +5,18 @@ PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loa
 
 .PHONY: setup demo test test-fast coverage lint docs
 
-setup: .venv/installed
+setup: .venv/installed .venv/duckdb-1.1
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) -c constraints.txt -e ".[dev]"
 	$(BIN)/python -m compileall -q $(SOURCE)
 	touch $@
+
+# The oldest client that must read the warehouse. It has no build for Python 3.14 or later, so a
+# failure here is left to its tests, which fail without it on any earlier Python.
+.venv/duckdb-1.1: | .venv/installed
+	-$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --only-binary :all: --target $@ duckdb==1.1.3
 
 demo: setup
 	$(BIN)/berthwise demo

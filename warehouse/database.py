@@ -9,64 +9,80 @@ import logging
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 import duckdb
 from filelock import FileLock, Timeout
 
 from ..schemas.errors import BerthwiseError, RetryableError
-from .schema import install_views, is_current, literal, migrate, older_format, require_known_version
+from .analysts_copy import is_published, publish
+from .berths import changed_berths, refresh_berths
+from .files import flush as flush
+from .files import remove_database as remove_database
+from .files import replace_file as replace_file
+from .location import LOCATION_CHECKED
+from .schema import install_views, is_current, migrate, older_format, require_known_version
+from .sql_text import literal
 from .workspace import Workspace
 
 Connection = duckdb.DuckDBPyConnection
+CommitHook = Callable[[Connection], AbstractContextManager[object]]
 
 LOCK_WAIT_SECONDS = 600
+RENAME_WAIT_SECONDS = 30
+"""How long a commit waits for the readers of the last one, on Windows."""
+STORAGE_VERSION = "v1.0.0"
+"""DuckDB's file format that its 1.x clients read. They cannot read its default."""
 
 log = logging.getLogger(__name__)
+_hook: ContextVar[tuple[Workspace, CommitHook] | None] = ContextVar("hook", default=None)
 
 
 @contextmanager
-def reading(workspace: Workspace) -> Iterator[Connection]:
-    """Open the last commit read-only. Temporary tables are allowed."""
-    committed = _committed(workspace)
-    if committed.exists():
-        with _attached(committed, read_only=True) as connection:
-            require_known_version(connection, workspace)
-            if is_current(connection, workspace) and _is_published(workspace):
-                yield connection
-                return
-    with writing(workspace):
-        pass
-    with _attached(committed, read_only=True) as connection:
+def reading(workspace: Workspace, *, fresh_berths: bool = False) -> Iterator[Connection]:
+    """Open the last commit read-only. Temporary tables are allowed.
+
+    A warehouse that is of an older format, or has moved, is brought up to date first. If its
+    folder is read-only, that is done to a temporary copy. With `fresh_berths`, a copy also serves
+    when `port.toml` has other berths than the last commit.
+    """
+    with _current(workspace, fresh_berths) as connection:
         yield connection
 
 
 @contextmanager
 def writing(workspace: Workspace) -> Iterator[Connection]:
     """Open a connection whose changes are committed and published together, or not at all."""
-    committed, draft = _committed(workspace), workspace.store / "draft.duckdb"
+    draft = workspace.store / "draft.duckdb"
     with disk_faults(f"The warehouse in {workspace.root}"), locked(workspace):
         try:
-            remove_database(draft)
-            # A workspace copied without its store still has everything but the positions.
-            last = committed if committed.exists() else workspace.published
-            if last.exists():
-                shutil.copyfile(last, draft)
-            with _attached(draft, read_only=False, name=last) as connection:
-                require_known_version(connection, workspace)
+            with _draft(workspace, draft) as connection:
                 if older := older_format(connection):
-                    _back_up(last, workspace.store / "backups" / f"format-{older}.duckdb")
-                migrate(connection)
-                _refresh_views(connection, workspace)
-                yield connection
-                _refresh_views(connection, workspace)
-                connection.execute("CHECKPOINT")
-            replace_file(draft, committed)
-            _publish(workspace, draft)
-        finally:
-            remove_database(draft)
+                    _back_up(workspace, older)
+                _bring_up_to_date(connection, workspace)
+                hook = _hook.get()
+                with hook[1](connection) if hook and hook[0] == workspace else nullcontext():
+                    yield connection
+                _finish(connection, workspace)
+            replace_file(draft, workspace.committed, RENAME_WAIT_SECONDS)
+        except BaseException:
+            with suppress(OSError):
+                remove_database(draft)
+            raise
+        publish(workspace)
+
+
+@contextmanager
+def around_commits(workspace: Workspace, hook: CommitHook) -> Iterator[None]:
+    """Have each `writing` of this workspace inside the block make its changes within `hook`."""
+    token = _hook.set((workspace, hook))
+    try:
+        yield
+    finally:
+        _hook.reset(token)
 
 
 @contextmanager
@@ -96,7 +112,7 @@ def locked(
     """Hold the workspace's write lock, or its backfill lock. The holder may take it again."""
     rival = "writer" if role == "write" else role
     workspace.store.mkdir(exist_ok=True)
-    lock = FileLock(workspace.store / f"{role}.lock", is_singleton=True)
+    lock = _lock(workspace, role)
     try:
         try:
             lock.acquire(timeout=1)
@@ -126,74 +142,120 @@ def scratch() -> Iterator[Connection]:
         yield connection
 
 
-def flush(*paths: Path) -> None:
-    """Make files, and the names in folders, outlast a power cut."""
-    for path in paths:
-        if not path.is_dir():
-            with path.open("rb+") as file:
-                os.fsync(file.fileno())
-            continue
-        # Windows and some network file systems cannot do it for a folder.
-        with suppress(OSError):
-            folder = os.open(path, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+@contextmanager
+def _current(workspace: Workspace, fresh_berths: bool) -> Iterator[Connection]:
+    def serves(connection: Connection) -> bool:
+        return not fresh_berths or changed_berths(connection, workspace) is None
 
-
-def replace_file(source: Path, target: Path) -> None:
-    """Rename a file into place, so that a power cut leaves either the old one or the new."""
-    flush(source)
-    source.replace(target)
-    flush(target.parent)
-
-
-def remove_database(database: Path) -> None:
-    """Remove a database file and its log, if they exist."""
-    for path in (database, Path(f"{database}.wal")):
-        path.unlink(missing_ok=True)
-
-
-def _refresh_views(connection: Connection, workspace: Workspace) -> None:
-    if not is_current(connection, workspace):
-        install_views(connection, workspace)
-
-
-def _back_up(database: Path, backup: Path) -> None:
-    log.info("Upgrading the warehouse. Its earlier form is kept as %s.", backup)
-    backup.parent.mkdir(exist_ok=True)
-    replace_file(shutil.copyfile(database, backup.with_suffix(".part")), backup)
-
-
-def _committed(workspace: Workspace) -> Path:
-    return workspace.store / "committed.duckdb"
-
-
-def _is_published(workspace: Workspace) -> bool:
-    published = workspace.published
-    return published.exists() and published.stat().st_mtime >= _committed(workspace).stat().st_mtime
-
-
-def _publish(workspace: Workspace, spare: Path) -> None:
-    shutil.copyfile(_committed(workspace), spare)
-    # A log left by a client that wrote to the old copy would corrupt the new one.
-    Path(f"{workspace.published}.wal").unlink(missing_ok=True)
-    replace_file(spare, workspace.published)
+    writable, current = _is_writable(workspace), False
+    if workspace.committed.exists():
+        with _read_only(workspace.committed) as connection:
+            require_known_version(connection, workspace)
+            current = is_current(connection, workspace)
+            if current and writable and not is_published(workspace):
+                _publish_unless_busy(workspace)
+            if current and serves(connection):
+                yield connection
+                return
+    if writable and not current:
+        with writing(workspace):
+            pass
+        with _read_only(workspace.committed) as connection:
+            yield connection
+        return
+    with tempfile.TemporaryDirectory(prefix="berthwise-") as folder:
+        copy = Path(folder) / "copy.duckdb"
+        with disk_faults(f"A copy of the warehouse in {folder}"), _draft(workspace, copy) as draft:
+            _bring_up_to_date(draft, workspace)
+            _finish(draft, workspace)
+        with _read_only(copy) as connection:
+            yield connection
 
 
 @contextmanager
-def _attached(path: Path, read_only: bool, name: Path | None = None) -> Iterator[Connection]:
+def _draft(workspace: Workspace, path: Path) -> Iterator[Connection]:
+    """Open a copy of the last commit for changing, in the file format that every client reads."""
+    # A draft that is not finished is thrown away, so it needs no log and only its last flush.
+    options, last = "RECOVERY_MODE 'no_wal_writes'", _last_commit(workspace)
+    new = f"{options}, STORAGE_VERSION '{STORAGE_VERSION}'"
+    remove_database(path)
+    with scratch() as connection:
+        connection.execute("SET fsync_mode = 'none'")
+        if last.exists():
+            shutil.copyfile(last, path)
+        _attach(connection, path, options if last.exists() else new, name=last)
+        require_known_version(connection, workspace)
+        ((storage,),) = connection.execute(
+            "SELECT tags['storage_version'] FROM duckdb_databases() WHERE database_name = ?",
+            ["warehouse"],
+        ).fetchall()
+        if not storage.startswith(STORAGE_VERSION):
+            connection.execute("USE memory; DETACH warehouse")
+            remove_database(path)
+            _attach(connection, path, new, name=last)
+            connection.execute(
+                f"ATTACH {literal(last)} AS earlier (READ_ONLY);"
+                "COPY FROM DATABASE earlier TO warehouse; DETACH earlier"
+            )
+        yield connection
+
+
+@contextmanager
+def _read_only(path: Path) -> Iterator[Connection]:
     """Attach to a new in-memory instance: DuckDB would reuse one that has an older commit open."""
     with scratch() as connection:
-        mode = "READ_ONLY" if read_only else "READ_WRITE"
-        try:
-            connection.execute(f"ATTACH {literal(path)} AS warehouse ({mode}); USE warehouse")
-        except duckdb.Error as error:
-            if name and not name.exists():
-                raise
-            raise BerthwiseError(
-                f"{name or path} cannot be opened: {error}. If it is damaged, restore it from "
-                "a backup, or move it aside to go on from warehouse.duckdb."
-            ) from error
+        _attach(connection, path, "READ_ONLY", name=path)
         yield connection
+
+
+def _attach(connection: Connection, path: Path, options: str, name: Path) -> None:
+    try:
+        connection.execute(
+            f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse;"
+            f"SET VARIABLE {LOCATION_CHECKED} = true"
+        )
+    except duckdb.Error as error:
+        if not name.exists():
+            raise
+        raise BerthwiseError(
+            f"{name} cannot be opened: {error}. If it is damaged, restore it from "
+            "a backup, or move it aside to go on from warehouse.duckdb."
+        ) from error
+
+
+def _bring_up_to_date(connection: Connection, workspace: Workspace) -> None:
+    if not is_current(connection, workspace):
+        migrate(connection)
+        install_views(connection, workspace)
+
+
+def _finish(connection: Connection, workspace: Workspace) -> None:
+    _bring_up_to_date(connection, workspace)
+    refresh_berths(connection, workspace)
+    connection.execute("CHECKPOINT")
+
+
+def _back_up(workspace: Workspace, older: int) -> None:
+    backup = workspace.store / "backups" / f"format-{older}.duckdb"
+    log.info("Upgrading the warehouse. Its earlier form is kept as %s.", backup)
+    backup.parent.mkdir(exist_ok=True)
+    replace_file(shutil.copyfile(_last_commit(workspace), backup.with_suffix(".part")), backup)
+
+
+def _last_commit(workspace: Workspace) -> Path:
+    """A workspace copied without its store still has everything but the positions."""
+    return workspace.committed if workspace.committed.exists() else workspace.published
+
+
+def _is_writable(workspace: Workspace) -> bool:
+    return os.access(workspace.store if workspace.store.exists() else workspace.root, os.W_OK)
+
+
+def _lock(workspace: Workspace, role: str) -> FileLock:
+    return FileLock(workspace.store / f"{role}.lock", is_singleton=True)
+
+
+def _publish_unless_busy(workspace: Workspace) -> None:
+    """Replace an analysts' copy that has fallen behind. A writer at work will do that itself."""
+    with suppress(Timeout, OSError), _lock(workspace, "write").acquire(timeout=0):
+        publish(workspace)

@@ -3,6 +3,7 @@
 from duckdb import DuckDBPyConnection as Connection
 
 from ..schemas.errors import InputError
+from .location import only_in_place
 from .sql_text import parquet_scan
 from .workspace import Workspace
 
@@ -19,9 +20,11 @@ def link_positions(connection: Connection, workspace: Workspace) -> None:
     for path in paths:
         if not path.is_file():
             raise InputError(f"{path} is missing. Restore it: a workspace must be copied whole.")
-    positions = parquet_scan(paths) if paths else "internal.no_positions"
+    positions = "FROM internal.no_positions"
+    if paths:
+        positions = only_in_place(connection, workspace, parquet_scan(paths))
     connection.execute(
-        f"""CREATE OR REPLACE VIEW ais_positions AS SELECT * FROM {positions};
+        f"""CREATE OR REPLACE VIEW ais_positions AS {positions};
         COMMENT ON VIEW ais_positions IS
             'One row for each MMSI and time. A value that AIS marks as not available is NULL.';
         COMMENT ON COLUMN ais_positions.nav_status IS

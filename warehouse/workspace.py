@@ -79,6 +79,11 @@ class Workspace:
         return self.root / "store"
 
     @property
+    def committed(self) -> Path:
+        """The warehouse's last commit."""
+        return self.store / "committed.duckdb"
+
+    @property
     def set_aside(self) -> Path:
         """The folder that holds a note for each file of the inbox that cannot be read."""
         return self.root / "set-aside"

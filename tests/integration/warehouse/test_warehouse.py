@@ -28,6 +28,8 @@ PUBLIC = {
         "tug_jobs",
         "arrival_advice",
         "disagreements",
+        "berths",
+        "runs",
     ),
 }
 
@@ -52,7 +54,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             name
             for name in PUBLIC
             - {"rejected_rows", "tide_levels", "disagreements"}
-            - {"charters", "cargo_batches", "bay_work", "job_records"}
+            - {"charters", "cargo_batches", "bay_work", "job_records", "runs"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 
