@@ -4,10 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from ..schemas.errors import InvalidPlanError
+from ..schemas.errors import BerthwiseError, InvalidPlanError
 from ..schemas.results.result import Stop
 
 Found = TypeVar("Found")
+
+
+class SolverError(BerthwiseError):
+    """A solver failed, which says nothing of whether a plan exists or how good one is."""
+
+    @classmethod
+    def of(cls, solver: str, fault: object) -> "SolverError":
+        return cls(
+            f"The solver {solver} failed ({fault}), so there is no result. Check the instance for "
+            "extreme costs. If it has none, please report this with the instance."
+        )
 
 
 @dataclass(frozen=True)

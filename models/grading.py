@@ -7,6 +7,7 @@ from typing import Any
 from ..schemas.errors import InvalidPlanError
 from ..schemas.results.result import MAXIMISED, Result, Status
 from .answer import Answer, require_valid
+from .explain.unserved import without_proof
 from .model import Model, SolveRequest
 from .search.granularity import rounding
 
@@ -49,11 +50,12 @@ def _minimised(model: Model, instance: Any, request: SolveRequest, sign: int) ->
         costs = model.costs_of(instance, plan, request.objective)
         result = _graded(result, answer, round(sign * sum(costs.values()), 6) or 0.0)
         account = attempt.account(answer.plan, plan)
+    proven = result.status is Status.OPTIMAL
     return replace(
         result,
         costs=costs,
         activities=tuple(sorted(account.activities, key=lambda activity: activity.start)),
-        outcomes=tuple(account.outcomes),
+        outcomes=tuple(account.outcomes) if proven else without_proof(account.outcomes),
         figures=account.figures,
         solution=asdict(plan),
     )

@@ -9,6 +9,7 @@ from ..schemas.documents import Document
 from ..schemas.results.result import Activity, Outcome, Progress
 from .answer import Answer, Found
 from .search.deadline import Deadline
+from .search.hints import Hints
 from .search.solver_params import DEFAULT_PARAMS, SolverParams
 
 
@@ -23,6 +24,8 @@ class SolveRequest:
     without: frozenset[str] = frozenset()
     """These switches of the method are off."""
     params: SolverParams = DEFAULT_PARAMS
+    hints: Hints = field(default_factory=dict)
+    """These describe a plan to start from. A `port-call` instance holds that plan itself."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from .answer import quiet
 from .grading import checked_result
 from .model import Model, SolveRequest
 from .search.deadline import Deadline
+from .search.hints import Hints
 from .search.solver_params import DEFAULT_PARAMS, SolverParams
 
 # Imported on first use, because the solvers take seconds to load.
@@ -58,8 +59,12 @@ def solve(
     progress: Progress | None = None,
     without: Sequence[str] = (),
     params: SolverParams = DEFAULT_PARAMS,
+    hints: Hints | None = None,
 ) -> Result:
-    """Solve within `time_limit` seconds, building included. Ctrl-C returns the best plan so far."""
+    """Solve within `time_limit` seconds, building included, but always finish the greedy plan.
+
+    Ctrl-C returns the best plan so far. First come, first served takes no hints.
+    """
     if not time_limit > 0:
         raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
     model = model_named(instance.model)
@@ -68,8 +73,9 @@ def solve(
     deadline = Deadline(time_limit)
     if model.auto and method == "auto":
         method = model.auto(instance, params)
+    hints = hints if hints and method != "fcfs" else {}
     request = SolveRequest(
-        method, objective, deadline, progress or quiet, frozenset(without), params
+        method, objective, deadline, progress or quiet, frozenset(without), params, hints
     )
     with deadline.stopped_by_ctrl_c():
         result = checked_result(model, instance, request)

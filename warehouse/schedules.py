@@ -97,7 +97,7 @@ def repeated(
 
     alike = connection.execute(
         "SELECT schedule_id FROM schedules "
-        "WHERE inputs_sha256 = $inputs AND stop_reason != 'interrupted' "
+        "WHERE inputs_sha256 = $inputs AND stop_reason NOT IN ('interrupted', 'time-limit') "
         "AND (len(load_ids) > 0) = $loaded "
         "AND (schedule_id = $basis OR based_on IS NOT DISTINCT FROM $basis) "
         "ORDER BY schedule_id = $basis DESC, schedule_id DESC",

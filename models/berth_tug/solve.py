@@ -1,6 +1,5 @@
 """This module offers `berth-tug` to the registry."""
 
-from ...schemas.results.result import Outcome
 from ..model import Account, Attempt, Model, SolveRequest, impossible
 from . import check
 from .activities import activities
@@ -24,15 +23,15 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[list[Booking]]:
     def account(bookings: list[Booking], plan: Plan) -> Account:
         causes, crowding = DelayCauses(stays, plan), Crowding(stays, bookings)
         outcomes = [
-            causes.outcome(ship)
-            if ship.id in causes.served
-            else Outcome(ship.id, served=False, unserved_reason=crowding.reason(number))
+            causes.outcome(ship) if ship.id in causes.served else crowding.outcome(number)
             for number, ship in enumerate(instance.ships)
         ]
         return Account(activities(instance, plan), outcomes)
 
     return Attempt(
-        answer_of(request.method, stays, request.deadline, request.progress, request.params),
+        answer_of(
+            request.method, stays, request.deadline, request.progress, request.params, request.hints
+        ),
         account,
         lambda: explain(instance, request.deadline, request.params),
         lambda bookings: at_preferred_berths(instance, named(stays, bookings)),

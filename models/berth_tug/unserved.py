@@ -4,12 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from ...reporting.wording import amount, first_few
+from ...schemas.results.result import NOT_PLACED, Outcome
 from ..explain.conflict import named_windows
+from ..explain.unserved import BEHIND_THOSE_ALONGSIDE
 from ..fields import DIRECTIONS
 from .bookings import Booking
 from .instance import Ship
 from .stays import NONE, Stays, fits, last_useful_step, underpowered, ways_at
-from .traffic import Timelines, Traffic
+from .traffic import Timelines, Traffic, booked
 
 
 def why_no_stay(stays: Stays, ship: Ship) -> str:
@@ -48,24 +50,42 @@ class Crowding:
         at_berths = [replace(each, teams={}) for each in bookings]
         under_tow = [replace(each, released=each.berthed) for each in bookings]
         in_order = [replace(each, teams={}) for each in under_tow]
+        leaving_at_once = [
+            booked(number, ways[0], 0, 0, {})
+            for number, ways in enumerate(stays.ways)
+            if stays.instance.ships[number].alongside and len(ways) == 1
+        ]
+        self._alongside = Traffic(stays, leaving_at_once, timelines)
         self._all, self._berths, self._tugs, self._order, self._empty = (
             Traffic(stays, each, timelines)
             for each in (bookings, at_berths, under_tow, in_order, ())
         )
 
-    def reason(self, number: int) -> str:
+    def outcome(self, number: int) -> Outcome:
+        name, proven = self.stays.instance.ships[number].id, self._whatever_the_plan(number)
+        reason = proven or self._in_this_plan(number)
+        return Outcome(name, served=False, unserved_reason=reason, crowded_out=not proven)
+
+    def _whatever_the_plan(self, number: int) -> str | None:
         stays, ship = self.stays, self.stays.instance.ships[number]
         if not stays.ways[number]:
             return why_no_stay(stays, ship)
-        if found := self._all.cheapest(number):
-            if found[1] < stays.penalty(ship):
-                return "there is room for it, but the search ended before it was placed"
-            return (
-                f"it is cheaper to leave out: its best stay would cost {amount(found[1])}, "
-                f"and its penalty is {amount(stays.penalty(ship))}"
-            )
-        if not self._empty.cheapest(number):
+        if not (alone := self._empty.cheapest(number)):
             return "the tugs that bring it in would still be preparing when it has to leave"
+        if alone[1] >= stays.penalty(ship):
+            return self._too_dear(ship, alone[1])
+        return None if self._alongside.cheapest(number) else BEHIND_THOSE_ALONGSIDE
+
+    def _too_dear(self, ship: Ship, cost: float) -> str:
+        return (
+            f"it is cheaper to leave out: its best stay would cost {amount(cost)}, "
+            f"and its penalty is {amount(self.stays.penalty(ship))}"
+        )
+
+    def _in_this_plan(self, number: int) -> str:
+        stays, ship = self.stays, self.stays.instance.ships[number]
+        if found := self._all.cheapest(number):
+            return NOT_PLACED if found[1] < stays.penalty(ship) else self._too_dear(ship, found[1])
         if not self._order.cheapest(number):
             ships = stays.instance.ships
             others = (ships[booking.ship] for booking in self.bookings)

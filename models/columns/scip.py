@@ -21,6 +21,7 @@ from cvxpy.reductions.solvers.conic_solvers.scip_conif import SCIP
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Expr, ExprCons, Model  # pyright: ignore
 from scipy import sparse
 
+from ..answer import SolverError
 from ..search.deadline import Deadline
 from .named import WholeProgram
 
@@ -32,6 +33,9 @@ SETTINGS = {
     # Presolve would substitute away the variables that are there only to be branched on.
     "presolving/donotmultaggr": True,
 }
+FINISHED = ("optimal", "infeasible", "inforunbd")
+LIMITS = ("timelimit", "totalnodelimit")
+"""These are the limits that we set. Any other status is a failure."""
 LONGEST_NAME = 200
 """The LP and MPS formats allow 255 characters."""
 
@@ -81,6 +85,15 @@ class Scip(SCIP):
         return data, inverse
 
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> Any:
+        try:
+            return self._solve(data)
+        except Exception as error:
+            # PySCIPOpt has no class for SCIP's errors, but begins each one's message alike.
+            if str(error).startswith("SCIP"):
+                raise SolverError.of("SCIP", error) from error
+            raise
+
+    def _solve(self, data: dict[str, Any]) -> dict[str, Any]:
         answer = {"status": keys.INFEASIBLE, keys.SOLVE_TIME: 0.0, keys.NUM_ITERS: 0}
         model = Model()
         model.hideOutput()
@@ -120,9 +133,11 @@ class Scip(SCIP):
         model.attachEventHandlerCallback(keep, [SCIP_EVENTTYPE.BESTSOLFOUND])
         model.attachEventHandlerCallback(lower_the_limit, [SCIP_EVENTTYPE.NODESOLVED])
         self._optimise(model)
+        if (status := model.getStatus()) not in (*FINISHED, *LIMITS):
+            raise SolverError.of("SCIP", f"status: {status}")
         if model.getNSols():
             keep()
-        finished = model.getStatus() in ("optimal", "infeasible", "inforunbd")
+        finished = status in FINISHED
         bound = math.inf if finished else model.getDualbound()
         bound = -math.inf if not finished and model.isInfinity(abs(bound)) else bound
         self.outcome = SolveOutcome(min(bound, limit) + self.constant, finished)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 
 from ..search.deadline import Deadline
+from ..search.hints import Hint, Hints
 from .routing import CraneOrder, Routed, empty, route
 from .terminal import Terminal
 
@@ -12,14 +13,19 @@ BLOCKS = 4
 """This many blocks of cranes of each size are tried."""
 
 
-def first_come_first_served(terminal: Terminal, deadline: Deadline) -> list[CraneOrder] | None:
-    """The orders may leave a vessel past its `latest`."""
-    vessels = terminal.vessels
+def first_come_first_served(
+    terminal: Terminal, deadline: Deadline, hints: Hints | None = None
+) -> list[CraneOrder] | None:
+    """Hinted vessels keep their order and positions. The orders may pass a vessel's `latest`."""
+    vessels, hints = terminal.vessels, hints or {}
+    own = [hints.get(vessel.id) or Hint(vessel.eta) for vessel in vessels]
     routed, orders = empty(terminal), []
     for number in sorted(
-        range(len(vessels)), key=lambda n: (not vessels[n].alongside, vessels[n].eta)
+        range(len(vessels)), key=lambda n: (not vessels[n].alongside, own[n].start)
     ):
-        if (best := cheapest(terminal, routed, number, deadline)) is None:
+        place = own[number].place
+        cell = place if isinstance(place, int) else None
+        if (best := cheapest(terminal, routed, number, deadline, cell)) is None:
             return None
         order, routed = best
         orders.append(order)
@@ -27,16 +33,16 @@ def first_come_first_served(terminal: Terminal, deadline: Deadline) -> list[Cran
 
 
 def cheapest(
-    terminal: Terminal, before: Routed, vessel: int, deadline: Deadline
+    terminal: Terminal, before: Routed, vessel: int, deadline: Deadline, cell: int | None = None
 ) -> tuple[CraneOrder, Routed] | None:
-    """Try the preferred position and those next to other hulls, and failing them every other."""
+    """Try the given cell, or the preferred position and those next to other hulls, or any other."""
     ship = terminal.vessels[vessel]
     places = {ship.preferred_position}
     for call in before.calls:
         if call.end > ship.eta:
             length = terminal.vessels[call.vessel].length
             places |= {call.position - ship.length, call.position + length}
-    likely = {terminal.nearest(vessel, place) for place in places}
+    likely = {terminal.nearest(vessel, place) for place in (places if cell is None else [cell])}
     best = None
     for positions, split_bays in ((likely, False), (terminal.positions[vessel], True)):
         for position in sorted(positions, key=lambda at: abs(at - ship.preferred_position)):

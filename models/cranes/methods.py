@@ -5,6 +5,7 @@ from random import Random
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
 from ..search.deadline import Deadline
+from ..search.hints import Hints
 from ..search.incumbent import Incumbent
 from ..search.solver_params import SolverParams
 from .annealing import anneal_orders
@@ -31,15 +32,19 @@ def answer_of(
     deadline: Deadline,
     progress: Progress,
     params: SolverParams,
+    hints: Hints | None = None,
 ) -> Answer[Calls]:
     incumbent = Incumbent(terminal.cost, progress, terminal.granularity, bound=0.0)
     incumbent.raise_bound(each_alone(terminal))
     stages = _Stages(terminal, incumbent, params)
-    if not incumbent.settled:
-        with deadline.timing("fcfs"):
-            stages.start_from(first_come_first_served(terminal, deadline))
-    baseline = None if incumbent.plan is None else incumbent.value
-    stop = deadline.stop_or(Stop.FINISHED)
+    greedy = deadline.untimed()
+    with deadline.timing("fcfs"):
+        if not incumbent.settled:
+            stages.start_from(first_come_first_served(terminal, greedy))
+        baseline = None if incumbent.plan is None else incumbent.value
+        if hints and not incumbent.settled:
+            stages.start_from(first_come_first_served(terminal, greedy, hints))
+    stop = greedy.stop_or(Stop.FINISHED)
     if method == "staged":
         stop = stages.run(deadline, neighbourhoods=True)
     if method == "exact":

@@ -19,7 +19,14 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Calls]:
     if message := stranded(terminal):
         return impossible(message)
     return Attempt(
-        answer_of(request.method, terminal, request.deadline, request.progress, request.params),
+        answer_of(
+            request.method,
+            terminal,
+            request.deadline,
+            request.progress,
+            request.params,
+            request.hints,
+        ),
         lambda _, plan: Account(activities(instance, plan), outcomes(instance, plan)),
         lambda: explain(instance, request.deadline, request.params),
         partial(plan_of, terminal),

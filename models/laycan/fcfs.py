@@ -1,10 +1,14 @@
 """This module plans first come, first served, and tidies any plan."""
 
+import math
+from dataclasses import replace
+
 from ..search.deadline import Deadline
+from ..search.hints import Hint, Hints
 from .instance import Vessel
 from .occupancy import Occupancy
 from .plan import Plan
-from .stays import Stays
+from .stays import Stays, Way
 
 RETRIES = 15
 
@@ -14,14 +18,49 @@ def first_come_first_served(stays: Stays, deadline: Deadline) -> Plan | None:
 
     Those that find no room go to the head of the queue, and the queue is served again.
     """
+    return _serve_all(stays, _in_turn(stays), deadline)
+
+
+def as_hinted(stays: Stays, deadline: Deadline, hints: Hints) -> Plan | None:
+    """Serve the hinted vessels first, in their order, at their positions and no earlier."""
+
+    def narrowed(ways: list[Way], hint: Hint) -> list[Way]:
+        own = (
+            replace(way, positions=(position,)).only(way.layday >= hint.start)
+            for way in ways
+            for position in way.positions
+            if position == hint.place
+        )
+        return [way for way in own if len(way.layday)] or ways
+
+    def turn(each: Vessel | int) -> float:
+        if isinstance(each, Vessel) and each.status == "berthed":
+            return -math.inf
+        return hints[each.id].start if isinstance(each, Vessel) and each.id in hints else math.inf
+
+    ways = {v: narrowed(own, hints[v]) if v in hints else own for v, own in stays.ways.items()}
+    plan = _serve_all(replace(stays, ways=ways), sorted(_in_turn(stays), key=turn), deadline)
+    return plan and tidied(stays, plan, deadline)
+
+
+def unplaced(stays: Stays, deadline: Deadline) -> list[Vessel | int]:
+    """Return the vessels, and the numbers of the jobs, that find no room when served in turn."""
+    served = _serve(stays, _in_turn(stays), deadline)
+    return served if isinstance(served, list) else []
+
+
+def _in_turn(stays: Stays) -> list[Vessel | int]:
     instance = stays.instance
     vessels = sorted(instance.vessels, key=lambda vessel: (vessel.status == "new", vessel.arrival))
     jobs = sorted(range(len(instance.maintenance)), key=lambda at: instance.maintenance[at].latest)
-    queue: list[Vessel | int] = [
+    return [
         *(vessel for vessel in vessels if vessel.status == "berthed"),
         *jobs,
         *(vessel for vessel in vessels if vessel.status != "berthed"),
     ]
+
+
+def _serve_all(stays: Stays, queue: list[Vessel | int], deadline: Deadline) -> Plan | None:
     for _ in range(RETRIES):
         served = _serve(stays, queue, deadline)
         if served is None or isinstance(served, Plan):

@@ -6,10 +6,11 @@ from dataclasses import replace
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
 from ..search.deadline import Deadline
+from ..search.hints import Hints
 from ..search.incumbent import Incumbent
 from ..search.solver_params import SolverParams
 from .decomposition import prove_by_clusters
-from .fcfs import first_come_first_served, tidied
+from .fcfs import as_hinted, first_come_first_served, tidied
 from .formulation import solve_integer
 from .neighbourhood import improve_large_clusters
 from .plan import Plan
@@ -25,17 +26,24 @@ def answer_of(
     deadline: Deadline,
     progress: Progress,
     params: SolverParams,
+    hints: Hints | None = None,
 ) -> Answer[Plan]:
     """Both begin first come, first served, bounded by what the vessels would cost, each alone."""
+    greedy = deadline.untimed()
     with deadline.timing("fcfs"):
-        plan = first_come_first_served(stays, deadline)
+        plan = first_come_first_served(stays, greedy)
+        hinted = as_hinted(stays, greedy, hints) if hints else None
+    baseline = None if plan is None else stays.value(plan)
+    plan = min(filter(None, (hinted, plan)), key=stays.value, default=None)
     value = None if plan is None else stays.value(plan)
-    if method == "fcfs" or not deadline.left or (value is not None and value <= stays.floor):
-        return Answer(plan, value, stays.floor, deadline.stop_or(Stop.FINISHED), value)
+    if method == "fcfs" or (value is not None and value <= stays.floor):
+        return Answer(plan, value, stays.floor, greedy.stop_or(Stop.FINISHED), baseline)
+    if not deadline.left:
+        return Answer(plan, value, stays.floor, deadline.stop, baseline)
     incumbent = Incumbent(stays.value, progress, bound=stays.floor)
     incumbent.offer(plan)
     # A little of the time is kept for tidying the plan.
-    answer = incumbent.answer(_exact(stays, incumbent, deadline.share(0.97), params), value)
+    answer = incumbent.answer(_exact(stays, incumbent, deadline.share(0.97), params), baseline)
     if answer.plan is None:
         return answer
     plan = tidied(stays, answer.plan, deadline)

@@ -21,7 +21,9 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Plan]:
         figures = check.figures(instance, plan)
         return Account(activities(instance, plan), list(outcomes(stays, plan)), figures)
 
-    answer = answer_of(request.method, stays, request.deadline, request.progress, request.params)
+    answer = answer_of(
+        request.method, stays, request.deadline, request.progress, request.params, request.hints
+    )
     return Attempt(answer, account, lambda: explain(stays, request.deadline, request.params))
 
 

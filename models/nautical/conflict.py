@@ -10,7 +10,7 @@ from ..explain.conflict import (
 )
 from ..search.deadline import Deadline
 from ..search.solver_params import SolverParams
-from .instance import Instance
+from .instance import Instance, Movement
 from .methods import proven_impossible
 
 _UNITS = {"pilots": "pilot", "tugs": "tug", "boatmen": "boatmen team"}
@@ -27,10 +27,9 @@ _RULES: Relaxations[Instance] = {
 def stranded(instance: Instance) -> str | None:
     """Name the movements that need more units than the port has."""
     short = [
-        (crew, f"{each.id} needs {_count(each.units(crew), crew)}, but the port has {service.size}")
-        for crew, service in instance.services()
+        (crew, f"{each.id} needs {needed}, but the port has {size}")
         for each in instance.movements
-        if each.units(crew) > service.size
+        for crew, needed, size in shortages(instance, each)
     ]
     crews = " and ".join(dict.fromkeys(crew for crew, _ in short))
     return stranded_message(
@@ -38,6 +37,15 @@ def stranded(instance: Instance) -> str | None:
         f"Raise the size of the {crews}, lower what the movement needs, "
         f"or leave the {crews} out of the plan.",
     )
+
+
+def shortages(instance: Instance, movement: Movement) -> list[tuple[str, str, int]]:
+    """List each crew that is too small for a movement, with the need in words and its size."""
+    return [
+        (crew, _count(movement.units(crew), crew), service.size)
+        for crew, service in instance.services()
+        if movement.units(crew) > service.size
+    ]
 
 
 def explain(instance: Instance, deadline: Deadline, params: SolverParams) -> str:

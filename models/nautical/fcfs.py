@@ -10,16 +10,27 @@ from ..columns.arrays import Bools, Ints, ints
 from ..columns.rosters import Roster
 from ..columns.spans import in_windows
 from ..search.deadline import Deadline
+from ..search.hints import Hints
 from .crews import Crew, Times, crews_of
 from .instance import Instance, Movement
 
 
-def first_come_first_served(instance: Instance, deadline: Deadline) -> Times | None:
+def first_come_first_served(
+    instance: Instance, deadline: Deadline, hints: Hints | None = None
+) -> Times | None:
     """Return the times, or None if a movement misses its last window, or time runs out."""
+    found = times_or_unplaced(instance, deadline, hints)
+    return None if isinstance(found, Movement) else found
+
+
+def times_or_unplaced(
+    instance: Instance, deadline: Deadline, hints: Hints | None = None
+) -> Times | Movement:
+    """Return the times, or the first movement that is left without one."""
     movements, crews = instance.movements, crews_of(instance)
     rosters = {crew.name: Roster(crew.pool) for crew in crews}
     starts, ends = np.zeros(len(movements), np.int64), {}
-    for at in in_turn(movements):
+    for at in in_turn(movements, hints):
         movement, needed = movements[at], [crew for crew in crews if crew.units[at]]
         ready = max([movement.requested, *(ends[f.movement] + f.lag for f in movement.follows)])
         openings = [ready, *(first for first, _ in movement.windows or ())]
@@ -29,7 +40,7 @@ def first_come_first_served(instance: Instance, deadline: Deadline) -> Times | N
         for crew in needed:
             steps = steps[can_serve(crew, rosters[crew.name], at, steps)]
         if not len(steps) or not deadline.left:
-            return None
+            return movement
         starts[at], ends[movement.id] = steps[0], int(steps[0]) + movement.duration
         for crew in needed:
             for _ in range(crew.units[at]):
@@ -37,8 +48,8 @@ def first_come_first_served(instance: Instance, deadline: Deadline) -> Times | N
     return Times(starts, starts)
 
 
-def in_turn(movements: Sequence[Movement]) -> Iterator[int]:
-    """Yield the movements in order of request, but none before a movement that it follows."""
+def in_turn(movements: Sequence[Movement], hints: Hints | None = None) -> Iterator[int]:
+    """Yield the movements in order of hint or request, but none before one that it follows."""
     number = {movement.id: at for at, movement in enumerate(movements)}
     order = TopologicalSorter(
         {at: [number[link.movement] for link in each.follows] for at, each in enumerate(movements)}
@@ -47,7 +58,8 @@ def in_turn(movements: Sequence[Movement]) -> Iterator[int]:
     waiting: list[tuple[float, int]] = []
     while order.is_active():
         for at in order.get_ready():
-            heapq.heappush(waiting, (movements[at].requested, at))
+            hint = hints and hints.get(movements[at].id)
+            heapq.heappush(waiting, (hint.start if hint else movements[at].requested, at))
         _, at = heapq.heappop(waiting)
         order.done(at)
         yield at

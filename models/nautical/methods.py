@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer, quiet
 from ..search.deadline import Deadline
+from ..search.hints import Hints
 from ..search.solver_params import SolverParams
 from .crews import Times
 from .earliest import alone, common_step, hastened, last_needed, with_short_cuts
@@ -19,12 +22,19 @@ from .stretches import Stretch
 
 
 def exact(
-    instance: Instance, objective: str, deadline: Deadline, progress: Progress, params: SolverParams
+    instance: Instance,
+    objective: str,
+    deadline: Deadline,
+    progress: Progress,
+    params: SolverParams,
+    hints: Hints | None = None,
 ) -> Answer[Times]:
-    greedy = fcfs(instance, objective, deadline, progress, params)
+    greedy = fcfs(instance, objective, deadline, progress, params, hints)
     whole = _whole(instance, objective)
-    if whole is None or not deadline.left:
+    if whole is None:
         return greedy
+    if not deadline.left:
+        return replace(greedy, stop=deadline.stop)
     progress = _only_forward(progress)
     progress(greedy.value, greedy.bound)
     start = greedy.plan and hastened(instance, greedy.plan, whole.waiting)
@@ -39,27 +49,32 @@ def exact(
     )
     times = found.times and hastened(instance, found.times, whole.waiting)
     return Answer(
-        times, times and _value(whole, times, objective), found.bound, found.stop, greedy.value
+        times, times and _value(whole, times, objective), found.bound, found.stop, greedy.fcfs_value
     )
 
 
 def fcfs(
-    instance: Instance, objective: str, deadline: Deadline, progress: Progress, params: SolverParams
+    instance: Instance,
+    objective: str,
+    deadline: Deadline,
+    progress: Progress,
+    params: SolverParams,
+    hints: Hints | None = None,
 ) -> Answer[Times]:
-    """Its bound is what the movements would lose with units never short."""
+    """Take the hinted order if it is better. The bound is the loss with units never short."""
     whole = _whole(instance, objective)
     if whole is None:
         return Answer(None, None, math.inf)
+    value, deadline = partial(_value, whole, objective=objective), deadline.untimed()
     with deadline.timing("fcfs"):
         times = first_come_first_served(instance, deadline)
-    value, bound = (
-        times and _value(whole, times, objective),
-        _value(whole, whole.earliest, objective),
-    )
-    return Answer(times, value, bound, deadline.stop_or(Stop.FINISHED), value)
+        hinted = first_come_first_served(instance, deadline, hints) if hints else None
+    best = min(filter(None, (hinted, times)), key=value, default=None)
+    stop = deadline.stop_or(Stop.FINISHED)
+    return Answer(best, best and value(best), value(whole.earliest), stop, times and value(times))
 
 
-METHODS: dict[str, Callable[[Instance, str, Deadline, Progress, SolverParams], Answer[Times]]] = {
+METHODS: dict[str, Callable[..., Answer[Times]]] = {
     "exact": exact,
     "fcfs": fcfs,
 }

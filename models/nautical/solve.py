@@ -21,7 +21,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Times]:
     deadline = request.deadline
     if instance.movements:
         answer = METHODS[request.method](
-            instance, request.objective, deadline, request.progress, request.params
+            instance, request.objective, deadline, request.progress, request.params, request.hints
         )
     else:
         answer = Answer(Times(ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)

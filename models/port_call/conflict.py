@@ -5,7 +5,7 @@ from functools import partial
 from ..explain.conflict import BriefProof, Relaxations, find_conflict, setting, stranded_message
 from ..search.deadline import Deadline
 from ..search.solver_params import SolverParams
-from .delay_causes import why_no_stay, windows_of
+from .delay_causes import why_impossible, windows_of
 from .instance import Call, Instance
 from .methods import proven_impossible
 from .stays import Stays
@@ -29,12 +29,12 @@ _RULES: Relaxations[Instance] = {
 def stranded(stays: Stays) -> str | None:
     """Name the calls that must be served and have no stay even in an empty port, if any."""
     stuck = [
-        f"{call.id} must be served, but {why_no_stay(call)}"
+        f"{call.id} must be served, but {reason}"
         for call in stays.instance.calls
-        if not stays.options[call.id] and call.unserved_cost is None
+        if call.unserved_cost is None and (reason := why_impossible(stays, call))
     ]
     return stranded_message(
-        stuck, "Widen its windows, allow another berth, or give it an unserved_cost."
+        stuck, "Widen its windows, add what it lacks, or allow it another berth."
     )
 
 

@@ -1,16 +1,19 @@
 """Explain what keeps each ship of a `port-call` plan waiting, given the rest of the plan."""
 
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
+from ..columns.choices import Prices
 from ..columns.rosters import Roster, Unit
 from ..explain.conflict import named_windows
 from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
+from ..explain.unserved import BEHIND_THOSE_ALONGSIDE
 from ..fields import WORK, Direction
+from .alone import finds_a_berth, why_never_staffed, with_those_alongside
 from .instance import Call
 from .plan import Plan, Stay
 from .stays import Starts, Stays
@@ -24,8 +27,10 @@ def outcomes(stays: Stays, plan: Plan) -> tuple[Outcome, ...]:
     return tuple(causes.outcome(call) for call in stays.instance.calls)
 
 
-def why_no_stay(call: Call) -> str:
-    """Say why a call could not be served even in an empty port."""
+def why_impossible(stays: Stays, call: Call) -> str | None:
+    """Say why a call could not be served even in an empty port, if it could not."""
+    if stays.options[call.id]:
+        return why_never_staffed(stays, call)
     if not call.berths:
         return "it may use no berth"
     for _, movement in call.movements():
@@ -68,13 +73,7 @@ class _DelayCauses:
     def outcome(self, call: Call) -> Outcome:
         stay, options = self.served.get(call.id), self.stays.options[call.id]
         if stay is None:
-            crowded = (
-                f"the plan has no room for it within its {windows_of(call)} "
-                "at less than its unserved cost"
-            )
-            return Outcome(
-                call.id, False, unserved_reason=crowded if options else why_no_stay(call)
-            )
+            return self._unserved(call)
         ready = {"in": 0, "out": self._end(stay, "in") + call.berths[stay.berth].handling}
         waits = (
             Wait(
@@ -87,6 +86,28 @@ class _DelayCauses:
             if starts.movement
         )
         return served_outcome(call.id, waits)
+
+    def _unserved(self, call: Call) -> Outcome:
+        reason = why_impossible(self.stays, call)
+        if not reason and call.inbound and not finds_a_berth(self.stays, self._alongside, call):
+            reason = BEHIND_THOSE_ALONGSIDE
+        if not reason and self._cheapest_alone[call.id] >= (call.unserved_cost or 0):
+            reason = "even in an empty port, no stay would cost less than its unserved cost"
+        crowded = (
+            f"the plan has no room for it within its {windows_of(call)} "
+            "at less than its unserved cost"
+        )
+        return Outcome(call.id, False, unserved_reason=reason or crowded, crowded_out=not reason)
+
+    @cached_property
+    def _alongside(self) -> Traffic:
+        return with_those_alongside(self.stays)
+
+    @cached_property
+    def _cheapest_alone(self) -> dict[str, float]:
+        choices = self.stays.choices
+        costs = Prices(choices, choices.entry_cost, choices.exit_cost).per_group
+        return dict(zip(self.calls, costs.tolist(), strict=True))
 
     def _end(self, stay: Stay, direction: Direction) -> int:
         return (stay.start(direction) or 0) + self.calls[stay.call].duration(direction, stay.berth)

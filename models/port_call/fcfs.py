@@ -10,6 +10,7 @@ from ..columns.arrays import Ints, ints
 from ..columns.choices import Columns
 from ..columns.spans import FOREVER
 from ..search.deadline import Deadline
+from .alone import hold_if_alongside, with_those_alongside
 from .crews import staffed
 from .instance import Call
 from .plan import Plan
@@ -36,14 +37,30 @@ def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Col
 
     Once time is up, the calls that may go unserved do.
     """
+    found = plan_or_unplaced(stays, deadline)
+    return None if isinstance(found, Call) else found
+
+
+def plan_or_unplaced(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] | Call:
+    """Return the greedy plan, or the call that must be served and finds no room.
+
+    A vessel alongside that finds none goes to the head of the queue, which is served again.
+    """
+    queue, ahead = _order_of_arrival(stays), set[str]()
+    while isinstance(found := _serve(stays, [*queue], deadline), Call):
+        if found.inbound or found.id in ahead or not deadline.left:
+            break
+        ahead.add(found.id)
+        queue.insert(0, queue.pop(queue.index(found)))
+    return found
+
+
+def _serve(stays: Stays, queue: list[Call], deadline: Deadline) -> tuple[Plan, Columns] | Call:
     instance = stays.instance
     shifts_to = {call.after: call for call in instance.calls if call.shift}
-    traffic = Traffic.empty(instance, stays.horizon)
     # A vessel alongside holds its berth until its departure is booked.
-    for call in instance.calls:
-        traffic = _hold_if_alongside(traffic, stays, call, 1)
+    traffic = with_those_alongside(stays)
     booked: dict[str, _Booking] = {}
-    queue = _order_of_arrival(stays)
     retried: set[str] = set()
     while queue:
         call = queue.pop(0)
@@ -51,7 +68,7 @@ def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Col
         while chain[-1].id in shifts_to:
             chain.append(shifts_to[chain[-1].id])
         optional = all(each.unserved_cost is not None for each in chain)
-        without = _hold_if_alongside(traffic, stays, call, -1)
+        without = hold_if_alongside(traffic, stays, call, -1)
         ready = booked[call.after].gone if call.after in booked else 0
         found = _book(stays, without, chain, ready) if deadline.left or not optional else None
         if found:
@@ -64,7 +81,7 @@ def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Col
         elif optional:
             traffic = without
         else:
-            return None
+            return call
     columns = Columns.union(
         Columns(
             ints([[b.entry for b in booked.values()]]), ints([[b.exit for b in booked.values()]])
@@ -73,14 +90,6 @@ def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Col
     )
     duties = [roster.duties() for roster in traffic.rosters]
     return staffed(instance, stays.decode(columns), duties), columns
-
-
-def _hold_if_alongside(traffic: Traffic, stays: Stays, call: Call, vessels: int) -> Traffic:
-    """Hold its berth for as long as it is sure to: until its handling is done."""
-    if call.inbound is not None or not stays.options[call.id]:
-        return traffic
-    _, leaves = stays.options[call.id][0]
-    return traffic.with_berth_held(leaves.berth.id, 0, int(leaves.steps[0]), vessels)
 
 
 def _order_of_arrival(stays: Stays) -> list[Call]:

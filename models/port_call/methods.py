@@ -108,6 +108,7 @@ def proven_impossible(instance: Instance, deadline: Deadline, params: SolverPara
 def _greedy(stays: Stays, deadline: Deadline) -> tuple[Answer[Plan], Solution | None]:
     """Plan first come, first served. The bound is what the calls would cost, each alone."""
     choices, pilots = stays.choices, stays.instance.pilots
+    deadline = deadline.untimed()
     with deadline.timing("fcfs"):
         found = first_come_first_served(stays, deadline)
     alone = float(np.sum(Prices(choices, choices.entry_cost, choices.exit_cost).per_group))

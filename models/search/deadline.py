@@ -25,6 +25,12 @@ class Deadline:
         """Return a deadline for this fraction of the time that is left."""
         return self.within(fraction * self.left)
 
+    def untimed(self) -> "Deadline":
+        """Return a deadline that only Ctrl-C ends, for the greedy plan, which is always needed."""
+        unlimited = self.within(0)
+        unlimited._deadline = math.inf
+        return unlimited
+
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._started

@@ -7,6 +7,8 @@ from typing import Any
 
 MAXIMISED = frozenset({"money"})
 """The objectives that are maximised. Their bound lies above their value."""
+NOT_PLACED = "it was not placed before the search ended, and a plan that serves it may exist"
+"""The reason of every call that is unserved without a proof that it must be."""
 
 
 class Status(StrEnum):
@@ -59,6 +61,8 @@ class Outcome:
     unserved_reason: str | None = None
     demurrage: float | None = None
     despatch: float | None = None
+    crowded_out: bool = False
+    """It is unserved in favour of other calls, which only an optimal plan shows to be right."""
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,11 @@
 """The problem that a builder hands over, which can fall back on a looser one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
+from ...models.explain.unserved import without_proof
 from ...models.registry import solve
+from ...models.search.hints import Hints
 from ...schemas.documents import Document
 from ...schemas.results.result import Progress, Result, Status, Stop
 from ...schemas.results.schedule import ScheduledActivity, ScheduledCall
@@ -12,6 +14,11 @@ from .grid import Grid
 
 Instead = Callable[[Result], Callable[[], "Problem"] | None]
 """Takes a result, and returns the maker of a looser problem, or None if the result will do."""
+
+EASED_WITHOUT_PROOF = (
+    "The search ended before it found a plan under all the rules, so some were eased, though such "
+    "a plan may exist."
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,25 @@ class Problem:
     """What cut short an earlier search on which this problem rests. No plan is then optimal."""
     advises: bool = True
     """Whether a ship that would wait is told to come later."""
+    hints: Hints = field(default_factory=dict)
+    """The published plan, from which the search starts."""
+
+    def eased(
+        self, instance: Document, note: str, refusals: Mapping[str, str] | None = None
+    ) -> "Problem":
+        """Return this problem with a looser instance, which refuses calls for these reasons."""
+        reasons = refusals or {}
+
+        def timetable(result: Result) -> Timetable:
+            whole = self.timetable(result)
+            calls = [
+                replace(row, unserved_reason=reasons.get(row.vessel, row.unserved_reason))
+                for row in whole.calls
+            ]
+            return replace(whole, calls=calls)
+
+        notes = [*self.notes, note] if note and note not in self.notes else self.notes
+        return replace(self, instance=instance, timetable=timetable, notes=notes)
 
     def solve(
         self,
@@ -50,10 +76,8 @@ class Problem:
     ) -> "tuple[Problem, Result]":
         """Return the problem that was solved, which is this one or a looser one, and its result."""
         if self.instead is None:
-            result = solve(self.instance, limit, method, objective, progress)
-            if self.unproven and result.status is Status.OPTIMAL:
-                result = replace(result, status=Status.FEASIBLE, stop=self.unproven)
-            return self, result
+            result = solve(self.instance, limit, method, objective, progress, hints=self.hints)
+            return self, _unproven(result, self.unproven) if self.unproven else result
         result, spent = solve(self.instance, limit, "fcfs", objective), 0.0
 
         def left() -> float:
@@ -62,12 +86,24 @@ class Problem:
         if method != "fcfs" and result.stop is not Stop.INTERRUPTED:
             # If even a greedy plan will not do, half the time is kept for the looser problem.
             allowed, spent = left() / (2 if self.instead(result) else 1), result.seconds
-            result = solve(self.instance, allowed, method, objective, progress)
+            result = solve(self.instance, allowed, method, objective, progress, hints=self.hints)
         problem = self
         if result.stop is not Stop.INTERRUPTED and (looser := self.instead(result)):
             allowed, spent = left(), spent + result.seconds
+            doubt = result.status is Status.NO_SOLUTION and method != "fcfs" and result.stop
             problem, result = looser().solve(allowed, method, objective, progress)
+            if doubt:
+                problem = problem.eased(problem.instance, EASED_WITHOUT_PROOF)
+                result = _unproven(result, doubt)
         return problem, replace(result, seconds=round(spent + result.seconds, 3))
+
+
+def _unproven(result: Result, stop: Stop) -> Result:
+    """Take back the claims of an optimal result whose problem rests on an unfinished search."""
+    if result.status is not Status.OPTIMAL:
+        return result
+    outcomes = without_proof(result.outcomes)
+    return replace(result, status=Status.FEASIBLE, stop=stop, outcomes=outcomes)
 
 
 def without_a_plan(looser: Callable[[], Problem]) -> Instead:

@@ -4,7 +4,7 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from berthwise.models.registry import parse_instance, solve
-from berthwise.schemas.errors import InputError, NoPlanError
+from berthwise.schemas.errors import InputError
 from berthwise.schemas.settings.port import Port
 from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.builders.port_call.pilot_shifts import pilot_shifts
@@ -243,18 +243,6 @@ def test_versions_keep_their_parent_and_what_it_takes_to_solve_them_again(port):
         == 200
     )
     assert (loads, "pyscipopt" in libraries) == ([1], True)
-
-
-def test_no_plan_stores_nothing(port):
-    port.settings(
-        TWO_BERTHS.replace(
-            "shifts = []", 'shifts = [{start = "00:00", end = "24:00", max_pilots = 0}]'
-        )
-    )
-    port.load("calls", HEADER, call("STUCK", -9, 3, ata=-9))
-    with pytest.raises(NoPlanError, match="STUCK cannot be served within the pilots"):
-        port.plan()
-    assert port.rows("FROM schedules") == []
 
 
 def test_calls_without_any_berths_point_to_discover(port):

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import pytest
 
-from berthwise.schemas.errors import InputError, NoPlanError
+from berthwise.schemas.errors import InputError
 from ports import TWO_BERTHS, at, stamp
 
 HEADER = "vessel,berth,length_m,eta,etd,ata"
@@ -169,10 +169,6 @@ def test_a_vessel_that_needs_more_than_the_port_owns_is_named(port):
         calls = port.planned(model=model, publish=False)
         assert said in calls["BIG"].unserved_reason
         assert calls["MID"].status == "planned"
-    port.load("calls", HEADER, there("STUCK", "N1", 250, 1))
-    for model in reasons:
-        with pytest.raises(NoPlanError, match="STUCK"):
-            port.plan(model=model)
 
 
 def test_a_vessel_that_shifts_and_a_crowded_berth(port):

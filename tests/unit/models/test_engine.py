@@ -1,12 +1,16 @@
 import math
 
 import cvxpy as cp
+import highspy
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from berthwise.models.answer import SolverError
 from berthwise.models.columns.choices import Choices, Prices
+from berthwise.models.columns.highs import new_program, solved
 from berthwise.models.columns.scip import Scip
 from berthwise.models.search.deadline import Deadline
 
@@ -17,6 +21,38 @@ def test_a_row_without_coefficients_still_counts():
     solver = Scip(Deadline(60), math.inf)
     cp.Problem(cp.Minimize(cp.sum(x)), [rows @ x == 1]).solve(solver=solver)
     assert (x.value, solver.outcome.bound, solver.outcome.finished) == (None, math.inf, True)
+
+
+def at_least_two(cost=3.0):
+    program = new_program()
+    program.addVar(2, 5)
+    program.changeColCost(0, cost)
+    return program
+
+
+def test_highs_solves_after_another_number_of_threads():
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        theirs = at_least_two()
+        theirs.setOptionValue("threads", 2)
+        theirs.run()
+        assert solved(ours := at_least_two(), Deadline(60))
+        assert ours.getObjectiveValue() == 6
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+
+
+def test_an_error_of_highs_is_raised(tmp_path):
+    program = at_least_two()
+    program.setOptionValue("read_basis_file", str(tmp_path / "missing.bas"))
+    with pytest.raises(SolverError, match="HiGHS failed"):
+        solved(program, Deadline(60))
+
+
+def test_an_error_of_scip_is_raised():
+    x = cp.Variable(integer=True)
+    with pytest.raises(SolverError, match=r"SCIP failed.*input data"):
+        cp.Problem(cp.Minimize(1e30 * x), [x >= 0]).solve(solver=Scip(Deadline(60), math.inf))
 
 
 @given(st.integers(0, 10**6), st.integers(1, 60), st.integers(0, 25))

@@ -56,6 +56,18 @@ def test_ctrl_c_returns_a_true_plan_that_can_be_checked_again_from_json(name):
     assert starts == sorted(starts)
 
 
+@pytest.mark.parametrize("name", [name for name in OPTIMA if name != "cranes-2"])
+def test_the_greedy_plan_is_finished_however_short_the_time(name):
+    """In `cranes-2` the greedy plan passes a vessel's `latest`. That model has its own test."""
+    hurried, greedy = (
+        registry.solve(example(name), 1e-9),
+        registry.solve(example(name), 600, "fcfs"),
+    )
+    assert (hurried.status, hurried.stop) == ("feasible", "time-limit")
+    assert hurried.objective == hurried.fcfs_objective == greedy.objective
+    assert hurried.solution == greedy.solution
+
+
 @pytest.mark.parametrize(
     ("change", "said"),
     [

@@ -12,11 +12,13 @@ from ...call import Call
 from ...context import PlanningContext
 from ...fleet import horsepower_needed, tugs_needed, tugs_of
 from ...grid import Grid
+from ...hints import stay_hints
 from ...itinerary import Leg, itineraries
 from ...movement import Windows
 from ...problem import Problem
 from ...rules.apply import intersect
 from ..port_call.layout import Layout
+from .stranded import with_a_way_out
 from .tows import timetable, tows_of
 
 NO_FLEET = "The plan takes as many {} hp tugs as it needs. To limit them, give [tugs] in port.toml."
@@ -52,13 +54,24 @@ def build(context: PlanningContext) -> Problem:
         for name, berth in berths.items()
         for slot in _slots(berth)
     }
-    return Problem(
+    problem = Problem(
         instance,
         grid,
         partial(timetable, legs, real, port, grid),
         [*context.demand.notes, *layout.notes, *_notes(port, calls)],
         dict.fromkeys(call.name for call in calls),
+        hints=stay_hints(context, calls, grid),
     )
+    return with_a_way_out(problem, _short_of_tugs(calls, port))
+
+
+def _short_of_tugs(calls: list[Call], port: Port) -> dict[str, str]:
+    needs = {call.name: call.tug_need(port) for call in calls}
+    return {
+        name: f"it needs {need.tugs} tugs, and the port has {port.tugs.size}"
+        for name, need in needs.items()
+        if port.tugs and need.horsepower is None and (need.tugs or 0) > port.tugs.size
+    }
 
 
 def _alike_at_every_berth(call: Call) -> Call:

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from .....models.cranes.instance import Instance
+from .....models.search.hints import Hint, Hints
 from .....reporting.wording import naming
 from .....schemas.errors import InputError
 from .....schemas.results.result import Activity, Result
@@ -15,6 +16,7 @@ from .....schemas.settings.port import Port
 from .....schemas.settings.quay import Quay
 from ...context import PlanningContext
 from ...grid import Grid
+from ...hints import published_rows
 from ...problem import Problem, Timetable
 from ...rules.apply import is_closed
 from ...translate import timetable_of
@@ -51,7 +53,22 @@ def build(context: PlanningContext) -> Problem:
     notes = [*context.demand.notes, *notes, *crowded, *_closure_notes(context, quay)]
     notes += [NO_CHANNEL] if served else []
     timetable = partial(_timetable, vessels, port, quay, grid)
-    return Problem(instance, grid, timetable, notes, dict.fromkeys(c.call.name for c in vessels))
+    names = dict.fromkeys(vessel.call.name for vessel in vessels)
+    return Problem(
+        instance, grid, timetable, notes, names, hints=_hints(context, served, quay, grid)
+    )
+
+
+def _hints(context: PlanningContext, vessels: list[QuayVessel], quay: Quay, grid: Grid) -> Hints:
+    """Return when, and from which cell, the published plan has each vessel alongside."""
+    rows, hints = published_rows(context, [vessel.call for vessel in vessels]), {}
+    activities = context.basis.activities if context.basis else ()
+    stays = {each.vessel: each for each in activities if each.kind == "alongside"}
+    for vessel in vessels:
+        if (row := rows.get(vessel.call.name)) and (stay := stays.get(row.vessel)):
+            edge = (stay.quay_position_m or 0) - margin_m(vessel.cells, vessel.call, quay)
+            hints[vessel.call.name] = Hint(grid.up(stay.starts_at), place=round(edge / quay.cell_m))
+    return hints
 
 
 def _slowdown(quay: Quay) -> float:

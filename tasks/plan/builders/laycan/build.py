@@ -15,10 +15,12 @@ from .....schemas.settings.port import Port
 from .....warehouse.charters import loads_with_rejections
 from ...context import PlanningContext
 from ...grid import Grid
+from ...hints import stay_hints
 from ...problem import Problem, Timetable, without_a_plan
 from ...rules.protocol import PortConditions
 from ...translate import scheduled_activities, unserved
 from .fixtures import TOKEN_RATE, Fixture, fixtures_of, vessel_of
+from .stranded import with_a_way_out
 from .terminal import empty_terminal, hangar_names
 
 LONGER_WAIT = timedelta(days=14)
@@ -52,15 +54,21 @@ def build(context: PlanningContext) -> Problem:
             f"Rows of charters were rejected in load {', '.join(map(str, damaged))}, so a charter "
             "may be missing, short of a batch or out of date: see rejected_rows."
         )
-    problem = partial(_problem, fixtures, context.conditions(port.bulk.step_minutes))
-    strict, looser = problem(notes, timedelta(0)), partial(problem, [*notes, LOOSENED], LONGER_WAIT)
+    conditions = context.conditions(port.bulk.step_minutes)
+    hints = stay_hints(context, [each.call for each in fixtures], conditions.grid)
+    strict = _problem(fixtures, conditions, notes, timedelta(0))
+
+    def looser() -> Problem:
+        longer = _problem(fixtures, conditions, [*notes, LOOSENED], LONGER_WAIT)
+        return with_a_way_out(replace(longer, hints=hints))
+
     # The instance leaves out the unserved vessels, and the names of the batches.
     charters = [
         {"name": f.call.name, "charter": f.charter, "status": f.status, "batches": f.batches}
         for f in fixtures
     ]
     inputs = (strict.instance, charters, strict.notes)
-    return replace(strict, instead=without_a_plan(looser), inputs=inputs)
+    return replace(strict, instead=without_a_plan(looser), inputs=inputs, hints=hints)
 
 
 def _problem(

@@ -1,26 +1,35 @@
 """The building of a `nautical` problem, which finds crews for a berth plan's movements."""
 
+import math
 from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from typing import Any
 
-from .....models.nautical.instance import Instance
-from .....schemas.errors import NoPlanError
+from .....models.nautical.conflict import shortages
+from .....models.nautical.fcfs import times_or_unplaced
+from .....models.nautical.instance import Instance, Movement
+from .....models.search.deadline import Deadline
+from .....models.search.hints import Hint, Hints
+from .....schemas.results.result import NOT_PLACED
 from .....schemas.settings.fleets import Boatmen, Repositioning, Tugs
 from .....schemas.settings.port import Port
+from ...call import Call
 from ...context import PlanningContext
 from ...fleet import gaps_in_steps, tugs_needed
 from ...grid import Grid
-from ...problem import Problem
-from ...rules.apply import allowed_windows
+from ...hints import published_rows
+from ...problem import Problem, without_a_plan
+from ...rules.apply import AllowedWindows, allowed_windows
 from ...rules.protocol import PortConditions
-from .berth_plan import berth_plan
+from .berth_plan import BerthPlan, Booking, berth_plan
 from .channel_order import keep_apart
 from .movements import LinkedMovement, stays_of
+from .stranded import without
 from .timetable import timetable
 
 ASSUMED_TUGS = "The tugs that each vessel takes are those of defaults.tugs_by_length in port.toml."
+NO_TIME = "no time was found for it in its windows, beside the movements that go before it"
 
 
 def build(context: PlanningContext) -> Problem:
@@ -31,29 +40,83 @@ def build(context: PlanningContext) -> Problem:
         for call in listed
     ]
     plan = berth_plan(context, calls, conditions)
-    stays = stays_of(plan.bookings, conditions)
-    moves = {move.id: move for stay in stays for move in (stay.arrival, stay.departure) if move}
-    keep_apart(list(moves.values()), conditions)
-    movements = [_movement(move, conditions) for move in moves.values()]
-    pools, notes = _pools(port, list(moves.values()), conditions.grid)
-    if any(call.tugs is None or port.tugs is None for call in listed):
-        notes.append(ASSUMED_TUGS)
-    return Problem(
-        Instance.model_validate({"step_minutes": 1, "movements": movements, **pools}),
-        conditions.grid,
-        partial(timetable, plan.bookings, stays, conditions.grid),
-        [*context.demand.notes, *plan.notes, *notes],
-        {booking.call.name: booking.row.berth_id for booking in plan.bookings},
+    assumed = any(call.tugs is None or port.tugs is None for call in listed)
+    notes = [*context.demand.notes, *plan.notes]
+    plan = replace(plan, bookings=list(map(_as_given, plan.bookings)), notes=notes)
+    return _problem(
+        plan, conditions, [ASSUMED_TUGS] * assumed, _hints(context, calls, conditions.grid)
     )
 
 
-def _movement(move: LinkedMovement, conditions: PortConditions) -> dict[str, Any]:
-    port, allowed = conditions.port, allowed_windows(move, conditions)
-    if not allowed.windows:
-        raise NoPlanError(
-            f"{move.call.name} cannot move as the berth plan says, because {allowed.reason}. "
-            "Plan the berths again with `berthwise plan`. Nothing was stored."
-        )
+def _problem(
+    plan: BerthPlan,
+    conditions: PortConditions,
+    more: list[str],
+    hints: Hints,
+    in_turn: bool = False,
+) -> Problem:
+    """Leave out the movements that are impossible, and with `in_turn` those that find no time."""
+    while True:
+        stays = stays_of(plan.bookings, conditions)
+        moves = {m.id: m for stay in stays for m in (stay.arrival, stay.departure) if m}
+        allowed = {name: allowed_windows(move, conditions) for name, move in moves.items()}
+        if barred := [(moves[name], a.reason) for name, a in allowed.items() if not a.windows]:
+            plan = without(plan, barred)
+            continue
+        keep_apart(list(moves.values()), conditions)
+        movements = [_movement(move, allowed[name], conditions) for name, move in moves.items()]
+        pools, notes = _pools(conditions.port, list(moves.values()), conditions.grid)
+        instance = Instance.model_validate({"step_minutes": 1, "movements": movements, **pools})
+        if not (unmade := _unmade(instance, in_turn)):
+            break
+        plan = without(plan, [(moves[name], reason) for name, reason in unmade.items()])
+    may_fail = not in_turn and any(each.windows is not None for each in instance.movements)
+    looser = partial(_problem, plan, conditions, more, hints, in_turn=True)
+    return Problem(
+        instance,
+        conditions.grid,
+        partial(timetable, plan.bookings, stays, conditions.grid),
+        [*plan.notes, *notes, *more],
+        {booking.call.name: booking.row.berth_id for booking in plan.bookings},
+        without_a_plan(looser) if may_fail else None,
+        hints=hints,
+    )
+
+
+def _unmade(instance: Instance, in_turn: bool) -> dict[str, str]:
+    """Return the movements that the crews cannot make, each with the reason."""
+    short = {
+        movement.id: f"it needs {needed}, and the port has {size}"
+        for movement in instance.movements
+        for _, needed, size in shortages(instance, movement)
+    }
+    if short or not in_turn:
+        return short
+    found = times_or_unplaced(instance, Deadline(math.inf))
+    return {found.id: NO_TIME} if isinstance(found, Movement) else {}
+
+
+def _as_given(booking: Booking) -> Booking:
+    """Say that it was the berth plan's search, and not this one, that left a call out."""
+    if booking.row.unserved_reason != NOT_PLACED:
+        return booking
+    reason = f"the berth plan leaves it out, since {NOT_PLACED}"
+    return replace(booking, row=replace(booking.row, unserved_reason=reason))
+
+
+def _hints(context: PlanningContext, calls: list[Call], grid: Grid) -> Hints:
+    return {
+        f"{name} {direction}": Hint(grid.up(start))
+        for name, row in published_rows(context, calls).items()
+        for direction, start in (("in", row.inbound_at), ("out", row.departs_at))
+        if start
+    }
+
+
+def _movement(
+    move: LinkedMovement, allowed: AllowedWindows, conditions: PortConditions
+) -> dict[str, Any]:
+    port = conditions.port
     # A movement that nothing bars for as long as it may wait has no limit at all.
     patience = move.earliest + port.planning.longest_delay // conditions.grid.step
     unlimited = allowed.windows == ((move.earliest, patience),)

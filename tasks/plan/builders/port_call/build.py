@@ -9,6 +9,7 @@ from .layout import problem_of
 from .past_movements import grid_from_the_running_shift, movements_before, past_calls
 from .promises import apply_promises
 from .replan import Replan
+from .stranded import with_a_way_out
 from .terms import release_cost
 
 
@@ -17,7 +18,7 @@ def build(context: PlanningContext) -> Problem:
     calls = [call.refused_if_short_of_tugs(port) for call in context.calls(conditions.grid)]
     afresh = problem_of(calls, conditions, conditions.grid.up(context.until), context.demand.notes)
     if basis is None and not (context.request.pins or context.request.unpin):
-        return afresh
+        return with_a_way_out(afresh)
     calls, promises = apply_promises(context, calls, conditions.grid)
     past, notes = [], list(context.demand.notes)
     if basis:
@@ -33,7 +34,7 @@ def build(context: PlanningContext) -> Problem:
     pins = {name: (each.pin.berth, each.pin.at) for name, each in promises.items() if each.pin}
     free = problem_of(calls, conditions, conditions.grid.up(context.until), notes)
     return replace(
-        Replan(free, promises, past, port, basis).problem(),
+        Replan(with_a_way_out(free), promises, past, port, basis).problem(),
         # A repeat starts from the plan that it repeats, so only this instance is the same in both.
         inputs=(afresh.instance, pins) if pins else afresh.instance,
         based_on=basis and basis.version.schedule_id,

@@ -110,8 +110,9 @@ def test_a_proof_holds_where_rounding_errors_exceed_the_grain():
     assert (result.status, result.objective) == ("optimal", pytest.approx(2e12))
 
 
-def test_no_time_is_not_infeasible():
-    assert solve(terminal(PAIR, [vessel("a", 0, {0: 2})]), 1e-9).status == "no-solution"
+def test_no_time_still_gives_a_plan():
+    (outcome,) = solve(terminal(PAIR, [vessel("a", 0, {0: 2})]), 1e-9).outcomes
+    assert outcome.served
 
 
 @pytest.mark.parametrize(
