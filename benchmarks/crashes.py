@@ -29,8 +29,9 @@ from typing import Any
 
 from berthwise.schemas.errors import RetryableError
 from berthwise.tasks.backfill.dates import Span
-from berthwise.tasks.backfill.files import commit_jobs, sole_backfill, stage_job, survey
+from berthwise.tasks.backfill.files import sole_backfill, stage_on_worker, survey
 from berthwise.tasks.derive.derive import derive
+from berthwise.tasks.ingest.batch import commit_jobs
 from berthwise.tasks.ingest.load import ingest
 from berthwise.tasks.plan.plan import make_plan, store
 from berthwise.tasks.plan.request import PlanRequest
@@ -134,7 +135,7 @@ def starved(step: Step, rng: random.Random) -> bool:
 def backfill(workspace: Workspace) -> None:
     with sole_backfill(workspace):
         jobs = survey(workspace, Span(START.date(), START.date() + timedelta(DAYS))).jobs
-        commit_jobs(workspace, [stage_job(workspace, job) for job in jobs])
+        commit_jobs(workspace, [stage_on_worker(workspace, job) for job in jobs])
 
 
 def opened(workspace: Workspace) -> dict[str, str]:

@@ -16,8 +16,10 @@ from berthwise.warehouse.workspace import Workspace
 
 START = datetime(2025, 1, 1, tzinfo=UTC)
 # What two equal runs differ in: when and where they ran, and how long they took.
-_INCIDENTAL = ("file", "loaded_at", "created_at", "published_at", "seconds", "timings")
-_BOOKKEEPING = ("migrations", "views_made_for")
+_INCIDENTAL = ("file", "loaded_at", "created_at", "published_at", "removed_at")
+_INCIDENTAL += ("seconds", "timings")
+# How the positions are spread over files is not part of what a warehouse holds.
+_BOOKKEEPING = ("migrations", "views_made_for", "position_files", "superseded_files")
 
 
 def write_history(folder: Path, days: int, seed: int = 1) -> Workspace:

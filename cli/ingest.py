@@ -9,7 +9,7 @@ import typer
 from ..reporting import wording
 from ..schemas.errors import InputError
 from ..schemas.results.loads import Load
-from .options import Folder, Json, workspace_at
+from .options import AcceptLoss, Folder, Json, workspace_at
 from .output import say, say_json
 
 COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_rejected")
@@ -52,12 +52,16 @@ def ingest(
         str | None,
         typer.Option(metavar="NAME", help="Whose list the snapshots are, if of several."),
     ] = None,
+    reload: Annotated[
+        bool, typer.Option("--reload", help="Read a file again even if it is loaded already.")
+    ] = False,
+    accept_loss: AcceptLoss = False,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
     """Load files. Bad rows go to rejected_rows, and the rest load."""
-    from ..tasks.ingest.inbox import files_at
     from ..tasks.ingest.load import ingest
+    from ..tasks.ingest.paths import files_at
 
     opened = workspace_at(workspace)
     flags = {"timezone": timezone, "date_order": date_order, "clock_change": clock_change}
@@ -67,7 +71,9 @@ def ingest(
     faults: list[str] = []
     for path in files_at(files):
         try:
-            loads.append(ingest(opened, kind, path, mapping, **flags))
+            loads.append(
+                ingest(opened, kind, path, mapping, reload=reload, accept_loss=accept_loss, **flags)
+            )
         except InputError as error:
             faults.append(str(error))
             continue

@@ -13,11 +13,13 @@ from ..schemas.errors import BerthwiseError
 from . import (
     backfill,
     backtest,
+    check,
     daily,
     derive,
     fetch,
     ingest,
     init,
+    loads,
     options,
     plan,
     schedules,
@@ -49,6 +51,7 @@ for command in (
     daily.run,
     daily.serve,
     backfill.backfill,
+    check.check,
     sql.sql,
     dashboard,
     solve.solve,
@@ -57,6 +60,7 @@ for command in (
 for command in (*versions.COMMANDS, export, stress):
     schedules.app.command()(command)
 app.add_typer(schedules.app, name="schedules")
+app.add_typer(loads.app, name="loads")
 
 
 def _show_version(asked: bool) -> None:

@@ -25,6 +25,12 @@ Folder = Annotated[
 ]
 ScheduleId = Annotated[int | None, typer.Argument(metavar="[ID]", help="Default: the latest.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+AcceptLoss = Annotated[
+    bool,
+    typer.Option(
+        "--accept-loss", help="Go on even if positions whose source files are gone are lost."
+    ),
+]
 Model = Annotated[str, typer.Option(metavar="M", help="The planning model.")]
 Method = Annotated[
     str | None,

@@ -16,6 +16,7 @@ from ..warehouse.database import reading
 from ..warehouse.publications import in_force_at
 from ..warehouse.schedules import NO_SCHEDULE, list_versions, read_schedule
 from ..warehouse.workspace import Workspace
+from .loads import gone_from
 from .options import Folder, Json, ScheduleId, moment, workspace_at
 from .output import say, say_json, say_table
 
@@ -62,7 +63,11 @@ def show(
                 f"No {model} plan had been published at {at}. --at goes by the clock, and not by "
                 "the time that a plan is as of. For those, see `berthwise schedules list`."
             )
-    print_schedule(stored(opened, schedule_id), json)
+    schedule = stored(opened, schedule_id)
+    gone, note = gone_from(opened, schedule.version.schedule_id)
+    print_schedule(schedule, json, loads_gone=gone)
+    if not json:
+        say(*note)
 
 
 def stored(workspace: Workspace, schedule_id: int | None) -> Schedule:

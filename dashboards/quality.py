@@ -25,7 +25,7 @@ _COUNTS = ("read", "loaded", "duplicate", "skipped", "rejected")
 
 
 def totals(loads: pl.DataFrame) -> Iterator[Block]:
-    counting = loads.filter(pl.col("replaced_by").is_null())
+    counting = loads.filter(pl.col("replaced_by").is_null(), pl.col("removed_at").is_null())
     rows = {f"Rows {count}": f"{counting[f'rows_{count}'].sum():,}" for count in _COUNTS}
     yield markup.tiles({"Loads": f"{len(counting):,}"} | rows)
 
@@ -87,7 +87,7 @@ def ledger(loads: pl.DataFrame, zone: ZoneInfo) -> Iterator[Block]:
                 PurePath(load["file"]).name,
                 date_time(load["loaded_at"], zone),
                 *(load[f"rows_{count}"] for count in _COUNTS),
-                load["replaced_by"],
+                "(removed)" if load["removed_at"] else load["replaced_by"],
             )
             for load in loads.head(MOST_ROWS).rows(named=True)
         ),

@@ -13,8 +13,9 @@ from prefect import Task, flow
 from pydantic import PositiveInt
 
 from ..schemas.results.loads import Load
-from ..tasks.backfill.files import Refusal, sole_backfill
+from ..tasks.backfill.files import sole_backfill
 from ..tasks.backfill.request import checked_span
+from ..tasks.ingest.batch import Refusal
 from ..warehouse.workspace import Workspace
 from . import tasks
 from .daily import derive_and_estimate

@@ -1,12 +1,13 @@
 """The daily flow, whose graph follows the path of the data.
 
-fetch - scan - ingest - derive - validate - estimate, and then for each model
-build - solve - verify - store - publish - report.
+fetch - scan - ingest - commit - derive - validate - estimate, and then for each model
+build - solve - verify - store - publish - report. The store is compacted last.
 """
 
 import logging
+import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -69,7 +70,8 @@ def daily(
 
         fetched, warnings = _fetch(root, port, started)
         inbox = tasks.scan_inbox(root, wait_for=fetched)
-        loads, refused = _ingest(root, inbox)
+        committed, refused = _ingest(root, inbox)
+        loads = list(committed.loads)
         # The plans are as of a time after the fetch, so that they may use all that it brought.
         requests = daily_requests(port, model, as_of, horizon, time_limit_s)
         with reading(opened) as connection:
@@ -78,7 +80,7 @@ def daily(
             log.warning("Warning: %s", warning)
 
         # A model may build on the plan that the one before it has published.
-        upstream, reports, alive = [derive_and_estimate(root, loads or [inbox])], [], []
+        upstream, reports, alive = [derive_and_estimate(root, [committed])], [], []
         for request in requests:
             log.info("Planning with %s", request.model)
             built = tasks.build(root, opaque(request), wait_for=upstream)
@@ -91,6 +93,10 @@ def daily(
             upstream = [upstream[0], opaque(published)]
             # Prefect knows a result's parts by address, and a reused address gives a false edge.
             alive += [built, verified, stored, published]
+        # The day's plans do not wait for this, and are published even if it fails.
+        compacted = tasks.compact(root, started, wait_for=upstream[:1])
+        if any(astuple(compacted)):
+            log.info("%s", compacted)
 
         schedule_ids = [report.schedule_id for report in reports]
         with reading(opened) as connection:
@@ -121,13 +127,22 @@ def _fetch(root: Path, port: Port, moment: datetime) -> tuple[list[tasks.Fetched
     return fetched, failures
 
 
-def _ingest(root: Path, inbox: tasks.Inbox) -> tuple[list[Load], list[str]]:
-    loads, refused = [], []
-    for file in inbox.new_files:
-        try:
-            loads.append(tasks.ingest(root, opaque(file), wait_for=[opaque(inbox)]))
-            log.info("%s", wording.load_summary(loads[-1]))
-        except InputError as error:
-            log.warning("Set aside: %s", error)
-            refused.append(str(error))
-    return loads, refused
+def _ingest(root: Path, inbox: tasks.Inbox) -> tuple[tasks.Committed, list[str]]:
+    """Read each file in a task run of its own, and commit them all at once."""
+    ready, refused = [], []
+    with tempfile.TemporaryDirectory(prefix="berthwise-") as staging:
+        for job in inbox.jobs:
+            try:
+                ready.append(
+                    tasks.ingest(root, opaque(job), Path(staging), wait_for=[opaque(inbox)])
+                )
+            except InputError as error:
+                log.warning("Set aside: %s", error)
+                refused.append(str(error))
+        upstream = [opaque(each) for each in ready or [inbox]]
+        committed = tasks.commit(root, opaque(ready), wait_for=upstream)
+    for load in committed.loads:
+        log.info("%s", wording.load_summary(load))
+    for reason in committed.refused:
+        log.warning("Not loaded: %s", reason)
+    return committed, [*refused, *committed.refused]

@@ -6,7 +6,7 @@ Every task returns a small frozen result. Prefect draws an edge wherever that re
 import logging
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar, cast
 
@@ -25,13 +25,15 @@ from ..tasks.derive.discover import discover
 from ..tasks.derive.results import Derivation, StagedDerivation
 from ..tasks.estimate.estimates import Estimated, estimate_durations
 from ..tasks.fetch.daily_sources import fetch_feed
-from ..tasks.ingest.hashes import Hashed
-from ..tasks.ingest.inbox import ingest_from_inbox, new_files
+from ..tasks.ingest.batch import Job, Ready, Refusal, commit_jobs, stage_job
+from ..tasks.ingest.inbox import inbox_jobs
 from ..tasks.plan import plan
 from ..tasks.plan.build import BuiltProblem, build_problem
 from ..tasks.plan.request import PlanRequest
 from ..tasks.plan.solve import solve_problem
 from ..tasks.plan.verify import verify_version
+from ..tasks.upkeep import compact as compacting
+from ..tasks.upkeep.check import restore_positions
 from ..warehouse.database import reading, writing
 from ..warehouse.schedules import NewVersion, publish_if_latest, read_schedule
 from ..warehouse.workspace import Workspace
@@ -48,14 +50,14 @@ class Fetched:
 
 
 @dataclass(frozen=True)
-class InboxFile:
-    path: Path
-    hashed: Hashed | None
+class Inbox:
+    jobs: tuple[Job, ...]
 
 
 @dataclass(frozen=True)
-class Inbox:
-    new_files: tuple[InboxFile, ...]
+class Committed:
+    loads: tuple[Load, ...]
+    refused: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -93,6 +95,11 @@ def _step(run_name: str, retries: int = 3) -> Callable[[Callable[P, Value]], Tas
     )
 
 
+def _restore_positions(root: Path) -> None:
+    for done in restore_positions(Workspace(root)):
+        log.warning("%s", done)
+
+
 def opaque(result: Value) -> Value:
     """Pass a task's result to another, without Prefect's slow search through its content."""
     return cast(Value, annotations.opaque(result))
@@ -105,12 +112,23 @@ def fetch(root: Path, feed: Feed, today: date) -> Fetched:
 
 @_step("scan inbox")
 def scan_inbox(root: Path) -> Inbox:
-    return Inbox(tuple(InboxFile(*each) for each in new_files(Workspace(root)).items()))
+    return Inbox(tuple(inbox_jobs(Workspace(root))))
 
 
-@_step("ingest {file.path.name}")
-def ingest(root: Path, file: InboxFile) -> Load:
-    return ingest_from_inbox(Workspace(root), file.path, file.hashed)
+@_step("ingest {job.path.name}")
+def ingest(root: Path, job: Job, staging: Path) -> Ready:
+    return stage_job(Workspace(root), job, staging)
+
+
+@_step("commit")
+def commit(root: Path, batch: list[Ready]) -> Committed:
+    """Commit the run's files together. Missing positions are first restored from their sources."""
+    _restore_positions(root)
+    done = commit_jobs(Workspace(root), batch)
+    return Committed(
+        tuple(each for each in done if isinstance(each, Load)),
+        tuple(each.reason for each in done if isinstance(each, Refusal)),
+    )
 
 
 @_step("derive")
@@ -130,6 +148,11 @@ def validate(root: Path, staged: StagedDerivation) -> Derivation:
 @_step("estimate")
 def estimate(root: Path, derivation: Derivation) -> Estimated:
     return estimate_durations(Workspace(root), derivation)
+
+
+@_step("compact")
+def compact(root: Path, as_of: datetime) -> compacting.Compaction:
+    return compacting.compact(Workspace(root), as_of)
 
 
 @_step("build {request.model}")
@@ -169,19 +192,18 @@ def report(root: Path, stored: StoredVersion) -> Report:
 
 @_step("survey-inbox")
 def survey_inbox(root: Path, span: Span) -> files.Survey:
+    _restore_positions(root)
     return files.survey(Workspace(root), span)
 
 
 @_step("stage {job.path.name}")
-def stage_file(root: Path, job: files.Job) -> files.Ready | files.Refusal:
-    return files.stage_job(Workspace(root), job)
+def stage_file(root: Path, job: Job) -> Ready | Refusal:
+    return files.stage_on_worker(Workspace(root), job)
 
 
 @_step("commit-files")
-def commit_files(
-    root: Path, batch: list[files.Ready | files.Refusal]
-) -> list[Load | files.Refusal]:
-    return files.commit_jobs(Workspace(root), batch)
+def commit_files(root: Path, batch: list[Ready | Refusal]) -> list[Load | Refusal]:
+    return commit_jobs(Workspace(root), batch)
 
 
 @_step("survey-plans")
@@ -192,12 +214,10 @@ def survey_plans(
 
 
 @_step("plan {job.model} as of {job.as_of}")
-def plan_past_day(root: Path, job: PlanRequest) -> NewVersion | files.Refusal:
+def plan_past_day(root: Path, job: PlanRequest) -> NewVersion | Refusal:
     return plans.plan_day(Workspace(root), job)
 
 
 @_step("store-versions")
-def store_versions(
-    root: Path, batch: list[NewVersion | files.Refusal]
-) -> list[int | files.Refusal]:
+def store_versions(root: Path, batch: list[NewVersion | Refusal]) -> list[int | Refusal]:
     return plans.store_plans(Workspace(root), batch)

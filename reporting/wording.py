@@ -143,8 +143,9 @@ def load_summary(load: Load) -> str:
     if load.already_loaded:
         return f"{load.file}: already loaded, as load {load.load_id}. Nothing changed."
     reasons = ", ".join(f"{reason}: {count:,}" for reason, count in load.skipped.items())
+    replaced = "".join(f" It replaces load {load_id}." for load_id in load.replaces)
     return (
         f"{load.file}: {load.rows_read:,} rows read, {load.rows_loaded:,} loaded, "
         f"{load.rows_duplicate:,} duplicate, {load.rows_rejected:,} rejected, "
-        f"{load.rows_skipped:,} skipped{f' ({reasons})' if reasons else ''}."
+        f"{load.rows_skipped:,} skipped{f' ({reasons})' if reasons else ''}.{replaced}"
     )

@@ -8,8 +8,8 @@ import polars as pl
 
 from berthwise.schemas.settings.mapping import Mapping
 from berthwise.schemas.settings.port import Port
-from berthwise.tasks.ingest.load import stage_file
 from berthwise.tasks.ingest.readers.decompress import DEFAULT_LIMITS
+from berthwise.tasks.ingest.request import stage_file
 
 
 @dataclass

@@ -70,14 +70,18 @@ def read_charters(connection: Connection, as_of: datetime) -> list[Charter]:
 
 def read_batches(connection: Connection, as_of: datetime) -> dict[str, list[CargoBatch]]:
     """Return the cargo batches of each charter, by its id."""
-    query = "FROM internal.cargo_batches_as_of($as_of::TIMESTAMPTZ) ORDER BY load_id, line"
+    query = """FROM internal.cargo_batches_as_of($as_of::TIMESTAMPTZ)
+        JOIN internal.live_loads USING (load_id) ORDER BY precedence, line"""
     batches = defaultdict(list)
     for row in fetch(connection, query, as_of=as_of):
         batches[row["charter_id"]].append(build(CargoBatch, row))
     return dict(batches)
 
 
-def loads_with_rejections(connection: Connection, since: int) -> list[int]:
-    query = """SELECT load_id FROM loads WHERE kind = 'charters' AND rows_rejected > 0
-        AND replaced_by IS NULL AND load_id >= ? ORDER BY load_id"""
+def loads_with_rejections(connection: Connection, since: list[int]) -> list[int]:
+    """Return the loads of charters that rejected rows, from the earliest of these loads on."""
+    query = """SELECT load_id FROM loads SEMI JOIN internal.live_loads USING (load_id)
+        WHERE kind = 'charters' AND rows_rejected > 0
+            AND precedence >= (SELECT min(precedence) FROM loads WHERE list_contains(?, load_id))
+        ORDER BY load_id"""
     return [load_id for (load_id,) in connection.execute(query, [since]).fetchall()]

@@ -6,7 +6,8 @@ from ..schemas.results.schedule import Schedule
 from .database import Connection
 
 _TIDE = """
-SELECT level_at, arg_max(height_m, (load_id, -line)) FROM internal.tide_rows
+SELECT level_at, arg_max(height_m, (precedence, -line))
+FROM internal.tide_rows JOIN loads USING (load_id)
 WHERE load_id IN (SELECT unnest(load_ids) FROM schedules WHERE schedule_id = $id)
     AND load_id NOT IN (
         SELECT load_id FROM loads

@@ -20,6 +20,7 @@ from filelock import FileLock, Timeout
 from ..schemas.errors import BerthwiseError, RetryableError
 from .analysts_copy import is_published, publish
 from .berths import changed_berths, refresh_berths
+from .damage import naming_damage
 from .files import flush as flush
 from .files import remove_database as remove_database
 from .files import replace_file as replace_file
@@ -49,7 +50,7 @@ def reading(workspace: Workspace, *, fresh_berths: bool = False) -> Iterator[Con
     folder is read-only, that is done to a temporary copy. With `fresh_berths`, a copy also serves
     when `port.toml` has other berths than the last commit.
     """
-    with _current(workspace, fresh_berths) as connection:
+    with _current(workspace, fresh_berths) as connection, naming_damage(connection, workspace):
         yield connection
 
 
@@ -64,7 +65,10 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
                     _back_up(workspace, older)
                 _bring_up_to_date(connection, workspace)
                 hook = _hook.get()
-                with hook[1](connection) if hook and hook[0] == workspace else nullcontext():
+                with (
+                    hook[1](connection) if hook and hook[0] == workspace else nullcontext(),
+                    naming_damage(connection, workspace),
+                ):
                     yield connection
                 _finish(connection, workspace)
             replace_file(draft, workspace.committed, RENAME_WAIT_SECONDS)

@@ -9,7 +9,8 @@ from .database import Connection
 _LATEST = """SELECT
     (SELECT max(last_seen_at) FROM internal.vessel_reports),
     (SELECT max(greatest(eta, etd, ata, atd, known_at)) FROM internal.live_rows),
-    (SELECT max(loaded_at) FROM loads WHERE kind = 'calls' AND rows_loaded > 0),
+    (SELECT max(loaded_at) FROM loads SEMI JOIN internal.live_loads USING (load_id)
+        WHERE kind = 'calls' AND rows_loaded > 0),
     (SELECT max(level_at) FROM tide_levels)"""
 
 

@@ -3,19 +3,13 @@
 The heavy part, `partition`, needs no warehouse, so that many workers can do it at once.
 """
 
-import shutil
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from .database import Connection, disk_faults, flush, scratch
-from .positions_view import outdate_positions
+from .database import Connection, disk_faults, scratch
+from .position_writer import PARQUET, limit_memory
 from .sql_text import literal, parquet_scan
-from .workspace import Workspace
-
-MEMORY = "800MB"
-"""Beyond this much memory, sorting spills to disk."""
-_PARQUET = "(FORMAT parquet, COMPRESSION zstd, COMPRESSION_LEVEL 1)"
 
 
 @dataclass(frozen=True)
@@ -34,7 +28,7 @@ def partition(
 ) -> Partitions:
     """Write one file for each UTC day, in order and without repeats."""
     with disk_faults(f"The positions in {folder}"), scratch() as connection:
-        _limit_memory(connection)
+        limit_memory(connection)
         days = {}
         for day, files in _by_day(connection, positions).items():
             rows = parquet_scan(files)
@@ -49,11 +43,8 @@ def partition(
         )
 
 
-def add_positions(
-    connection: Connection, workspace: Workspace, load_id: int, new: Partitions, has_area: bool
-) -> int:
-    """Take in the positions that the warehouse does not have, and count them."""
-    _limit_memory(connection)
+def add_reports(connection: Connection, load_id: int, new: Partitions, has_area: bool) -> None:
+    """Take in what a load's vessels say of themselves."""
     # Without a position, only having been seen shows that a vessel is of this area.
     seen = "WHERE mmsi IN (SELECT mmsi FROM internal.vessel_reports)" if has_area else ""
     for reports, only in ((new.reports, ""), (new.reports_without_position, seen)):
@@ -62,12 +53,6 @@ def add_positions(
                 "INSERT INTO internal.vessel_reports "
                 f"SELECT {load_id}, * FROM {parquet_scan([reports])} {only}"
             )
-    outdate_positions(connection)
-    return sum(_add_day(connection, workspace, load_id, new, day) for day in new.days)
-
-
-def _limit_memory(connection: Connection) -> None:
-    connection.execute(f"SET memory_limit = '{MEMORY}'; SET preserve_insertion_order = false")
 
 
 def _by_day(connection: Connection, positions: list[Path]) -> dict[date, list[Path]]:
@@ -126,35 +111,5 @@ def _write_day(connection: Connection, load_id: int, rows: str, day: date, targe
             FROM new LEFT JOIN repeated USING (mmsi, observed_at)
             WHERE coalesce(line = first_line, true)
             ORDER BY mmsi, observed_at
-        ) TO {literal(target)} {_PARQUET}"""
+        ) TO {literal(target)} {PARQUET}"""
     )
-
-
-def _add_day(
-    connection: Connection, workspace: Workspace, load_id: int, new: Partitions, day: date
-) -> int:
-    def count(rows: str) -> int:
-        return connection.execute(f"SELECT count(*) FROM {rows}").fetchall()[0][0]
-
-    rows = parquet_scan([new.days[day]])
-    kept = offered = count(rows)
-    held = connection.execute("SELECT path FROM internal.ais_files WHERE day = ?", [day]).fetchall()
-    if held:
-        known = parquet_scan(workspace.store / path for (path,) in held)
-        rows = f"{rows} ANTI JOIN {known} held USING (mmsi, observed_at)"
-        kept = count(rows)
-    if not kept:
-        return 0
-    path = f"ais/{day}/load-{load_id}.parquet"
-    target = workspace.store / path
-    target.parent.mkdir(parents=True, exist_ok=True)
-    if (kept, load_id) == (offered, new.load_id):
-        shutil.copyfile(new.days[day], target)
-    else:
-        connection.execute(
-            f"COPY (SELECT * REPLACE ({load_id}::INTEGER AS load_id) FROM {rows} "
-            f"ORDER BY mmsi, observed_at) TO {literal(target)} {_PARQUET}"
-        )
-    flush(target, target.parent, target.parent.parent)
-    connection.execute("INSERT INTO internal.ais_files VALUES (?, ?, ?)", [load_id, day, path])
-    return kept

@@ -9,7 +9,7 @@ from .database import Connection
 from .history import frame, positions_in
 from .workspace import Workspace
 
-_COUNTING = "load_id IN (SELECT load_id FROM loads WHERE replaced_by IS NULL)"
+_COUNTING = "load_id IN (SELECT load_id FROM internal.live_loads)"
 
 # A reason quotes its row's value or names a line. Without those, rows share it.
 _REJECTIONS = rf"""
@@ -28,7 +28,7 @@ _SKIPS = """
 SELECT entry.key AS reason, sum(entry.value)::BIGINT AS rows
 FROM (
     SELECT unnest(map_entries(skipped::MAP(VARCHAR, BIGINT))) AS entry
-    FROM loads WHERE replaced_by IS NULL
+    FROM loads SEMI JOIN internal.live_loads USING (load_id)
 )
 GROUP BY reason ORDER BY rows DESC, reason
 """
@@ -50,7 +50,7 @@ _MISSING_DAYS = """
 SELECT day + 1 AS first_day, next_day - 1 AS last_day
 FROM (
     SELECT day, lead(day) OVER (ORDER BY day) AS next_day
-    FROM (SELECT DISTINCT day FROM internal.ais_files)
+    FROM (SELECT DISTINCT day FROM internal.position_files)
 )
 WHERE next_day - day > 1 ORDER BY day DESC
 """

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .database import Connection
-from .schema import parquet_scan
+from .sql_text import parquet_scan
 
 # Stored record ids are hashes of these columns in this order, so neither may change.
 _BASIC_CALL_COLUMNS = """mmsi, imo, call_sign, vessel_name, vessel_type, length_m, beam_m,
@@ -54,8 +54,8 @@ def _write_records(connection: Connection, table: str, load_id: int, identity: s
     )
     ((new,),) = connection.execute(
         f"""SELECT count(DISTINCT line) FROM (
-            FROM {table} ANTI JOIN (FROM loads WHERE replaced_by IS NOT NULL) USING (load_id)
-            QUALIFY row_number() OVER (PARTITION BY record_id ORDER BY load_id, line) = 1
+            FROM {table} JOIN internal.live_loads USING (load_id)
+            QUALIFY row_number() OVER (PARTITION BY record_id ORDER BY precedence, line) = 1
         ) WHERE load_id = ?""",
         [load_id],
     ).fetchall()
@@ -96,9 +96,6 @@ def _write_tides(connection: Connection, load_id: int) -> Written:
 
 def _write_bays(connection: Connection, load_id: int) -> Written:
     """Keep every row, and count those that say something new."""
-    connection.execute(
-        "INSERT INTO internal.bay_rows BY NAME SELECT ? AS load_id, * FROM staged", [load_id]
-    )
     ((new, kept),) = connection.execute(
         """WITH brought AS (
             SELECT *, internal.call_key(call_ref, imo, mmsi, vessel_name, eta) AS call_key
@@ -120,6 +117,9 @@ def _write_bays(connection: Connection, load_id: int) -> Written:
             (SELECT count(*) FROM latest SEMI JOIN brought USING (call_key)
                 ANTI JOIN brought USING (call_key, bay) WHERE coalesce(work_h, moves) > 0)"""
     ).fetchall()
+    connection.execute(
+        "INSERT INTO internal.bay_rows BY NAME SELECT ? AS load_id, * FROM staged", [load_id]
+    )
     note = (
         f"Bays of these calls that only earlier files list, and that still count: {kept}. "
         "To clear a bay, give it 0 moves."

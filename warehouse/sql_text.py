@@ -10,6 +10,10 @@ def literal(text: object) -> str:
     return "'" + str(text).replace("'", "''") + "'"
 
 
+def file_list(paths: Iterable[Path]) -> str:
+    """Write a SQL list of files, in whose names no character stands for a pattern."""
+    return f"[{', '.join(literal(glob.escape(str(path))) for path in paths)}]"
+
+
 def parquet_scan(paths: Iterable[Path]) -> str:
-    names = ", ".join(literal(glob.escape(str(path))) for path in paths)
-    return f"read_parquet([{names}], hive_partitioning = false)"
+    return f"read_parquet({file_list(paths)}, hive_partitioning = false)"

@@ -22,6 +22,8 @@ class Load:
     first_rejections: tuple[Rejection, ...] = ()
     notes: tuple[str, ...] = ()
     already_loaded: bool = False
+    replaces: tuple[int, ...] = ()
+    """The loads that count no longer, because this one has taken their place."""
 
     @property
     def rows_skipped(self) -> int:

@@ -49,3 +49,7 @@ class Daily(Document):
     """The time zone in which `cron` is read. By default it is the port's."""
     stale_after: Annotated[Duration, Field(gt=timedelta(0))] = timedelta(hours=36)
     sources: tuple[Feed, ...] = ()
+    keep_positions: Annotated[Duration, Field(ge=timedelta(days=1))] | None = None
+    """The age at which AIS positions are deleted. What was derived from them is kept."""
+    keep_superseded: Duration = timedelta(hours=24)
+    """How long a merged, expired or removed file of positions stays, for connections still open."""

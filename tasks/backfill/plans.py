@@ -9,10 +9,10 @@ from ...warehouse.database import reading, writing
 from ...warehouse.ledger import LoadEntry, PastPlan, entries, last_made
 from ...warehouse.schedules import NewVersion, store_schedule
 from ...warehouse.workspace import Workspace
+from ..ingest.batch import Refusal
 from ..plan.plan import make_plan
 from ..plan.request import PlanRequest, daily_requests
 from .dates import Span
-from .files import Refusal
 
 
 def due_requests(
@@ -71,5 +71,5 @@ def _saw_all(made: PastPlan, ledger: dict[int, LoadEntry]) -> bool:
             load = ledger[load.replaced_by]
         return load.first_heard_at is not None and load.first_heard_at > made.as_of
 
-    live = {load_id for load_id, each in ledger.items() if each.replaced_by is None}
+    live = {load_id for load_id, each in ledger.items() if each.counts}
     return all(is_later(ledger[load_id]) for load_id in live.symmetric_difference(made.load_ids))

@@ -11,6 +11,7 @@ from datetime import datetime
 
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
+from ...warehouse.shortfalls import require_positions
 from ...warehouse.transform_runner import Transform, run_transforms, set_variables, sql_transforms
 from .thresholds import margin_s, thresholds
 
@@ -58,6 +59,7 @@ def cut_off_days(port: Port, cutoff: datetime, whole_days: tuple[str, str]) -> T
         ).fetchall()
         first = int((cutoff.timestamp() - margin_s(port)) // DAY_S)
         if heard_later:
+            require_positions(connection, cutoff, margin_s(port))
             _read_days(connection, first, int(cutoff.timestamp() // DAY_S), cutoff.timestamp())
         for known, whole, read in zip(_KNOWN_DAYS, whole_days, _DAYS_JUST_READ, strict=True):
             last_days = f"WHERE day < {first} UNION ALL BY NAME FROM {read}" if heard_later else ""

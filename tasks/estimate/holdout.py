@@ -7,6 +7,7 @@ import polars as pl
 
 from ...warehouse.database import reading
 from ...warehouse.history import span_of_stays
+from ...warehouse.shortfalls import ExpiredError
 from ...warehouse.workspace import Workspace
 from ..derive.stages import look_back_from
 from ..plan.durations import Durations
@@ -16,7 +17,7 @@ LONGEST = timedelta(days=14)
 
 
 def holdout(workspace: Workspace) -> tuple[datetime, pl.DataFrame] | None:
-    """Return the cutoff and a frame of `Accuracy` rows, or None if there is no stay.
+    """Return the cutoff and a frame of `Accuracy` rows, or None if the history does not allow it.
 
     The last quarter of the history is held out, up to `LONGEST`. Nothing is written.
     """
@@ -26,6 +27,9 @@ def holdout(workspace: Workspace) -> tuple[datetime, pl.DataFrame] | None:
             return None
         first, last = span
         cutoff = last - min(LONGEST, (last - first) / 4)
-        look_back_from(connection, port, cutoff)
+        try:
+            look_back_from(connection, port, cutoff)
+        except ExpiredError:
+            return None
         trials = trials_between(connection, port, Durations(connection, port), cutoff, last)
     return cutoff, pl.DataFrame(list(map(asdict, accuracies(trials))))

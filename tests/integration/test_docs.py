@@ -56,7 +56,8 @@ def test_the_reference_lists_every_command_with_its_flags():
     page = (ROOT / "docs/reference/commands.md").read_text("utf-8")
     table = page.partition("## JSON")[0]
     commands = dict(typer.main.get_command(app).commands)
-    commands |= {f"schedules {name}": c for name, c in commands.pop("schedules").commands.items()}
+    for group in [name for name, command in commands.items() if hasattr(command, "commands")]:
+        commands |= {f"{group} {name}": c for name, c in commands.pop(group).commands.items()}
     for name, command in commands.items():
         usages = re.findall(rf"^\| `{name}\b([^`]*)`", table, re.M)
         flags = {flag for each in command.params for flag in each.opts if flag.startswith("--")}

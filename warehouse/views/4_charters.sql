@@ -2,30 +2,33 @@
 -- takes that of its vessel in the nearest load, if that load has only one.
 CREATE OR REPLACE VIEW internal.live_charter_rows AS
 WITH live AS (
-    SELECT r.*, upper(vessel_name) AS name
-    FROM internal.charter_rows r JOIN loads USING (load_id) WHERE replaced_by IS NULL
+    SELECT r.*, turn, upper(vessel_name) AS name
+    FROM internal.charter_rows r JOIN (
+        -- Loads that were removed must leave no gap that would make another seem further away.
+        SELECT load_id, row_number() OVER (ORDER BY precedence) AS turn FROM internal.live_loads
+    ) USING (load_id)
 ),
 refs AS (
-    SELECT name, load_id, CASE WHEN count(DISTINCT upper(charter_ref)) = 1 THEN min(charter_ref) END AS ref
+    SELECT name, turn, CASE WHEN count(DISTINCT upper(charter_ref)) = 1 THEN min(charter_ref) END AS ref
     FROM live WHERE charter_ref IS NOT NULL GROUP BY ALL
 ),
 bare AS (
-    SELECT name, load_id, count(arrival_at) > 0 AS has_terms FROM live WHERE charter_ref IS NULL GROUP BY ALL
+    SELECT name, turn, count(arrival_at) > 0 AS has_terms FROM live WHERE charter_ref IS NULL GROUP BY ALL
 ),
 nearest AS (
-    SELECT name, bare.load_id, first(ref ORDER BY abs(refs.load_id - bare.load_id), refs.load_id) AS ref
+    SELECT name, bare.turn, first(ref ORDER BY abs(refs.turn - bare.turn), refs.turn) AS ref
     FROM bare JOIN refs USING (name)
     GROUP BY ALL
     -- Terms without a charter_ref, beside others that have one, are another voyage.
-    HAVING NOT bool_or(has_terms AND refs.load_id = bare.load_id)
+    HAVING NOT bool_or(has_terms AND refs.turn = bare.turn)
 )
 SELECT upper(coalesce(charter_ref, ref, vessel_name)) AS charter_id, live.* EXCLUDE name
-FROM live LEFT JOIN nearest USING (name, load_id);
+FROM live LEFT JOIN nearest USING (name, turn);
 
 -- What was known at `cutoff`, ranked. A row without known_at is as new as any in an earlier load.
 CREATE OR REPLACE MACRO internal.charter_revisions(cutoff) AS TABLE
 SELECT *, (
-    coalesce(known_at, max(known_at) OVER (PARTITION BY charter_id ORDER BY load_id), '-infinity'), load_id
+    coalesce(known_at, max(known_at) OVER (PARTITION BY charter_id ORDER BY turn), '-infinity'), turn
 ) AS revision
 FROM internal.live_charter_rows WHERE coalesce(known_at <= cutoff, true);
 

@@ -9,9 +9,8 @@ CREATE OR REPLACE VIEW internal.live_bays AS
 SELECT
     r.*,
     internal.call_key(call_ref, imo, mmsi, vessel_name, eta) AS call_key,
-    (coalesce(known_at, '-infinity'), load_id, line) AS revision
-FROM internal.bay_rows r JOIN loads USING (load_id)
-WHERE replaced_by IS NULL;
+    (coalesce(known_at, '-infinity'), precedence, line) AS revision
+FROM internal.bay_rows r JOIN internal.live_loads USING (load_id);
 
 CREATE OR REPLACE VIEW bay_work AS
 SELECT call_ref, vessel_name, imo, mmsi, eta, bay, offset_m, moves, work_h, known_at, load_id, line

@@ -8,9 +8,10 @@ import pytest
 
 from berthwise.schemas.errors import InputError
 from berthwise.tasks.backfill.dates import Span, span_of
-from berthwise.tasks.backfill.files import commit_jobs, sole_backfill, stage_job, survey
+from berthwise.tasks.backfill.files import sole_backfill, stage_on_worker, survey
 from berthwise.tasks.backfill.plans import due_requests, plan_day, store_plans
-from berthwise.tasks.ingest import load
+from berthwise.tasks.ingest import request
+from berthwise.tasks.ingest.batch import commit_jobs
 from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
 from berthwise.warehouse.workspace import Workspace
 from ports import AIS_HEADER, TWO_BERTHS, stamp
@@ -27,7 +28,7 @@ def put(port, name, *hours, latitude=52):
 def backfill(port, days=DAYS):
     with sole_backfill(port.workspace):
         jobs = survey(port.workspace, days).jobs
-        return commit_jobs(port.workspace, [stage_job(port.workspace, job) for job in jobs])
+        return commit_jobs(port.workspace, [stage_on_worker(port.workspace, job) for job in jobs])
 
 
 @pytest.mark.parametrize(
@@ -128,7 +129,7 @@ def test_a_bad_file_is_set_aside_until_it_or_its_mapping_changes(port, monkeypat
         ingest_from_inbox(port.workspace, path)
     assert note.read_text().startswith(str(first.value))
     with monkeypatch.context() as patch:
-        patch.setattr(load, "stage_file", lambda *_: 1 / 0)
+        patch.setattr(request, "stage_file", lambda *_: 1 / 0)
         with pytest.raises(InputError) as second:
             ingest_from_inbox(port.workspace, path)
         assert str(second.value) == str(first.value)

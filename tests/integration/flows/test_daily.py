@@ -64,8 +64,9 @@ def test_the_graph_follows_the_path_of_the_data(flow_cli, prefect, port, service
     tides = f"ingest {Path(ran.json['loads'][1]['file']).name}"
     steps = ("build", "solve", "verify", "store", "publish", "report")
     paths = [
-        ["fetch noaa-tides", "scan inbox", tides, "derive", "validate", "estimate"],
-        ["scan inbox", "ingest {list}.csv", "derive"],
+        ["fetch noaa-tides", "scan inbox", tides, "commit", "derive", "validate", "estimate"],
+        ["scan inbox", "ingest {list}.csv", "commit"],
+        ["estimate", "compact"],
         ["estimate", *(f"{step} port-call" for step in steps)],
         ["estimate", *(f"{step} nautical" for step in steps)],
         ["publish port-call", "build nautical"],
@@ -99,8 +100,8 @@ def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(flow_cli
 
     (artifact,) = ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)
     assert "notes \\[1\\].txt" in artifact["data"] and "1 rejected" in artifact["data"]
-    # One scan, three files, three steps of derivation and six of planning.
-    failed = [run for run in task_runs(prefect, 13) if run["state_type"] == "FAILED"]
+    # One scan, three files, their commit, three steps of derivation, six of planning, and compact.
+    failed = [run for run in task_runs(prefect, 15) if run["state_type"] == "FAILED"]
     assert [(run["name"], run["run_count"]) for run in failed] == [("ingest notes [1].txt", 1)]
 
     settings = port.workspace.settings.read_text()

@@ -15,7 +15,9 @@ from berthwise.warehouse.derived import NEW_ROWS, replace_rows
 from ports import AIS_HEADER, TWO_BERTHS, TestPort, stamp
 
 LOADED = {
-    *("loads", "rejected_rows", "internal.ais_files", "internal.no_positions"),
+    *("loads", "rejected_rows", "internal.load_settings", "internal.no_positions"),
+    *("internal.position_files", "internal.superseded_files"),
+    *("internal.loads_without_repeats", "internal.lost_positions"),
     *("internal.vessel_reports", "internal.call_rows", "internal.tide_rows"),
     *("internal.charter_rows", "internal.bay_rows", "internal.job_rows"),
 }

@@ -49,7 +49,7 @@ def build(context: PlanningContext) -> Problem:
         )
     fixtures, notes = fixtures_of(context)
     loads = [row.load_id for each in fixtures for row in (each.charter, *each.batches)]
-    if damaged := loads and loads_with_rejections(context.connection, min(loads)):
+    if damaged := loads and loads_with_rejections(context.connection, loads):
         notes.append(
             f"Rows of charters were rejected in load {', '.join(map(str, damaged))}, so a charter "
             "may be missing, short of a batch or out of date: see rejected_rows."

@@ -1,0 +1,41 @@
+"""The command that finds and mends damage to the warehouse."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from ..schemas.errors import InputError
+from .options import AcceptLoss, Folder, Json, workspace_at
+from .output import say, say_json
+
+
+def check(
+    repair: Annotated[
+        bool, typer.Option("--repair", help="Read what is damaged again from its source files.")
+    ] = False,
+    accept_loss: AcceptLoss = False,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Read the whole warehouse, and name what is missing or damaged, with the remedy."""
+    from ..tasks.upkeep import check as checking
+    from ..tasks.upkeep.remove import derive_after_change
+
+    if accept_loss and not repair:
+        raise InputError("--accept-loss is for --repair. Give both, or leave it out.")
+    opened = workspace_at(workspace)
+    repaired = checking.repair(opened, accept_loss) if repair else []
+    found = checking.check(opened)
+    if repaired and not found.damage:
+        derive_after_change(opened)
+    if json:
+        say_json({"whole": not found.damage, "repaired": repaired, **asdict(found)})
+    else:
+        say(*repaired)
+        for finding in (*found.damage, *found.losses):
+            say(finding.problem, f"  {finding.remedy}")
+        if not found.damage:
+            say("No file of the warehouse is missing or damaged.")
+    if found.damage:
+        raise InputError(f"The warehouse is damaged. Faults found: {len(found.damage):,}.")

@@ -1,0 +1,1 @@
+"""Keeps the warehouse in order: removes loads, compacts files, and finds and mends damage."""
