@@ -52,7 +52,7 @@ class Workspace:
             The rows, with times in the port's zone.
 
         Raises:
-            InputError: The query is not valid, or would change something.
+            InputError: The query is not valid, or would change the warehouse or write a file.
         """
         return frame(self._folder, sql, parameters)
 

@@ -4,14 +4,18 @@ import csv
 import math
 import sys
 from enum import StrEnum
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ..reporting.wording import not_a_formula
+from ..schemas.errors import InputError
+from ..tasks.export.destination import format_of
 from ..warehouse.query import query as run_query
+from ..warehouse.workspace import Workspace
 from .options import Folder, Json, workspace_at
-from .output import say_json, say_table
+from .output import say, say_json, say_table
 
 
 class Format(StrEnum):
@@ -23,10 +27,19 @@ class Format(StrEnum):
 def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY")],
     format: Annotated[Format, typer.Option(help="How to print the rows.")] = Format.TABLE,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Save the rows, as .csv or .parquet, instead."
+        ),
+    ] = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
     """Query the warehouse, read-only. Times are in the port's zone."""
+    if output:
+        _save(workspace_at(workspace), query, format, output, json)
+        return
     with run_query(workspace_at(workspace), query) as found:
         if json or format is Format.JSON:
             names = _distinct(found.columns)
@@ -37,6 +50,24 @@ def sql(
             writer.writerows(map(not_a_formula, row) for row in found.rows)
         else:
             say_table(found.columns, found.rows)
+
+
+def _save(workspace: Workspace, query: str, asked: Format, output: Path, json: bool) -> None:
+    from ..tasks.export.query import save_query
+
+    if asked is Format.JSON or (
+        asked is Format.TABLE and output.suffix.lower() not in (".csv", ".parquet")
+    ):
+        raise InputError(
+            f"--output writes CSV or Parquet, and {output} would be neither. "
+            "Leave out --format, and end the name in .csv or .parquet."
+        )
+    format = format_of("csv" if asked is Format.CSV else None, output)
+    rows, file = save_query(workspace, query, format, output), output.expanduser().resolve()
+    if json:
+        say_json({"format": format, "file": file, "rows": rows})
+    else:
+        say(f"Wrote {rows:,} {'row' if rows == 1 else 'rows'} to {file}.")
 
 
 def _distinct(names: list[str]) -> list[str]:

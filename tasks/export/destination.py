@@ -2,7 +2,10 @@
 
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
@@ -36,6 +39,14 @@ def format_of(asked: str | None, output: Path | None) -> str:
 
 
 def write_export(output: Path, content: bytes) -> Path:
+    with export_file(output) as file:
+        file.write(content)
+    return output.expanduser().resolve()
+
+
+@contextmanager
+def export_file(output: Path) -> Iterator[IO[bytes]]:
+    """Open a file that takes the place of `output` when the block ends without an error."""
     target = output.expanduser().resolve()
     try:
         for path in (output.expanduser().absolute(), target):
@@ -44,13 +55,12 @@ def write_export(output: Path, content: bytes) -> Path:
             raise InputError(f"--output: {output} is a folder or a device. Name a file.")
         target.parent.stat()  # A missing folder is likely a typing error, so it is not created.
         with whole_file(target) as file:
-            file.write(content)
+            yield file
     except OSError as error:
         raise InputError(
             f"--output: {output} could not be written: {error.strerror}. Nothing was changed. "
             "Name a file in a folder that exists, has room, and that you may write to."
         ) from error
-    return target
 
 
 def _refuse_workspace_file(path: Path) -> None:

@@ -1,10 +1,12 @@
 """Exports a schedule's rows as CSV or Parquet, under the warehouse's column names."""
 
+import codecs
 import csv
 import io
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import IO, Any, get_args, get_origin, get_type_hints
 
 import polars as pl
 
@@ -37,12 +39,21 @@ def table_of(schedule: Schedule, name: str) -> ExportTable:
 
 
 def as_csv(table: ExportTable) -> bytes:
-    text = io.StringIO()
+    file = io.BytesIO()
+    write_csv(file, table.columns, table.rows)
+    return file.getvalue()
+
+
+def write_csv(file: IO[bytes], columns: Iterable[str], rows: Iterable[Iterable[object]]) -> int:
+    """Write rows in which no text can pass for a formula, and count them."""
     # With this line ending the writer quotes a carriage return, which could begin a new row.
-    writer = csv.writer(text, lineterminator="\r\n")
-    writer.writerow(table.columns)
-    writer.writerows([not_a_formula(as_cell(value)) for value in row] for row in table.rows)
-    return text.getvalue().encode()
+    writer = csv.writer(codecs.getwriter("utf-8")(file), lineterminator="\r\n")
+    writer.writerow(map(not_a_formula, columns))
+    count = 0
+    for row in rows:
+        writer.writerow([not_a_formula(as_cell(value)) for value in row])
+        count += 1
+    return count
 
 
 def as_parquet(table: ExportTable, timezone: str) -> bytes:
