@@ -102,7 +102,12 @@ def _hints(
         if all(call.status == "alongside" for call in schedule.calls):
             yield from filter(None, [nothing_expected(connection, port)])
         current = published_version(connection, request.model)
-    if request.publishes and not (request.replay or version.published) and current:
+    if request.publishes and version.held_back:
+        stays = (
+            f"Schedule {current.schedule_id} stays published" if current else "None is published"
+        )
+        yield f"Not published: schedule {version.schedule_id} failed a check. {stays}."
+    elif request.publishes and not (request.replay or version.published) and current:
         yield (
             f"Not published: schedule {current.schedule_id} is as of a later time, "
             f"{wording.as_of(current)}. To act on this one: "

@@ -10,6 +10,7 @@ import typer
 from ..reporting import wording
 from ..reporting.advice import advice_table
 from ..reporting.plan_tables import call_table, work_tables
+from ..reporting.publishing import failed_checks
 from ..schemas.errors import InputError
 from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Version
 from ..warehouse.database import reading
@@ -36,6 +37,7 @@ def list_(workspace: Folder = None, json: Json = False) -> None:
         say_table(
             ("Id", "Model", "As of", "Status", "Objective", "Gap", ""), map(_version_row, versions)
         )
+        say(*(line for version in versions if version.held_back for line in failed_checks(version)))
     else:
         say(NO_SCHEDULE)
 
@@ -92,6 +94,8 @@ def _version_row(version: Version) -> tuple[object, ...]:
     summary = version.summary
     marks = {
         "published": version.published,
+        "held back": version.held_back,
+        "failed a check": version.failed_checks and not version.held_back,
         "replay": summary.replay_date,
         "what-if": summary.what_if,
     }

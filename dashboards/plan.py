@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from ..reporting import wording
 from ..reporting.advice import advice_table
 from ..reporting.plan_tables import call_table, work_tables
+from ..reporting.publishing import failed_checks
 from ..reporting.wording import day_and_time
 from ..schemas.results.conditions import Conditions
 from ..schemas.results.schedule import Schedule, ScheduledCall
@@ -35,6 +36,7 @@ _CAUSES = {
 def plan_page(schedule: Schedule, conditions: Conditions) -> Iterator[Block]:
     yield markup.title(wording.title(schedule.version))
     yield markup.tiles(headline(schedule))
+    yield from map(markup.alert, failed_checks(schedule.version))
     unserved = [call for call in schedule.calls if call.status == "unserved"]
     for call in unserved[:3]:
         yield markup.alert(f"Unserved: {call.vessel}: {call.unserved_reason}.")
@@ -65,6 +67,7 @@ def headline(schedule: Schedule) -> dict[str, str]:
     objective = f"{wording.amount(summary.objective)} {summary.unit or version.currency}"
     name = wording.spoken(summary.objective_name).capitalize()
     unpublished = "replay" if summary.replay_date else "not current"
+    unpublished = "held back" if version.held_back else unpublished
     return {
         "Status": summary.status,
         "Gap": gap(summary.gap),

@@ -31,7 +31,8 @@ def label(version: Version) -> str:
     as_of = f"as of {date_time(summary.as_of, version.zone)}"
     basis = f"replay of {summary.replay_date}" if summary.replay_date else as_of
     what_if = ", what if" if summary.what_if else ""
-    return f"{version.schedule_id}: {summary.model}, {basis}{what_if}"
+    held_back = ", held back" if version.held_back else ""
+    return f"{version.schedule_id}: {summary.model}, {basis}{what_if}{held_back}"
 
 
 def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
@@ -80,10 +81,11 @@ def version_list(versions: list[Version]) -> Iterator[Block]:
             each.summary.status,
             gap(each.summary.gap),
             "current" if each.published else "",
+            " ".join(each.failed_checks),
         )
         for each in reversed(versions)
     )
-    header = ("Version", "Parent", "Made", "Status", "Gap", "Published")
+    header = ("Version", "Parent", "Made", "Status", "Gap", "Published", "Failed checks")
     yield markup.folded(f"All versions ({len(versions):,})", markup.table(header, rows))
 
 

@@ -10,11 +10,14 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from typing import cast
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
+from prefect.states import Completed
 
 from ..reporting import wording
+from ..reporting.publishing import failed_checks
 from ..schemas.errors import InputError
 from ..schemas.results.loads import Load
 from ..schemas.settings.port import Port
@@ -43,7 +46,7 @@ class Day:
     refused: list[str]
     """Why each file that could not be read was set aside."""
     warnings: list[str]
-    """The sources that could not be fetched, and the data that is stale."""
+    """The sources that could not be fetched, the data that is stale, and the failed checks."""
     reports: tuple[Path, ...] = ()
     """The HTML report of each version."""
 
@@ -58,7 +61,8 @@ def daily(
 ) -> Day:
     """Fetch, load what is new, derive, and plan with each model.
 
-    A file that cannot be read, or a source that cannot be fetched, does not stop the flow.
+    A file that cannot be read, or a source that cannot be fetched, does not stop the flow. If a
+    plan fails a check and stays a draft, the flow completes in the state named `HeldBack`.
     """
     with reported():
         opened = Workspace.open(workspace)
@@ -86,7 +90,7 @@ def daily(
             built = tasks.build(root, opaque(request), wait_for=upstream)
             verified = tasks.verify(opaque(tasks.solve(opaque(built))))
             stored = tasks.store(root, opaque(verified))
-            published = tasks.publish(root, opaque(stored))
+            published = cast(tasks.StoredVersion, tasks.publish(root, opaque(stored)))
             log.info("The plan is schedule %d", stored.schedule_id)
             reports.append(tasks.report(root, opaque(published)))
             log.info("Drew %s", reports[-1].path)
@@ -101,12 +105,20 @@ def daily(
         schedule_ids = [report.schedule_id for report in reports]
         with reading(opened) as connection:
             schedules = [read_schedule(connection, each) for each in schedule_ids]
+        versions = [schedule.version for schedule in schedules]
+        for failure in (line for version in versions for line in failed_checks(version)):
+            log.warning("Warning: %s", failure)
+            warnings.append(failure)
         create_markdown_artifact(
             summary(schedules, loads, refused, warnings),
             key="berthwise-daily-plan",
             description="The day's loads and plan",
         )
-        return Day(schedule_ids, loads, refused, warnings, tuple(each.path for each in reports))
+        day = Day(schedule_ids, loads, refused, warnings, tuple(each.path for each in reports))
+        if held_back := [failed_checks(version)[0] for version in versions if version.held_back]:
+            # Prefect gives the caller the state's data.
+            return cast(Day, Completed(name=tasks.HELD_BACK, message=" ".join(held_back), data=day))
+        return day
 
 
 def derive_and_estimate(root: Path, upstream: Sequence[object] = ()) -> Estimated:

@@ -12,9 +12,11 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 from prefect import Task, task
 from prefect.cache_policies import NO_CACHE
+from prefect.states import Completed, State
 from prefect.utilities import annotations
 
 from ..dashboards.report import write_report
+from ..reporting.publishing import failed_checks
 from ..schemas.errors import RetryableError
 from ..schemas.results.loads import Load
 from ..schemas.settings.daily import Feed
@@ -29,17 +31,21 @@ from ..tasks.ingest.batch import Job, Ready, Refusal, commit_jobs, stage_job
 from ..tasks.ingest.inbox import inbox_jobs
 from ..tasks.plan import plan
 from ..tasks.plan.build import BuiltProblem, build_problem
+from ..tasks.plan.publishing import publish_if_sound
 from ..tasks.plan.request import PlanRequest
 from ..tasks.plan.solve import solve_problem
 from ..tasks.plan.verify import verify_version
 from ..tasks.upkeep import compact as compacting
 from ..tasks.upkeep.check import restore_positions
 from ..warehouse.database import reading, writing
-from ..warehouse.schedules import NewVersion, publish_if_latest, read_schedule
+from ..warehouse.schedules import NewVersion, read_schedule
 from ..warehouse.workspace import Workspace
 
 P = ParamSpec("P")
 Value = TypeVar("Value")
+
+HELD_BACK = "HeldBack"
+"""The name of the completed state of a task or a flow whose plan failed a check."""
 
 log = logging.getLogger(__name__)
 
@@ -177,9 +183,15 @@ def store(root: Path, verified: NewVersion) -> StoredVersion:
 
 
 @_step("publish {stored.model}")
-def publish(root: Path, stored: StoredVersion) -> StoredVersion:
-    with writing(Workspace(root)) as connection:
-        return replace(stored, published=publish_if_latest(connection, stored.schedule_id))
+def publish(root: Path, stored: StoredVersion) -> StoredVersion | State:
+    """Publish a version. One that is held back ends the task in the state of that name."""
+    workspace = Workspace(root)
+    port = workspace.port()
+    with writing(workspace) as connection:
+        version = publish_if_sound(connection, port, stored.schedule_id)
+    if version.held_back:
+        return Completed(name=HELD_BACK, message=failed_checks(version)[0], data=stored)
+    return replace(stored, published=version.published)
 
 
 @_step("report {stored.model}")

@@ -9,6 +9,7 @@ from ..schemas.results.loads import Load
 from ..schemas.results.result import MAXIMISED, Result
 from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Summary, Version
 from .advice import advice_findings
+from .publishing import failed_checks
 
 MAX_LISTED = 10
 
@@ -126,8 +127,10 @@ def findings(schedule: Schedule) -> list[str]:
     lines = [f"Unserved: {c.vessel}: {c.unserved_reason}." for c in calls if c.status == "unserved"]
     lines += [f"What if {' and '.join(summary.what_if)}."] if summary.what_if else []
     lines += summary.notes
+    checks = failed_checks(schedule.version)
     if not calls:
-        return [*lines, "No vessel is alongside and no call is expected, so the plan is empty."]
+        empty = "No vessel is alongside and no call is expected, so the plan is empty."
+        return [*lines, empty, *checks]
     counts = Counter(call.status for call in calls)
     return [
         *lines,
@@ -136,6 +139,7 @@ def findings(schedule: Schedule) -> list[str]:
         f"{counts['unserved']} unserved. Waiting to come in: "
         f"{amount(sum(call.waiting_h or 0 for call in calls))} h in all.",
         *quality_lines(summary, schedule.version.currency),
+        *checks,
     ]
 
 

@@ -16,6 +16,21 @@ def publish_schedule(connection: Connection, schedule_id: int) -> None:
     check_publications(connection)
 
 
+def record_checks(
+    connection: Connection,
+    schedule_id: int,
+    compared_with: int | None,
+    held_back: bool,
+    reasons: Sequence[str],
+) -> None:
+    """Record how a version's checks came out. No reasons means that it now passes them."""
+    connection.execute(
+        "INSERT INTO internal.publishing_checks "
+        "SELECT count(*) + 1, ?, now(), ?, ?, ? FROM internal.publishing_checks",
+        [schedule_id, compared_with, held_back, list(reasons)],
+    )
+
+
 def published_for(connection: Connection, models: Sequence[str], as_of: datetime) -> int | None:
     """Find the last published version that a plan as of this time may know, if it covers it."""
     found = connection.execute(

@@ -9,10 +9,10 @@ from typing import Any
 
 from ..schemas.errors import InputError
 from ..schemas.results.advice import Advice
+from ..schemas.results.result import MAXIMISED, Stop
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
 from .checks import check_schedule
 from .database import Connection
-from .publications import publish_schedule
 from .records import build, fetch, records
 
 NO_SCHEDULE = "No schedule is stored yet. Make one with `berthwise plan`."
@@ -23,8 +23,11 @@ SELECT
     schedule_id IN (SELECT schedule_id FROM internal.published) AS published,
     settings ->> 'name' AS port_name,
     settings ->> 'timezone' AS timezone,
-    settings ->> '$.costs.currency' AS currency
+    settings ->> '$.costs.currency' AS currency,
+    coalesce(c.held_back, false) AS held_back,
+    coalesce(c.reasons, []) AS failed_checks
 FROM schedules s
+LEFT JOIN (SELECT schedule_id, held_back, reasons FROM failed_checks) c USING (schedule_id)
 """
 
 GivenBerths = Mapping[str, str | None]
@@ -55,24 +58,19 @@ class NewVersion:
 
 
 def store_schedule(connection: Connection, new: NewVersion) -> int:
-    """Store a version unless it repeats one, and publish it if it asks for that."""
+    """Store a version unless it repeats one. It is not published yet."""
     summary, inputs = new.summary, new.provenance.inputs_sha256
-    loaded = bool(new.provenance.load_ids)
-    same = repeated(connection, inputs, summary.based_on, new.given_berths, loaded)
-    schedule_id = same or _add(connection, new, published_version(connection, summary.model))
-    if new.publish:
-        publish_if_latest(connection, schedule_id)
-    return schedule_id
+    loaded, current = bool(new.provenance.load_ids), published_version(connection, summary.model)
+    unbeaten = current.schedule_id if current and _no_better(summary, current.summary) else None
+    same = repeated(connection, inputs, summary.based_on, new.given_berths, loaded, unbeaten)
+    return same or _add(connection, new, current)
 
 
-def publish_if_latest(connection: Connection, schedule_id: int) -> bool:
-    """Publish a version, unless it is a replay or the published one is as of a later time."""
-    summary = read_version(connection, schedule_id).summary
-    current = published_version(connection, summary.model)
-    if summary.replay_date or (current and current.summary.as_of > summary.as_of):
-        return False
-    publish_schedule(connection, schedule_id)
-    return True
+def _no_better(new: Summary, old: Summary) -> bool:
+    """Whether a second search ran out of time as the first did, and found no better plan."""
+    sign = -1 if new.objective_name in MAXIMISED else 1
+    both_timed_out = new.stop_reason == old.stop_reason == Stop.TIME_LIMIT
+    return both_timed_out and sign * new.objective >= sign * old.objective
 
 
 def repeated(
@@ -81,10 +79,12 @@ def repeated(
     based_on: int | None,
     given_berths: GivenBerths | None,
     loaded: bool,
+    timed_out: int | None = None,
 ) -> int | None:
     """Find the version with these inputs that started from `based_on`, or that is `based_on`.
 
     A version made before anything was `loaded` says so in its notes, and is not repeated later.
+    Nor is one whose search was cut short, unless it is the one named by `timed_out`.
     """
 
     def has_the_calls(schedule_id: int) -> bool:
@@ -97,11 +97,12 @@ def repeated(
 
     alike = connection.execute(
         "SELECT schedule_id FROM schedules "
-        "WHERE inputs_sha256 = $inputs AND stop_reason NOT IN ('interrupted', 'time-limit') "
+        "WHERE inputs_sha256 = $inputs "
+        "AND (stop_reason NOT IN ('interrupted', 'time-limit') OR schedule_id = $timed_out) "
         "AND (len(load_ids) > 0) = $loaded "
         "AND (schedule_id = $basis OR based_on IS NOT DISTINCT FROM $basis) "
         "ORDER BY schedule_id = $basis DESC, schedule_id DESC",
-        {"inputs": inputs_sha256, "basis": based_on, "loaded": loaded},
+        {"inputs": inputs_sha256, "basis": based_on, "loaded": loaded, "timed_out": timed_out},
     ).fetchall()
     return next((schedule_id for (schedule_id,) in alike if has_the_calls(schedule_id)), None)
 

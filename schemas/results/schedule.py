@@ -100,6 +100,10 @@ class Version:
     timezone: str
     currency: str
     summary: Summary
+    held_back: bool = False
+    """It is a draft because it failed a check."""
+    failed_checks: tuple[str, ...] = ()
+    """A sentence for each check that it failed when it was last to be published."""
 
     @property
     def zone(self) -> ZoneInfo:

@@ -14,6 +14,7 @@ from .bulk import Bulk
 from .daily import Daily
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
 from .places import Anchorage, Berth, Closure, Metres, Name, Position
+from .publishing import Publishing
 from .quay import Quay
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
@@ -181,6 +182,7 @@ class Port(Document):
     pilot_boarding: Position | None = None
     planning: Planning = Planning()
     daily: Daily = Daily()
+    publishing: Publishing = Publishing()
     channel: Channel = Channel()
     pilots: Pilots = Pilots()
     tugs: Tugs | None = None

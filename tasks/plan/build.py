@@ -18,6 +18,7 @@ from .builders.registry import BUILDERS
 from .context import PlanningContext
 from .digest import inputs_digest
 from .problem import Problem
+from .publishing import require_known_limits
 from .request import PlanRequest, require_known_models
 from .what_if import supposed_port
 
@@ -73,6 +74,7 @@ def building(workspace: Workspace, request: PlanRequest) -> Iterator[BuiltProble
     """Give the request's problem while its context's connection is still open."""
     port = workspace.port()
     require_known_models(port)
+    require_known_limits(port.publishing)
     _, objective = choose(request.model, request.method, _objective(request, port))
     derive_if_stale(workspace)
     as_of, until = request.span(port)

@@ -20,11 +20,13 @@ _ALWAYS = tomllib.loads(
 )
 _RULE_NAMES = "window_rules"
 """Fields with this prefix only say which rule made a window, so they cannot change a plan."""
+_NO_BEARING = {"daily": True, "publishing": True}
+"""These settings say when a plan is made and whether it is published, but not what it is."""
 
 
 def inputs_digest(model: str, problem: object, options: tuple[object, ...], port: Port) -> str:
     """Hash an instance (or a tuple that holds one), the request's options and the settings."""
-    settings = port.model_dump(mode="json", exclude=_ignored(port, "settings") | {"daily": True})
+    settings = port.model_dump(mode="json", exclude=_ignored(port, "settings") | _NO_BEARING)
     return hashlib.sha256(to_json((_dumped(problem, model), *options, settings))).hexdigest()
 
 

@@ -10,6 +10,7 @@ from ...warehouse.database import writing
 from ...warehouse.schedules import NewVersion, store_schedule
 from ...warehouse.workspace import Workspace
 from .build import build_problem
+from .publishing import publish_if_sound
 from .request import PlanRequest
 from .solve import solve_problem
 from .verify import verify_version
@@ -44,6 +45,10 @@ def make_plan(
 
 
 def store(workspace: Workspace, new: NewVersion) -> int:
-    """Store a version, and publish it in the same commit if it asks for that."""
+    """Store a version, and publish it in the same commit if it asks to be and is sound."""
+    port = workspace.port()
     with writing(workspace) as connection:
-        return store_schedule(connection, new)
+        schedule_id = store_schedule(connection, new)
+        if new.publish:
+            publish_if_sound(connection, port, schedule_id)
+        return schedule_id

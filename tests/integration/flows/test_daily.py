@@ -195,3 +195,23 @@ def test_a_wrong_source_is_named(cli, port, source, message):
     port.settings(f'timezone = "UTC"\n[daily]\nsources = [{{ {source} }}]')
     ran = cli("-w", port.root, "run")
     assert (ran.code, message in ran.err) == (2, True)
+
+
+def test_a_plan_that_is_held_back_names_the_state_of_its_task_and_flow(flow_cli, prefect, port):
+    port.settings(TWO_BERTHS.replace("shifts = []", ""))
+    port.load("calls", "vessel,berth,eta", f"A,N1,{stamp(9)}")
+    port.plan(-1)
+    ran = flow_cli("-w", port.root, "run", *AS_OF, "--time-limit", 1e-9, "--json")
+    assert (ran.code, ran.json["published"], ran.json["held_back"]) == (0, False, True), ran.err
+    (warning,) = ran.json["warnings"]
+    assert warning.startswith("Schedule 2 is held back") and warning in ran.err
+    runs = {run["name"]: run for run in task_runs(prefect, 12)}
+    publish, report = runs["publish port-call"], runs["report port-call"]
+    assert [each["id"] for each in report["task_inputs"]["stored"]] == [publish["id"]]
+    (flow,) = ask(prefect, "flow_runs", flow_runs={"id": {"any_": [publish["flow_run_id"]]}})
+    for state in (publish["state"], flow["state"]):
+        assert (state["type"], state["name"], state["message"]) == (
+            "COMPLETED",
+            "HeldBack",
+            warning,
+        )
