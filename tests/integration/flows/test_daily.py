@@ -131,7 +131,7 @@ def test_a_passing_failure_is_retried(flow_cli, port):
     assert (ran.code, ran.json["schedule_id"], ran.err.count("Trying again")) == (0, 1, 1)
 
 
-def test_a_flow_with_no_plan_exits_3_and_leaves_the_published_one(flow_cli, port):
+def test_a_vessel_that_cannot_leave_does_not_stop_the_flow(flow_cli, port):
     port.settings(TWO_BERTHS).load(
         "calls", "vessel,berth,ata,etd", f"STUCK,N1,{stamp(-3)},{stamp(3)}"
     )
@@ -139,8 +139,8 @@ def test_a_flow_with_no_plan_exits_3_and_leaves_the_published_one(flow_cli, port
     no_pilots = 'shifts = [{start = "00:00", end = "24:00", max_pilots = 0}]'
     port.settings(TWO_BERTHS.replace("shifts = []", no_pilots))
     ran = flow_cli("-w", port.root, "run", *AS_OF)
-    assert (ran.code, "STUCK" in ran.err, "Traceback" in ran.err) == (3, True, False)
-    assert port.rows("SELECT schedule_id, vessel FROM current_schedule") == [(1, "STUCK")]
+    assert (ran.code, "STUCK has no departure" in ran.out) == (0, True)
+    assert port.rows("SELECT schedule_id, vessel FROM current_schedule") == [(2, "STUCK")]
 
 
 @pytest.fixture
