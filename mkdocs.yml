@@ -55,6 +55,8 @@ nav:
       - reference/exports.md
       - Input files:
           - reference/formats/index.md
+          - reference/formats/tables.md
+          - reference/formats/cells.md
           - reference/formats/ais.md
           - reference/formats/calls.md
           - reference/formats/tides.md

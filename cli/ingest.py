@@ -41,6 +41,10 @@ def ingest(
     units: Annotated[
         str | None, typer.Option(metavar="m|ft", help="The unit of tide heights that state none.")
     ] = None,
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Read only this sheet or section. May be repeated."),
+    ] = None,
     snapshot: Annotated[
         bool, typer.Option("--snapshot", help="Each file is the whole list of calls at its time.")
     ] = False,
@@ -64,8 +68,8 @@ def ingest(
     from ..tasks.ingest.paths import files_at
 
     opened = workspace_at(workspace)
-    flags = {"timezone": timezone, "date_order": date_order, "clock_change": clock_change}
-    flags |= {"encoding": encoding, "units": units}
+    flags: dict[str, Any] = {"timezone": timezone, "date_order": date_order, "units": units}
+    flags |= {"clock_change": clock_change, "encoding": encoding, "sheets": sheet or None}
     flags |= {"snapshot": snapshot or None, "known_at": known_at, "source": source}
     loads: list[Load] = []
     faults: list[str] = []

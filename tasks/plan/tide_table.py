@@ -6,6 +6,7 @@ from datetime import timedelta
 import numpy as np
 from numpy.typing import NDArray
 
+from ...schemas.tides import LOW_WATER_SHARE, ONE_TIDE
 from ...warehouse.database import Connection
 from .grid import Grid
 
@@ -13,6 +14,26 @@ SERIES_GAP = timedelta(minutes=75)
 """Between two levels of a series that lie further apart than this, the height is unknown."""
 EXTREMES_GAP = timedelta(hours=18)
 """High and low water lie this far apart at most, where there is one tide a day."""
+
+# A stored table of high waters alone may have its lesser ones marked low. Those marks are dropped,
+# since a curve through them would put deep water where the low tide is.
+_LEVELS = """
+WITH levels AS (
+    SELECT *, epoch(level_at - lag(level_at) OVER (PARTITION BY load_id ORDER BY level_at)) AS gap
+    FROM tide_levels
+),
+without_lows AS (
+    SELECT load_id FROM levels GROUP BY load_id
+    HAVING median(gap) >= $one_tide AND median(height_m) FILTER (extreme = 'low')
+        > $share * median(height_m) FILTER (extreme = 'high')
+)
+SELECT epoch(level_at), height_m, CASE
+    WHEN extreme = 'high' THEN 1
+    WHEN extreme = 'low' AND load_id NOT IN (FROM without_lows) THEN -1
+    ELSE 0
+END
+FROM levels WHERE level_at >= $first ORDER BY level_at
+"""
 
 Floats = NDArray[np.float64]
 
@@ -46,8 +67,11 @@ class Tide:
 
 def read_tide(connection: Connection, grid: Grid) -> Tide:
     rows = connection.execute(
-        "SELECT epoch(level_at), height_m, CASE extreme WHEN 'high' THEN 1 WHEN 'low' THEN -1 "
-        "ELSE 0 END FROM tide_levels WHERE level_at >= ? ORDER BY level_at",
-        [grid.origin - EXTREMES_GAP],
+        _LEVELS,
+        {
+            "first": grid.origin - EXTREMES_GAP,
+            "one_tide": ONE_TIDE.total_seconds(),
+            "share": LOW_WATER_SHARE,
+        },
     ).fetchall()
     return Tide(*np.array(rows, float).reshape(-1, 3).T)

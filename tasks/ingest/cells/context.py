@@ -76,13 +76,13 @@ def with_context(
 
 def _completed(table: TextTable, times: dict[str, _Time], zone: str | None) -> Iterator[Batch]:
     # A day's list may have its date just above the header.
-    title = pl.Series([table.preamble.rpartition("\n")[2].strip(' ,;\t|"')])
+    title = pl.Series([table.title.rpartition("\n")[2]])
     last = dict.fromkeys(times, _dates_alone(title).item())
     for batch in table.batches:
         cells = batch.cells
         # Columns of whole times, as in nearly all AIS, are told by their start and left alone.
         if any(
-            not each.shared or _clocks(cells[each.time].head(5000)).is_not_null().any()
+            not each.shared or clocks(cells[each.time].head(5000)).is_not_null().any()
             for each in times.values()
         ):
             cells = _with_dates(table, batch, times, last)
@@ -132,7 +132,7 @@ def _parts(cells: pl.DataFrame, time: _Time, headings: pl.Series) -> pl.DataFram
     def split(texts: pl.Series) -> pl.DataFrame:
         texts = stated_text(texts, ())
         both = texts.str.extract_groups(_DATE_AND_CLOCK).struct.unnest()
-        clock = _clocks(texts)
+        clock = clocks(texts)
         date = _dates_alone(both["date"].set(clock.is_not_null(), None))
         hour = clock.fill_null(both["hour"].set(date.is_null(), None))
         return pl.DataFrame({"text": texts, "date": date, "hour": hour, "clock": clock})
@@ -170,16 +170,16 @@ def _dates_alone(texts: pl.Series) -> pl.Series:
     return texts.set(~(texts.str.contains(DATE_ALONE) & (named | weekday)), None)
 
 
-def _clocks(texts: pl.Series) -> pl.Series:
+def clocks(texts: pl.Series) -> pl.Series:
     """Return the texts that are a time of day alone, and null for the others."""
     # A workbook gives a time a date in 1899, and makes the next day of 24:00.
     text = pl.first().str.strip_chars().str.replace(r"^1899-12-3[01][ T]", "")
     text = text.str.replace(r"^1900-01-01(?:[ T]00:00:00)?$", "24:00")
     text = text.str.replace(r"^([0-9][0-9]?)([0-9][0-9])($|[^0-9:./-])", "$1:$2$3")
-    clocks = texts.to_frame().select(pl.when(text.str.contains(TIME_ALONE)).then(text)).to_series()
+    alone = texts.to_frame().select(pl.when(text.str.contains(TIME_ALONE)).then(text)).to_series()
     # Among whole times, those same dates stand for none.
-    among_dates = (texts.str.contains("^(?:199|20)[0-9]+-") & clocks.is_null()).any()
-    return clocks.set(texts.str.contains("^1[89][09]{2}-"), None) if among_dates else clocks
+    among_dates = (texts.str.contains("^(?:199|20)[0-9]+-") & alone.is_null()).any()
+    return alone.set(texts.str.contains("^1[89][09]{2}-"), None) if among_dates else alone
 
 
 def _carried(

@@ -69,10 +69,18 @@ def stated_scale(preamble: str, field: str) -> float | None:
 
 def stated_datum(text: str) -> str | None:
     """Return the datum in a header such as `Level (cm NAP)`, or a line such as `Datum: MLLW`."""
-    text = re.sub(r"\bLAT\W*\d", "", text)
+    text = re.sub(r"\bLAT\W*\d|(?<=[(\[ ])(?:c?m|ft)(?=[A-Z]{2})|_", " ", text)
     found = re.search(rf"(?i)({_DATUMS})", text)
     found = found or re.search(r"(?i)\bdatum[\"']?\s*[:=][\s,;\"]*([a-z][\w/+-]*)", text)
     return found[1] if found else None
+
+
+def without_datum(header: str) -> str:
+    """Return a header without its datum, so that `Level (cm above NAP)` is `Level (cm)`."""
+    relation = r"(?:\b(?:above|over|rel\.?(?:ative)? to|re|ref\.?|boven|t\.o\.v\.|über|sobre)|[+,])"
+    spaced = re.sub(r"(?<=[(\[ ])(c?m|ft)(?=[A-Z]{2})", r"\1 ", header.replace("_", " "))
+    plain, found = re.subn(rf"(?i) *{relation}? *(?:{_DATUMS})", "", spaced)
+    return plain if found and re.search(r"\w", plain) else header
 
 
 def stated_day(preamble: str) -> date | None:

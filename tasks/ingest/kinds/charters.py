@@ -1,7 +1,5 @@
 """Reads charter terms and cargo batches from one table, two sheets or two files."""
 
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 import polars as pl
@@ -14,7 +12,7 @@ from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
 from ..headers import SHARED_NAMES, Column, find_columns, header_key, require_columns
-from ..readers.text_table import Batch, TextTable
+from ..readers.text_table import Batch, TextTable, as_one_batch
 from ..validation import RowSpec, plausible_imo, zero_to_null
 
 NAMES = {
@@ -74,7 +72,10 @@ def charters_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
         for field, unit in _DEFAULT_UNITS.items()
         if field in columns and columns[field].scale is None and field not in table.header
     ]
-    table = replace(table, batches=_as_one_batch(table, columns))
+    batches = as_one_batch(table.batches)
+    if "hangar" in columns:
+        batches = (_fill_down_charters(batch, columns) for batch in batches)
+    table = replace(table, batches=batches)
     return RowSpec(table, columns, by_field, CHARTER_ROWS, timestamps, notes, _shape, together=KEYS)
 
 
@@ -138,19 +139,6 @@ def _amount(decimal: str | None, delimiter: str) -> parsers.CellParser:
         "it must be a number such as 12500.5, with no unit. To have 12,500 or 12.500 read, give "
         'the decimal mark in a mapping, as decimal = "." or ","',
     )
-
-
-def _as_one_batch(table: TextTable, columns: dict[str, Column]) -> Iterator[Batch]:
-    """Yield the whole table as one batch, since a charter's rows are checked together."""
-    if parts := list(table.batches):
-        whole = Batch(
-            pl.concat((part.cells for part in parts), how="diagonal").sort(
-                "line", maintain_order=True
-            ),
-            [line for part in parts for line in part.broken],
-            sum((Counter(part.skipped) for part in parts), Counter[str]()),
-        )
-        yield _fill_down_charters(whole, columns) if "hangar" in columns else whole
 
 
 def _fill_down_charters(batch: Batch, columns: dict[str, Column]) -> Batch:

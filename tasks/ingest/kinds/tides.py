@@ -1,19 +1,23 @@
 """Reads tide tables, which give a series of heights or only high and low water."""
 
-import re
 from dataclasses import replace
 
+import pandera.polars as pa
 import polars as pl
 
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
 from ....schemas.settings.port import Port
-from ....schemas.tables.raw import TIDE_ROWS
+from ....schemas.tables.raw import TIDE_ROWS, row_check
 from ..cells import parsers
+from ..cells.time_columns import column_zone, local_times
 from ..cells.timestamps import TimestampParser
-from ..headers import METRES, ZONES, find_columns, header_key, require_columns
-from ..readers.text_table import TextTable
+from ..cells.titles import stated_datum, stated_scale, without_datum
+from ..headers import METRES, find_columns, require_columns
+from ..readers.text_table import TextTable, as_one_batch
 from ..validation import RowSpec
+from .tide_days import one_level_a_row
+from .tide_levels import require_one_station, with_extremes
 
 # A plan looks ahead, so of several heights the predicted one is read.
 NAMES = {
@@ -21,16 +25,42 @@ NAMES = {
     "height_m": (
         *("predicted", "prediction", "pred", "predicted height", "height", "tide height"),
         *("water level", "tide level", "sea level", "level", "verified", "preliminary"),
-        *("observed", "tide", "value", "v"),
+        *("observed", "tide", "value", "v", "high water", "hw"),
     ),
     "extreme": ("extreme", "high low", "hi lo", "hw lw", "h l", "type", "event", "tide"),
 }
 REQUIRED = ("level_at", "height_m")
 
-_EXTREMES = {
-    **dict.fromkeys(("high", "H", "HH", "HW", "high water", "high tide"), "high"),
-    **dict.fromkeys(("low", "L", "LL", "LW", "low water", "low tide"), "low"),
+_STATION = {
+    "station": ("station", "station name", "station id", "location", "site", "port", "gauge")
 }
+
+_HIGH = ("high", "H", "HH", "HW", "HHW", "LHW", "high water", "high tide", "PM", "pleamar", "満潮")
+_LOW = (
+    "low",
+    "L",
+    "LL",
+    "LW",
+    "LLW",
+    "HLW",
+    "low water",
+    "low tide",
+    "BM",
+    "bajamar",
+    "NW",
+    "干潮",
+)
+_EXTREMES = dict.fromkeys(_HIGH, "high") | dict.fromkeys(_LOW, "low")
+_SCHEMA = pa.DataFrameSchema(
+    TIDE_ROWS.columns,
+    checks=[
+        row_check(
+            "height_m",
+            pl.col("height_m").drop_nulls().n_unique().over("level_at") <= 1,
+            "another row gives another height for the same time. Keep one",
+        )
+    ],
+)
 
 
 def is_complete(found: set[str]) -> bool:
@@ -38,40 +68,64 @@ def is_complete(found: set[str]) -> bool:
 
 
 def tides_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
-    columns = find_columns(table.header, NAMES, mapping.columns)
+    table = replace(table, batches=as_one_batch(table.batches))
+    table = table if mapping.columns.keys() & REQUIRED else one_level_a_row(table)
+    mapped = {field: without_datum(name) for field, name in mapping.columns.items()}
+    columns = find_columns([without_datum(name) for name in table.header], NAMES | _STATION, mapped)
     require_columns(table, columns, mapping.columns, [(field,) for field in REQUIRED])
-    time, height = columns["level_at"], columns["height_m"]
-    scale = height.scale or METRES.get(header_key(_stated(table, "units?")))
-    scale = scale or METRES.get(mapping.units or "")
-    zone = mapping.zone(
-        time.zone or ZONES.get(header_key(_stated(table, "time ?zone"))), port.timezone
-    )
-    if not scale:
+    height, name = columns["height_m"], table.header[columns["height_m"].position]
+    scale = height.scale or stated_scale(table.preamble, "height_m")
+    if not (scale := scale or METRES.get(mapping.units or "")):
         raise InputError(
-            f"{table.where}: the file does not give the unit of {table.header[height.position]!r}. "
-            "Add --units m or --units ft."
+            f"{table.where}: the file does not give the unit of {name!r}. Add --units m, "
+            "--units cm or --units ft."
         )
-    timestamps = TimestampParser(mapping)
-    notes = [f"Times without an offset were read as {zone}."] if zone else []
-    notes += [f"Heights are above {datum}." for datum in [_stated(table, "datum")] if datum]
-    by_field = {
-        "level_at": timestamps.parser(zone) if zone else _with_offsets(timestamps, table),
-        "height_m": parsers.number("." if scale < 0.1 else None),
-        "extreme": parsers.words(_EXTREMES, pl.String, "it must be high, low or empty"),
-    }
     columns["height_m"] = replace(height, scale=scale)
-    return RowSpec(table, columns, by_field, TIDE_ROWS, timestamps, notes)
+    timestamps = TimestampParser(mapping)
+    by_field, notes = local_times(table, columns, ["level_at"], timestamps, port.timezone)
+    if not column_zone(table, columns["level_at"], mapping.timezone, port.timezone):
+        by_field, notes = {"level_at": _with_offsets(timestamps, table)}, []
+    if datum := stated_datum(name) or stated_datum(table.preamble):
+        notes.append(f"Heights are above {datum}. The channel's depth_m must have the same datum.")
+    by_field |= {
+        "height_m": _heights(scale),
+        "extreme": parsers.words(_EXTREMES, pl.String, "it must be high, low or empty"),
+        "station": parsers.TEXT,
+    }
+
+    def shape(rows: pl.DataFrame) -> pl.DataFrame:
+        station = table.header[columns["station"].position] if "station" in columns else None
+        require_one_station(table, rows, station)
+        return with_extremes(rows, notes)
+
+    return RowSpec(table, columns, by_field, _SCHEMA, timestamps, notes, shape)
 
 
-def _stated(table: TextTable, name: str) -> str:
-    """Return the value of a line such as `Units: Feet` above the header."""
-    found = re.search(rf"(?im)\b{name}[\"']?\s*[:=][\s,;\"]*([\w/+:-]+)", table.preamble)
-    return found[1] if found else ""
+def _heights(scale: float) -> parsers.CellParser:
+    """Return a parser that refuses a gauge's marks for no reading, such as -9.999 or 999.
+
+    Such a mark is all nines, and lies over two metres beyond the table's other heights.
+    """
+    number = parsers.number("." if scale < 0.1 else None)
+    nines = r"^-?9[.,]?9[9.,]*0*$"
+
+    def read(texts: pl.Series) -> pl.Series:
+        values, marks = number.read(texts), texts.str.contains(nines)
+        metres = pl.first() * scale
+        others = metres.filter(~marks & (metres.abs() <= 20))
+        usual = metres.is_between(others.min().fill_null(0) - 2, others.max().fill_null(0) + 2)
+        return values.to_frame().select(pl.when(~marks | usual).then(pl.first())).to_series()
+
+    def explain(texts: pl.Series) -> pl.Series:
+        cause = "that is a gauge's mark for no reading, and no height"
+        return number.reasons(texts).set(texts.str.contains(nines), cause)
+
+    return parsers.CellParser(read, number.expected, explain=explain)
 
 
 def _with_offsets(timestamps: TimestampParser, table: TextTable) -> parsers.CellParser:
     """Require an offset on every time, since tide tables come in GMT as often as in local time."""
-    here, there = timestamps.parser("UTC"), timestamps.parser("Etc/GMT-1")
+    here, there = (timestamps.parser(zone, required=True) for zone in ("UTC", "Etc/GMT-1"))
 
     def read(texts: pl.Series) -> pl.Series:
         times = here.read(texts)

@@ -84,6 +84,8 @@ def _members(
 ) -> Iterator[Content]:
     names = sorted(archive.namelist())
     data = [name for name in names if not _NOT_DATA.search(name)]
+    # A web page beside data files is their documentation.
+    data = data or [name for name in names if re.fullmatch(r"(?i)[^._].*\.html?", name)]
     if not data:
         raise InputError(f"{path}: the archive holds no data file. Check that it is the right one.")
     others = [name for name in names if name not in data and not name.endswith("/")]

@@ -2,36 +2,98 @@
 
 import csv
 import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain
 
 import polars as pl
 
 from ....schemas.errors import InputError
-from ..headers import with_units
+from ....schemas.settings.mapping import Mapping
+from ..cells.written_times import DATE_ALONE
 from .decompress import Content
+from .header_rows import has_only_words
 from .lines import Lines, read_lines
+from .sections import Candidate, Section, chosen_tables, find_sections
+from .spaced import is_spaced, with_tabs
 from .text_table import MAX_COLUMNS, MAX_HEADER_LINE, Batch, HeaderScore, TextTable
 
 DELIMITERS = ",;\t|"
 MAX_LINES_IN_A_CELL = 50
 MAX_QUOTED_LINES = 5000
+MAX_SECTIONED_BYTES = 1 << 21
+"""The largest file that is searched for further headers. A larger one is a program's export."""
 
 
-def delimited_table(content: Content, score_header: HeaderScore, encoding: str | None) -> TextTable:
-    """Read a table whose header is the early line in which most column names are recognised."""
-    blocks = read_lines(content, encoding)
+def delimited_tables(
+    content: Content, score_header: HeaderScore, mapping: Mapping
+) -> Iterator[TextTable]:
+    """Read the table whose header is the early line in which most column names are recognised.
+
+    A file that is small enough for a person to have laid it out may have further tables below.
+    """
+    blocks = read_lines(content, mapping.encoding)
     first = next(blocks, Lines(1, 0, b""))
-    raw = first.utf8.split(b"\n", MAX_HEADER_LINE)[:MAX_HEADER_LINE]
-    top = {line: text.decode() for line, text in enumerate(raw, start=1) if text.strip()}
+    top = _top(first)
     if not top:
         raise InputError(f"{content.name}: the file is empty. It needs at least a header line.")
+    header, line, delimiter = _best_header(top, score_header)
+    if not _header_score(header, score_header) and is_spaced(top, header, score_header):
+        content.notes.append("Its columns were told apart by the spaces between them.")
+        blocks = with_tabs(chain([first], blocks), score_header)
+        top = _top(first := next(blocks))
+        header, line, delimiter = _best_header(top, score_header)
+    if len(header) > MAX_COLUMNS or "\0" in top[line]:
+        raise InputError(
+            f"{content.name}: it is not a table of up to {MAX_COLUMNS} columns, nor JSON, XML, "
+            "NMEA, a workbook or Parquet. Export it as CSV."
+        )
+    second = next(blocks, None) if len(first.utf8) <= MAX_SECTIONED_BYTES else None
+    whole = len(first.utf8) <= MAX_SECTIONED_BYTES and second is None
+    lines = pl.DataFrame({"line": list(top), "text": list(top.values())})
+    if whole:
+        lower = first.frame().select("line", "text").filter(pl.col("line") > max(top))
+        lines = pl.concat([lines, lower])
+    split = partial(_loose_cells, delimiter=delimiter)
+    sections = find_sections(lines, line, delimiter, split, score_header, mapping, whole)
+    candidates = []
+    for section in sections:
+        names, last = _without_padding(section, split), section.header.last_line
+        if whole:
+            batches = _section_batches(first, section, len(names), delimiter)
+        else:
+            below = Lines(last + 1, first.count - last, first.utf8.split(b"\n", last)[last])
+            batches = _batches(
+                chain([below], filter(None, [second]), blocks), len(names), delimiter
+            )
+        table = TextTable(content.name, names, batches, content.notes, delimiter=delimiter)
+        candidates.append(Candidate(section, table))
+    return chosen_tables(content.name, candidates, mapping)
+
+
+def _top(first: Lines) -> dict[int, str]:
+    """Return the early lines that are not blank. A header with line breaks is at its last line."""
+    raw = first.utf8.split(b"\n", MAX_HEADER_LINE)[:MAX_HEADER_LINE]
+    top = {line: text.decode() for line, text in enumerate(raw, start=1) if text.strip()}
+    for line in list(top):
+        text, following = top[line], top.get(line + 1, "")
+        opens = text.count('"') % 2 and re.search(r'(?:^|[,;\t|])"[^"]*$', text)
+        if opens and '"' in following and has_only_words([text, following]):
+            top[line + 1] = f"{top.pop(line)} {following}"
+        elif not has_only_words(re.split("[,;\t|]", text)[1:]):
+            break
+    return top
+
+
+def _best_header(top: dict[int, str], score_header: HeaderScore) -> tuple[list[str], int, str]:
+    """Return the cells, the line and the delimiter of the likeliest header."""
     candidates = [
         ([cell.strip() for cell in _loose_cells(text, delimiter)], line, delimiter)
         for line, text in top.items()
         for delimiter in DELIMITERS
         if delimiter in text or delimiter == ","
     ]
-    header, line, delimiter = max(
+    return max(
         candidates,
         key=lambda each: (
             _header_score(each[0], score_header),
@@ -40,26 +102,37 @@ def delimited_table(content: Content, score_header: HeaderScore, encoding: str |
             len(each[0]),
         ),
     )
-    if len(header) > MAX_COLUMNS or "\0" in top[line]:
-        raise InputError(
-            f"{content.name}: it is not a table of up to {MAX_COLUMNS} columns, nor JSON, XML, "
-            "NMEA, a workbook or Parquet. Export it as CSV."
-        )
-    # NOAA's tide tables pad the header with a tab that the rows do not have.
-    widths = [len(_loose_cells(text, delimiter)) for n, text in top.items() if n > line]
-    if widths and max(widths) == len([name for name in header if name]):
-        header = [name for name in header if name]
-    if joined := with_units(header, _loose_cells(top.get(line + 1, ","), delimiter)):
-        header, line = joined, line + 1
-    below = Lines(line + 1, first.count - line, first.utf8.split(b"\n", line)[line])
-    batches = (
-        _parse_regular(lines, len(header), delimiter)
-        or _parse_mixed(lines.frame(), len(header), delimiter)
-        for lines in chain([below], blocks)
-        if lines.count
-    )
-    preamble = "\n".join(text for number, text in top.items() if number < line)
-    return TextTable(content.name, header, batches, content.notes, line, preamble, delimiter)
+
+
+def _without_padding(section: Section, split: Callable[[str], list[str]]) -> list[str]:
+    """Drop the empty names that the rows do not have, as in NOAA's tide tables."""
+    names = section.header.names
+    widths = [len(split(text)) for text in section.lines["text"].head(MAX_HEADER_LINE) if text]
+    named = list(filter(None, names))
+    return named if widths and max(widths) == len(named) else names
+
+
+def _section_batches(file: Lines, section: Section, width: int, delimiter: str) -> Iterator[Batch]:
+    """Parse a section's lines. Those between them that are not its own are taken for blank."""
+    if section.lines.is_empty():
+        return
+    own = section.lines["line"]
+    lines = file.frame().filter(pl.col("line").is_between(own[0], own[-1]))
+    text = pl.when(pl.col("line").is_in(own.implode())).then("text").otherwise(pl.lit(""))
+    # A day's heading has one cell, and is no line that was cut short.
+    heading = text.str.contains(DATE_ALONE) & (pl.col("line") < own[-1])
+    padded = pl.format('"{}"' + delimiter * (width - 1), text)
+    texts = lines.select(pl.when(heading).then(padded).otherwise(text)).to_series()
+    block = Lines(own[0], texts.len(), (texts.str.join("\n").item() + "\n").encode())
+    yield from _batches([block], width, delimiter)
+
+
+def _batches(blocks: Iterable[Lines], width: int, delimiter: str) -> Iterator[Batch]:
+    for lines in blocks:
+        if lines.count:
+            yield _parse_regular(lines, width, delimiter) or _parse_mixed(
+                lines.frame(), width, delimiter
+            )
 
 
 def _header_score(cells: list[str], score_header: HeaderScore) -> int:

@@ -1,8 +1,9 @@
 """The form that every file is read into: a header, and batches of cells as text."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Self
+from typing import Any, Self
 
 import polars as pl
 
@@ -30,6 +31,17 @@ class Batch:
         return cls(pl.DataFrame([lines.cast(pl.Int64).alias("line"), *named]))
 
 
+def as_one_batch(batches: Iterator[Batch]) -> Iterator[Batch]:
+    """Join a table's batches, for a kind whose rows are checked together."""
+    if parts := list(batches):
+        cells = pl.concat((part.cells for part in parts), how="diagonal")
+        yield Batch(
+            cells.sort("line", maintain_order=True),
+            [line for part in parts for line in part.broken],
+            sum((Counter(part.skipped) for part in parts), Counter[str]()),
+        )
+
+
 @dataclass(frozen=True)
 class TextTable:
     name: str
@@ -45,6 +57,10 @@ class TextTable:
     """The name of the feed that it came from, if any. Its header then has our own field names."""
     date_order: str | None = None
     """The order, "dmy" or "mdy", that the dates in the whole file show, if it has other tables."""
+    title: str = ""
+    """The text just above the header, or else the sheet's name."""
+    earlier: list[Any] = field(default_factory=list)
+    """What a kind keeps of the file's earlier tables. All the tables of a file share this list."""
     used: set[int] = field(default_factory=set)
     """The positions of the columns that were folded into others, such as a date or a zone."""
 
