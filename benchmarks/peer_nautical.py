@@ -62,7 +62,7 @@ def build(data: Data, objective: str) -> cp_model.CpModel:
 
 
 def add_pool(model: cp_model.CpModel, crew: str, pool: Data, step: int, moves: list[Any]) -> None:
-    """The same rows as Berthwise's, as cumulative constraints: see models/engine/fleets.py."""
+    """The same rows as Berthwise's, as cumulative constraints: see models/columns/fleets.py."""
     gaps = {a: {b: t // step for b, t in row.items()} for a, row in pool["repositioning"].items()}
     jobs = []
     for each, start, resumed in moves:

@@ -161,7 +161,7 @@ def add_pilots(model: cp_model.CpModel, pilots: Data, moves: list[Move], costs: 
 
 
 def add_fleet(model: cp_model.CpModel, name: str, fleet: Data, moves: list[Move]) -> None:
-    """The same rows as Berthwise's, as cumulative constraints: see models/engine/fleets.py."""
+    """The same rows as Berthwise's, as cumulative constraints: see models/columns/fleets.py."""
     gaps = fleet["repositioning"]
     low, high = sorted(
         (gaps["in"]["out"] - gaps["in"]["in"], gaps["out"]["out"] - gaps["out"]["in"])

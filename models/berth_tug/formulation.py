@@ -1,4 +1,4 @@
-"""`berth-tug` in the engine's terms: each ship takes one stay, with a team for each tow.
+"""`berth-tug` as a column program: each ship takes one stay, with a team for each tow.
 
 With teams in its columns, the program has few rows, which suits the relaxation. Bare, a column only
 asks for a team at each start, and `towage` adds the teams as variables, which suits the search.
@@ -115,7 +115,7 @@ def _with_team(side: _Side, own: np.integer, team: tuple[int, ...]) -> Ints:
 
 
 def formulate(stays: Stays, timelines: Timelines, offer: Offer | None) -> Formulation:
-    """Add every rule's rows. The engine adds the rule that each ship takes one column.
+    """Add every rule's rows. The column solver adds the rule that each ship takes one column.
 
     An offer must have a team for every start, at its own cost. Without one, the program is bare.
     """
@@ -169,7 +169,7 @@ def one_ship_a_berth(
         way, (ins, outs) = part.way, part.sides.values()
         taken, released = rows[way.kind].at(way.berthed), rows[way.kind].at(way.released)
         if way.lingers:
-            # Not in `takes`, which would tell the engine that all the berth's stays are there.
+            # Not in `takes`, which would tell the solver that all the berth's stays are there.
             builder.entries.add(ins.number, taken[ins.own], 1)
             builder.releases.add(outs.number, released[outs.own], 1)
         else:

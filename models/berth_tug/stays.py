@@ -1,4 +1,4 @@
-"""Each ship's possible stays, tugs apart, as the engine's entries and exits.
+"""Each ship's possible stays, tugs apart, as a column program's entries and exits.
 
 An entry is an inbound tow. An exit is a time at a berth and an outbound tow. Where the berth is
 held until the tow, berthing as late as may be is never worse, so the two tows settle the berthing

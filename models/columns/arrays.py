@@ -1,4 +1,4 @@
-"""Array types, and the index arithmetic that the engine leans on."""
+"""Array types, and the index arithmetic that the column solver uses."""
 
 from collections.abc import Iterable
 

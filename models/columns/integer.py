@@ -28,13 +28,13 @@ SPLIT_PRIORITY = 1
 
 @dataclass(frozen=True)
 class Solution:
-    """A plan in the engine's terms, with its cost."""
+    """A plan as the columns that it takes, with its cost."""
 
     columns: Columns
     """There is one for each group, in order."""
     value: float
     side: Floats | None = None
-    """The side variables' values are None in a starting plan that was found outside the engine."""
+    """The side variables' values are None in a starting plan that was found by another method."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""A problem in the engine's terms: columns, the rows they load, and side variables.
+"""A column program, which is made of columns, the rows they load, and side variables.
 
 Rows come in timelines, one row a step. A column's load is stored as the steps at which it rises
 and falls, so a stay of any length is two numbers, and a prefix sum of the duals prices it.

@@ -1,4 +1,4 @@
-"""Pilots, tugs and boatmen as the engine's pools, and the jobs that movements give them."""
+"""Pilots, tugs and boatmen as a program's pools, and the jobs that movements give them."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -23,7 +23,7 @@ MOST_LAGGED = 3_000_000
 
 
 def formulate(starts: Starts, lazily: bool = False, minimax: bool = False) -> Program:
-    """Add every rule's rows. The engine adds the rule that each group takes one column.
+    """Add every rule's rows. The column solver adds the rule that each group takes one column.
 
     A pool is a flow, which is compact. With `lazily` it is a great many plain rows instead, which
     is far quicker for a relaxation that takes in only the few that bind. With `minimax`, the

@@ -1,4 +1,4 @@
-"""The times that each movement may take, as the engine's columns."""
+"""The times that each movement may take, as a program's columns."""
 
 from dataclasses import dataclass, replace
 

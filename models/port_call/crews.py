@@ -1,4 +1,4 @@
-"""Pilots, tugs and boatmen as the engine's pools, and the jobs that a movement gives them."""
+"""Pilots, tugs and boatmen as a program's pools, and the jobs that a movement gives them."""
 
 from collections import defaultdict
 from collections.abc import Sequence

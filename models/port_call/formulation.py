@@ -43,7 +43,7 @@ class Formulation:
 
 
 def formulate(stays: Stays) -> Formulation:
-    """Add every rule's rows. The engine adds the rule that each call takes one column."""
+    """Add every rule's rows. The column solver adds the rule that each call takes one column."""
     builder = ProgramBuilder(stays.choices)
     vessels_within_slots(builder, stays)
     starts_a_headway_apart(builder, stays)

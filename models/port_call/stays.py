@@ -43,7 +43,7 @@ class Starts:
 
     @property
     def parts(self) -> Ints:
-        """Return the engine's numbers for these entries or exits."""
+        """Return the program's numbers for these entries or exits."""
         return np.arange(self.first, self.first + len(self.steps))
 
     def loads(self, builder: ProgramBuilder) -> Steps:

@@ -27,7 +27,7 @@ def test_a_served_deployment_fires_on_its_schedule_and_backfill_on_demand(port, 
             return eventually(lambda: re.search(pattern, log.read_text()), served, log)
 
         address = said(r"API is at (http://127.0.0.1:\d+/api)")[1]
-        daily, backfill = sorted(post(address, "deployments/filter"), key=lambda d: d["entrypoint"])
+        backfill, daily = sorted(post(address, "deployments/filter"), key=lambda d: d["entrypoint"])
         assert daily["schedules"][0]["schedule"]["timezone"] == "Asia/Tokyo"
         assert (backfill["schedules"], backfill["entrypoint"]) == (
             [],
