@@ -16,10 +16,15 @@ SHARED_FIELDS = (
     *VESSEL_FIELDS,
     *("call_ref", "vessel_type", "length_m", "beam_m", "draught_m", "berth", "terminal"),
     *("handling_h", "pilot", "cancelled", "known_at"),
-    *("anchored_at", "pilot_boarded_at", "pilot_left_at"),
+    *("anchored_at", "pilot_boarded_at", "pilot_left_at", "roads_at", "status"),
+    *("vessel_subtype", "gross_tonnage", "deadweight_t", "draught_fore_m", "draught_aft_m"),
+    *("departure_draught_m", "departure_draught_fore_m", "departure_draught_aft_m"),
+    *("commodity", "tonnes_in", "tonnes_out", "tonnes"),
+    *("discharge_moves", "load_moves", "restow_moves", "moves"),
+    *("shipping_line", "service", "agent", "priority", "tugs_in", "tugs_out", "tugs", "tug_names"),
 )
 LAYOUT_FIELDS = {
-    "calls": (*SHARED_FIELDS, "eta", "etd", "ata", "atd"),
+    "calls": (*SHARED_FIELDS, "eta", "etd", "ata", "atd", "port_eta"),
     "movements": (*SHARED_FIELDS, "time", "movement", "from_berth"),
 }
 AIS_FIELDS = (
@@ -39,21 +44,31 @@ BAY_FIELDS = (
     *("call_ref", "vessel_name", "imo", "mmsi", "eta", "known_at", "bay", "offset_m"),
     *("moves", "discharge", "load", "restow", "work_h"),
 )
+JOB_FIELDS = (
+    *VESSEL_FIELDS,
+    *("job_ref", "call_ref", "vessel_ref", "vessel_type", "vessel_subtype", "gross_tonnage"),
+    *("length_m", "beam_m", "draught_m", "draught_fore_m", "draught_aft_m"),
+    *("started_at", "ended_at", "movement", "berth", "from_berth", "channel"),
+    *("tugs", "tug_names", "pilot_names"),
+)
 _KIND_FIELDS = {
     "ais": AIS_FIELDS,
     "tides": TIDE_FIELDS,
     "charters": CHARTER_FIELDS,
     "bays": BAY_FIELDS,
+    "jobs": JOB_FIELDS,
 }
 TIME_FIELDS = (
     *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at"),
     *("anchored_at", "pilot_boarded_at", "pilot_left_at", "arrival_at", "available_at"),
+    *("etb", "atb", "port_eta", "roads_at", "started_at", "ended_at"),
 )
 _ONLY_FOR = {
-    **dict.fromkeys(("layout", "times", "shift_separator", "values"), ("calls",)),
+    **dict.fromkeys(("layout", "times", "shift_separator"), ("calls",)),
+    **dict.fromkeys(("values", "not_missing"), ("calls", "jobs")),
     **dict.fromkeys(("anchorage_prefixes", "snapshot", "source", "known_at"), ("calls",)),
-    "decimal": ("calls", "charters", "bays"),
-    "units": ("tides",),
+    "decimal": ("calls", "charters", "bays", "jobs"),
+    "units": ("tides", "calls", "jobs"),
 }
 
 
@@ -84,6 +99,34 @@ class Values(Document):
     cancelled: YesNo = YesNo()
 
 
+class CellRule(Document):
+    """Says how a field's text is made from the cells of its row. The steps are in this order."""
+
+    sources: tuple[str, ...] = Field(alias="from", min_length=1)
+    split: Annotated[str, Field(min_length=1)] | None = None
+    part: int = 1
+    """Which part of each split cell to take, counted from 1, or from the end if negative."""
+    pattern: str | None = None
+    """A regular expression, whose first group is what is kept of each cell."""
+    join: str | bool = " "
+    """The text between the cells, or false to take the first of them that is filled."""
+    if_filled: str | None = None
+    if_empty: str | None = None
+    unit: str | None = None
+
+    @model_validator(mode="after")
+    def _names_a_part(self) -> Self:
+        if self.join is True:
+            raise ValueError('join is true. Give the text between the cells, such as " "')
+        if self.part == 0 or (self.part != 1 and not self.split):
+            raise ValueError("part counts the pieces that split makes, from 1 or from -1")
+        return self
+
+
+Conditions = Annotated[dict[str, tuple[str, ...] | bool], Field(min_length=1)]
+"""For each header, the values that its cell may have, or whether that cell is filled."""
+
+
 class Mapping(Document):
     layout: Literal["calls", "movements"] = "calls"
     times: Literal["actual", "scheduled", "requested"] | None = None
@@ -92,10 +135,12 @@ class Mapping(Document):
     time_format: str | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     clock_change: Literal["earlier", "later"] | None = None
-    units: Literal["m", "ft"] | None = None
+    units: Literal["m", "cm", "ft"] | None = None
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     missing: tuple[str, ...] = ()
+    not_missing: tuple[str, ...] = ()
+    """The names of berths and terminals, such as NA, that look like an empty cell."""
     shift_separator: Annotated[str, Field(min_length=1)] | None = None
     anchorage_prefixes: tuple[Annotated[str, Field(min_length=1)], ...] = ()
     snapshot: bool = False
@@ -110,24 +155,37 @@ class Mapping(Document):
     records: str | None = None
     """The path to a list within each JSON or XML record, whose items are the rows."""
     columns: dict[str, str] = Field(default_factory=dict)
+    cells: dict[str, CellRule] = Field(default_factory=dict)
+    ignore: tuple[str, ...] = ()
+    """The headers of columns that are not to be found by name."""
+    empty_if_bad: tuple[str, ...] = ()
+    """The fields in which a bad cell is left empty, and does not reject its row."""
     only: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    drop: tuple[Conditions, ...] = ()
+    """A row that meets all the conditions of one of these is skipped."""
     values: Values = Values()
 
     @property
     def kind(self) -> str:
         """The kind of file that it describes."""
-        return next((kind for kind in ("calls", *_KIND_FIELDS) if not self.mismatch(kind)), "calls")
+        # A unit alone is most often that of a tide table.
+        kinds = ("tides" if self.units else "calls", "calls", *_KIND_FIELDS)
+        return next((kind for kind in kinds if not self.mismatch(kind)), "calls")
+
+    def fields(self, kind: str) -> tuple[str, ...]:
+        """Return the fields that it may name for this kind of file."""
+        return _KIND_FIELDS.get(kind, LAYOUT_FIELDS[self.layout])
 
     def mismatch(self, kind: str) -> str | None:
         """Say why the mapping cannot describe this kind of file, or return None if it can."""
         for key in sorted(self.model_fields_set):
             if kind not in _ONLY_FOR.get(key, (kind,)):
                 return f"{key} is for {', '.join(_ONLY_FOR[key])}. Leave it out for {kind}."
-        known = _KIND_FIELDS.get(kind, LAYOUT_FIELDS[self.layout])
-        for field in self.columns:
-            if field not in known:
-                of = self.layout if kind == "calls" else kind
-                return f"columns.{field} is not a field of {of}. {suggest(field, known)}"
+        known, of = self.fields(kind), self.layout if kind == "calls" else kind
+        for key in ("columns", "cells", "empty_if_bad"):
+            for field in getattr(self, key):
+                if field not in known:
+                    return f"{key}.{field} is not a field of {of}. {suggest(field, known)}"
         return None
 
     def decimal_mark(self, delimiter: str) -> str:
@@ -160,6 +218,12 @@ class Mapping(Document):
         if pattern is not None and not any(code in pattern for code in ("%H", "%I", "%T", "%R")):
             raise ValueError(f"{pattern!r} has no hour. Write it like '%d/%m/%Y %H:%M'")
         return pattern
+
+    @model_validator(mode="after")
+    def _one_source_a_field(self) -> Self:
+        if both := sorted(self.columns.keys() & self.cells.keys()):
+            raise ValueError(f"{both[0]} is under both [columns] and [cells]. Keep one")
+        return self
 
     @model_validator(mode="after")
     def _fits_layout(self) -> Self:

@@ -106,7 +106,7 @@ _NO_CHANGE = (
     *("berth_is_anchorage", "from_berth_is_anchorage"),
 )
 # `feed` counts as a change, since a DCSA event may lean on those of other files.
-_REVISES_A_CALL = pl.col("call_ref").is_not_null() & pl.any_horizontal(
+_REVISES_A_CALL = pl.coalesce("call_ref", "service_ref").is_not_null() & pl.any_horizontal(
     pl.exclude(_NO_CHANGE).is_not_null()
 )
 
@@ -150,6 +150,7 @@ CALL_ROWS = pa.DataFrameSchema(
         _in_order("eta", "etd"),
         _in_order("ata", "atd"),
         _in_order("anchored_at", "ata"),
+        _in_order("roads_at", "ata"),
         _in_order("pilot_boarded_at", "ata"),
         _in_order("atd", "pilot_left_at"),
     ],

@@ -1,9 +1,8 @@
 """Turns cells into rows that pass the Pandera schema, and gives a reason for every other row."""
 
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,16 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
-from ...schemas.documents import suggest
-from ...schemas.errors import InputError
 from ...schemas.settings.mapping import TIME_FIELDS
 from ...warehouse.loads import StagedRows
+from .cells.context import with_context
+from .cells.fields import field_parser, has_own_unit
 from .cells.parsers import CellParser, ignoring, read_cells, stated_text
-from .cells.timestamps import TimestampParser, with_date
-from .headers import Column, describe_columns, header_key, unit_in_cells
+from .cells.timestamps import TimestampParser
+from .column_checks import ColumnCheck, Finding
+from .headers import Column, describe_columns, unit_in_cells
 from .readers.text_table import Batch, TextTable
+from .reshaping import wanted_rows
 
 _FAULT = {"line": pl.Int64, "field": pl.String, "value": pl.String, "reason": pl.String}
 
@@ -40,6 +41,36 @@ class RowSpec:
     """The schema of the vessel details that are kept from a row that has no position."""
     together: tuple[str, ...] = ()
     """Rows that share the first of these fields that they fill are loaded or rejected together."""
+    checks: Sequence[ColumnCheck] = ()
+    """These judge the first batch's columns as wholes, and what they find holds for all batches."""
+    lenient: Collection[str] = ()
+    """The fields in which a bad cell is left empty and noted, and does not cost its row."""
+    made_from: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """The fields whose cells a rejection quotes, for each column that `shape` makes."""
+    listed: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """The names, in capitals, that a field of text keeps although they look like an empty cell."""
+
+
+@dataclass
+class _Learnt:
+    """What the batches of one table have shown so far."""
+
+    findings: list[Finding] | None = None
+    """This is None until the checks have seen a batch."""
+    emptied: dict[str, tuple[int, int, str]] = field(default_factory=dict)
+    """For each column, the number of bad cells left empty, and the line and fault of the first."""
+
+    def note_emptied(self, faults: pl.DataFrame) -> None:
+        for line, column, _, reason in faults.sort("line").head(1).rows():
+            count, line, reason = self.emptied.get(column, (0, line, reason))
+            self.emptied[column] = (count + faults["line"].n_unique(), line, reason)
+
+    def notes(self, above: int) -> list[str]:
+        return [each.note for each in self.findings or ()] + [
+            f"{column} is left empty in {count:,} row{'s' * (count > 1)}, as on line "
+            f"{line + above}: {reason}"
+            for column, (count, line, reason) in self.emptied.items()
+        ]
 
 
 def zero_to_null(*names: str) -> list[pl.Expr]:
@@ -63,9 +94,19 @@ def plausible_identity() -> list[pl.Expr]:
 
 def stage(spec: RowSpec, staged: StagedRows, folder: Path) -> None:
     """Add the whole table to `staged`, as Parquet files in `folder`."""
-    table, above = spec.table, staged.lines
+    table, columns = with_context(spec.table, spec.columns)
+    mapping, learnt = spec.timestamps.mapping, _Learnt()
+    lenient = {*spec.lenient, *mapping.empty_if_bad}
+    spec = replace(spec, table=table, columns=columns, lenient=lenient)
+    # The stacked sections of one file keep their true line numbers.
+    above = 0 if table.header_line > staged.lines else staged.lines
+    wanted = wanted_rows(table, mapping)
     for batch in _read_ahead(table.batches):
-        valid, rejected, skipped = _validate_batch(spec, _apply_only(spec, batch, staged))
+        cells = batch.cells if wanted is None else batch.cells.filter(wanted)
+        if cells.height < batch.cells.height:
+            left_out = batch.cells["line"].n_unique() - cells["line"].n_unique()
+            staged.skipped["left out by the mapping"] += left_out
+        valid, rejected, skipped = _validate_batch(spec, Batch(cells, batch.broken), learnt)
         staged.skipped.update(batch.skipped)
         staged.skipped.update(dict(skipped["skip"].value_counts().rows()))
         staged.rows_valid += valid["line"].n_unique()
@@ -80,7 +121,7 @@ def stage(spec: RowSpec, staged: StagedRows, folder: Path) -> None:
                 paths.append(folder / f"{name}-{len(paths)}.parquet")
                 frame.write_parquet(paths[-1], compression="lz4", statistics=False)
     notes = [*spec.notes, *spec.timestamps.date_order_notes(table.name), *table.notes]
-    notes += describe_columns(table, spec.columns)
+    notes += [*describe_columns(table, spec.columns), *learnt.notes(above)]
     notes += [f"The lines of {table.name} are numbered on from {above}."] if above else []
     staged.notes.extend(note for note in dict.fromkeys(notes) if note not in staged.notes)
 
@@ -94,28 +135,12 @@ def _read_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
             yield batch
 
 
-def _apply_only(spec: RowSpec, batch: Batch, staged: StagedRows) -> Batch:
-    """Drop the rows that the mapping's [only] leaves out, and count them as skipped."""
-    cells, header = batch.cells, spec.table.header
-    keys = [header_key(name) for name in header]
-    for name, values in spec.timestamps.mapping.only.items():
-        if header_key(name) not in keys:
-            raise InputError(
-                f"{spec.table.where}: no column {name!r}, which the mapping names under [only]. "
-                f"{suggest(name, header)}"
-            )
-        cell = pl.col(str(keys.index(header_key(name)))).str.strip_chars().str.to_uppercase()
-        cells = cells.filter(cell.is_in([value.upper() for value in values]))
-    if cells.height < batch.cells.height:
-        left_out = batch.cells["line"].n_unique() - cells["line"].n_unique()
-        staged.skipped += Counter({"left out by the mapping": left_out})
-    return Batch(cells, batch.broken)
-
-
-def _validate_batch(spec: RowSpec, batch: Batch) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
+def _validate_batch(
+    spec: RowSpec, batch: Batch, learnt: _Learnt
+) -> tuple[pl.DataFrame, pl.DataFrame, pl.DataFrame]:
     """Split a batch into its valid rows, its rejections and its skipped rows."""
     texts = batch.cells.select(
-        "line", **{name: _text(batch, spec.columns.get(name)) for name in spec.parsers}
+        "line", **{name: _text(spec.columns.get(name)) for name in spec.parsers}
     )
     values = [texts["line"]]
     faults = [
@@ -126,10 +151,16 @@ def _validate_batch(spec: RowSpec, batch: Batch) -> tuple[pl.DataFrame, pl.DataF
         values.append((read if scale in (None, 1) else (read * scale).round(6)).alias(name))
         if unreadable.len():
             at_fault = texts.filter(pl.col(name).is_in(unreadable.implode()))
-            faults.append(_faults(spec, at_fault, name, spec.parsers[name].expected))
-    rows = pl.DataFrame(values).with_row_index("row")
+            rules = at_fault[name].replace_strict(
+                unreadable, _parser(spec, name).reasons(unreadable)
+            )
+            keep = learnt.note_emptied if name in spec.lenient else faults.append
+            keep(_faults(spec, at_fault, name, rules))
+    rows = _as_checked(spec, pl.DataFrame(values), texts, learnt).with_row_index("row")
+    essential = (name for name in spec.columns if name not in spec.lenient)
     rows = _drop_lines(rows, faults).with_columns(
-        empty=pl.all_horizontal(pl.col(*spec.columns).is_null()), skip=pl.lit(None, pl.String)
+        empty=pl.all_horizontal(True, *(pl.col(name).is_null() for name in essential)),
+        skip=pl.lit(None, pl.String),
     )
     rows = spec.shape(rows).with_columns(
         skip=pl.when("empty").then(pl.lit("empty row")).otherwise("skip")
@@ -137,12 +168,57 @@ def _validate_batch(spec: RowSpec, batch: Batch) -> tuple[pl.DataFrame, pl.DataF
     skipped = rows.filter(pl.col("skip").is_not_null())
     rows = rows.filter(pl.col("skip").is_null()) if skipped.height else rows
     candidates = rows.select("line", *spec.schema.columns)
-    for name, failed, rule in _failures(spec.schema, candidates):
+    failures = _failures(spec.schema, candidates)
+    if excused := [each for failure in failures if (each := _excused(spec, *failure))]:
+        for name, failed, rule in excused:
+            learnt.note_emptied(_faults(spec, texts[rows["row"].filter(failed)], name, rule))
+            candidates = candidates.with_columns(pl.when(~failed).then(name).alias(name))
+        failures = _failures(spec.schema, candidates)
+    for name, failed, rule in failures:
         faults.append(_faults(spec, texts[rows["row"].filter(failed)], name, rule))
     rejected = pl.concat(faults).unique("line", keep="first")
     if spec.together and rejected.height:
         rejected = _reject_whole_groups(spec, texts, rejected)
     return _drop_lines(candidates, [rejected]), rejected, skipped
+
+
+def _as_checked(
+    spec: RowSpec, rows: pl.DataFrame, texts: pl.DataFrame, learnt: _Learnt
+) -> pl.DataFrame:
+    """Correct the parsed fields by what the checks find, or found in the first batch."""
+
+    def corrected(rows: pl.DataFrame, finding: Finding) -> pl.DataFrame:
+        value = pl.col(finding.field)
+        if finding.sentinels:
+            value = pl.when(~value.is_in(finding.sentinels)).then(value)
+        if finding.scale != 1:
+            bare = ~has_own_unit(texts[finding.field]) if finding.field.endswith("_m") else True
+            value = pl.when(bare).then((value * finding.scale).round(6)).otherwise(value)
+        return rows.with_columns(value.alias(finding.field))
+
+    if learnt.findings is None and rows.height:
+        learnt.findings = []
+        for check in spec.checks:
+            for finding in list(check(rows)):
+                column = spec.columns.get(finding.field)
+                if column and (finding.scale == 1 or column.scale is None):
+                    learnt.findings.append(finding)
+                    rows = corrected(rows, finding)
+        return rows
+    for finding in learnt.findings or ():
+        rows = corrected(rows, finding)
+    return rows
+
+
+def _excused(
+    spec: RowSpec, name: str, failed: pl.Series, rule: str
+) -> tuple[str, pl.Series, str] | None:
+    """Return the failure as one of a lenient field, or None if no such field has a part in it."""
+    if name in spec.lenient:
+        return name, failed, rule
+    # Either of two times that are out of order may be the wrong one.
+    earlier = rule.removeprefix("it must not be before ")
+    return (earlier, failed, f"it must not be after {name}") if earlier in spec.lenient else None
 
 
 def _reject_whole_groups(
@@ -177,26 +253,27 @@ def _read_fields(spec: RowSpec, texts: pl.DataFrame) -> dict[str, tuple[pl.Serie
     with ThreadPoolExecutor(pl.thread_pool_size()) as threads, ThreadPoolExecutor(1) as in_turn:
         reads = {
             name: (in_turn if name in TIME_FIELDS else threads).submit(
-                read_cells, _with_unit(spec, name), columns[name], missing
+                read_cells, _parser(spec, name), columns[name], missing
             )
             for name in spec.parsers
         }
-    return {name: read.result() for name, read in reads.items()}
+    fields = {name: read.result() for name, read in reads.items()}
+    for name, listed in spec.listed.items():
+        (values, unreadable), written = fields[name], columns[name].str.strip_chars()
+        kept = values.is_null() & written.str.to_uppercase().is_in(list(listed)).fill_null(False)
+        fields[name] = written.zip_with(kept, values), unreadable
+    return fields
 
 
-def _with_unit(spec: RowSpec, name: str) -> CellParser:
+def _parser(spec: RowSpec, name: str) -> CellParser:
     """Let a cell repeat the field's own unit, as in "9.5 m", unless the header gives another."""
-    field, column, unit = spec.parsers[name], spec.columns.get(name), unit_in_cells(name)
-    return ignoring(unit, field) if unit and column and column.scale in (None, 1) else field
+    parser, column, unit = spec.parsers[name], spec.columns.get(name), unit_in_cells(name)
+    parser = ignoring(unit, parser) if unit and column and column.scale in (None, 1) else parser
+    return field_parser(name, parser, column and column.scale, spec.notes)
 
 
-def _text(batch: Batch, column: Column | None) -> pl.Series | pl.Expr:
-    if column is None:
-        return pl.lit(None, pl.String)
-    texts = batch.cells[str(column.position)]
-    if column.date_position is None:
-        return texts
-    return with_date(batch.cells[str(column.date_position)], texts)
+def _text(column: Column | None) -> pl.Expr:
+    return pl.col(str(column.position)) if column else pl.lit(None, pl.String)
 
 
 def _drop_lines(rows: pl.DataFrame, faults: list[pl.DataFrame]) -> pl.DataFrame:
@@ -223,12 +300,13 @@ def _failures(schema: pa.DataFrameSchema, rows: pl.DataFrame) -> list[tuple[str,
     return []
 
 
-def _faults(spec: RowSpec, texts: pl.DataFrame, name: str, rule: str) -> pl.DataFrame:
-    # A log of movements has one column where the schema has four times.
-    if name == "event" or name not in spec.parsers:
-        name = "movement" if name == "event" else "time"
-    column = spec.table.header[spec.columns[name].position] if name in spec.columns else name
-    texts = texts.select("line", value=stated_text(texts[name], ()).str.slice(0, 200))
+def _faults(spec: RowSpec, texts: pl.DataFrame, name: str, rule: str | pl.Series) -> pl.DataFrame:
+    """Return a fault for each of these rows, which quotes the cells that `name` is read from."""
+    fields = [each for each in spec.made_from.get(name, (name,)) if each in spec.columns]
+    column = " / ".join(spec.table.header[spec.columns[each].position] for each in fields) or name
+    cells = [pl.lit(None, pl.String), *(stated_text(texts[each], ()) for each in fields)]
+    value = pl.concat_str(cells, separator=" / ", ignore_nulls=True).replace("", None)
+    texts = texts.select("line", value=value.str.slice(0, 200), rule=pl.lit(rule))
     shown = pl.concat_str(pl.lit("'"), "value", pl.lit("'")).fill_null("empty")
-    reason = pl.concat_str(pl.lit(f"{column} is "), shown, pl.lit(f"; {rule}."))
+    reason = pl.concat_str(pl.lit(f"{column} is "), shown, pl.lit("; "), "rule", pl.lit("."))
     return texts.select("line", field=pl.lit(column), value="value", reason=reason)

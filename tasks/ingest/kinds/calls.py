@@ -5,33 +5,26 @@ from dataclasses import replace
 
 import polars as pl
 
-from ....schemas.settings.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping
+from ....schemas.settings.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping, YesNo
 from ....schemas.settings.places import name_key
 from ....schemas.settings.port import Port
 from ....schemas.tables.raw import CALL_DETAILS, CALL_ROWS, TIME
+from ..by_values import sampled, time_columns
 from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
-from ..headers import SHARED_NAMES, Names, find_columns, header_key, require_columns
+from ..column_checks import ship_sizes
+from ..headers import Column, Names, find_columns, require_columns
 from ..readers.text_table import Batch, TextTable
 from ..validation import RowSpec, plausible_identity, zero_to_null
+from .call_cells import deepest, draught_fields, listed_places, shared_parsers, tug_count
+from .call_columns import ARRIVALS, call_columns, field_names
 
-# Where a table has both, its ETB or ATB is the time at the berth, and its ETA or ATA is not.
-# A bare "arrival" or "departure" counts as actual: then no plan can see a departure in advance.
-_NAMES = SHARED_NAMES | {
-    "call_ref": ("call ref", "call id", "port call id", "visit id"),
-    "vessel_type": ("vessel type", "ship type", "type"),
-    "beam_m": ("beam", "breadth", "width"),
-    "berth": ("berth", "berth id", "berth name", "requested berth", "quay"),
-    "terminal": ("terminal", "terminal name"),
-    "handling_h": ("handling",),
-    "cancelled": ("cancelled", "canceled"),
-    "eta": ("etb", "eta", "expected arrival", "estimated arrival", "scheduled arrival"),
-    "etd": ("etd", "expected departure", "estimated departure", "scheduled departure"),
-    "ata": ("atb", "ata", "actual arrival", "arrived at", "arrived", "arrival"),
-    "atd": ("atd", "actual departure", "departed at", "departed", "departure"),
-    "movement": ("movement", "direction"),
-}
+_TIMES = ("eta", "etd", "ata", "atd")
+_LENIENT = (
+    *(*CALL_DETAILS, *draught_fields("departure_draught_m")),
+    *("imo", "tugs", "port_eta", "status"),
+)
 _OF_FEEDS = ("event", "feed", "service_ref")
 _START_OF_A_LOG = (
     "# For a log with one row a movement, map time and movement in place of eta, and add:\n"
@@ -44,47 +37,113 @@ _START_OF_A_LOG = (
 
 
 def call_names(mapping: Mapping) -> Names:
-    return {field: _NAMES.get(field, (field,)) for field in LAYOUT_FIELDS[mapping.layout]}
+    """Return the header names of each field, for which a time at the berth is preferred."""
+    names = field_names(LAYOUT_FIELDS[mapping.layout])
+    at_berth = field_names(("etb", "atb"))
+    return names | {f: (*at_berth[f"{f[:2]}b"], *names[f]) for f in ("eta", "ata") if f in names}
+
+
+def header_names(mapping: Mapping) -> Names:
+    """Return the names by which a header is recognised, which may turn out to be a log's."""
+    return {**call_names(mapping), **field_names(("time", "movement"))}
+
+
+def is_complete(found: set[str]) -> bool:
+    timed = found & set(ARRIVALS) or found >= {"time", "movement"}
+    return bool(found & set(VESSEL_FIELDS) and timed)
 
 
 def calls_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
+    table, sample = sampled(table)
+    columns, mapping = call_columns(table, sample, mapping)
     log = mapping.layout == "movements"
-    columns = find_columns(table.header, call_names(mapping), mapping.columns)
-    needs = [("time",), ("movement",), ("berth",)] if log else [("eta", "ata")]
     opening = f'layout = "movements"\ntimes = "{mapping.times}"\n' if log else _START_OF_A_LOG
-    require_columns(table, columns, mapping.columns, [VESSEL_FIELDS, *needs], opening)
-    timestamps = TimestampParser(mapping)
-    by_field = _parsers(mapping, table.delimiter)
+    needs = _needs(table, sample, columns, mapping)
+    require_columns(table, columns, mapping.columns, needs, opening)
+    timestamps, special = TimestampParser(mapping), shared_parsers(mapping, table.delimiter)
+    by_field = {field: special.get(field, parsers.TEXT) for field in mapping.fields("calls")}
     times, notes = local_times(table, columns, by_field, timestamps, port.timezone)
-    by_field |= times
+    by_field |= times | dict.fromkeys(_OF_FEEDS, parsers.TEXT)
     if table.feed:
         columns |= find_columns(table.header, {name: (name,) for name in _OF_FEEDS}, {})
-    by_field |= dict.fromkeys(_OF_FEEDS, parsers.TEXT)
     has_actuals = mapping.times == "actual" or "ata" in columns or "atd" in columns
-    # A table may say that a call is off in a column that has other words for the rest.
-    keys = [header_key(name) for name in table.header]
-    if "cancelled" not in columns and "status" in keys:
-        columns |= find_columns(table.header, {"cancelled": ("status",)}, {})
-        by_field["cancelled"] = parsers.per_cell(_is_cancelled, pl.Boolean, "it must be a status")
+    listed = {f: names for f, names in listed_places(port, mapping).items() if f in columns}
+    if "berth" in columns and "NA" not in listed["berth"]:
+        table = replace(table, batches=_noting_na(table, columns["berth"]))
 
     def shape(rows: pl.DataFrame) -> pl.DataFrame:
-        rows = (
-            _from_log(rows, mapping)
-            if log
-            else rows.with_columns(
-                event=pl.col("event").fill_null("call"), from_berth=pl.lit(None, pl.String)
-            )
-        )
-        return rows.with_columns(
+        rows = _from_log(rows, mapping) if log else _from_table(rows)
+        subtype = pl.col("vessel_subtype")
+        return rows.with_columns(deepest("draught_m"), deepest("departure_draught_m")).with_columns(
             *plausible_identity(),
-            *zero_to_null("mmsi"),
+            *zero_to_null("mmsi", "gross_tonnage", "deadweight_t"),
             *(_is_anchorage(name, mapping) for name in ("berth", "from_berth")),
-            **{name: pl.lit(None, column.dtype.type) for name, column in CALL_DETAILS.items()},
+            vessel_subtype=pl.when(subtype != "").then(subtype),
+            cancelled=pl.coalesce("cancelled", "status"),
             schedule_only=pl.lit(not has_actuals),
         )
 
-    table = replace(table, batches=_noting_ports(table)) if not mapping.only else table
-    return RowSpec(table, columns, by_field, CALL_ROWS, timestamps, notes, shape)
+    made_from = {name: draught_fields(name) for name in ("draught_m", "departure_draught_m")}
+    made_from |= {name: (name, "tugs", "tug_names") for name in ("tugs_in", "tugs_out")}
+    made_from |= {"event": ("movement",), **dict.fromkeys(_TIMES, ("time",))} if log else {}
+    # Unless a mapping says what a pilot column holds, it may as well have names or ticks.
+    says_pilot = "pilot" in mapping.columns or mapping.values.pilot != YesNo()
+    return RowSpec(
+        table if mapping.only else replace(table, batches=_noting_ports(table)),
+        columns,
+        by_field,
+        CALL_ROWS,
+        timestamps,
+        notes,
+        shape,
+        checks=[ship_sizes(table, columns)],
+        lenient=[*_LENIENT, *([] if says_pilot else ["pilot"])],
+        made_from=made_from,
+        listed=listed,
+    )
+
+
+def _needs(
+    table: TextTable, sample: list[pl.Series], columns: dict[str, Column], mapping: Mapping
+) -> list[tuple[str, ...]]:
+    """Return the columns that the table needs, as groups of which one will do."""
+    if mapping.layout == "movements":
+        return [VESSEL_FIELDS, ("time",), ("movement",), ("berth",)]
+    arrival = ("eta", "ata") if "roads_at" not in columns else ARRIVALS
+    if "call_ref" not in columns or not columns.keys() - {"call_ref", "known_at"}:
+        return [VESSEL_FIELDS, arrival]
+    # A table of changes needs only its references, unless what it lacks is in a column not read.
+    needs: list[tuple[str, ...]] = []
+    if not columns.keys() & set(VESSEL_FIELDS):
+        needs += [VESSEL_FIELDS] if mapping.columns.keys() & set(VESSEL_FIELDS) else []
+        table.notes.append("No column names the vessel, so its rows only change known calls.")
+    if not columns.keys() & set(ARRIVALS):
+        expected = mapping.columns.keys() & set(ARRIVALS)
+        needs += [arrival] if expected or time_columns(table, sample, columns, mapping) else []
+        table.notes.append("No column gives an arrival, so its rows only change known calls.")
+    return needs
+
+
+def _from_table(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(
+        event=pl.col("event").fill_null("call"),
+        from_berth=pl.lit(None, pl.String),
+        eta=pl.coalesce("eta", "port_eta"),
+        **{name: pl.coalesce(name, tug_count()) for name in ("tugs_in", "tugs_out")},
+    )
+
+
+def _noting_na(table: TextTable, berth: Column) -> Iterator[Batch]:
+    """Pass the batches on, noting if a berth reads NA, which may be its name."""
+    count = 0
+    for batch in table.batches:
+        count += (batch.cells[str(berth.position)].str.strip_chars() == "NA").sum()
+        yield batch
+    if count:
+        table.notes.append(
+            f"Rows whose berth reads NA, and was taken for empty: {count:,}. If that is a berth, "
+            'load the file again with not_missing = ["NA"] in a mapping.'
+        )
 
 
 def _noting_ports(table: TextTable) -> Iterator[Batch]:
@@ -109,36 +168,6 @@ def _is_anchorage(name: str, mapping: Mapping) -> pl.Expr:
     return pl.any_horizontal(False, *starts).fill_null(False).alias(f"{name}_is_anchorage")
 
 
-def _is_cancelled(status: str) -> bool:
-    return status.lower().startswith(("cancel", "omit"))
-
-
-def _parsers(mapping: Mapping, delimiter: str) -> dict[str, parsers.CellParser]:
-    more = ". List other words under values.{} in a mapping".format
-    moves = mapping.values.movement
-    directions = (
-        dict.fromkeys(moves.inbound, "in")
-        | dict.fromkeys(moves.outbound, "out")
-        | dict.fromkeys(moves.shift, "shift")
-    )
-    special = {
-        **dict.fromkeys(
-            ("length_m", "handling_h"), parsers.number(mapping.decimal_mark(delimiter))
-        ),
-        **dict.fromkeys(("beam_m", "draught_m"), parsers.number()),
-        "call_ref": parsers.REFERENCE,
-        "imo": parsers.IMO,
-        "mmsi": parsers.INTEGER,
-        "vessel_type": parsers.VESSEL_TYPE,
-        "pilot": parsers.yes_or_no(mapping.values.pilot, more("pilot")),
-        "cancelled": parsers.yes_or_no(mapping.values.cancelled, more("cancelled")),
-        "movement": parsers.words(
-            directions, pl.String, f"it must be one of {', '.join(directions)}{more('movement')}"
-        ),
-    }
-    return {field: special.get(field, parsers.TEXT) for field in LAYOUT_FIELDS[mapping.layout]}
-
-
 def _from_log(rows: pl.DataFrame, mapping: Mapping) -> pl.DataFrame:
     """Turn movements into times: "in" arrives at `berth`, "out" leaves, and a shift does both."""
     event, berth, origin = pl.col("movement"), pl.col("berth"), pl.col("from_berth")
@@ -150,7 +179,7 @@ def _from_log(rows: pl.DataFrame, mapping: Mapping) -> pl.DataFrame:
         )
         berth = pl.when(both).then(ends.last().str.strip_chars().replace("", None)).otherwise(berth)
     arrival, departure = ("ata", "atd") if mapping.times == "actual" else ("eta", "etd")
-    times = {name: pl.lit(None, TIME) for name in ("eta", "etd", "ata", "atd")}
+    times = {name: pl.lit(None, TIME) for name in _TIMES}
     times[arrival] = pl.when(event != "out").then("time")
     times[departure] = pl.when(event != "in").then("time")
     return rows.with_columns(
@@ -158,4 +187,6 @@ def _from_log(rows: pl.DataFrame, mapping: Mapping) -> pl.DataFrame:
         event=event,
         berth=pl.when(event == "out").then(pl.coalesce(origin, berth)).otherwise(berth),
         from_berth=pl.when(event == "shift").then(origin),
+        tugs_in=pl.coalesce("tugs_in", pl.when(event != "out").then(tug_count())),
+        tugs_out=pl.coalesce("tugs_out", pl.when(event != "in").then(tug_count())),
     )

@@ -2,28 +2,46 @@
 
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ....schemas.settings.mapping import VESSEL_FIELDS, Mapping
 from ....schemas.settings.port import Port
-from ..headers import Names, find_columns
+from ..column_checks import size_of
+from ..headers import METRES, Names, find_columns
 from ..readers.detect_format import open_tables
 from ..readers.text_table import TextTable
+from ..reshaping import with_made_columns, without_ignored
 from ..validation import RowSpec
-from . import ais, bays, calls, charters, tides
+from . import ais, bays, calls, charters, jobs, tides
+from .call_columns import ARRIVALS
 
 
 @dataclass(frozen=True)
 class Kind:
     names: Callable[[Mapping], Names]
-    spec: Callable[[TextTable, Port, Mapping], RowSpec]
-    is_complete: Callable[[set[str]], bool] = lambda _: False
+    own_spec: Callable[[TextTable, Port, Mapping], RowSpec]
+    is_complete: Callable[[set[str]], bool]
     """Says whether these fields make a complete table of this kind, which identifies a file."""
     has_several_layouts: bool = False
 
+    def spec(self, table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
+        """Return how the table is read, with the columns that the mapping makes or ignores."""
+        table, mapping = with_made_columns(table, mapping)
+        given = without_ignored(table, mapping)
+        spec = self.own_spec(replace(table, header=given), port, mapping)
+        for field, column in spec.columns.items():
+            if mapping.units and size_of(field) and column.scale is None:
+                spec.columns[field] = replace(column, scale=METRES[mapping.units])
+        # A kind may make a table of its own, as that of tides does from one with a row a day.
+        if spec.table.header[: len(given)] != given:
+            return spec
+        header = [*table.header, *spec.table.header[len(table.header) :]]
+        return replace(spec, table=replace(spec.table, header=header))
+
     def found(self, header: list[str], mapping: Mapping) -> set[str]:
-        return set(find_columns(header, self.names(mapping), mapping.columns))
+        made = {field: rule.sources[0] for field, rule in mapping.cells.items()}
+        return set(find_columns(header, self.names(mapping), mapping.columns | made))
 
     def score_header(self, header: list[str], mapping: Mapping) -> int:
         """Score a header by how many fields it has.
@@ -37,7 +55,9 @@ class Kind:
 
 KINDS = {
     "ais": Kind(lambda _: ais.NAMES, ais.ais_spec, ais.is_complete),
-    "calls": Kind(calls.call_names, calls.calls_spec),
+    "calls": Kind(
+        calls.header_names, calls.calls_spec, calls.is_complete, has_several_layouts=True
+    ),
     "charters": Kind(
         lambda _: charters.NAMES,
         charters.charters_spec,
@@ -46,6 +66,7 @@ KINDS = {
     ),
     "bays": Kind(lambda _: bays.NAMES, bays.bays_spec, bays.is_complete),
     "tides": Kind(lambda _: tides.NAMES, tides.tides_spec, tides.is_complete),
+    "jobs": Kind(lambda _: jobs.NAMES, jobs.jobs_spec, jobs.is_complete, has_several_layouts=True),
 }
 
 
@@ -60,7 +81,12 @@ def kind_of(path: Path, mapping: Mapping) -> str:
 
     with tempfile.TemporaryDirectory(prefix="berthwise-") as scratch:
         header = next(open_tables(path, score_header, mapping, Path(scratch))).header
-    kind = next((kind for kind in KINDS if KINDS[kind].is_complete(found(kind, header))), "calls")
-    # A list of calls may give the time and height of the tide as well.
-    has_vessels = found("calls", header) & set(VESSEL_FIELDS)
-    return "calls" if kind == "tides" and has_vessels else kind
+    others = (kind for kind in KINDS if kind != "calls")
+    kind = next((kind for kind in others if KINDS[kind].is_complete(found(kind, header))), "calls")
+    # A list of calls may give the time and height of the tide, or the start and end of work.
+    of_calls = found("calls", header)
+    if kind == "tides" and of_calls & set(VESSEL_FIELDS):
+        return "calls"
+    return (
+        "calls" if kind == "jobs" and mapping.kind != "jobs" and of_calls & set(ARRIVALS) else kind
+    )

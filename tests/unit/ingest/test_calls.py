@@ -70,9 +70,8 @@ def test_a_spreadsheets_export(encoding):
 
 
 def test_the_berth_time_wins_over_the_port_time():
-    rows = read("calls", "vessel,eta,etb\nA,2025-03-10 06:00,2025-03-10 09:00")
-    assert rows.values("eta") == [(at(9),)]
-    assert "Columns not read: eta." in rows.notes
+    lines = ("vessel,eta,etb", "A,2025-03-10 06:00,2025-03-10 09:00", "B,2025-03-10 07:00,")
+    assert read("calls", "\n".join(lines)).values("eta") == [(at(9),), (at(7),)]
 
 
 def test_a_log_of_movements(port):
@@ -106,10 +105,10 @@ def test_rows_already_known_are_duplicates(port):
 @pytest.mark.parametrize(
     ("mapping", "said"),
     [
-        (None, "no column for eta or ata"),
+        ('ignore = ["dir"]', "no column for eta or ata"),
         (
-            TOKYO.replace('"ship"', '"shipp"'),
-            "no column 'shipp', which the mapping gives for vessel_name. Did you mean 'ship'",
+            TOKYO.replace('"ship"', '"shipp"').replace("[columns]", 'ignore = ["ship"]\n[columns]'),
+            "no column 'shipp', which the mapping gives for vessel_name",
         ),
         (TOKYO.replace("length_m", "lenght_m"), "Did you mean 'length_m'"),
         (TOKYO.replace('times = "scheduled"', ""), "say what its times are"),

@@ -156,10 +156,10 @@ def test_the_repeated_hour_is_settled_by_a_flag(which, hour):
 
 
 def test_headers_that_are_not_understood_get_a_mapping_to_start_from(port):
-    lines = ("Schiff,ETA", f"A,{stamp(6)}")
+    lines = ("Alus,ETA", f"A,{stamp(6)}")
     with pytest.raises(InputError) as refusal:
         port.load("calls", *lines)
-    mapping = str(refusal.value).partition("\n\n")[2].replace('"?"', '"Schiff"')
+    mapping = str(refusal.value).partition("\n\n")[2].replace('"?"', '"Alus"')
     assert port.load("calls", *lines, mapping=mapping).rows_loaded == 1
 
 
