@@ -2,11 +2,15 @@
 
 import logging
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from .files import replace_file
+from .files import flush, replace_file
 from .workspace import Workspace
+
+_CHUNK = 2**16
 
 log = logging.getLogger(__name__)
 
@@ -16,17 +20,44 @@ def is_published(workspace: Workspace) -> bool:
     return published.exists() and published.stat().st_mtime >= workspace.committed.stat().st_mtime
 
 
+@contextmanager
+def writing_ahead(workspace: Workspace, draft: Path, last: Path) -> Iterator[None]:
+    """Put the draft and a spare copy of the last commit on the disk while the block runs.
+
+    Writing whole files to the disk is what grows with the history. After this, the commit waits
+    only for the parts that it changed.
+    """
+
+    def write() -> None:
+        # Windows refuses to open the draft a second time. The commit then flushes all of it.
+        with suppress(PermissionError):
+            flush(draft)
+        try:
+            flush(shutil.copyfile(last, _spare(workspace)))
+        except OSError:
+            discard_spare(workspace)
+
+    with ThreadPoolExecutor(1) as background:
+        written = background.submit(write)
+        yield
+        # A disk may report a failed write only once, so this one must stop the commit.
+        written.result()
+
+
+def discard_spare(workspace: Workspace) -> None:
+    with suppress(OSError):
+        _spare(workspace).unlink(missing_ok=True)
+
+
 def publish(workspace: Workspace) -> None:
     """Replace the analysts' copy. A failure is only a warning, because the commit stands."""
-    spare = workspace.store / "published.part"
     try:
-        shutil.copyfile(workspace.committed, spare)
+        _make_equal(_spare(workspace), workspace.committed)
         # A log left by a client that wrote to the old copy would corrupt the new one.
         Path(f"{workspace.published}.wal").unlink(missing_ok=True)
-        replace_file(spare, workspace.published)
+        replace_file(_spare(workspace), workspace.published)
     except OSError as error:
-        with suppress(OSError):
-            spare.unlink(missing_ok=True)
+        discard_spare(workspace)
         log.warning(
             "Warning: %s could not be replaced (%s), so other DuckDB clients see an earlier "
             "commit. Nothing is lost, and Berthwise reads the latest. Close the programs that "
@@ -34,3 +65,18 @@ def publish(workspace: Workspace) -> None:
             workspace.published,
             error.strerror or error,
         )
+
+
+def _spare(workspace: Workspace) -> Path:
+    return workspace.store / "published.part"
+
+
+def _make_equal(copy: Path, original: Path) -> None:
+    """Write only the parts that differ, whatever the copy holds, or if there is none."""
+    copy.touch()
+    with original.open("rb") as source, copy.open("rb+") as target:
+        while chunk := source.read(_CHUNK):
+            if target.read(len(chunk)) != chunk:
+                target.seek(source.tell() - len(chunk))
+                target.write(chunk)
+        target.truncate()

@@ -18,7 +18,7 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from ..schemas.errors import BerthwiseError, RetryableError
-from .analysts_copy import is_published, publish
+from .analysts_copy import discard_spare, is_published, publish, writing_ahead
 from .berths import changed_berths, refresh_berths
 from .damage import naming_damage
 from .files import flush as flush
@@ -60,7 +60,10 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
     draft = workspace.store / "draft.duckdb"
     with disk_faults(f"The warehouse in {workspace.root}"), locked(workspace):
         try:
-            with _draft(workspace, draft) as connection:
+            with (
+                _draft(workspace, draft) as connection,
+                writing_ahead(workspace, draft, _last_commit(workspace)),
+            ):
                 if older := older_format(connection):
                     _back_up(workspace, older)
                 _bring_up_to_date(connection, workspace)
@@ -73,6 +76,7 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
                 _finish(connection, workspace)
             replace_file(draft, workspace.committed, RENAME_WAIT_SECONDS)
         except BaseException:
+            discard_spare(workspace)
             with suppress(OSError):
                 remove_database(draft)
             raise
