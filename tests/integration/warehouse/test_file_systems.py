@@ -15,15 +15,13 @@ from berthwise.warehouse.database import writing
 from ports import AIS_HEADER, stamp
 
 COUNT = "SELECT count(latitude) AS n FROM ais_positions"
-# No permission binds root, so the commands run as nobody, who may not be able to read the source.
-AS_ANOTHER_USER = """
-import os, sys
-from berthwise.cli.main import main
-import berthwise.tasks.derive.derive, zoneinfo
-zone = zoneinfo.ZoneInfo("UTC")
+# Permissions bind root only once it has given up its capabilities.
+UNPRIVILEGED = """
+import ctypes, os, sys
 if os.getuid() == 0:
-    os.setgid(65534)
-    os.setuid(65534)
+    this_process, nothing = (ctypes.c_uint32 * 2)(0x20080522, 0), (ctypes.c_uint32 * 6)()
+    assert ctypes.CDLL(None).capset(this_process, nothing) == 0
+from berthwise.cli.main import main
 for command in (["sql", sys.argv.pop(), "--format", "csv"], ["derive"]):
     sys.argv[1:] = command
     try:
@@ -58,7 +56,7 @@ def test_a_read_only_workspace_is_queried_from_its_own_files(cli, port, unpacked
             path.chmod(0o555 if path.is_dir() else 0o444)
         before = {path: path.stat().st_mtime_ns for path in folder.rglob("*")}
         done = subprocess.run(
-            [sys.executable, "-c", AS_ANOTHER_USER, COUNT],
+            [sys.executable, "-c", UNPRIVILEGED, COUNT],
             cwd=folder / "port",
             capture_output=True,
             text=True,
