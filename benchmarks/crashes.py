@@ -42,6 +42,7 @@ from printing import heading, row
 
 DAYS = 3
 WRITERS = ("/warehouse/", "/derive/", "/backfill/files.py", "/ingest/load.py")
+COMMITTERS = ("/warehouse/database.py", "/warehouse/files.py", "/warehouse/analysts_copy.py")
 Line = tuple[str, int]
 Work = Callable[[], Any]
 
@@ -87,7 +88,9 @@ def traced(work: Work, at_line: Callable[[Line], None]) -> None:
     def trace(frame: FrameType, event: str, _: object) -> Any:
         if event == "line":
             at_line((frame.f_code.co_filename, frame.f_lineno))
-        return trace if writes(frame.f_code.co_filename) else None
+        # That loop's passes differ from run to run. The kills that come a moment late reach it.
+        steady = frame.f_code.co_name != "_make_equal"
+        return trace if steady and writes(frame.f_code.co_filename) else None
 
     sys.settrace(trace)
     work()
@@ -103,7 +106,8 @@ def lines_of(work: Work) -> list[Line]:
 def killed(step: Step, rng: random.Random) -> None:
     """Half of the kills are in the commit itself, where a fault would be."""
     lines = sorted(set(step.lines))
-    committing = set(step.lines[-len(step.lines) // 20 :][-80:])
+    # The last commit's own renames are in the last lines that pass through the database's files.
+    committing = set([line for line in step.lines if line[0].endswith(COMMITTERS)][-120:])
     line = rng.choice(sorted(committing) if rng.random() < 0.5 else lines)
     passes, delay_s = step.lines.count(line), rng.choice([0, rng.uniform(0, 0.01)])
     left = passes if line in committing else rng.randint(1, passes)

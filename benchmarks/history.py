@@ -19,7 +19,7 @@ START = datetime(2025, 1, 1, tzinfo=UTC)
 _INCIDENTAL = ("file", "loaded_at", "created_at", "published_at", "removed_at")
 _INCIDENTAL += ("seconds", "timings")
 # How the positions are spread over files is not part of what a warehouse holds.
-_BOOKKEEPING = ("migrations", "views_made_for", "position_files", "superseded_files")
+_BOOKKEEPING = ("migrations", "views_made_for", "runs", "position_files", "superseded_files")
 
 
 def write_history(folder: Path, days: int, seed: int = 1) -> Workspace:

@@ -8,6 +8,7 @@ import typer
 
 from ..schemas.errors import NoPlanError
 from ..tasks.backfill.request import checked_span
+from ..warehouse.runs import recording
 from .options import Folder, Json, TimeLimit, day_option, workspace_at
 from .output import say, say_json
 
@@ -33,7 +34,7 @@ def backfill(
 
     opened = workspace_at(workspace)
     span = checked_span(opened, first.date(), last.date(), dask, workers, time_limit)
-    with prefect_server(opened):
+    with recording(opened, "backfill"), prefect_server(opened):
         from ..flows.backfill import backfill
 
         done = backfill(opened.root, span.first, span.last, plan, dask, workers, time_limit)

@@ -21,7 +21,7 @@ class Source:
 
     def stamp(self) -> tuple[int, ...]:
         """Return a value that changes with each commit, and with each edit of `port.toml`."""
-        files = (self.workspace.published, self.workspace.settings)
+        files = (self.workspace.committed, self.workspace.settings)
         return tuple(file.stat().st_mtime_ns if file.exists() else 0 for file in files)
 
     def holdout(self, connection: Connection, port: Port) -> Future[Holdout | None]:

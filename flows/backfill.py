@@ -19,7 +19,7 @@ from ..tasks.ingest.batch import Refusal
 from ..warehouse.workspace import Workspace
 from . import tasks
 from .daily import derive_and_estimate
-from .reporting import reported
+from .reporting import recorded, reported
 from .workers import Workers, workers_for
 
 BATCH_SECONDS = 30
@@ -56,7 +56,7 @@ def backfill(
     batch_size: PositiveInt = 64,
 ) -> Backfilled:
     """Load the inbox's files for these days, derive, and with `plan` make each day's plan."""
-    with reported():
+    with reported(), recorded(workspace, "backfill"):
         opened, done = Workspace.open(workspace), Backfilled()
         span, root = checked_span(opened, first, last, dask, workers, time_limit_s), opened.root
         with sole_backfill(opened), workers_for(opened, dask, workers) as pool:

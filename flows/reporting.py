@@ -1,14 +1,18 @@
-"""A flow's messages go to Prefect's log, and to the terminal wherever the flow was started."""
+"""A flow's messages go to Prefect's log and to the terminal, and its outcome to the view `runs`."""
 
 import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from prefect import get_run_logger
+from prefect.runtime import flow_run
 
 from ..reporting.control_characters import escape_controls
 from ..schemas.errors import BerthwiseError
+from ..warehouse.runs import Run, recording
+from ..warehouse.workspace import Workspace
 
 
 @contextmanager
@@ -28,6 +32,13 @@ def reported() -> Iterator[None]:
         raise
     finally:
         log.removeHandler(relay)
+
+
+@contextmanager
+def recorded(folder: Path, flow: str) -> Iterator[Run]:
+    """Record this run of a flow in its workspace."""
+    with recording(Workspace.open(folder), flow, flow_run.id) as run:
+        yield run
 
 
 class _Relay(logging.Handler):

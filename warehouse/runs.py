@@ -38,15 +38,16 @@ _under_way: ContextVar[Run | None] = ContextVar("run", default=None)
 
 
 @contextmanager
-def recording(workspace: Workspace, flow: str) -> Iterator[Run]:
+def recording(workspace: Workspace, flow: str, flow_run_id: str | None = None) -> Iterator[Run]:
     """Record what happens inside as one run. Inside another such block, it is that block's run.
 
     A record that cannot be written costs a warning, and never the run.
     """
     if outer := _under_way.get():
+        outer.flow_run_id = flow_run_id or outer.flow_run_id
         yield outer
         return
-    run = Run(flow)
+    run = Run(flow, flow_run_id=flow_run_id)
     with ExitStack() as stack:
         stack.callback(_under_way.reset, _under_way.set(run))
         stack.enter_context(around_commits(workspace, partial(_with_record, run)))

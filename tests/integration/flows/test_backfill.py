@@ -65,6 +65,11 @@ def test_a_killed_backfill_resumes_and_equals_single_commands(
     assert ran.json["schedule_ids"] == [1, 2, 3]
     assert digest(workspace.published) == history[1]
     assert not (workspace.store / "staging").exists()
+    query = "SELECT state, load_ids, schedule_ids FROM runs WHERE flow = 'backfill' ORDER BY run_id"
+    killed, resumed = flow_cli("-w", workspace.root, "sql", query, "--json").json
+    assert (killed["state"], resumed["state"]) == ("crashed", "completed")
+    assert killed["load_ids"] + resumed["load_ids"] == list(range(1, DAYS + 2))
+    assert (killed["schedule_ids"], resumed["schedule_ids"]) == ([], [1, 2, 3])
 
 
 def test_dask_gives_the_same_though_a_worker_is_killed(
