@@ -52,6 +52,13 @@ def derive(workspace: Folder = None, json: Json = False) -> None:
             f"Followed {found.ais_vessels_followed:,} of {found.ais_vessels:,} vessels in "
             "AIS; the rest are tugs, small craft or of unknown size."
         )
+    if found.shared_mmsis:
+        say(f"MMSIs that several ships use at once: {found.shared_mmsis:,}.")
+    if found.ignored_positions:
+        say(
+            f"Positions ignored as impossible, stray or coarse: {found.ignored_positions:,}. "
+            'See `berthwise sql "FROM ignored_positions"`.'
+        )
     say(
         f"Berth stays: {found.berth_stays:,} ({found.arrivals:,} arrivals and "
         f"{found.departures:,} departures seen), in {found.port_calls:,} port calls.",

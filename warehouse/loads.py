@@ -139,7 +139,7 @@ def withdraw(connection: Connection, ids: Collection[int], successor_id: int | N
     listed = f"WHERE load_id IN ({', '.join(map(str, ids))})"
     change = f"replaced_by = {successor_id}" if successor_id else "removed_at = now()"
     connection.execute(f"UPDATE loads SET {change} {listed}")
-    for table in ("vessel_reports", "loads_without_repeats", "lost_positions"):
+    for table in ("vessel_reports", "voyage_reports", "loads_without_repeats", "lost_positions"):
         connection.execute(f"DELETE FROM internal.{table} {listed}")
 
 

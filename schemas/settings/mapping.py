@@ -32,6 +32,7 @@ AIS_FIELDS = (
     *("observed_at", "latitude", "longitude", "speed_kn", "course_deg", "heading_deg"),
     *("nav_status", "vessel_type", "length_m", "beam_m", "draught_m"),
     *("to_bow_m", "to_stern_m", "to_port_m", "to_starboard_m"),
+    *("vessel_ref", "destination", "eta", "voyage_at"),
 )
 TIDE_FIELDS = ("level_at", "height_m", "extreme")
 CHARTER_FIELDS = (
@@ -59,7 +60,7 @@ _KIND_FIELDS = {
     "jobs": JOB_FIELDS,
 }
 TIME_FIELDS = (
-    *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at"),
+    *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at", "voyage_at"),
     *("anchored_at", "pilot_boarded_at", "pilot_left_at", "arrival_at", "available_at"),
     *("etb", "atb", "port_eta", "roads_at", "started_at", "ended_at"),
 )

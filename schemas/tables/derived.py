@@ -135,7 +135,7 @@ DURATION_ESTIMATES = table(
 AIS_DAYS = table(["day"], {"day": required(pl.Int32), "inputs_md5": required(pl.String)})
 
 AIS_FOLLOWED = table(
-    ["mmsi", "from_t", "until_t"],
+    ["vessel_id"],
     {"mmsi": required(pl.Int64), "role": one_of("ship", "tug", "pilot")},
     in_order("from_t", "until_t"),
 )
@@ -143,15 +143,16 @@ AIS_FOLLOWED = table(
 _SHIP_ON_A_DAY = {
     "day": required(pl.Int32),
     "mmsi": required(pl.Int64),
+    "vessel_id": required(pl.String),
     "first_t": required(pl.Float64),
 }
 
-AIS_RUNS = table(["mmsi", "first_t"], _SHIP_ON_A_DAY, in_order("first_t", "last_t"))
+AIS_RUNS = table(["vessel_id", "first_t"], _SHIP_ON_A_DAY, in_order("first_t", "last_t"))
 
 # A spell with a boat that spans midnight is kept with both days.
 AIS_EVENTS = table(
     ["day", "mmsi", "event", "other_mmsi", "first_t"],
-    {**_SHIP_ON_A_DAY, "event": one_of("passage", "boarding place", "tug", "pilot")},
+    {**_SHIP_ON_A_DAY, "event": one_of("passage", "boarding place", "tug", "pilot", "ignored")},
     in_order("first_t", "last_t"),
     unique=False,
 )

@@ -56,6 +56,11 @@ def _vessel(anonymous: bool) -> dict[str, pa.Column]:
 AIS_ROWS = pa.DataFrameSchema(
     {
         **_vessel(anonymous=False),
+        "mmsi": pa.Column(pl.Int64),
+        "vessel_ref": optional(pl.String),
+        "destination": optional(pl.String),
+        "eta": optional(TIME),
+        "voyage_at": optional(TIME),
         "observed_at": timestamp(nullable=False),
         "latitude": between(pl.Float64, -90, 90, "degrees", nullable=False),
         "longitude": between(pl.Float64, -180, 180, "degrees", nullable=False),
@@ -63,10 +68,19 @@ AIS_ROWS = pa.DataFrameSchema(
         "course_deg": between(pl.Float64, 0, 360, "degrees"),
         "heading_deg": between(pl.Float64, 0, 360, "degrees"),
         "nav_status": between(pl.Int64, 0, 14, "a status code"),
-    }
+    },
+    checks=[
+        row_check(
+            "mmsi",
+            pl.col("mmsi").is_between(10_000_000, 999_999_999) | pl.col("vessel_ref").is_not_null(),
+            "it must have nine digits. If it is another kind of id, map its column to vessel_ref",
+        )
+    ],
 )
 
-AIS_PARTICULARS = AIS_ROWS.select_columns([*_vessel(anonymous=False), "observed_at"])
+AIS_PARTICULARS = AIS_ROWS.select_columns(
+    [*_vessel(anonymous=False), "vessel_ref", "destination", "eta", "voyage_at", "observed_at"]
+)
 
 TIDE_ROWS = pa.DataFrameSchema(
     {

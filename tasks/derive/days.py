@@ -13,7 +13,8 @@ from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from ...warehouse.shortfalls import require_positions
 from ...warehouse.transform_runner import Transform, run_transforms, set_variables, sql_transforms
-from .thresholds import margin_s, thresholds
+from .false_fixes import find_false_fixes
+from .thresholds import reach_s, thresholds
 
 DAY_S = 86400
 DAYS_AT_ONCE = 31
@@ -21,7 +22,7 @@ STORED_DAYS = ("internal.ais_runs", "internal.ais_events")
 UPDATED_DAYS = ("new_ais_runs", "new_ais_events")
 _DAYS_JUST_READ = ("day_runs", "day_events")
 _KNOWN_DAYS = ("known_runs", "known_events")
-_POSITIONS = ("ais_positions", "followed_vessels")
+_POSITIONS = ("ais_positions", "followed_vessels", "internal.mmsi_turns")
 _NOT_FOR_POSITIONS = {"announcement_lead", "stale_after", "same_call", "disagreement", "min_sample"}
 
 
@@ -57,9 +58,9 @@ def cut_off_days(port: Port, cutoff: datetime, whole_days: tuple[str, str]) -> T
         heard_later = connection.execute(
             "FROM internal.ais_vessels WHERE last_seen_at > ? LIMIT 1", [cutoff]
         ).fetchall()
-        first = int((cutoff.timestamp() - margin_s(port)) // DAY_S)
+        first = int((cutoff.timestamp() - reach_s(port)) // DAY_S)
         if heard_later:
-            require_positions(connection, cutoff, margin_s(port))
+            require_positions(connection, cutoff, reach_s(port))
             _read_days(connection, first, int(cutoff.timestamp() // DAY_S), cutoff.timestamp())
         for known, whole, read in zip(_KNOWN_DAYS, whole_days, _DAYS_JUST_READ, strict=True):
             last_days = f"WHERE day < {first} UNION ALL BY NAME FROM {read}" if heard_later else ""
@@ -74,7 +75,8 @@ def _read_days(connection: Connection, first: int, last: int, until_t: float) ->
         connection,
         {"first_day": first, "last_day": last, "read_until": min(until_t, (last + 2) * DAY_S)},
     )
-    run_transforms(connection, sql_transforms(), _DAYS_JUST_READ, given=["followed_vessels"])
+    transforms = (*sql_transforms(), find_false_fixes())
+    run_transforms(connection, transforms, _DAYS_JUST_READ, given=["followed_vessels"])
 
 
 def _batches(days: list[int]) -> Iterator[tuple[int, int]]:

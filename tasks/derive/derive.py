@@ -34,7 +34,9 @@ SELECT
     count(*) FILTER (NOT list_contains(?::VARCHAR[], berth_id)),
     (SELECT count(*) FROM anchorage_waits), (SELECT count(*) FROM port_calls),
     (SELECT count(transit_h) FROM movements), (SELECT count(*) FROM tug_jobs),
-    (SELECT count(*) FROM disagreements), (SELECT count(*) FROM duration_estimates)
+    (SELECT count(*) FROM disagreements), (SELECT count(*) FROM duration_estimates),
+    (SELECT coalesce(sum(positions), 0) FROM ignored_positions),
+    (SELECT count(DISTINCT mmsi) FROM internal.ais_followed WHERE shared)
 FROM berth_stays
 """
 

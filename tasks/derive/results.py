@@ -50,3 +50,5 @@ class DerivedCounts:
     tug_jobs: int
     disagreements: int
     estimates: int
+    ignored_positions: int
+    shared_mmsis: int

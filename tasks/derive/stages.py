@@ -7,6 +7,7 @@ from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from ...warehouse.transform_runner import Transform, run_transforms, set_variables, sql_transforms
 from .days import STORED_DAYS, UPDATED_DAYS, cut_off_days, position_settings, update_days
+from .false_fixes import find_false_fixes
 from .places import list_terminals, name_places, place_periods
 from .thresholds import thresholds
 
@@ -45,6 +46,7 @@ def all_transforms(port: Port, cutoff: datetime, read_changed_days: bool) -> lis
     """Return the SQL files and the Python steps between them. The runner finds their order."""
     return [
         *sql_transforms(),
+        find_false_fixes(),
         update_days(),
         cut_off_days(port, cutoff, UPDATED_DAYS if read_changed_days else STORED_DAYS),
         place_periods(port),

@@ -10,11 +10,18 @@ from ...warehouse.loads import load_ids
 
 SWINGING_ROOM_M = 1000
 MAX_MOORING_S = 3600
+COARSE_M = 270
+"""The diagonal of the grid of a tenth of a minute, to which message 27 gives its positions."""
 
 
 def margin_s(port: Port) -> float:
     """Return how far beyond its own ends the reading of a day looks, which is at most a day."""
     return min(max(4 * port.detection.max_gap.total_seconds(), 3 * 3600), 86400)
+
+
+def reach_s(port: Port) -> float:
+    """Return how far the reading of a day looks along a track that makes impossible jumps."""
+    return min(max(margin_s(port), port.detection.silence.total_seconds()), 86400)
 
 
 def thresholds(port: Port) -> dict[str, float | None]:
@@ -26,6 +33,8 @@ def thresholds(port: Port) -> dict[str, float | None]:
         "boarding_lat": latitude,
         "boarding_lon": longitude,
         "margin": margin_s(port),
+        "reach": reach_s(port),
+        "coarse_m": COARSE_M,
         "near_m": port.detection.same_place_m / 3,
         "swinging_room_m": SWINGING_ROOM_M,
         "max_mooring": MAX_MOORING_S,

@@ -1,5 +1,6 @@
 -- Decide which vessels are followed in AIS, and whether as a ship, a tug or a pilot boat.
 -- fleet is a copy of the view vessels, which is too slow to work out at every use.
+-- track numbers a vessel within one derivation, since a number sorts faster than its vessel_id.
 --
 -- reads: vessels, internal.vessel_spans
 -- makes: fleet, followed_vessels
@@ -8,7 +9,8 @@ CREATE OR REPLACE TEMP TABLE fleet AS FROM vessels;
 
 CREATE OR REPLACE TEMP TABLE followed_vessels AS
 SELECT
-    spans.mmsi, vessel_id, epoch(first_seen_at) AS first_seen_t,
+    row_number() OVER (ORDER BY spans.mmsi, first_seen_at, vessel_id) AS track,
+    spans.mmsi, vessel_id, shared, epoch(first_seen_at) AS first_seen_t,
     CASE WHEN isfinite(valid_from) THEN epoch(valid_from) ELSE '-inf'::DOUBLE END AS from_t,
     CASE WHEN isfinite(valid_until) THEN epoch(valid_until) ELSE 'inf'::DOUBLE END AS until_t,
     CASE

@@ -19,7 +19,7 @@ digests AS (
 SELECT day, coalesce(frozen.inputs_md5, digests.inputs_md5) AS inputs_md5
 FROM digests LEFT JOIN internal.frozen_days frozen USING (day);
 
-CREATE OR REPLACE TEMP TABLE new_ais_followed AS SELECT mmsi, from_t, until_t, role FROM followed_vessels;
+CREATE OR REPLACE TEMP TABLE new_ais_followed AS SELECT mmsi, from_t, until_t, role, vessel_id, shared FROM followed_vessels;
 
 CREATE OR REPLACE TEMP TABLE changed_days AS
 -- A later message or record can show that a vessel heard long ago is a ship, or is not.

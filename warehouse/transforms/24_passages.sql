@@ -4,10 +4,10 @@
 -- makes: passages, boarding_place_passes
 
 CREATE OR REPLACE TEMP TABLE passages AS
-SELECT day, mmsi, 'passage' AS event, min(t) FILTER (in_day) AS first_t
-FROM (SELECT *, count(*) FILTER (still) OVER (PARTITION BY day, mmsi ORDER BY t) AS passage FROM fixes)
+SELECT day, track, 'passage' AS event, min(t) FILTER (in_day) AS first_t
+FROM (SELECT *, count(*) FILTER (still) OVER (PARTITION BY day, track ORDER BY t) AS passage FROM fixes)
 WHERE under_way
-GROUP BY day, mmsi, passage
+GROUP BY day, track, passage
 HAVING count(*) >= 2 AND bool_or(in_day);
 
 -- A pass is the closest approach of a visit to the boarding place, unless the data is cut off there.
@@ -16,11 +16,11 @@ WITH near AS (
     SELECT
         *,
         internal.nearby_m(latitude, longitude, getvariable('boarding_lat'), getvariable('boarding_lon')) AS off_m,
-        t - lag(t) OVER (PARTITION BY day, mmsi ORDER BY t) > getvariable('max_gap') AS begins
+        t - lag(t) OVER (PARTITION BY day, track ORDER BY t) > getvariable('max_gap') AS begins
     FROM fixes WHERE NOT slow AND off_m <= getvariable('boarding_radius_m')
 )
-SELECT day, mmsi, 'boarding place' AS event, arg_min(t, (off_m, t)) AS first_t
-FROM (SELECT *, count(*) FILTER (begins) OVER (PARTITION BY day, mmsi ORDER BY t) AS visit FROM near)
-GROUP BY day, mmsi, visit
+SELECT day, track, 'boarding place' AS event, arg_min(t, (off_m, t)) AS first_t
+FROM (SELECT *, count(*) FILTER (begins) OVER (PARTITION BY day, track ORDER BY t) AS visit FROM near)
+GROUP BY day, track, visit
 HAVING arg_min(in_day, (off_m, t))
     AND arg_min_null(t_after - t_before, (off_m, t)) <= 2 * getvariable('max_gap');

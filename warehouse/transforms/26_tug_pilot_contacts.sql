@@ -10,11 +10,11 @@ WITH stretches AS (
     FROM (
         SELECT
             * REPLACE (floor(t)::BIGINT AS t, floor(t_after)::BIGINT AS t_after),
-            NOT (still AND lead(still) OVER (PARTITION BY day, mmsi ORDER BY fixes.t)) AS moves
+            NOT (still AND lead(still) OVER (PARTITION BY day, track ORDER BY fixes.t)) AS moves
         -- A port that hears no boat is spared the work.
         FROM fixes WHERE EXISTS (FROM followed_positions WHERE role != 'ship')
         QUALIFY bool_or(NOT still) OVER (
-            PARTITION BY day, mmsi ORDER BY fixes.t
+            PARTITION BY day, track ORDER BY fixes.t
             RANGE BETWEEN getvariable('max_mooring') PRECEDING AND getvariable('max_mooring') FOLLOWING
         )
     )
@@ -34,7 +34,7 @@ boats AS (
 -- The two report at different moments, so the ship's position is interpolated.
 paired AS (
     SELECT
-        s.day, s.mmsi, b.mmsi AS other_mmsi, role, b.t, b.in_day, b.latitude, b.longitude, b.speed_kn, moves,
+        s.day, s.track, b.track AS other_track, role, b.t, b.in_day, b.latitude, b.longitude, b.speed_kn, moves,
         (b.t - s.t) / (t_after - s.t) AS share,
         internal.distance_m(
             b.latitude, b.longitude,
@@ -55,21 +55,21 @@ close AS (
         ) > getvariable('still_speed_kn') AS together
     FROM paired
     WHERE off_m <= getvariable('tug_reach_m') / CASE role WHEN 'pilot' THEN 2 ELSE 1 END
-    WINDOW pair AS (PARTITION BY day, mmsi, other_mmsi ORDER BY t)
+    WINDOW pair AS (PARTITION BY day, track, other_track ORDER BY t)
 ),
 contacts AS (
     SELECT *, min(t) OVER whole AS near_from_t, max(t) OVER whole AS near_until_t
-    FROM (SELECT *, count(*) FILTER (begins) OVER (PARTITION BY day, mmsi, other_mmsi ORDER BY t) AS contact FROM close)
-    WINDOW whole AS (PARTITION BY day, mmsi, other_mmsi, contact)
+    FROM (SELECT *, count(*) FILTER (begins) OVER (PARTITION BY day, track, other_track ORDER BY t) AS contact FROM close)
+    WINDOW whole AS (PARTITION BY day, track, other_track, contact)
 ),
 working AS (
-    SELECT *, t - lag(t) OVER (PARTITION BY day, mmsi, other_mmsi ORDER BY t) > 1800 AS resumes
+    SELECT *, t - lag(t) OVER (PARTITION BY day, track, other_track ORDER BY t) > 1800 AS resumes
     FROM contacts WHERE together
 )
 SELECT
-    day, mmsi, role AS event, other_mmsi, min(t) AS first_t, max(t) AS last_t, near_from_t, near_until_t,
+    day, track, role AS event, other_track, min(t) AS first_t, max(t) AS last_t, near_from_t, near_until_t,
     arg_min(COLUMNS(['latitude', 'longitude']), (off_m, t))
-FROM (SELECT *, count(*) FILTER (resumes) OVER (PARTITION BY day, mmsi, other_mmsi ORDER BY t) AS spell FROM working)
-GROUP BY day, mmsi, role, other_mmsi, near_from_t, near_until_t, spell
+FROM (SELECT *, count(*) FILTER (resumes) OVER (PARTITION BY day, track, other_track ORDER BY t) AS spell FROM working)
+GROUP BY day, track, role, other_track, near_from_t, near_until_t, spell
 -- A boat that only passes is gone sooner.
 HAVING bool_or(in_day) AND max(t) - min(t) >= CASE role WHEN 'pilot' THEN 60 ELSE getvariable('min_towage') END;

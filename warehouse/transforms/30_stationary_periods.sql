@@ -1,15 +1,14 @@
 -- Join each day's runs into whole stationary periods, across midnight, gaps and brief false movement.
 --
--- reads: known_runs, known_events, followed_vessels
+-- reads: known_runs, known_events
 -- makes: stationary_periods
 
 CREATE OR REPLACE TEMP TABLE stationary_periods AS
 WITH pieces AS (
-    SELECT r.*, vessel_id, passage.first_t AS sailed_t
+    SELECT r.*, passage.first_t AS sailed_t
     FROM known_runs r
-    JOIN followed_vessels ON followed_vessels.mmsi = r.mmsi AND r.first_t >= from_t AND r.first_t < until_t
     ASOF LEFT JOIN (FROM known_events WHERE event = 'passage') passage
-        ON passage.mmsi = r.mmsi AND passage.first_t > r.last_t
+        ON passage.vessel_id = r.vessel_id AND passage.first_t > r.last_t
 ),
 linked AS (
     SELECT
@@ -37,12 +36,12 @@ joined AS (
     GROUP BY mmsi, vessel_id, whole
 )
 SELECT
-    row_number() OVER (ORDER BY mmsi, first_t) AS period_id,
+    row_number() OVER (ORDER BY mmsi, vessel_id, first_t) AS period_id,
     *,
     last_t - first_t >= getvariable('min_stop') AS lasts,
     -- It came shortly before the data ends, and may yet last.
     NOT lasts AND came IS NOT NULL AND went IS NULL AND sailed_t IS NULL
-        AND last_t = max(last_t) OVER (PARTITION BY mmsi)
+        AND last_t = max(last_t) OVER (PARTITION BY vessel_id)
         AND max(last_t) OVER () - last_t <= getvariable('max_gap') / 2 AS begins,
     -- The heading decides where there is one: a ship warped along its quay wanders without turning.
     -- But a compass that turns while the ship stays on the spot is at fault.

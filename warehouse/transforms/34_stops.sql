@@ -45,9 +45,9 @@ bounded AS (
         least(lead(first_t) OVER track, last_t + getvariable('max_transit')) AS leaving_until_t
     FROM joined WINDOW track AS (PARTITION BY mmsi, vessel_id ORDER BY first_t)
 ),
-passes AS (SELECT mmsi, first_t AS t FROM known_events WHERE event = 'boarding place'),
+passes AS (SELECT vessel_id, first_t AS t FROM known_events WHERE event = 'boarding place'),
 pilots AS (
-    SELECT mmsi, first_t AS t, min({met_at: to_timestamp(first_t), latitude: latitude, longitude: longitude}) AS meeting
+    SELECT vessel_id, first_t AS t, min({met_at: to_timestamp(first_t), latitude: latitude, longitude: longitude}) AS meeting
     FROM known_events WHERE event = 'pilot' GROUP BY ALL
 ),
 met AS (
@@ -58,10 +58,10 @@ met AS (
         CASE WHEN boat_in.t > approach_from_t THEN boat_in.meeting END AS boat_in,
         CASE WHEN boat_out.t < leaving_until_t THEN boat_out.meeting END AS boat_out
     FROM bounded s
-    ASOF LEFT JOIN passes pass_in ON pass_in.mmsi = s.mmsi AND pass_in.t < s.first_t
-    ASOF LEFT JOIN passes pass_out ON pass_out.mmsi = s.mmsi AND pass_out.t > s.last_t
-    ASOF LEFT JOIN pilots boat_in ON boat_in.mmsi = s.mmsi AND boat_in.t < s.first_t
-    ASOF LEFT JOIN pilots boat_out ON boat_out.mmsi = s.mmsi AND boat_out.t > s.last_t
+    ASOF LEFT JOIN passes pass_in ON pass_in.vessel_id = s.vessel_id AND pass_in.t < s.first_t
+    ASOF LEFT JOIN passes pass_out ON pass_out.vessel_id = s.vessel_id AND pass_out.t > s.last_t
+    ASOF LEFT JOIN pilots boat_in ON boat_in.vessel_id = s.vessel_id AND boat_in.t < s.first_t
+    ASOF LEFT JOIN pilots boat_out ON boat_out.vessel_id = s.vessel_id AND boat_out.t > s.last_t
 )
 SELECT
     left(md5(mmsi || '@' || first_t), 16) AS stay_id,

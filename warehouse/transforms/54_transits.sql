@@ -45,15 +45,14 @@ FROM outward;
 CREATE OR REPLACE TEMP TABLE towage_jobs AS
 WITH spells AS (
     SELECT
-        stay_id, direction, other_mmsi AS tug_mmsi, tug.vessel_id AS tug_id, berth_t,
+        stay_id, direction, other_mmsi AS tug_mmsi, other_vessel_id AS tug_id, berth_t,
         CASE direction WHEN 'out' THEN greatest(min(first_t), berth_t)
             ELSE greatest(min(first_t), min(epoch(started_at))) END AS began_t,
         CASE direction WHEN 'out' THEN least(max(last_t), max(epoch(ended_at)))
             ELSE least(max(last_t), berth_t) END AS ended_t,
         CASE direction WHEN 'out' THEN berth_t - min(near_from_t) ELSE max(near_until_t) - berth_t END AS held_s
     FROM berth_movements
-    JOIN known_events e ON e.mmsi = ais_mmsi AND event = 'tug'
-    JOIN followed_vessels tug ON tug.mmsi = other_mmsi AND first_t >= from_t AND first_t < until_t
+    JOIN known_events e ON e.vessel_id = berth_movements.vessel_id AND e.mmsi = ais_mmsi AND event = 'tug'
     WHERE CASE direction
         WHEN 'out' THEN first_t <= berth_t + getvariable('max_gap') / 2 AND last_t > berth_t
         ELSE last_t >= berth_t - getvariable('max_gap') / 2 AND first_t < berth_t

@@ -19,3 +19,8 @@ CREATE OR REPLACE MACRO internal.nearby_m(lat_a, lon_a, lat_b, lon_b) AS
         (lat_b - lat_a) * (lat_b - lat_a)
         + (180 - abs(180 - abs(lon_b - lon_a))) * (180 - abs(180 - abs(lon_b - lon_a))) * (1 + cos(radians(2 * lat_a))) / 2
     );
+
+-- How far a ship can have gone between two fixes: by their speeds and its acceleration, at 50 knots
+-- at most, with a kilometre for errors of place and time. tasks/derive/false_fixes.py has the same.
+CREATE OR REPLACE MACRO internal.possible_m(seconds, knots_a, knots_b) AS
+    1000 + seconds * least(25.7, (knots_a + knots_b) / 2 * 0.514 + 0.025 * seconds);

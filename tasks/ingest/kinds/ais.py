@@ -1,102 +1,66 @@
 """Reads AIS positions from a table of any layout."""
 
-import re
+import tomllib
+from pathlib import Path
 
 import polars as pl
 
 from ....schemas.settings.mapping import AIS_FIELDS, Mapping
 from ....schemas.settings.port import Port
-from ....schemas.tables.raw import AIS_PARTICULARS, AIS_ROWS
+from ....schemas.tables.raw import AIS_PARTICULARS, AIS_ROWS, TIME
 from ..cells import parsers
+from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
-from ..headers import find_columns, require_columns
+from ..headers import header_key, require_columns
 from ..readers.text_table import TextTable
 from ..validation import RowSpec, plausible_identity
+from . import ais_cells
+from .ais_cells import ETA_PARTS, NOT_AVAILABLE
+from .ais_columns import ais_columns
 
-NAMES = {
-    "mmsi": ("mmsi", "mmsi number", "mmsi no", "user id", "source mmsi", "vessel mmsi", "ssvid"),
-    "observed_at": (
-        *("observed at", "base date time", "timestamp external", "position timestamp"),
-        *("position time", "date time", "time stamp", "tstamp", "msg time", "dt pos", "time"),
-        *("received at", "received", "reported at", "utc", "epoch", "unix time", "ts", "t"),
-    ),
-    "latitude": ("latitude", "lat", "y"),
-    "longitude": ("longitude", "lon", "long", "lng", "x"),
-    "speed_kn": ("sog", "speed over ground", "speed"),
-    "course_deg": ("cog", "course over ground", "course"),
-    "heading_deg": ("true heading", "heading", "hdg"),
-    "nav_status": ("navigational status", "navigation status", "nav status", "nav stat", "status"),
-    "vessel_name": ("vessel name", "ship name", "name", "vessel", "ship"),
-    "imo": ("imo", "imo number", "imo no"),
-    "call_sign": ("call sign",),
-    "vessel_type": ("vessel type", "ship type", "ship and cargo type", "type"),
-    "length_m": ("length", "loa", "length overall", "ship length", "vessel length"),
-    "beam_m": ("beam", "width", "breadth"),
-    "draught_m": ("draught", "draft"),
-    "to_bow_m": ("to bow", "dim bow", "dim a", "size a", "a"),
-    "to_stern_m": ("to stern", "dim stern", "dim b", "size b", "b"),
-    "to_port_m": ("to port", "dim port", "dim c", "size c", "c"),
-    "to_starboard_m": ("to starboard", "dim starboard", "dim d", "size d", "d"),
-    "station": ("type of mobile",),
-}
-REQUIRED = ("mmsi", "observed_at", "latitude", "longitude")
-NOT_AVAILABLE = 15
-
-_STATUS_HINTS = {
-    r"\(9\)|hsc": 9,
-    r"\(10\)|wig": 10,
-    "towing astern": 11,
-    "pushing ahead": 12,
-    "reserved": 13,
-    "sart": 14,
-    "anchor": 1,
-    "not under command": 2,
-    "restricted": 3,
-    "constrained": 4,
-    "^moored": 5,
-    "aground": 6,
-    "fishing": 7,
-    "sailing": 8,
-    "under ?way": 0,
-    "undefined|unknown|not defined|default": NOT_AVAILABLE,
-}
+_WORDS = tomllib.loads((Path(__file__).parents[1] / "header_words/ais.toml").read_text("utf-8"))
+NAMES = {field: [n for names in lists.values() for n in names] for field, lists in _WORDS.items()}
+_NEEDS = (("mmsi", "vessel_ref"), ("observed_at",), ("latitude",), ("longitude",))
 
 
 def is_complete(found: set[str]) -> bool:
-    return found >= set(REQUIRED)
+    found = found | {"latitude", "longitude"} if "point" in found else found
+    return all(found.intersection(any_of) for any_of in _NEEDS)
 
 
 def ais_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
-    columns = find_columns(table.header, NAMES, mapping.columns)
-    require_columns(table, columns, mapping.columns, [(field,) for field in REQUIRED])
+    notes: list[str] = []
+    table, columns = ais_columns(table, NAMES, mapping.columns, notes)
+    require_columns(table, columns, {} if table.feed == "NMEA" else mapping.columns, _NEEDS)
     # Only the Danish Maritime Authority has this column, and a day of its data has one date.
     if "station" in columns and not mapping.date_order:
         mapping = mapping.model_copy(update={"date_order": "dmy"})
-    timestamps, stated = TimestampParser(mapping), columns["observed_at"].zone
-    zone = mapping.zone(stated, port.timezone) or "UTC"
-    notes = [f"Times without an offset were read as {zone}."]
+    timestamps = TimestampParser(mapping)
+    times, zones = local_times(
+        table, columns, ["observed_at", "voyage_at"], timestamps, port.timezone, default="UTC"
+    )
+    notes[:0] = zones
 
-    def status(text: str) -> int:
-        if code := re.match(r"([0-9]{1,3})\b", text):
-            return min(int(code[1]), NOT_AVAILABLE)
-        spaced = re.sub("[-_]", " ", text.lower())
-        for hint, meant in _STATUS_HINTS.items():
-            if re.search(hint, spaced):
-                return meant
-        if len(notes) < 4:
-            notes.append(f"{text[:40]!r} is not a known status, so it is stored as NULL.")
-        return NOT_AVAILABLE
+    def eta_in_full(own: TimestampParser) -> parsers.CellParser:
+        return local_times(table, columns, ["eta"], own, port.timezone, default="UTC")[0]["eta"]
 
-    by_field = dict.fromkeys(AIS_FIELDS, parsers.number()) | {
-        "mmsi": parsers.INTEGER,
-        "observed_at": timestamps.parser(zone),
-        "vessel_name": parsers.TEXT,
+    by_field = dict.fromkeys(AIS_FIELDS, parsers.number()) | times
+    by_field |= dict.fromkeys(("vessel_name", "call_sign", "destination"), ais_cells.PADDED_TEXT)
+    by_field |= dict.fromkeys(ETA_PARTS, parsers.INTEGER)
+    by_field["mmsi"] = ais_cells.MMSI
+    by_field |= {field: parsers.TEXT for field in columns if field.endswith("_side")}
+    by_field |= {
+        "vessel_ref": parsers.REFERENCE,
         "imo": parsers.IMO,
-        "call_sign": parsers.TEXT,
         "vessel_type": parsers.VESSEL_TYPE,
-        "nav_status": parsers.per_cell(status, pl.Int64, "it must be a navigational status"),
-        "station": parsers.per_cell(_is_station, pl.Boolean, "it must be a type of mobile"),
+        "nav_status": ais_cells.status_parser(notes),
+        "station": ais_cells.STATION,
+        "eta": ais_cells.eta_parser(timestamps, eta_in_full),
     }
+    if "vessel_type" in columns:
+        name = table.header[columns["vessel_type"].position]
+        if header_key(name.rpartition(".")[2]) == "type":
+            by_field["vessel_type"] = ais_cells.bare_type_parser(notes)
     return RowSpec(
         table,
         columns,
@@ -107,10 +71,6 @@ def ais_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
         lambda rows: _shape(rows, port),
         AIS_PARTICULARS,
     )
-
-
-def _is_station(mobile: str) -> bool:
-    return bool(re.search("base|aton|airborne|transponder|overboard|pirb", mobile.lower()))
 
 
 def _shape(rows: pl.DataFrame, port: Port) -> pl.DataFrame:
@@ -133,15 +93,20 @@ def _shape(rows: pl.DataFrame, port: Port) -> pl.DataFrame:
         length_m=pl.coalesce("length_m", sides[0] + sides[1]),
         beam_m=pl.coalesce("beam_m", sides[2] + sides[3]),
     )
-    # AIS pads its text with @, and the Danish files write Unknown for none.
-    names = pl.col("vessel_name", "call_sign").str.strip_chars_end("@ ")
-    rows = rows.with_columns(pl.when(~names.is_in(["", "Unknown"])).then(names))
+    texts = pl.col("vessel_name", "call_sign", "destination")
+    rows = rows.with_columns(pl.when(texts != "").then(texts))
+    if rows["vessel_ref"].count():
+        rows = rows.with_columns(mmsi=ais_cells.stand_in_mmsis(rows["vessel_ref"]))
+    has_eta = rows["eta"].count() or rows["eta_month"].count()
+    # Message 27 has its own codes for no speed and no course, and sends them together.
+    no_speed = (speed.round(1) == 102.3) | ((speed == 63) & (course == 511)).fill_null(False)
     return rows.with_columns(
         *plausible_identity(),
-        speed_kn=pl.when(speed.round(1) != 102.3).then(speed),
-        course_deg=pl.when(~course.is_between(360, 409.6)).then(course),
+        speed_kn=pl.when(~no_speed).then(speed),
+        course_deg=pl.when(~course.is_between(360, 409.6), course != 511).then(course),
         heading_deg=pl.when(~heading.is_between(360, 511)).then(heading),
         nav_status=pl.when(status != NOT_AVAILABLE).then(status),
+        eta=ais_cells.eta_at() if has_eta else pl.lit(None, TIME),
         skip=_reason_to_skip(port),
     )
 

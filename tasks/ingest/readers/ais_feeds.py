@@ -1,5 +1,8 @@
 """Reads the JSON feeds of AIS. Each turns a flattened record into rows."""
 
+import json
+import re
+
 from .feed import Feed, FeedState, Row, under
 
 _SIDES = {"to_bow_m": "A", "to_stern_m": "B", "to_port_m": "C", "to_starboard_m": "D"}
@@ -12,10 +15,36 @@ def _point(record: Row, _: FeedState) -> list[Row]:
 
 
 def _digitraffic_vessel(record: Row, _: FeedState) -> list[Row]:
-    kept = {key: record.get(key) for key in ("mmsi", "timestamp", "name", "callSign", "imo")}
-    sides = {field: record.get(f"referencePoint{side}") for field, side in _SIDES.items()}
-    size = {"shipType": record.get("shipType"), "draught_dm": record.get("draught")}
-    return [kept | sides | size | {"latitude": None, "longitude": None}]
+    """Read a vessel from the REST service or from MQTT, which shortens some names."""
+    row = {
+        key: record.get(key) for key in ("mmsi", "name", "callSign", "imo", "destination", "eta")
+    }
+    for field, side in _SIDES.items():
+        row[field] = record.get(f"referencePoint{side}", record.get(f"ref{side}"))
+    row |= {
+        "observed_at": record.get("timestamp"),
+        "shipType": record.get("shipType", record.get("type")),
+        "draught_dm": record.get("draught"),
+    }
+    return [row | {"latitude": None, "longitude": None}]
+
+
+def _digitraffic_location(record: Row, _: FeedState) -> list[Row]:
+    row = {key: record.get(key) for key in ("mmsi", "sog", "cog", "heading", "navStat")}
+    place = {"latitude": record.get("lat"), "longitude": record.get("lon")}
+    return [row | place | {"observed_at": record.get("time")}]
+
+
+def _mqtt_message(record: Row, state: FeedState) -> list[Row] | str:
+    """Read a message logged with its topic, such as `vessels-v2/230123001/location`."""
+    topic = re.search(r"/(\d+)/(location|metadata)", str(record["topic"]))
+    if not topic:
+        return "not an AIS message"
+    payload = record.get("payload")
+    message = json.loads(payload) if isinstance(payload, str) else {}
+    message = {key.rpartition(".")[2]: cell for key, cell in (record | message).items()}
+    read = _digitraffic_location if topic[2] == "location" else _digitraffic_vessel
+    return read(message | {"mmsi": topic[1]}, state)
 
 
 def _aisstream(record: Row, _: FeedState) -> list[Row] | str:
@@ -50,7 +79,9 @@ def _aisstream(record: Row, _: FeedState) -> list[Row] | str:
             "call_sign": message.get("CallSign"),
             "vessel_type": message.get("Type", message.get("ShipType")),
             "draught_m": message.get("MaximumStaticDraught"),
+            "destination": message.get("Destination"),
         }
+        row |= {f"eta {part}": cell for part, cell in under(message, "Eta.").items()}
     return [row]
 
 
@@ -58,4 +89,16 @@ AIS_FEEDS = (
     Feed("aisstream.io messages", ("MessageType", "MetaData.MMSI"), _aisstream),
     Feed("GeoJSON points", ("geometry.coordinates.0", "geometry.coordinates.1"), _point),
     Feed("Digitraffic vessels", ("mmsi", "referencePointA"), _digitraffic_vessel),
+    *(
+        Feed("Digitraffic's MQTT log", keys, rows)
+        for keys, rows in {
+            ("topic", "payload"): _mqtt_message,
+            ("topic", "payload.navStat"): _mqtt_message,
+            ("topic", "payload.refA"): _mqtt_message,
+            ("topic", "navStat"): _mqtt_message,
+            ("topic", "refA"): _mqtt_message,
+            ("mmsi", "refA", "timestamp"): _digitraffic_vessel,
+            ("mmsi", "navStat", "time", "lat"): _digitraffic_location,
+        }.items()
+    ),
 )

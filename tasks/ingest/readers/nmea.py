@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from pyais.exceptions import AISBaseException
 from pyais.messages import AISSentence
 
 from ....schemas.errors import InputError
+from ..cells.timestamps import with_date
+from ..headers import Column
 from .decompress import Content
-from .lines import Lines, read_lines
+from .lines import read_lines
 from .text_table import Batch, TextTable
 
 _POSITION = {
@@ -23,12 +26,17 @@ _STATIC = {
     **dict.fromkeys(("line", "mmsi"), pl.Int64),
     **dict.fromkeys(("vessel_name", "call_sign"), pl.String),
     **dict.fromkeys(("imo", "vessel_type", "to_bow", "to_stern", "to_port"), pl.Int64),
-    **{"to_starboard": pl.Int64, "draught": pl.Float64},
+    **{"to_starboard": pl.Int64, "draught": pl.Float64, "destination": pl.String},
+    **dict.fromkeys(("eta_month", "eta_day", "eta_hour", "eta_minute"), pl.Int64),
 }
-_STATIC_NAMES = ("shipname", "callsign", "imo", "ship_type", *list(_STATIC)[6:])
+_STATIC_NAMES = (
+    *("shipname", "callsign", "imo", "ship_type"),
+    *(name.removeprefix("eta_") for name in list(_STATIC)[6:]),
+)
 _HEADER = [*list(_POSITION | _STATIC)[1:], "time"]
 _BITS_NEEDED = {1: 137, 2: 137, 3: 137, 5: 302, 18: 133, 19: 301, 24: 160, 27: 94}
 _NOT_VESSELS = (4, 9, 21)
+_IN_A_CELL = r"[^\r\n!$]*[!$][A-Z-]{2}VD[MO],[^\r\n!]*"
 _TIME = (
     r"\d{1,4}[-/.]\w{1,3}[-/.]\d{1,4}[T _,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?"
     r"(?: ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d))?|\b\d{8}[T _]\d{6}Z?|\b\d{10}(?:\.\d+|\d{3,4})?\b"
@@ -36,31 +44,63 @@ _TIME = (
 
 
 def nmea_table(content: Content) -> TextTable:
-    return TextTable(content.name, _HEADER, _batches(content), content.notes, feed="NMEA")
+    texts = (Batch(lines.frame()) for lines in read_lines(content, "latin-1"))
+    return TextTable(
+        content.name, _HEADER, _batches(content.name, texts), content.notes, feed="NMEA"
+    )
 
 
-def _batches(content: Content) -> Iterator[Batch]:
+def embedded_nmea_table(table: TextTable, sentences: list[int], time: Column | None) -> TextTable:
+    """Decode the sentences in these columns of a table, each at the time that its row gives."""
+
+    def texts() -> Iterator[Batch]:
+        extra = 0
+        for batch in table.batches:
+            cells = batch.cells
+            times = cells[str(time.position)] if time else pl.lit(None, pl.String)
+            if time and time.date_position is not None:
+                times = with_date(cells[str(time.date_position)], cells[str(time.position)])
+            joined = pl.concat_str(map(str, sentences), separator="\n", ignore_nulls=True)
+            found = cells.select("line", logged=times, text=joined.str.extract_all(_IN_A_CELL))
+            empty = found["text"].list.len() == 0
+            found = found.filter(~empty).explode("text")
+            # A record's second message is numbered as if it had a line of its own.
+            begins = ~pl.col("text").str.contains(r"VD[MO],\d,[2-9]")
+            more = (begins & pl.col("line").eq_missing(pl.col("line").shift())).cum_sum()
+            broken = [(line + extra, why) for line, why in batch.broken]
+            skipped = Counter(batch.skipped) + Counter({"not an AIS message": int(empty.sum())})
+            yield Batch(found.with_columns(pl.col("line") + extra + more), broken, skipped)
+            extra += found.select(more.max()).item() or 0
+
+    header = [*_HEADER[:-1], table.header[time.position] if time else "time"]
+    return replace(table, header=header, batches=_batches(table.name, texts()), feed="NMEA")
+
+
+def _batches(name: str, texts: Iterator[Batch]) -> Iterator[Batch]:
     decoder, timed = _Decoder(), False
-    for lines in read_lines(content, "latin-1"):
-        batch = decoder.batch(_sentences(lines))
+    for given in texts:
+        batch = decoder.batch(_sentences(given.cells))
         timed = timed or decoder.has_times
-        yield batch
+        skipped = Counter(batch.skipped) + Counter(given.skipped)
+        yield Batch(batch.cells, [*given.broken, *batch.broken], skipped)
     if not timed:
         raise InputError(
-            f"{content.name}: its NMEA sentences have no times, and AIS itself sends no date. "
+            f"{name}: its NMEA sentences have no times, and AIS itself sends no date. "
             "Nothing was loaded. Log them with a tag block, or with a time before or after each."
         )
     yield decoder.unfinished()
 
 
-def _sentences(lines: Lines) -> pl.DataFrame:
+def _sentences(lines: pl.DataFrame) -> pl.DataFrame:
     """Return each `line` with its `text`, its `time`, and its `sentence` if the checksum holds."""
     text = pl.col("text")
     sentence = text.str.extract(r"[!$][A-Z-]{2}VD[MO],[ -)+-~]*\*[0-9A-Fa-f]{2}", 0)
-    frame = lines.frame().filter(text.str.strip_chars() != "")
+    frame = lines.filter(text.str.strip_chars() != "")
     frame = frame.with_columns(
         sentence=sentence, time=text.str.extract(r"[\\,]c:[0-9.]+", 0).str.slice(3)
     )
+    if "logged" in frame.columns:
+        frame = frame.with_columns(time=pl.coalesce("logged", "time"))
     if frame["time"].has_nulls():
         untagged = pl.when(pl.col("time").is_null()).then(text)
         stamp = untagged.str.extract_groups(r"\$PGHP,1" + r",(\d+)" * 7).struct
@@ -149,7 +189,7 @@ class _Decoder:
             self._abandon(slot)
         elif len(parts) == sentence.frag_cnt:
             del self._parts[slot]
-            self._skipped["later part of a message"] += len(parts) - 1
+            self._skipped["later part of a message"] += len({part[0] for part in parts}) - 1
             whole = AISSentence.assemble_from_iterable([part[1] for part in parts])
             self._message(parts[0][0], whole, parts[0][2] or time)
 

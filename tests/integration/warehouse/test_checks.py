@@ -17,7 +17,7 @@ from ports import AIS_HEADER, TWO_BERTHS, TestPort, stamp
 LOADED = {
     *("loads", "rejected_rows", "internal.load_settings", "internal.no_positions"),
     *("internal.position_files", "internal.superseded_files"),
-    *("internal.loads_without_repeats", "internal.lost_positions"),
+    *("internal.loads_without_repeats", "internal.lost_positions", "internal.voyage_reports"),
     *("internal.vessel_reports", "internal.call_rows", "internal.tide_rows"),
     *("internal.charter_rows", "internal.bay_rows", "internal.job_rows"),
 }

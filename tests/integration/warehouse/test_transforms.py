@@ -92,6 +92,7 @@ def test_each_transform_needs_all_that_it_reads_and_nothing_else(port):
         rows = {table: connection.sql(f"FROM {table}").pl() for table in inputs}
     # The two transforms that read days run the files numbered 2x, whose tables they leave behind.
     of_days = {table for each in sql_transforms() if each.name[0] == "2" for table in each.makes}
+    of_days.add("false_fixes")
 
     with scratch() as connection:
         connection.execute("CREATE SCHEMA internal")

@@ -84,7 +84,9 @@ def test_the_tables_hold_what_the_pandera_schemas_validate(port):
         }
 
     assert stored("internal.call_rows") == validated(CALL_ROWS)
-    assert stored("ais_positions", "internal.vessel_reports") == validated(AIS_ROWS)
+    reports = stored("ais_positions", "internal.vessel_reports", "internal.voyage_reports")
+    differing = {name for name, _ in reports ^ validated(AIS_ROWS)}
+    assert differing == {"has_positions", "voyage_at", "first_said_at", "last_said_at"}
     assert stored("ais_positions") == stored("internal.no_positions")
 
 
