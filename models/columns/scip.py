@@ -86,14 +86,14 @@ class Scip(SCIP):
 
     def solve_via_data(self, data: dict[str, Any], *_: Any, **__: Any) -> Any:
         try:
-            return self._solve(data)
+            return self._load_and_search(data)
         except Exception as error:
             # PySCIPOpt has no class for SCIP's errors, but begins each one's message alike.
             if str(error).startswith("SCIP"):
                 raise SolverError.of("SCIP", error) from error
             raise
 
-    def _solve(self, data: dict[str, Any]) -> dict[str, Any]:
+    def _load_and_search(self, data: dict[str, Any]) -> dict[str, Any]:
         answer = {"status": keys.INFEASIBLE, keys.SOLVE_TIME: 0.0, keys.NUM_ITERS: 0}
         model = Model()
         model.hideOutput()

@@ -58,7 +58,7 @@ def in_turn(movements: Sequence[Movement], hints: Hints | None = None) -> Iterat
     waiting: list[tuple[float, int]] = []
     while order.is_active():
         for at in order.get_ready():
-            hint = hints and hints.get(movements[at].id)
+            hint = (hints or {}).get(movements[at].id)
             heapq.heappush(waiting, (hint.start if hint else movements[at].requested, at))
         _, at = heapq.heappop(waiting)
         order.done(at)
