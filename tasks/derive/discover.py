@@ -41,6 +41,13 @@ SELECT
 FROM stays s
 ORDER BY sorts_at, stay_id
 """
+# These are the berths that cells name after their first, which is the one that has the stay.
+_LATER_BERTHS = """
+SELECT DISTINCT * FROM (
+    SELECT 'berth' AS kind, unnest(unlisted_later) AS place_id, terminal, false AS happened
+    FROM place_names
+) WHERE NOT internal.names_anchorage(place_id) ORDER BY ALL
+"""
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,8 @@ def discover(workspace: Workspace) -> Discovered:
         port = workspace.port()
         with reading(workspace) as connection:
             make_tables(connection, port, datetime(2100, 1, 1, tzinfo=UTC), ["stays"])
-            stays = connection.sql(_STAYS).pl()
+            found_in = (connection.sql(query).pl() for query in (_STAYS, _LATER_BERTHS))
+            stays = pl.concat(list(found_in), how="diagonal")
         taken = {key for place in port.places for key in place.keys}
         at_berth = stays.filter(kind="berth")
         named = dict(_named_berths(at_berth, taken))

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 from scipy.spatial import KDTree
 
-from ...schemas.settings.places import name_key
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from ...warehouse.transform_runner import Transform
+from .berth_names import PlaceNames
 from .geometry import in_metres, locate
 
 NEIGHBOURHOOD_M = 1500
@@ -32,20 +32,30 @@ def place_periods(port: Port) -> Transform:
 
 
 def name_places(port: Port) -> Transform:
-    """Return the transform that finds the berth or anchorage of each name in the records."""
+    """Return the transform that finds the berth or anchorage of each name in the records.
+
+    A call whose cell lists several berths is at the first: no record says when it went to the rest.
+    """
 
     def run(connection: Connection) -> None:
-        kinds = (("berth", port.berths), ("anchorage", port.anchorages))
-        places = {key: (kind, each.id) for kind, own in kinds for each in own for key in each.keys}
         used = connection.execute(
-            "SELECT DISTINCT unnest([berth, from_berth]) FROM internal.call_rows"
+            "SELECT DISTINCT * FROM (SELECT unnest([berth, from_berth]) AS name, terminal "
+            "FROM internal.live_rows WHERE _about IS NULL) WHERE name IS NOT NULL"
         ).fetchall()
-        names = [
-            (name, *places[name_key(name)]) for (name,) in used if name and name_key(name) in places
-        ]
-        connection.register("place_names", _texts(names, "name", "kind", "id"))
+        names = PlaceNames(port, used)
+        cells = connection.execute(
+            "SELECT DISTINCT berth, terminal FROM resolved_calls WHERE berth IS NOT NULL"
+        ).fetchall()
+        rows = []
+        for cell, terminal in cells:
+            first, *later = names.places(cell, terminal)
+            unlisted = [place.id for place in later if place.kind is None]
+            rows.append((cell, terminal, first.kind, first.id, unlisted))
+        columns = dict.fromkeys(("name", "terminal", "kind", "id"), pl.String())
+        schema = pl.Schema({**columns, "unlisted_later": pl.List(pl.String)})
+        connection.register("place_names", pl.DataFrame(rows, schema, orient="row"))
 
-    return Transform("name_places", ("internal.call_rows",), ("place_names",), run)
+    return Transform("name_places", ("internal.live_rows", "resolved_calls"), ("place_names",), run)
 
 
 def list_terminals(port: Port) -> Transform:

@@ -1,6 +1,6 @@
 -- Merge AIS and the records into one account of every stay and wait, past or announced, as of `cutoff`.
 --
--- reads: stops, record_stays, fleet
+-- reads: corrected_stops, record_stays, fleet
 -- makes: matched_stays, stays
 
 -- A stop and a record are the same stay if each is the other's nearest.
@@ -8,15 +8,15 @@ CREATE OR REPLACE TEMP TABLE matched_stays AS
 WITH recorded AS (
     SELECT
         *,
-        epoch(coalesce(arrived_at, eta, departed_at, etd)) AS from_t,
-        epoch(coalesce(departed_at, etd, arrived_at, eta)) AS until_t
+        epoch(coalesce(arrived_at, eta, later_ata, departed_at, etd)) AS from_t,
+        epoch(coalesce(departed_at, etd, arrived_at, eta, later_ata)) AS until_t
     FROM record_stays
 ),
 candidates AS (
     SELECT
         a.stay_id AS ais_id, r.stay_id AS record_id,
         least(epoch(last_at), until_t) - greatest(epoch(first_at), from_t) AS overlap_s
-    FROM stops a JOIN recorded r USING (vessel_id, kind)
+    FROM corrected_stops a JOIN recorded r USING (vessel_id, kind)
     WHERE overlap_s >= -getvariable('same_call')
         -- A call that is still to come is not one that is over, or one at another berth.
         AND (from_t <= epoch(getvariable('cutoff')) OR (
@@ -40,7 +40,7 @@ WITH merged AS (
         coalesce(a.vessel_id, r.vessel_id) AS vessel_id,
         coalesce(a.kind, r.kind) AS kind,
         coalesce(a.place_id, r.place_id) AS place_id,
-        a.mmsi AS ais_mmsi, a.latitude, a.longitude, a.boat_in, a.boat_out, r.terminal, r.eta, r.etd,
+        a.mmsi AS ais_mmsi, a.latitude, a.longitude, a.boat_in, a.boat_out, r.terminal, coalesce(r.eta, r.later_ata) AS eta, r.etd,
         -- A record fills in an end that AIS missed, unless AIS contradicts it.
         coalesce(a.arrived_at, CASE WHEN coalesce(r.arrived_at <= a.first_at, true) THEN r.arrived_at END) AS came_at,
         coalesce(a.departed_at, CASE WHEN coalesce(r.departed_at >= a.last_at, true) THEN r.departed_at END) AS left_at,
@@ -68,7 +68,7 @@ WITH merged AS (
         r.length_m, r.beam_m, coalesce(r.draught_m, a.draught_m) AS draught_m,
         a.stay_id IS NOT NULL AS in_ais, r.stay_id IS NOT NULL AS in_records,
         greatest(a.load_id, r.load_id) AS load_id
-    FROM stops a
+    FROM corrected_stops a
     LEFT JOIN matched_stays ON ais_id = a.stay_id
     FULL JOIN record_stays r ON r.stay_id = record_id
 ),

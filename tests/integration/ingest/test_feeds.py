@@ -69,23 +69,23 @@ def test_static_data_is_joined_and_every_sentence_is_counted(port):
 
 def test_an_mmsi_that_passes_to_another_ship(port):
     header = "mmsi,time,lat,lon,name,imo,length"
-    ships = ["OLD,9000001,100", "RENAMED,9000001,100", ",,", "NEW,,250", "NEW,9000002,"]
+    ships = ["OLD,9000003,100", "RENAMED,9000003,100", ",,", "NEW,,250", "NEW,9000015,"]
     port.load(
         "ais", header, *(f"{MMSI},{stamp(100 * n)},52,4,{ship}" for n, ship in enumerate(ships))
     )
     first, second = f"mmsi:{MMSI}", f"mmsi:{MMSI}/2"
     assert port.rows("SELECT vessel_id, vessel_name, imo, length_m FROM vessels ORDER BY 1") == [
-        (first, "RENAMED", 9000001, 100),
-        (second, "NEW", 9000002, 250),
+        (first, "RENAMED", 9000003, 100),
+        (second, "NEW", 9000015, 250),
     ]
     spans = "SELECT vessel_id FROM ais_positions JOIN internal.vessel_spans USING (mmsi) WHERE "
     spans += "observed_at >= valid_from AND observed_at < valid_until ORDER BY observed_at"
     assert port.rows(spans) == [(first,)] * 3 + [(second,)] * 2
-    calls = [f",{MMSI},,{stamp(0)}", f",{MMSI},,{stamp(500)}", f"9000001,,,{stamp(500)}"]
-    calls += [f"9000003,{MMSI},,{stamp(0)}", f",,new,{stamp(1)}"]
+    calls = [f",{MMSI},,{stamp(0)}", f",{MMSI},,{stamp(500)}", f"9000003,,,{stamp(500)}"]
+    calls += [f"9000027,{MMSI},,{stamp(0)}", f",,new,{stamp(1)}"]
     port.load("calls", "imo,mmsi,name,eta", *calls)
     identified = port.rows("SELECT vessel_id FROM call_records ORDER BY line")
-    assert identified == [(first,), (second,), (first,), ("imo:9000003",), (second,)]
+    assert identified == [(first,), (second,), (first,), ("imo:9000027",), (second,)]
 
 
 def test_ais_read_again_in_another_zone_replaces_the_first_reading(cli, port):

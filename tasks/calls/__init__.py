@@ -1,0 +1,1 @@
+"""The list of calls: reading it, and correcting it by hand."""
