@@ -1,9 +1,14 @@
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from math import nan
 
+import numpy as np
 import pytest
 
 from berthwise.schemas.errors import InputError
 from berthwise.tasks.ingest.inbox import ingest_from_inbox
+from berthwise.tasks.plan.grid import Grid
+from berthwise.tasks.plan.tide_table import read_tide
+from berthwise.warehouse.database import reading
 from ports import SHARED, at, stamp
 from staging import read
 
@@ -34,11 +39,70 @@ def test_standard_time_may_be_half_an_hour_off_and_has_no_summer():
         (table(6.2, 0.2, 4, 0.5, 3.8), ["low", "high", "low", "high"]),
         (table(1, 1, 2, 1, 2), [None] * 4),
         (table(3, 0, 2, 4, 2, 0), [None] * 5),
+        (table(12.4, 5.1, 5.3, 5.2, 5.4), [None] * 4),
+        (table(12.4, 1.1, 2.1, 1.2, 2.2), [None] * 4),
+        (table(12.4, 0.3, 3.1, 0.4, 3.2), ["low", "high", "low", "high"]),
     ],
 )
 def test_high_and_low_water_are_told_from_a_series(port, lines, extremes):
     port.load("tides", *lines)
     assert [extreme for *_, extreme in port.rows(LEVELS)] == extremes
+
+
+@pytest.mark.parametrize(("lesser", "between"), [(5.1, nan), (0.5, 2.9)])
+def test_stored_high_waters_that_are_marked_low_are_not_joined(port, lesser, between):
+    marked = [f"{stamp(12 * n)}Z,{level}" for n, level in enumerate([f"{lesser},L", "5.3,H"] * 2)]
+    port.load("tides", "time,height (m),type", *marked)
+    with reading(port.workspace) as connection:
+        tide = read_tide(connection, Grid(at(0), timedelta(minutes=15)))
+    assert tide.heights(np.array([at(6).timestamp()])) == pytest.approx([between], nan_ok=True)
+
+
+FOUR_TIDES = {
+    "a row a day": "Date,Time,Height (m),Time,Height (m),Time,Height (m),Sunrise,Sunset\n"
+    "2025-03-10,0600,0.60,1200,5.10,1800,0.80,06:10,18:20\n2025-03-11,0000,5.30,,,,,06:08,18:22",
+    "highs and lows apart": "Date,HW1,cm,HW2,cm,LW1,cm,LW2,cm\n"
+    "2025-03-10,12:00,510,24:00,530,06:00,60,18:00,80",
+    "a date once a day": "Date,Time,Level (cm above LAT)\n2025-03-10,06:00,60\n,12:00,510\n"
+    ",18:00,80\n2025-03-11,00:00,530",
+    "spaces": "Tides 2025\nHeights in metres\n\nDate Time Height\n10/Mar 6:00 AM 0.6\n"
+    "10/Mar 12:00 PM 5.1\n10/Mar 6:00 PM 0.8\n11/Mar 12:00 AM 5.3",
+}
+
+
+@pytest.mark.parametrize("form", FOUR_TIDES)
+def test_the_layouts_of_a_tide_table(form):
+    rows = read("tides", FOUR_TIDES[form], timezone="UTC")
+    assert sorted(rows.values("level_at", "height_m", "extreme")) == [
+        (at(6), 0.6, "low"),
+        (at(12), 5.1, "high"),
+        (at(18), 0.8, "low"),
+        (at(24), 5.3, "high"),
+    ]
+    assert rows.count == 4
+
+
+def test_a_gauges_mark_is_no_height():
+    rows = read("tides", "\n".join(table(1, 1, -9.999, 1.2, 9.99)))
+    assert rows.values("height_m") == [(1,), (1.2,)]
+    assert rows.rejected["reason"].str.contains("no reading").to_list() == [True, True]
+    assert read("tides", "\n".join(table(1, 9.5, 9.99, 10.2))).valid.height == 3
+
+
+def test_two_stations_are_never_mixed():
+    def stations(later):
+        levels = [f"Bar,{stamp(6)}Z,1", f"Bar,{stamp(7)}Z,2", f"Town,{stamp(6 + later)}Z,3"]
+        return "\n".join(["station,time,height (m)", *levels])
+
+    with pytest.raises(InputError, match=r"(?s)two heights, 1 m and 3 m.*\[only\]"):
+        read("tides", stations(0))
+    with pytest.raises(InputError, match="the stations 'Bar' and 'Town'"):
+        read("tides", stations(0.5))
+    assert read("tides", stations(0), only={"station": ["Town"]}).values("height_m") == [(3,)]
+    stacked = "\n".join(["Bar", *table(1, 1, 2), "Town", *table(0.5, 3, 4)])
+    with pytest.raises(InputError, match="--sheet"):
+        read("tides", stacked)
+    assert read("tides", stacked, sheets=["Town"]).values("height_m") == [(3,), (4,)]
 
 
 def test_what_the_file_does_not_state_needs_a_flag(cli, port):
