@@ -34,6 +34,7 @@ _DATE_AND_CLOCK = (
     r"^(?<date>.*[0-9a-zA-Z]),?[ T](?<hour>[0-9][0-9]?:[0-9][0-9].*|[0-9]{4} ?(?i:h.*|lt)?)$"
 )
 _ENDS_IN_A_CLOCK = r"(?i)[ T](?:[0-9][0-9]?[:.h][0-9:.]+|[0-9]{4})(?: ?[AP]M| ?hrs)?(?: \(\+1\))?$"
+_EMPTY_MIDNIGHT = r"^(?:1899-12-3[01]|1900-01-01)(?:[ T][0:.]+)?$"
 _CARRIED = "A time with no date of its own was given the last date before it."
 
 
@@ -134,6 +135,11 @@ def _parts(cells: pl.DataFrame, time: _Time, headings: pl.Series) -> pl.DataFram
         both = texts.str.extract_groups(_DATE_AND_CLOCK).struct.unnest()
         clock = clocks(texts)
         date = _dates_alone(both["date"].set(clock.is_not_null(), None))
+        # Among whole times, or with no column of dates, a database's midnight stands for no time.
+        if date.count() or not time.date:
+            clock = clock.set(texts.str.contains(_EMPTY_MIDNIGHT), None)
+        if date.count():
+            clock = clock.set(texts.str.contains("^[0:]+$"), None)
         hour = clock.fill_null(both["hour"].set(date.is_null(), None))
         return pl.DataFrame({"text": texts, "date": date, "hour": hour, "clock": clock})
 
@@ -176,10 +182,7 @@ def clocks(texts: pl.Series) -> pl.Series:
     text = pl.first().str.strip_chars().str.replace(r"^1899-12-3[01][ T]", "")
     text = text.str.replace(r"^1900-01-01(?:[ T]00:00:00)?$", "24:00")
     text = text.str.replace(r"^([0-9][0-9]?)([0-9][0-9])($|[^0-9:./-])", "$1:$2$3")
-    alone = texts.to_frame().select(pl.when(text.str.contains(TIME_ALONE)).then(text)).to_series()
-    # Among whole times, those same dates stand for none.
-    among_dates = (texts.str.contains("^(?:199|20)[0-9]+-") & alone.is_null()).any()
-    return alone.set(texts.str.contains("^1[89][09]{2}-"), None) if among_dates else alone
+    return texts.to_frame().select(pl.when(text.str.contains(TIME_ALONE)).then(text)).to_series()
 
 
 def _carried(

@@ -21,7 +21,7 @@ from .written_times import (
     since_midnight,
     time_parts,
 )
-from .zones import minutes_east, resolve_zone
+from .zones import minutes_east, own_offsets, resolve_zone
 
 _SPREADSHEET_EPOCH = 25569
 _UNKNOWN = (
@@ -131,10 +131,11 @@ class TimestampParser:
         """Return the parts of each text, with its `date`, its `wall` clock time and its `at`."""
         parts = time_parts(texts)
         parts = parts.with_columns(date=self._dates(parts))
-        parts = parts.with_columns(wall=pl.col("date") + since_midnight())
+        span = is_a_span(own_offsets(self.local).values())
+        parts = parts.with_columns(wall=pl.col("date") + since_midnight(), span=span)
         wall, word, sign = pl.col("wall"), pl.col("zone"), pl.col("sign")
         east = 60 * pl.col("h").cast(pl.Int64) + pl.col("m").cast(pl.Int64).fill_null(0)
-        east = pl.when(east <= 14 * 60, ~is_a_span()).then(east * (1 - 2 * (sign == "-")))
+        east = pl.when(east <= 14 * 60, ~pl.col("span")).then(east * (1 - 2 * (sign == "-")))
         offsets = minutes_east(self.local)
         east = pl.coalesce(east, word.replace_strict(offsets, default=None, return_dtype=pl.Int64))
         stated = (wall - pl.duration(minutes=east, time_unit="us")).dt.replace_time_zone("UTC")
@@ -261,7 +262,7 @@ class TimestampParser:
                 DATE_ALONE
             )
             | text.str.contains("^[34][0-9]{4}$"),
-            "it is a span of time. Give one time": is_a_span(),
+            "it is a span of time. Give one time": pl.col("span"),
             "no day has that time of day": timed & since_midnight().is_null(),
             "no year near the file's has that date on that weekday. Add the year": (
                 pl.col("date").is_null() & pl.col("weekday").is_not_null() & pl.col("c").is_null()

@@ -1,5 +1,7 @@
 """Splits a written date and time into its parts, as Polars expressions."""
 
+from collections.abc import Iterable
+
 import polars as pl
 
 from .parsers import TO_BE_CONFIRMED
@@ -134,10 +136,15 @@ def since_midnight() -> pl.Expr:
     )
 
 
-def is_a_span() -> pl.Expr:
-    """Say whether the parts are like `14/03 06:00-08:00`, whose end would pass for an offset."""
-    unsigned = pl.col("prefix").is_null() & pl.col("second").is_null() & (pl.col("sign") == "-")
-    later = pl.col("h").cast(pl.Int64) >= pl.col("hour").cast(pl.Int64)
+def is_a_span(own_offsets: Iterable[int]) -> pl.Expr:
+    """Say whether the parts are like `14/03 06:00-08:00`, whose end would pass for an offset.
+
+    `own_offsets` are the port's, in minutes east. One of those is believed.
+    """
+    attached = pl.col("second").is_null() & pl.col("tidy").str.contains("[0-9]-[0-9:]+$")
+    hours = pl.col("h").cast(pl.Int64)
+    own = (-60 * hours - pl.col("m").cast(pl.Int64).fill_null(0)).is_in(list(own_offsets))
     iso = pl.col("tidy").str.contains(r"^[0-9-]+T")
+    later = hours >= pl.col("hour").cast(pl.Int64)
     year_first = pl.col("a").str.contains("^[0-9]{4}$")
-    return (unsigned & ~iso & (later | ~year_first)).fill_null(False)
+    return (attached & ~iso & ~own & (later | ~year_first)).fill_null(False)

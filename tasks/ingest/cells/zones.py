@@ -76,7 +76,7 @@ def resolve_zone(stated: str, local: str) -> str | None:
     The result is a zone's name, or a fixed offset such as UTC+09:30. `local` is the port's zone.
     """
     words = re.sub("[\u2212\u2013]", "-", stated.upper().replace(" ", ""))
-    own = _own_abbreviations(local)
+    own = own_offsets(local)
     if re.sub(r"[\W_]", "", words) in _LOCAL:
         return local
     if words in ("LST", "STANDARD"):
@@ -97,7 +97,7 @@ def resolve_zone(stated: str, local: str) -> str | None:
 @cache
 def minutes_east(local: str) -> dict[str, int]:
     """Return the offset of each abbreviation, as it is understood at a port in this zone."""
-    own = _own_abbreviations(local)
+    own = own_offsets(local)
     usual = {
         name: round(60 * hours) for hours, names in _HOURS_EAST.items() for name in names.split()
     }
@@ -111,7 +111,8 @@ def minutes_east(local: str) -> dict[str, int]:
     return usual | fitting | named
 
 
-def _own_abbreviations(local: str) -> dict[str, int]:
+def own_offsets(local: str) -> dict[str, int]:
+    """Return the abbreviations of a zone's winter and summer, with their minutes east."""
     now = datetime.now(ZoneInfo(local))
     seasons = (now.replace(month=month, day=1) for month in (1, 7))
     return {

@@ -38,7 +38,7 @@ def delimited_tables(
     if not top:
         raise InputError(f"{content.name}: the file is empty. It needs at least a header line.")
     header, line, delimiter = _best_header(top, score_header)
-    if not _header_score(header, score_header) and is_spaced(top, header, score_header):
+    if not _header_score(header, score_header) and is_spaced(top, header, delimiter, score_header):
         content.notes.append("Its columns were told apart by the spaces between them.")
         blocks = with_tabs(chain([first], blocks), score_header)
         top = _top(first := next(blocks))

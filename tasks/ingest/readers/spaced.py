@@ -17,10 +17,17 @@ _PATTERNS = (_PHRASE, re.compile(_WORD), re.compile(rf"(?:\d\S*[-/.]\S+ +(?=\d\d
 _RULE = re.compile(r"[-=_+*\s]*")
 
 
-def is_spaced(top: dict[int, str], header: list[str], score_header: HeaderScore) -> bool:
-    """Say whether spaces part these first lines, where a delimiter gives only this `header`."""
-    known = any(_header(text, score_header) for text in top.values())
-    return known or (len(header) == 1 and all(len(_PHRASE.findall(t)) > 1 for t in top.values()))
+def is_spaced(
+    top: dict[int, str], header: list[str], delimiter: str, score_header: HeaderScore
+) -> bool:
+    """Say whether spaces part these first lines, where the delimiter gives only this `header`."""
+    if len(header) == 1 and all(len(_PHRASE.findall(text)) > 1 for text in top.values()):
+        return True
+    # A title such as "Vessel arrival list" must not pass for the header of a delimited table.
+    regular = sum(text.count(delimiter) >= len(header) - 1 > 0 for text in top.values())
+    if 2 * regular > len(top) and has_only_words(header):
+        return False
+    return any(_header(text, score_header) for text in top.values())
 
 
 def with_tabs(blocks: Iterable[Lines], score_header: HeaderScore) -> Iterator[Lines]:

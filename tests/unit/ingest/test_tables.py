@@ -235,6 +235,11 @@ def test_a_gap_in_a_column_that_repeats_its_dates_is_not_filled():
     assert "no date" in read("calls", lines).rejected["reason"].item()
 
 
+def test_a_databases_empty_time_is_no_departure():
+    rows = read("calls", "Ship,ATA,ATD\nA,2025-03-10 06:00,1899-12-30 00:00:00")
+    assert rows.values("ata", "atd") == [(at(6), None)]
+
+
 def test_a_workbooks_day_may_end_at_24_00():
     call = ["A", datetime(2025, 3, 10), 1]
     with xlsxwriter.Workbook(content := io.BytesIO()) as book:
