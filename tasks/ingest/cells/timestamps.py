@@ -290,15 +290,3 @@ def _in_range(times: pl.Expr) -> pl.Expr:
 
 def _parsed(text: pl.Expr, pattern: str) -> pl.Expr:
     return text.str.to_datetime(pattern, time_unit="us", strict=False)
-
-
-def with_date(dates: pl.Series, times: pl.Series) -> pl.Series:
-    """Join a column of dates to a column of times, except where a time has its own date."""
-    date, time = pl.col("date").str.strip_chars(), pl.col("time").str.strip_chars()
-    # A workbook gives a date a time of midnight, and a time a date in 1899.
-    date = date.str.replace(r"[ T]00:00:00$", "")
-    time = time.str.replace(r"^1899-12-3[01] ", "")
-    alone = time.str.contains(r"^(?:\d\d?[:.hH]\d\d|\d{4}$)")
-    joined = pl.when(alone).then(pl.concat_str(date, time, separator=" ", ignore_nulls=True))
-    both = pl.DataFrame({"date": dates, "time": times})
-    return both.select(pl.coalesce(joined, time, date)).to_series()

@@ -16,19 +16,11 @@ from ..cells.titles import stated_datum, stated_scale, without_datum
 from ..headers import METRES, find_columns, require_columns
 from ..readers.text_table import TextTable, as_one_batch
 from ..validation import RowSpec
+from ..words import header_words
 from .tide_days import one_level_a_row
 from .tide_levels import require_one_station, with_extremes
 
-# A plan looks ahead, so of several heights the predicted one is read.
-NAMES = {
-    "level_at": ("level at", "date time", "time stamp", "time", "t"),
-    "height_m": (
-        *("predicted", "prediction", "pred", "predicted height", "height", "tide height"),
-        *("water level", "tide level", "sea level", "level", "verified", "preliminary"),
-        *("observed", "tide", "value", "v", "high water", "hw"),
-    ),
-    "extreme": ("extreme", "high low", "hi lo", "hw lw", "h l", "type", "event", "tide"),
-}
+NAMES = header_words("tides")
 REQUIRED = ("level_at", "height_m")
 
 _STATION = {
@@ -71,7 +63,9 @@ def tides_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     table = replace(table, batches=as_one_batch(table.batches))
     table = table if mapping.columns.keys() & REQUIRED else one_level_a_row(table)
     mapped = {field: without_datum(name) for field, name in mapping.columns.items()}
-    columns = find_columns([without_datum(name) for name in table.header], NAMES | _STATION, mapped)
+    columns = find_columns(
+        [without_datum(name) for name in table.header], {**NAMES, **_STATION}, mapped
+    )
     require_columns(table, columns, mapping.columns, [(field,) for field in REQUIRED])
     height, name = columns["height_m"], table.header[columns["height_m"].position]
     scale = height.scale or stated_scale(table.preamble, "height_m")
