@@ -29,7 +29,7 @@ from ..warehouse.freshness import stale_data
 from ..warehouse.schedules import read_schedule
 from ..warehouse.workspace import Workspace
 from . import tasks
-from .reporting import reported
+from .reporting import recorded, reported
 from .summary import summary
 from .tasks import opaque
 
@@ -64,7 +64,7 @@ def daily(
     A file that cannot be read, or a source that cannot be fetched, does not stop the flow. If a
     plan fails a check and stays a draft, the flow completes in the state named `HeldBack`.
     """
-    with reported():
+    with reported(), recorded(workspace, "daily") as run:
         opened = Workspace.open(workspace)
         root, port = opened.root, opened.port()
         # A deployment's parameter may come without an offset.
@@ -92,6 +92,7 @@ def daily(
             stored = tasks.store(root, opaque(verified))
             published = cast(tasks.StoredVersion, tasks.publish(root, opaque(stored)))
             log.info("The plan is schedule %d", stored.schedule_id)
+            run.schedule_ids.append(stored.schedule_id)
             reports.append(tasks.report(root, opaque(published)))
             log.info("Drew %s", reports[-1].path)
             upstream = [upstream[0], opaque(published)]

@@ -54,7 +54,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             name
             for name in PUBLIC
             - {"rejected_rows", "tide_levels", "disagreements"}
-            - {"charters", "cargo_batches", "bay_work", "job_records", "runs"}
+            - {"charters", "cargo_batches", "bay_work", "job_records"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 
