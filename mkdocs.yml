@@ -62,6 +62,8 @@ nav:
           - reference/formats/tides.md
           - reference/formats/charters.md
           - reference/formats/bays.md
+          - reference/formats/jobs.md
+          - reference/formats/columns.md
           - reference/formats/mappings.md
       - How results are made:
           - reference/derive.md

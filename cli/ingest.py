@@ -9,6 +9,7 @@ import typer
 from ..reporting import wording
 from ..schemas.errors import InputError
 from ..schemas.results.loads import Load
+from .dry_run import show_previews
 from .options import AcceptLoss, Folder, Json, workspace_at
 from .output import say, say_json
 
@@ -17,7 +18,7 @@ COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_re
 
 def ingest(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help="ais, calls, tides, charters or bays.")
+        str, typer.Argument(metavar="KIND", help="ais, calls, tides, charters, bays or jobs.")
     ],
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")
@@ -39,7 +40,10 @@ def ingest(
         str | None, typer.Option(metavar="NAME", help="Such as cp1250 or shift_jis.")
     ] = None,
     units: Annotated[
-        str | None, typer.Option(metavar="m|ft", help="The unit of tide heights that state none.")
+        str | None,
+        typer.Option(
+            metavar="m|cm|ft", help="The unit of tide heights or ships' sizes that state none."
+        ),
     ] = None,
     sheet: Annotated[
         list[str] | None,
@@ -59,6 +63,10 @@ def ingest(
     reload: Annotated[
         bool, typer.Option("--reload", help="Read a file again even if it is loaded already.")
     ] = False,
+    dry_run: Annotated[
+        bool,
+        typer.Option("--dry-run", help="Load nothing. Show the first rows, and write a mapping."),
+    ] = False,
     accept_loss: AcceptLoss = False,
     workspace: Folder = None,
     json: Json = False,
@@ -71,6 +79,9 @@ def ingest(
     flags: dict[str, Any] = {"timezone": timezone, "date_order": date_order, "units": units}
     flags |= {"clock_change": clock_change, "encoding": encoding, "sheets": sheet or None}
     flags |= {"snapshot": snapshot or None, "known_at": known_at, "source": source}
+    if dry_run:
+        show_previews(opened, kind, files_at(files), mapping, flags, json)
+        return
     loads: list[Load] = []
     faults: list[str] = []
     for path in files_at(files):
