@@ -1,5 +1,6 @@
 """Time `berthwise ingest ais` beside its baselines, on simulated files.
 
+    python benchmarks/ingest.py by-ship --rows 6300000
     python benchmarks/ingest.py noaa --rows 5000000
     python benchmarks/ingest.py nmea --rows 2000000
 
@@ -51,11 +52,38 @@ COPY (
     )
 ) TO $file
 """
-MAKE_NOAA = f"""
+# One national day in the shape of a real one from NOAA: eleven columns, in the order of the
+# ships' names, and with one row in a hundred out of its place in time.
+DAY_BY_SHIP = f"""
+COPY (
+    SELECT
+        366000000 + ship * 7919 % {VESSELS} * 61 AS MMSI,
+        strftime(TIMESTAMP '2020-01-01' + to_seconds(second), '%Y-%m-%dT%H:%M:%S') AS BaseDateTime,
+        round(25 + hash(ship) % 2300 / 100 + noise % 9973 / 1e5, 5) AS LAT,
+        round(-125 + hash(ship, 1) % 5500 / 100 + noise % 9967 / 1e5, 5) AS LON,
+        CASE WHEN noise % 400 = 0 THEN 102.3 WHEN ship % 3 = 0 THEN noise % 199 / 10 ELSE 0 END
+            AS SOG,
+        noise % 3601 / 10 AS COG,
+        CASE WHEN ship % 2 = 0 THEN 511.0 ELSE noise % 359 END AS Heading,
+        'SEA TRADER' || CASE WHEN ship % 1000 = 0 THEN ', ' ELSE ' ' END || ship AS VesselName,
+        CASE WHEN ship % 3 < 2 THEN 'IMO' || 9000000 + ship END AS IMO,
+        'WD' || ship AS CallSign,
+        [31.0, 37.0, 52.0, 60.0, 70.0, 80.0][1 + ship % 6] AS VesselType
+    FROM (
+        SELECT
+            n * {VESSELS} // $rows AS ship, hash(n) AS noise,
+            CASE WHEN noise % 101 = 0 THEN noise % 86400
+                ELSE n * {VESSELS} % $rows * 86300 // $rows + noise % 97 END::BIGINT AS second
+        FROM range($rows) AS numbers(n)
+    )
+) TO $file (FORMAT csv)
+"""
+MAKE_CSV = """
 import duckdb, sys
 duckdb.sql('SET enable_progress_bar = false')
-duckdb.execute({NOAA_DAYS!r}, {{'file': sys.argv[1], 'rows': int(sys.argv[2])}})
+duckdb.execute(sys.argv[1], {'file': sys.argv[2], 'rows': int(sys.argv[3])})
 """
+TABLES = {"by-ship": DAY_BY_SHIP, "noaa": NOAA_DAYS}
 COPY_WITH_DUCKDB = """
 import duckdb, sys
 duckdb.sql('SET enable_progress_bar = false')
@@ -102,7 +130,7 @@ def timed(*command: object) -> tuple[float, float, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("format", choices=("noaa", "nmea"))
+    parser.add_argument("format", choices=(*TABLES, "nmea"))
     parser.add_argument("--rows", type=int, default=5_000_000)
     parser.add_argument("--runs", type=int, default=1)
     parser.add_argument("--file", type=Path, help="keep the data here, or use what is here")
@@ -110,11 +138,11 @@ def main() -> None:
     python, berthwise = (sys.executable, "-c"), Path(sys.executable).with_name("berthwise")
     with tempfile.TemporaryDirectory() as folder:
         data = asked.file or Path(folder) / "ais"
-        if not data.exists() and asked.format == "noaa":
-            timed(*python, MAKE_NOAA, data, asked.rows)
+        if not data.exists() and asked.format in TABLES:
+            timed(*python, MAKE_CSV, TABLES[asked.format], data, asked.rows)
         elif not data.exists():
             make_nmea(data, asked.rows)
-        baseline = COPY_WITH_DUCKDB if asked.format == "noaa" else DECODE_WITH_PYAIS
+        baseline = COPY_WITH_DUCKDB if asked.format in TABLES else DECODE_WITH_PYAIS
         print(f"{data.stat().st_size / 1e6:,.0f} MB, {os.cpu_count()} cores")
         heading("Baseline", "Ingest", "Ratio", "Peak memory", "Read", "Loaded", "Duplicate")
         for run in range(asked.runs):
