@@ -9,8 +9,9 @@ from pathlib import Path, PurePosixPath
 from ..schemas.errors import InputError
 from ..schemas.results.loads import Load, Rejection
 from .database import Connection
+from .position_spool import Partitions, PositionSpool
 from .position_writer import PositionWriter
-from .positions import Partitions, add_reports
+from .positions import add_reports
 from .rows import write_rows
 from .sql_text import parquet_scan
 
@@ -57,8 +58,10 @@ class StagedRows:
     rejected: list[Path] = field(default_factory=list)
     particulars: list[Path] = field(default_factory=list)
     """The files of AIS messages that describe a vessel and give no position."""
+    spool: PositionSpool | None = None
+    """If there is one, it takes the valid positions while they are read, in place of `valid`."""
     partitions: Partitions | None = None
-    """An AIS file's positions by day, which are made from `valid` and `particulars`."""
+    """An AIS file's positions by day, which are made from `spool` and `particulars`."""
     rows_valid: int = 0
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)

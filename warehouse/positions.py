@@ -1,23 +1,8 @@
-"""Write AIS positions as Parquet files, and store what their vessels say of themselves."""
+"""Store what the vessels in an AIS file say of themselves and of their voyages."""
 
-from pathlib import Path
-
-import polars as pl
-
-from .database import Connection, disk_faults
-from .position_spool import Partitions, PositionSpool
+from .database import Connection
+from .position_spool import Partitions
 from .sql_text import parquet_scan
-
-
-def partition(
-    positions: list[Path], particulars: list[Path], load_id: int, folder: Path
-) -> Partitions:
-    """Write one file for each UTC day, in order and without repeats."""
-    with disk_faults(f"The positions in {folder}"):
-        spool = PositionSpool(folder)
-        for path in positions:
-            spool.add(pl.read_parquet(path, glob=False))
-        return spool.finish(particulars, load_id)
 
 
 def add_reports(connection: Connection, load_id: int, new: Partitions, has_area: bool) -> None:

@@ -38,8 +38,8 @@ from ...warehouse.position_files import (
     position_files,
     supersede,
 )
+from ...warehouse.position_spool import Partitions
 from ...warehouse.position_writer import PositionWriter
-from ...warehouse.positions import Partitions
 from ...warehouse.workspace import Workspace
 from .sources import SourceFiles
 

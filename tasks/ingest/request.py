@@ -14,7 +14,7 @@ from ...schemas.settings.mapping import Mapping
 from ...schemas.settings.port import Port
 from ...warehouse.database import disk_faults
 from ...warehouse.loads import Source, StagedRows
-from ...warehouse.positions import partition
+from ...warehouse.position_spool import PositionSpool
 from .cells.timestamps import MonthFirst
 from .hashes import Hashed, hashed
 from .kinds.registry import KINDS
@@ -45,15 +45,17 @@ class LoadRequest:
         """
         with disk_faults(f"The rows of {self.path}"):
             try:
+                kind = self.source.kind
                 staged = stage_file(
-                    self.source.kind, self.path, self.port, self.mapping, folder, limits
+                    kind, self.path, self.port, self.mapping, folder, limits, spooled=kind == "ais"
                 )
+                if staged.spool:
+                    staged.partitions = staged.spool.finish(staged.particulars, load_id)
+                    staged.spool = None
             except ComputeError as error:
                 # This is how Polars reports a full disk, which is not the file's fault.
                 raise OSError(error) if "(os error" in str(error) else error from None
         staged.notes += timing_notes(self.path, self.mapping, self.port, bool(staged.rejected))
-        if self.source.kind == "ais":
-            staged.partitions = partition(staged.valid, staged.particulars, load_id, folder)
         return staged
 
 
@@ -107,12 +109,18 @@ def read_mapping(path: Path | None, **flags: str | bool | None) -> Mapping:
 
 
 def stage_file(
-    kind: str, path: Path, port: Port, mapping: Mapping, folder: Path, limits: ReadLimits
+    kind: str,
+    path: Path,
+    port: Port,
+    mapping: Mapping,
+    folder: Path,
+    limits: ReadLimits,
+    spooled: bool = False,
 ) -> StagedRows:
     def score_header(header: list[str]) -> int:
         return KINDS[kind].score_header(header, mapping)
 
-    staged = StagedRows()
+    staged = StagedRows(spool=PositionSpool(folder) if spooled else None)
     try:
         for table in open_tables(path, score_header, mapping, folder, limits):
             if table.header:
@@ -126,6 +134,12 @@ def stage_file(
                     staged.skipped.update(batch.skipped)
     except MonthFirst:
         return stage_file(
-            kind, path, port, mapping.model_copy(update={"date_order": "mdy"}), folder, limits
+            kind,
+            path,
+            port,
+            mapping.model_copy(update={"date_order": "mdy"}),
+            folder,
+            limits,
+            spooled,
         )
     return staged

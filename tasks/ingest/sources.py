@@ -9,7 +9,7 @@ from pathlib import Path
 from ...schemas.errors import InputError
 from ...warehouse.ledger import LoadEntry
 from ...warehouse.loads import in_inbox
-from ...warehouse.positions import Partitions
+from ...warehouse.position_spool import Partitions
 from ...warehouse.workspace import Workspace
 from .hashes import hashed, inbox_hashes
 from .paths import data_files

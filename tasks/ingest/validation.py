@@ -110,6 +110,8 @@ def stage(spec: RowSpec, staged: StagedRows, folder: Path) -> None:
         staged.skipped.update(batch.skipped)
         staged.skipped.update(dict(skipped["skip"].value_counts().rows()))
         staged.rows_valid += valid["line"].n_unique()
+        if staged.spool and valid.height:
+            staged.spool.add(valid)
         for frame, paths, name in (
             (valid, staged.valid, "valid"),
             (rejected, staged.rejected, "rejected"),
@@ -118,6 +120,7 @@ def stage(spec: RowSpec, staged: StagedRows, folder: Path) -> None:
             if frame.height:
                 frame = frame.with_columns(pl.col("line") + above)
                 staged.lines = max(staged.lines, frame.select(pl.max("line")).item())
+            if frame.height and not (staged.spool and name == "valid"):
                 paths.append(folder / f"{name}-{len(paths)}.parquet")
                 frame.write_parquet(paths[-1], compression="lz4", statistics=False)
     notes = [*spec.notes, *spec.timestamps.date_order_notes(table.name), *table.notes]

@@ -1,8 +1,5 @@
 """Reads AIS positions from a table of any layout."""
 
-import tomllib
-from pathlib import Path
-
 import polars as pl
 
 from ....schemas.settings.mapping import AIS_FIELDS, Mapping
@@ -14,12 +11,14 @@ from ..cells.timestamps import TimestampParser
 from ..headers import header_key, require_columns
 from ..readers.text_table import TextTable
 from ..validation import RowSpec, plausible_identity
+from ..words import header_words
 from . import ais_cells
 from .ais_cells import ETA_PARTS, NOT_AVAILABLE
 from .ais_columns import ais_columns
+from .ais_units import AisUnits, no_values
 
-_WORDS = tomllib.loads((Path(__file__).parents[1] / "header_words/ais.toml").read_text("utf-8"))
-NAMES = {field: [n for names in lists.values() for n in names] for field, lists in _WORDS.items()}
+NAMES = header_words("ais")
+_OF_A_VOYAGE = ("destination", "eta", "voyage_at", *ETA_PARTS)
 _NEEDS = (("mmsi", "vessel_ref"), ("observed_at",), ("latitude",), ("longitude",))
 
 
@@ -70,6 +69,8 @@ def ais_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
         notes,
         lambda rows: _shape(rows, port),
         AIS_PARTICULARS,
+        checks=(no_values, AisUnits(table, columns, port)),
+        lenient=_OF_A_VOYAGE,
     )
 
 

@@ -7,13 +7,14 @@ from itertools import chain
 
 import polars as pl
 
-from ..headers import Column, Names, find_columns, header_key
+from ..headers import Column, Names, find_columns
 from ..readers.text_table import Batch, TextTable
 
 _OF_A_POSITION = ("observed_at", "speed_kn", "course_deg", "heading_deg", "nav_status")
 _SENTENCE = r"[!$][A-Z-]{2}VD[MO],\d"
 _POINT = r"(?i)^\s*(?:SRID=\d+;)?POINT\b"
 _HEMISPHERES = {"latitude": ("N|NORTH", "S|SOUTH"), "longitude": ("E|EAST", "W|WEST")}
+_SIDES_NAMED = re.compile(r"(?<=[\W_])([NSEW])(?:ORTH|OUTH|AST|EST)?(?![^\W_])")
 _SAMPLE_ROWS = 1000
 
 
@@ -108,11 +109,7 @@ def _with_hemispheres(
             side = pl.col(str(column.position)).str.strip_chars().str.to_uppercase()
             side = side.str.replace(r"^(N|S|E|W)(?:ORTH|OUTH|AST|EST)$", "$1")
             columns[f"{field}_side"] = column
-        elif re.search(
-            rf"[\W_](?:{negative})\W*$", table.header[position].upper()
-        ) and not re.search(
-            r"(?:NS|EW|NORTHSOUTH|EASTWEST)$", header_key(table.header[position]).upper()
-        ):
+        elif _SIDES_NAMED.findall(table.header[position].upper()) == [negative[0]]:
             side = pl.lit(negative[0])
             notes.append(f"{table.header[position]} was read as degrees {negative[2:].lower()}.")
         else:
