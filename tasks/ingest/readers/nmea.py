@@ -11,7 +11,6 @@ from pyais.exceptions import AISBaseException
 from pyais.messages import AISSentence
 
 from ....schemas.errors import InputError
-from ..cells.timestamps import with_date
 from ..headers import Column
 from .decompress import Content
 from .lines import read_lines
@@ -59,7 +58,7 @@ def embedded_nmea_table(table: TextTable, sentences: list[int], time: Column | N
             cells = batch.cells
             times = cells[str(time.position)] if time else pl.lit(None, pl.String)
             if time and time.date_position is not None:
-                times = with_date(cells[str(time.date_position)], cells[str(time.position)])
+                times = cells[str(time.date_position)] + " " + cells[str(time.position)]
             joined = pl.concat_str(map(str, sentences), separator="\n", ignore_nulls=True)
             found = cells.select("line", logged=times, text=joined.str.extract_all(_IN_A_CELL))
             empty = found["text"].list.len() == 0
