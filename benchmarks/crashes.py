@@ -7,6 +7,7 @@ DuckDB client and for Berthwise, and a rerun must end as an undisturbed run does
 """
 
 import argparse
+import gzip
 import os
 import random
 import resource
@@ -27,7 +28,9 @@ from pathlib import Path
 from types import FrameType
 from typing import Any
 
-from berthwise.schemas.errors import RetryableError
+import duckdb
+
+from berthwise.schemas.errors import InputError, RetryableError
 from berthwise.tasks.backfill.dates import Span
 from berthwise.tasks.backfill.files import sole_backfill, stage_on_worker, survey
 from berthwise.tasks.derive.derive import derive
@@ -35,13 +38,16 @@ from berthwise.tasks.ingest.batch import commit_jobs
 from berthwise.tasks.ingest.load import ingest
 from berthwise.tasks.plan.plan import make_plan, store
 from berthwise.tasks.plan.request import PlanRequest
+from berthwise.tasks.upkeep.compact import compact
+from berthwise.tasks.upkeep.remove import remove_loads
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.workspace import Workspace
 from history import START, digest, write_history
 from printing import heading, row
 
 DAYS = 3
-WRITERS = ("/warehouse/", "/derive/", "/backfill/files.py", "/ingest/load.py")
+WRITERS = ("/warehouse/", "/derive/", "/upkeep/", "/backfill/files.py")
+WRITERS += ("/ingest/load.py", "/ingest/batch.py", "/ingest/changes.py")
 COMMITTERS = ("/warehouse/database.py", "/warehouse/files.py", "/warehouse/analysts_copy.py")
 Line = tuple[str, int]
 Work = Callable[[], Any]
@@ -142,9 +148,34 @@ def backfill(workspace: Workspace) -> None:
         commit_jobs(workspace, [stage_on_worker(workspace, job) for job in jobs])
 
 
+def add_overlap(workspace: Workspace) -> None:
+    """Load half of the first file again, and have superseded files deleted at once."""
+    lines = gzip.decompress(min(workspace.inbox.glob("ais/*")).read_bytes()).splitlines()
+    stray = lines[1].replace(lines[1][:9], b"211000001", 1)
+    half = workspace.root.with_name("half.csv")
+    half.write_bytes(b"\n".join([*lines[::2], stray]))
+    ingest(workspace, "ais", half)
+    settings = workspace.settings.read_text()
+    workspace.settings.write_text(settings.replace('superseded = "24h"', 'superseded = "0h"'))
+
+
+def remove_first(workspace: Workspace) -> None:
+    # A rerun is told that the load is removed already.
+    with suppress(InputError):
+        remove_loads(workspace, [1])
+
+
+def state(workspace: Workspace) -> dict[str, str]:
+    """The digest with the list of files, which is all that a compaction changes."""
+    with duckdb.connect(workspace.published, read_only=True) as client:
+        files = client.execute("SELECT path FROM internal.position_files ORDER BY 1").fetchall()
+    present = [(path, (workspace.store / path).exists()) for (path,) in files]
+    return digest(workspace.published) | {"files": repr(present)}
+
+
 def opened(workspace: Workspace) -> dict[str, str]:
     with reading(workspace):
-        return digest(workspace.published)
+        return state(workspace)
 
 
 def undisturbed(workspace: Workspace) -> dict[str, Step]:
@@ -163,12 +194,15 @@ def undisturbed(workspace: Workspace) -> dict[str, Step]:
         as_of=START + timedelta(DAYS - 1), horizon=timedelta(hours=12), method="fcfs"
     )
     record("store", partial(store, workspace, forked(partial(make_plan, workspace, order))))
+    forked(partial(add_overlap, workspace))
+    record("compact", partial(compact, workspace))
+    record("remove", partial(remove_first, workspace))
     return steps
 
 
 def recovered(workspace: Workspace, step: Step) -> str:
     """Which commit was left, or else what is wrong."""
-    left = digest(workspace.published), opened(workspace)
+    left = state(workspace), opened(workspace)
     if any(each not in (step.before, step.after) for each in left):
         return "half a commit"
     step.work()
@@ -192,11 +226,11 @@ def main(folder: Path, kills: int, full_disks: int, seed: int) -> int:
                 counts["kills"] += forked(partial(killed, step, rng)) is None
             else:
                 counts["failed"] += forked(partial(starved, step, rng))
-            state = forked(partial(recovered, workspace, step))
-            if state not in ("before", "after"):
-                print(f"Trial {trial}, {name}: {state}", file=sys.stderr)
-                state = "wrong"
-            counts[state] += 1
+            left = forked(partial(recovered, workspace, step))
+            if left not in ("before", "after"):
+                print(f"Trial {trial}, {name}: {left}", file=sys.stderr)
+                left = "wrong"
+            counts[left] += 1
         figures = (counts[each] for each in ("kills", "failed", "before", "after", "wrong"))
         row(name, *figures)
         wrong += counts["wrong"]

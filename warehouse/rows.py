@@ -63,32 +63,14 @@ def _write_records(connection: Connection, table: str, load_id: int, identity: s
 
 
 def _write_tides(connection: Connection, load_id: int) -> Written:
-    """Write tide rows. Unmarked heights that are hours apart and turn are high and low water."""
+    """Write the first row of each time, and count the heights that are new."""
     ((new,),) = connection.execute(
         "SELECT count(DISTINCT level_at) FROM staged "
         "ANTI JOIN tide_levels USING (level_at, height_m)"
     ).fetchall()
     connection.execute(
-        """INSERT INTO internal.tide_rows
-        WITH steps AS (
-            SELECT
-                *, epoch(level_at - lag(level_at) OVER by_time) AS gap,
-                sign(height_m - lag(height_m) OVER by_time) AS above_last,
-                sign(height_m - lead(height_m) OVER by_time) AS above_next
-            FROM (FROM staged QUALIFY row_number() OVER (PARTITION BY level_at ORDER BY line) = 1)
-            WINDOW by_time AS (ORDER BY level_at)
-        ),
-        whole AS (
-            SELECT count(extreme) = 0 AND median(gap) >= 3 * 3600
-                AND coalesce(avg((above_last = above_next)::INTEGER), 1) >= 0.9 AS turning
-            FROM steps
-        )
-        SELECT ?, line, level_at, height_m, CASE
-            WHEN NOT coalesce(turning, false) THEN extreme
-            WHEN least(above_last, above_next) = 1 THEN 'high'
-            WHEN greatest(above_last, above_next) = -1 THEN 'low'
-        END
-        FROM steps, whole""",
+        "INSERT INTO internal.tide_rows SELECT ?, line, level_at, height_m, extreme FROM staged "
+        "QUALIFY row_number() OVER (PARTITION BY level_at ORDER BY line) = 1",
         [load_id],
     )
     return Written(new)

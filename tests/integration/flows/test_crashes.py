@@ -6,7 +6,7 @@ from ports import ROOT
 
 def test_kills_and_failed_writes_leave_whole_commits_and_a_rerun_mends_them():
     done = subprocess.run(
-        [sys.executable, ROOT / "benchmarks/crashes.py", "--kills", "8", "--full-disks", "4"],
+        [sys.executable, ROOT / "benchmarks/crashes.py", "--kills", "12", "--full-disks", "6"],
         capture_output=True,
         text=True,
         timeout=600,
@@ -14,6 +14,6 @@ def test_kills_and_failed_writes_leave_whole_commits_and_a_rerun_mends_them():
     assert done.returncode == 0, done.stderr
     rows = [line.strip("| ").split(" | ") for line in done.stdout.strip().splitlines()[2:]]
     assert [(step, kills, wrong) for step, kills, *_, wrong in rows] == [
-        (step, "2", "0") for step in ("ingest", "backfill", "derive", "store")
+        (step, "2", "0") for step in ("ingest", "backfill", "derive", "store", "compact", "remove")
     ]
     assert sum(int(row[2]) for row in rows) >= 2
