@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from datetime import datetime
+from zoneinfo import ZoneInfo
 
 from ..schemas.results.schedule import Schedule, ScheduledCall
 from .wording import day_and_time
@@ -61,7 +62,7 @@ def _berth_table(schedule: Schedule) -> TableRows:
             f"{call.berth_id}{f' (for {call.requested_berth})' if moved else ''}",
             day_and_time(call.inbound_at, zone),
             day_and_time(call.berthed_at, zone) or "alongside",
-            day_and_time(call.departs_at, zone) or "stays on",
+            _leaves(call, zone),
             *(", ".join(map("+".join, units[kind, call.vessel].values())) for kind in crews),
             lengths and _explained(lengths, call),
         )
@@ -82,7 +83,7 @@ def _quay_table(schedule: Schedule) -> TableRows:
             _marked(call),
             f"{hull.quay_position_m:.0f} to {hull.quay_end_m:.0f}",
             day_and_time(call.berthed_at, zone) or "alongside",
-            day_and_time(call.departs_at, zone) or "stays on",
+            _leaves(call, zone),
             "+".join(dict.fromkeys(cranes)),
             _explained(_hours(call.waiting_h), call) if call.waiting_h else "",
         )
@@ -125,6 +126,12 @@ def _served(schedule: Schedule) -> list[ScheduledCall]:
 
 def _marked(call: ScheduledCall) -> str:
     return call.vessel + (" *" if call.assumptions else "")
+
+
+def _leaves(call: ScheduledCall, zone: ZoneInfo) -> str:
+    if call.departs_at is None:
+        return "stays on"
+    return day_and_time(call.departs_at, zone) + (" ?" if call.departure_guessed else "")
 
 
 def _hours(hours: float | None) -> str:

@@ -134,6 +134,7 @@ def findings(schedule: Schedule) -> list[str]:
     counts = Counter(call.status for call in calls)
     return [
         *lines,
+        *_guesses(schedule),
         *advice_findings(schedule.advice),
         f"Calls: {counts['planned']} planned, {counts['alongside']} already alongside, "
         f"{counts['unserved']} unserved. Waiting to come in: "
@@ -141,6 +142,18 @@ def findings(schedule: Schedule) -> list[str]:
         *quality_lines(summary, schedule.version.currency),
         *checks,
     ]
+
+
+def _guesses(schedule: Schedule) -> list[str]:
+    """Explain the mark of a guessed departure, and list the vessels for a person to confirm."""
+    marked = any(call.departure_guessed and call.departs_at for call in schedule.calls)
+    lines = ["A departure marked ? is a guess, and no promise."] if marked else []
+    if unsure := [call for call in schedule.calls if call.confirm_with]:
+        lines.append(
+            f"Vessels presumed to be alongside, as no departure is logged: {len(unsure)}. Give the "
+            "time at which each left, or use --etd in place of --atd if it is still there:"
+        )
+    return lines + [f"  {call.vessel} at {call.berth_id}: {call.confirm_with}" for call in unsure]
 
 
 def load_summary(load: Load) -> str:

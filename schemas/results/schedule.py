@@ -43,6 +43,9 @@ class ScheduledCall:
     laycan_until: datetime | None = None
     demurrage: float | None = None
     despatch: float | None = None
+    departure_guessed: bool = False
+    confirm_with: str | None = None
+    hindsight: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

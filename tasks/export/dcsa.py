@@ -4,12 +4,18 @@ import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 from typing import Any
 from uuid import UUID, uuid5
 
-from ...schemas.results.schedule import CARGO_WORK, Schedule, ScheduledActivity, ScheduledCall
+from ...schemas.results.schedule import (
+    CARGO_WORK,
+    Schedule,
+    ScheduledActivity,
+    ScheduledCall,
+    Version,
+)
 from ...warehouse.database import Connection
 from ...warehouse.identities import identify_calls
 from ...warehouse.records import records
@@ -64,6 +70,7 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
     served.sort(key=lambda call: (call.status == "planned", call.berthed_at or version.created_at))
 
     port, events, notes = uuid5(NAMESPACE, version.port_name), [], []
+    updated_at = _updated_at(connection, version)
     visits: dict[str, UUID] = {}
     without_events: list[str] = []
     for call in served:
@@ -78,7 +85,7 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
             *_service_timestamps(call, own, shifts_in),
         ]
         events += [
-            _event(schedule, visits[call.vessel_id], stay, call, ship, stamp)
+            _event(version, updated_at, visits[call.vessel_id], stay, call, ship, stamp)
             for stamp in sorted(stamps, key=lambda stamp: stamp.at)
         ]
         if not stamps:
@@ -94,6 +101,26 @@ def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str
         )
     text = json.dumps({"events": events}, indent=2, ensure_ascii=False, allow_nan=False)
     return f"{text}\n".encode(), notes
+
+
+def _updated_at(connection: Connection, version: Version) -> datetime:
+    """Return the version's as-of time, or a later one if it replaced a plan that had as late a one.
+
+    Subscribers keep the events that were updated last, so each publication must outdate the one
+    before. A roll-back is dated when it was made.
+    """
+    publications = connection.execute(
+        "SELECT schedule_id, as_of, published_at, "
+        "schedule_id < max(schedule_id) OVER (ORDER BY publication_id) AS rolls_back "
+        "FROM publications JOIN schedules USING (schedule_id) "
+        "WHERE model = ? ORDER BY publication_id",
+        [version.summary.model],
+    ).fetchall()
+    own, last = version.summary.as_of, datetime.min.replace(tzinfo=UTC)
+    for schedule_id, as_of, published_at, rolls_back in publications:
+        last = max(as_of, last + timedelta(seconds=1), published_at if rolls_back else as_of)
+        own = last if schedule_id == version.schedule_id else own
+    return own
 
 
 def _quay_position(activities: list[ScheduledActivity]) -> str:
@@ -112,7 +139,8 @@ def _vessel_timestamps(
     elif ship.arrived_at:
         yield Timestamp("BERTH", "ARRI", "INBD", ship.arrived_at, classifier="ACT")
     if call.departs_at:
-        yield Timestamp("BERTH", "DEPA", "OUTB", call.departs_at)
+        classifier = "EST" if call.departure_guessed else "PLN"
+        yield Timestamp("BERTH", "DEPA", "OUTB", call.departs_at, classifier=classifier)
 
 
 def _service_timestamps(
@@ -142,21 +170,21 @@ def _service_timestamps(
 
 
 def _event(
-    schedule: Schedule,
+    version: Version,
+    updated_at: datetime,
     visit: UUID,
     stay: UUID,
     call: ScheduledCall,
     ship: Particulars,
     stamp: Timestamp,
 ) -> dict[str, Any]:
-    version = schedule.version
     service = uuid5(stay, f"{stamp.service} {stamp.event} {stamp.phase}")
     place = (call.berth_id or "") if stamp.facility == "BRTH" else "Pilot boarding place"
     # An observed time is not the version's own, and a later load may correct it.
-    planned_at = stamp.at if stamp.classifier == "PLN" else version.summary.as_of
+    planned_at = stamp.at if stamp.classifier != "ACT" else version.summary.as_of
     return {
         "eventID": str(uuid5(service, f"{version.schedule_id} {_utc(planned_at)}")),
-        "eventUpdatedDateTime": _utc(version.summary.as_of),
+        "eventUpdatedDateTime": _utc(updated_at),
         "portCall": {"portCallID": str(visit)},
         "terminalCall": {"terminalCallID": str(stay)},
         "portCallService": {

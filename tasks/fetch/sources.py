@@ -23,6 +23,11 @@ _CALL_KEYS = (
     *("imoLloyds", "mmsi", "radioCallSign", "radioCallSignType", "vesselTypeCode"),
     "portAreaDetails",
 )
+_CALL_TIMES = ("eta", "etd", "ata", "atd")
+_FILTERS = {"updated": ("from", "to")} | {
+    name: (f"{name}From", f"{name}To") for name in _CALL_TIMES
+}
+_NEWS_BEFORE, _DEPARTURES_AFTER = timedelta(days=7), timedelta(days=60)
 
 
 @dataclass(frozen=True)
@@ -109,7 +114,7 @@ def _digitraffic(downloader: Downloader, request: FetchRequest, inbox: Path) -> 
     locode = (request.locode or "").upper()
 
     def between(which: str, start: datetime, end: datetime) -> list[dict[str, Any]]:
-        bounds = {f"{which}From": f"{start:%FT%TZ}", f"{which}To": f"{end:%FT%TZ}"}
+        bounds = {_FILTERS[which][0]: f"{start:%FT%TZ}", _FILTERS[which][1]: f"{end:%FT%TZ}"}
         try:
             return _list(
                 downloader.json(f"{url}/port-calls", {"locode": locode, **bounds}), "portCalls", url
@@ -123,10 +128,17 @@ def _digitraffic(downloader: Downloader, request: FetchRequest, inbox: Path) -> 
 
     start = datetime.combine(request.days[0], time(), UTC)
     end = start + timedelta(days=len(request.days))
+    # The filters test a call's present times. One that was put off beyond these days, or that has
+    # been alongside since before them, is found only by its departure or by its last update.
+    spans = dict.fromkeys(("eta", "ata", "atd"), (start, end)) | {
+        "etd": (start, end + _DEPARTURES_AFTER),
+        "updated": (start - _NEWS_BEFORE, end),
+    }
     calls = {
         call.get("portCallId"): {key: call.get(key) for key in _CALL_KEYS}
-        for which in ("eta", "ata", "atd")
-        for call in between(which, start, end)
+        for which, span in spans.items()
+        for call in between(which, *span)
+        if _bears_on(call, start, end)
     }
     # A later fetch of the same days has newer revisions, and must not replace the earlier ones.
     days = f"{request.days[0]}-{request.days[-1]}"
@@ -142,6 +154,18 @@ def _digitraffic(downloader: Downloader, request: FetchRequest, inbox: Path) -> 
     with whole_file(target) as file:
         file.write(json.dumps({"portCalls": list(calls.values())}, indent=1).encode())
     yield Fetched(target)
+
+
+def _bears_on(call: dict[str, Any], start: datetime, end: datetime) -> bool:
+    """Say whether a call is wanted: all are, but those over before or unheard of until after."""
+    try:
+        areas = call["portAreaDetails"]
+        texts = [call["portCallTimestamp"], *(a.get(name) for a in areas for name in _CALL_TIMES)]
+        times = [datetime.fromisoformat(text) for text in texts if text]
+        over = max(times) < start and all(area.get("atd") for area in areas)
+        return not over and min(times) < end
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return True  # Loading will reject it, and say why.
 
 
 def _dimensions(downloader: Downloader, url: str, vessel: dict[str, int]) -> dict[str, Any]:

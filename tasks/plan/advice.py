@@ -57,11 +57,16 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
     waiting = [
         call
         for call in timetable.calls
-        if call.status == "planned" and call.waiting_h and call.vessel not in shifting
+        if call.status == "planned"
+        and call.waiting_h
+        and call.vessel not in shifting
+        and not _has_started_in(call, context.as_of)
     ]
     if not waiting:
         return []
     port, as_of, advice = context.port, context.as_of, []
+    demand = context.demand_read
+    in_roads = {call.stay_id for call in demand.calls if call.in_roads} if demand else ()
     with reading(context.workspace) as connection:
         seen, transit = _sightings(connection, port, as_of, waiting), _transits(connection, context)
         for call in waiting:
@@ -72,9 +77,16 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
             if _calls_before(call, timetable.calls):
                 note = "It has an earlier call in this plan."
                 advice.append(replace(blank, situation="in-port", note=note))
+            elif call.stay_id in in_roads and call.vessel_id not in seen:
+                note = "It is already in the roads."
+                advice.append(_saving_nothing(replace(blank, situation="at-anchor", note=note)))
             else:
                 advice.append(_from_position(blank, seen.get(call.vessel_id), port, as_of))
     return sorted(advice, key=lambda each: each.pilot_boarding_at)
+
+
+def _has_started_in(call: ScheduledCall, as_of: datetime) -> bool:
+    return call.inbound_at is not None and call.inbound_at - (call.waiting_h or 0) * HOUR < as_of
 
 
 def _sightings(

@@ -19,7 +19,8 @@ def calls_with_options(demand: Demand, port: Port, start: datetime, until: datet
         berths, refusal = _fitting_berths(call, port)
         options = tuple(_option(call, berth, demand.durations, start) for berth in berths)
         tugs = demand.durations.tugs(call.size.length_m)
-        calls.append(replace(call, tugs=tugs, options=options, refusal=refusal))
+        call = replace(call, tugs=tugs, options=options, refusal=refusal)
+        calls.append(replace(call, departure_guessed=_departure_is_guessed(call, port, start)))
     return with_unique_names([c for c in calls if c.ready_at is None or c.ready_at < until])
 
 
@@ -42,6 +43,12 @@ def with_berth(call: Call, berth: Berth, durations: Durations, start: datetime) 
         raise InputError(f"{call.name} does not fit: {misfit}. Choose another berth.")
     option = _option(call, berth, durations, start)
     return replace(call, options=(*call.options, option), refusal=None)
+
+
+def _departure_is_guessed(call: Call, port: Port, start: datetime) -> bool:
+    if call.etd:
+        return call.alongside and call.etd + port.planning.max_overstay < start
+    return any(option.handling.source != "stated" for option in call.options)
 
 
 def _fitting_berths(call: Call, port: Port) -> tuple[list[Berth], str | None]:
@@ -81,6 +88,10 @@ def _misfit(call: Call, berth: Berth, asked: bool) -> str | None:
         return call.misfit("length_m", berth.id, longest)
     if berth.depth_m and call.size.draught_m > berth.depth_m:
         return call.misfit("draught_m", berth.id, berth.depth_m)
+    if berth.depth_m and (leaving_m := call.draught_m("out")) > berth.depth_m:
+        return (
+            f"it leaves with a draught of {leaving_m:g} m and {berth.id} takes {berth.depth_m:g} m"
+        )
     return None
 
 
@@ -104,6 +115,7 @@ def _option(call: Call, berth: Berth, durations: Durations, start: datetime) -> 
 def _handling(call: Call, usual: Estimate, start: datetime) -> Estimate:
     """Take a stated handling time first, then a stated departure, and then history."""
     begins = call.eta or start
+    begins = begins if call.has_own_time else max(begins, start)
     if call.stated_handling_h is not None and not (call.alongside and call.etd):
         usual = Estimate(timedelta(hours=call.stated_handling_h), "stated")
     elif call.etd:

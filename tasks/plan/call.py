@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Self
 
+from ...models.fields import Direction
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.settings.fleets import TugClass
@@ -39,6 +40,8 @@ class Call:
     """The vessel's name, with a number if the plan has that name more than once."""
     vessel_id: str
     stay_id: str
+    known_as: str | None = None
+    """What `berthwise calls` knows it by: its reference, or else its vessel's name."""
     vessel_type: str | None
     size: Dimensions
     assumed: tuple[str, ...]
@@ -55,6 +58,15 @@ class Call:
     pilot_out: bool | None = None
     shifts_from: str | None = None
     """The stay from whose berth it comes straight to this one."""
+    has_own_time: bool = True
+    """False if it asked for no time. `eta` is then the first at which it could be at the berth."""
+    only_scheduled: bool = False
+    """Whether all that is known of it comes from a source that reports no actual times."""
+    timetabled: bool = False
+    """Whether its times come from the port's own schedule of movements."""
+    hindsight: tuple[str, ...] = ()
+    """The facts that were known only later, and that stand in for a request."""
+    departure_draught_m: float | None = None
 
     latitude: float | None = None
     longitude: float | None = None
@@ -68,6 +80,12 @@ class Call:
     waited_h: float | None = None
     """How long it was seen at anchor before this stay."""
     at_anchor: bool = False
+    in_roads: bool = False
+    """Whether it has reached the port and waits to come in, by AIS or by the records."""
+    still_heard: bool = False
+    """Whether AIS shows it at its berth up to now."""
+    in_channel_since: datetime | None = None
+    """When it is known to have started in, if it has yet to berth."""
 
     tugs: int | None = None
     """How many tugs it takes. None means that neither the settings nor history say."""
@@ -75,6 +93,8 @@ class Call:
     """The berths that it may use. The one that it asked for comes first, if it fits there."""
     refusal: str | None = None
     """Why it cannot be served, if it cannot."""
+    departure_guessed: bool = False
+    """Whether no record says when it leaves, or the time on record is long past."""
     under_way_since: datetime | None = None
     """When its next movement began, if the published plan has that movement going on."""
 
@@ -83,10 +103,30 @@ class Call:
         return self.eta is None
 
     @property
+    def presumed_alongside(self) -> bool:
+        """Whether all that keeps it at its berth is that nobody has recorded its departure."""
+        return self.alongside and self.departure_guessed and not self.still_heard
+
+    @property
+    def may_have_left(self) -> bool:
+        """Whether it is presumed alongside, and not even well within a stay that is usual for it.
+
+        That takes an arrival that really happened, and an estimate from history that still holds.
+        """
+        handling = [option.handling for option in self.options]
+        usual = all(each.sample_size and not each.outstayed for each in handling)
+        return self.presumed_alongside and (self.only_scheduled or not usual)
+
+    @property
     def ready_at(self) -> datetime | None:
         """The time at which it would start in, to be at its berth as asked."""
         eta = self.eta
-        return eta - self.options[0].inbound.duration if eta and self.options else eta
+        asked = eta - self.options[0].inbound.duration if eta and self.options else eta
+        return self.in_channel_since or asked
+
+    def draught_m(self, direction: Direction) -> float:
+        leaving = self.departure_draught_m if direction == "out" else None
+        return leaving or self.size.draught_m
 
     @property
     def recorded_length_m(self) -> float | None:

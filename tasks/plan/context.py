@@ -15,6 +15,7 @@ from .berth_options import calls_with_options
 from .call import Call
 from .demand import Demand, expected_calls, observed_calls, without_waits
 from .grid import Grid
+from .guesses import yielding_to_arrivals
 from .request import PlanRequest
 from .rules.protocol import PortConditions
 from .tide_table import read_tide
@@ -38,6 +39,15 @@ class PlanningContext:
         demand = read(self.connection, self.port, self.as_of, self.until)
         return without_waits(demand, self.as_of) if self.request.from_anchoring else demand
 
+    @property
+    def demand_read(self) -> Demand | None:
+        """The demand, if the model's builder has read it. This needs no connection."""
+        return vars(self).get("demand")
+
+    @property
+    def closing_notes(self) -> tuple[str, ...]:
+        return self.demand_read.closing_notes if self.demand_read else ()
+
     @cached_property
     def basis(self) -> Schedule | None:
         """The published plan that this one starts from."""
@@ -60,4 +70,5 @@ class PlanningContext:
                 f"{self.workspace.settings} lists no berths for the {len(calls)} calls to plan. "
                 "Run `berthwise discover`, or add them."
             )
-        return supposed_calls(calls, self.request.what_if)
+        calls = supposed_calls(calls, self.request.what_if)
+        return yielding_to_arrivals(calls, self.port, grid.origin)

@@ -6,16 +6,16 @@ from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 from typing import TypeVar
 
+from ...reporting.wording import naming
 from ...schemas.settings.places import Berth
 from ...schemas.settings.port import Dimensions, Port
 from ...warehouse.database import Connection
 from ...warehouse.records import build, fetch
+from ..calls.notes import known_at_notes
 from ..derive.stages import look_back_from
 from .call import Call, size_or_default
+from .channel import heads_in
 from .durations import Durations
-
-PATIENCE_AT_ANCHOR = 10
-"""A call whose ship is seen at anchor may be this many times `planning.overdue_after` late."""
 
 AnyCall = TypeVar("AnyCall", bound=Call)
 
@@ -26,10 +26,17 @@ class _OpenStay(Call):
 
     begun: bool
     anchored_since: bool
-    only_scheduled: bool
     followed: bool
-    still_heard: bool
     in_ais: bool
+    mmsi: int | None
+    later_ata: datetime | None
+    """When it really berthed, if that is after the plan's time."""
+    roads_at: datetime | None
+    anchored_at: datetime | None
+    """Since when the vessel has been at anchor, if it is so now."""
+    boarded_at: datetime | None
+    passed_at: datetime | None
+    """When AIS saw the vessel pass the boarding place, if that may have been on its way in."""
 
 
 @dataclass(frozen=True)
@@ -40,54 +47,90 @@ class Demand:
     """They are in order of time, with the vessels alongside first."""
     durations: Durations
     notes: list[str]
+    closing_notes: tuple[str, ...] = ()
+    """What was assumed of the list as a whole, which a plan says last."""
 
 
 def expected_calls(connection: Connection, port: Port, as_of: datetime, until: datetime) -> Demand:
     """Read the calls as they were known at `as_of`. Some may start a little after `until`."""
     _list_candidates(connection, port, as_of)
     durations = Durations(connection, port)
-    stays = _read(
-        connection,
-        port,
-        _OpenStay,
-        "FROM candidates WHERE departed_at IS NULL AND NOT moved_on "
-        "AND coalesce(first_at, eta, $as_of) <= $until ORDER BY sorts_at, stay_id",
-        as_of=as_of,
-        until=until + port.detection.max_transit,
-    )
+    query = "FROM candidates WHERE departed_at IS NULL AND NOT moved_on ORDER BY sorts_at, stay_id"
     present: list[_OpenStay] = []
     coming: list[Call] = []
+    timeless: list[str] = []
     overdue = 0
     seen: set[str] = set()
-    for stay in stays:
+    for stay in _read(connection, port, _OpenStay, query):
         if stay.begun and not stay.anchored_since:
             present.append(stay)
         elif stay.begun and not (stay.only_scheduled and stay.at_anchor):
             continue
-        elif stay.eta is None:
+        elif call := _arriving(connection, stay, stay.vessel_id in seen, port, durations, as_of):
+            assert call.eta
+            late = as_of - call.eta - port.planning.overdue_after
+            if late > timedelta(0) and not (call.in_roads or call.in_channel_since):
+                overdue += late <= port.planning.stale_after
+                continue
+            if (call.in_channel_since or call.eta) > until + port.detection.max_transit:
+                continue
+            coming.append(call)
+        elif not (stay.etd and stay.etd <= until) or stay.vessel_id in seen:
+            continue
+        elif stay.only_scheduled:
             # A scheduled departure with no arrival on record: the vessel must be there now.
-            if (
-                stay.only_scheduled
-                and stay.vessel_id not in seen
-                and stay.etd
-                and stay.etd <= until
-            ):
-                present.append(stay)
-        elif stay.eta >= as_of - port.planning.overdue_after or (
-            stay.at_anchor and stay.eta >= as_of - PATIENCE_AT_ANCHOR * port.planning.overdue_after
-        ):
-            coming.append(replace(stay, first_at=None, last_at=None, inbound_h=None))
+            present.append(stay)
         else:
-            overdue += stay.eta >= as_of - port.planning.overdue_after - port.planning.stale_after
+            timeless += [stay.name] if stay.etd > as_of else []
             continue
         seen.add(stay.vessel_id)
     alongside = _still_alongside(present, port, durations, as_of)
-    notes = []
+    there = (call.name for call in alongside if not (call.last_at or call.timetabled))
+    notes = naming("Calls with a departure but no arrival, taken to be alongside", there)
+    notes += naming("Calls with a departure but no arrival, which are left out", timeless)
     if gone := len(present) - len(alongside):
         notes.append(f"Stays with no recorded departure, taken to be over: {gone}.")
     if overdue:
         notes.append(f"Overdue calls with no news, no longer expected: {overdue}.")
-    return Demand([*alongside, *coming], durations, notes)
+    planned = [*alongside, *(call for call in coming if (call.eta or until) < until)]
+    waiting = (call.name for call in coming if call.in_roads and not call.has_own_time)
+    notes += naming("Vessels in the roads that ask for no time, and so are ready now", waiting)
+    assumed = known_at_notes(connection, (call.stay_id for call in planned))
+    return Demand([*alongside, *coming], durations, notes, tuple(assumed))
+
+
+def _arriving(
+    connection: Connection,
+    stay: _OpenStay,
+    calls_before: bool,
+    port: Port,
+    durations: Durations,
+    as_of: datetime,
+) -> Call | None:
+    """Return the call of a vessel that has yet to berth, unless nothing says when it comes.
+
+    Where the vessel is now bears only on its next call, so not on one that has `calls_before`.
+    """
+    berth, since = _berth_of(stay, port), None if stay.at_anchor else stay.boarded_at
+    passed = stay.passed_at and not (since or calls_before)
+    if passed and stay.mmsi and heads_in(connection, port, stay.mmsi, berth, as_of):
+        since = stay.passed_at
+    call = replace(stay, first_at=None, last_at=None, inbound_h=None, in_channel_since=since)
+    there = (stay.roads_at, since, None if calls_before else stay.anchored_at)
+    ready = min(filter(None, there), default=None)
+    call = replace(call, in_roads=ready is not None and ready <= as_of and not since)
+    if stay.eta:
+        return call
+    hindsight = ["berth"] if stay.later_ata and stay.berth else []
+    if ready:
+        eta = ready + durations.transit("inbound", berth).duration
+        hindsight += ["arrival in the roads"] if stay.later_ata and ready > as_of else []
+    elif stay.later_ata:
+        eta = stay.later_ata
+        hindsight += ["berthing time"]
+    else:
+        return None
+    return replace(call, eta=eta, has_own_time=False, hindsight=tuple(hindsight))
 
 
 def observed_calls(connection: Connection, port: Port, start: datetime, end: datetime) -> Demand:
@@ -115,14 +158,28 @@ def observed_calls(connection: Connection, port: Port, start: datetime, end: dat
     )
     there = {stay.vessel_id for stay in stays if stay.alongside}
     unheard = [stay for stay in known.calls if stay.alongside and stay.vessel_id not in there]
+    stays = [_as_at_the_start(stay, port, known.durations, start) for stay in stays]
     return Demand([*unheard, *stays], known.durations, [])
+
+
+def _as_at_the_start(call: Call, port: Port, durations: Durations, start: datetime) -> Call:
+    """Put an observed call in the channel if it berthed less than a transit after `start`."""
+    if call.eta is None or call.shifts_from:
+        return call
+    seen = None if call.inbound_h is None else timedelta(hours=call.inbound_h)
+    since = call.eta - (seen or durations.transit("inbound", _berth_of(call, port)).duration)
+    return replace(call, in_channel_since=since if since < start else None)
+
+
+def _berth_of(call: Call, port: Port) -> Berth:
+    return next((each for each in port.berths if each.id == call.berth), Berth(id="unlisted"))
 
 
 def without_waits(demand: Demand, start: datetime) -> Demand:
     """Move each call earlier by the part of its wait at anchor that came after `start`."""
 
     def earlier(call: Call) -> Call:
-        if call.eta is None or call.waited_h is None:
+        if call.eta is None or call.waited_h is None or call.in_channel_since:
             return call
         since_start_h = (call.eta - start) / timedelta(hours=1) - (call.inbound_h or 0)
         waited_h = max(0, min(call.waited_h, since_start_h))
@@ -153,7 +210,6 @@ def _still_alongside(
     stays: list[_OpenStay], port: Port, durations: Durations, as_of: datetime
 ) -> list[Call]:
     """Drop the vessels that have left unrecorded: those long silent, or whose berth is full."""
-    berths = {berth.id: berth for berth in port.berths}
 
     def confirmed(stay: _OpenStay) -> bool:
         fresh = stay.still_heard and as_of - (stay.last_at or as_of) <= port.planning.stale_after
@@ -164,7 +220,7 @@ def _still_alongside(
     for stay in sorted(
         stays, key=lambda each: (confirmed(each), each.last_at or as_of), reverse=True
     ):
-        berth = berths.get(stay.berth or "") or Berth(id="unlisted")
+        berth = _berth_of(stay, port)
         length_m = stay.recorded_length_m
         usual = durations.handling(stay.vessel_id, length_m, berth, stay.arrived_at).duration
         usual = usual if stay.stated_handling_h is None else timedelta(hours=stay.stated_handling_h)

@@ -29,6 +29,10 @@ class Estimate:
     def is_default(self) -> bool:
         return self.source.startswith("default")
 
+    @property
+    def outstayed(self) -> bool:
+        return self.source.endswith("outstayed")
+
 
 class Durations:
     """Estimates from the tables of `look_back_from`, and so from nothing after its cutoff."""

@@ -6,8 +6,8 @@ from ...models.fields import Direction
 from .call import BerthOption, Call
 from .durations import Estimate
 from .grid import Grid
-from .movement import Movement
-from .rules.apply import AllowedWindows, allowed_windows
+from .movement import Movement, Windows
+from .rules.apply import AllowedWindows, allowed_windows, intersect
 from .rules.protocol import PortConditions
 
 TIME_WINDOW = "time window"
@@ -111,6 +111,8 @@ def _plan_arrival(leg: Leg, before: Leg | None, shifts: bool) -> None:
     leg.arrival = allowed_windows(leg.movement("in", leg.ready, leg.latest), leg.conditions)
     if (began := leg.under_way) is not None:
         leg.ready, leg.arrival = began, _reaching_back(leg.arrival, began, begun=True)
+    elif leg.call.in_channel_since and not leg.shifts_in:
+        _go_on_from_the_channel(leg, leg.arrival, grid.up(leg.call.in_channel_since))
     if not leg.arrival.windows:
         leg.refuse(leg.arrival.reason)
     elif before:
@@ -119,6 +121,34 @@ def _plan_arrival(leg: Leg, before: Leg | None, shifts: bool) -> None:
             leg.refuse(f"the vessel is still at its berth for {before.call.name}")
         else:
             before.after, leg.before = leg, before
+
+
+def reaching_the_channel(grid: Grid, calls: list[Call]) -> Grid:
+    """Begin the grid early enough for the vessels in the channel to have started in on it."""
+    starts = (grid.up(call.in_channel_since) for call in calls if call.in_channel_since)
+    first = min(0, min(starts, default=0))
+    return Grid(grid.time(first), grid.step, now=grid.now - first)
+
+
+def _go_on_from_the_channel(leg: Leg, allowed: AllowedWindows, began: int) -> None:
+    """Let a vessel keep the way that it has made. It may still lose time, but is not sent back."""
+    now, step = leg.grid.now, leg.grid.step
+    # However long it has been on its way, it has yet to berth.
+    began = max(began, now + 1 - min(leg.transit(each.inbound) for each in leg.call.options))
+    if began < 0:
+        # This model's grid does not reach back, so only the rest of the way is planned.
+        options = (
+            replace(o, inbound=replace(o.inbound, duration=o.inbound.duration + began * step))
+            for o in leg.call.options
+        )
+        leg.call, began = replace(leg.call, options=tuple(options)), 0
+
+    def opened(windows: Windows) -> Windows:
+        return ((began, now), *intersect(windows, ((now + 1, leg.latest),)))
+
+    by_rule = {name: opened(windows) for name, windows in allowed.by_rule.items()}
+    leg.ready = began
+    leg.arrival = replace(allowed, windows=opened(allowed.windows), by_rule=by_rule)
 
 
 def _reaching_back(allowed: AllowedWindows, ready: int, begun: bool) -> AllowedWindows:

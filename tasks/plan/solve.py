@@ -73,6 +73,7 @@ def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
             *notes,
             *timetable.notes,
             *assumption_notes(timetable.calls),
+            *context.closing_notes,
             *on_the_saving,
         ),
         objective_name=result.objective_name,

@@ -1,5 +1,6 @@
 """The translation of a result from steps and ids back to the port's times and names."""
 
+import shlex
 from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import datetime
@@ -21,7 +22,7 @@ def timetable_of(
     `real_berths` maps each berth that the builder invented to the port's berth that it stands for.
     """
     activities = [
-        replace(each, resource=real_berths.get(each.resource, each.resource))
+        replace(_from_now(each, grid), resource=real_berths.get(each.resource, each.resource))
         if each.resource_kind == "berth"
         else each
         for each in scheduled_activities(result, grid)
@@ -65,19 +66,27 @@ def unserved(call: Call, reason: str | None) -> ScheduledCall:
         requested_berth=call.berth,
         requested_at=call.eta,
         unserved_reason=reason,
+        hindsight=call.hindsight,
     )
 
 
 def assumption_notes(rows: list[ScheduledCall]) -> list[str]:
-    """Say how many calls use each default."""
+    """Say how many calls use each default, and each fact that was known only later."""
     # An assumption such as "length 180 m" is counted without its value.
     counts = Counter(
         each.split()[0] if each.endswith(" m") else each for row in rows for each in row.assumptions
     )
-    listed = ", ".join(
-        f"the {what} for {count} call{'s' * (count != 1)}" for what, count in counts.items()
-    )
-    return [f"Calls marked * use defaults from port.toml: {listed}."] if counts else []
+    later = Counter(each for row in rows for each in row.hindsight)
+    notes = {
+        "Calls marked * use defaults from port.toml": counts,
+        "Where no request is on record, this plan uses hindsight, and takes what really "
+        "happened later for the request": later,
+    }
+    return [f"{opening}: {_counted(each)}." for opening, each in notes.items() if each]
+
+
+def _counted(counts: Counter[str]) -> str:
+    return ", ".join(f"the {what} for {n} call{'s' * (n != 1)}" for what, n in counts.items())
 
 
 def _row(
@@ -102,7 +111,21 @@ def _row(
         handling_source=option.handling.source,
         handling_sample_size=option.handling.sample_size,
         transit_source=None if call.alongside else option.inbound.source,
+        departure_guessed=call.departure_guessed,
+        confirm_with=_confirming_command(call) if call.presumed_alongside else None,
     )
+
+
+def _confirming_command(call: Call) -> str:
+    return f"berthwise calls update {shlex.quote(call.known_as or call.name)} --atd TIME"
+
+
+def _from_now(activity: ScheduledActivity, grid: Grid) -> ScheduledActivity:
+    """Start a stay now if the instance has it from step 0, as the vessel may have come later."""
+    if activity.kind != "alongside" or activity.starts_at > grid.origin:
+        return activity
+    now = grid.time(grid.now)
+    return replace(activity, starts_at=min(now, activity.ends_at or now))
 
 
 def _assumptions(call: Call, option: BerthOption | None, port: Port) -> tuple[str, ...]:

@@ -40,9 +40,9 @@ def supposed_calls(calls: list[Call], what_if: WhatIf) -> list[Call]:
     for name, delay in what_if.late:
         call = find_call(name, by_name.values(), "--late")
         if call.alongside:
-            call = call.with_handling(partial(add, delay))
+            call = replace(call.with_handling(partial(add, delay)), departure_guessed=False)
         eta, etd = (time and time + delay for time in (call.eta, call.etd))
-        by_name[call.name] = replace(call, eta=eta, etd=etd)
+        by_name[call.name] = replace(call, eta=eta, etd=etd, in_channel_since=None)
     return list(by_name.values())
 
 

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from ...schemas.results.schedule import Schedule, ScheduledCall
-from ...schemas.settings.places import name_key
+from ...warehouse.identities import vessel_key
 
 SAME_CALL_WITHIN = timedelta(days=3)
 HOUR = timedelta(hours=1)
@@ -60,6 +60,7 @@ def changes(before: Schedule, after: Schedule) -> list[Change]:
     """List the calls whose plan has changed.
 
     An arrival is not a change. Nor is a departure that was due, or that has entered the horizon.
+    A guessed departure was never promised, so neither its moving nor its passing is a change.
     """
     now = after.version.summary.as_of
     earlier = same_calls(before.calls, after.calls, now)
@@ -68,17 +69,27 @@ def changes(before: Schedule, after: Schedule) -> list[Change]:
     gone = [
         Change(call.vessel, "gone", call, None)
         for call in before.calls
-        if call not in earlier.values() and not (call.departs_at and call.departs_at < due)
+        if call not in earlier.values() and not _may_have_left(call, due)
     ]
     return [*filter(None, found), *gone]
 
 
+def _may_have_left(call: ScheduledCall, by: datetime) -> bool:
+    if call.departure_guessed and call.status == "alongside":
+        return True
+    return call.departs_at is not None and call.departs_at < by
+
+
 def _same_vessel(old: ScheduledCall, new: ScheduledCall) -> bool:
     """Match two calls' vessels, whose id changes once more than a name or IMO number is known."""
-    if old.vessel_id.partition(":")[0] == new.vessel_id.partition(":")[0]:
-        return old.vessel_id == new.vessel_id
-    names = {name_key(re.sub(r" \(\d+\)$", "", call.vessel)) for call in (old, new)}
-    return old.stay_id == new.stay_id or len(names) == 1
+    if old.stay_id == new.stay_id or old.vessel_id == new.vessel_id:
+        return True
+    kinds = {call.vessel_id.partition(":")[0] for call in (old, new)}
+    names = {vessel_key(re.sub(r" \(\d+\)$", "", call.vessel)) for call in (old, new)}
+    if names == {None}:
+        # Bookings for vessels that are yet to be named differ only in what they ask for.
+        return (old.requested_berth, old.requested_at) == (new.requested_berth, new.requested_at)
+    return len(names) == 1 and (len(kinds) == 2 or kinds == {"name"})
 
 
 def _change(old: ScheduledCall | None, new: ScheduledCall) -> Change | None:
@@ -86,9 +97,11 @@ def _change(old: ScheduledCall | None, new: ScheduledCall) -> Change | None:
         return Change(new.vessel, "new", None, new)
     if (old.status == "unserved") != (new.status == "unserved"):
         return Change(new.vessel, "unserved" if new.status == "unserved" else "served", old, new)
+    guessed = old.departure_guessed or new.departure_guessed
+    departures = (None, None) if guessed else (old.departs_at, new.departs_at)
     moves = [
         (then - was) / HOUR if was and then else None
-        for was, then in ((old.berthed_at, new.berthed_at), (old.departs_at, new.departs_at))
+        for was, then in ((old.berthed_at, new.berthed_at), departures)
     ]
     moved = any(moves) or old.berth_id != new.berth_id
     return Change(new.vessel, "moved", old, new, *moves) if moved else None

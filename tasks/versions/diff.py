@@ -97,7 +97,7 @@ def _calls(before: Schedule, after: Schedule) -> Iterator[str]:
     zone = after.version.zone
 
     def facts(call: ScheduledCall) -> dict[str, str | None]:
-        hours = call.handling_h if call.status == "planned" else None
+        hours = call.handling_h if call.status == "planned" and not call.departure_guessed else None
         pin = " at ".join(filter(None, (call.pinned_berth, day_and_time(call.pinned_at, zone))))
         return {
             "asks to berth at": day_and_time(call.requested_at, zone),
@@ -115,6 +115,9 @@ def _calls(before: Schedule, after: Schedule) -> Iterator[str]:
         elif call.status == "alongside" and (longer_h := _ready_later_h(before, was, after, call)):
             way = "later" if longer_h > 0 else "sooner"
             yield f"{call.vessel} is ready to leave {abs(longer_h):g} h {way}."
+        if was.departure_guessed and not call.departure_guessed and call.departs_at:
+            leaves = day_and_time(call.departs_at, zone)
+            yield f"{call.vessel} leaves at {leaves}, which is no longer a guess."
         for what in new:
             if old[what] and new[what] and old[what] != new[what]:
                 yield f"{call.vessel} {what} {new[what]}, was {old[what]}."
@@ -128,7 +131,8 @@ def _ready_later_h(
     A difference of less than one step comes from rounding, and counts as zero.
     """
     old, new = before.version.summary, after.version.summary
-    if not call.handling_h or was.handling_h is None:
+    guessed = was.departure_guessed or call.departure_guessed
+    if guessed or not call.handling_h or was.handling_h is None:
         return 0
     hours = (new.as_of - old.as_of).total_seconds() / 3600 + call.handling_h - was.handling_h
     return round(hours, 2) if abs(hours) * 60 >= max(old.step_minutes, new.step_minutes) else 0

@@ -8,8 +8,10 @@ CREATE OR REPLACE TEMP TABLE matched_stays AS
 WITH recorded AS (
     SELECT
         *,
-        epoch(coalesce(arrived_at, eta, later_ata, departed_at, etd)) AS from_t,
-        epoch(coalesce(departed_at, etd, arrived_at, eta, later_ata)) AS until_t
+        epoch(coalesce(arrived_at, eta, later_ata, roads_at, anchored_at, departed_at, etd)) AS from_t,
+        epoch(coalesce(departed_at, etd, arrived_at, eta, later_ata,
+            -- A vessel that waits in the roads may have berthed at any time since.
+            greatest(roads_at, anchored_at, getvariable('cutoff')))) AS until_t
     FROM record_stays
 ),
 candidates AS (
@@ -40,7 +42,8 @@ WITH merged AS (
         coalesce(a.vessel_id, r.vessel_id) AS vessel_id,
         coalesce(a.kind, r.kind) AS kind,
         coalesce(a.place_id, r.place_id) AS place_id,
-        a.mmsi AS ais_mmsi, a.latitude, a.longitude, a.boat_in, a.boat_out, r.terminal, coalesce(r.eta, r.later_ata) AS eta, r.etd,
+        a.mmsi AS ais_mmsi, a.latitude, a.longitude, a.boat_in, a.boat_out, r.terminal, r.call_ref,
+        r.eta, r.etd, r.roads_at, r.later_ata, r.departure_draught_m,
         -- A record fills in an end that AIS missed, unless AIS contradicts it.
         coalesce(a.arrived_at, CASE WHEN coalesce(r.arrived_at <= a.first_at, true) THEN r.arrived_at END) AS came_at,
         coalesce(a.departed_at, CASE WHEN coalesce(r.departed_at >= a.last_at, true) THEN r.departed_at END) AS left_at,
@@ -79,7 +82,7 @@ ordered AS (
         internal.sources(in_ais, in_records) AS source,
         last_at IS NOT NULL AS begun,
         begun OR schedule_only AS counts,
-        coalesce(first_at, eta, left_at, etd) AS sorts_at
+        coalesce(first_at, eta, least(roads_at, anchored_at), later_ata, left_at, etd) AS sorts_at
     FROM merged m LEFT JOIN fleet USING (vessel_id)
 ),
 linked AS (
@@ -113,7 +116,7 @@ visiting AS (
     FROM linked WINDOW track AS (PARTITION BY vessel_id, counts ORDER BY sorts_at, stay_id)
 )
 SELECT
-    * EXCLUDE (between_s, same_visit, berths_before, counts, from_log),
+    * EXCLUDE (between_s, same_visit, berths_before, counts),
     -- Take the waits that lead up to a berth stay, or else what its record says of one.
     CASE
         WHEN after_waiting THEN first_value({moment: arrived_at, source: arrived_source}) OVER waits

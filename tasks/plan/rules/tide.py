@@ -15,7 +15,7 @@ def movement_windows(movement: Movement, conditions: PortConditions) -> Iterator
     channel, grid = conditions.port.channel, conditions.grid
     if channel.depth_m is None:
         return
-    draught_m = movement.call.size.draught_m
+    draught_m = movement.call.draught_m(movement.direction)
     needed_m = round(draught_m + channel.under_keel_clearance_m - channel.depth_m, 6)
     minutes = movement.steps[:, None] + np.linspace(0, 1, grid.step_minutes + 1)
     seconds = grid.origin.timestamp() + minutes * grid.step.total_seconds()

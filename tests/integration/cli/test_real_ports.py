@@ -30,6 +30,13 @@ def test_houston(cli):
         cli, ("ingest", "ais", ais), ("discover",), ("derive",), ("plan", "--replay", "2020-01-01")
     )
     assert sum(call["status"] == "planned" for call in plan["calls"]) >= 12
+    started = datetime.fromisoformat(plan["as_of"])
+    in_channel = [
+        call
+        for call in plan["calls"]
+        if call["inbound_at"] and datetime.fromisoformat(call["inbound_at"]) < started
+    ]
+    assert len(in_channel) >= 5 and all(call["waiting_h"] <= 1 for call in in_channel)
     for model in ("nautical", "berth-tug"):
         other = steps(cli, ("plan", "--replay", "2020-01-01", "--model", model))
         assert sum(call["status"] == "planned" for call in other["calls"]) >= 12
@@ -51,22 +58,30 @@ def test_houston(cli):
             assert abs(error) <= timedelta(minutes=20)
 
 
+def load(cli, name, timezone, file):
+    cli("init", "p", "--timezone", timezone)
+    mapping = ROOT / f"examples/mappings/{name}.toml"
+    ingest = ("ingest", "calls", SHARED / "data/calls" / file, "--mapping", mapping)
+    steps(cli, ingest, ("discover",), ("derive",))
+
+
+def test_tokyo_reports_no_move_that_comes_from_a_guess(cli):
+    load(cli, "tokyo", "Asia/Tokyo", "tokyo_movements_2026.csv")
+    for day in range(3, 8):
+        plan = steps(cli, ("plan", "--as-of", f"2026-08-0{day}T05:00", "--method", "fcfs"))
+        presumed = {call["vessel"] for call in plan["calls"] if call["confirm_with"]}
+        assert presumed
+        for change in steps(cli, ("schedules", "diff"))["changes"] if day > 3 else ():
+            ends = [change["before"], change["after"]]
+            if change["kind"] == "moved" and any(end["departure_guessed"] for end in ends):
+                # Only news of its arrival can have moved it.
+                assert change["departure_moved_h"] is None and change["vessel"] not in presumed
+            assert not (change["kind"] == "gone" and change["before"]["confirm_with"])
+
+
 def test_tokyo(cli):
-    cli("init", "p", "--timezone", "Asia/Tokyo")
-    ingest = (
-        "ingest",
-        "calls",
-        SHARED / "data/calls/tokyo_movements_2026.csv",
-        "--mapping",
-        ROOT / "examples/mappings/tokyo.toml",
-    )
-    plan = steps(
-        cli,
-        ingest,
-        ("discover",),
-        ("derive",),
-        ("plan", "--as-of", "2026-08-10T00:00", "--time-limit", "5"),
-    )
+    load(cli, "tokyo", "Asia/Tokyo", "tokyo_movements_2026.csv")
+    plan = steps(cli, ("plan", "--as-of", "2026-08-10T00:00", "--time-limit", "5"))
     assert sum(call["status"] == "planned" for call in plan["calls"]) >= 50
     earlier = steps(
         cli,

@@ -153,8 +153,8 @@ def test_dcsa_events():
     rows = read("calls", json.dumps({"events": events}))
     assert rows.values("event", "known_at", "eta", "etd", "ata", "length_m") == [
         ("in", at(1), at(10), None, None, 152.4),
-        ("out", at(2), None, at(20), None, 152.4),
-        ("in", at(12), None, None, at(11), 152.4),
+        ("out", at(2), None, at(20), None, None),
+        ("in", at(12), None, None, at(11), None),
     ]
     assert rows.skipped == {"no time at a berth": 1}
     assert "classifierCode is 'SOON'" in rows.rejected["reason"].item()

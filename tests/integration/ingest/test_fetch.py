@@ -102,29 +102,58 @@ def test_a_failure_leaves_no_file(fetch, port, answer, said):
     assert (ran.code, said in ran.err, inbox(port)) == (1, True, [])
 
 
-def test_digitraffic_is_asked_in_windows_that_it_accepts(fetch, port):
-    def call(hour):
-        return {
-            **{"portCallId": hour, "portToVisit": "FIHEL", "portCallTimestamp": f"{stamp(-9)}Z"},
-            **{"imoLloyds": 9000000 + hour, "shipMasterArrival": "not to be stored"},
-            "portAreaDetails": [{"eta": f"{stamp(hour)}Z"}],
-        }
+def port_call(number, updated, **times):
+    area = {name: f"{stamp(hour)}Z" for name, hour in times.items()} | {"berthName": f"N{number}"}
+    return {
+        **{"portCallId": number, "portToVisit": "FIHEL", "portCallTimestamp": f"{stamp(updated)}Z"},
+        **{"imoLloyds": 9000000 + number, "vesselName": f"SHIP {number}"},
+        **{"shipMasterArrival": "not to be stored", "portAreaDetails": [area]},
+    }
+
+
+def digitraffic(*calls):
+    """Answer as the service does, by each call's present values, but with three calls at most."""
+
+    def matches(call, query):
+        area = call["portAreaDetails"][0]
+        filters = {(f"{t}From", f"{t}To"): area.get(t) for t in ("eta", "etd", "ata", "atd")}
+        filters["from", "to"] = call["portCallTimestamp"]
+        return call["portToVisit"] == query["locode"] and all(
+            time is not None and query[first] <= time < query.get(last, "9")
+            for (first, last), time in filters.items()
+            if first in query
+        )
 
     def answer(path, query):
         if path.endswith("/vessel-details"):
             return 200, [{"vesselDimensions": {"overallLength": int(query["imo"]) % 100 + 100}}]
-        if "etaFrom" not in query:
-            return 200, {"portCalls": []}
-        start, end = (datetime.fromisoformat(query[key]) for key in ("etaFrom", "etaTo"))
-        calls = [call(hour) for hour in range(0, 30, 3) if start <= at(hour) < end]
-        return (400, {"message": "Too many"}) if len(calls) > 3 else (200, {"portCalls": calls})
+        found = [call for call in calls if matches(call, query)]
+        return (400, {"message": "Too many"}) if len(found) > 3 else (200, {"portCalls": found})
 
+    return answer
+
+
+def test_digitraffic_is_asked_in_windows_that_it_accepts(fetch, port):
+    answer = digitraffic(*(port_call(hour, hour - 2, eta=hour) for hour in range(0, 30, 3)))
     assert fetch(answer, "digitraffic", "--from", "2025-03-10", "--locode", "FIHEL").code == 0
     assert b"not to be stored" not in min(new_files(port.workspace)).read_bytes()
     load_inbox(port)
     assert port.rows("SELECT eta, length_m FROM call_records ORDER BY eta") == [
-        (at(hour), 100 + hour) for hour in range(0, 24, 3)
+        (at(hour), 100 + hour) for hour in range(0, 27, 3)
     ]
+
+
+def test_digitraffic_calls_whose_times_lie_outside_the_days_are_fetched_too(fetch, port):
+    wanted = (
+        port_call(1, 2, eta=9000),  # Put off, with no departure.
+        port_call(2, -400, eta=200, etd=210),  # Put off long ago.
+        port_call(3, -500, ata=-500, etd=90),  # Alongside for weeks.
+        port_call(4, 1, ata=-90, atd=-80),  # Its departure was reported late.
+    )
+    others = (port_call(5, -70, ata=-90, atd=-80), port_call(6, 100, eta=200, etd=210))
+    fetch(digitraffic(*wanted, *others), "digitraffic", "--from", "2025-03-10", "--locode", "FIHEL")
+    calls = json.loads(min(new_files(port.workspace)).read_bytes())["portCalls"]
+    assert sorted(call["portCallId"] for call in calls) == [1, 2, 3, 4]
 
 
 def test_a_subordinate_station_gives_high_and_low_water(fetch, port):

@@ -18,6 +18,7 @@ from markdown_it import MarkdownIt
 from berthwise.flows.summary import summary
 from berthwise.tasks.export.export import export
 from berthwise.tasks.simulate.stress.history import Past
+from berthwise.tasks.versions.audit import publish
 from berthwise.warehouse.database import reading
 from ports import AIS_HEADER, TestPort, at, stamp
 
@@ -206,6 +207,23 @@ def test_dcsa_comes_back_as_the_same_vessels_berths_and_times(planned, written, 
         if call.status != "unserved"
     }
     assert len(back) == len(ODD) + 5
+
+
+def test_a_roll_back_is_updated_later_than_the_plan_that_it_replaces(port):
+    def updated(schedule):
+        (moment,) = {event["eventUpdatedDateTime"] for event in events_of(port, schedule)}
+        return moment
+
+    port.settings(SETTINGS).load("calls", "vessel,length,berth,eta", f"A,200,N2,{stamp(9)}Z")
+    first, second = port.plan(0, method="fcfs"), port.plan(1, method="fcfs")
+    assert (updated(first), updated(second)) == (f"{stamp(0)}Z", f"{stamp(1)}Z")
+    publish(port.workspace, first.version.schedule_id)
+    assert updated(first) > updated(second) == f"{stamp(1)}Z"
+    assert updated(port.plan(2, method="fcfs")) > updated(first)
+    assert {event["timestamp"]["classifierCode"] for event in events_of(port, first)} == {
+        "PLN",
+        "EST",
+    }
 
 
 def test_a_shift_stays_within_one_port_call(planned):

@@ -121,6 +121,7 @@ def _vessel(
         spread = [((n + 0.5) * length / count, handling / HOUR) for n in range(count)]
         assumed = ("bays",)
     else:
+        call = replace(call, departure_guessed=False)  # The work in its bays says when it is done.
         share = _share_left(call, handling, grid.origin)
         spread = [(min(_from_bow(bay, quay), length), share * _hours(bay, quay)) for bay in bays]
     hours: dict[int, float] = defaultdict(float)

@@ -13,6 +13,7 @@ from ...rules.apply import is_closed
 from ...rules.protocol import PortConditions
 from ...translate import earlier_rows, unserved
 from ..port_call.layout import problem_of
+from ..port_call.stranded import with_a_way_out
 from ..registry import BUILDERS
 
 
@@ -105,7 +106,7 @@ def _from_requests(
     context: PlanningContext, calls: list[Call], conditions: PortConditions, note: str
 ) -> BerthPlan:
     problem = problem_of(calls, conditions, conditions.grid.up(context.until), crews=False)
-    problem, result = problem.solve(context.port.planning.time_limit_s, "fcfs")
+    problem, result = with_a_way_out(problem).solve(context.port.planning.time_limit_s, "fcfs")
     if result.objective is None:
         raise NoPlanError(
             "First come, first served finds no berths for the requests. Plan them first with "

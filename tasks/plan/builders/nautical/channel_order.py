@@ -25,7 +25,9 @@ def keep_apart(moves: list[LinkedMovement], conditions: PortConditions) -> None:
         order.append(next(in_turn, free[0]))
         waiting.remove(order[-1])
     for direction in ("in", "out") if headway else ():
-        for ahead, move in pairwise(each for each in order if each.direction == direction):
+        # The headway is between starts, and a movement that is under way has made its own.
+        starting = (each for each in order if each.direction == direction and not each.under_way)
+        for ahead, move in pairwise(starting):
             move.follows.append(Link(ahead, headway - ahead.duration, "channel"))
     convoys = (list(own) for _, own in groupby(filter(alone, order), lambda m: m.direction))
     for first, second in pairwise(convoys):

@@ -32,6 +32,8 @@ class LinkedMovement(Movement):
     """A movement that is requested for its earliest start, with those that it must follow."""
 
     operations: Operations
+    under_way: bool = False
+    """Whether it began before the plan, so that `operations` are what is left of it."""
     follows: list[Link] = field(default_factory=list)
 
     @property
@@ -79,14 +81,18 @@ def _stay(booking: Booking, shifts_from: Berth | None, conditions: PortCondition
     call, row, port, grid = booking.call, booking.row, conditions.port, conditions.grid
     option = next(each for each in call.options if each.berth.id == row.berth_id)
 
-    def movement(direction: Direction, start: int, operations: Operations) -> LinkedMovement:
+    def movement(
+        direction: Direction, start: int, operations: Operations, under_way: bool
+    ) -> LinkedMovement:
         """Make a movement that is gone from the berth that it leaves before that closes."""
         first, leaves = max(0, start), shifts_from if direction == "in" else option.berth
         closing = [grid.down(at) for at, _ in berth_closures(leaves, port)] if leaves else []
         patience = first + port.planning.longest_delay // grid.step
         last = min(step for step in (patience, *closing) if step >= first)
-        berths, duration = (option.berth,), sum(operations)
-        return LinkedMovement(call, direction, berths, duration, first, last, operations)
+        under_way = under_way and start < 0
+        left = _remaining(operations, -start if under_way else 0)
+        berths = (option.berth,)
+        return LinkedMovement(call, direction, berths, sum(left), first, last, left, under_way)
 
     stay = Stay(booking, option)
     if row.berthed_at and call.eta:
@@ -97,14 +103,13 @@ def _stay(booking: Booking, shifts_from: Berth | None, conditions: PortCondition
         # The call may have asked for a later time since the berth plan was made.
         due = row.berthed_at if call.eta == row.requested_at else max(row.berthed_at, call.eta)
         start = grid.up(due) - mooring - towing - sailing
-        under_way = row.inbound_at and row.inbound_at < grid.origin < due
-        operations = _remaining((sailing, towing, mooring), -start if under_way else 0)
-        stay.arrival = movement("in", start, operations)
+        under_way = row.inbound_at is not None and row.inbound_at < grid.origin < due
+        stay.arrival = movement("in", start, (sailing, towing, mooring), under_way)
     if row.departs_at:
         start = grid.up(max(row.departs_at, call.etd or row.departs_at))
         operations = _operations(option.outbound.duration, option, grid)
         under_way = stay.arrival is None and start + sum(operations) > 0
-        stay.departure = movement("out", start, _remaining(operations, -start * under_way))
+        stay.departure = movement("out", start, operations, under_way)
     return stay
 
 

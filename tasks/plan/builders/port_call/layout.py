@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 
@@ -10,7 +11,7 @@ from .....schemas.settings.fleets import Repositioning
 from .....schemas.settings.places import Berth
 from ...call import Call
 from ...fleet import gaps_in_steps
-from ...itinerary import Leg, itineraries
+from ...itinerary import Leg, itineraries, reaching_the_channel
 from ...problem import Problem, without_a_plan
 from ...rules.apply import AllowedWindows, berth_closures
 from ...rules.protocol import PortConditions
@@ -21,6 +22,10 @@ NO_SHIFTS = (
     "The shifts between berths found no room, so each is planned as a departure and an arrival."
 )
 NO_TUGS = "No tugs are planned: AIS shows too few at work. Give tugs.by_length in port.toml."
+GUESS_WEIGHT = 0.1
+"""The share of the usual cost of delay that a vessel has if it may have left already."""
+IN_CHANNEL_WEIGHT = 10
+"""It is this many times as dear to delay or turn away a vessel that is on its way in."""
 
 
 def problem_of(
@@ -31,6 +36,8 @@ def problem_of(
     crews: bool = True,
     shifts: bool = True,
 ) -> Problem:
+    grid = reaching_the_channel(conditions.grid, calls)
+    horizon, conditions = horizon + grid.now - conditions.grid.now, replace(conditions, grid=grid)
     layout = Layout(itineraries(calls, conditions, shifts), conditions, horizon)
     instance = layout.instance(crews)
     planned = [leg.call for leg in layout.legs]
@@ -148,10 +155,11 @@ class Layout:
         if options and (departure := self._departure(leg)):
             durations = [option.outbound_duration or 0 for option in options.values()]
             outbound = self._movement(leg, departure, durations)
+        unserved = port.costs.unserved_call * (IN_CHANNEL_WEIGHT if call.in_channel_since else 1)
         return model.Call(
             id=call.name,
             wide=call.is_wide(port),
-            unserved_cost=None if call.alongside else port.costs.unserved_call,
+            unserved_cost=None if call.alongside else unserved,
             after=leg.before.call.name if leg.before else None,
             shift=leg.shifts_in,
             berths=options,
@@ -189,6 +197,8 @@ class Layout:
         port, grid, inbound = self.port, self.grid, allowed.movement.direction == "in"
         shortest = min(durations, default=0)
         hourly = port.costs.waiting_per_hour if inbound else port.costs.late_departure_per_hour
+        hourly *= GUESS_WEIGHT if leg.call.may_have_left else 1
+        hourly *= IN_CHANNEL_WEIGHT if inbound and leg.call.in_channel_since else 1
         towage = max((each.towage.duration for each in leg.call.options), default=timedelta(0))
         mooring = max((each.mooring.duration for each in leg.call.options), default=timedelta(0))
         return model.Movement(

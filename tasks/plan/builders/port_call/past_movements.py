@@ -11,6 +11,7 @@ from .....schemas.settings.port import Port
 from .....warehouse.schedules import Provenance
 from ...call import Call
 from ...grid import Grid
+from ...itinerary import reaching_the_channel
 from ...translate import earlier_rows
 from .pilot_shifts import pilot_shifts
 
@@ -75,7 +76,7 @@ def past_calls(
     past: list[PastMovement], basis: Schedule, calls: list[Call], grid: Grid, cost: float
 ) -> list[model.Call]:
     """Make a call for each movement that the data shows to have happened, and that no call has."""
-    now = grid.time(grid.now)
+    now, grid = grid.time(grid.now), reaching_the_channel(grid, calls)
     by_name = {call.name: call for call in calls}
     present = {row.vessel: by_name[name] for name, row in earlier_rows(calls, basis, now).items()}
     left = {each.call.id for each in past if each.direction == "out"} - set(present)

@@ -37,6 +37,7 @@ def apply_promises(
         told, pin = earlier.get(call.name), new.get(call.name) or pins.get(call.name)
         told = told if told and told.status != "unserved" else None
         if basis and told:
+            told = _binding_part(told, call)
             call = _as_told(call, told, basis, context, grid)
         if pin and pin.berth:
             try:
@@ -49,6 +50,16 @@ def apply_promises(
         promises[call.name] = Promise(told, pin, call.name in new)
         changed.append(call)
     return changed, promises
+
+
+def _binding_part(told: ScheduledCall, call: Call) -> ScheduledCall:
+    """Leave out a departure that was or is a guess, and a start in that events have overtaken."""
+    guessed = told.departure_guessed or call.departure_guessed
+    return replace(
+        told,
+        inbound_at=None if call.in_channel_since else told.inbound_at,
+        departs_at=None if guessed else told.departs_at,
+    )
 
 
 def _still_pinned(call: Call, row: ScheduledCall | None) -> Pin | None:
@@ -65,7 +76,8 @@ def _as_told(
     """Take a movement to be under way for its planned span, unless the data says otherwise."""
     now = grid.origin
     own = {each.kind: each for each in basis.activities if each.vessel == told.vessel}
-    arrival, departure = own.get("inbound") or own.get("shift"), own.get("outbound")
+    arrival = own.get("inbound") or own.get("shift")
+    departure = own.get("outbound") if told.departs_at else None
 
     def kept(estimate: Estimate, sailing: ScheduledActivity | None) -> Estimate:
         """Keep a frozen movement's planned transit, so that new history breaks no promise."""
@@ -91,7 +103,7 @@ def _as_told(
             arrival,
             max(filter(None, (told.requested_at, told.berthed_at)), default=now),
         )
-        on_time = call.eta and call.eta <= asked and not call.at_anchor
+        on_time = call.eta and call.eta <= asked and not (call.at_anchor or call.in_channel_since)
     call = replace(call, options=options)
     if not (sailing and on_time and sailing.starts_at < now < (sailing.ends_at or now)):
         return call

@@ -10,9 +10,8 @@ from .....models.registry import read_plan
 from .....reporting.wording import day_and_time
 from .....schemas.errors import NoPlanError
 from .....schemas.results.result import Result, Status, Stop
-from .....schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
+from .....schemas.results.schedule import Schedule, ScheduledCall
 from .....schemas.settings.port import Port
-from ...grid import Grid
 from ...problem import Problem, Timetable
 from .crew_names import named_as_before
 from .past_movements import ELSEWHERE
@@ -67,7 +66,7 @@ class Replan:
         return replace(
             self.free,
             instance=model.Instance(**dict(instance) | whole),
-            timetable=partial(self._timetable, firm),
+            timetable=partial(self._timetable, firm, bool(unproven)),
             notes=[*self.free.notes, *([UNPROVEN] if unproven else [])],
             unproven=unproven,
             instead=None,
@@ -86,7 +85,7 @@ class Replan:
         doubt = broken and result.status is not Status.OPTIMAL and result.method != "fcfs"
         return partial(replace(self, past=past)._releasing, broken, result.stop if doubt else None)
 
-    def _timetable(self, priced: list[Term], result: Result) -> Timetable:
+    def _timetable(self, priced: list[Term], unproven: bool, result: Result) -> Timetable:
         grid, whole, stays = self.free.grid, self.free.timetable(result), _stays(result)
         every = whole.activities
         if self.basis:
@@ -94,7 +93,7 @@ class Replan:
             every = named_as_before(every, self.basis.activities, told, self.port)
         working = {each.resource for each in every if each.vessel in self.terms}
         activities = [
-            _from_now(each, grid)
+            each
             for each in every
             if each.vessel in self.terms
             or (
@@ -106,17 +105,22 @@ class Replan:
         calls = [self._with_freeze_and_pin(call, stays) for call in whole.calls]
         cut_short = result.stop is Stop.INTERRUPTED and not _keeps_all(priced, result)
         doubt = [UNPROVEN] if cut_short else []
-        return Timetable(calls, activities, (*doubt, *self._release_notes(calls, stays)))
+        proven = not (unproven or cut_short or result.method == "fcfs")
+        return Timetable(calls, activities, (*doubt, *self._release_notes(calls, stays, proven)))
 
     def _with_freeze_and_pin(self, call: ScheduledCall, stays: dict[str, Stay]) -> ScheduledCall:
         pin, terms = self.promises[call.vessel].pin, self.terms[call.vessel]
         frozen = [term for term in terms if term.firmness in ("frozen", "under way")]
         call = replace(call, frozen=bool(frozen) and all(term.kept_by(stays) for term in frozen))
         if pin and all(term.kept_by(stays) for term in terms if term.firmness == "pinned"):
-            return replace(call, pinned_berth=pin.berth, pinned_at=pin.at)
+            call = replace(call, pinned_berth=pin.berth, pinned_at=pin.at)
+        if call.pinned_at and call.status == "alongside":
+            return replace(call, departure_guessed=False, confirm_with=None)
         return call
 
-    def _release_notes(self, calls: list[ScheduledCall], stays: dict[str, Stay]) -> Iterator[str]:
+    def _release_notes(
+        self, calls: list[ScheduledCall], stays: dict[str, Stay], proven: bool
+    ) -> Iterator[str]:
         for call in calls:
             terms = self.terms[call.vessel]
             broken = [t for t in terms if t.firmness != "planned" and not t.kept_by(stays)]
@@ -124,6 +128,8 @@ class Replan:
                 continue
             what = " and ".join(map(self._describe, broken))
             why = "the other promises leave no room for it"
+            if not proven:
+                why = "no place was found for it before the search ended"
             if any(term not in self.firm for term in broken):
                 why = call.unserved_reason or "its own times, or the tide, do not allow it"
             if any(isinstance(t.value, int) and t.value < self.free.grid.now for t in broken):
@@ -150,11 +156,3 @@ def _stays(result: Result) -> dict[str, Stay]:
 def _keeps_all(terms: list[Term], result: Result) -> bool:
     stays = _stays(result)
     return all(term.kept_by(stays) for term in terms)
-
-
-def _from_now(activity: ScheduledActivity, grid: Grid) -> ScheduledActivity:
-    """Start a stay now if the instance has it from step 0, as the vessel may have come later."""
-    if activity.kind != "alongside" or activity.starts_at > grid.origin:
-        return activity
-    now = grid.time(grid.now)
-    return replace(activity, starts_at=min(now, activity.ends_at or now))
