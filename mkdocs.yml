@@ -66,6 +66,7 @@ nav:
           - reference/formats/columns.md
           - reference/formats/mappings.md
       - How results are made:
+          - reference/calls.md
           - reference/derive.md
           - reference/estimates.md
           - reference/planning.md

@@ -13,6 +13,7 @@ from ..schemas.errors import BerthwiseError
 from . import (
     backfill,
     backtest,
+    calls,
     check,
     daily,
     derive,
@@ -59,6 +60,7 @@ for command in (
     app.command()(command)
 for command in (*versions.COMMANDS, export, stress):
     schedules.app.command()(command)
+app.add_typer(calls.app, name="calls")
 app.add_typer(schedules.app, name="schedules")
 app.add_typer(loads.app, name="loads")
 

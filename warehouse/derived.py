@@ -21,6 +21,8 @@ NEW_ROWS = {
     "movements": "new_movements",
     "tug_jobs": "new_tug_jobs",
     "port_calls": "new_port_calls",
+    "calls": "new_calls",
+    "internal.call_values": "new_call_values",
 }
 """Each table that the transforms fill, with the temporary table that holds its new rows."""
 

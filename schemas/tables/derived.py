@@ -104,6 +104,25 @@ PORT_CALLS = table(
     in_order("arrived_at", "departed_at", unless=_HAS_RECORDS & (pl.col("stays") > 1)),
 )
 
+CALLS = table(
+    ["stay_id"],
+    {
+        **dict.fromkeys(("stay_id", "vessel_id"), required(pl.String)),
+        "status": one_of("expected", "arrived", "sailed", "cancelled", "withdrawn"),
+        **dict.fromkeys(("ata", "atd"), optional(TIME)),
+        "load_id": required(pl.Int32),
+    },
+    in_order("ata", "atd"),
+)
+
+CALL_VALUES = table(
+    ["stay_id", "field"],
+    {
+        **dict.fromkeys(("stay_id", "field", "value"), required(pl.String)),
+        "load_id": required(pl.Int32),
+    },
+)
+
 DISAGREEMENTS = table(
     ["stay_id", "field"],
     {
@@ -163,6 +182,8 @@ DERIVED_TABLES: dict[str, pa.DataFrameSchema] = {
     "movements": MOVEMENTS,
     "tug_jobs": TUG_JOBS,
     "port_calls": PORT_CALLS,
+    "calls": CALLS,
+    "internal.call_values": CALL_VALUES,
     "disagreements": DISAGREEMENTS,
     "duration_estimates": DURATION_ESTIMATES,
     "internal.ais_days": AIS_DAYS,

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal
 from zoneinfo import ZoneInfo
 
+from ...schemas.document_files import read_toml
 from ...schemas.errors import InputError
 from ...schemas.settings.mapping import Mapping
 from ...schemas.settings.port import Port
@@ -95,6 +96,9 @@ def _default_source(mapping_file: Path | None) -> str:
     if mapping_file is None:
         return ""
     if mapping_file.name != "mapping.toml":
-        return mapping_file.stem
+        # A mapping that has a time is for one file, so its name is not that of the list.
+        return (
+            mapping_file.stem if read_toml(mapping_file).get("known_at", "file") == "file" else ""
+        )
     folders = (folder.name for folder in mapping_file.resolve().parents if folder.name != "calls")
     return "" if (name := next(folders, "")) == "inbox" else name

@@ -12,6 +12,7 @@ WITH described AS (
         (reading->>'$.correction.listed_at')::TIMESTAMPTZ AS about_at,
         reading->>'$.correction.listed_berth' AS about_berth,
         reading->>'$.correction.call_ref' AS about_ref,
+        reading->>'$.correction.vessel_id' AS about_vessel,
         reading->>'$.correction.note' AS note
     FROM internal.live_loads l JOIN loads USING (load_id) WHERE l.kind = 'calls'
 )
@@ -36,7 +37,7 @@ WITH live AS (
         precedence AS _precedence, sorts_at AS _sorts_at, source AS _source, snapshot AS _snapshot,
         CASE WHEN is_snapshot THEN l.known_at ELSE coalesce(r.known_at, l.known_at) END AS _visible_at,
         (is_snapshot OR r.known_at IS NULL) AND known_by IS DISTINCT FROM 'given' AS _assumed,
-        about AS _about, about_at AS _about_at, about_berth AS _about_berth, note AS _note,
+        about AS _about, about_at AS _about_at, about_berth AS _about_berth, about_vessel AS _about_vessel, note AS _note,
         event != 'call' AND coalesce(cancelled, false) AND coalesce(eta, etd, ata, atd) IS NULL AS _bare
     FROM internal.completed_rows r JOIN internal.call_loads l USING (load_id)
 ),
@@ -59,7 +60,7 @@ FROM (FROM live WHERE NOT _bare UNION ALL FROM cancelled);
 -- Which vessel each row of a calls file is about: by IMO number, MMSI, call sign, then name.
 -- Any but the first counts only if it points to one vessel and no IMO number contradicts it.
 CREATE OR REPLACE VIEW internal.identified_rows AS
-WITH live AS MATERIALIZED (
+WITH live AS (
     SELECT
         * REPLACE (
             internal.valid_imo(imo) AS imo,
@@ -71,15 +72,24 @@ WITH live AS MATERIALIZED (
         coalesce(_about_at, ata, eta, atd, etd, roads_at, anchored_at, known_at) AS dated_at
     FROM internal.live_rows
 ),
+-- This reads the stored rows, and not `live`, because DuckDB 1.x plans it anew at each of its many uses.
+mentioned AS MATERIALIZED (
+    SELECT DISTINCT
+        internal.valid_imo(imo) AS imo, mmsi, internal.vessel_key(vessel_name) AS name,
+        CASE WHEN NOT internal.is_placeholder(call_sign) THEN call_sign END AS call_sign,
+        coalesce(ata, eta, atd, etd, roads_at, anchored_at, known_at) AS dated_at
+    FROM internal.call_rows SEMI JOIN internal.live_loads USING (load_id)
+    WHERE coalesce(imo, mmsi) IS NOT NULL
+),
 heard AS MATERIALIZED (
     SELECT
         a.* REPLACE (internal.valid_imo(imo) AS imo),
-        internal.vessel_key(vessel_name) AS name, valid_from, valid_until
-    FROM internal.ais_vessels a JOIN internal.vessel_spans USING (vessel_id)
+        internal.vessel_key(vessel_name) AS name, valid_from, valid_until, spans.shared
+    FROM internal.ais_vessels a JOIN internal.vessel_spans spans USING (vessel_id)
 ),
 named AS (
     SELECT imo, mmsi, call_sign, name, min(dated_at) AS dated_at
-    FROM live GROUP BY ALL
+    FROM mentioned GROUP BY ALL
 ),
 -- An AIS vessel that sends no IMO number is found by its call sign or name.
 unnumbered AS (
@@ -110,8 +120,8 @@ by_imo AS (
     )
     GROUP BY imo
 ),
-numbered AS MATERIALIZED (
-    SELECT r.*, coalesce(by_imo.id, 'imo:' || r.imo, a.vessel_id, 'mmsi:' || r.mmsi) AS id
+numbered AS (
+    SELECT r.*, coalesce(_about_vessel, by_imo.id, 'imo:' || r.imo, a.vessel_id, 'mmsi:' || r.mmsi) AS id
     FROM live r
     LEFT JOIN by_imo USING (imo)
     LEFT JOIN heard a ON a.mmsi = r.mmsi AND dated_at >= valid_from AND dated_at < valid_until
@@ -119,7 +129,12 @@ numbered AS MATERIALIZED (
     QUALIFY row_number() OVER (PARTITION BY _rank ORDER BY a.name = r.name DESC NULLS LAST, a.vessel_id) = 1
 ),
 known AS (
-    SELECT call_sign, name, id FROM numbered WHERE id IS NOT NULL
+    SELECT r.call_sign, r.name, coalesce(by_imo.id, 'imo:' || r.imo, a.vessel_id, 'mmsi:' || r.mmsi) AS id
+    FROM mentioned r
+    LEFT JOIN by_imo USING (imo)
+    LEFT JOIN heard a ON a.mmsi = r.mmsi AND dated_at >= valid_from AND dated_at < valid_until
+        AND NOT (a.shared AND a.name IS DISTINCT FROM r.name)
+    WHERE coalesce(r.imo, r.mmsi) IS NOT NULL
     UNION
     SELECT call_sign, name, coalesce(by_imo.id, vessel_id) FROM heard LEFT JOIN by_imo USING (imo)
 ),

@@ -24,6 +24,8 @@ PUBLIC = {
         "charters",
         "cargo_batches",
         "bay_work",
+        "calls",
+        "call_values",
         "job_records",
         "tug_jobs",
         "arrival_advice",

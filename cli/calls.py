@@ -1,0 +1,242 @@
+"""The commands that list the port's calls and correct them by hand."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import datetime
+from typing import TYPE_CHECKING, Annotated, Any
+from zoneinfo import ZoneInfo
+
+import typer
+
+from ..schemas.times import parse_duration
+from ..warehouse.workspace import Workspace
+from .options import Folder, Json, moment, read, workspace_at
+from .output import say, say_json, say_table
+
+if TYPE_CHECKING:
+    from ..tasks.calls.corrections import CallFields, Correction
+    from ..tasks.calls.listing import ListedCall
+
+app = typer.Typer(no_args_is_help=True, help="List the port's calls, and correct them by hand.")
+
+_TIMES = (
+    "eta",
+    "etd",
+    "ata",
+    "atd",
+    "roads_at",
+    "anchored_at",
+    "pilot_boarded_at",
+    "pilot_left_at",
+)
+
+
+def _option(metavar: str, meaning: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=meaning)
+
+
+Call = Annotated[
+    str, typer.Argument(metavar="CALL", help="Its vessel's name, its reference or its id.")
+]
+Eta = Annotated[str | None, _option("TIME", "When it is expected at the berth.")]
+Etd = Annotated[str | None, _option("TIME", "When it is expected to leave the berth.")]
+Ata = Annotated[str | None, _option("TIME", "When it berthed.")]
+Atd = Annotated[str | None, _option("TIME", "When it left the berth.")]
+RoadsAt = Annotated[str | None, _option("TIME", "When it reached the roads.")]
+AnchoredAt = Annotated[str | None, _option("TIME", "When it anchored.")]
+BoardedAt = Annotated[str | None, _option("TIME", "When its pilot boarded on the way in.")]
+LeftAt = Annotated[str | None, _option("TIME", "When its pilot left on the way out.")]
+Berth = Annotated[str | None, _option("NAME", "The berth that it asks for or lies at.")]
+Terminal = Annotated[str | None, _option("NAME", "The terminal that it asks for.")]
+Length = Annotated[float | None, _option("M", "Its length.", "--length", "--length-m")]
+Beam = Annotated[float | None, _option("M", "Its beam.", "--beam", "--beam-m")]
+Draught = Annotated[float | None, _option("M", "Its draught.", "--draught", "--draught-m")]
+VesselType = Annotated[str | None, _option("TYPE", "Such as cargo or tanker.")]
+Handling = Annotated[float | None, _option("H", "Its hours alongside.", "--handling-h")]
+Pilot = Annotated[bool | None, typer.Option("--pilot/--no-pilot", help="Whether it takes one.")]
+KnownAt = Annotated[str | None, _option("TIME", "When this became known. Default: now.")]
+Note = Annotated[str | None, _option("TEXT", "Why, or who said so.")]
+
+
+@app.command("list")
+def list_(
+    call: Annotated[
+        str | None, typer.Argument(metavar="[CALL]", help="Only this vessel or reference.")
+    ] = None,
+    as_of: Annotated[str | None, _option("TIME", "As known then. Default: now.")] = None,
+    every: Annotated[bool, typer.Option("--all", help="Also the calls that are over.")] = False,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """List the calls that are expected or alongside, and those lately called off."""
+    from ..tasks.calls.finding import calls_named
+    from ..tasks.calls.listing import list_calls, present_time
+
+    opened = workspace_at(workspace)
+    port, then = opened.port(), moment(as_of, opened) or present_time(opened)
+    known = list_calls(opened, then)
+    known = calls_named(known, call) if call else known
+    calls = [each for each in known if every or each.is_current(port, then)]
+    if json:
+        say_json([_document(each, port.zone) for each in calls])
+        return
+    if calls:
+        _say_calls(calls, port.zone)
+    over = f" --all adds the {len(known) - len(calls)} that are over." if known != calls else ""
+    say(f"Calls as known at {_shown(then, port.zone)}: {len(calls)}.{over}")
+
+
+@app.command()
+def add(
+    context: typer.Context,
+    vessel: Annotated[str, typer.Argument(metavar="VESSEL", help="The vessel's name.")],
+    call_ref: Annotated[str | None, _option("REF", "Its reference.", "--ref", "--call-ref")] = None,
+    imo: Annotated[int | None, _option("N", "The vessel's IMO number.")] = None,
+    mmsi: Annotated[int | None, _option("N", "The vessel's MMSI.")] = None,
+    call_sign: Annotated[str | None, _option("SIGN", "The vessel's call sign.")] = None,
+    eta: Eta = None,
+    etd: Etd = None,
+    ata: Ata = None,
+    atd: Atd = None,
+    berth: Berth = None,
+    terminal: Terminal = None,
+    length_m: Length = None,
+    beam_m: Beam = None,
+    draught_m: Draught = None,
+    vessel_type: VesselType = None,
+    handling_h: Handling = None,
+    pilot: Pilot = None,
+    roads_at: RoadsAt = None,
+    anchored_at: AnchoredAt = None,
+    pilot_boarded_at: BoardedAt = None,
+    pilot_left_at: LeftAt = None,
+    known_at: KnownAt = None,
+    note: Note = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Add a call that no list has."""
+    from ..tasks.calls.corrections import Vessel, add_call
+
+    opened = workspace_at(workspace)
+    who, given = Vessel(vessel, imo, mmsi, call_sign), _fields(context, opened)
+    added = add_call(opened, who, call_ref, given, _known_at(known_at, opened), note)
+    _report(added, opened, json)
+
+
+@app.command()
+def update(
+    context: typer.Context,
+    call: Call,
+    late: Annotated[str | None, _option("6h", "Put off its arrival and its departure.")] = None,
+    eta: Eta = None,
+    etd: Etd = None,
+    ata: Ata = None,
+    atd: Atd = None,
+    berth: Berth = None,
+    terminal: Terminal = None,
+    length_m: Length = None,
+    beam_m: Beam = None,
+    draught_m: Draught = None,
+    vessel_type: VesselType = None,
+    handling_h: Handling = None,
+    pilot: Pilot = None,
+    roads_at: RoadsAt = None,
+    anchored_at: AnchoredAt = None,
+    pilot_boarded_at: BoardedAt = None,
+    pilot_left_at: LeftAt = None,
+    known_at: KnownAt = None,
+    note: Note = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Change the given fields of a call, and keep the rest."""
+    from ..tasks.calls.corrections import update_call
+
+    opened = workspace_at(workspace)
+    given, delay = _fields(context, opened), read("--late", late, parse_duration)
+    _report(
+        update_call(opened, call, given, _known_at(known_at, opened), note, delay), opened, json
+    )
+
+
+@app.command()
+def cancel(
+    call: Call,
+    known_at: KnownAt = None,
+    note: Note = None,
+    workspace: Folder = None,
+    json: Json = False,
+) -> None:
+    """Cancel a call."""
+    from ..tasks.calls.corrections import CallFields, update_call
+
+    opened = workspace_at(workspace)
+    then = _known_at(known_at, opened)
+    _report(update_call(opened, call, CallFields(cancelled=True), then, note), opened, json)
+
+
+def _fields(context: typer.Context, workspace: Workspace) -> CallFields:
+    """Gather the options that are named after a field of a call."""
+    from ..tasks.calls.corrections import CallFields
+
+    values = {field.name: context.params.get(field.name) for field in fields(CallFields)}
+    for name in _TIMES:
+        values[name] = moment(values[name], workspace, f"--{name.replace('_', '-')}")
+    return CallFields(**values)
+
+
+def _known_at(text: str | None, workspace: Workspace) -> datetime:
+    from ..tasks.calls.listing import present_time
+
+    return moment(text, workspace, "--known-at") or present_time(workspace)
+
+
+def _report(correction: Correction, workspace: Workspace, json: bool) -> None:
+    zone, call, load_id = workspace.port().zone, correction.call, correction.load_id
+    if json:
+        known_at = correction.known_at.astimezone(zone)
+        say_json({"load_id": load_id, "known_at": known_at, "call": call and _document(call, zone)})
+        return
+    if call:
+        _say_calls([call], zone)
+    else:
+        say("Another record has the last word on that call. See `berthwise calls list`.")
+    say(
+        f"Stored as load {load_id}. Plans as of {_shown(correction.known_at, zone)} or later use "
+        f"it. To undo it: berthwise loads remove {load_id}"
+    )
+
+
+def _say_calls(calls: Sequence[ListedCall], zone: ZoneInfo) -> None:
+    header = (
+        "Id",
+        "Reference",
+        "Vessel",
+        "Status",
+        "Berth",
+        "Arrival",
+        "Departure",
+        "From",
+        "Note",
+    )
+    say_table(header, (_row(call, zone) for call in calls))
+
+
+def _row(call: ListedCall, zone: ZoneInfo) -> tuple[object, ...]:
+    ends = (_shown(call.ata or call.eta, zone), _shown(call.atd or call.etd, zone))
+    named = (call.stay_id, call.call_ref, call.vessel_name)
+    return (*named, call.status, call.berth, *ends, call.source, call.note)
+
+
+def _document(call: ListedCall, zone: ZoneInfo) -> dict[str, object]:
+    from ..tasks.calls.listing import ListedCall
+
+    values = {field.name: getattr(call, field.name) for field in fields(ListedCall)}
+    return {k: v.astimezone(zone) if isinstance(v, datetime) else v for k, v in values.items()}
+
+
+def _shown(time: datetime | None, zone: ZoneInfo) -> str:
+    return f"{time.astimezone(zone):%Y-%m-%d %H:%M}" if time else ""
