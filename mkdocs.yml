@@ -71,6 +71,7 @@ nav:
           - reference/estimates.md
           - reference/planning.md
           - reference/replanning.md
+          - reference/publishing.md
           - reference/advice.md
           - reference/stress.md
   - Models:
