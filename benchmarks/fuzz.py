@@ -12,6 +12,7 @@ import time
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any
@@ -25,11 +26,14 @@ from berthwise.schemas.errors import BerthwiseError
 from berthwise.schemas.settings.mapping import Mapping
 from berthwise.schemas.settings.port import Port
 from berthwise.tasks.ingest.cells import parsers
+from berthwise.tasks.ingest.cells.context import with_context
 from berthwise.tasks.ingest.cells.fields import field_parser
 from berthwise.tasks.ingest.cells.timestamps import TimestampParser
 from berthwise.tasks.ingest.cells.titles import stated_datum, stated_day, stated_scale, stated_zone
 from berthwise.tasks.ingest.cells.zones import resolve_zone, split_zone
+from berthwise.tasks.ingest.kinds.registry import KINDS
 from berthwise.tasks.ingest.readers.decompress import DEFAULT_LIMITS
+from berthwise.tasks.ingest.readers.detect_format import open_tables
 from berthwise.tasks.ingest.request import stage_file
 
 TIMES = [
@@ -149,11 +153,18 @@ def files(draw: st.DrawFn) -> tuple[str, bytes]:
     return kind, content
 
 
-def read_file(file: tuple[str, bytes], zone: str) -> int:
+def read_file(file: tuple[str, bytes], zone: str, validated: bool) -> int:
+    """Read a file's cells. Validation takes ten times as long, so only some files have it."""
+    kind, port, mapping = file[0], Port(timezone=zone), Mapping(timezone=zone, date_order="dmy")
     with tempfile.TemporaryDirectory() as scratch:
         (path := Path(scratch) / "file").write_bytes(file[1])
-        mapping = Mapping(timezone=zone, date_order="dmy")
-        stage_file(file[0], path, Port(timezone=zone), mapping, Path(scratch), DEFAULT_LIMITS)
+        if validated:
+            stage_file(kind, path, port, mapping, Path(scratch), DEFAULT_LIMITS)
+            return 1
+        score = partial(KINDS[kind].score_header, mapping=mapping)
+        for table in open_tables(path, score, mapping, Path(scratch)):
+            spec = KINDS[kind].spec(table, port, mapping)
+            list(with_context(spec.table, spec.columns)[0].batches)
     return 1
 
 
@@ -170,7 +181,7 @@ TARGETS: dict[str, tuple[Callable[..., int], st.SearchStrategy[tuple[Any, ...]]]
         read_numbers,
         st.tuples(cells(NUMBERS), spoilt(TITLES), st.sampled_from([None, ".", ","])),
     ),
-    "tables": (read_file, st.tuples(files(), ZONES)),
+    "tables": (read_file, st.tuples(files(), ZONES, st.sampled_from([False] * 7 + [True]))),
 }
 
 

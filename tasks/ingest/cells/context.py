@@ -1,5 +1,6 @@
 """Completes each cell with what the rest of its table says: a date, a zone or a unit."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -9,9 +10,9 @@ from ....schemas.settings.mapping import TIME_FIELDS
 from ..headers import Column, header_key
 from ..readers.text_table import Batch, TextTable
 from .parsers import stated_text
-from .titles import stated_scale
+from .titles import stated_month, stated_scale
 from .written_times import DATE_ALONE, MONTHS, TIME_ALONE, since_midnight, time_parts
-from .zones import split_zone
+from .zones import WORDS, ZONE, split_zone
 
 _DATE_NAMES = (
     "date",
@@ -27,7 +28,7 @@ _DATE_NAMES = (
     "일자",
 )
 _ZONE_NAMES = ("timezone", "tz", "tzone", "utcoffset", "gmtoffset", "zeitzone", "fuseauhoraire")
-_ARRIVALS = {"etd": ("eta", "ata"), "atd": ("ata", "eta")}
+_ARRIVALS = {"etd": ("eta", "ata"), "atd": ("ata", "eta"), "ended_at": ("started_at",)}
 """The arrivals that a departure follows. On one date, an earlier hour is in the next day."""
 _DITTO = ('"', "''", "〃", "do", "ditto")
 _DATE_AND_CLOCK = (
@@ -72,10 +73,13 @@ def with_context(
         for name, column in columns.items()
         if name in TIME_FIELDS
     }
-    return replace(table, batches=_completed(table, times, zone)), columns
+    return replace(table, batches=_completed(table, times, zone, free.get("zone"))), columns
 
 
-def _completed(table: TextTable, times: dict[str, _Time], zone: str | None) -> Iterator[Batch]:
+def _completed(
+    table: TextTable, times: dict[str, _Time], zone: str | None, area: str | None
+) -> Iterator[Batch]:
+    """Complete the batches. `area` is a column named Zone, which may or may not have time zones."""
     # A day's list may have its date just above the header.
     title = pl.Series([table.title.rpartition("\n")[2]])
     last = dict.fromkeys(times, _dates_alone(title).item())
@@ -87,7 +91,7 @@ def _completed(table: TextTable, times: dict[str, _Time], zone: str | None) -> I
             for each in times.values()
         ):
             cells = _with_dates(table, batch, times, last)
-        if zone:
+        if zone := zone or (area if area and _are_zones(cells[area]) else None):
             table.used.add(int(zone))
             cells = cells.with_columns(
                 _with_zone(name, cells[zone]) for name in {each.time for each in times.values()}
@@ -100,6 +104,9 @@ def _with_dates(
 ) -> pl.DataFrame:
     """Join each time of day to its date. `last` has each field's latest date, and is updated."""
     cells, headings = batch.cells, _day_headings(batch.cells)
+    if month := stated_month(table.title):
+        days = {each.date for each in times.values() if each.date}
+        cells = cells.with_columns(_in_month(cells[name], month) for name in days)
     broken = [line for line, _ in batch.broken]
     parts = {name: _parts(cells, each, headings) for name, each in times.items()}
     for name, own in parts.items():
@@ -122,6 +129,20 @@ def _with_dates(
     # A day's heading is no row of its own.
     cells = cells.with_columns(**whole)
     return cells.with_columns(pl.when(headings.is_null()).then(pl.exclude("line")))
+
+
+def _in_month(dates: pl.Series, month: str) -> pl.Series:
+    """Complete days such as `14` or `Sun 14`, unless they run on into another month."""
+    days = dates.str.extract(r"^\s*(?:\pL+\.? )?([0-9][0-9]?)(?: \pL{1,3})?\s*$")
+    if not days.drop_nulls().cast(pl.Int64).is_sorted():
+        return dates
+    return (f"{month}-" + days).fill_null(dates).alias(dates.name)
+
+
+def _are_zones(texts: pl.Series) -> bool:
+    stated = stated_text(texts.unique(), ()).drop_nulls().str.to_uppercase()
+    zones = (text not in WORDS and re.fullmatch(ZONE, text, re.I) for text in stated)
+    return stated.len() > 0 and all(zones)
 
 
 def _parts(cells: pl.DataFrame, time: _Time, headings: pl.Series) -> pl.DataFrame:

@@ -90,6 +90,7 @@ def _or_else(first: CellParser, second: Callable[[pl.Series], pl.Series]) -> Cel
 
 def _length(plain: CellParser, scale: float) -> CellParser:
     def read(texts: pl.Series) -> pl.Series:
+        texts = texts.str.replace("^([0-9]+) ?M ?([0-9]{2})$", "$1.$2 M")
         parts = texts.str.extract_groups(_FEET).struct.unnest()
         parts = parts.hstack(texts.str.extract_groups(_WITH_UNIT).struct.unnest())
         inches = _float("inches").fill_null(0)

@@ -25,7 +25,8 @@ from .zones import minutes_east, own_offsets, resolve_zone
 
 _SPREADSHEET_EPOCH = 25569
 _UNKNOWN = (
-    rf"(?i)^(?:[^:]*[ /(])?(?:{TO_BE_CONFIRMED}|[AP]\.?M\.?|MORNING|AFTERNOON|EVENING|NIGHT)\)?$"
+    rf"(?i)^(?:[^:]*[ /(])?(?:{TO_BE_CONFIRMED}|[AP]\.?M\.?"
+    r"|MORNING|AFTERNOON|EVENING|(?:OVER)?NIGHT)\)?$"
     f"|{PLACEHOLDER}"
 )
 _FIRST, _LAST = datetime(1990, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)

@@ -83,6 +83,16 @@ def without_datum(header: str) -> str:
     return plain if found and re.search(r"\w", plain) else header
 
 
+def stated_month(title: str) -> str | None:
+    """Return the month, as 2026-06, of a title such as `June 2026` that names one and no day."""
+    words = re.findall(r"[^\W\d]+|\d+", title.upper())
+    places = [n for n, word in enumerate(words) if word in MONTHS]
+    if len(places) != 1 or "".join(words[: places[0]])[-1:].isdigit():
+        return None
+    month, year = [*words[places[0] :], ""][:2]
+    return f"{year}-{MONTHS[month]}" if re.fullmatch("199[0-9]|20[0-9]{2}", year) else None
+
+
 def stated_day(preamble: str) -> date | None:
     """Return a day near the table's dates, from a title with a date, a month or only a year."""
     text = re.sub(r"(?im)(?:©|\(c\)|copyright).*$", "", preamble).upper()

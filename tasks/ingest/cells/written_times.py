@@ -96,8 +96,8 @@ TIME_ALONE = (
 def time_parts(texts: pl.Series) -> pl.DataFrame:
     """Return each text with the parts of its date, time and zone, which are null if it has none."""
     text = pl.col("text")
-    frame = texts.alias("text").to_frame()
-    frame = frame.with_columns(tidy=text.str.normalize("NFKC").str.to_uppercase())
+    frame, estimated = texts.alias("text").to_frame(), text.str.replace(r" \(?[Ee]st\.?\)?$", "")
+    frame = frame.with_columns(tidy=estimated.str.normalize("NFKC").str.to_uppercase())
     parts = frame.with_columns(parts=pl.col("tidy").str.extract_groups(_WRITTEN)).unnest("parts")
     # Only what is not plainly written pays for the rewriting.
     word = pl.col("zone").str.contains(r"^(?:H|HRS?|HOURS|HS|UHR|UUR|TB[ACD]|APPROX|NOON)\b")

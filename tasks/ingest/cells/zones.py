@@ -11,7 +11,7 @@ _HOURS_EAST = {
     -8: "AKDT PST",
     -7: "PDT MST",
     -6: "MDT",
-    -5: "EST CDT COT PET",
+    -5: "CDT COT PET",
     -4: "EDT",
     -3: "ADT BRT ART UYT",
     -2.5: "NDT",
@@ -40,12 +40,14 @@ _SEVERAL_MEANINGS = {
     "NST": (-3.5,),
     "MST": (8,),
     "PST": (8,),
-    "EST": (10,),
+    "EST": (-5, 10),
     "CLT": (-4,),
     "CLST": (-3,),
     "SST": (8, -11),
 }
 """The abbreviations that count only at a port whose clocks have one of these offsets."""
+WORDS = ("WEST", "WET", "MET", "CAT", "EAT", "ART", "PET", "COT", "WIT", "EST")
+"""The abbreviations that are also words, as in `ETA (est)`. They are zones only in capitals."""
 _LOCAL = ("LT", "L", "LOCAL", "LOCALTIME", "LSTLDT")
 
 ABBREVIATIONS = tuple(
@@ -67,7 +69,9 @@ _IN_A_HEADER = re.compile(
 def split_zone(header: str) -> tuple[str, str | None]:
     """Split a header such as `ETA (UTC+8)` into its name and the zone that it states, if any."""
     found = _IN_A_HEADER.fullmatch(header[:200].strip())
-    return (found[1], found[2] or found[3]) if found else (header, None)
+    if not found or ((zone := found[2] or found[3]).upper() in WORDS and not zone.isupper()):
+        return header, None
+    return found[1], zone
 
 
 def resolve_zone(stated: str, local: str) -> str | None:
@@ -106,8 +110,10 @@ def minutes_east(local: str) -> dict[str, int]:
         name: round(60 * hours)
         for name, meanings in _SEVERAL_MEANINGS.items()
         for hours in meanings
-        if round(60 * hours) in own.values() and (name in usual or not named)
+        if round(60 * hours) in own.values() and (name in (*usual, "EST") or not named)
     }
+    # Outside the Americas, EST is as likely to mean an estimate.
+    usual |= {"EST": -300} if local.startswith(("America/", "US/", "Canada/")) else {}
     return usual | fitting | named
 
 

@@ -30,6 +30,12 @@ def one_level_a_row(table: TextTable) -> TextTable:
         return replace(table, batches=iter(batches))
     cells, header = batches[0].cells, table.header
     others = [n for n in range(len(header)) if n not in pairs and n - 1 not in pairs]
+    if others and not batches[0].broken:
+        # A day's further tides may be in a row of their own, which repeats nothing of the first.
+        own = pl.col(*map(str, others))
+        begins = pl.any_horizontal(own.str.strip_chars() != "").fill_null(False)
+        cells = cells.with_columns(own.first().over(begins.cum_sum()))
+    cells = cells.with_columns(_with_halves(header, cells, pairs))
     levels = pl.concat(
         cells.select(
             "line",
@@ -75,6 +81,22 @@ def _pairs(header: list[str], cells: pl.DataFrame) -> list[int]:
     pairs = max(alike.values(), key=len, default=[])
     pairs = [place for place in pairs if (place - pairs[0]) % 2 == 0 or place - 1 not in pairs]
     return pairs if len(pairs) > 1 else []
+
+
+def _with_halves(header: list[str], cells: pl.DataFrame, pairs: list[int]) -> list[pl.Expr]:
+    """Add AM and PM to the times, if only their headers tell the morning from the afternoon."""
+    halves = {
+        str(place): half
+        for place in pairs
+        for half, words in (("AM", "am|morning"), ("PM", "pm|afternoon|evening"))
+        if re.search(rf"(?i)(?<![a-z])(?:{words})(?![a-z])", header[place])
+    }
+    hours = (clocks(cells[name]).str.extract("^([0-9]+)").cast(pl.Int64) for name in halves)
+    if len(set(halves.values())) < 2 or any((each > 12).any() for each in hours):
+        return []
+    return [
+        pl.col(name).str.replace(r"^(.*[0-9])\s*$", f"$1 {half}") for name, half in halves.items()
+    ]
 
 
 def _mark(names: str) -> str | None:

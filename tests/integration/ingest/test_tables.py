@@ -235,6 +235,11 @@ def test_a_gap_in_a_column_that_repeats_its_dates_is_not_filled():
     assert "no date" in read("calls", lines).rejected["reason"].item()
 
 
+@pytest.mark.parametrize(("zone", "hour"), [("UTC+2", 4), ("West", 6)])
+def test_a_column_named_zone_counts_if_it_has_time_zones(zone, hour):
+    assert read("calls", f"Ship,ETA,Zone\nA,{stamp(6)},{zone}").values("eta") == [(at(hour),)]
+
+
 def test_a_databases_empty_time_is_no_departure():
     rows = read("calls", "Ship,ATA,ATD\nA,2025-03-10 06:00,1899-12-30 00:00:00")
     assert rows.values("ata", "atd") == [(at(6), None)]

@@ -63,6 +63,10 @@ FOUR_TIDES = {
     "2025-03-10,0600,0.60,1200,5.10,1800,0.80,06:10,18:20\n2025-03-11,0000,5.30,,,,,06:08,18:22",
     "highs and lows apart": "Date,HW1,cm,HW2,cm,LW1,cm,LW2,cm\n"
     "2025-03-10,12:00,510,24:00,530,06:00,60,18:00,80",
+    "twelve hours": "Date,AM Time,AM Height (m),PM Time,PM Height (m)\n"
+    "2025-03-10,6:00,0.6,12:00,5.1\n,,,6:00,0.8\n2025-03-11,12:00,5.3,,",
+    "a month's page": "March 2025\nDay,Time,Height (m)\nMon 10,06:00,0.6\n,12:00,5.1\n"
+    ",18:00,0.8\nTue 11,00:00,5.3",
     "a date once a day": "Date,Time,Level (cm above LAT)\n2025-03-10,06:00,60\n,12:00,510\n"
     ",18:00,80\n2025-03-11,00:00,530",
     "spaces": "Tides 2025\nHeights in metres\n\nDate Time Height\n10/Mar 6:00 AM 0.6\n"

@@ -42,6 +42,7 @@ def test_the_spellings_of_six_in_the_evening():
         *("14-Jun 1800 LT", "6月14日 18時", "6月14日(日) 18:00", "14/06/2026 18:00 (TBC)"),
         *("14/06/2026 @ 1800", "14/06/2026 1800 hrs LT", "14/06/2026 18:00 local time"),
     ]
+    written += ["14/06/2026 18:00 (est)"]
     assert times(written) == dict.fromkeys(written, datetime(2026, 6, 14, 17, tzinfo=UTC))
 
 
@@ -125,6 +126,12 @@ def test_a_zone_in_a_title(title, zone):
     assert stated_zone(title) == zone
 
 
+def test_an_estimate_is_no_zone():
+    assert split_zone("ETA (est)") == ("ETA (est)", None)
+    assert resolve_zone("EST", "Europe/London") is None
+    assert resolve_zone("EST", "America/Chicago") == "UTC-05:00"
+
+
 def test_units_and_years_in_a_title():
     title = "LOA in metres, draughts in feet"
     assert [stated_scale(title, f) for f in ("length_m", "draught_m", "beam_m")] == [
@@ -140,7 +147,7 @@ def test_units_and_years_in_a_title():
 
 def test_lengths_in_any_unit():
     metres = {"600'": 182.88, "590 ft": 179.832, "32' 06\"": 9.906, "32′-6″": 9.906, "950 cm": 9.5}
-    metres |= {"32 ft 6 in": 9.906, "9,5 m": 9.5, "TBC": None, "-999": None, "9999": None}
+    metres |= {"32 ft 6 in": 9.906, "9m50": 9.5, "TBC": None, "-999": None, "9999": None}
     assert field("length_m", metres) == metres
     assert field("length_m", ["30.48 m", "100", "100'"], scale=0.3048) == pytest.approx(
         {"30.48 m": 100, "100": 100, "100'": 100}
