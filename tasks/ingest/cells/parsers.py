@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from ....schemas.settings.mapping import YesNo
@@ -47,6 +48,8 @@ class CellParser:
     """A type whose cast gives the same value as `read` wherever it succeeds, and is faster."""
     cast_range: tuple[float, float] | None = None
     """The values strictly between which the cast is believed. Others may stand for no value."""
+    quick: Callable[[pl.Series], pl.Series | None] = lambda _: None
+    """Parses a column of one plain form as `read` would, but faster, and gives None for others."""
     explain: Callable[[pl.Series], pl.Series] | None = None
     """Gives the cause of each text that was not parsed, or null where `expected` says it all."""
     unknown: str | None = None
@@ -81,8 +84,19 @@ def read_cells(
         values = texts.cast(field.cast_type, strict=False)
         if values.null_count() == texts.null_count() and _believable(values, field.cast_range):
             return values, texts.clear()
-    # Names, codes and times repeat, so each spelling is read once.
     empty = texts.null_count() == texts.len()
+    if not empty and not missing and (values := field.quick(texts)) is not None:
+        return values, texts.clear()
+    # In a file that is ordered by ship, a cell is nearly always the same as the one above it.
+    if not empty and 20 * texts.head(10_000).rle().len() < min(texts.len(), 10_000):
+        runs = texts.rle().struct.unnest()
+        values, unparsed = read_cells(field, runs["value"], missing)
+        if values.dtype == pl.String and values.equals(runs["value"]):
+            return texts, unparsed
+        return values.gather(
+            np.repeat(np.arange(runs.height, dtype=np.uint32), runs["len"])
+        ), unparsed
+    # Names, codes and times repeat, so each spelling is read once.
     spellings = texts.clear() if empty else texts.unique().drop_nulls()
     stated = stated_text(spellings, missing)
     distinct, stated = spellings.filter(stated.is_not_null()), stated.drop_nulls()

@@ -61,6 +61,7 @@ class TimestampParser:
             lambda texts: self._read(texts, zone),
             f"it must be a date with a time of day, like {form}2026-08-10 06:30. Describe another "
             "form with time_format in a mapping",
+            quick=_plain_utc if zone == "UTC" and not self.mapping.time_format else lambda _: None,
             explain=lambda texts: self._causes(texts, zone),
             unknown=None if required else _UNKNOWN,
         )
@@ -283,6 +284,19 @@ class TimestampParser:
             "the file's zone with --timezone": wall.is_not_null(),
         }
         return parts.select(first_cause(causes)).to_series()
+
+
+def _plain_utc(texts: pl.Series) -> pl.Series | None:
+    """Parse a column of times that are all like 2026-08-10T06:30:00, or else return None."""
+    form = re.fullmatch(r"\d{4}-\d\d-\d\d([T ])\d\d:\d\d:\d\d(Z?)", texts[0] or "")
+    if not form or not (texts.str.len_bytes() == len(form[0])).all():
+        return None
+    if texts.str.ends_with(f":60{form[2]}").any():
+        return None
+    pattern = f"%Y-%m-%d{form[1]}%H:%M:%S{form[2]}"
+    times = texts.str.to_datetime(pattern, time_unit="us", strict=False, cache=False).cast(TIME)
+    whole = times.null_count() == texts.null_count() and times.is_between(_FIRST, _LAST).all()
+    return times if whole else None
 
 
 def _in_range(times: pl.Expr) -> pl.Expr:

@@ -45,6 +45,8 @@ _DATUMS = (
 
 def stated_zone(preamble: str) -> str | None:
     """Return the zone in a line such as `All times are UTC` or `Time Zone: LST_LDT`."""
+    if not preamble:
+        return None
     for words, short in _SPELT_OUT.items():
         preamble = re.sub(words, short, preamble, flags=re.I)
     preamble = re.sub(_NOT_ABOUT_THE_TABLE, "", preamble, flags=re.I)

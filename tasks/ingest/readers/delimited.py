@@ -13,7 +13,7 @@ from ....schemas.settings.mapping import Mapping
 from ..cells.written_times import DATE_ALONE
 from .decompress import Content
 from .header_rows import has_only_words
-from .lines import Lines, read_lines
+from .lines import Lines, count_byte, read_lines
 from .sections import Candidate, Section, chosen_tables, find_sections
 from .spaced import is_spaced, with_tabs
 from .text_table import MAX_COLUMNS, MAX_HEADER_LINE, Batch, HeaderScore, TextTable
@@ -144,7 +144,7 @@ def _header_score(cells: list[str], score_header: HeaderScore) -> int:
 def _parse_regular(lines: Lines, width: int, delimiter: str) -> Batch | None:
     """Parse the lines in one call, or return None if any is irregular or many have quotes."""
     text, mark = lines.utf8, delimiter.encode()
-    marks, regular, end = text.count(mark), re.compile(_row(width, delimiter).encode()), 0
+    marks, regular, end = count_byte(text, mark), re.compile(_row(width, delimiter).encode()), 0
     for _ in range(MAX_QUOTED_LINES):
         if (quote := text.find(b'"', end)) < 0:
             break
