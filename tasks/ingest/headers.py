@@ -73,9 +73,12 @@ class Column:
 class MissingColumns(InputError):
     """A table lacks a column that it needs. It carries what a mapping for the table starts from."""
 
-    def __init__(self, message: str, found: Mapping[str, Column], lacking: list[str]) -> None:
+    def __init__(
+        self, message: str, found: Mapping[str, Column] | None = None, lacking: Iterable[str] = ()
+    ) -> None:
+        # The defaults let a worker process pickle it.
         super().__init__(message)
-        self.found, self.lacking = found, lacking
+        self.found, self.lacking = dict(found or {}), list(lacking)
 
 
 @lru_cache(maxsize=4096)

@@ -91,11 +91,12 @@ def _mapping_text(request: LoadRequest, scratch: Path) -> str:
         keys.pop("known_at", None)
     if table is None or table.feed:
         return "# Its fields need no names.\n" + tomlkit.dumps(keys)
-    found, lacking = dict[str, Column](), list[str]()
+    lacking, hints = list[str](), ""
     try:
         spec = kind.spec(table, request.port, mapping)
     except MissingColumns as missing:
-        found, lacking = dict(missing.found), missing.lacking
+        found, lacking = missing.found, missing.lacking
+        hints = "".join(line for line in str(missing).splitlines(True)[1:] if line[0] == "#")
     except InputError:
         found = find_columns(table.header, kind.names(mapping), mapping.columns)
     else:
@@ -108,7 +109,7 @@ def _mapping_text(request: LoadRequest, scratch: Path) -> str:
         if "pilot" in found and "pilot" in spec.lenient:
             keys["empty_if_bad"] = [*dict.fromkeys((*mapping.empty_if_bad, "pilot"))]
     fields = [name for name in mapping.fields(request.source.kind) if name not in mapping.cells]
-    return _as_toml(table, keys, {name: found.get(name) for name in fields}, lacking)
+    return hints + _as_toml(table, keys, {name: found.get(name) for name in fields}, lacking)
 
 
 def _as_toml(

@@ -19,6 +19,7 @@ from ..readers.text_table import TextTable
 from .call_cells import are_tug_names, movement_parser
 
 ARRIVALS = ("eta", "ata", "roads_at")
+_TIMES = ("eta", "etb", "etd", "ata", "atb", "atd")
 _AT_THE_BERTH = {"eta": "etb", "ata": "atb"}
 _AT_THE_PORT = {"eta": "port_eta", "ata": "roads_at"}
 _SHIFT_SEPARATORS = ("=>", "->", "→", "⇒")
@@ -68,7 +69,14 @@ def _by_name(table: TextTable, sample: list[pl.Series], mapping: Mapping) -> dic
     named = set(columns)
     # A feed's header has the fields' own names.
     if not table.feed:
-        columns = likely_columns(table, sample, field_names([*at_berth, *fields]), columns)
+        names = field_names([*at_berth, *fields])
+        if chosen.keys() & set(_TIMES):
+            # The mapping has said which kind the times are, and a bare word does not.
+            names = {field: own for field, own in names.items() if field not in _TIMES}
+        elif "eta" in columns or "etb" in columns:
+            unsure = header_words("calls", "planned_or_actual")
+            names = {f: [n for n in own if n not in unsure.get(f, ())] for f, own in names.items()}
+        columns = likely_columns(table, sample, names, columns)
     for field in free:
         if berthing := columns.pop(_AT_THE_BERTH[field], None):
             if field in columns:

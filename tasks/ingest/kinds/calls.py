@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 
 import polars as pl
+import tomlkit
 
 from ....schemas.settings.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping, YesNo
 from ....schemas.settings.places import name_key
@@ -13,7 +15,7 @@ from ..by_values import sampled, time_columns
 from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
-from ..column_checks import ship_sizes
+from ..column_checks import Finding, ship_sizes
 from ..headers import Column, Names, find_columns, require_columns
 from ..readers.text_table import Batch, TextTable
 from ..validation import RowSpec, plausible_identity, zero_to_null
@@ -25,6 +27,8 @@ _LENIENT = (
     *(*CALL_DETAILS, *draught_fields("departure_draught_m")),
     *("imo", "tugs", "port_eta", "status"),
 )
+_DEEPEST = 0.28
+"""The greatest draught of any hull, as a share of its length."""
 _OF_FEEDS = ("event", "feed", "service_ref")
 _START_OF_A_LOG = (
     "# For a log with one row a movement, map time and movement in place of eta, and add:\n"
@@ -96,7 +100,7 @@ def calls_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
         timestamps,
         notes,
         shape,
-        checks=[ship_sizes(table, columns)],
+        checks=[ship_sizes(table, columns), _doubts],
         lenient=[*_LENIENT, *([] if says_pilot else ["pilot"])],
         made_from=made_from,
         listed=listed,
@@ -147,17 +151,38 @@ def _noting_na(table: TextTable, berth: Column) -> Iterator[Batch]:
 
 
 def _noting_ports(table: TextTable) -> Iterator[Batch]:
-    """Pass the batches on, noting if a feed has several ports, whose berths would be mixed up."""
+    """Pass the batches on, noting if they have several ports, whose berths would be mixed up."""
+    column = find_columns(table.header, field_names(["port"]), {}).get("port")
     ports: set[str] = set()
     for batch in table.batches:
-        if table.feed and "port" in table.header:
-            ports.update(batch.cells[str(table.header.index("port"))].drop_nulls())
+        if column:
+            ports.update(parsers.stated_text(batch.cells[str(column.position)], ()).drop_nulls())
         yield batch
-    if len(ports) > 1:
+    if column and len(ports) > 1:
+        key = tomlkit.key(table.header[column.position]).as_string()
         table.notes.append(
             f"It has calls at {len(ports)} ports. To keep one, load it again with a mapping that "
-            f'says only.port = ["{min(ports)}"].'
+            f'says only.{key} = ["{min(ports)}"].'
         )
+
+
+def _doubts(rows: pl.DataFrame) -> Iterator[Finding]:
+    """Note the values that are valid and stay as they are, but that a person would question."""
+    odd = rows.filter(pl.col("draught_m") > _DEEPEST * pl.col("length_m"), pl.col("length_m") > 0)
+    for line, length, draught in odd.select("line", "length_m", "draught_m").head(1).rows():
+        yield Finding(
+            "draught_m",
+            f"Rows with a draught that is too deep for the length: {odd.height:,}, as on line "
+            f"{line}, with {draught:g} m for {length:g} m. They are loaded as they are.",
+        )
+    tomorrow = datetime.now(UTC) + timedelta(days=1)
+    for actual, expected in (("ata", "eta"), ("atd", "etd")):
+        if actual in rows.columns and (rows[actual] > tomorrow).any():
+            yield Finding(
+                actual,
+                f"Some times read as {actual}, which is actual, are still to come. If the column "
+                f"has expected times, give it to {expected} in a mapping.",
+            )
 
 
 def _is_anchorage(name: str, mapping: Mapping) -> pl.Expr:

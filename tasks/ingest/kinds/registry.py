@@ -14,7 +14,6 @@ from ..readers.text_table import TextTable
 from ..reshaping import with_made_columns, without_ignored
 from ..validation import RowSpec
 from . import ais, bays, calls, charters, jobs, tides
-from .call_columns import ARRIVALS
 
 
 @dataclass(frozen=True)
@@ -85,8 +84,6 @@ def kind_of(path: Path, mapping: Mapping) -> str:
     kind = next((kind for kind in others if KINDS[kind].is_complete(found(kind, header))), "calls")
     # A list of calls may give the time and height of the tide, or the start and end of work.
     of_calls = found("calls", header)
-    if kind == "tides" and of_calls & set(VESSEL_FIELDS):
+    if kind == "jobs" and mapping.kind != "jobs" and calls.is_complete(of_calls):
         return "calls"
-    return (
-        "calls" if kind == "jobs" and mapping.kind != "jobs" and of_calls & set(ARRIVALS) else kind
-    )
+    return "calls" if kind == "tides" and of_calls & set(VESSEL_FIELDS) else kind
