@@ -19,6 +19,8 @@ MOST = 0.8
 """The share of a column's filled cells that shows what it holds."""
 
 _DATE_ALONE = r"^(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:19|20)\d{6})$"
+_TIMED = r"\d[:h時时시] ?\d|\d[ T]\d|(?i)\d ?(?:[ap]\.?m|hrs)|^\d\d?\.\d\d$|^\d{5}[.,]\d\d|\d{10}"
+_FOUR_DIGIT_CLOCK = r"^(?:[01]\d|2[0-4])[0-5]\d$"
 _WORDS = ("vessel_name", "commodity", "shipping_line", "agent", "status")
 
 
@@ -58,7 +60,8 @@ def _suits(field: str, texts: pl.Series) -> bool:
     if texts.is_empty():
         return True
     if field in TIME_FIELDS:
-        return (texts.str.contains(r"\d") & ~texts.str.contains(_DATE_ALONE)).any()
+        timed = texts.str.contains(_TIMED) & ~texts.str.contains(_DATE_ALONE)
+        return timed.any() or _share(texts, texts.str.contains(_FOUR_DIGIT_CLOCK)) >= MOST
     if field.endswith("_m") or field in ("imo", "mmsi"):
         return texts.str.contains(r"^\W*(?:IMO\W*)?\d").any()
     return field not in _WORDS or texts.str.contains(r"\pL").any()
@@ -72,12 +75,9 @@ def time_columns(
     def times(texts: pl.Series) -> pl.Series:
         # A bare number may be a Unix time or a spreadsheet's day, but is more often a tonnage.
         written = texts.set(~texts.str.contains(r"\d[-/.: ]\w.*\d\d"), None)
-        return TimestampParser(mapping).parser("UTC").read(written)
+        return TimestampParser(mapping).parser("UTC").read(written) if written.count() else written
 
-    def either_order(texts: pl.Series) -> pl.Series:
-        return times(texts) if texts.str.contains(r"\d[-/.: ]\w.*\d\d").any() else texts.clear()
-
-    read = {place: either_order(sample[place]) for place in unread_columns(table, found)}
+    read = {place: times(sample[place]) for place in unread_columns(table, found)}
     read = {at: each for at, each in read.items() if each.count() > MOST * sample[at].count()}
     for place in read:
         if times(pl.Series([table.header[place]])).count():

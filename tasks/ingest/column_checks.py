@@ -31,6 +31,8 @@ _LARGEST_M = {"length": 460, "beam": 80, "draught": 26}
 """No ship is larger."""
 _LARGE_M = {"length": 400, "beam": 62, "draught": 17}
 """Very few ports see mostly ships that are larger."""
+_DEEP_M = 12
+"""No small craft draws more."""
 _UNITS = {"length": ("m", "ft"), "beam": ("m", "ft"), "draught": ("m", "ft", "dm", "cm")}
 _NAMES = {"ft": "feet", "dm": "tenths of a metre", "cm": "centimetres"}
 
@@ -73,6 +75,7 @@ def ship_sizes(table: TextTable, columns: Mapping[str, Column]) -> ColumnCheck:
             return
         doubted = [size for size in open_sizes if any(units[size] != "m" for units in fitting)]
         if len(fitting) > 1 or hulls.width == 1:
+            doubted.sort(key=lambda size: sum(units[size] == "m" for units in fitting))
             field = bare[doubted[0]][0]
             name = table.header[columns[field].position]
             raise InputError(
@@ -107,7 +110,13 @@ def _fitting_units(hulls: pl.DataFrame, sizes: list[str]) -> list[dict[str, str]
     elif in_metres >= 0.5 and len(impossible) < 2:
         return []
     choices = (dict(zip(sizes, units, strict=True)) for units in product(*map(_UNITS.get, sizes)))  # pyright: ignore
-    return [units for units in choices if _share_of_ships(hulls, units) >= 0.9]
+    # Nobody gives one size in feet and another in tenths of a metre.
+    choices = (units for units in choices if len(set(units.values()) - {"m"}) == 1)
+    fitting = [units for units in choices if _share_of_ships(hulls, units) >= 0.9]
+    # River craft and tugs have odd proportions too, so some value must also be large for metres.
+    deep = "draught" in sizes and (hulls["draught"] > _DEEP_M).any()
+    shown = (all(units.get(size, "m") == "m" for size in ("length", "beam")) for units in fitting)
+    return fitting if impossible or (deep and any(shown)) else []
 
 
 def _share_of_ships(hulls: pl.DataFrame, units: Mapping[str, str]) -> float:
@@ -123,7 +132,9 @@ def _share_of_ships(hulls: pl.DataFrame, units: Mapping[str, str]) -> float:
     rules = [
         *(metres[size] <= largest for size, largest in _LARGEST_M.items()),
         draught >= 0.5,
-        (draught / length).is_between(0.02, pl.when(small).then(0.25).otherwise(0.11)),
+        (draught / length).is_between(
+            0.02, pl.when(small & (draught < 8)).then(0.3).otherwise(0.11)
+        ),
         (beam / length).is_between(0.08, pl.when(small).then(0.5).otherwise(0.3)),
         (draught / beam).is_between(0.12, 0.65),
     ]

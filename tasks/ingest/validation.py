@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -96,7 +98,8 @@ def stage(spec: RowSpec, staged: StagedRows, folder: Path) -> None:
     """Add the whole table to `staged`, as Parquet files in `folder`."""
     table, columns = with_context(spec.table, spec.columns)
     mapping, learnt = spec.timestamps.mapping, _Learnt()
-    lenient = {*spec.lenient, *mapping.empty_if_bad}
+    excusable = (spec.made_from.get(name, (name,)) for name in mapping.empty_if_bad)
+    lenient = {*spec.lenient, *chain.from_iterable(excusable)}
     spec = replace(spec, table=table, columns=columns, lenient=lenient)
     # The stacked sections of one file keep their true line numbers.
     above = 0 if table.header_line > staged.lines else staged.lines
@@ -145,7 +148,7 @@ def _validate_batch(
     texts = batch.cells.select(
         "line", **{name: _text(spec.columns.get(name)) for name in spec.parsers}
     )
-    values = [texts["line"]]
+    values, halves = [texts["line"]], list[pl.Expr]()
     faults = [
         pl.DataFrame([(line, None, None, why) for line, why in batch.broken], _FAULT, orient="row")
     ]
@@ -159,7 +162,13 @@ def _validate_batch(
             )
             keep = learnt.note_emptied if name in spec.lenient else faults.append
             keep(_faults(spec, at_fault, name, rules))
-    rows = _as_checked(spec, pl.DataFrame(values), texts, learnt).with_row_index("row")
+            # The draught at one end must not pass for the deepest, if the other's is unreadable.
+            for whole, parts in spec.made_from.items():
+                if name in parts[1:] and whole.endswith("_m"):
+                    sound = ~pl.col("line").is_in(at_fault["line"].implode())
+                    halves.append(pl.when(sound).then(pl.col(parts[1:])))
+    rows = reduce(pl.DataFrame.with_columns, halves, pl.DataFrame(values))
+    rows = _as_checked(spec, rows, texts, learnt).with_row_index("row")
     essential = (name for name in spec.columns if name not in spec.lenient)
     rows = _drop_lines(rows, faults).with_columns(
         empty=pl.all_horizontal(True, *(pl.col(name).is_null() for name in essential)),
@@ -174,7 +183,8 @@ def _validate_batch(
     failures = _failures(spec.schema, candidates)
     if excused := [each for failure in failures if (each := _excused(spec, *failure))]:
         for name, failed, rule in excused:
-            learnt.note_emptied(_faults(spec, texts[rows["row"].filter(failed)], name, rule))
+            filled = rows["row"].filter(failed & candidates[name].is_not_null())
+            learnt.note_emptied(_faults(spec, texts[filled], name, rule))
             candidates = candidates.with_columns(pl.when(~failed).then(name).alias(name))
         failures = _failures(spec.schema, candidates)
     for name, failed, rule in failures:

@@ -70,7 +70,8 @@ def draught_fields(draught: str) -> tuple[str, ...]:
 
 def tug_count() -> pl.Expr:
     """Return the number of tugs, as stated or else counted from their names."""
-    return pl.coalesce("tugs", pl.col("tug_names").str.count_matches(", ").cast(pl.Int64) + 1)
+    names = pl.col("tug_names")
+    return pl.coalesce("tugs", names.str.count_matches(", ").cast(pl.Int64) + (names != ""))
 
 
 def movement_parser(mapping: Mapping) -> CellParser:
@@ -115,11 +116,15 @@ def _cancelled(choices: YesNo) -> CellParser:
 
 def _says_cancelled(status: str) -> bool | None:
     """Say whether a status means that the call is off, or return None if it leaves that open."""
-    if not _status("cancelled", status) or _status("denied", status):
+    text = plain_words(status)
+    word = _starts(cell_words("status")["cancelled"]).search(text)
+    if not word or _status("denied", text):
         return False
-    # What follows "cancelled" is its reason, as in "Cancelled: no pilot".
-    plainly = re.match(r"(call |visit )?(cancell?ed|omitted)\b", plain_words(status))
-    return None if "?" in status or (not plainly and _status("unsure", status)) else True
+    # What follows a past participle is its reason, as in "Cancelled: no pilot".
+    done = re.match(r"[a-z]*(ed|ee|ule|[ai]d[oa]|ert|erd)\b", text[word.start() :])
+    return (
+        None if "?" in status or _status("unsure", text[: word.start()] if done else text) else True
+    )
 
 
 def _status(meaning: str, text: str) -> bool:
@@ -201,16 +206,21 @@ def _listed(text: str) -> list[str]:
 
 
 def _names(texts: pl.Series) -> pl.Series:
-    lists = (text and ", ".join(_listed(text)) for text in parsers.TEXT.read(texts))
-    return pl.Series([each or None for each in lists], dtype=pl.String)
+    """Return each list with commas between its names. A word such as "nil" is an empty list."""
+    lists = (
+        text and ("" if _says_none(text) else ", ".join(_listed(text)))
+        for text in parsers.TEXT.read(texts)
+    )
+    return pl.Series(lists, dtype=pl.String)
+
+
+def _says_none(text: str) -> bool:
+    return _answers().get(plain_words(text)) is False or text.lower() in ("nil", "none")
 
 
 def _tugs(text: str) -> int | None:
-    if count := re.fullmatch(r"([0-9]{1,6})(?:[.,]0+)?(?: ?(?:x|tugs?))?", text.lower()):
-        return int(count[1])
-    if (answer := _answers().get(plain_words(text))) is not None or text.lower() == "nil":
-        return None if answer else 0
-    return None
+    count = re.fullmatch(r"([0-9]{1,6})(?:[.,]0+)?(?: ?(?:x|tugs?))?", text.lower())
+    return int(count[1]) if count else 0 if _says_none(text) else None
 
 
 _TUGS = parsers.per_cell(

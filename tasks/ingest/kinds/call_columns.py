@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from ....schemas.settings.mapping import LAYOUT_FIELDS, VESSEL_FIELDS, Mapping
+from ....schemas.tables.raw import CALL_DETAILS
 from ..by_values import (
     MOST,
     all_past,
@@ -14,7 +15,7 @@ from ..by_values import (
     told_by_values,
     vessel_columns,
 )
-from ..headers import Column, find_columns, header_words
+from ..headers import Column, find_columns, header_key, header_words
 from ..readers.text_table import TextTable
 from .call_cells import are_tug_names, movement_parser
 
@@ -60,15 +61,23 @@ def call_columns(
 
 def _by_name(table: TextTable, sample: list[pl.Series], mapping: Mapping) -> dict[str, Column]:
     fields = list(LAYOUT_FIELDS[mapping.layout])
-    columns = find_columns(table.header, field_names(fields, "certain"), mapping.columns)
+    # A feed's header has the fields' own names.
+    basic = [field for field in fields if table.feed or field not in (*CALL_DETAILS, "tugs")]
+    columns = find_columns(table.header, field_names(basic, "certain"), mapping.columns)
     # A mapping that names a time has chosen between the port's and the berth's.
     chosen = find_columns(table.header, {}, mapping.columns)
     free = [field for field in _AT_THE_BERTH if field in fields and field not in chosen]
     at_berth = [_AT_THE_BERTH[field] for field in free]
     columns = find_columns(table.header, field_names(at_berth, "certain"), {}, columns)
     named = set(columns)
-    # A feed's header has the fields' own names.
     if not table.feed:
+        # A name such as "Date of departure" is checked against its cells like the uncertain ones.
+        starts = tuple(
+            header_key(w) for part in ("date", "time") for w in header_words("times")[part]
+        )
+        for field in named.intersection(_TIMES).difference(chosen):
+            if header_key(table.header[columns[field].position]).startswith(starts):
+                del columns[field]
         names = field_names([*at_berth, *fields])
         if chosen.keys() & set(_TIMES):
             # The mapping has said which kind the times are, and a bare word does not.

@@ -63,7 +63,9 @@ def calls_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     log = mapping.layout == "movements"
     opening = f'layout = "movements"\ntimes = "{mapping.times}"\n' if log else _START_OF_A_LOG
     needs = _needs(table, sample, columns, mapping)
-    require_columns(table, columns, mapping.columns, needs, opening)
+    # Of several columns named Status, the first is the call's.
+    once = {f: column for f, column in columns.items() if f != "status" or f in mapping.columns}
+    require_columns(table, once, mapping.columns, needs, opening)
     timestamps, special = TimestampParser(mapping), shared_parsers(mapping, table.delimiter)
     by_field = {field: special.get(field, parsers.TEXT) for field in mapping.fields("calls")}
     times, notes = local_times(table, columns, by_field, timestamps, port.timezone)
@@ -77,12 +79,11 @@ def calls_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
 
     def shape(rows: pl.DataFrame) -> pl.DataFrame:
         rows = _from_log(rows, mapping) if log else _from_table(rows)
-        subtype = pl.col("vessel_subtype")
         return rows.with_columns(deepest("draught_m"), deepest("departure_draught_m")).with_columns(
             *plausible_identity(),
+            pl.col("vessel_subtype", "tug_names").replace("", None),
             *zero_to_null("mmsi", "gross_tonnage", "deadweight_t"),
             *(_is_anchorage(name, mapping) for name in ("berth", "from_berth")),
-            vessel_subtype=pl.when(subtype != "").then(subtype),
             cancelled=pl.coalesce("cancelled", "status"),
             schedule_only=pl.lit(not has_actuals),
         )

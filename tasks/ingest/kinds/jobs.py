@@ -57,12 +57,12 @@ def jobs_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
 
 
 def _shape(rows: pl.DataFrame) -> pl.DataFrame:
-    leaves, subtype = pl.col("movement") == "out", pl.col("vessel_subtype")
+    leaves = pl.col("movement") == "out"
     passes = pl.col("movement").is_null() | (pl.col("movement") == "shift")
     return rows.with_columns(deepest("draught_m")).with_columns(
         *plausible_identity(),
         *zero_to_null("mmsi", "gross_tonnage"),
-        vessel_subtype=pl.when(subtype != "").then(subtype),
+        pl.col("vessel_subtype", "tug_names", "pilot_names").replace("", None),
         berth=pl.when(leaves).then(pl.coalesce("from_berth", "berth")).otherwise("berth"),
         from_berth=pl.when(passes).then("from_berth"),
         tugs=tug_count(),
