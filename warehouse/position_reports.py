@@ -80,10 +80,13 @@ def _keyed(reports: pl.DataFrame) -> tuple[pl.Series, pl.DataFrame]:
     """Return a hash of each row, and the distinct rows with theirs."""
     # Leaving out the empty columns is quicker, and the seed keeps the others from being confused.
     filled = {n: column.name for n, column in enumerate(reports) if column.count()}
-    reports = reports.with_columns(
-        key=pl.struct(*filled.values()).hash(sum(1 << n for n in filled))
-    )
-    return reports["key"], reports[reports["key"].arg_unique()]
+    key = pl.struct(*filled.values()).hash(sum(1 << n for n in filled)).alias("key")
+    # In a file that is ordered by ship, only the rows that differ from the one above need a hash.
+    differs = pl.any_horizontal(pl.col(n).ne_missing(pl.col(n).shift()) for n in filled.values())
+    begins = reports.select(differs).to_series()
+    changed = reports.filter(begins).with_columns(key)
+    keys = changed["key"].gather(begins.cum_sum() - 1)
+    return keys, changed.filter(pl.col("key").is_first_distinct())
 
 
 def _spells(keys: pl.Series, times: pl.Series) -> pl.DataFrame:

@@ -60,6 +60,10 @@ def ais_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
         name = table.header[columns["vessel_type"].position]
         if header_key(name.rpartition(".")[2]) == "type":
             by_field["vessel_type"] = ais_cells.bare_type_parser(notes)
+    # Setting up a real parser for each batch of a column that is not there would cost time.
+    for field in by_field.keys() - columns.keys():
+        if field in AIS_ROWS.columns:
+            by_field[field] = ais_cells.absent(AIS_ROWS.columns[field].dtype.type)
     return RowSpec(
         table,
         columns,

@@ -4,6 +4,7 @@ import hashlib
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import polars as pl
 
@@ -72,6 +73,11 @@ MMSI = replace(
     expected=f"{parsers.INTEGER.expected}. If it is another kind of id, map its column to "
     "vessel_ref",
 )
+
+
+def absent(dtype: Any) -> CellParser:
+    """Return the parser of a field that has no column."""
+    return CellParser(lambda texts: texts.cast(dtype), "")
 
 
 def _is_station(mobile: str) -> bool:
