@@ -1,5 +1,6 @@
 """The `berthwise` command. Each command imports what it needs, so that all start quickly."""
 
+import gc
 import logging
 import os
 import sys
@@ -87,6 +88,8 @@ def berthwise(
 
 
 def main() -> None:
+    # The libraries make so many objects as they load that collecting often slows every start.
+    gc.set_threshold(50_000)
     _log_to_stderr()
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:
@@ -99,6 +102,9 @@ def main() -> None:
             sys.exit(error.exit_code)
         warn(f"Error: {type(error).__name__}: {error}\nRun it again with --debug to see where.")
         sys.exit(1)
+    finally:
+        # Nor need they be searched for garbage as the process ends.
+        gc.freeze()
 
 
 def _log_to_stderr() -> None:

@@ -60,7 +60,7 @@ class PositionSpool:
             files = self._files[number]
             files.append(self._spooled / f"{number}-{len(files)}")
             filled = [column for column in own if column.null_count() < own.height]
-            pl.DataFrame(filled).write_ipc(files[-1], compression="uncompressed")
+            pl.DataFrame(filled).rechunk().write_ipc(files[-1], compression="uncompressed")
 
     def finish(self, particulars: list[Path], load_id: int) -> Partitions:
         """Write each day in order and without repeats, and what its vessels said of themselves."""
@@ -97,7 +97,7 @@ class PositionSpool:
     def _stored(
         self, rows: pl.DataFrame, draughts: pl.DataFrame | None, load_id: int
     ) -> pl.DataFrame:
-        rows = _in_order(rows)
+        rows = _in_order(rows.rechunk())
         rows = rows.with_columns(
             pl.lit(None, dtype).alias(name)
             for name, dtype in self._schema.items()
@@ -131,15 +131,17 @@ def _mapped(file: Path) -> pl.DataFrame:
     """Open a spooled file without reading it."""
     import pyarrow as pa
 
-    return pl.DataFrame(pa.ipc.open_file(pa.memory_map(str(file))).read_all())
+    batches = pa.ipc.open_file(pa.memory_map(str(file))).read_all().to_batches()
+    return pl.concat(map(pl.DataFrame, batches), rechunk=False)
 
 
 def _in_order(rows: pl.DataFrame) -> pl.DataFrame:
     """Sort one day's rows by MMSI and time, and keep the order of those that are equal."""
     mmsi, micros = rows["mmsi"].to_numpy(), rows["observed_at"].to_physical().to_numpy()
     # One key is far quicker to sort than two. It has room for milliseconds of the day.
-    millis, finer = np.divmod(micros - micros.min(), 1000)
-    if finer.any() or mmsi.max() >> 36:
+    micros = micros - micros.min()
+    millis = micros // 1000
+    if (1000 * millis != micros).any() or np.abs(mmsi).max() >> 36:
         return rows[np.lexsort((micros, mmsi))]
     return rows[np.argsort(mmsi << 27 | millis, kind="stable")]
 
@@ -160,7 +162,7 @@ def _write(parts: Iterator[pl.DataFrame], target: Path) -> None:
             table.schema,
             compression="zstd",
             compression_level=1,
-            use_dictionary=False,
+            use_dictionary=["speed_kn", "course_deg", "heading_deg", "nav_status", "draught_m"],
             column_encoding=dict.fromkeys(
                 ("mmsi", "observed_at", "load_id"), "DELTA_BINARY_PACKED"
             ),
