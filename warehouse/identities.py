@@ -15,7 +15,8 @@ _KNOWN_CALLS = r"""
 CREATE OR REPLACE TEMP TABLE known_calls AS
 SELECT
     c.vessel, c.stay_id, c.status, c.requested_at, s.as_of,
-    v.vessel_id, v.vessel_name, v.imo, v.mmsi, v.call_sign, v.vessel_type, v.length_m, v.beam_m
+    v.vessel_id, v.vessel_name, v.imo, v.call_sign, v.vessel_type, v.length_m, v.beam_m,
+    CASE WHEN v.mmsi > 0 THEN v.mmsi END AS mmsi  -- a negative one stands in for an anonymised id
 FROM scheduled_calls c JOIN schedules s USING (schedule_id)
 LEFT JOIN (
     SELECT *, unnest([

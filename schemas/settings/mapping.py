@@ -1,9 +1,7 @@
 """The schema of a mapping file, which says how to read a data file that does not explain itself."""
 
 import codecs
-from datetime import datetime, timedelta, timezone
 from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -191,19 +189,6 @@ class Mapping(Document):
 
     def decimal_mark(self, delimiter: str) -> str:
         return self.decimal or ("," if delimiter == ";" else ".")
-
-    def zone(self, stated: str | None, port_zone: str) -> str | None:
-        """Return the zone of a column whose header says UTC, local or standard.
-
-        The result is a zone's name, or a fixed offset such as UTC+09:30.
-        """
-        local = self.timezone or port_zone
-        if stated == "standard":
-            now = datetime.now(ZoneInfo(local))
-            offsets = {now.replace(month=month, day=1).utcoffset() for month in (1, 7)}
-            standard = timezone(min(offset or timedelta() for offset in offsets))
-            return str(standard) if len(offsets) > 1 else local
-        return {"UTC": "UTC", "local": local, None: self.timezone}[stated]
 
     @field_validator("encoding")
     @classmethod

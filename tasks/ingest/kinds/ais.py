@@ -19,6 +19,7 @@ from .ais_units import AisUnits, no_values
 
 NAMES = header_words("ais")
 _OF_A_VOYAGE = ("destination", "eta", "voyage_at", *ETA_PARTS)
+_IN_KNOWN_UNITS = ("NMEA", "aisstream.io messages")
 _NEEDS = (("mmsi", "vessel_ref"), ("observed_at",), ("latitude",), ("longitude",))
 
 
@@ -73,7 +74,7 @@ def ais_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
         notes,
         lambda rows: _shape(rows, port),
         AIS_PARTICULARS,
-        checks=(no_values, AisUnits(table, columns, port)),
+        checks=() if table.feed in _IN_KNOWN_UNITS else (no_values, AisUnits(table, columns, port)),
         lenient=_OF_A_VOYAGE,
     )
 
@@ -101,7 +102,10 @@ def _shape(rows: pl.DataFrame, port: Port) -> pl.DataFrame:
     texts = pl.col("vessel_name", "call_sign", "destination")
     rows = rows.with_columns(pl.when(texts != "").then(texts))
     if rows["vessel_ref"].count():
-        rows = rows.with_columns(mmsi=ais_cells.stand_in_mmsis(rows["vessel_ref"]))
+        rows = rows.with_columns(
+            mmsi=pl.coalesce("mmsi", ais_cells.stand_in_mmsis(rows["vessel_ref"])),
+            vessel_ref=pl.when(pl.col("mmsi").is_null()).then("vessel_ref"),
+        )
     has_eta = rows["eta"].count() or rows["eta_month"].count()
     # Message 27 has its own codes for no speed and no course, and sends them together.
     no_speed = (speed.round(1) == 102.3) | ((speed == 63) & (course == 511)).fill_null(False)

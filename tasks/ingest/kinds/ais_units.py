@@ -20,6 +20,8 @@ _SPEED_UNITS = {
     "m/s": (3.6 / 1.852, 0.05, 5),
 }
 """Each unit in knots, with how closely and on how many steps the positions must bear it out."""
+_DEEPEST_M = 25.5
+"""AIS cannot send a greater draught."""
 _SAMPLE_ROWS = 20_000
 _MARINETRAFFIC = {"dsrc", "utcseconds"}
 """The columns of MarineTraffic's exports, which give speeds and draughts in tenths."""
@@ -55,16 +57,17 @@ class AisUnits:
     def __call__(self, rows: pl.DataFrame) -> Iterator[Finding]:
         parts = self._parts_of_a_degree(rows)
         if parts != 1:
-            yield Finding("latitude", f"Positions were read in 1/{parts:,} of a degree.", 1 / parts)
-            yield Finding(
-                "longitude", f"Positions were read in 1/{parts:,} of a degree.", 1 / parts
-            )
-        in_tenths = parts == _RAW_DEGREE or bool(
-            _MARINETRAFFIC & {*map(header_key, self.table.header)}
-        )
+            note = f"Positions were read in 1/{parts:,} of a degree."
+            yield from (Finding(field, note, 1 / parts) for field in ("latitude", "longitude"))
+        names = set(map(header_key, self.table.header))
+        in_tenths = parts == _RAW_DEGREE or not names.isdisjoint(_MARINETRAFFIC)
         speeds = list(self._speeds(rows, parts, in_tenths))
         yield from speeds
-        yield from self._sizes(rows, in_tenths or any(each.scale == 0.1 for each in speeds))
+        # Whole metres must not pass for tenths, since a draught read too small is a danger.
+        beyond_ais = (rows["draught_m"] > _DEEPEST_M).any()
+        yield from self._sizes(
+            rows, in_tenths or (beyond_ais and any(s.scale == 0.1 for s in speeds))
+        )
         courses = rows["course_deg"].filter(rows["course_deg"] != 511)
         if _are_whole(courses) and (parts == _RAW_DEGREE or _share(courses, 410, 3600) > 0.3):
             yield self._finding("course_deg", "tenths of a degree", 0.1, "its size")
@@ -121,15 +124,16 @@ class AisUnits:
         """Judge the sizes only if many are too large, since crews enter much that fits no hull."""
         sizes = rows.select("mmsi", "vessel_ref", "length_m", "beam_m", "draught_m")
         draughts = sizes["draught_m"].filter(sizes["draught_m"] > 0)
-        too_deep = _share(draughts, 25.6, 1e4) > 0.3
+        too_deep = _share(draughts, _DEEPEST_M + 0.1, 1e4) > 0.3
         if in_tenths and _are_whole(draughts):
             yield self._finding("draught_m", "tenths of a metre", 0.1, "the file's other units")
         elif _are_whole(draughts) and _share(draughts, 70, 255) > 0.3:
             yield self._finding("draught_m", "tenths of a metre", 0.1, "its size")
         elif too_deep or _share(sizes["length_m"], 460, 1400) > 0.3:
             own = {name: self.columns[name] for name in sizes.columns[2:] if name in self.columns}
-            if (hulls := sizes.unique()).height > 1 or draughts.len() > 1:
-                yield from ship_sizes(self.table, own)(hulls)
+            # Each hull counts once, unless there is only one, whose repeats show that it is no slip.
+            hulls = sizes.unique()
+            yield from ship_sizes(self.table, own)(hulls if hulls.height > 1 else sizes.head(2))
 
     def _finding(self, field: str, unit: str, scale: float, evidence: str) -> Finding:
         return Finding(

@@ -164,3 +164,13 @@ def test_anonymised_ids_are_vessels_but_no_mmsis(port):
     ) == [("ref:-12", True, 2), ("ref:a7", True, 2)]
     rows = read("ais", f"mmsi,time,lat,lon\n-12,{stamp(0)},52,4")
     assert "map its column to vessel_ref" in rows.rejected["reason"].item()
+
+
+@pytest.mark.parametrize(
+    ("length", "draught", "meant"),
+    [(180, 9, (180, 9)), (180, 94, (180, 9.4)), (600, 32.5, (182.88, 9.906))],
+)
+def test_sizes_beside_speeds_in_tenths(length, draught, meant):
+    cells = (f"{52 + n / 60},4,60,{length},{draught}" for n in range(3))
+    rows = read("ais", table("lat,lon,speed,length,draught", *cells))
+    assert rows.values("length_m", "draught_m") == [meant] * 3
