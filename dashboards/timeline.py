@@ -8,6 +8,7 @@ from itertools import cycle
 from typing import Any, NamedTuple
 
 from ..reporting.wording import day_and_time
+from ..schemas.tides import LOW_WATER_SHARE, ONE_TIDE
 from . import figures as f
 from .time_axis import TimeAxis
 
@@ -164,7 +165,10 @@ def _tide(axis: TimeAxis, tide: Sequence[tuple[datetime, float]]) -> dict[str, A
     points: list[tuple[float, float | None, str]] = []
     for moment, height in tide:
         hours = axis.hours(moment)
-        if points and hours - points[-1][0] > 18:
+        gap, before = (hours - points[-1][0], points[-1][1] or 0) if points else (0, 0)
+        # A line between two high waters would hide the low water that the table leaves out.
+        both_high = min(before, height) > LOW_WATER_SHARE * max(before, height)
+        if gap > 18 or (both_high and gap * 3600 >= ONE_TIDE.total_seconds()):
             points.append((hours, None, ""))
         points.append((hours, height, f"{day_and_time(moment, axis.zone)}: {height:.2f} m"))
     x, y, about = zip(*points, strict=True)

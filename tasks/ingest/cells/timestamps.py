@@ -1,6 +1,7 @@
 """Parses dates and times in the many ways that files write them."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime
@@ -223,13 +224,13 @@ class TimestampParser:
         with suppress(ValueError):
             known_at = datetime.fromisoformat((self.mapping.known_at or "").strip())
             return known_at.date(), "when the file was known"
-        return date.today(), "which is today. For an older file, add --known-at"
+        return date.today(), "which is today. If wrong, give the year in a title or by --known-at"
 
     def _years(self) -> range:
         year = self._near()[0].year
         return range(year - 1, year + 2)
 
-    def _nearest_year(self, choices: list[pl.Expr]) -> pl.Expr:
+    def _nearest_year(self, choices: Sequence[pl.Expr]) -> pl.Expr:
         day, source = self._near()
         if not self.notes:
             self.notes.append(

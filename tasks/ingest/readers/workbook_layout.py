@@ -12,6 +12,8 @@ from zipfile import BadZipFile, ZipFile
 
 import xlrd
 from lxml import etree  # pyright: ignore[reportAttributeAccessIssue]
+from xlrd.biffh import XLRDError
+from xlrd.compdoc import CompDocError
 
 from ....schemas.errors import InputError
 from .decompress import ZIP
@@ -42,7 +44,7 @@ def shows_only_a_date(number_format: str) -> bool:
 
 def layout_reader(name: str, path: Path) -> Callable[[str], Layout]:
     """Return a function that gives the layout of the workbook's sheet with a title."""
-    old_book = cache(lambda: xlrd.open_workbook(path, io.StringIO(), formatting_info=True))
+    old_book = cache(lambda: xlrd.open_workbook(str(path), io.StringIO(), formatting_info=True))
 
     def layout(title: str) -> Layout:
         try:
@@ -56,7 +58,7 @@ def layout_reader(name: str, path: Path) -> Callable[[str], Layout]:
                     return _xlsx_layout(book, title)
                 return Layout(known=False)
         except (
-            *(BadZipFile, zlib.error, etree.LxmlError, xlrd.XLRDError, xlrd.compdoc.CompDocError),
+            *(BadZipFile, zlib.error, etree.LxmlError, XLRDError, CompDocError),
             *(LookupError, ValueError, AssertionError),
         ) as error:
             raise InputError(
