@@ -2,7 +2,7 @@
 
 import logging
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -21,27 +21,30 @@ def is_published(workspace: Workspace) -> bool:
 
 
 @contextmanager
-def writing_ahead(workspace: Workspace, draft: Path, last: Path) -> Iterator[None]:
-    """Put the draft and a spare copy of the last commit on the disk while the block runs.
+def writing_ahead(workspace: Workspace, last: Path) -> Iterator[Callable[[Path], None]]:
+    """Put a spare copy of the last commit on the disk while the block runs.
 
-    Writing whole files to the disk is what grows with the history. After this, the commit waits
-    only for the parts that it changed.
+    The block gets a function that does the same for its draft. Writing whole files to the disk is
+    what grows with the history, and after this the commit waits only for the parts that it changed.
     """
 
-    def write() -> None:
-        # Windows refuses to open the draft a second time. The commit then flushes all of it.
-        with suppress(PermissionError):
-            flush(draft)
+    def write_spare() -> None:
         try:
             flush(shutil.copyfile(last, _spare(workspace)))
         except OSError:
             discard_spare(workspace)
 
-    with ThreadPoolExecutor(1) as background:
-        written = background.submit(write)
-        yield
-        # A disk may report a failed write only once, so this one must stop the commit.
-        written.result()
+    def flush_draft(draft: Path) -> None:
+        # Windows refuses to open the draft a second time. The commit then flushes all of it.
+        with suppress(PermissionError):
+            flush(draft)
+
+    with ThreadPoolExecutor(2) as background:
+        writes = [background.submit(write_spare)]
+        yield lambda draft: writes.append(background.submit(flush_draft, draft))
+        # A disk may report a failed write only once, so one that it reports must stop the commit.
+        for write in writes:
+            write.result()
 
 
 def discard_spare(workspace: Workspace) -> None:

@@ -1,5 +1,6 @@
 """Copy the berths of `port.toml` into the warehouse, for the view `berths`."""
 
+from functools import lru_cache
 from statistics import fmean
 
 from duckdb import DuckDBPyConnection as Connection
@@ -17,8 +18,8 @@ def changed_berths(connection: Connection, workspace: Workspace) -> list[Row] | 
     They also stand while `port.toml` is wrong, so that a run which fails on it can be recorded.
     """
     try:
-        rows = [_row(berth) for berth in workspace.port().berths]
-    except InputError:
+        rows = _listed(workspace, workspace.settings.read_bytes())
+    except (InputError, OSError):
         return None
     return None if rows == connection.execute("FROM internal.berths").fetchall() else rows
 
@@ -30,6 +31,12 @@ def refresh_berths(connection: Connection, workspace: Workspace) -> None:
     if rows:
         marks = ", ".join("?" * len(rows[0]))
         connection.executemany(f"INSERT INTO internal.berths VALUES ({marks})", rows)
+
+
+@lru_cache(maxsize=1)
+def _listed(workspace: Workspace, _settings: bytes) -> list[Row]:
+    """Parse the settings only when their bytes have changed, since every commit asks."""
+    return [_row(berth) for berth in workspace.port().berths]
 
 
 def _row(berth: Berth) -> Row:

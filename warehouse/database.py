@@ -25,7 +25,14 @@ from .files import flush as flush
 from .files import remove_database as remove_database
 from .files import replace_file as replace_file
 from .location import LOCATION_CHECKED
-from .schema import install_views, is_current, migrate, older_format, require_known_version
+from .schema import (
+    install_views,
+    is_current,
+    migrate,
+    older_format,
+    require_known_version,
+    views_are_current,
+)
 from .sql_text import literal
 from .workspace import Workspace
 
@@ -37,6 +44,8 @@ RENAME_WAIT_SECONDS = 30
 """How long a commit waits for the readers of the last one, on Windows."""
 STORAGE_VERSION = "v1.0.0"
 """DuckDB's file format that its 1.x clients read. They cannot read its default."""
+BLOCK_BYTES = 2**15
+"""Each table fills whole blocks, so DuckDB's default of 256 KiB would double a young warehouse."""
 
 log = logging.getLogger(__name__)
 _hook: ContextVar[tuple[Workspace, CommitHook] | None] = ContextVar("hook", default=None)
@@ -61,12 +70,14 @@ def writing(workspace: Workspace) -> Iterator[Connection]:
     with disk_faults(f"The warehouse in {workspace.root}"), locked(workspace):
         try:
             with (
+                writing_ahead(workspace, _last_commit(workspace)) as flush_ahead,
                 _draft(workspace, draft) as connection,
-                writing_ahead(workspace, draft, _last_commit(workspace)),
             ):
-                if older := older_format(connection):
-                    _back_up(workspace, older)
-                _bring_up_to_date(connection, workspace)
+                flush_ahead(draft)
+                if not is_current(connection, workspace):
+                    if older := older_format(connection):
+                        _back_up(workspace, older)
+                    _bring_up_to_date(connection, workspace)
                 hook = _hook.get()
                 with (
                     hook[1](connection) if hook and hook[0] == workspace else nullcontext(),
@@ -185,7 +196,7 @@ def _draft(workspace: Workspace, path: Path) -> Iterator[Connection]:
     """Open a copy of the last commit for changing, in the file format that every client reads."""
     # A draft that is not finished is thrown away, so it needs no log and only its last flush.
     options, last = "RECOVERY_MODE 'no_wal_writes'", _last_commit(workspace)
-    new = f"{options}, STORAGE_VERSION '{STORAGE_VERSION}'"
+    new = f"{options}, STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {BLOCK_BYTES}"
     remove_database(path)
     with scratch() as connection:
         connection.execute("SET fsync_mode = 'none'")
@@ -232,13 +243,13 @@ def _attach(connection: Connection, path: Path, options: str, name: Path) -> Non
 
 
 def _bring_up_to_date(connection: Connection, workspace: Workspace) -> None:
-    if not is_current(connection, workspace):
-        migrate(connection)
-        install_views(connection, workspace)
+    migrate(connection)
+    install_views(connection, workspace)
 
 
 def _finish(connection: Connection, workspace: Workspace) -> None:
-    _bring_up_to_date(connection, workspace)
+    if not views_are_current(connection, workspace):
+        install_views(connection, workspace)
     refresh_berths(connection, workspace)
     connection.execute("CHECKPOINT")
 

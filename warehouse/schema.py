@@ -3,6 +3,7 @@
 import hashlib
 from importlib.resources import files
 
+from duckdb import CatalogException
 from duckdb import DuckDBPyConnection as Connection
 
 from ..schemas.errors import InputError
@@ -48,8 +49,10 @@ def migrate(connection: Connection) -> None:
 
 def is_current(connection: Connection, workspace: Workspace) -> bool:
     """Say whether the tables and views are this release's, and name the files' present paths."""
-    if _version(connection) < len(_MIGRATIONS):
-        return False
+    return _version(connection) >= len(_MIGRATIONS) and views_are_current(connection, workspace)
+
+
+def views_are_current(connection: Connection, workspace: Workspace) -> bool:
     return connection.execute("FROM internal.views_made_for").fetchall() == [_stamp(workspace)]
 
 
@@ -68,7 +71,7 @@ def _stamp(workspace: Workspace) -> tuple[str, str]:
 
 
 def _version(connection: Connection) -> int:
-    made = "FROM duckdb_tables() WHERE schema_name = 'internal' AND table_name = 'migrations'"
-    if not connection.execute(made).fetchall():
+    try:
+        return connection.execute("SELECT max(version) FROM internal.migrations").fetchall()[0][0]
+    except CatalogException:
         return 0
-    return connection.execute("SELECT max(version) FROM internal.migrations").fetchall()[0][0]
