@@ -16,7 +16,7 @@ EVERY_ROW = """
 def rounded(value):
     return float(f"{value:.9g}") if isinstance(value, float) else value
 client = duckdb.connect(sys.argv[1], read_only=True)
-client.execute("SET TimeZone = 'UTC'")
+client.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
 names = "SELECT table_name FROM information_schema.tables WHERE table_schema = 'main'"
 tables = {}
 for (name,) in client.execute(names).fetchall():
@@ -30,6 +30,7 @@ say(tables)
 """
 POSITIONS = """
 def ask(client):
+    client.execute("SET enable_progress_bar = false")
     for query in ("SELECT count(*) FROM ais_positions", "SELECT mmsi FROM ais_positions LIMIT 1"):
         try:
             say(client.execute(query).fetchall()[0][0])
@@ -65,7 +66,7 @@ def test_duckdb_1_1_gives_the_same_rows_of_a_released_workspace(tmp_path):
 
 def test_duckdb_1_1_gives_the_same_rows_of_the_demo(demo):
     filled = same_in_every_client(Workspace.open(demo[0]))
-    assert filled >= {"ais_positions", "current_schedule", "berths"}
+    assert filled >= {"ais_positions", "current_schedule", "berths", "runs"}
 
 
 @pytest.mark.parametrize("version", clients.VERSIONS)
@@ -93,10 +94,11 @@ def test_the_manuals_way_to_reconnect_gives_the_latest_commit(port, tmp_path, ve
     script = f"""
 held = duckdb.connect(sys.argv[1], read_only=True)
 exec({advice!r})
+QUIET = "SET enable_progress_bar = false;"
 first = connect()
 say("open")
 input()
-say([len(each.sql("FROM ais_positions").fetchall()) for each in (held, first, connect())])
+say([len(each.execute(QUIET + "FROM ais_positions").fetchall()) for each in (held, first, connect())])
 """
     add_position(port, 0)
     with clients.start(version, script, port.workspace.published) as analyst:
