@@ -100,6 +100,7 @@ nav:
       - Loading: benchmarks/loading.md
       - Derivation: benchmarks/derivation.md
       - Slack in a plan: benchmarks/stress.md
+      - Commits: benchmarks/commits.md
       - Crashes: benchmarks/crashes.md
       - The dashboard: benchmarks/dashboard.md
   - Development:

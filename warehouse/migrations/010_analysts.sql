@@ -26,3 +26,8 @@ CREATE TABLE internal.runs (
     schedule_ids INTEGER[] NOT NULL,
     flow_run_id VARCHAR
 );
+
+ALTER TABLE port_calls ADD COLUMN call_ref VARCHAR;
+COMMENT ON COLUMN port_calls.call_ref IS 'The port''s own reference, from the first stay whose record has one. See call_records.';
+-- The next plan or daily run derives again, which fills the column.
+DELETE FROM internal.derived_from;

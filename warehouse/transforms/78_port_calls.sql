@@ -8,6 +8,7 @@ WITH visits AS (
     SELECT
         call_id, vessel_id, vessel_name, count(*) AS stays,
         arg_min_null(place_id, (sorts_at, stay_id)) AS berth_id,
+        arg_min(call_ref, (sorts_at, stay_id)) AS call_ref,
         arg_min_null(COLUMNS(['mmsi', 'arrived_at', 'arrived_source', 'waiting_h']), (sorts_at, stay_id)),
         arg_min_null(waited_from, (sorts_at, stay_id)) AS waited_from,
         arg_max_null(COLUMNS(['departed_at', 'departed_source']), (sorts_at, stay_id)),

@@ -8,6 +8,7 @@ import polars as pl
 import pytest
 
 from berthwise import api
+from berthwise.tasks.derive.derive import derive
 from ports import AIS_HEADER, TWO_BERTHS, at, stamp
 
 COPY = "COPY (SELECT 1) TO 'new.csv'"
@@ -143,3 +144,15 @@ def test_berths_follows_port_toml_at_once_and_reaches_other_clients_with_a_commi
     filled.load("calls", "vessel,eta", f"ALPHA,{stamp(3)}")
     with duckdb.connect(filled.workspace.published, read_only=True) as client:
         assert client.execute(text).fetchall() == listed
+
+
+def test_a_port_call_has_its_records_reference_and_joins_its_berth(port):
+    port.settings(TWO_BERTHS).load(
+        "calls",
+        "call_ref,vessel,berth,ata,atd",
+        f"007,ALPHA,N1,{stamp(1)},{stamp(5)}",
+        f",BRAVO,N2,{stamp(2)},{stamp(6)}",
+    )
+    derive(port.workspace)
+    text = "SELECT vessel_name, call_ref, depth_m FROM port_calls JOIN berths USING (berth_id)"
+    assert sorted(port.rows(text)) == [("ALPHA", "007", 14), ("BRAVO", None, 10)]
