@@ -10,6 +10,7 @@ from ....schemas.settings.mapping import TIME_FIELDS
 from ..headers import Column, header_key
 from ..readers.text_table import Batch, TextTable
 from .parsers import stated_text
+from .timestamps import SPREADSHEET_EPOCH
 from .titles import stated_month, stated_scale
 from .written_times import DATE_ALONE, MONTHS, TIME_ALONE, since_midnight, time_parts
 from .zones import WORDS, ZONE, split_zone
@@ -35,7 +36,7 @@ _DATE_AND_CLOCK = (
     r"^(?<date>.*[0-9a-zA-Z]),?[ T](?<hour>[0-9][0-9]?:[0-9][0-9].*|[0-9]{4} ?(?i:h.*|lt)?)$"
 )
 _ENDS_IN_A_CLOCK = r"(?i)[ T](?:[0-9][0-9]?[:.h][0-9:.]+|[0-9]{4})(?: ?[AP]M| ?hrs)?(?: \(\+1\))?$"
-_EMPTY_MIDNIGHT = r"^(?:1899-12-3[01]|1900-01-01)(?:[ T][0:.]+)?$"
+_EMPTY_MIDNIGHT = r"^(?:1899-12-3[01]|190[04]-01-01)(?:[ T][0:.]+)?$"
 _CARRIED = "A time with no date of its own was given the last date before it."
 
 
@@ -165,8 +166,10 @@ def _parts(cells: pl.DataFrame, time: _Time, headings: pl.Series) -> pl.DataFram
         return pl.DataFrame({"text": texts, "date": date, "hour": hour, "clock": clock})
 
     def tidy(texts: pl.Series) -> pl.DataFrame:
-        # A workbook gives a date a time of midnight.
-        return pl.DataFrame({"date": stated_text(texts, _DITTO).str.replace("[ T]00:00:00$", "")})
+        # A workbook gives a date a time of midnight, or is saved with its number of the day.
+        date = stated_text(texts, _DITTO).str.replace("[ T]00:00:00$", "")
+        days = date.str.extract(r"^([3-7][0-9]{4})(?:\.0)?$").cast(pl.Int32) - SPREADSHEET_EPOCH
+        return pl.DataFrame({"date": days.cast(pl.Date).cast(pl.String).fill_null(date)})
 
     parts = _once_each(split, cells[time.time])
     beside = _once_each(tidy, cells[time.date])["date"] if time.date else None
@@ -200,8 +203,9 @@ def _dates_alone(texts: pl.Series) -> pl.Series:
 def clocks(texts: pl.Series) -> pl.Series:
     """Return the texts that are a time of day alone, and null for the others."""
     # A workbook gives a time a date in 1899, and makes the next day of 24:00.
-    text = pl.first().str.strip_chars().str.replace(r"^1899-12-3[01][ T]", "")
+    text = pl.first().str.strip_chars().str.replace(r"^(?:1899-12-3[01]|1904-01-01)[ T]", "")
     text = text.str.replace(r"^1900-01-01(?:[ T]00:00:00)?$", "24:00")
+    text = text.str.replace(r"^([0-9]{3,4})\.0$", "$1")
     text = text.str.replace(r"^([0-9][0-9]?)([0-9][0-9])($|[^0-9:./-])", "$1:$2$3")
     return texts.to_frame().select(pl.when(text.str.contains(TIME_ALONE)).then(text)).to_series()
 

@@ -24,7 +24,7 @@ from .written_times import (
 )
 from .zones import minutes_east, own_offsets, resolve_zone
 
-_SPREADSHEET_EPOCH = 25569
+SPREADSHEET_EPOCH = 25569
 _UNKNOWN = (
     rf"(?i)^(?:[^:]*[ /(])?(?:{TO_BE_CONFIRMED}|[AP]\.?M\.?"
     r"|MORNING|AFTERNOON|EVENING|(?:OVER)?NIGHT)\)?$"
@@ -161,7 +161,7 @@ class TimestampParser:
         count = pl.col("tidy").str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
         # Several whole days, and no fraction among them, are dates that lack their time.
         timed = (count.count() == 1) | (count % 1 != 0).any()
-        days = pl.when(count.is_between(32874, 73050), timed).then(count - _SPREADSHEET_EPOCH)
+        days = pl.when(count.is_between(32874, 73050), timed).then(count - SPREADSHEET_EPOCH)
         wall = ((days * 86400).round() * 1e6).cast(pl.Int64).cast(pl.Datetime("us"))
         unix = pl.coalesce(
             pl.when(count.is_between(6e8 * per, 4.2e9 * per)).then(count * (1e6 / per))

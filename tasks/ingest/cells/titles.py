@@ -1,6 +1,7 @@
 """Reads what the lines around a table say about it: a zone, a unit, a datum or a year."""
 
 import re
+import unicodedata
 from datetime import date
 
 from ..headers import METRES
@@ -80,7 +81,11 @@ def stated_datum(text: str) -> str | None:
 def without_datum(header: str) -> str:
     """Return a header without its datum, so that `Level (cm above NAP)` is `Level (cm)`."""
     relation = r"(?:\b(?:above|over|rel\.?(?:ative)? to|re|ref\.?|boven|t\.o\.v\.|über|sobre)|[+,])"
-    spaced = re.sub(r"(?<=[(\[ ])(c?m|ft)(?=[A-Z]{2})", r"\1 ", header.replace("_", " "))
+    spaced = re.sub(
+        r"(?<=[(\[ ])(c?m|ft)(?=[A-Z]{2})",
+        r"\1 ",
+        unicodedata.normalize("NFKC", header).replace("_", " "),
+    )
     plain, found = re.subn(rf"(?i) *{relation}? *(?:{_DATUMS})", "", spaced)
     return plain if found and re.search(r"\w", plain) else header
 

@@ -1,6 +1,7 @@
 """Reads the time zones that files state: offsets, abbreviations and names."""
 
 import re
+import unicodedata
 from datetime import datetime, timedelta, timezone
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -68,7 +69,7 @@ _IN_A_HEADER = re.compile(
 
 def split_zone(header: str) -> tuple[str, str | None]:
     """Split a header such as `ETA (UTC+8)` into its name and the zone that it states, if any."""
-    found = _IN_A_HEADER.fullmatch(header[:200].strip())
+    found = _IN_A_HEADER.fullmatch(unicodedata.normalize("NFKC", header[:200]).strip())
     if not found or ((zone := found[2] or found[3]).upper() in WORDS and not zone.isupper()):
         return header, None
     return found[1], zone

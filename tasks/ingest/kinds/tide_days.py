@@ -19,6 +19,8 @@ _MARKS = {
 _ORDINAL = r"\d+(?:st|nd|rd|th)?|first|second|third|fourth|morning|afternoon|evening|am|pm"
 _WHICH = re.compile(rf"(?i)(?<![a-z])(?:{'|'.join(_MARKS.values())}|{_ORDINAL})(?![a-z])|\d+")
 """The part of a header that says which of the day's tides its column has."""
+_GROUP = re.compile(r"^[^.(]*\.(?=\w)")
+"""The upper row's part of a name in a header of two rows."""
 _OTHER_TIMES = r"(?i)sun|moon|rise|set\b|soleil|lune"
 
 
@@ -75,7 +77,8 @@ def _pairs(header: list[str], cells: pl.DataFrame) -> list[int]:
         numbers = heights.str.contains(r"^[-+]?[0-9.,]+ ?[a-z]*$")
         fits = 2 * clocks(times).count() >= times.len() and 2 * numbers.sum() >= numbers.len()
         if fits and not re.search(_OTHER_TIMES, header[place]):
-            names = (header_key(_WHICH.sub("", name)) for name in header[place : place + 2])
+            own = (_GROUP.sub("", name) for name in header[place : place + 2])
+            names = (header_key(_WHICH.sub("", name)) for name in own)
             alike[tuple(names)].append(place)
     # Heights such as 0.60 look like times too, but the day's first column of the two is the time.
     pairs = max(alike.values(), key=len, default=[])

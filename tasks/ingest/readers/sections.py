@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
+from unicodedata import normalize
 
 import polars as pl
 
@@ -180,8 +181,8 @@ def chosen_tables(name: str, candidates: list[Candidate], mapping: Mapping) -> I
             table,
             batches=_counting(table, +(skipped + section.skipped)),
             header_line=section.header.last_line,
-            preamble="\n".join(filter(None, [section.preamble, table.preamble])),
-            title=section.title or table.title,
+            preamble=normalize("NFKC", f"{section.preamble}\n{table.preamble}").strip(),
+            title=normalize("NFKC", section.title or table.title),
             date_order=order,
         )
         skipped = Counter[str]()

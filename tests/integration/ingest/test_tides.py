@@ -65,6 +65,8 @@ FOUR_TIDES = {
     "2025-03-10,12:00,510,24:00,530,06:00,60,18:00,80",
     "twelve hours": "Date,AM Time,AM Height (m),PM Time,PM Height (m)\n"
     "2025-03-10,6:00,0.6,12:00,5.1\n,,,6:00,0.8\n2025-03-11,12:00,5.3,,",
+    "under groups": "Details,,Values,,\nDate,Time,Height （m）,Time,Height （m）\n"
+    "45726,600.0,0.6,1200.0,5.1\n45726,1800.0,0.8,2400.0,5.3",
     "a month's page": "March 2025\nDay,Time,Height (m)\nMon 10,06:00,0.6\n,12:00,5.1\n"
     ",18:00,0.8\nTue 11,00:00,5.3",
     "a date once a day": "Date,Time,Level (cm above LAT)\n2025-03-10,06:00,60\n,12:00,510\n"

@@ -93,6 +93,7 @@ def test_each_bad_time_has_its_own_cause():
     ("header", "port", "zone"),
     [
         ("ETA (UTC+8)", "Europe/London", "UTC+08:00"),
+        ("ETA（UTC＋8）", "Europe/London", "UTC+08:00"),
         ("ETA GMT-3:30", "Europe/London", "UTC-03:30"),
         ("Time (CST)", "Asia/Shanghai", "UTC+08:00"),
         ("Time (CST)", "America/Chicago", "UTC-06:00"),
