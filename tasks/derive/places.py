@@ -40,7 +40,8 @@ def name_places(port: Port) -> Transform:
     def run(connection: Connection) -> None:
         used = connection.execute(
             "SELECT DISTINCT * FROM (SELECT unnest([berth, from_berth]) AS name, terminal "
-            "FROM internal.live_rows WHERE _about IS NULL) WHERE name IS NOT NULL"
+            "FROM internal.call_rows JOIN internal.call_loads USING (load_id) WHERE about IS NULL) "
+            "WHERE name IS NOT NULL"
         ).fetchall()
         names = PlaceNames(port, used)
         cells = connection.execute(
@@ -55,7 +56,8 @@ def name_places(port: Port) -> Transform:
         schema = pl.Schema({**columns, "unlisted_later": pl.List(pl.String)})
         connection.register("place_names", pl.DataFrame(rows, schema, orient="row"))
 
-    return Transform("name_places", ("internal.live_rows", "resolved_calls"), ("place_names",), run)
+    reads = ("internal.call_rows", "internal.call_loads", "resolved_calls")
+    return Transform("name_places", reads, ("place_names",), run)
 
 
 def list_terminals(port: Port) -> Transform:

@@ -73,7 +73,7 @@ WITH live AS (
     FROM internal.live_rows
 ),
 -- This reads the stored rows, and not `live`, because DuckDB 1.x plans it anew at each of its many uses.
-mentioned AS MATERIALIZED (
+mentioned AS (
     SELECT DISTINCT
         internal.valid_imo(imo) AS imo, mmsi, internal.vessel_key(vessel_name) AS name,
         CASE WHEN NOT internal.is_placeholder(call_sign) THEN call_sign END AS call_sign,
@@ -81,7 +81,7 @@ mentioned AS MATERIALIZED (
     FROM internal.call_rows SEMI JOIN internal.live_loads USING (load_id)
     WHERE coalesce(imo, mmsi) IS NOT NULL
 ),
-heard AS MATERIALIZED (
+heard AS (
     SELECT
         a.* REPLACE (internal.valid_imo(imo) AS imo),
         internal.vessel_key(vessel_name) AS name, valid_from, valid_until, spans.shared

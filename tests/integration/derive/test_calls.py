@@ -3,6 +3,7 @@
 import csv
 import io
 from datetime import datetime, timedelta
+from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
@@ -165,20 +166,21 @@ ROWS = st.lists(
         st.sampled_from(["", 70]),
         st.sampled_from(["", "", "yes"]),
     ),
-    min_size=2,
-    max_size=5,
+    min_size=4,
+    max_size=12,
 )
 
 
-@settings(max_examples=5, phases=[Phase.generate])
+@settings(max_examples=4, phases=[Phase.generate])
 @given(
     st.lists(st.tuples(ROWS, st.booleans(), st.booleans()), min_size=4, max_size=4),
     st.permutations(range(4)).filter(lambda order: order != sorted(order)),
+    st.sampled_from([30, 13]),
 )
-def test_the_order_of_loading_never_changes_the_calls(tmp_path_factory, files, shuffled):
+def test_the_order_of_loading_never_changes_the_calls(files, shuffled, as_of):
     def calls(order):
-        with TemporaryDirectory(dir=tmp_path_factory.getbasetemp()) as folder:
-            port = TestPort(tmp_path_factory.getbasetemp() / folder / "port").settings(TWO_BERTHS)
+        with TemporaryDirectory() as folder:
+            port = TestPort(Path(folder) / "port").settings(TWO_BERTHS)
             for n in order:
                 rows, snapshot, is_log = files[n]
                 # The last column makes each file's content its own.
@@ -190,9 +192,9 @@ def test_the_order_of_loading_never_changes_the_calls(tmp_path_factory, files, s
                 mapping = LOG if is_log else ""
                 load(port, header, *rows, known=6 * n, snapshot=snapshot, mapping=mapping)
             values = "* EXCLUDE (load_id, status_load_id, assumed_load_id)"
-            return [resolved(port, hour, values) for hour in (7, 30)]
+            return resolved(port, as_of, values)
 
-    assert calls(shuffled) == calls(range(4))
+    assert calls(shuffled) == calls(range(4)) != []
 
 
 @pytest.mark.realdata
