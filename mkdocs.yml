@@ -35,6 +35,7 @@ nav:
       - Running the daily flow:
           - how-to/describe-your-port.md
           - how-to/run-every-day.md
+          - how-to/undo-a-load.md
           - how-to/recover.md
       - For data engineers:
           - how-to/load-your-files.md
@@ -50,6 +51,7 @@ nav:
       - reference/settings.md
       - reference/daily-flow.md
       - reference/warehouse.md
+      - reference/storage.md
       - reference/python.md
       - reference/dashboard.md
       - reference/exports.md

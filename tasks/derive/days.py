@@ -66,7 +66,7 @@ def cut_off_days(port: Port, cutoff: datetime, whole_days: tuple[str, str]) -> T
             last_days = f"WHERE day < {first} UNION ALL BY NAME FROM {read}" if heard_later else ""
             connection.execute(f"CREATE OR REPLACE TEMP VIEW {known} AS FROM {whole} {last_days}")
 
-    reads = (*whole_days, "internal.ais_vessels", *_POSITIONS)
+    reads = (*whole_days, "internal.ais_vessels", "internal.position_files", *_POSITIONS)
     return Transform("cut_off_days", reads, _KNOWN_DAYS, run)
 
 
