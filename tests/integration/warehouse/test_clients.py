@@ -94,11 +94,11 @@ def test_the_manuals_way_to_reconnect_gives_the_latest_commit(port, tmp_path, ve
     script = f"""
 held = duckdb.connect(sys.argv[1], read_only=True)
 exec({advice!r})
-QUIET = "SET enable_progress_bar = false;"
+ROWS = "SET enable_progress_bar = false; FROM ais_positions"
 first = connect()
 say("open")
 input()
-say([len(each.execute(QUIET + "FROM ais_positions").fetchall()) for each in (held, first, connect())])
+say([len(each.execute(ROWS).fetchall()) for each in (held, first, connect())])
 """
     add_position(port, 0)
     with clients.start(version, script, port.workspace.published) as analyst:
