@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
 from tempfile import mkdtemp
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -24,6 +25,14 @@ _STORED = (
     *("mmsi", "observed_at", "latitude", "longitude", "speed_kn", "course_deg", "heading_deg"),
     *("nav_status", "draught_m"),
 )
+_IN_ORDER = ["mmsi", "observed_at", "load_id"]
+_ENCODING: dict[str, Any] = {
+    "compression": "zstd",
+    "compression_level": 1,
+    "use_dictionary": list(_STORED[4:]),
+    "column_encoding": dict.fromkeys(_IN_ORDER, "DELTA_BINARY_PACKED"),
+    "write_statistics": _IN_ORDER,
+}
 
 
 @dataclass(frozen=True)
@@ -105,7 +114,7 @@ class PositionSpool:
         )
         if (repeats := _repeats(rows)).any() and (others := self._other_ships(rows, repeats)).any():
             # The warehouse keeps one position for each MMSI and time.
-            later = pl.col("observed_at") + pl.duration(milliseconds=others.cast(pl.Int64))
+            later = pl.col("observed_at") + pl.duration(milliseconds=pl.lit(others).cast(pl.Int64))
             rows = _in_order(rows.with_columns(later))
             repeats = _repeats(rows)
         self._reports.add(rows)
@@ -157,17 +166,7 @@ def _write(parts: Iterator[pl.DataFrame], target: Path) -> None:
 
     table = next(parts).to_arrow()
     with (
-        pq.ParquetWriter(
-            target,
-            table.schema,
-            compression="zstd",
-            compression_level=1,
-            use_dictionary=["speed_kn", "course_deg", "heading_deg", "nav_status", "draught_m"],
-            column_encoding=dict.fromkeys(
-                ("mmsi", "observed_at", "load_id"), "DELTA_BINARY_PACKED"
-            ),
-            write_statistics=["mmsi", "observed_at", "load_id"],
-        ) as writer,
+        pq.ParquetWriter(target, table.schema, **_ENCODING) as writer,
         ThreadPoolExecutor(1) as thread,
     ):
         writing = thread.submit(writer.write_table, table, _ROW_GROUP)

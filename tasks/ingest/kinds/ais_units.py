@@ -131,7 +131,7 @@ class AisUnits:
             yield self._finding("draught_m", "tenths of a metre", 0.1, "its size")
         elif too_deep or _share(sizes["length_m"], 460, 1400) > 0.3:
             own = {name: self.columns[name] for name in sizes.columns[2:] if name in self.columns}
-            # Each hull counts once, unless there is only one, whose repeats show that it is no slip.
+            # Each hull counts once, except that the repeats of a lone one show that it is no slip.
             hulls = sizes.unique()
             yield from ship_sizes(self.table, own)(hulls if hulls.height > 1 else sizes.head(2))
 
@@ -162,7 +162,7 @@ def _speed_ratios(rows: pl.DataFrame, parts: int) -> pl.Series:
 
 
 def _share(values: pl.Series, low: float, high: float) -> float:
-    return values.is_between(low, high).sum() / max(1, values.count())
+    return int(values.is_between(low, high).sum()) / max(1, values.count())
 
 
 def _are_whole(values: pl.Series) -> bool:
