@@ -40,6 +40,14 @@ def test_a_sliding_guess_is_no_change_and_is_listed_to_be_confirmed(port):
     assert f"  OLD SALT at N1: {command}" in findings(second)
 
 
+def test_a_guess_does_not_slide_into_a_turn_that_was_promised(port):
+    moves = ((-30, "in", "N1", "A"), (16, "in", "N2", "B"), (22, "out", "N2", "B"))
+    schedule(port.settings(APART), *moves)
+    first, second = port.plan(0, method="fcfs"), port.plan(10, method="fcfs")
+    assert [call.departs_at for call in second.calls] == [at(22.25), at(22)]
+    assert not changes(first, second)
+
+
 def test_a_guess_yields_to_a_scheduled_arrival_but_a_logged_departure_does_not(port):
     schedule(
         port.settings(APART),

@@ -20,6 +20,7 @@ class Promise:
     """The call's row in the published plan, if that plan served it."""
     pin: Pin | None = None
     newly_pinned: bool = False
+    departure_guessed: bool = False
 
 
 def apply_promises(
@@ -47,7 +48,7 @@ def apply_promises(
             except InputError as error:
                 if call.name in new:
                     raise InputError(f"--pin: {error}") from None
-        promises[call.name] = Promise(told, pin, call.name in new)
+        promises[call.name] = Promise(told, pin, call.name in new, call.departure_guessed)
         changed.append(call)
     return changed, promises
 

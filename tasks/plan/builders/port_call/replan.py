@@ -16,7 +16,14 @@ from ...problem import Problem, Timetable
 from .crew_names import named_as_before
 from .past_movements import ELSEWHERE
 from .promises import Promise
-from .terms import Term, possible_terms, terms_of, with_change_costs, with_one_transit
+from .terms import (
+    Term,
+    clear_of_promises,
+    possible_terms,
+    terms_of,
+    with_change_costs,
+    with_one_transit,
+)
 
 UNPROVEN = "The search ended before it was proven that no fewer promises could be released."
 
@@ -46,9 +53,13 @@ class Replan:
         }
 
     @cached_property
-    def firm(self) -> list[Term]:
+    def possible(self) -> list[Term]:
         possible = (possible_terms(call, self.terms[call.id]) for call in self.instance.calls)
-        return [term for own in possible for term in own if term.firmness != "planned"]
+        return [term for own in possible for term in own]
+
+    @cached_property
+    def firm(self) -> list[Term]:
+        return [term for term in self.possible if term.firmness != "planned"]
 
     def problem(self) -> Problem:
         """Price each release at first, so that the fewest go, and then solve the rest without."""
@@ -56,9 +67,10 @@ class Replan:
         return replace(self._releasing([], None), instead=self._instead if may_fail else None)
 
     def _releasing(self, released: Sequence[Term], unproven: Stop | None) -> Problem:
-        instance, firm = self.instance, [term for term in self.firm if term not in released]
+        instance, grid = self.instance, self.free.grid
+        firm = [term for term in self.firm if term not in released]
         calls = (
-            with_change_costs(c, self.terms[c.id], firm, self.port, self.free.grid)
+            with_change_costs(self._giving_way(c), self.terms[c.id], firm, self.port, grid)
             for c in instance.calls
         )
         places = [model.Berth(id=ELSEWHERE, slots=len(self.past))] if self.past else []
@@ -72,6 +84,12 @@ class Replan:
             instead=None,
             keeps_promises=partial(_keeps_all, firm),
         )
+
+    def _giving_way(self, call: model.Call) -> model.Call:
+        promise = self.promises[call.id]
+        if not promise.departure_guessed or promise.pin:
+            return call
+        return clear_of_promises(call, self.possible, self.instance)
 
     def _instead(self, result: Result) -> Callable[[], Problem] | None:
         if result.solution is None:

@@ -6,15 +6,20 @@ from datetime import datetime, timedelta
 from math import ceil
 from typing import Any, Literal
 
+import numpy as np
+
 from .....models.port_call import instance as model
 from .....models.port_call.plan import Stay
 from .....schemas.settings.port import Port
 from ...grid import Grid
+from ...movement import true_runs
+from ...rules.apply import intersect
 from .promises import Promise
 
 Subject = Literal["berth", "in", "out"]
 Firmness = Literal["planned", "frozen", "under way", "pinned"]
 
+PROMISES = "promised departures"
 _WEIGHTS: dict[Firmness, int] = {"planned": 0, "frozen": 1, "under way": 3, "pinned": 10}
 
 
@@ -104,6 +109,28 @@ def possible_terms(call: model.Call, terms: Sequence[Term]) -> list[Term]:
         # A vessel that misses its turn is not held to the berth, which may be taken by then.
         return [term for term in kept if term.subject != "berth" or term.firmness == "pinned"]
     return kept
+
+
+def clear_of_promises(
+    call: model.Call, terms: Sequence[Term], instance: model.Instance
+) -> model.Call:
+    """Keep a guessed departure out of the turns in the channel that others were promised.
+
+    Their price alone would not do it, since a search that is cut short books ships as they come.
+    """
+    movement, headway = call.outbound, instance.channel.headway if instance.channel else 0
+    must_leave = any(berth.closures for berth in instance.berths if berth.id in call.berths)
+    if not (movement and movement.windows and movement.duration and headway) or must_leave:
+        return call
+    steps = np.arange(movement.windows[0][0], movement.windows[-1][1] + 1)
+    promised = np.array([term.value for term in terms if term.subject == "out"], dtype=int)
+    clear = (abs(steps[:, None] - promised) >= headway).all(axis=1)
+    free = tuple((first, last) for first, last in steps[true_runs(clear)].tolist())
+    windows = intersect(movement.windows, free)
+    if windows in ((), movement.windows):
+        return call
+    barred = {"windows": windows, "window_rules": movement.window_rules | {PROMISES: free}}
+    return call.model_copy(update={"outbound": movement.model_copy(update=barred)})
 
 
 def with_change_costs(
