@@ -32,6 +32,7 @@ SELECT
     internal.distance_m(latitude, longitude, $latitude::DOUBLE, $longitude::DOUBLE) AS distance_m
 FROM ships JOIN internal.vessel_spans spans USING (vessel_id)
 JOIN fixes ON fixes.mmsi = spans.mmsi AND observed_at >= valid_from AND observed_at < valid_until
+WHERE NOT shared
 QUALIFY row_number() OVER (PARTITION BY vessel_id ORDER BY observed_at DESC) = 1
 """
 

@@ -70,12 +70,15 @@ def test_tokyo_reports_no_move_that_comes_from_a_guess(cli):
     for day in range(3, 8):
         plan = steps(cli, ("plan", "--as-of", f"2026-08-0{day}T05:00", "--method", "fcfs"))
         presumed = {call["vessel"] for call in plan["calls"] if call["confirm_with"]}
+        guesses = {call["departs_at"] for call in plan["calls"] if call["departure_guessed"]}
         assert presumed
         for change in steps(cli, ("schedules", "diff"))["changes"] if day > 3 else ():
             ends = [change["before"], change["after"]]
             if change["kind"] == "moved" and any(end["departure_guessed"] for end in ends):
                 # Only news of its arrival can have moved it.
                 assert change["departure_moved_h"] is None and change["vessel"] not in presumed
+            if change["departure_moved_h"]:
+                assert change["before"]["departs_at"] not in guesses
             assert not (change["kind"] == "gone" and change["before"]["confirm_with"])
 
 
