@@ -1,5 +1,6 @@
 """Guessed departures, ships in the roads or the channel, and what only hindsight gives."""
 
+import shlex
 from datetime import date, timedelta
 
 import pytest
@@ -27,7 +28,7 @@ def schedule(port, *moves):
     port.load("calls", "time,movement,berth,vessel,length", *lines, mapping=SCHEDULE)
 
 
-def test_a_sliding_guess_is_no_change_and_is_listed_to_be_confirmed(port):
+def test_a_sliding_guess_is_no_change_and_is_listed_to_be_confirmed(port, cli):
     schedule(port.settings(APART), (-30, "in", "N1", "OLD SALT"))
     first, second = port.plan(0), port.plan(10)
     assert (first.calls[0].departs_at, second.calls[0].departs_at) == (at(12), at(22))
@@ -38,6 +39,9 @@ def test_a_sliding_guess_is_no_change_and_is_listed_to_be_confirmed(port):
         (True, command)
     ]
     assert f"  OLD SALT at N1: {command}" in findings(second)
+    typed = shlex.split(command.replace("TIME", stamp(5)))[1:]
+    assert cli(*typed, "--known-at", stamp(10), "-w", port.root).code == 0
+    assert not port.planned(11)
 
 
 def test_a_guess_does_not_slide_into_a_turn_that_was_promised(port):
