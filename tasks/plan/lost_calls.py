@@ -1,49 +1,74 @@
 """The calls of the published plan that a new plan lacks, and that the data does not explain."""
 
-from datetime import timedelta
+from dataclasses import dataclass
+from datetime import datetime
 
 from ...schemas.results.schedule import Schedule, ScheduledCall
 from ...warehouse.database import Connection
-from ..versions.changes import same_calls
+from ...warehouse.records import records
+from ..versions.changes import SAME_CALL_WITHIN, same_calls
 
 # A call that is still on record has left the plan for a reason that the data gives: it is
 # cancelled, withdrawn, over, overdue, or put off. One that is lost has no record left.
 _ON_RECORD = """
-SELECT EXISTS (FROM charters WHERE charter_id = $stay) OR EXISTS (
-    FROM (
-        SELECT stay_id, vessel_id, NULL AS vessel_name, arrived_at AS comes_at FROM berth_stays
-        UNION ALL
-        SELECT NULL, vessel_id, vessel_name, unnest([eta, ata]) FROM call_records
-    )
-    WHERE stay_id = $stay OR (
-        (vessel_id = $vessel OR upper(vessel_name) = upper($name))
-        AND (
-            $asked::TIMESTAMPTZ IS NULL OR comes_at >= $until
-            OR abs(epoch(comes_at) - epoch($asked::TIMESTAMPTZ)) <= $within
-        )
-    )
+FROM (
+    SELECT stay_id, vessel_id, vessel_name, coalesce(eta, ata, etd, atd) AS comes_at
+    FROM calls_as_of($as_of)
+    UNION ALL SELECT stay_id, vessel_id, NULL, coalesce(arrived_at, departed_at) FROM berth_stays
+    UNION ALL SELECT charter_id, NULL, NULL, NULL FROM charters
 )
+WHERE list_contains($keys, stay_id) OR list_contains($keys, vessel_id)
+    OR list_contains($keys, vessel_name)
+"""
+_ONLY_CORRECTIONS_ARE_GONE = """
+SELECT bool_and((reading->>'$.correction.about') IS NOT NULL)
+FROM loads ANTI JOIN internal.live_loads USING (load_id)
+WHERE kind != 'tides' AND load_id IN (SELECT unnest(load_ids) FROM schedules WHERE schedule_id = ?)
 """
 
 
-def lost_calls(
-    connection: Connection, new: Schedule, published: Schedule, same_call: timedelta
-) -> list[ScheduledCall]:
+@dataclass(frozen=True)
+class _Record:
+    stay_id: str
+    vessel_id: str | None
+    vessel_name: str | None
+    comes_at: datetime | None
+
+    def explains(self, call: ScheduledCall, horizon_ends_at: datetime) -> bool:
+        """Say whether this is the call's record. Its id changes if it has no reference."""
+        if self.stay_id == call.stay_id:
+            return True
+        if self.vessel_id != call.vessel_id and self.vessel_name != call.vessel:
+            return False
+        if call.requested_at is None or self.comes_at is None:
+            return True
+        near = abs(self.comes_at - call.requested_at) <= SAME_CALL_WITHIN
+        return near or self.comes_at >= horizon_ends_at
+
+
+def lost_calls(connection: Connection, new: Schedule, published: Schedule) -> list[ScheduledCall]:
     """Return the calls that the published plan has yet to finish, and that are nowhere now."""
     summary = new.version.summary
     kept = same_calls(published.calls, new.calls, summary.as_of).values()
-
-    def on_record(call: ScheduledCall) -> bool:
-        asked = {"stay": call.stay_id, "vessel": call.vessel_id, "name": call.vessel}
-        times = {"asked": call.requested_at, "until": summary.horizon_ends_at}
-        within = {"within": same_call.total_seconds()}
-        return connection.execute(_ON_RECORD, asked | times | within).fetchall()[0][0]
-
-    return [
+    missing = [
         call
         for call in published.calls
         if call.status != "unserved"
         and call not in kept
         and (call.departs_at is None or call.departs_at > summary.as_of)
-        and not on_record(call)
     ]
+    if not missing or _a_correction_was_taken_back(connection, published):
+        return []
+    keys = [key for call in missing for key in (call.stay_id, call.vessel_id, call.vessel)]
+    known = records(connection, _Record, _ON_RECORD, as_of=summary.as_of, keys=keys)
+    return [
+        call
+        for call in missing
+        if not any(record.explains(call, summary.horizon_ends_at) for record in known)
+    ]
+
+
+def _a_correction_was_taken_back(connection: Connection, published: Schedule) -> bool:
+    """Removing a call that was added by hand is a person's word that it is not coming."""
+    found = connection.execute(_ONLY_CORRECTIONS_ARE_GONE, [published.version.schedule_id])
+    return bool(found.fetchall()[0][0])

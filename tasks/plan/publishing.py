@@ -84,7 +84,7 @@ def _failed_checks(
     if limit is not None and summary.gap > limit:
         yield f"Its gap is {gap_percent(summary)}, and publishing.{key} is {limit:g} ({limit:.2%})."
     if standing:
-        lost = lost_calls(connection, new, standing, port.detection.same_call)
+        lost = lost_calls(connection, new, standing)
         if len(lost) > settings.max_lost_calls:
             yield (
                 f"It lacks {_calls([call.vessel for call in lost])} of schedule "

@@ -123,3 +123,16 @@ def test_a_call_that_vanishes_from_the_records_is_lost(port):
 def test_a_limit_for_no_model_is_refused(port):
     with pytest.raises(InputError, match=r"max_gap_for.*Did you mean 'cranes'"):
         port.settings(settings("max_gap_for = { crane = 0.5 }")).plan()
+
+
+def test_a_call_that_is_withdrawn_or_was_added_by_hand_and_taken_back_is_not_lost(port, cli):
+    added = cli("-w", port.root, "calls", "add", "C", "--eta", stamp(30), "--known-at", stamp(0))
+    assert added.code == 0, added.err
+    assert list(port.planned(1)) == ["A", "B", "C"]
+    remove_loads(port.workspace, [2])
+    assert port.plan(2).version.published
+    for hour, rows in ((2, [call("A", 8, 11), call("B", 20, 24, "Q2")]), (3, [call("A", 8, 11)])):
+        path = port.file("\n".join([HEADER, *rows]))
+        cli("-w", port.root, "ingest", "calls", path, "--snapshot", "--known-at", stamp(hour))
+    schedule = port.plan(3)
+    assert ([each.vessel for each in schedule.calls], schedule.version.published) == (["A"], True)
