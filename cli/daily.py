@@ -8,6 +8,7 @@ import typer
 
 from ..schemas.results.schedule import DEFAULT_MODEL
 from ..tasks.plan.request import PlanRequest, daily_requests
+from ..warehouse.runs import recording
 from ..warehouse.workspace import Workspace
 from . import options
 from .ingest import load_document
@@ -83,11 +84,12 @@ def _run_daily(
 ) -> None:
     from ..flows.server import prefect_server
 
-    daily_requests(workspace.port(), model)
-    with reporting_no_plan(json), prefect_server(workspace):
-        from ..flows.daily import daily
+    with reporting_no_plan(json), recording(workspace, "daily"):
+        daily_requests(workspace.port(), model)
+        with prefect_server(workspace):
+            from ..flows.daily import daily
 
-        done = daily(workspace.root, model, as_of, horizon, time_limit_s)
+            done = daily(workspace.root, model, as_of, horizon, time_limit_s)
     schedules = [stored(workspace, schedule_id) for schedule_id in done.schedule_ids]
     if json:
         first, *others = (

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from ...schemas.results.schedule import Schedule, ScheduledCall
+from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from ...warehouse.records import records
 from ..versions.changes import SAME_CALL_WITHIN, same_calls
@@ -13,7 +14,7 @@ from ..versions.changes import SAME_CALL_WITHIN, same_calls
 _ON_RECORD = """
 FROM (
     SELECT stay_id, vessel_id, vessel_name, coalesce(eta, ata, etd, atd) AS comes_at
-    FROM calls_as_of($as_of)
+    FROM internal.resolve_calls($as_of::TIMESTAMPTZ, $same_call_s::DOUBLE, 'infinity'::DOUBLE)
     UNION ALL SELECT stay_id, vessel_id, NULL, coalesce(arrived_at, departed_at) FROM berth_stays
     UNION ALL SELECT charter_id, NULL, NULL, NULL FROM charters
 )
@@ -46,7 +47,9 @@ class _Record:
         return near or self.comes_at >= horizon_ends_at
 
 
-def lost_calls(connection: Connection, new: Schedule, published: Schedule) -> list[ScheduledCall]:
+def lost_calls(
+    connection: Connection, port: Port, new: Schedule, published: Schedule
+) -> list[ScheduledCall]:
     """Return the calls that the published plan has yet to finish, and that are nowhere now."""
     summary = new.version.summary
     kept = same_calls(published.calls, new.calls, summary.as_of).values()
@@ -60,7 +63,10 @@ def lost_calls(connection: Connection, new: Schedule, published: Schedule) -> li
     if not missing or _a_correction_was_taken_back(connection, published):
         return []
     keys = [key for call in missing for key in (call.stay_id, call.vessel_id, call.vessel)]
-    known = records(connection, _Record, _ON_RECORD, as_of=summary.as_of, keys=keys)
+    same_call_s = port.detection.same_call.total_seconds()
+    known = records(
+        connection, _Record, _ON_RECORD, as_of=summary.as_of, same_call_s=same_call_s, keys=keys
+    )
     return [
         call
         for call in missing

@@ -17,8 +17,6 @@ from .builders.registry import BUILDERS
 from .lost_calls import lost_calls
 from .problem import EASED_WITHOUT_PROOF
 
-TIGHT_BOUNDS = ("port-call", "berth-tug")
-"""In these models a wide gap means a search cut short. In the others it can be the bound's."""
 BASELINES = ("fcfs", "sequential")
 """These methods do not try to close their gap."""
 
@@ -84,7 +82,7 @@ def _failed_checks(
     if limit is not None and summary.gap > limit:
         yield f"Its gap is {gap_percent(summary)}, and publishing.{key} is {limit:g} ({limit:.2%})."
     if standing:
-        lost = lost_calls(connection, new, standing)
+        lost = lost_calls(connection, port, new, standing)
         if len(lost) > settings.max_lost_calls:
             yield (
                 f"It lacks {_calls([call.vessel for call in lost])} of schedule "
@@ -107,7 +105,7 @@ def _unserved_without_proof(new: Schedule, standing: Schedule | None) -> list[st
 def _gap_limit(settings: Publishing, summary: Summary) -> tuple[str, float | None]:
     """Return the setting that limits a plan's gap, and its value, which is None for no limit."""
     name = summary.method if summary.method in BASELINES else summary.model
-    if name in TIGHT_BOUNDS and name not in settings.max_gap_for:
+    if name in BUILDERS and BUILDERS[name].tight_bound and name not in settings.max_gap_for:
         return "max_gap", settings.max_gap
     return f"max_gap_for.{name}", settings.max_gap_for.get(name)
 

@@ -21,6 +21,8 @@ class Builder:
     """Its own horizon, which takes the place of `planning.horizon` and of a replay's one day."""
     allocates_berths: bool = False
     """Whether its plans give every call a berth and times, which another model can then follow."""
+    tight_bound: bool = False
+    """Whether a wide gap means a search cut short, so that `publishing.max_gap` applies."""
     demo_terminal: str | None = None
     """The module in `tasks/demo` that gives the fictional port a terminal for it, if any."""
 
@@ -30,9 +32,11 @@ class Builder:
 
 
 BUILDERS = {
-    "port-call": Builder("port_call", takes=("pins", "what-ifs"), allocates_berths=True),
+    "port-call": Builder(
+        "port_call", takes=("pins", "what-ifs"), allocates_berths=True, tight_bound=True
+    ),
     "nautical": Builder("nautical", takes=("what-ifs", "movements")),
-    "berth-tug": Builder("berth_tug", takes=("what-ifs",), allocates_berths=True),
+    "berth-tug": Builder("berth_tug", takes=("what-ifs",), allocates_berths=True, tight_bound=True),
     "laycan": Builder("laycan", horizon=lambda port: port.bulk.horizon, demo_terminal="bulk"),
     "cranes": Builder("cranes", demo_terminal="containers"),
 }
