@@ -19,7 +19,7 @@ MOST = 0.8
 """The share of a column's filled cells that shows what it holds."""
 
 _DATE_ALONE = r"^(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:19|20)\d{6})$"
-_TIMED = r"\d[:h時时시] ?\d|\d[ T]\d|(?i)\d ?(?:[ap]\.?m|hrs)|^\d\d?\.\d\d$|^\d{5}[.,]\d\d|\d{10}"
+_TIMED = r"\d[:h時时시] ?\d|\d[ T]\d|(?i)\d ?(?:[ap]\.?m|hrs)|^\d\d?\.\d\d$|^[34]\d{4}[.,]\d*[1-9]|\d{10}"
 _FOUR_DIGIT_CLOCK = r"^(?:[01]\d|2[0-4])[0-5]\d$"
 _WORDS = ("vessel_name", "commodity", "shipping_line", "agent", "status")
 
@@ -93,8 +93,8 @@ def start_and_end(times: Fields[int, pl.Series]) -> tuple[Column, Column] | None
     if len(times) != 2:
         return None
     for first, then in (list(times), reversed(list(times))):
-        before = (times[first] < times[then]).sum()
-        if before and before >= 0.9 * (times[first] != times[then]).sum():
+        before = int((times[first] < times[then]).sum())
+        if before and before >= 0.9 * int((times[first] != times[then]).sum()):
             return Column(first), Column(then)
     return None
 
@@ -131,7 +131,7 @@ def _is_imo(texts: pl.Series) -> pl.Series:
 
 
 def _share(texts: pl.Series, holds: pl.Series) -> float:
-    return holds.sum() / max(texts.count(), 1)
+    return int(holds.sum()) / max(texts.count(), 1)
 
 
 def told_by_values(table: TextTable, guessed: Fields[str, Column]) -> list[str]:

@@ -33,6 +33,7 @@ _LARGE_M = {"length": 400, "beam": 62, "draught": 17}
 """Very few ports see mostly ships that are larger."""
 _DEEP_M = 12
 """No small craft draws more."""
+_DEEP = "few ships are so deep. If it is feet, say so in the header or with --units ft."
 _UNITS = {"length": ("m", "ft"), "beam": ("m", "ft"), "draught": ("m", "ft", "dm", "cm")}
 _NAMES = {"ft": "feet", "dm": "tenths of a metre", "cm": "centimetres"}
 
@@ -66,12 +67,20 @@ def ship_sizes(table: TextTable, columns: Mapping[str, Column]) -> ColumnCheck:
         greatest = {s: pl.max_horizontal(bare[s] or own) for s, own in fields.items() if own}
         if not any(bare.values()):
             return
-        hulls = rows.select(**greatest).select(pl.when(pl.all() > 0).then(pl.all()))
+        # A row without a time may be a total, whose sizes are sums.
+        timed = rows.filter(pl.any_horizontal(False, pl.selectors.datetime().is_not_null()))
+        hulls = timed.select(**greatest).select(pl.when(pl.all() > 0).then(pl.all()))
         hulls = hulls.filter(pl.any_horizontal(pl.all().is_not_null()))
         hulls = hulls.select(column for column in hulls if column.count())
         open_sizes = [size for size in hulls.columns if bare[size]]
         fitting = _fitting_units(hulls, open_sizes)
         if not fitting:
+            if "draught" in open_sizes and (hulls["draught"] > _LARGE_M["draught"]).all():
+                field = bare["draught"][0]
+                name = table.header[columns[field].position]
+                yield Finding(
+                    field, f"{name} has no unit, and was read as metres, although {_DEEP}"
+                )
             return
         doubted = [size for size in open_sizes if any(units[size] != "m" for units in fitting)]
         if len(fitting) > 1 or hulls.width == 1:
@@ -107,8 +116,11 @@ def _fitting_units(hulls: pl.DataFrame, sizes: list[str]) -> list[dict[str, str]
         large = hulls[sizes[0]] > _LARGE_M[sizes[0]]
         if hulls.height < 2 or 2 * large.sum() <= hulls.height:
             return []
-    elif in_metres >= 0.5 and len(impossible) < 2:
-        return []
+    elif in_metres >= 0.5:
+        # Most rows may be right, so it takes two columns, and two rows unless one is half.
+        least = 2 if in_metres > 0.5 else 1
+        if sum(int((hulls[size] > _LARGEST_M[size]).sum()) >= least for size in sizes) < 2:
+            return []
     choices = (dict(zip(sizes, units, strict=True)) for units in product(*map(_UNITS.get, sizes)))  # pyright: ignore
     # Nobody gives one size in feet and another in tenths of a metre.
     choices = (units for units in choices if len(set(units.values()) - {"m"}) == 1)
@@ -141,4 +153,4 @@ def _share_of_ships(hulls: pl.DataFrame, units: Mapping[str, str]) -> float:
     fits = hulls.with_columns(fits=pl.all_horizontal(rule.fill_null(True) for rule in rules))[
         "fits"
     ]
-    return fits.sum() / fits.len()
+    return int(fits.sum()) / fits.len()

@@ -142,7 +142,7 @@ def _noting_na(table: TextTable, berth: Column) -> Iterator[Batch]:
     """Pass the batches on, noting if a berth reads NA, which may be its name."""
     count = 0
     for batch in table.batches:
-        count += (batch.cells[str(berth.position)].str.strip_chars() == "NA").sum()
+        count += int((batch.cells[str(berth.position)].str.strip_chars() == "NA").sum())
         yield batch
     if count:
         table.notes.append(

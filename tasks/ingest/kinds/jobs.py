@@ -10,7 +10,7 @@ from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
 from ..column_checks import ship_sizes
-from ..headers import find_columns, header_words, require_columns
+from ..headers import Column, find_columns, header_words, require_columns
 from ..readers.text_table import TextTable
 from ..validation import RowSpec, plausible_identity, zero_to_null
 from .call_cells import deepest, draught_fields, listed_places, shared_parsers, tug_count
@@ -35,7 +35,7 @@ def jobs_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     columns = settled(table, sample, columns, set(named), log=True)
     if columns.keys().isdisjoint(_SPAN):
         span = start_and_end(time_columns(table, sample, columns, mapping))
-        guessed = dict(zip(_SPAN, span or (), strict=False))
+        guessed = dict[str, Column](zip(_SPAN, span or (), strict=False))
         table.notes.extend(told_by_values(table, guessed))
         columns |= guessed
     require_columns(table, columns, mapping.columns, [("started_at",), ("ended_at",), _CREW])

@@ -88,6 +88,13 @@ def test_sizes_are_judged_as_wholes(header, lines, sizes):
     assert rows.values("length_m", "draught_m") == sizes
 
 
+@pytest.mark.parametrize("sums", ["Total,,525,27", f"D,{T6},525,27"])
+def test_one_row_of_large_numbers_does_not_make_feet(sums):
+    ships = (f"A,{T6},180,10.5", f"B,{T6},134,8", f"C,{T6},211,8.5")
+    rows = calls("vessel,eta,loa,draft", *ships, sums)
+    assert rows.values("length_m", "draught_m")[:3] == [(180, 10.5), (134, 8), (211, 8.5)]
+
+
 def test_a_lone_column_that_may_be_feet_is_refused_until_its_unit_is_given():
     lines = ("vessel,eta,draft", f"A,{T6},22", f"B,{T6},32")
     with pytest.raises(InputError, match="does not look like metres"):
