@@ -19,7 +19,10 @@ MOST = 0.8
 """The share of a column's filled cells that shows what it holds."""
 
 _DATE_ALONE = r"^(?:\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|(?:19|20)\d{6})$"
-_TIMED = r"\d[:h時时시] ?\d|\d[ T]\d|(?i)\d ?(?:[ap]\.?m|hrs)|^\d\d?\.\d\d$|^[34]\d{4}[.,]\d*[1-9]|\d{10}"
+_TIMED = (
+    r"\d[:h時时시] ?\d|\d[ T]\d|(?i)\d ?(?:[ap]\.?m|hrs)"
+    r"|^\d\d?\.\d\d$|^[34]\d{4}[.,]\d*[1-9]|\d{10}"
+)
 _FOUR_DIGIT_CLOCK = r"^(?:[01]\d|2[0-4])[0-5]\d$"
 _WORDS = ("vessel_name", "commodity", "shipping_line", "agent", "status")
 

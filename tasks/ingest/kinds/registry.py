@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ....schemas.settings.mapping import VESSEL_FIELDS, Mapping
 from ....schemas.settings.port import Port
+from ..cells.titles import without_datum
 from ..column_checks import size_of
 from ..headers import METRES, Names, find_columns
 from ..readers.detect_format import open_tables
@@ -23,6 +24,8 @@ class Kind:
     is_complete: Callable[[set[str]], bool]
     """Says whether these fields make a complete table of this kind, which identifies a file."""
     has_several_layouts: bool = False
+    plain_name: Callable[[str], str] = str
+    """Strips a header of what this kind reads from it besides a name and a unit."""
 
     def spec(self, table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
         """Return how the table is read, with the columns that the mapping makes or ignores."""
@@ -40,7 +43,8 @@ class Kind:
 
     def found(self, header: list[str], mapping: Mapping) -> set[str]:
         made = {field: rule.sources[0] for field, rule in mapping.cells.items()}
-        return set(find_columns(header, self.names(mapping), mapping.columns | made))
+        mapped = {field: self.plain_name(name) for field, name in (mapping.columns | made).items()}
+        return set(find_columns([*map(self.plain_name, header)], self.names(mapping), mapped))
 
     def score_header(self, header: list[str], mapping: Mapping) -> int:
         """Score a header by how many fields it has.
@@ -64,7 +68,9 @@ KINDS = {
         has_several_layouts=True,
     ),
     "bays": Kind(lambda _: bays.NAMES, bays.bays_spec, bays.is_complete),
-    "tides": Kind(lambda _: tides.NAMES, tides.tides_spec, tides.is_complete),
+    "tides": Kind(
+        lambda _: tides.NAMES, tides.tides_spec, tides.is_complete, plain_name=without_datum
+    ),
     "jobs": Kind(lambda _: jobs.NAMES, jobs.jobs_spec, jobs.is_complete, has_several_layouts=True),
 }
 
