@@ -68,7 +68,10 @@ def ship_sizes(table: TextTable, columns: Mapping[str, Column]) -> ColumnCheck:
         if not any(bare.values()):
             return
         # A row without a time may be a total, whose sizes are sums.
-        timed = rows.filter(pl.any_horizontal(False, pl.selectors.datetime().is_not_null()))
+        times = [
+            pl.col(name).is_not_null() for name in rows.select(pl.selectors.datetime()).columns
+        ]
+        timed = rows.filter(pl.any_horizontal(times)) if times else rows
         hulls = timed.select(**greatest).select(pl.when(pl.all() > 0).then(pl.all()))
         hulls = hulls.filter(pl.any_horizontal(pl.all().is_not_null()))
         hulls = hulls.select(column for column in hulls if column.count())
