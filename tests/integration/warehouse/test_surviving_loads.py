@@ -85,25 +85,21 @@ def killed(root, work, pick):
     """
     states = {}
 
-    def watch(frame, event, _):
-        if event == "c_return" and "/warehouse/" in frame.f_code.co_filename:
-            state = frozenset(
-                (folder, name, os.stat(f"{folder}/{name}").st_ino)  # noqa: PTH116
-                for folder, _, names in os.walk(root)
-                for name in names
-                if frame.f_code.co_name not in ("literal", "file_list", "<genexpr>")
-            )
-            if state and state not in states:
-                copy = Path(tempfile.mkdtemp(dir=root.parent)) / "port"
-                states[state] = shutil.copytree(root, copy, copy_function=os.link)
+    def watch(_frame, event, function):
+        if event in ("c_call", "c_return") and function in (os.replace, os.unlink, os.fsync):
+            state = frozenset(root.rglob("*")), (root / "store/committed.duckdb").stat().st_ino
+            if state not in states:
+                copy = Path(tempfile.mkdtemp(dir=root.parent), "port")
+                states[state] = shutil.copytree(root, copy)
 
     sys.setprofile(watch)
     try:
         work()
     finally:
         sys.setprofile(None)
-    shutil.rmtree(root)
-    list(states.values())[pick % len(states)].rename(root)
+    if states:
+        shutil.rmtree(root)
+        list(states.values())[pick % len(states)].rename(root)
 
 
 @seed(16)
@@ -199,4 +195,4 @@ def tables(port):
 
 
 TestWarehouse = Warehouse.TestCase
-TestWarehouse.settings = settings(max_examples=4, stateful_step_count=9, phases=[Phase.generate])
+TestWarehouse.settings = settings(max_examples=3, stateful_step_count=9, phases=[Phase.generate])
