@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..schemas.errors import InputError
 from .database import Connection
-from .position_files import faults, files_of_loads, position_files
+from .position_files import faults, files_of_loads
 from .records import records
 from .sql_text import parquet_scan
 from .workspace import Workspace
@@ -104,10 +104,14 @@ def require_positions(connection: Connection, cutoff: datetime, margin_s: float)
     last, margin = cutoff.astimezone(UTC), timedelta(seconds=margin_s)
     first_day = datetime.combine((last - margin).date(), time(), UTC)
     days = {(first_day - margin).date(), first_day.date(), last.date()}
-    if expired := [file.day for file in position_files(connection, days) if file.expired]:
+    ((expired,),) = connection.execute(
+        "SELECT max(day) FROM internal.position_files WHERE expired AND list_contains(?, day)",
+        [sorted(days)],
+    ).fetchall()
+    if expired:
         raise ExpiredError(
             f"What was known at {last:%Y-%m-%d %H:%M} UTC cannot be told, because the positions of "
-            f"{expired[-1]} have expired under daily.keep_positions. Take a later time, or read "
+            f"{expired} have expired under daily.keep_positions. Take a later time, or read "
             "that day's files again with `berthwise ingest ais FILE --reload`."
         )
 
