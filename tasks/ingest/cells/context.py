@@ -83,7 +83,7 @@ def _completed(
     """Complete the batches. `area` is a column named Zone, which may or may not have time zones."""
     # A day's list may have its date just above the header.
     title = pl.Series([table.title.rpartition("\n")[2]])
-    last = dict.fromkeys(times, _dates_alone(title).item())
+    last = dict.fromkeys(times, dates_alone(title).item())
     for batch in table.batches:
         cells = batch.cells
         # Columns of whole times, as in nearly all AIS, are told by their start and left alone.
@@ -108,7 +108,7 @@ def _with_dates(
     if month := stated_month(table.title):
         days = {each.date for each in times.values() if each.date}
         cells = cells.with_columns(_in_month(cells[name], month) for name in days)
-    broken = [line for line, _ in batch.broken]
+    broken = [*table.lost_dates, *(line for line, _ in batch.broken)]
     parts = {name: _parts(cells, each, headings) for name, each in times.items()}
     for name, own in parts.items():
         carried, last[name] = _carried(own["date"], cells["line"], broken, last[name])
@@ -156,7 +156,7 @@ def _parts(cells: pl.DataFrame, time: _Time, headings: pl.Series) -> pl.DataFram
         texts = stated_text(texts, ())
         both = texts.str.extract_groups(_DATE_AND_CLOCK).struct.unnest()
         clock = clocks(texts)
-        date = _dates_alone(both["date"].set(clock.is_not_null(), None))
+        date = dates_alone(both["date"].set(clock.is_not_null(), None))
         # Among whole times, or with no column of dates, a database's midnight stands for no time.
         if date.count() or not time.date:
             clock = clock.set(texts.str.contains(_EMPTY_MIDNIGHT), None)
@@ -187,10 +187,10 @@ def _day_headings(cells: pl.DataFrame) -> pl.Series:
     """Return the date of each row that has nothing else, and null for the other rows."""
     texts = pl.exclude("line")
     only = pl.when(pl.sum_horizontal(texts != "") == 1).then(pl.coalesce(texts.replace("", None)))
-    return _dates_alone(cells.select(only.str.strip_chars()).to_series())
+    return dates_alone(cells.select(only.str.strip_chars()).to_series())
 
 
-def _dates_alone(texts: pl.Series) -> pl.Series:
+def dates_alone(texts: pl.Series) -> pl.Series:
     """Return the texts that are a date alone, and null for the others, such as `Quay 12`."""
     texts = texts.str.replace("[ T]00:00:00$", "")
     named = texts.str.to_uppercase().str.contains(
@@ -222,7 +222,7 @@ def _carried(
         return dates, before
     if 10 * (dates == dates.shift()).sum() > dates.null_count():
         return dates, None
-    stretch = pl.Series(sorted(broken), dtype=pl.Int64).search_sorted(lines)
+    stretch = pl.Series(sorted(broken), dtype=pl.Int64).search_sorted(lines, "right")
     first = pl.when(stretch=0).then(pl.lit(before, pl.String))
     frame = pl.DataFrame({"date": dates, "stretch": stretch})
     filled = frame.select(pl.coalesce(pl.col("date").forward_fill().over("stretch"), first))

@@ -32,7 +32,7 @@ def one_level_a_row(table: TextTable) -> TextTable:
         return replace(table, batches=iter(batches))
     cells, header = batches[0].cells, table.header
     others = [n for n in range(len(header)) if n not in pairs and n - 1 not in pairs]
-    if others and not batches[0].broken:
+    if others and not (batches[0].broken or table.lost_dates):
         # A day's further tides may be in a row of their own, which repeats nothing of the first.
         own = pl.col(*map(str, others))
         begins = pl.any_horizontal(own.str.strip_chars() != "").fill_null(False)

@@ -41,7 +41,7 @@ def delimited_tables(
     if not _header_score(header, score_header) and is_spaced(top, header, delimiter, score_header):
         content.notes.append("Its columns were told apart by the spaces between them.")
         blocks = with_tabs(chain([first], blocks), score_header)
-        top = _top(first := next(blocks))
+        top = _top(first := next(blocks)) or top
         header, line, delimiter = _best_header(top, score_header)
     if len(header) > MAX_COLUMNS or "\0" in top[line]:
         raise InputError(

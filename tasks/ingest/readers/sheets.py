@@ -9,6 +9,7 @@ import polars as pl
 
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
+from ..cells.context import dates_alone
 from .header_rows import has_only_words
 from .sections import Candidate, Section, chosen_tables, find_sections
 from .text_table import MAX_COLUMNS, MAX_HEADER_LINE, Batch, HeaderScore, TextTable
@@ -110,11 +111,12 @@ def _candidates(
     top = lines.filter(pl.col("line") <= MAX_HEADER_LINE).rows() or lines.head(1).rows()
     main = max(top, key=rank)[0]
     for section in find_sections(lines, main, _BETWEEN, split, score_header, mapping):
-        notes: list[str] = []
-        batches = _batches(sheet, layout, own, cells, section, mapping, notes)
         where = f"{name}, sheet {sheet.name!r}"
-        table = TextTable(where, section.header.names, batches, notes, preamble=sheet.around)
-        yield Candidate(section, replace(table, title=sheet.name), sheet.name, sheet.hidden)
+        table = TextTable(
+            where, section.header.names, iter(()), preamble=sheet.around, title=sheet.name
+        )
+        batches = _batches(sheet, layout, own, cells, section, mapping, table)
+        yield Candidate(section, replace(table, batches=batches), sheet.name, sheet.hidden)
 
 
 def _unmerged(cells: pl.DataFrame, merged: dict[Cell, int]) -> pl.DataFrame:
@@ -138,7 +140,7 @@ def _batches(
     cells: pl.DataFrame,
     section: Section,
     mapping: Mapping,
-    notes: list[str],
+    table: TextTable,
 ) -> Iterator[Batch]:
     """Yield a section's rows, without those that are hidden or struck out.
 
@@ -148,9 +150,11 @@ def _batches(
         each.join(section.lines, "line", "semi", maintain_order="left") for each in (own, cells)
     )
     if not own.equals(cells):
-        notes.append("A cell that is merged over several rows was read in each of them.")
+        table.notes.append("A cell that is merged over several rows was read in each of them.")
     if not layout.known:
-        notes.append("Merged, hidden and struck-out cells are not seen in xlsb. Save it as xlsx.")
+        table.notes.append(
+            "Merged, hidden and struck-out cells are not seen in xlsb. Save it as xlsx."
+        )
     lines = set(cells["line"])
     hidden = set() if mapping.read_hidden_rows else layout.hidden & lines
     struck_rows, struck_cells = _struck(own, layout.struck)
@@ -161,7 +165,13 @@ def _batches(
         "Struck-out cells were read as empty, in rows {}.": {line for line, _ in struck_cells},
         "Rows that a filter hides were read like the others: {}.": layout.filtered & lines,
     }
-    notes += [note.format(_listed(rows)) for note, rows in said.items() if rows]
+    table.notes.extend(note.format(_listed(rows)) for note, rows in said.items() if rows)
+    for column in own.drop("line") if hidden or layout.struck else ():
+        lost = own["line"].is_in(list(hidden | struck_rows)) | _among(
+            own, struck_cells, column.name
+        )
+        dated = dates_alone(column).is_not_null()
+        table.lost_dates.update(own["line"].filter(lost & dated))
     cells = cells.filter(~pl.col("line").is_in(list(hidden | struck_rows)))
     columns = []
     for column in cells.drop("line"):

@@ -61,6 +61,8 @@ class TextTable:
     """The text just above the header, or else the sheet's name."""
     earlier: list[Any] = field(default_factory=list)
     """What a kind keeps of the file's earlier tables. All the tables of a file share this list."""
+    lost_dates: set[int] = field(default_factory=set)
+    """The lines with a date that is hidden or struck out. No earlier date is carried past them."""
     used: set[int] = field(default_factory=set)
     """The positions of the columns that were folded into others, such as a date or a zone."""
 

@@ -89,7 +89,9 @@ def _xlsx_layout(book: ZipFile, title: str) -> Layout:
                 # Text, as "2025-03-10 00:00:00", is shown as it is whatever the format.
                 if style in dated and cell.get("t", "n") in ("n", "d"):
                     layout.dates.add((line, column))
-        elif len(rows := [int(row) for row in re.findall("[0-9]+", element.get("ref", ""))]) == 2:
+        elif (
+            len(rows := [int(row) for row in re.findall("[0-9]{1,9}", element.get("ref", ""))]) == 2
+        ):
             if element.tag.endswith("mergeCell"):
                 layout.merged[rows[0], _column(element.get("ref").partition(":")[0])] = rows[1]
             elif element.find("{*}filterColumn/*") is not None:

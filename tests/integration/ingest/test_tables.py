@@ -1,6 +1,7 @@
 """Tables as people lay them out are read as a person would read them."""
 
 import io
+import zipfile
 from datetime import datetime
 from pathlib import Path
 
@@ -238,6 +239,26 @@ def test_a_gap_in_a_column_that_repeats_its_dates_is_not_filled():
 @pytest.mark.parametrize(("zone", "hour"), [("UTC+2", 4), ("West", 6)])
 def test_a_column_named_zone_counts_if_it_has_time_zones(zone, hour):
     assert read("calls", f"Ship,ETA,Zone\nA,{stamp(6)},{zone}").values("eta") == [(at(hour),)]
+
+
+def test_no_date_is_carried_past_one_that_is_struck_out():
+    page = """<table><tr><td>Date<td>Ship<td>ETA<tr><td>2025-03-10<td>A<td>01:00
+    <tr style="text-decoration: line-through"><td>2025-03-11<td>B<td>02:00
+    <tr><td><td>C<td>03:00</table>"""
+    rows = read("calls", page)
+    assert (rows.values("vessel_name"), rows.rejected["line"].to_list()) == ([("A",)], [4])
+
+
+def test_a_file_of_only_ruled_lines_is_refused():
+    with pytest.raises(InputError, match="no column"):
+        read("calls", "--  --\n--  --\n")
+
+
+def test_a_merged_range_beyond_any_sheet_is_passed_over():
+    book = zipfile.ZipFile(io.BytesIO(workbook(S=[["Ship", "ETA"], ["A", stamp(6)]])))
+    merge = b'</sheetData><mergeCells><mergeCell ref="B2:B%d"/></mergeCells>' % 10**20
+    parts = {name: book.read(name).replace(b"</sheetData>", merge) for name in book.namelist()}
+    assert read("calls", zipped(parts)).values("eta") == [(at(6),)]
 
 
 def test_a_databases_empty_time_is_no_departure():
