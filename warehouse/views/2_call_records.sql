@@ -190,6 +190,8 @@ WITH recorded AS (
         SELECT * REPLACE (
             CASE WHEN starts_with(vessel_id, 'unnamed:') OR NOT internal.is_placeholder(vessel_name) THEN vessel_name END AS vessel_name
         ) FROM internal.identified_rows
+        -- A change to a call_ref that no record has brought is about no vessel.
+        WHERE NOT starts_with(vessel_id, 'unnamed:') OR coalesce(eta, etd, ata, atd, roads_at, anchored_at) IS NOT NULL
     )
     GROUP BY vessel_id
 )
