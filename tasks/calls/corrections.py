@@ -130,6 +130,7 @@ def update_call(
         raise InputError("--late moves the expected times itself. Leave out --eta and --etd.")
     port = workspace.port()
     with locked(workspace):
+        text = _planned_id(workspace, text) or text
         call = find_call(list_calls(workspace, known_at), text, changed, port, known_at)
         fields = _checked(_completed(fields, call, late, port), call, port, known_at)
         subject = _Subject(call.about, call.listed_at, call.listed_berth, call.call_ref, note)
@@ -137,6 +138,17 @@ def update_call(
             subject = replace(subject, vessel_id=call.vessel_id)
         vessel = Vessel(call.stated_name, call.imo, call.mmsi, call.call_sign)
         return _store(workspace, subject, vessel, fields, known_at)
+
+
+def _planned_id(workspace: Workspace, text: str) -> str | None:
+    """Return the id of the call that the published plan names as in "FERRY (2)", if any."""
+    with reading(workspace) as connection:
+        found = connection.execute(
+            r"SELECT DISTINCT stay_id FROM current_schedule "
+            r"WHERE upper(vessel) = upper(?) AND regexp_matches(vessel, ' \(\d+\)$')",
+            [text],
+        ).fetchall()
+    return found[0][0] if len(found) == 1 else None
 
 
 def _completed(
