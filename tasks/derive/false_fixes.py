@@ -23,6 +23,8 @@ SILENCE_COST_M_S = 0.05
 """A second of silence counts as this many metres against a fix's belonging to a strand."""
 VOYAGE_M = 5000
 """A ship that sailed this far from its stop made a call. The circles of spoofing are smaller."""
+MANY_STRAYS = 0.05
+"""More than this share of a track's fixes are not strays by chance."""
 OPEN_STRANDS = 12
 """Jamming can scatter fixes at random, so only this many strands may take the next one."""
 
@@ -73,7 +75,7 @@ def find_false_fixes() -> Transform:
 
 def false_fixes(track: Iterable[Fix], limits: Limits) -> Iterator[Fix]:
     """Yield the fixes of one ship's track, given in order of time, that are not believed."""
-    strands = _strands(track, limits)
+    strands = _strands(_without_strays(list(track)), limits)
     calls = {strand for strand in strands if _makes_a_call(strand, limits)}
     believed: list[Strand] = []
     for strand in sorted(strands, key=lambda each: (each not in calls, -each.span_s)):
@@ -89,6 +91,22 @@ def false_fixes(track: Iterable[Fix], limits: Limits) -> Iterator[Fix]:
         if fixes:
             believed.append(Strand(fixes))
         yield from set(strand.fixes).difference(fixes)
+
+
+def _without_strays(track: list[Fix]) -> list[Fix]:
+    """Leave lone strays to the next transform, since one could lead a strand off the true track.
+
+    If there are many, they are the fixes of a transmitter that reports less often than another.
+    """
+    strays = {
+        fix
+        for before, fix, after in zip(track, track[1:], track[2:], strict=False)
+        if _is_possible(before, after)
+        and not (_is_possible(before, fix) and _is_possible(fix, after))
+    }
+    return (
+        track if len(strays) > MANY_STRAYS * len(track) else [f for f in track if f not in strays]
+    )
 
 
 def _strands(track: Iterable[Fix], limits: Limits) -> list[Strand]:

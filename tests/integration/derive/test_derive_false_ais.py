@@ -5,6 +5,7 @@ import math
 import pytest
 
 from berthwise.tasks.derive.derive import derive
+from berthwise.tasks.derive.false_fixes import Fix, Limits, false_fixes
 from ports import TestPort, at, stamp
 
 HEADER = "mmsi,time,lat,lon,sog,heading,name,imo,type,length"
@@ -139,6 +140,14 @@ def test_none_of_it_makes_a_wait_and_what_is_ignored_is_counted(feed):
         ("second transmitter", "impossible", 180),
     ]
     assert feed.rows("SELECT count(*) FROM ais_positions") == [(len(ROWS),)]
+
+
+def test_a_stray_that_lies_ahead_of_a_ship_does_not_cost_its_true_fixes():
+    track = [
+        Fix(60 * n + 600 * (n > 30), 52, (180 * n + 1800 * (n > 30)) * EAST, 6) for n in range(90)
+    ]
+    track[31] = track[31]._replace(longitude=track[31].longitude + 1500 * EAST)
+    assert set(false_fixes(track, Limits(0.5, 2700, 43_200))) <= {track[31]}
 
 
 def test_loading_in_pieces_equals_one_rebuild(feed, tmp_path):
