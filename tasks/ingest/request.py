@@ -15,10 +15,11 @@ from ...schemas.settings.port import Port
 from ...warehouse.database import disk_faults
 from ...warehouse.loads import Source, StagedRows
 from ...warehouse.position_spool import PositionSpool
+from .cells.time_columns import column_zone
 from .cells.timestamps import MonthFirst
 from .hashes import Hashed, hashed
 from .kinds.registry import KINDS
-from .known_at import timing, timing_notes
+from .known_at import known_at, timing, timing_notes
 from .readers.decompress import DEFAULT_LIMITS, ReadLimits
 from .readers.detect_format import open_tables
 from .validation import stage
@@ -120,6 +121,9 @@ def stage_file(
     def score_header(header: list[str]) -> int:
         return KINDS[kind].score_header(header, mapping)
 
+    # Dates without a year are put near to this time, which may come from the file's name.
+    if known := known_at(path, mapping, port):
+        mapping = mapping.model_copy(update={"known_at": known.moment.isoformat()})
     staged = StagedRows(spool=PositionSpool(folder) if spooled else None)
     try:
         for table in open_tables(path, score_header, mapping, folder, limits):
@@ -127,7 +131,10 @@ def stage_file(
                 spec = KINDS[kind].spec(table, port, mapping)
                 stage(spec, staged, folder)
                 if kind == "ais" and not mapping.timezone:
-                    staged.in_port_zone |= spec.columns["observed_at"].zone in ("local", "standard")
+                    time = spec.columns["observed_at"]
+                    zone = column_zone(spec.table, time, None, port.timezone)
+                    staged.in_port_zone |= time.zone in ("local", "standard")
+                    staged.in_port_zone |= zone == port.timezone != "UTC"
             else:
                 # The file is a list of records that is empty, or of which all are skipped.
                 for batch in table.batches:

@@ -9,6 +9,7 @@ import pytest
 import xlsxwriter
 
 from berthwise.schemas.errors import InputError
+from berthwise.tasks.ingest.load import ingest
 from berthwise.tasks.ingest.readers.decompress import ReadLimits
 from ports import at, stamp
 from samples import workbook, zipped
@@ -259,6 +260,12 @@ def test_a_merged_range_beyond_any_sheet_is_passed_over():
     merge = b'</sheetData><mergeCells><mergeCell ref="B2:B%d"/></mergeCells>' % 10**20
     parts = {name: book.read(name).replace(b"</sheetData>", merge) for name in book.namelist()}
     assert read("calls", zipped(parts)).values("eta") == [(at(6),)]
+
+
+def test_the_year_may_come_from_the_files_name(port, tmp_path):
+    (path := tmp_path / "calls_2019-03-12.csv").write_text("Ship,ETA\nA,14/03 06:00\n")
+    ingest(port.workspace, "calls", path, known_at="file")
+    assert port.rows("SELECT year(eta) FROM call_records") == [(2019,)]
 
 
 def test_a_databases_empty_time_is_no_departure():
