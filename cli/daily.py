@@ -110,6 +110,6 @@ def _run_daily(
     for number, schedule in enumerate(schedules):
         if number:
             say("")
-        print_schedule(schedule, json)
+        print_schedule(workspace, schedule, json)
     say(*(f"Not loaded: {message}" for message in done.refused))
     say(*(f"Gantt chart: {report}" for report in done.reports))

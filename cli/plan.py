@@ -81,7 +81,7 @@ def plan(
             schedule_id, compared = plan_and_compare(opened, request, progress)
     extra = {"comparison": list(map(_compared, compared))} if compare else {}
     schedule = stored(opened, schedule_id)
-    print_schedule(schedule, json, **extra)
+    print_schedule(opened, schedule, json, **extra)
     if not (request.publishes or schedule.version.published or replay or json):
         if schedule.version.parent_id:
             say("")

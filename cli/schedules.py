@@ -65,11 +65,7 @@ def show(
                 f"No {model} plan had been published at {at}. --at goes by the clock, and not by "
                 "the time that a plan is as of. For those, see `berthwise schedules list`."
             )
-    schedule = stored(opened, schedule_id)
-    gone, note = gone_from(opened, schedule.version.schedule_id)
-    print_schedule(schedule, json, loads_gone=gone)
-    if not json:
-        say(*note)
+    print_schedule(opened, stored(opened, schedule_id), json)
 
 
 def stored(workspace: Workspace, schedule_id: int | None) -> Schedule:
@@ -77,9 +73,10 @@ def stored(workspace: Workspace, schedule_id: int | None) -> Schedule:
         return read_schedule(connection, schedule_id)
 
 
-def print_schedule(schedule: Schedule, json: bool, **extra: object) -> None:
+def print_schedule(workspace: Workspace, schedule: Schedule, json: bool, **extra: object) -> None:
+    gone, on_loads_gone = gone_from(workspace, schedule.version.schedule_id)
     if json:
-        say_json(schedule_document(schedule) | extra)
+        say_json(schedule_document(schedule) | {"loads_gone": gone} | extra)
         return
     say(wording.title(schedule.version), "")
     advice = advice_table(schedule.advice, schedule.version.timezone)
@@ -87,7 +84,7 @@ def print_schedule(schedule: Schedule, json: bool, **extra: object) -> None:
         if rows:
             say_table(header, rows)
             say("")
-    say(*wording.findings(schedule))
+    say(*wording.findings(schedule), *on_loads_gone)
 
 
 def _version_row(version: Version) -> tuple[object, ...]:
