@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from .checks import check_publications
+from .checks import check_publications, check_rows
 from .database import Connection
 
 
@@ -29,6 +29,7 @@ def record_checks(
         "SELECT count(*) + 1, ?, now(), ?, ?, ? FROM internal.publishing_checks",
         [schedule_id, compared_with, held_back, list(reasons)],
     )
+    check_rows("internal.publishing_checks", connection.sql("FROM internal.publishing_checks").pl())
 
 
 def published_for(connection: Connection, models: Sequence[str], as_of: datetime) -> int | None:

@@ -88,10 +88,26 @@ PUBLICATIONS = table(
     row_check("schedule_id", pl.col("version_exists"), "it must be a stored version"),
 )
 
+PUBLISHING_CHECKS = table(
+    ["check_id"],
+    {
+        "check_id": at_least(1, pl.Int32),
+        "schedule_id": at_least(1, pl.Int32),
+        "checked_at": required(TIME),
+        "held_back": required(pl.Boolean),
+    },
+    row_check(
+        "held_back",
+        ~pl.col("held_back") | (pl.col("reasons").list.len() > 0),
+        "a version that is held back must have a reason",
+    ),
+)
+
 SCHEDULE_TABLES: dict[str, pa.DataFrameSchema] = {
     "schedules": SCHEDULES,
     "scheduled_calls": SCHEDULED_CALLS,
     "schedule_activities": SCHEDULE_ACTIVITIES,
     "arrival_advice": ARRIVAL_ADVICE,
     "publications": PUBLICATIONS,
+    "internal.publishing_checks": PUBLISHING_CHECKS,
 }

@@ -42,7 +42,7 @@ _LOW = (
     "NW",
     "干潮",
 )
-_EXTREMES: dict[str, str] = dict.fromkeys(_HIGH, "high") | dict.fromkeys(_LOW, "low")
+_EXTREMES: dict[str, str] = {**dict.fromkeys(_HIGH, "high"), **dict.fromkeys(_LOW, "low")}
 _SCHEMA = pa.DataFrameSchema(
     TIDE_ROWS.columns,
     checks=[

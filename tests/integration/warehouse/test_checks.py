@@ -22,6 +22,7 @@ LOADED = {
     *("internal.charter_rows", "internal.bay_rows", "internal.job_rows"),
 }
 BOOKKEEPING = {"internal.migrations", "internal.views_made_for", "internal.derived_from"}
+BOOKKEEPING |= {"internal.runs", "internal.berths"}  # The berths are port.toml's, validated there.
 
 
 @pytest.fixture(scope="module")

@@ -124,7 +124,7 @@ def clear_of_promises(
         return call
     steps = np.arange(movement.windows[0][0], movement.windows[-1][1] + 1)
     promised = np.array([term.value for term in terms if term.subject == "out"], dtype=int)
-    clear = (abs(steps[:, None] - promised) >= headway).all(axis=1)
+    clear = np.asarray((abs(steps[:, None] - promised) >= headway).all(axis=1))
     free = tuple((first, last) for first, last in steps[true_runs(clear)].tolist())
     windows = intersect(movement.windows, free)
     if windows in ((), movement.windows):
