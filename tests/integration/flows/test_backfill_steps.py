@@ -129,7 +129,7 @@ def test_a_bad_file_is_set_aside_until_it_or_its_mapping_changes(port, monkeypat
         ingest_from_inbox(port.workspace, path)
     assert note.read_text().startswith(str(first.value))
     with monkeypatch.context() as patch:
-        patch.setattr(request, "stage_file", lambda *_: 1 / 0)
+        patch.setattr(request, "stage_file", lambda *_, **__: 1 / 0)
         with pytest.raises(InputError) as second:
             ingest_from_inbox(port.workspace, path)
         assert str(second.value) == str(first.value)

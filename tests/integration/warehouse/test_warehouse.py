@@ -60,7 +60,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             for name in PUBLIC
             - {"rejected_rows", "tide_levels", "disagreements"}
             - {"charters", "cargo_batches", "bay_work", "job_records"}
-            - {"ais_voyages", "ignored_positions", "failed_checks"}
+            - {"ais_voyages", "failed_checks"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 
