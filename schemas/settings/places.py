@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..documents import Document
 from ..times import Duration, parse_time
+from .vessel_types import VesselType
 
 
 def _on_earth(position: tuple[float, float]) -> tuple[float, float]:
@@ -76,6 +77,10 @@ class Berth(Place):
     length_m: Metres | None = None
     depth_m: Metres | None = None
     longest_seen_m: Metres | None = None
+    vessel_types: tuple[VesselType, ...] = ()
+    cargoes: tuple[Name, ...] = ()
+    types_from_history: bool = False
+    """Whether the two lists are only what has been seen, and so bar no call that asks for it."""
     slots: Annotated[int, Field(ge=1, le=1000)] = 1
     transit: Duration | None = None
     closures: tuple[Closure, ...] = ()

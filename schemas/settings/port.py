@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from ..documents import Document, require_unique
 from ..times import Duration, ZoneName, format_duration
 from .advice import AdviceSettings
+from .applies_to import Priority
 from .bulk import Bulk
 from .daily import Daily
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
@@ -193,6 +194,7 @@ class Port(Document):
     detection: Detection = Detection()
     bulk: Bulk = Bulk()
     quay: Quay | None = None
+    priorities: tuple[Priority, ...] = ()
     berths: tuple[Berth, ...] = ()
     anchorages: tuple[Anchorage, ...] = ()
 

@@ -12,7 +12,7 @@ from .places import list_terminals, name_places, place_periods
 from .thresholds import thresholds
 
 LOOK_BACK_TABLES = (
-    *("stays", "stops", "transits", "samples"),
+    *("stays", "stops", "transits", "samples", "record_stays", "matched_stays"),
     *("fleet", "known_records", "known_runs", "known_events"),
 )
 """The temporary tables that a caller of `look_back_from` may read."""

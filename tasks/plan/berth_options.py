@@ -10,6 +10,7 @@ from ...schemas.settings.port import Port
 from .call import BerthOption, Call, with_unique_names
 from .demand import Demand
 from .durations import Durations, Estimate
+from .rules.berth_types import best_suited, wrong_trade
 
 
 def calls_with_options(demand: Demand, port: Port, start: datetime, until: datetime) -> list[Call]:
@@ -69,7 +70,7 @@ def _fitting_berths(call: Call, port: Port) -> tuple[list[Berth], str | None]:
         wanted = _unlisted_berth(call).id if call.berth or not terminal else f"terminal {terminal}"
         return [], f"{wanted} is not in port.toml: add it, or run `berthwise discover`"
     misfits = {berth.id: _misfit(call, berth, berth is asked) for berth in candidates}
-    fitting = [berth for berth in candidates if not misfits[berth.id]]
+    fitting = best_suited(call, [berth for berth in candidates if not misfits[berth.id]])
     reasons = [f"{misfit}" for misfit in misfits.values()]
     more = f"; and {len(reasons) - 3} more" if len(reasons) > 3 else ""
     return fitting, None if fitting else f"it fits no berth: {'; '.join(reasons[:3])}{more}"
@@ -92,7 +93,7 @@ def _misfit(call: Call, berth: Berth, asked: bool) -> str | None:
         return (
             f"it leaves with a draught of {leaving_m:g} m and {berth.id} takes {berth.depth_m:g} m"
         )
-    return None
+    return wrong_trade(call, berth, asked)
 
 
 def _option(call: Call, berth: Berth, durations: Durations, start: datetime) -> BerthOption:

@@ -43,6 +43,11 @@ class Call:
     known_as: str | None = None
     """What `berthwise calls` knows it by: its reference, or else its vessel's name."""
     vessel_type: str | None
+    vessel_subtype: str | None = None
+    cargo: str | None = None
+    line: str | None = None
+    priority: float | None = None
+    """The weight that its record gives it. `rules.priority.priority_of` has the one that counts."""
     size: Dimensions
     assumed: tuple[str, ...]
     """The dimensions in `size` that no record gives, and that are therefore defaults."""

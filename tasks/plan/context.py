@@ -1,9 +1,10 @@
 """The planning context, which is all that a builder is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
+from ...reporting.wording import first_few
 from ...schemas.errors import InputError
 from ...schemas.results.schedule import Schedule
 from ...schemas.settings.port import Port
@@ -17,6 +18,7 @@ from .demand import Demand, expected_calls, observed_calls, without_waits
 from .grid import Grid
 from .guesses import yielding_to_arrivals
 from .request import PlanRequest
+from .rules.berth_types import BERTH_IS_A_GUESS, placed_by_guess
 from .rules.protocol import PortConditions
 from .tide_table import read_tide
 from .what_if import supposed_calls
@@ -32,6 +34,8 @@ class PlanningContext:
     request: PlanRequest
     as_of: datetime
     until: datetime
+    rule_notes: dict[str, None] = field(default_factory=dict, init=False, compare=False)
+    """What the rules had to say of the calls that were read, each note once."""
 
     @cached_property
     def demand(self) -> Demand:
@@ -70,5 +74,7 @@ class PlanningContext:
                 f"{self.workspace.settings} lists no berths for the {len(calls)} calls to plan. "
                 "Run `berthwise discover`, or add them."
             )
+        if guessed := first_few(placed_by_guess(calls, self.port)):
+            self.rule_notes[BERTH_IS_A_GUESS.format(guessed)] = None
         calls = supposed_calls(calls, self.request.what_if)
         return yielding_to_arrivals(calls, self.port, grid.origin)

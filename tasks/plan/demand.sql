@@ -19,12 +19,22 @@ passes AS (
     WHERE event = 'boarding place' AND first_t >= epoch(getvariable('cutoff')) - getvariable('max_transit')
     GROUP BY vessel_id
 ),
+trades AS (
+    SELECT
+        coalesce(ais_id, stay_id) AS of_stay, commodity AS its_cargo, shipping_line AS its_line,
+        priority AS its_priority, vessel_subtype AS its_subtype
+    FROM record_stays LEFT JOIN matched_stays ON record_id = stay_id
+),
+subtypes AS (
+    SELECT vessel_id, arg_max(vessel_subtype, (load_id, stay_id)) AS usual_subtype FROM record_stays GROUP BY vessel_id
+),
 ais AS (
     SELECT to_timestamp(greatest((SELECT max(last_t) FROM known_runs), (SELECT max(first_t) FROM known_events))) AS ends_at
 )
 SELECT
     s.stay_id, s.vessel_id, coalesce(v.vessel_name, s.vessel_id) AS name, v.vessel_type, heard_as AS mmsi,
     coalesce(s.call_ref, v.vessel_name, s.vessel_id) AS known_as,
+    coalesce(its_subtype, usual_subtype) AS vessel_subtype, its_cargo AS cargo, its_line AS line, its_priority AS priority,
     s.length_m, coalesce(s.beam_m, v.beam_m) AS beam_m, s.draught_m, s.departure_draught_m,
     s.place_id AS berth, s.terminal, s.latitude, s.longitude,
     s.eta, s.etd, s.arrived_at, s.departed_at, s.first_at, s.last_at, s.sorts_at, s.stated_handling_h,
@@ -51,6 +61,8 @@ JOIN fleet v USING (vessel_id)
 JOIN by_vessel USING (vessel_id)
 LEFT JOIN by_berth USING (place_id)
 LEFT JOIN passes USING (vessel_id)
+LEFT JOIN subtypes USING (vessel_id)
+LEFT JOIN trades ON of_stay = s.stay_id
 LEFT JOIN transits inward ON inward.stay_id = s.stay_id AND inward.direction != 'out'
     AND inward.other_end != 'anchorage'
 LEFT JOIN transits outward ON outward.stay_id = s.stay_id AND outward.direction = 'out'

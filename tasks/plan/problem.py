@@ -49,6 +49,8 @@ class Problem:
     """Whether a ship that would wait is told to come later."""
     hints: Hints = field(default_factory=dict)
     """The published plan, from which the search starts."""
+    unkept: tuple[str, ...] = ()
+    """Words for the stated rules that it leaves out, beside those that `rules.unkept` finds."""
 
     def eased(
         self, instance: Document, note: str, refusals: Mapping[str, str] | None = None

@@ -12,6 +12,8 @@ from ...warehouse.schedules import NewVersion, Provenance, read_provenance, read
 from .advice import advise
 from .baseline import fairly_compared
 from .build import BuiltProblem
+from .builders.registry import BUILDERS
+from .rules.unkept import unkept_notes
 from .translate import assumption_notes
 from .what_if import described
 
@@ -44,6 +46,12 @@ def library_versions() -> dict[str, str]:
     return {library: version(library) for library in LIBRARIES}
 
 
+def _unkept(built: BuiltProblem) -> list[str]:
+    context, model = built.context, built.context.request.model
+    calls = context.demand_read.calls if context.demand_read else ()
+    return unkept_notes(model, BUILDERS[model].keeps, context.port, calls, built.problem.unkept)
+
+
 def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
     context = built.context
     problem, result = built.solve(context.request.method, progress)
@@ -70,6 +78,8 @@ def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
         timings=result.timings,
         costs=result.costs,
         notes=(
+            *_unkept(built),
+            *context.rule_notes,
             *notes,
             *timetable.notes,
             *assumption_notes(timetable.calls),

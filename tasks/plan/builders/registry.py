@@ -17,6 +17,8 @@ class Builder:
     """Its `build.py` makes a `Problem` from a `PlanningContext`."""
     takes: tuple[str, ...] = ()
     """The options that it heeds, of "pins", "what-ifs" and "movements"."""
+    keeps: tuple[str, ...] = ()
+    """The kinds of rule in `rules.unkept.STATED` that it keeps. Its plans own up to the others."""
     horizon: Callable[[Port], timedelta] | None = None
     """Its own horizon, which takes the place of `planning.horizon` and of a replay's one day."""
     allocates_berths: bool = False
@@ -31,12 +33,26 @@ class Builder:
         return import_module(f".{self.folder}.{name}", __package__)
 
 
+_OF_MOVEMENTS = ("berth types", "tide", "channel closures", "berth closures")
+
 BUILDERS = {
     "port-call": Builder(
-        "port_call", takes=("pins", "what-ifs"), allocates_berths=True, tight_bound=True
+        "port_call",
+        takes=("pins", "what-ifs"),
+        keeps=(*_OF_MOVEMENTS, "passing"),
+        allocates_berths=True,
+        tight_bound=True,
     ),
-    "nautical": Builder("nautical", takes=("what-ifs", "movements")),
-    "berth-tug": Builder("berth_tug", takes=("what-ifs",), allocates_berths=True, tight_bound=True),
+    "nautical": Builder(
+        "nautical", takes=("what-ifs", "movements"), keeps=(*_OF_MOVEMENTS, "passing")
+    ),
+    "berth-tug": Builder(
+        "berth_tug",
+        takes=("what-ifs",),
+        keeps=_OF_MOVEMENTS,
+        allocates_berths=True,
+        tight_bound=True,
+    ),
     "laycan": Builder("laycan", horizon=lambda port: port.bulk.horizon, demo_terminal="bulk"),
     "cranes": Builder("cranes", demo_terminal="containers"),
 }

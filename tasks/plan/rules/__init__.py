@@ -1,1 +1,1 @@
-"""The port's rules of time. Each module here is one rule, apart from `protocol` and `apply`."""
+"""The port's rules, each written once: which berths, which times, and whose delay counts most."""

@@ -12,6 +12,9 @@ from ....schemas.settings.port import Port
 from ..movement import Movement, Windows
 from .protocol import BerthRule, MovementRule, PortConditions
 
+NOT_OF_TIME = ("apply", "protocol", "matching", "unkept", "berth_types", "priority")
+"""The modules of this folder that give no windows."""
+
 
 @dataclass(frozen=True)
 class AllowedWindows:
@@ -69,7 +72,7 @@ def _rules() -> list[MovementRule | BerthRule]:
     """Import the rules in this folder, in the order of their file names."""
     rules = []
     for found in iter_modules([str(Path(__file__).parent)]):
-        if found.name not in ("apply", "protocol"):
+        if found.name not in NOT_OF_TIME:
             rule = import_module(f".{found.name}", __package__)
             # A misspelt function would otherwise be a rule that is silently never applied.
             if not isinstance(rule, MovementRule | BerthRule):
