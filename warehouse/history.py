@@ -111,8 +111,10 @@ ORDER BY arrived_at DESC, vessel
 
 _TRACKS = """
 WITH moving AS (
-    SELECT mmsi, observed_at, latitude, longitude, epoch(observed_at) AS t FROM {positions}
+    SELECT mmsi, observed_at, latitude, longitude, epoch(observed_at) AS t
+    FROM {positions} LEFT JOIN internal.load_areas USING (load_id)
     WHERE observed_at >= $first AND observed_at < $last
+        AND internal.in_area(latitude, longitude, west, south, east, north)
         AND coalesce(speed_kn >= $still_kn, true)
 ),
 minutes AS (SELECT count(DISTINCT (mmsi, t // 60)) AS fixes FROM moving),

@@ -19,7 +19,13 @@ from ..schemas.settings.places import Anchorage, Berth, Place
 from ..schemas.settings.port import Port
 from .files import whole_file
 
-_EXAMPLES = {"bbox": "[3.7, 51.8, 4.6, 52.1]", "pilot_boarding": "[52.0, 3.9]"}
+APPROACH_NM = 300
+"""How far beyond its area a new port keeps ships' positions: about a day's sail."""
+_EXAMPLES = {
+    "bbox": "[3.7, 51.8, 4.6, 52.1]",
+    "approach_nm": APPROACH_NM,
+    "pilot_boarding": "[52.0, 3.9]",
+}
 
 
 def _table_of(place: Place) -> str:
@@ -50,7 +56,8 @@ class Workspace:
             )
         if workspace.root.is_file():
             raise InputError(f"{workspace.root} is a file. Name a folder.")
-        given = {"name": workspace.root.name or "Port"}
+        given: dict[str, Any] = {"name": workspace.root.name or "Port"}
+        given |= {"approach_nm": APPROACH_NM} if settings.get("bbox") else {}
         given |= {key: value for key, value in settings.items() if value is not None}
         validate(Port, given, "init")
         lines = {key: f"# {key} = {example}" for key, example in _EXAMPLES.items()}

@@ -180,6 +180,7 @@ class Port(Document):
     name: Name = "Port"
     timezone: ZoneName
     bbox: Annotated[tuple[float, float, float, float], AfterValidator(_area)] | None = None
+    approach_nm: Annotated[float, Field(ge=0, le=3000)] = 0
     pilot_boarding: Position | None = None
     planning: Planning = Planning()
     daily: Daily = Daily()

@@ -22,7 +22,7 @@ STORED_DAYS = ("internal.ais_runs", "internal.ais_events")
 UPDATED_DAYS = ("new_ais_runs", "new_ais_events")
 _DAYS_JUST_READ = ("day_runs", "day_events")
 _KNOWN_DAYS = ("known_runs", "known_events")
-_POSITIONS = ("ais_positions", "followed_vessels", "internal.mmsi_turns")
+_POSITIONS = ("ais_positions", "followed_vessels", "internal.mmsi_turns", "internal.load_areas")
 _NOT_FOR_POSITIONS = {"announcement_lead", "stale_after", "same_call", "disagreement", "min_sample"}
 
 

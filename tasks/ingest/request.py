@@ -96,7 +96,10 @@ def request_with(
 
 def port_keys(port: Port, kind: str) -> dict[str, Any]:
     """Return the settings of the port that bear on how a file of this kind is read."""
-    return {"bbox": port.bbox} if kind == "ais" else {"timezone": port.timezone}
+    if kind != "ais":
+        return {"timezone": port.timezone}
+    approaches = {"approach_nm": port.approach_nm} if port.bbox and port.approach_nm else {}
+    return {"bbox": port.bbox} | approaches
 
 
 def keys_of(mapping: Mapping) -> dict[str, Any]:

@@ -29,7 +29,8 @@ class SetAsideNote:
         cls, workspace: Workspace, port: Port, file: Path, seen: Hashed, mapping_file: Path | None
     ) -> Self:
         contents = [seen.sha256, *([hashed(mapping_file).sha256] if mapping_file else [])]
-        facts = [str(file), contents, port.timezone, port.bbox, version("berthwise")]
+        area = (port.bbox, port.approach_nm)
+        facts = [str(file), contents, port.timezone, area, version("berthwise")]
         mark = hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]
         ending = (
             "\n\nThe file is read again when it or its mapping changes, "

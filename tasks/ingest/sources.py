@@ -42,8 +42,12 @@ class SourceFiles:
     def _stage(self, load: LoadEntry, folder: Path) -> Partitions | None:
         if not (path := self.find(load)):
             return None
-        port, bbox = self._workspace.port(), json.loads(load.reading)["bbox"]
-        then = {"bbox": bbox and tuple(bbox), "timezone": load.port_zone or port.timezone}
+        port, reading = self._workspace.port(), json.loads(load.reading)
+        then = {
+            "bbox": reading["bbox"] and tuple(reading["bbox"]),
+            "approach_nm": reading.get("approach_nm", 0),
+            "timezone": load.port_zone or port.timezone,
+        }
         mapping = read_mapping(None, **json.loads(load.mapping))
         request = request_with(
             port.model_copy(update=then), "ais", path, load.content_sha256, mapping

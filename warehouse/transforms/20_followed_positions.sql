@@ -2,14 +2,19 @@
 -- Every day gets its own copy of the `margin` around it, so no result depends on which days are
 -- read together. track_positions reaches further, for the few tracks that are in doubt.
 --
--- reads: ais_positions, followed_vessels, internal.mmsi_turns
--- makes: shared_positions, track_positions, followed_positions
+-- reads: ais_positions, followed_vessels, internal.mmsi_turns, internal.load_areas
+-- makes: port_positions, shared_positions, track_positions, followed_positions
+
+-- Positions in the approaches only forecast arrivals. A ship that lies still there is at another port.
+CREATE OR REPLACE TEMP VIEW port_positions AS
+SELECT p.* FROM ais_positions p LEFT JOIN internal.load_areas USING (load_id)
+WHERE internal.in_area(latitude, longitude, west, south, east, north);
 
 -- Where ships share an MMSI, a position is of the ship that its file last named. One that names no
 -- ship is given to the first of them.
 CREATE OR REPLACE TEMP TABLE shared_positions AS
 WITH positions AS (
-    SELECT *, epoch(observed_at) AS t FROM ais_positions
+    SELECT *, epoch(observed_at) AS t FROM port_positions
     WHERE observed_at >= to_timestamp(86400 * getvariable('first_day') - getvariable('reach'))
         AND observed_at < to_timestamp(86400 * (getvariable('last_day') + 1) + getvariable('reach'))
         AND observed_at <= to_timestamp(getvariable('read_until'))
@@ -40,7 +45,7 @@ GROUP BY p.mmsi, t;
 
 CREATE OR REPLACE TEMP VIEW track_positions AS
 WITH positions AS (
-    SELECT *, epoch(observed_at) AS t FROM ais_positions WHERE observed_at <= to_timestamp(getvariable('read_until'))
+    SELECT *, epoch(observed_at) AS t FROM port_positions WHERE observed_at <= to_timestamp(getvariable('read_until'))
 )
 SELECT p.*, v.track, role
 FROM positions p

@@ -15,3 +15,10 @@ WHERE inputs_md5 != '' AND day IN (
     SELECT day - DATE '1970-01-01' + beside
     FROM internal.position_files CROSS JOIN (VALUES (-1), (0), (1)) AS days(beside) WHERE expired
 );
+
+-- The port's area for each load that also kept positions beyond it, in the approaches.
+CREATE OR REPLACE VIEW internal.load_areas AS
+SELECT load_id, box[1] AS west, box[2] AS south, box[3] AS east, box[4] AS north
+FROM (
+    SELECT load_id, (reading->'bbox')::DOUBLE[] AS box FROM loads WHERE (reading->>'approach_nm') IS NOT NULL
+);

@@ -24,3 +24,8 @@ CREATE OR REPLACE MACRO internal.nearby_m(lat_a, lon_a, lat_b, lon_b) AS
 -- at most, with a kilometre for errors of place and time. tasks/derive/false_fixes.py has the same.
 CREATE OR REPLACE MACRO internal.possible_m(seconds, knots_a, knots_b) AS
     1000 + seconds * least(25.7, (knots_a + knots_b) / 2 * 0.514 + 0.025 * seconds);
+
+-- An area may cross the antimeridian. Without one, every position is in it.
+CREATE OR REPLACE MACRO internal.in_area(latitude, longitude, west, south, east, north) AS
+    west IS NULL OR latitude BETWEEN south AND north
+        AND CASE WHEN west < east THEN longitude BETWEEN west AND east ELSE longitude >= west OR longitude <= east END;

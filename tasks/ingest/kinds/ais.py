@@ -20,6 +20,7 @@ from .ais_units import AisUnits, no_values
 NAMES = header_words("ais")
 _OF_A_VOYAGE = ("destination", "eta", "voyage_at", *ETA_PARTS)
 _IN_KNOWN_UNITS = ("NMEA", "aisstream.io messages")
+_SHIP_FROM_M = 50
 _NEEDS = (("mmsi", "vessel_ref"), ("observed_at",), ("latitude",), ("longitude",))
 
 
@@ -137,6 +138,8 @@ def _reason_to_skip(port: Port) -> pl.Expr:
         )
         on_earth = (latitude.abs() <= 90) & (longitude.abs() <= 180)
         outside = on_earth & ~(along & latitude.is_between(south, north))
+        if port.approach_nm:
+            outside &= ~_may_be_a_ship() | (_miles_beyond(port.bbox, along) > port.approach_nm)
     return (
         pl.when(base_station | buoy | aircraft | beacon | pl.col("station"))
         .then(pl.lit("not a vessel"))
@@ -145,3 +148,20 @@ def _reason_to_skip(port: Port) -> pl.Expr:
         .when(outside)
         .then(pl.lit("outside the area"))
     )
+
+
+def _may_be_a_ship() -> pl.Expr:
+    """Rule out the small craft, which send most of the positions near other ports."""
+    kind, length_m = pl.col("vessel_type"), pl.col("length_m")
+    small = kind.is_in(["tug", "pilot"]) | ((kind == "other") & (length_m < _SHIP_FROM_M))
+    return ~small.fill_null(False)
+
+
+def _miles_beyond(bbox: tuple[float, float, float, float], along: pl.Expr) -> pl.Expr:
+    """Return a position's distance from the box. `along` says that its longitude is the box's."""
+    west, south, east, north = bbox
+    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    nearest = latitude.clip(south, north)
+    aside = pl.min_horizontal((west - longitude) % 360, (longitude - east) % 360)
+    across = pl.when(along).then(0).otherwise(aside) * ((latitude + nearest) / 2).radians().cos()
+    return 60 * ((latitude - nearest) ** 2 + across**2).sqrt()
