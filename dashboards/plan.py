@@ -29,6 +29,7 @@ _CAUSES = {
     "the decision grid": "ships berth only at set times",
     "earliest arrival": "it cannot be there sooner",
     "previous call": "its previous call is not over",
+    "priority": "a call of higher priority goes first",
     "other calls": "it gives way to other calls",
 }
 

@@ -7,7 +7,7 @@ import numpy as np
 from ...schemas.results.result import Outcome
 from ..columns.arrays import Bools, Ints
 from ..columns.spans import FOREVER
-from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
+from ..explain.delay_causes import Barriers, Wait, berth_barriers, served_outcome, window_barriers
 from ..fields import DIRECTIONS, Direction
 from .activities import held_until
 from .instance import HORSEPOWER_ROUNDING, Ship
@@ -42,15 +42,16 @@ class DelayCauses:
             if (earlier := self.served.get(ship.after or "")) and earlier.outbound:
                 gone = earlier.outbound.start + self.ships[earlier.ship].tow_out
                 yield "previous call", lost < gone
-            yield "berth", lost + ship.tow_in < self._berth_free(stay)
+            closures = next(b.closures for b in self.instance.berths if b.id == stay.berth)
+            arrivals = lost + ship.tow_in
+            taken = arrivals < self._berth_free(stay)
+            yield from berth_barriers(closures, taken, arrivals, ship.handling)
         if ship.towed:
             yield "tug", self._short_of_tugs(ship, direction, lost)
 
     def _berth_free(self, stay: Stay) -> int:
-        """Return the step since which the berth has been open and empty when this stay begins."""
-        spans = [
-            s for berth in self.instance.berths if berth.id == stay.berth for s in berth.closures
-        ]
+        """Return the step since which the berth has been empty when this stay begins."""
+        spans = []
         for other in self.served.values():
             if other.berth == stay.berth and other is not stay:
                 until = held_until(self.instance, self.ships[other.ship], other)

@@ -55,6 +55,24 @@ def window_barriers(
     yield "time window" if rules else "tide", outside
 
 
+def berth_barriers(closures: Spans, taken: Bools, arrivals: Ints, handling: int) -> Barriers:
+    """Tell a berth that is closed from one that is `taken`, for each lost step's arrival.
+
+    A closure is to blame if the stay would run into it. So is one that comes later, but before the
+    planned arrival, unless another ship is in the way: the ship could not have left in time.
+    """
+
+    def closed_before(ends: Ints | int) -> Bools:
+        closed = np.zeros(len(arrivals), bool)
+        for start, end in closures:
+            closed |= np.maximum(start, arrivals) < np.minimum(end, ends)
+        return closed
+
+    yield "berth closure", closed_before(arrivals + max(1, handling))
+    yield "berth", taken
+    yield "berth closure", closed_before(int(arrivals[-1]) + 1)
+
+
 def _causes(barriers: Barriers) -> list[str]:
     """Blame each lost step on the first thing that bars it. If nothing does, the ship gave way."""
     found, explained = [], np.False_

@@ -8,6 +8,9 @@ from ..documents import Document
 from .places import Metres, Name
 from .vessel_types import VesselType
 
+LEAST_WEIGHT, GREATEST_WEIGHT = 0.01, 1000
+"""A free delay could be of any length, and a far dearer one would drown the other costs."""
+
 
 class AppliesTo(Document):
     """Every key that is given must hold, and any item of a list will do. No key means all calls."""
@@ -37,7 +40,7 @@ class Priority(Document):
 
     name: Name | None = None
     applies_to: AppliesTo
-    weight: Annotated[float, Field(gt=0, le=1_000_000)]
+    weight: Annotated[float, Field(ge=LEAST_WEIGHT, le=GREATEST_WEIGHT)]
 
     @model_validator(mode="after")
     def _is_for_whole_calls(self) -> Self:

@@ -1,6 +1,7 @@
 """The second step of planning: solve a problem, and put its plan in the port's own terms."""
 
 import logging
+from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 
@@ -13,6 +14,9 @@ from .advice import advise
 from .baseline import fairly_compared
 from .build import BuiltProblem
 from .builders.registry import BUILDERS
+from .context import PlanningContext
+from .problem import Timetable
+from .rules.priority import with_priorities_named
 from .rules.unkept import unkept_notes
 from .translate import assumption_notes
 from .what_if import described
@@ -52,12 +56,19 @@ def _unkept(built: BuiltProblem) -> list[str]:
     return unkept_notes(model, BUILDERS[model].keeps, context.port, calls, built.problem.unkept)
 
 
+def _with_priorities(timetable: Timetable, context: PlanningContext) -> Timetable:
+    if not (context.demand_read and "priorities" in BUILDERS[context.request.model].keeps):
+        return timetable
+    rows, notes = with_priorities_named(timetable.calls, context.demand_read.calls, context.port)
+    return replace(timetable, calls=rows, notes=(*timetable.notes, *notes))
+
+
 def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
     context = built.context
     problem, result = built.solve(context.request.method, progress)
     if result.objective is None or result.bound is None or result.solution is None:
         raise NoPlanError(f"{result.message} Nothing was stored.", result)
-    timetable = problem.timetable(result)
+    timetable = _with_priorities(problem.timetable(result), context)
     fcfs, on_the_saving = fairly_compared(problem, result, context.port, built.time_limit_s)
     notes = problem.notes if built.load_ids else [NOTHING_LOADED]
     summary = Summary(

@@ -33,7 +33,7 @@ class Builder:
         return import_module(f".{self.folder}.{name}", __package__)
 
 
-_OF_MOVEMENTS = ("berth types", "tide", "channel closures", "berth closures")
+_OF_MOVEMENTS = ("berth types", "priorities", "tide", "channel closures", "berth closures")
 
 BUILDERS = {
     "port-call": Builder(

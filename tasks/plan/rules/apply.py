@@ -1,5 +1,7 @@
 """All the rules applied together. This is the only way in which a builder gets windows."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cache, reduce
@@ -7,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
 
+from ....reporting.wording import first_few
 from ....schemas.settings.places import Berth
 from ....schemas.settings.port import Port
 from ..movement import Movement, Windows
@@ -49,6 +52,19 @@ def allowed_windows(movement: Movement, conditions: PortConditions) -> AllowedWi
         together = f"these rules together leave it no time to move: {', '.join(by_rule)}"
         reasons = [together, *(f"it {warning}" for warning in warnings)]
     return AllowedWindows(movement, windows, by_rule, "; and ".join(reasons), warnings)
+
+
+def warning_notes(movements: Iterable[AllowedWindows]) -> list[str]:
+    """Word the rules' warnings for a plan. Many vessels with the same one share a note."""
+    vessels: dict[str, dict[str, None]] = defaultdict(dict)
+    for allowed in movements:
+        for warning in allowed.warnings:
+            vessels[warning][allowed.movement.call.name] = None
+    return [
+        f"{who} {warning}."
+        for warning, names in vessels.items()
+        for who in (names if len(names) < 3 else [f"Each of {first_few(names)}"])
+    ]
 
 
 def berth_closures(berth: Berth, port: Port) -> list[tuple[datetime, datetime]]:

@@ -17,6 +17,7 @@ from ...itinerary import Leg, itineraries
 from ...movement import Windows
 from ...problem import Problem
 from ...rules.apply import intersect
+from ...rules.priority import priority_of
 from ..port_call.layout import Layout
 from .stranded import with_a_way_out
 from .tows import timetable, tows_of
@@ -93,6 +94,7 @@ def _slots(berth: port_call.Berth) -> list[str]:
 def _ship(leg: Leg, listed: port_call.Call, port: Port) -> dict[str, Any]:
     option, tows = leg.call.options[0], tows_of(leg)
     horsepower = horsepower_needed(port, leg.call.tug_need(port))
+    weight = priority_of(leg.call, port)
     return {
         "id": listed.id,
         "size_class": 1,
@@ -106,9 +108,10 @@ def _ship(leg: Leg, listed: port_call.Call, port: Port) -> dict[str, Any]:
         "tow_out": tows.tow_out,
         "towed": horsepower > 0,
         "horsepower": horsepower,
-        "priority": 1,
-        "stay_cost": leg.grid.cost(port.costs.late_departure_per_hour),
-        "deviation_cost": leg.grid.cost(port.costs.waiting_per_hour),
+        # The model's priority also weighs leaving her out, which a low one must not make cheap.
+        "priority": max(1, weight),
+        "stay_cost": leg.grid.cost(port.costs.late_departure_per_hour * min(1, weight)),
+        "deviation_cost": leg.grid.cost(port.costs.waiting_per_hour * min(1, weight)),
         "windows_out": listed.outbound and listed.outbound.windows,
         "window_rules_out": listed.outbound.window_rules if listed.outbound else {},
     }

@@ -30,6 +30,7 @@ class Booking:
 class BerthPlan:
     bookings: list[Booking]
     notes: list[str]
+    first_come_first_served: bool = False
 
 
 def berth_plan(
@@ -118,4 +119,4 @@ def _from_requests(
         Booking(call, row, row.vessel in shifts)
         for call, row in zip(calls, timetable.calls, strict=True)
     ]
-    return BerthPlan(bookings, [note, *problem.notes])
+    return BerthPlan(bookings, [note, *problem.notes], first_come_first_served=True)

@@ -20,7 +20,8 @@ from ...fleet import gaps_in_steps, tugs_needed
 from ...grid import Grid
 from ...hints import published_rows
 from ...problem import Problem, without_a_plan
-from ...rules.apply import AllowedWindows, allowed_windows
+from ...rules.apply import AllowedWindows, allowed_windows, warning_notes
+from ...rules.priority import priority_of
 from ...rules.protocol import PortConditions
 from .berth_plan import BerthPlan, Booking, berth_plan
 from .channel_order import keep_apart
@@ -29,6 +30,7 @@ from .stranded import without
 from .timetable import timetable
 
 ASSUMED_TUGS = "The tugs that each vessel takes are those of defaults.tugs_by_length in port.toml."
+ORDER_IS_GIVEN = "the priorities, in the order at the berths and in the channel"
 NO_TIME = "no time was found for it in its windows, beside the movements that go before it"
 
 
@@ -43,9 +45,12 @@ def build(context: PlanningContext) -> Problem:
     assumed = any(call.tugs is None or port.tugs is None for call in listed)
     notes = [*context.demand.notes, *plan.notes]
     plan = replace(plan, bookings=list(map(_as_given, plan.bookings)), notes=notes)
-    return _problem(
+    problem = _problem(
         plan, conditions, [ASSUMED_TUGS] * assumed, _hints(context, calls, conditions.grid)
     )
+    if plan.first_come_first_served and len({priority_of(call, port) for call in calls}) > 1:
+        return replace(problem, unkept=(*problem.unkept, ORDER_IS_GIVEN))
+    return problem
 
 
 def _problem(
@@ -76,7 +81,7 @@ def _problem(
         instance,
         conditions.grid,
         partial(timetable, plan.bookings, stays, conditions.grid),
-        [*plan.notes, *notes, *more],
+        list(dict.fromkeys([*plan.notes, *warning_notes(allowed.values()), *notes, *more])),
         {booking.call.name: booking.row.berth_id for booking in plan.bookings},
         without_a_plan(looser) if may_fail else None,
         hints=hints,
@@ -126,6 +131,7 @@ def _movement(
         "direction": move.direction,
         "requested": move.earliest,
         "operations": move.operations,
+        "weight": priority_of(move.call, port),
         "tugs": move.call.tugs,
         "pilot": move.takes_a_pilot(port),
         "follows": [{"movement": link.ahead.id, "lag": link.lag} for link in move.follows],

@@ -20,7 +20,7 @@ def build(context: PlanningContext) -> Problem:
     if basis is None and not (context.request.pins or context.request.unpin):
         return with_a_way_out(afresh)
     calls, promises = apply_promises(context, calls, conditions.grid)
-    past, notes = [], list(context.demand.notes)
+    past, notes, dear = [], list(context.demand.notes), release_cost(port, calls)
     if basis:
         number = basis.version.schedule_id
         begun = movements_before(
@@ -29,12 +29,12 @@ def build(context: PlanningContext) -> Problem:
         conditions = replace(
             conditions, grid=grid_from_the_running_shift(conditions.grid, begun, basis, port)
         )
-        past = past_calls(begun, basis, calls, conditions.grid, release_cost(port))
+        past = past_calls(begun, basis, calls, conditions.grid, dear)
         notes.append(f"It starts from schedule {number}, and every change to that has a cost.")
     pins = {name: (each.pin.berth, each.pin.at) for name, each in promises.items() if each.pin}
     free = problem_of(calls, conditions, conditions.grid.up(context.until), notes)
     return replace(
-        Replan(with_a_way_out(free), promises, past, port, basis).problem(),
+        Replan(with_a_way_out(free), promises, past, port, basis, dear).problem(),
         # A repeat starts from the plan that it repeats, so only this instance is the same in both.
         inputs=(afresh.instance, pins) if pins else afresh.instance,
         based_on=basis and basis.version.schedule_id,

@@ -13,7 +13,8 @@ from ...call import Call
 from ...fleet import gaps_in_steps
 from ...itinerary import Leg, itineraries, reaching_the_channel
 from ...problem import Problem, without_a_plan
-from ...rules.apply import AllowedWindows, berth_closures
+from ...rules.apply import AllowedWindows, berth_closures, warning_notes
+from ...rules.priority import priority_of
 from ...rules.protocol import PortConditions
 from ...translate import timetable_of
 from .pilot_shifts import pilot_shifts
@@ -61,6 +62,7 @@ class Layout:
         self.legs, self.horizon = legs, horizon
         self.port, self.grid = conditions.port, conditions.grid
         self.notes: list[str] = []
+        self.allowed: list[AllowedWindows] = []
         self.real_berths: dict[str, str] = {}
         self.extra_places: dict[str, str] = {}
         """The invented berth of each vessel that lies at a berth whose slots are all taken."""
@@ -81,6 +83,7 @@ class Layout:
             ),
             calls=tuple(map(self._call, self.legs)),
         )
+        self.notes += warning_notes(self.allowed)
         return self._with_crews(instance) if crews else instance
 
     def _with_crews(self, instance: model.Instance) -> model.Instance:
@@ -156,6 +159,7 @@ class Layout:
             durations = [option.outbound_duration or 0 for option in options.values()]
             outbound = self._movement(leg, departure, durations)
         unserved = port.costs.unserved_call * (IN_CHANNEL_WEIGHT if call.in_channel_since else 1)
+        unserved *= max(1, priority_of(call, port))
         return model.Call(
             id=call.name,
             wide=call.is_wide(port),
@@ -174,9 +178,8 @@ class Layout:
             departure = leg.departure()
         if departure and not departure.windows:
             self.notes.append(f"{name} has no departure in the plan, because {departure.reason}.")
-            return None
-        warnings = (text for each in (leg.arrival, departure) if each for text in each.warnings)
-        self.notes += [f"{name} {warning}." for warning in dict.fromkeys(warnings)]
+            departure = None
+        self.allowed += filter(None, (leg.arrival, departure))
         return departure
 
     def _berth_is_wanted(self, leg: Leg) -> bool:
@@ -197,6 +200,7 @@ class Layout:
         port, grid, inbound = self.port, self.grid, allowed.movement.direction == "in"
         shortest = min(durations, default=0)
         hourly = port.costs.waiting_per_hour if inbound else port.costs.late_departure_per_hour
+        hourly *= priority_of(leg.call, port)
         hourly *= GUESS_WEIGHT if leg.call.may_have_left else 1
         hourly *= IN_CHANNEL_WEIGHT if inbound and leg.call.in_channel_since else 1
         towage = max((each.towage.duration for each in leg.call.options), default=timedelta(0))

@@ -37,6 +37,7 @@ class Replan:
     past: list[model.Call]
     port: Port
     basis: Schedule | None
+    release_cost: float
 
     @cached_property
     def instance(self) -> model.Instance:
@@ -70,7 +71,9 @@ class Replan:
         instance, grid = self.instance, self.free.grid
         firm = [term for term in self.firm if term not in released]
         calls = (
-            with_change_costs(self._giving_way(c), self.terms[c.id], firm, self.port, grid)
+            with_change_costs(
+                self._giving_way(c), self.terms[c.id], firm, self.release_cost, self.port, grid
+            )
             for c in instance.calls
         )
         places = [model.Berth(id=ELSEWHERE, slots=len(self.past))] if self.past else []

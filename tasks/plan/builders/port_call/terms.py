@@ -1,6 +1,6 @@
 """Promises as terms of a `port-call` instance: what each asks, and what breaking it costs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from math import ceil
@@ -11,9 +11,11 @@ import numpy as np
 from .....models.port_call import instance as model
 from .....models.port_call.plan import Stay
 from .....schemas.settings.port import Port
+from ...call import Call
 from ...grid import Grid
 from ...movement import true_runs
 from ...rules.apply import intersect
+from ...rules.priority import priority_of
 from .promises import Promise
 
 Subject = Literal["berth", "in", "out"]
@@ -38,13 +40,17 @@ class Term:
         return self.value == (stay.berth if self.subject == "berth" else stay.start(self.subject))
 
 
-def release_cost(port: Port) -> float:
-    """Price the release of a frozen promise as ten calls left out after the longest wait."""
+def release_cost(port: Port, calls: Iterable[Call]) -> float:
+    """Price the release of a frozen promise as ten calls left out after the longest wait.
+
+    They are calls of the highest priority, so that no priority outweighs a promise.
+    """
     costs, planning = port.costs, port.planning
     hours = planning.longest_delay / timedelta(hours=1)
     waiting = (costs.waiting_per_hour + costs.late_departure_per_hour) * hours
     changes = costs.berth_change + 2 * costs.time_change + costs.other_berth + costs.pilot_shift
-    return 1000.0 * ceil((costs.unserved_call + waiting + changes + 1) / 100)
+    weight = max([1, *(priority_of(call, port) for call in calls)])
+    return 1000.0 * ceil((weight * (costs.unserved_call + waiting) + changes + 1) / 100)
 
 
 def with_one_transit(call: model.Call, promise: Promise) -> model.Call:
@@ -134,10 +140,15 @@ def clear_of_promises(
 
 
 def with_change_costs(
-    call: model.Call, terms: Sequence[Term], firm: Sequence[Term], port: Port, grid: Grid
+    call: model.Call,
+    terms: Sequence[Term],
+    firm: Sequence[Term],
+    dear: float,
+    port: Port,
+    grid: Grid,
 ) -> model.Call:
-    """Put a price on leaving each of a call's terms, and a far higher one on the `firm` terms."""
-    costs, dear, possible = port.costs, release_cost(port), possible_terms(call, terms)
+    """Put a price on leaving each of a call's terms, and the `dear` one on the `firm` terms."""
+    costs, possible = port.costs, possible_terms(call, terms)
     changed: dict[str, Any] = {}
     for term in terms:
         release = dear * _WEIGHTS[term.firmness] if term in firm else 0
