@@ -25,10 +25,19 @@ WHERE transit_h > 0 AND started_at >= $start AND started_at < $end
 
 @dataclass(frozen=True)
 class Trial:
+    """One estimate, and what then happened."""
+
     kind: str
     quantiles_h: tuple[float, ...]
     """The estimated quantiles, of which there are none if a setting or a default was used."""
     observed_h: float
+    vessel: str | None = None
+    arrived_at: datetime | None = None
+    """When the stay or the movement began, or when the vessel arrived."""
+    basis: str | None = None
+    """What the estimate rests on."""
+    fixed_h: float | None = None
+    """The setting or the default, if there are no quantiles."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +76,8 @@ def trials_between(
 
 
 def accuracies(trials: Sequence[Trial]) -> list[Accuracy]:
-    return [_accuracy(kind, [each for each in trials if each.kind == kind]) for kind in KINDS]
+    kinds = dict.fromkeys((*KINDS, *(each.kind for each in trials)))
+    return [_accuracy(kind, [each for each in trials if each.kind == kind]) for kind in kinds]
 
 
 def _accuracy(kind: str, trials: Sequence[Trial]) -> Accuracy:

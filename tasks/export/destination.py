@@ -45,25 +45,25 @@ def write_export(output: Path, content: bytes) -> Path:
 
 
 @contextmanager
-def export_file(output: Path) -> Iterator[IO[bytes]]:
+def export_file(output: Path, flag: str = "--output") -> Iterator[IO[bytes]]:
     """Open a file that takes the place of `output` when the block ends without an error."""
     target = output.expanduser().resolve()
     try:
         for path in (output.expanduser().absolute(), target):
-            _refuse_workspace_file(Path(os.path.normpath(path)))
+            _refuse_workspace_file(Path(os.path.normpath(path)), flag)
         if target.exists() and not target.is_file():
-            raise InputError(f"--output: {output} is a folder or a device. Name a file.")
+            raise InputError(f"{flag}: {output} is a folder or a device. Name a file.")
         target.parent.stat()  # A missing folder is likely a typing error, so it is not created.
         with whole_file(target) as file:
             yield file
     except OSError as error:
         raise InputError(
-            f"--output: {output} could not be written: {error.strerror}. Nothing was changed. "
+            f"{flag}: {output} could not be written: {error.strerror}. Nothing was changed. "
             "Name a file in a folder that exists, has room, and that you may write to."
         ) from error
 
 
-def _refuse_workspace_file(path: Path) -> None:
+def _refuse_workspace_file(path: Path, flag: str) -> None:
     """Refuse a path that belongs to any workspace.
 
     A file put in an inbox would be loaded as if it were the port's data.
@@ -72,5 +72,5 @@ def _refuse_workspace_file(path: Path) -> None:
         inside = path.relative_to(root).as_posix()
         if _WORKSPACE_FILE.fullmatch(inside) or (_REPORT.fullmatch(inside) and path.exists()):
             raise InputError(
-                f"--output: {inside} belongs to the workspace in {root}. Name another file."
+                f"{flag}: {inside} belongs to the workspace in {root}. Name another file."
             )
