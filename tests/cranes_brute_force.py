@@ -30,20 +30,44 @@ def _stays(instance, vessel):
             else:
                 margin = min(at, instance.quay_length - at - vessel.length)
                 allowed = margin >= vessel.clearance and start >= vessel.earliest
+                allowed &= _within(vessel.windows_in, start) and _may_lie(
+                    instance, vessel, range(at, at + vessel.length), range(start, end)
+                )
             cost = (
                 vessel.position_cost * abs(at - vessel.preferred_position)
                 + vessel.early_cost * max(0, vessel.eta - start)
                 + vessel.late_cost * max(0, start - vessel.eta)
                 + vessel.overdue_cost * max(0, end - vessel.due)
             )
-            if allowed:
-                yield at, start, end, cost
+            if allowed and _within(vessel.windows_out, end):
+                # Unbroken work may stop once the vessel has no earlier chance to leave.
+                for done in range(end, start, -1):
+                    if done < end and (
+                        _within(vessel.windows_out, done) or not _continuous(instance, vessel)
+                    ):
+                        break
+                    yield at, start, end, cost, done
+
+
+def _within(windows, step):
+    return windows is None or any(step in range(first, last + 1) for first, last in windows)
+
+
+def _continuous(instance, vessel):
+    return instance.continuous_work if vessel.continuous_work is None else vessel.continuous_work
+
+
+def _may_lie(instance, vessel, cells, steps):
+    closed = {s for c in instance.closures for s in product(range(*c.cells), range(*c.steps))}
+    stretches = [(0, instance.quay_length)] if vessel.stretches is None else vessel.stretches
+    inside = any(set(cells) <= set(range(*stretch)) for stretch in stretches)
+    return inside and closed.isdisjoint(product(cells, steps))
 
 
 def _apart(instance, stays):
     held = [
         square
-        for vessel, (at, start, end, _) in zip(instance.vessels, stays, strict=True)
+        for vessel, (at, start, end, *_) in zip(instance.vessels, stays, strict=True)
         for square in product(range(at, at + vessel.length), range(start, end))
     ]
     return len(held) == len(set(held))
@@ -51,7 +75,8 @@ def _apart(instance, stays):
 
 def _cranes(instance, stays, worth):
     """States are the cranes' cells, the work left by (vessel, cell), and who has worked whom."""
-    needs = {}
+    needs, stays = {}, [(at, start, done, cost) for at, start, _, cost, done in stays]
+    unbroken = {n for n, vessel in enumerate(instance.vessels) if _continuous(instance, vessel)}
     for number, (vessel, (at, start, end, _)) in enumerate(
         zip(instance.vessels, stays, strict=True)
     ):
@@ -68,7 +93,7 @@ def _cranes(instance, stays, worth):
         following = {}
         for (cells, left, teams), cost in states.items():
             for ends, works, price in _steps(instance.cranes, room, cells, frozenset(bays)):
-                if instance.continuous_work and {bays[cell] for cell in works.values()} != there:
+                if there & unbroken - {bays[cell] for cell in works.values()}:
                     continue
                 done = {(bays[cell], cell) for cell in works.values()}
                 rest = tuple(max(0, n - (bay in done)) for bay, n in zip(needs, left, strict=True))

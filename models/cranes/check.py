@@ -18,6 +18,8 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
     rules = (
         _on_the_quay,
         _in_time,
+        _in_its_windows,
+        _where_it_may_lie,
         _hulls_apart,
         _cranes_apart,
         _bays_worked,
@@ -105,6 +107,29 @@ def _in_time(instance: Instance, plan: Plan) -> Iterator[str]:
             yield f"{vessel.id} stays [{stay.start}, {stay.end}), not within [{opens}, {closes})"
 
 
+def _in_its_windows(instance: Instance, plan: Plan) -> Iterator[str]:
+    for vessel, stay in _stays(instance, plan):
+        for does, step, windows in (
+            ("berths", stay.start, None if vessel.alongside else vessel.windows_in),
+            ("leaves", stay.end, vessel.windows_out),
+        ):
+            if windows is not None and not any(first <= step <= last for first, last in windows):
+                yield f"{vessel.id} {does} at step {step}, outside its windows"
+
+
+def _where_it_may_lie(instance: Instance, plan: Plan) -> Iterator[str]:
+    for vessel, stay in _stays(instance, plan):
+        if vessel.alongside:
+            continue
+        left, right, allowed = stay.position, stay.position + vessel.length, vessel.stretches
+        if allowed is not None and not any(a <= left and right <= b for a, b in allowed):
+            yield f"{vessel.id} at cell {left} is not within one of its stretches"
+        for closure in instance.closures:
+            (first, last), (start, end) = closure.cells, closure.steps
+            if max(first, left) < min(last, right) and max(start, stay.start) < min(end, stay.end):
+                yield f"{vessel.id} lies in cells that are closed over [{start}, {end})"
+
+
 def _hulls_apart(instance: Instance, plan: Plan) -> Iterator[str]:
     for (one, here), (other, there) in combinations(_stays(instance, plan), 2):
         together = here.start < there.end and there.start < here.end
@@ -150,12 +175,18 @@ def _bays_worked(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _work_continues(instance: Instance, plan: Plan) -> Iterator[str]:
-    for vessel, stay in _stays(instance, plan) if instance.continuous_work else ():
-        until = stay.start
-        for start, end in sorted((leg.start, leg.end) for _, leg in _work_on(vessel, plan)):
+    """The only steps without work are those after all of it, in which the vessel may not leave."""
+    for vessel, stay in _stays(instance, plan):
+        own = vessel.continuous_work
+        if not (instance.continuous_work if own is None else own):
+            continue
+        until, spans = stay.start, sorted((leg.start, leg.end) for _, leg in _work_on(vessel, plan))
+        for start, end in spans:
             if start <= until:
                 until = max(until, end)
-        if until < stay.end:
+        windows = [(0, stay.end)] if vessel.windows_out is None else vessel.windows_out
+        could_leave = any(max(first, until) <= min(last, stay.end - 1) for first, last in windows)
+        if could_leave or not spans or spans[-1][0] > until:
             yield f"no crane works {vessel.id} in step {until}"
 
 

@@ -1,9 +1,17 @@
 """Explain why a `cranes` instance has no plan."""
 
 import math
+from collections.abc import Callable
 
 from ..answer import quiet
-from ..explain.conflict import BriefProof, Relaxations, find_conflict, setting, stranded_message
+from ..explain.conflict import (
+    BriefProof,
+    Relaxations,
+    find_conflict,
+    named_windows,
+    setting,
+    stranded_message,
+)
 from ..search.deadline import Deadline
 from ..search.solver_params import SolverParams
 from .instance import Instance, Vessel
@@ -22,6 +30,8 @@ def stranded(terminal: Terminal) -> str | None:
 
 def _why_no_stay(terminal: Terminal, number: int) -> str:
     vessel, cranes = terminal.vessels[number], len(terminal.cranes)
+    if not terminal.positions[number] and vessel.stretches is not None and not vessel.alongside:
+        return f"is {vessel.length} cells long, and fits none of its stretches. Widen one"
     if not terminal.positions[number]:
         how = f"from cell {vessel.preferred_position}" if vessel.alongside else "with its clearance"
         return (
@@ -31,6 +41,11 @@ def _why_no_stay(terminal: Terminal, number: int) -> str:
     if vessel.min_cranes > cranes:
         return f"needs {vessel.min_cranes} cranes, and the quay has {cranes}. Lower its min_cranes"
     if found := minima(terminal, number, terminal.nearest(number, vessel.preferred_position)):
+        if vessel.windows_in is not None or vessel.windows_out is not None:
+            return (
+                f"needs at least {min(each.steps for each in found)} steps alongside, which its "
+                f"earliest, its latest and its {_windows(vessel)} do not leave it. Widen one"
+            )
         return (
             f"needs at least {min(each.steps for each in found)} steps alongside, between step "
             f"{terminal.opens[number]} and step {terminal.closes[number]}. Widen its earliest and "
@@ -46,17 +61,25 @@ def _why_no_stay(terminal: Terminal, number: int) -> str:
     )
 
 
-def _with_any_cranes(instance: Instance) -> Instance:
-    vessels = map(setting(max_cranes=len(instance.cranes)), instance.vessels)
-    return instance.model_copy(update={"vessels": tuple(vessels)})
+def _windows(*vessels: Vessel) -> str:
+    return named_windows(own for v in vessels for own in (v.window_rules_in, v.window_rules_out))
 
 
-_RULES: Relaxations[Instance] = {
-    "continuous_work": setting(continuous_work=False),
-    "max_cranes": _with_any_cranes,
-    "slowdown_percent": setting(slowdown_percent=0),
-    "crane_spacing": setting(crane_spacing=1),
-}
+def _every_vessel(**fields: object) -> Callable[[Instance], Instance]:
+    return lambda part: setting(vessels=tuple(map(setting(**fields), part.vessels)))(part)
+
+
+def _rules(instance: Instance) -> Relaxations[Instance]:
+    may_pause = _every_vessel(continuous_work=None)
+    return {
+        "continuous_work": lambda part: setting(continuous_work=False)(may_pause(part)),
+        "max_cranes": _every_vessel(max_cranes=len(instance.cranes)),
+        "slowdown_percent": setting(slowdown_percent=0),
+        "crane_spacing": setting(crane_spacing=1),
+        "closures": setting(closures=()),
+        "stretches": _every_vessel(stretches=None),
+        _windows(*instance.vessels): _every_vessel(windows_in=None, windows_out=None),
+    }
 
 
 def _quay_too_small(part: Instance, deadline: Deadline, params: SolverParams) -> bool:
@@ -85,13 +108,15 @@ def explain(instance: Instance, deadline: Deadline, params: SolverParams) -> str
             return found.message(
                 f"{names} are alongside, and their hulls overlap", "Correct a position."
             )
+        timed = [v for v in found.items if (v.windows_in, v.windows_out) != (None, None)]
+        within = f" and within its {_windows(*timed)}" if timed else ""
         return found.message(
             f"{names} cannot all lie at the quay without overlapping, each between its earliest "
-            "and its latest",
+            f"and its latest{within}",
             "Widen one of those, or lengthen the horizon.",
         )
     found = find_conflict(
-        vessels, only, _RULES, BriefProof(_proven_impossible, crowded.deadline, params)
+        vessels, only, _rules(instance), BriefProof(_proven_impossible, crowded.deadline, params)
     )
     names = ", ".join(vessel.id for vessel in found.items)
     given = f", given {' and '.join(found.rules)}" if found.rules else ""

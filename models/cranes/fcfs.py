@@ -35,14 +35,18 @@ def first_come_first_served(
 def cheapest(
     terminal: Terminal, before: Routed, vessel: int, deadline: Deadline, cell: int | None = None
 ) -> tuple[CraneOrder, Routed] | None:
-    """Try the given cell, or the preferred position and those next to other hulls, or any other."""
+    """Try the given cell, or the preferred one and those beside hulls and closures, or any."""
     ship = terminal.vessels[vessel]
     places = {ship.preferred_position}
     for call in before.calls:
         if call.end > ship.eta:
             length = terminal.vessels[call.vessel].length
             places |= {call.position - ship.length, call.position + length}
-    likely = {terminal.nearest(vessel, place) for place in (places if cell is None else [cell])}
+    places = places if cell is None else {cell}
+    for closure in terminal.instance.closures:
+        if closure.steps[1] > ship.earliest:
+            places |= {closure.cells[0] - ship.length, closure.cells[1]}
+    likely = {terminal.nearest(vessel, place) for place in places}
     best = None
     for positions, split_bays in ((likely, False), (terminal.positions[vessel], True)):
         for position in sorted(positions, key=lambda at: abs(at - ship.preferred_position)):

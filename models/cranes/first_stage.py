@@ -29,9 +29,9 @@ def orders_from_quay_plan(
     routed, orders = empty(terminal), []
     for number, berthing in sorted(enumerate(plan), key=lambda each: each[1].start):
         release = min(berthing.start, terminal.vessels[number].eta) if berthing.start else 0
-        order = CraneOrder(
-            number, berthing.position, release, berthing.first_crane, (1.0,) * berthing.cranes
-        )
+        # The quay problem knows no windows, closures or gaps between stretches. The routing does.
+        position, shares = terminal.nearest(number, berthing.position), (1.0,) * berthing.cranes
+        order = CraneOrder(number, position, release, berthing.first_crane, shares)
         sweeps = product((False, True), repeat=2)
         ways = (order._replace(rightward=way, split_bays=split) for way, split in sweeps)
         best = best_of(terminal, routed, ways) or cheapest(terminal, routed, number, routing)

@@ -6,7 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from ...schemas.documents import Document, require_unique
-from ..fields import Cost, Count, Name, Step, Steps
+from ..fields import Cost, Count, Name, Span, Step, Steps
+from ..stay_windows import WindowedStay
 
 Cells = Annotated[int, Field(ge=1, le=10**5)]
 
@@ -24,7 +25,18 @@ class Bay(Document):
     work: Steps
 
 
-class Vessel(Document):
+class Closure(Document):
+    """No hull lies in these cells during these steps, unless it is alongside already."""
+
+    cells: Span
+    steps: Span
+
+
+def _is_unset(value: object) -> bool:
+    return value is None
+
+
+class Vessel(WindowedStay):
     id: Name
     length: Cells
     clearance: Count
@@ -42,6 +54,10 @@ class Vessel(Document):
     overdue_cost: Cost
     alongside: bool = False
     """It lies at `preferred_position` from step 0, whatever its `clearance` and `earliest`."""
+    stretches: Annotated[tuple[Span, ...] | None, Field(exclude_if=_is_unset)] = None
+    """Its hull lies within one of these spans of cells, unless it is alongside already."""
+    continuous_work: Annotated[bool | None, Field(exclude_if=_is_unset)] = None
+    """This takes the place of the instance's `continuous_work`."""
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -74,6 +90,7 @@ class Instance(Document):
     continuous_work: bool
     cranes: tuple[Crane, ...]
     vessels: tuple[Vessel, ...]
+    closures: Annotated[tuple[Closure, ...], Field(exclude_if=lambda closed: not closed)] = ()
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:

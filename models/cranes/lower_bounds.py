@@ -21,7 +21,7 @@ def minima(terminal: Terminal, vessel: int, position: int) -> list[Minimum]:
     Between them the cranes pass every bay, so they travel all but the widest gaps. That travel
     lies within the hull and the stay, so no other vessel's minimum counts it too.
     """
-    ship, continuous = terminal.vessels[vessel], terminal.instance.continuous_work
+    ship, continuous = terminal.vessels[vessel], terminal.continuous[vessel]
     if ship.min_cranes > len(terminal.cranes) or (continuous and not ship.bays):
         return []
     bays = [bay for bay in terminal.bays(vessel, position) if bay[1]]
@@ -60,11 +60,15 @@ def minima_anywhere(terminal: Terminal, vessel: int) -> list[Minimum]:
 def alone(terminal: Terminal, vessel: int) -> float:
     """Return the least that this vessel can cost, or infinity if it has no stay even alone."""
     ship, least = terminal.vessels[vessel], math.inf
+    may_berth, may_leave = terminal.may_berth[vessel], terminal.may_leave[vessel]
     for minimum in minima_anywhere(terminal, vessel):
         position = terminal.nearest(vessel, ship.preferred_position)
         last = 0 if ship.alongside else terminal.closes[vessel] - minimum.steps
-        for corner in (ship.eta, ship.due - minimum.steps):
-            start = max(terminal.opens[vessel], min(corner, last))
-            stay = terminal.stay_cost(vessel, position, start, start + minimum.steps)
-            least = min(least, stay + minimum.cost)
+        # The cost is linear in the start between these corners.
+        ends = (ship.due, *may_leave.firsts, *may_leave.lasts, *(z + 1 for z in may_leave.lasts))
+        corners = (ship.eta, *may_berth.firsts, *may_berth.lasts)
+        for corner in (*corners, *(end - minimum.steps for end in ends)):
+            if (start := max(terminal.opens[vessel], min(corner, last))) in may_berth:
+                end = may_leave.next(start + minimum.steps)
+                least = min(least, terminal.stay_cost(vessel, position, start, end) + minimum.cost)
     return least

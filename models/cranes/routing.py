@@ -34,7 +34,7 @@ class Routed(NamedTuple):
     crane_slots: list[int]
     cost: float
     overrun: int
-    """Vessels leave this many steps after their latest. A plan has none."""
+    """Vessels berth or leave this many steps too late. A plan has none."""
 
     @property
     def rank(self) -> tuple[int, float]:
@@ -58,21 +58,57 @@ def route(terminal: Terminal, before: Routed, order: CraneOrder) -> Routed | Non
             free = other.end
     if (jobs := _jobs(terminal, order)) is None:
         return None
-    release, continuous = max(free, order.release), terminal.instance.continuous_work
-    timed = (_unbroken if continuous else _timed)(before.rail, jobs, release)
-    if timed is None:
+    stay = _hindered_stay if terminal.hindered[number] else _stay
+    if (found := stay(terminal, before.rail, order, jobs, free)) is None:
+        return None
+    (call, rail), crane_slots = found, before.crane_slots[:]
+    if vessel.alongside and call.start:
+        return None
+    cost = before.cost + terminal.call_cost(call) + terminal.travel_cost(crane_slots, call.spells)
+    overrun = before.overrun + terminal.overrun(call)
+    return Routed((*before.calls, call), rail, crane_slots, cost, overrun)
+
+
+def _stay(
+    terminal: Terminal, rail: Rail, order: CraneOrder, jobs: list[Job], free: int
+) -> tuple[Call, Rail] | None:
+    """Time the work of a vessel whose place is free from a step, and fit the stay around it."""
+    number, vessel = order.vessel, terminal.vessels[order.vessel]
+    release, continuous = max(free, order.release), terminal.continuous[number]
+    if (timed := (_unbroken if continuous else _timed)(rail, jobs, release)) is None:
         return None
     spells, rail = timed
     start = min((spell.start for spell in spells), default=release)
     if not continuous:
         start = free if vessel.alongside else max(free, min(start, vessel.eta))
-    if vessel.alongside and start:
-        return None
     end = max((spell.end for spell in spells), default=start + 1)
-    call, crane_slots = Call(number, position, start, end, tuple(spells)), before.crane_slots[:]
-    cost = before.cost + terminal.call_cost(call) + terminal.travel_cost(crane_slots, spells)
-    overrun = before.overrun + max(0, end - terminal.closes[number])
-    return Routed((*before.calls, call), rail, crane_slots, cost, overrun)
+    return Call(number, order.position, start, end, tuple(spells)), rail
+
+
+def _hindered_stay(
+    terminal: Terminal, rail: Rail, order: CraneOrder, jobs: list[Job], free: int
+) -> tuple[Call, Rail] | None:
+    """Put the stay off until it starts and ends in its windows, and meets no closure."""
+    number, closed = order.vessel, terminal.closed(order.vessel, order.position)
+    may_berth, may_leave = terminal.may_berth[number], terminal.may_leave[number]
+    order = order._replace(release=min(order.release, may_berth.last))
+    while True:
+        order = order._replace(release=may_berth.next(max(free, order.release)))
+        if (found := _stay(terminal, rail, order, jobs, free)) is None:
+            return None
+        call, after = found
+        start = may_berth.next(call.start)
+        if not terminal.continuous[number]:
+            # It can berth at its release, and wait there for the cranes.
+            begins = min((spell.start for spell in call.spells), default=start)
+            start = start if start <= min(begins, may_berth.last) else order.release
+        elif start != call.start:
+            free = start
+            continue
+        end = may_leave.next(max(call.end, start + 1))
+        if not (met := [opens for shuts, opens in closed if shuts < end and start < opens]):
+            return call._replace(start=start, end=end), after
+        free = max(met)
 
 
 def routed(terminal: Terminal, orders: list[CraneOrder]) -> list[Routed]:
@@ -89,7 +125,7 @@ def _jobs(terminal: Terminal, order: CraneOrder) -> list[Job] | None:
     """List each crane's bays in the order of its sweep. The crane in front comes first."""
     bays = terminal.bays(order.vessel, order.position)
     needed = [bay for bay in bays if bay[1]]
-    if not needed and terminal.instance.continuous_work:
+    if not needed and terminal.continuous[order.vessel]:
         needed = [(cell, 1) for cell, _ in bays[:1]]
     sweeps: dict[int, list[Job]] = {}
     for crane, cell, steps in _shared(order, needed):

@@ -27,7 +27,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Calls]:
             request.params,
             request.hints,
         ),
-        lambda _, plan: Account(activities(instance, plan), outcomes(instance, plan)),
+        lambda _, plan: Account(activities(instance, plan), outcomes(terminal, plan)),
         lambda: explain(instance, request.deadline, request.params),
         partial(plan_of, terminal),
     )

@@ -4,11 +4,13 @@ A crane's *slot* is its cell less the room that the cranes to its left take up. 
 the same slots, and they keep their distance exactly when their slots never fall from left to right.
 """
 
-from collections.abc import Iterable
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
 from ..search.granularity import granularity_of
+from ..stay_windows import AllowedSteps
 from .instance import Instance, Vessel
 
 
@@ -41,8 +43,25 @@ class Terminal:
         self.slots = instance.quay_length - self.spacing * max(0, len(self.cranes) - 1)
         self.homes = [crane.position - n * self.spacing for n, crane in enumerate(self.cranes)]
         self.positions = [_positions(instance, vessel) for vessel in self.vessels]
-        self.opens = [0 if v.alongside else max(0, v.earliest) for v in self.vessels]
-        self.closes = [min(v.latest, instance.horizon) for v in self.vessels]
+        self.may_berth = [AllowedSteps(None if v.alongside else v.windows_in) for v in self.vessels]
+        self.may_leave = [AllowedSteps(v.windows_out) for v in self.vessels]
+        self.opens = [
+            0 if v.alongside else allowed.next(max(0, v.earliest))
+            for v, allowed in zip(self.vessels, self.may_berth, strict=True)
+        ]
+        self.closes = [
+            allowed.previous(min(v.latest, instance.horizon))
+            for v, allowed in zip(self.vessels, self.may_leave, strict=True)
+        ]
+        self.hindered = [
+            bool(instance.closures) or v.windows_in is not None or v.windows_out is not None
+            for v in self.vessels
+        ]
+        """Whether a window or a closure may bear on each vessel."""
+        self.continuous = [
+            instance.continuous_work if v.continuous_work is None else v.continuous_work
+            for v in self.vessels
+        ]
         self.most_cranes = [min(v.max_cranes, len(self.cranes)) for v in self.vessels]
         self.by_fee = sorted(range(len(self.cranes)), key=lambda n: self.cranes[n].assignment_cost)
         self._slowdown = (Fraction(str(instance.slowdown_percent)) / 100).as_integer_ratio()
@@ -63,7 +82,25 @@ class Terminal:
 
     def nearest(self, vessel: int, position: int) -> int:
         allowed = self.positions[vessel]
-        return min(max(position, allowed[0]), allowed[-1])
+        if isinstance(allowed, range):
+            return min(max(position, allowed[0]), allowed[-1])
+        at = bisect_left(allowed, position)
+        return min(allowed[max(0, at - 1) : at + 1], key=lambda cell: abs(cell - position))
+
+    def closed(self, vessel: int, position: int) -> list[tuple[int, int]]:
+        """Return the spans of steps in which the vessel may not lie at this position."""
+        ship = self.vessels[vessel]
+        return [
+            closure.steps
+            for closure in (() if ship.alongside else self.instance.closures)
+            if max(closure.cells[0], position) < min(closure.cells[1], position + ship.length)
+            and closure.steps[0] < closure.steps[1]
+        ]
+
+    def overrun(self, call: Call) -> int:
+        """Count the steps by which a call berths or leaves too late. In a plan there are none."""
+        late = max(call.end - self.closes[call.vessel], 0)
+        return max(late, call.start - self.may_berth[call.vessel].last)
 
     def assigned(self, vessel: int, spells: Iterable[Spell]) -> set[int]:
         """Return the cranes that work, and the cheapest others to make up the minimum."""
@@ -120,8 +157,11 @@ def _granularity(instance: Instance) -> float:
     return granularity_of(rates)
 
 
-def _positions(instance: Instance, vessel: Vessel) -> range:
+def _positions(instance: Instance, vessel: Vessel) -> Sequence[int]:
     room = instance.quay_length - vessel.length + 1
     if vessel.alongside:
         return range(vessel.preferred_position, min(room, vessel.preferred_position + 1))
-    return range(vessel.clearance, room - vessel.clearance)
+    clear = range(vessel.clearance, room - vessel.clearance)
+    if vessel.stretches is None:
+        return clear
+    return [at for at in clear if any(a <= at <= b - vessel.length for a, b in vessel.stretches)]

@@ -44,7 +44,7 @@ def whole_program(instance: Instance, request: ProgramRequest) -> WholeProgram |
         if not len(stays):
             return None
         homes = np.array(terminal.homes)
-        corridors = Corridors.fanning_out(terminal, homes, 0, int(stays.end.max()))
+        corridors = Corridors.fanning_out(terminal, homes, 0, int(stays.done.max()))
         if len(stays) // 4 + corridors.size > most:
             continue
         if (model := Formulation(terminal, stays, corridors)).size <= most:
@@ -79,7 +79,7 @@ def _names(model: Formulation) -> dict[int, list[str]]:
 
     return dict(
         [
-            entries(model.stay, "{}_t{}_t{}", places[model.place_of_stay], stays.start, stays.end),
+            entries(model.stay, "{}_t{}_t{}", places[model.place_of_stay], stays.start, stays.done),
             entries(model.placed, "{}", places),
             *(entries(each, "{}_t{}", *moments) for each in (model.come, model.gone)),
             entries(

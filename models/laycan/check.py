@@ -17,6 +17,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
         return broken
     for vessel, position, stay in _stays(instance, plan):
         broken += _berthing(instance, vessel, position, stay)
+        broken += _windows_and_closures(vessel, position, stay)
         broken += _loading(instance, vessel, position, stay)
     for job, start in zip(instance.maintenance, plan.maintenance, strict=True):
         if not job.earliest <= start <= job.latest:
@@ -28,12 +29,19 @@ def costs(instance: Instance, plan: Plan, objective: str = "money") -> dict[str,
     """Return the parts of the objective. Demurrage is paid, so it is negative."""
     if objective == "finish":
         stays = _stays(instance, plan)
-        return {"finish": sum(v.weight * _finish(instance, v, p, stay) for v, p, stay in stays)}
-    settled = settlements(instance, plan).values()
-    return {
-        "despatch": round(sum(despatch for _, despatch in settled), 6),
-        "demurrage": round(0 - sum(demurrage for demurrage, _ in settled), 6),
-    }
+        own = {v.id: v.weight * _finish(instance, v, p, stay) for v, p, stay in stays}
+        parts = {"finish": sum(own.values())}
+    else:
+        settled = settlements(instance, plan)
+        own = {name: despatch - demurrage for name, (demurrage, despatch) in settled.items()}
+        parts = {
+            "despatch": round(sum(despatch for _, despatch in settled.values()), 6),
+            "demurrage": round(0 - sum(demurrage for demurrage, _ in settled.values()), 6),
+        }
+    # What priorities add is a part of its own, so that the others remain what is really paid.
+    if added := [(v.priority - 1) * own[v.id] for v in instance.vessels if v.priority != 1]:
+        parts["priority"] = round(sum(added), 6)
+    return parts
 
 
 def figures(instance: Instance, plan: Plan) -> dict[str, float]:
@@ -111,6 +119,23 @@ def _berthing(instance: Instance, vessel: Vessel, position: Position, stay: Stay
         yield f"{vessel.id} ends at {stay.end}, past the horizon"
     if vessel.tide_dependent and not any(a < stay.end <= b for a, b in instance.high_tide):
         yield f"{vessel.id} leaves at {stay.end - 1}, outside high tide"
+
+
+def _windows_and_closures(vessel: Vessel, position: Position, stay: Stay) -> Iterator[str]:
+    first, loaded = stay.first_layday, stay.loadings[-1].end
+    if vessel.status != "berthed":
+        windows = vessel.windows_in
+        if windows is not None and not any(a <= first <= b for a, b in windows):
+            yield f"{vessel.id} berths at {first}, outside its windows"
+        for start, end in position.closures:
+            if max(start, first) < min(end, stay.end):
+                yield f"{vessel.id} is at {position.id} while it is closed from {start} to {end}"
+    windows = [(loaded, loaded)] if vessel.windows_out is None else vessel.windows_out
+    leaves = min((max(a, loaded) for a, b in windows if b >= loaded), default=None)
+    if leaves is None:
+        yield f"{vessel.id} is loaded at {loaded}, after its last window to leave"
+    elif stay.end != leaves:
+        yield f"{vessel.id} leaves at {stay.end}, and its first chance to leave is at {leaves}"
 
 
 def _loading(instance: Instance, vessel: Vessel, position: Position, stay: Stay) -> Iterator[str]:

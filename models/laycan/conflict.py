@@ -23,7 +23,9 @@ REMEDIES = {
     "its cargo": "Let it wait longer, or have its cargo available sooner.",
     "the horizon": "Lengthen the horizon.",
     "the tide": "Let it wait longer, or check the high tides.",
+    "berth closure": "Let it wait longer, or allow it another position.",
 }
+WINDOWS_REMEDY = "Let it wait longer, or widen its windows."
 
 
 def stranded(stays: Stays) -> str | None:
@@ -54,7 +56,7 @@ def why_no_stay(instance: Instance, vessel: Vessel) -> tuple[str, str]:
             left &= ~barred
     return (
         f"has no time to berth within its longest wait, because of {' and '.join(rules)}.",
-        REMEDIES[list(rules)[-1]],
+        REMEDIES.get(list(rules)[-1], WINDOWS_REMEDY),
     )
 
 

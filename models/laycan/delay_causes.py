@@ -8,7 +8,7 @@ import numpy as np
 
 from ...schemas.results.result import Outcome
 from ..columns.arrays import Ints
-from ..explain.delay_causes import Barriers, Wait, served_outcome
+from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
 from . import check
 from .instance import Vessel
 from .occupancy import Occupancy
@@ -23,8 +23,10 @@ def outcomes(stays: Stays, plan: Plan) -> Iterator[Outcome]:
         wait = Wait(
             "in", vessel.arrival, stay.first_layday, partial(_barriers, occupancy, vessel, stay)
         )
+        rules = partial(window_barriers, vessel.windows_out, vessel.window_rules_out)
+        overstay = Wait("out", stay.end - stay.overstay, stay.end, rules)
         occupancy.book(stay, -1)
-        outcome = served_outcome(vessel.id, [wait])
+        outcome = served_outcome(vessel.id, [wait, overstay])
         occupancy.book(stay)
         demurrage, despatch = settled[vessel.id]
         yield replace(outcome, demurrage=round(demurrage, 6), despatch=round(despatch, 6))

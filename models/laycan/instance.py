@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from ...schemas.documents import Document, require_unique
 from ..fields import Cost, Count, Name, Span, Steps, require_listed
+from ..stay_windows import WindowedStay
 
 Metres = Annotated[float, Field(ge=0, le=1e6)]
 Tonnes = Annotated[float, Field(ge=1e-3, le=1e9)]
@@ -28,6 +29,8 @@ class Position(Document):
     depth: Metres
     rate: Tonnes
     quay_sections: Annotated[tuple[Name, ...], Field(min_length=1)]
+    closures: Annotated[tuple[Span, ...], Field(exclude_if=lambda spans: not spans)] = ()
+    """No vessel holds the position in these spans, unless it is berthed there already."""
 
 
 class ConveyorSection(Document):
@@ -65,7 +68,7 @@ class Batch(Document):
     available: Steps = 0
 
 
-class Vessel(Document):
+class Vessel(WindowedStay):
     id: Name
     status: Literal["berthed", "chartered", "new"]
     """A berthed vessel holds its position from `arrival`, even while it waits to load."""
@@ -82,6 +85,8 @@ class Vessel(Document):
     demurrage: Cost
     despatch: Cost
     weight: Cost = 1
+    priority: Annotated[float, Field(ge=0, le=1e6, exclude_if=lambda factor: factor == 1)] = 1
+    """Its part of either objective counts this many times. What it is paid does not change."""
     positions: tuple[Name, ...]
     batches: Annotated[tuple[Batch, ...], Field(min_length=1)]
 

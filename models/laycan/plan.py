@@ -18,10 +18,12 @@ class Stay:
     first_layday: int
     loadings: tuple[Loading, ...]
     """The batches in the order of loading, timed for the vessel's latest arrival."""
+    overstay: int = 0
+    """The steps for which it keeps its position after loading, until it may leave."""
 
     @property
     def end(self) -> int:
-        return self.loadings[-1].end
+        return self.loadings[-1].end + self.overstay
 
 
 @dataclass(frozen=True)

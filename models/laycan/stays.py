@@ -10,6 +10,9 @@ from itertools import groupby
 import numpy as np
 
 from ..columns.arrays import Bools, Floats, Ints
+from ..columns.spans import open_until
+from ..explain.delay_causes import window_barriers
+from ..stay_windows import AllowedSteps
 from .calendar import Calendar
 from .instance import STEP_ROUNDING, Instance, Position, Vessel
 from .plan import Loading, Plan, Stay
@@ -29,7 +32,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Way:
-    """A vessel at the positions where its batches take the same time, by first layday."""
+    """A vessel at the positions with the same loading times and closures, by first layday."""
 
     vessel: Vessel
     calendar: Calendar
@@ -39,6 +42,7 @@ class Way:
     objective: str | None
     """None means that any plan will do."""
     layday: Ints
+    closures: tuple[tuple[int, int], ...] = ()
 
     def only(self, kept: Bools) -> "Way":
         return replace(self, layday=self.layday[kept])
@@ -64,8 +68,13 @@ class Way:
         return np.full_like(self.layday, self.vessel.arrival) if berthed else self.layday
 
     @cached_property
-    def end(self) -> Ints:
+    def loaded(self) -> Ints:
         return self.calendar.end(self.begin + sum(self.steps))
+
+    @cached_property
+    def end(self) -> Ints:
+        windows = self.vessel.windows_out
+        return self.loaded if windows is None else AllowedSteps(windows).each_next(self.loaded)
 
     @cached_property
     def finish(self) -> Ints:
@@ -78,11 +87,12 @@ class Way:
         if self.objective is None:
             return np.zeros(len(self.layday))
         if self.objective == "finish":
-            return np.multiply(self.finish, vessel.weight, dtype=float)
+            return np.multiply(self.finish, vessel.weight * vessel.priority, dtype=float)
         if vessel.laytime:
             due = self.calendar.end(self.calendar.number(due) + vessel.laytime)
         late = self.finish - due + vessel.overdue
-        return np.multiply(late, np.where(late > 0, vessel.demurrage, vessel.despatch), dtype=float)
+        rate = vessel.priority * np.where(late > 0, vessel.demurrage, vessel.despatch)
+        return np.multiply(late, rate, dtype=float)
 
     def reserved_from(self, number: Ints | int) -> Ints:
         """Return when the reservation begins for a batch that starts at this working step."""
@@ -93,7 +103,8 @@ class Way:
         numbers = self.begin[at] + np.cumsum([0, *(self.steps[batch] for batch in order)])
         starts, ends = self.calendar.start(numbers[:-1]), self.calendar.end(numbers[1:])
         loadings = tuple(map(Loading, order, starts.tolist(), ends.tolist()))
-        return Stay(self.vessel.id, position, int(self.layday[at]), loadings)
+        overstay = int(self.end[at] - self.loaded[at])
+        return Stay(self.vessel.id, position, int(self.layday[at]), loadings, overstay)
 
 
 @dataclass(frozen=True)
@@ -162,19 +173,26 @@ def every_way(instance: Instance, vessel: Vessel, objective: str | None = None) 
     for position in instance.positions:
         if position.id in vessel.positions and fits(vessel, position):
             exact = (batch.tonnes / position.rate - STEP_ROUNDING for batch in vessel.batches)
-            alike[tuple(max(1, math.ceil(steps)) for steps in exact)].append(position)
+            closures = () if vessel.status == "berthed" else position.closures
+            alike[tuple(max(1, math.ceil(steps)) for steps in exact), closures].append(position)
     calendar = Calendar(instance.non_working if vessel.working_hours_only else ())
     last = min(vessel.arrival + vessel.max_wait, max(instance.horizon, vessel.arrival))
-    for steps, positions in alike.items():
+    laydays = np.arange(vessel.arrival, last + 1)
+    for (steps, closures), positions in alike.items():
         # The smallest first, which leaves the large ones to the vessels that need them.
         positions.sort(key=lambda each: (len(each.quay_sections), each.length, each.depth))
         names = tuple(position.id for position in positions)
-        yield Way(vessel, calendar, names, steps, objective, np.arange(vessel.arrival, last + 1))
+        yield Way(vessel, calendar, names, steps, objective, laydays, closures)
 
 
 def barriers(instance: Instance, way: Way) -> Iterator[tuple[str, Bools]]:
     """Yield what rules out each first layday, whatever other vessels do."""
-    if way.vessel.status != "berthed":
+    vessel = way.vessel
+    if way.closures:
+        yield "berth closure", open_until(way.closures, way.layday) < way.end
+    if vessel.status != "berthed":
+        if vessel.windows_in is not None:
+            yield from window_barriers(vessel.windows_in, vessel.window_rules_in, way.layday)
         yield "working hours", ~way.calendar.works(way.layday)
         on_grid = np.full(len(way.layday), not instance.decision_grid)
         for part in instance.decision_grid:
@@ -187,5 +205,7 @@ def barriers(instance: Instance, way: Way) -> Iterator[tuple[str, Bools]]:
         number = number + way.steps[batch]
     yield "its cargo", early
     yield "the horizon", way.end > instance.horizon
-    if way.vessel.tide_dependent:
+    if vessel.windows_out is not None:
+        yield from window_barriers(vessel.windows_out, vessel.window_rules_out, way.end)
+    if vessel.tide_dependent:
         yield "the tide", Calendar(instance.high_tide).works(way.end - 1)

@@ -59,7 +59,7 @@ class CostToGo:
             free = np.full(table.shape[1], max(step, terminal.opens[number]))
             for other in self.neighbours[number]:
                 free = np.maximum(free, ends[other])
-            if terminal.instance.continuous_work:
+            if terminal.continuous[number]:
                 free = np.maximum(free, reach[number].min(axis=0))
             waits, end = status[number] == WAITING, ends[number]
             if waits.any():

@@ -34,9 +34,10 @@ class Formulation:
 
         # The steps in which a place may be taken, and one more by which it is left.
         self.opens = np.full(self.places.shape[1], corridors.last)
-        closes = np.zeros_like(self.opens)
+        closes, done = np.zeros_like(self.opens), np.zeros_like(self.opens)
         np.minimum.at(self.opens, self.place_of_stay, stays.start)
         np.maximum.at(closes, self.place_of_stay, stays.end)
+        np.maximum.at(done, self.place_of_stay, stays.done)
         self.place_of_moment, _ = spread(self.opens, closes + 1)
         self.first_moment = np.searchsorted(self.place_of_moment, np.arange(len(closes)))
 
@@ -44,7 +45,7 @@ class Formulation:
             (n, *bay) for n, at in enumerate(self.places.T.tolist()) for bay in terminal.bays(*at)
         ]
         self.place_of_bay, cell, self.need = np.array(bays, np.int64).reshape(-1, 3).T
-        bay, step = spread(self.opens[self.place_of_bay], closes[self.place_of_bay])
+        bay, step = spread(self.opens[self.place_of_bay], done[self.place_of_bay])
         crane = np.tile(np.arange(self.cranes), len(bay))
         bay, step = np.repeat(bay, self.cranes), np.repeat(step, self.cranes)
         slot = cell[bay] - crane * terminal.spacing
@@ -128,23 +129,29 @@ class Formulation:
         return self._running_sum(self.come, self.stays.start)
 
     def gone_once_ended(self) -> Any:
-        """A vessel has gone from the step at which its stay ends.
+        """A vessel has gone, as far as the cranes care, from the step at which its work is done.
 
-        gone[p, t] - gone[p, t - 1] == sum of stay[s] over the stays at p that end at t
+        gone[p, t] - gone[p, t - 1] == sum of stay[s] over the stays at p that are done at t
         """
-        return self._running_sum(self.gone, self.stays.end)
+        return self._running_sum(self.gone, self.stays.done)
 
     def hulls_apart(self) -> Any:
         """No two hulls share a cell. Two that overlap would share the first cell of one of them.
 
-        sum of there[p, t] over the places that cover l <= 1, for each first cell l and step t
+        sum of come[p, t] - gone[p, last step up to t at which its vessel may leave]
+        over the places that cover l <= 1, for each first cell l and step t
         """
         vessel, position = self.places[:, self.place_of_moment]
         far_end = position + np.array([each.length for each in self.terminal.vessels])[vessel]
         cells = np.unique(position)
         moment, cell = spread(np.searchsorted(cells, position), np.searchsorted(cells, far_end))
         _, summed = sums(cell, self.step_of_moment[moment])
-        return (summed @ picks(moment, len(vessel))) @ (self.come - self.gone) <= 1
+        place, steps = self.place_of_moment, zip(vessel, self.step_of_moment, strict=True)
+        chance = np.array([self.terminal.may_leave[v].previous(step) for v, step in steps])
+        left = picks(
+            np.where(chance < self.opens[place], -1, self._moment(place, chance)), len(place)
+        )
+        return (summed @ picks(moment, len(vessel))) @ (self.come - left @ self.gone) <= 1
 
     def cranes_travel(self) -> Any:
         """A crane passes the left edge of a slot only by moving across it.
@@ -212,14 +219,15 @@ class Formulation:
         return summed @ self.work <= self._there(place, step)
 
     def work_continues(self) -> Any:
-        """With `continuous_work`, some crane works a vessel in every step of its stay.
+        """With `continuous_work`, some crane works a vessel in every step until it is done.
 
         sum of work[b, c, t] over the bays of p and the cranes >= there[p, t], for each p and t
         """
-        if not self.terminal.instance.continuous_work:
+        bound = np.array(self.terminal.continuous)[self.places[0, self.place_of_moment]]
+        if not bound.any():
             return None
         worked = membership(self._moment(self.place, self.step), self.come.size) @ self.work
-        return worked >= self.come - self.gone
+        return worked[bound] >= (self.come - self.gone)[bound]
 
     def at_least_min_cranes(self) -> Any:
         """A vessel is assigned its minimum of cranes, and enough to do its work within its stay.

@@ -67,10 +67,9 @@ def _solved(
     rates = np.array([crane.move_cost for crane in terminal.cranes])
     cost = sum(map(terminal.call_cost, free)) + float(rates @ abs(np.diff(tracks)).sum(axis=1))
     positions = {
-        call.vessel: range(
-            terminal.nearest(call.vessel, call.position - more_cells),
-            terminal.nearest(call.vessel, call.position + more_cells) + 1,
-        )
+        call.vessel: [
+            at for at in terminal.positions[call.vessel] if abs(at - call.position) <= more_cells
+        ]
         for call in free
     }
     stays = list_stays(

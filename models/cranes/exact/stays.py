@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...columns.arrays import Bools, Floats, Ints
+from ...columns.spans import in_windows, open_until
 from ...search.deadline import Deadline
 from ..lower_bounds import cheapest_work, minima
 from ..terminal import Calls, Terminal
@@ -18,6 +19,8 @@ class Stays:
     vessel: Ints
     position: Ints
     start: Ints
+    done: Ints
+    """The work is over by this step. Only under continuous work can the stay end later."""
     end: Ints
     cranes: Ints
     """These are the fewest cranes that could do the work in the time."""
@@ -67,18 +70,19 @@ def list_stays(
 
 def _at(terminal: Terminal, vessel: int, position: int, span: range, fixed: Calls) -> Stays:
     ship = terminal.vessels[vessel]
-    start, end = (index + span.start for index in np.triu_indices(len(span) + 1, 1))
+    start, done = (index + span.start for index in np.triu_indices(len(span) + 1, 1))
+    end = terminal.may_leave[vessel].each_next(done)
     bays = terminal.bays(vessel, position)
     cranes, crane_cost = np.zeros(len(start), np.int64), np.full(len(start), np.inf)
     if all(terminal.reaching(cell) for cell, steps in bays if steps):
         for minimum in reversed(minima(terminal, vessel, position)):
-            fits = end - start >= minimum.steps
+            fits = done - start >= minimum.steps
             cranes[fits], crane_cost[fits] = (
                 minimum.cranes,
                 np.minimum(crane_cost[fits], minimum.cost),
             )
-    if terminal.instance.continuous_work:
-        spare = end - start - sum(steps for _, steps in bays)
+    if terminal.continuous[vessel]:
+        spare = done - start - sum(steps for _, steps in bays)
         crane_cost += cheapest_work(terminal) * spare.clip(0)
     cost = (
         ship.position_cost * abs(position - ship.preferred_position)
@@ -87,12 +91,16 @@ def _at(terminal: Terminal, vessel: int, position: int, span: range, fixed: Call
         + ship.overdue_cost * (end - ship.due).clip(0)
     )
     kept = np.isfinite(crane_cost) & ((start == 0) | (not ship.alongside))
+    if terminal.hindered[vessel]:
+        kept &= in_windows(None if ship.alongside else ship.windows_in, start)
+        kept &= (end == done) | terminal.continuous[vessel]
+        kept &= end <= open_until(terminal.closed(vessel, position), start)
     for other in fixed:
         if terminal.in_the_way(vessel, position, other):
             kept &= (end <= other.start) | (start >= other.end)
     same = np.ones(len(start), np.int64)
-    stays = Stays(vessel * same, position * same, start, end, cranes, cost, cost + crane_cost)
-    return stays.only(kept)
+    place = vessel * same, position * same
+    return Stays(*place, start, done, end, cranes, cost, cost + crane_cost).only(kept)
 
 
 def _with_the_others(terminal: Terminal, vessels: list[int], stays: Stays) -> Floats:

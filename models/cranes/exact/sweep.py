@@ -1,7 +1,8 @@
 """A sweep builds every plan of one layout, step by step, that could end below a cut-off.
 
 Three kinds of plan are left out, since each has one as cheap that is kept: a vessel stays on
-after its work, a crane moves before it is needed, or a finished bay is worked for no reason.
+when it is done and may leave, a crane moves before it is needed, or a finished bay is worked for no
+reason.
 """
 
 import math
@@ -32,6 +33,7 @@ class Sweep:
         self.terminal, self.positions = layouts.terminal, positions
         self.cost_to_go = CostToGo(layouts, positions)
         self.rows = self.cost_to_go.rows
+        self.closed = [self.terminal.closed(*each) for each in enumerate(positions)]
 
     def below(self, cutoff: float, width: int, deadline: Deadline) -> Swept:
         """Keep at most `width` states a step, the most promising."""
@@ -92,7 +94,7 @@ class Sweep:
 
     def _berth(self, number: int, states: States, step: int) -> States:
         vessel, status = self.terminal.vessels[number], states.table[self.rows.status]
-        if step < self.terminal.opens[number]:
+        if step < self.terminal.opens[number] or step not in self.terminal.may_berth[number]:
             return states
         free = (status[list(self.cost_to_go.neighbours[number])] != ALONGSIDE).all(axis=0)
         come = states.only(free & (status[number] == WAITING))
@@ -115,11 +117,18 @@ class Sweep:
             if not (can := can & (slot <= table[rows.high][crane])).any():
                 continue
             team, worked = table[rows.assigned][number] | 1 << crane, table[rows.worked][number]
-            to_continue = (worked == UNWORKED) & terminal.instance.continuous_work
+            to_continue = (worked == UNWORKED) & self._needs_a_crane(table, number)
             can &= np.where(table[rows.work_left][bay] > 0, worked != TO_CONTINUE, to_continue)
             can &= cost_to_go.team_size[team] <= terminal.most_cranes[number]
             parts.append(self._at_work(states.only(can), crane, int(bay)))
         return States.joined(parts)
+
+    def _needs_a_crane(self, table: Any, number: int) -> Any:
+        """Under continuous work, only a vessel that is done and waits to leave goes without."""
+        if not self.terminal.continuous[number] or not self.terminal.hindered[number]:
+            return self.terminal.continuous[number]
+        unfinished = table[self.rows.work_left][self.cost_to_go.bays_of[number]].any(axis=0)
+        return unfinished | (table[self.rows.assigned][number] == 0)
 
     def _at_work(self, states: States, crane: int, bay: int) -> States:
         rows, table, cost, cranes = self.rows, states.table, states.cost, self.terminal.cranes
@@ -141,13 +150,19 @@ class Sweep:
     def _ended(self, states: States, step: int) -> States:
         """Vessels whose work is done leave, and the cranes' reach grows by the step."""
         rows, cost_to_go = self.rows, self.cost_to_go
-        if self.terminal.instance.continuous_work:
-            paused = (states.table[rows.status] == ALONGSIDE) & (
-                states.table[rows.worked] == UNWORKED
-            )
-            states = states.only(~paused.any(axis=0))
+        barred = np.zeros(len(states), bool)
+        for number, closed in enumerate(self.closed):
+            there = states.table[rows.status][number] == ALONGSIDE
+            if any(shuts < step <= opens for shuts, opens in closed):
+                barred |= there
+            elif self.terminal.continuous[number]:
+                paused = there & (states.table[rows.worked][number] == UNWORKED)
+                barred |= paused & self._needs_a_crane(states.table, number)
+        states = states.only(~barred) if barred.any() else states
         table, status = states.table, states.table[rows.status]
         for number, vessel in enumerate(self.terminal.vessels):
+            if step not in self.terminal.may_leave[number]:
+                continue
             unfinished = table[rows.work_left][cost_to_go.bays_of[number]].any(axis=0)
             leaves, team = (status[number] == ALONGSIDE) & ~unfinished, table[rows.assigned][number]
             overdue = vessel.overdue_cost * max(0, step - vessel.due)

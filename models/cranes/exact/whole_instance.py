@@ -91,7 +91,7 @@ def _time_indexed(
         incumbent.raise_bound(math.inf)
     elif stays is not None and terminal.cranes and len(stays) // 4 <= most:
         homes = np.array(terminal.homes)
-        corridors = Corridors.fanning_out(terminal, homes, 0, int(stays.end.max()))
+        corridors = Corridors.fanning_out(terminal, homes, 0, int(stays.done.max()))
         if (
             corridors.size <= most
             and (model := Formulation(terminal, stays, corridors)).size <= most

@@ -1,6 +1,7 @@
 """The methods of `cranes`, and each exact engine from a cold start, against brute force."""
 
 import math
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -67,6 +68,27 @@ def tiny(random):
     )
 
 
+def hindered(random):
+    """A tiny instance with windows, closures, stretches and vessels that differ in continuity."""
+    data = tiny(random).model_dump()
+
+    def span(most):
+        return sorted((random.randint(0, most), random.randint(0, most)))
+
+    def windows():
+        steps = random.sample(range(6), random.randint(3, 5))
+        return random.choice((None, *[[(step, step) for step in steps]] * 2))
+
+    length = data["quay_length"]
+    for ship in data["vessels"]:
+        cut = random.randint(2, length - 1)
+        ship |= {"windows_in": windows(), "windows_out": windows(), "latest": 9}
+        ship["stretches"] = random.choice((None, None, [(0, cut), (cut, length)]))
+        ship["continuous_work"] = random.choice((None, None, True, False))
+    closures = [{"cells": span(length), "steps": span(4)} for _ in range(random.randint(0, 2))]
+    return terminal(**data | {"vessels": data["vessels"][:2], "closures": closures})
+
+
 def solved(instance, method):
     return solve(instance, 60, method, params=SolverParams(cranes=CraneParams(tries=5, runs=1)))
 
@@ -86,6 +108,16 @@ def unseeded(instance, **limits):
 @settings(max_examples=14)
 @given(st.randoms(use_true_random=True).map(tiny))
 def test_every_method_agrees_with_brute_force(instance):
+    compare(instance)
+
+
+@settings(max_examples=14)
+@given(st.integers(0, 10**6).map(Random).map(hindered))
+def test_every_method_agrees_under_windows_closures_and_stretches(instance):
+    compare(instance)
+
+
+def compare(instance):
     least = cheapest(instance)
     exact = solved(instance, "exact")
     if least is None:

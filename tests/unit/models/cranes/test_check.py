@@ -56,6 +56,12 @@ def test_a_valid_plan_and_its_costs():
         (port({"alongside": True}), plan(), "a is alongside at cell 1 from step 0"),
         (port({"earliest": 2}), plan(), "not within [2, 20)"),
         (port({"latest": 4}), plan(), "not within [0, 4)"),
+        (port({"windows_in": [(0, 0), (2, 9)]}), plan(), "a berths at step 1, outside"),
+        (port({"windows_out": [(0, 4), (6, 9)]}), plan(), "a leaves at step 5, outside"),
+        (port({"stretches": [(0, 4), (4, 12)]}), plan(), "not within one of its stretches"),
+        (port(closures=[{"cells": (4, 5), "steps": (4, 9)}]), plan(), "a lies in cells that are"),
+        (port({"continuous_work": True}), plan(), "no crane works a in step 2"),
+        (port({"continuous_work": True, "windows_out": [(5, 5)]}), plan(), "works a in step 2"),
         (port({"length": 6}), plan(), "a and b overlap at step 2"),
         (port(), first(end=4), "outside its stay"),
         (port({"bays": [{"offset": 0, "work": 1}]}), plan(), "where it has no bay"),
@@ -71,3 +77,13 @@ def test_a_valid_plan_and_its_costs():
 )
 def test_a_broken_rule_is_found(instance, broken, fault):
     assert any(fault in found for found in faults(instance, broken))
+
+
+def test_continuous_work_may_end_only_while_the_vessel_may_not_leave():
+    def found(*windows):
+        ship = vessel("a", 0, {0: 2}, windows_out=windows)
+        waiting = Plan((Stay("a", 0, 0, 6, ("c1",)),), (Path("c1", (Leg(0, 2, 0, "a"),)),))
+        return faults(terminal([crane("c1", 0)], [ship], continuous_work=True), waiting)
+
+    assert found((0, 1), (6, 9)) == []
+    assert found((5, 9)) == ["no crane works a in step 2"]

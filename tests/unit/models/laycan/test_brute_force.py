@@ -61,6 +61,21 @@ def random_terminal(rng):
     )
 
 
+def hindered(instance, rng):
+    """The same terminal with windows, closures and priorities."""
+    data = instance.model_dump()
+
+    def spans(count, longest):
+        return [(at, at + rng.randint(0, longest)) for at in rng.sample(range(20), count)]
+
+    for ship in data["vessels"]:
+        ship |= {f"windows_{way}": rng.choice([None, spans(7, 2)]) for way in ("in", "out")}
+        ship["priority"] = rng.choice([1, 0.5, 4])
+    for place in data["positions"]:
+        place["closures"] = spans(rng.randint(0, 1), 4)
+    return terminal(*data.pop("vessels"), **data | {"horizon": 30})
+
+
 def every_stay(instance, ship):
     off = instance.non_working if ship.working_hours_only else ()
     working = [step for step in range(99) if not any(a <= step < b for a, b in off)]
@@ -72,7 +87,8 @@ def every_stay(instance, ship):
             count = math.ceil(ship.batches[number].tonnes / place.rate)
             loadings.append(Loading(number, steps[0], steps[count - 1] + 1))
             steps = steps[count:]
-        yield Stay(ship.id, place.id, first, tuple(loadings))
+        for overstay in range(1 if ship.windows_out is None else 20):
+            yield Stay(ship.id, place.id, first, tuple(loadings), overstay)
 
 
 def least(instance, objective):
@@ -108,7 +124,17 @@ def least(instance, objective):
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.sampled_from(["money", "finish"]))
 def test_the_optimum_and_infeasibility_are_those_of_brute_force(seed, objective):
-    instance = random_terminal(random.Random(seed))
+    compare(random_terminal(random.Random(seed)), objective)
+
+
+@settings(max_examples=20)
+@given(st.integers(0, 10**6), st.sampled_from(["money", "finish"]))
+def test_so_they_are_under_windows_closures_and_priorities(seed, objective):
+    rng = random.Random(seed)
+    compare(hindered(random_terminal(rng), rng), objective)
+
+
+def compare(instance, objective):
     best, sign = least(instance, objective), -1 if objective == "money" else 1
     exact, fcfs = (solve(instance, 60, method, objective) for method in ("exact", "fcfs"))
     if best == math.inf:

@@ -46,6 +46,10 @@ def test_a_valid_plan_and_its_worth():
         ({"a": {"max_wait": 1}}, "after its longest wait"),
         ({"non_working": [(2, 3), (5, 8)]}, "not a working step"),
         ({"decision_grid": [{"start": 0, "every": 1}, {"start": 1, "every": 2}]}, "decision grid"),
+        ({"a": {"windows_in": [(0, 1), (3, 9)]}}, "berths at 2, outside its windows"),
+        ({"a": {"windows_out": [(0, 4), (7, 9)]}}, "first chance to leave is at 7"),
+        ({"a": {"windows_out": [(0, 4)]}}, "after its last window"),
+        ({"positions": [position("P", closures=[(4, 6)]), position("Q")]}, "closed from 4 to 6"),
         ({"horizon": 9}, "past the horizon"),
         ({"a": {"tide_dependent": True}, "high_tide": [(0, 4), (5, 9)]}, "outside high tide"),
         ({"non_working": [(5, 7)]}, "should load from 7 to 9"),
@@ -85,3 +89,16 @@ def test_a_berthed_vessel_holds_its_position_while_it_waits():
     assert check.faults(instance(maintenance=early), replace(PLAN, maintenance=(0,))) == []
     berthed = instance({"status": "berthed", "positions": ["P"]}, maintenance=early)
     assert "quay section P" in check.faults(berthed, replace(PLAN, maintenance=(0,)))[0]
+
+
+def test_a_vessel_that_waits_to_leave_holds_its_position():
+    waiting, late = replace(PLAN, stays=(replace(STAY_A, overstay=1), STAY_B)), [(6, 9)]
+    assert "first chance to leave is at 5" in check.faults(instance(), waiting)[0]
+    assert "quay section P" in check.faults(instance({"windows_out": late}), waiting)[0]
+    assert check.faults(instance({"windows_out": late}), replace(waiting, maintenance=(6,))) == []
+
+
+def test_priority_is_a_part_of_its_own():
+    urgent = instance({"priority": 3})
+    assert check.costs(urgent, PLAN) == {"despatch": 35, "demurrage": -30, "priority": -60}
+    assert check.costs(urgent, PLAN, "finish") == {"finish": 10, "priority": 10}
