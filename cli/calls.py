@@ -10,27 +10,14 @@ from zoneinfo import ZoneInfo
 
 import typer
 
-from ..schemas.times import parse_duration
-from ..warehouse.workspace import Workspace
-from .options import Folder, Json, moment, read, workspace_at
+from .. import api
+from .options import Folder, Json, opened
 from .output import say, say_json, say_table
 
 if TYPE_CHECKING:
-    from ..tasks.calls.corrections import CallFields, Correction
-    from ..tasks.calls.listing import ListedCall
+    from ..api import Correction, ListedCall
 
 app = typer.Typer(no_args_is_help=True, help="List the port's calls, and correct them by hand.")
-
-_TIMES = (
-    "eta",
-    "etd",
-    "ata",
-    "atd",
-    "roads_at",
-    "anchored_at",
-    "pilot_boarded_at",
-    "pilot_left_at",
-)
 
 
 def _option(metavar: str, meaning: str, *flags: str) -> Any:
@@ -71,21 +58,15 @@ def list_(
     json: Json = False,
 ) -> None:
     """List the calls that are expected or alongside, and those lately called off."""
-    from ..tasks.calls.finding import calls_named
-    from ..tasks.calls.listing import list_calls, present_time
-
-    opened = workspace_at(workspace)
-    port, then = opened.port(), moment(as_of, opened) or present_time(opened)
-    known = list_calls(opened, then)
-    known = calls_named(known, call) if call else known
-    calls = [each for each in known if every or each.is_current(port, then)]
+    port = opened(workspace)
+    found, zone = port.calls(call, as_of=as_of, every=every), port.zone
     if json:
-        say_json([_document(each, port.zone) for each in calls])
+        say_json([_document(each, zone) for each in found.calls])
         return
-    if calls:
-        _say_calls(calls, port.zone)
-    over = f" --all adds the {len(known) - len(calls)} that are over." if known != calls else ""
-    say(f"Calls as known at {_shown(then, port.zone)}: {len(calls)}.{over}")
+    if found.calls:
+        _say_calls(found.calls, zone)
+    over = f" --all adds the {found.left_out} that are over." if found.left_out else ""
+    say(f"Calls as known at {_shown(found.as_of, zone)}: {len(found.calls)}.{over}")
 
 
 @app.command()
@@ -118,12 +99,8 @@ def add(
     json: Json = False,
 ) -> None:
     """Add a call that no list has."""
-    from ..tasks.calls.corrections import Vessel, add_call
-
-    opened = workspace_at(workspace)
-    who, given = Vessel(vessel, imo, mmsi, call_sign), _fields(context, opened)
-    added = add_call(opened, who, call_ref, given, _known_at(known_at, opened), note)
-    _report(added, opened, json)
+    port = opened(workspace)
+    _report(port.add_call(**_arguments(context)), port, json)
 
 
 @app.command()
@@ -153,13 +130,8 @@ def update(
     json: Json = False,
 ) -> None:
     """Change the given fields of a call, and keep the rest."""
-    from ..tasks.calls.corrections import update_call
-
-    opened = workspace_at(workspace)
-    given, delay = _fields(context, opened), read("--late", late, parse_duration)
-    _report(
-        update_call(opened, call, given, _known_at(known_at, opened), note, delay), opened, json
-    )
+    port = opened(workspace)
+    _report(port.update_call(**_arguments(context)), port, json)
 
 
 @app.command()
@@ -171,31 +143,17 @@ def cancel(
     json: Json = False,
 ) -> None:
     """Cancel a call."""
-    from ..tasks.calls.corrections import CallFields, update_call
-
-    opened = workspace_at(workspace)
-    then = _known_at(known_at, opened)
-    _report(update_call(opened, call, CallFields(cancelled=True), then, note), opened, json)
+    port = opened(workspace)
+    _report(port.cancel_call(call, known_at=known_at, note=note), port, json)
 
 
-def _fields(context: typer.Context, workspace: Workspace) -> CallFields:
-    """Gather the options that are named after a field of a call."""
-    from ..tasks.calls.corrections import CallFields
-
-    values = {field.name: context.params.get(field.name) for field in fields(CallFields)}
-    for name in _TIMES:
-        values[name] = moment(values[name], workspace, f"--{name.replace('_', '-')}")
-    return CallFields(**values)
+def _arguments(context: typer.Context) -> dict[str, Any]:
+    """Gather the command's own options, which are named as the method's arguments are."""
+    return {k: v for k, v in context.params.items() if k not in ("workspace", "json")}
 
 
-def _known_at(text: str | None, workspace: Workspace) -> datetime:
-    from ..tasks.calls.listing import present_time
-
-    return moment(text, workspace, "--known-at") or present_time(workspace)
-
-
-def _report(correction: Correction, workspace: Workspace, json: bool) -> None:
-    zone, call, load_id = workspace.port().zone, correction.call, correction.load_id
+def _report(correction: Correction, workspace: api.Workspace, json: bool) -> None:
+    zone, call, load_id = workspace.zone, correction.call, correction.load_id
     if json:
         known_at = correction.known_at.astimezone(zone)
         say_json({"load_id": load_id, "known_at": known_at, "call": call and _document(call, zone)})

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import InputError
-from .options import AcceptLoss, Folder, Json, workspace_at
+from .options import AcceptLoss, Folder, Json, opened
 from .output import say, say_json
 
 
@@ -19,20 +19,11 @@ def check(
     json: Json = False,
 ) -> None:
     """Read the whole warehouse, and name what is missing or damaged, with the remedy."""
-    from ..tasks.upkeep import check as checking
-    from ..tasks.upkeep.remove import derive_after_change
-
-    if accept_loss and not repair:
-        raise InputError("--accept-loss is for --repair. Give both, or leave it out.")
-    opened = workspace_at(workspace)
-    repaired = checking.repair(opened, accept_loss) if repair else []
-    found = checking.check(opened)
-    if repaired and not found.damage:
-        derive_after_change(opened)
+    found = opened(workspace).check(repair=repair, accept_loss=accept_loss)
     if json:
-        say_json({"whole": not found.damage, "repaired": repaired, **asdict(found)})
+        say_json({"whole": not found.damage, **asdict(found)})
     else:
-        say(*repaired)
+        say(*found.repaired)
         for finding in (*found.damage, *found.losses):
             say(finding.problem, f"  {finding.remedy}")
         if not found.damage:

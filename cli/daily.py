@@ -14,7 +14,7 @@ from . import options
 from .ingest import load_document
 from .options import AsOf, Folder, Horizon, Json, Model, TimeLimit, workspace_at
 from .output import say, say_json, warn
-from .schedules import print_schedule, schedule_document, stored
+from .schedules import print_schedule, schedule_document
 from .solve import reporting_no_plan
 
 
@@ -90,7 +90,8 @@ def _run_daily(
             from ..flows.daily import daily
 
             done = daily(workspace.root, model, as_of, horizon, time_limit_s)
-    schedules = [stored(workspace, schedule_id) for schedule_id in done.schedule_ids]
+    port = options.opened(workspace.root)
+    schedules = list(map(port.schedule, done.schedule_ids))
     if json:
         first, *others = (
             schedule_document(schedule) | {"report": report}
@@ -110,6 +111,6 @@ def _run_daily(
     for number, schedule in enumerate(schedules):
         if number:
             say("")
-        print_schedule(workspace, schedule, json)
+        print_schedule(port, schedule, json)
     say(*(f"Not loaded: {message}" for message in done.refused))
     say(*(f"Gantt chart: {report}" for report in done.reports))

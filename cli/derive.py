@@ -6,16 +6,14 @@ from typing import Annotated
 
 import typer
 
-from .options import Folder, Json, workspace_at
+from .options import Folder, Json, opened
 from .output import say, say_json
 
 
 def discover(workspace: Folder = None, json: Json = False) -> None:
     """Add to port.toml the berths and anchorages that the data shows and it lacks."""
-    from ..tasks.derive.discover import discover
-
-    opened = workspace_at(workspace)
-    found = discover(opened)
+    port = opened(workspace)
+    found = port.discover()
     kinds = {"berths": found.berths, "anchorages": found.anchorages}
     if json:
         say_json(
@@ -26,7 +24,7 @@ def discover(workspace: Folder = None, json: Json = False) -> None:
         )
     elif found.berths or found.anchorages:
         say(
-            f"Added to {opened.settings}: berths {len(found.berths)}, "
+            f"Added to {port.root / 'port.toml'}: berths {len(found.berths)}, "
             f"anchorages {len(found.anchorages)}.",
             "Give the berths their lengths, depths and terminals there, where you know them.",
         )
@@ -41,9 +39,7 @@ def discover(workspace: Folder = None, json: Json = False) -> None:
 
 def derive(workspace: Folder = None, json: Json = False) -> None:
     """Find stays, waits, transits and port calls, and estimate durations."""
-    from ..tasks.derive.derive import derive
-
-    found = derive(workspace_at(workspace))
+    found = opened(workspace).derive()
     if json:
         say_json(asdict(found))
         return
@@ -88,13 +84,10 @@ def zones(
     json: Json = False,
 ) -> None:
     """Print the berths and anchorages as GeoJSON, or import some into port.toml."""
-    from ..tasks.derive.zones import export_zones, import_zones
-
-    opened = workspace_at(workspace)
     if source is None:
-        say_json(export_zones(opened.port()))
+        say_json(opened(workspace).zones())
         return
-    done = import_zones(opened, source)
+    done = opened(workspace).import_zones(source)
     if json:
         say_json(asdict(done))
         return

@@ -3,18 +3,15 @@
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from .. import api
 from ..schemas.errors import InputError
 from .output import say, say_json, say_table
 
-if TYPE_CHECKING:
-    from ..tasks.ingest.preview import Preview
-    from ..warehouse.workspace import Workspace
-
 
 def show_previews(
-    workspace: "Workspace",
+    workspace: api.Workspace,
     kind: str,
     files: list[Path],
     mapping: Path | None,
@@ -22,13 +19,11 @@ def show_previews(
     json: bool,
 ) -> None:
     """Print each file's preview, and then raise the faults for which `ingest` would fail."""
-    from ..tasks.ingest.preview import preview
-
-    previews: list[Preview] = []
+    previews: list[api.Preview] = []
     faults: list[str] = []
     for path in files:
         try:
-            previews.append(seen := preview(workspace, kind, path, mapping, **flags))
+            previews.append(seen := workspace.preview(kind, path, mapping=mapping, **flags))
         except InputError as error:
             faults.append(str(error))
             continue
@@ -44,7 +39,7 @@ def show_previews(
         raise InputError("\n".join(dict.fromkeys(faults)))
 
 
-def _show(seen: "Preview") -> None:
+def _show(seen: "api.Preview") -> None:
     skipped = "".join(f", {count:,} skipped ({why})" for why, count in seen.skipped.items())
     counts = f"{seen.rows_valid:,} valid{skipped}, {seen.rows_rejected:,} rejected"
     say(

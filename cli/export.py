@@ -6,10 +6,9 @@ from typing import Annotated
 import typer
 
 from ..schemas.errors import InputError
-from ..tasks.export.destination import SUFFIXES, format_of, write_export
-from .options import Folder, Json, ScheduleId, workspace_at
+from ..tasks.export.destination import SUFFIXES, format_of
+from .options import Folder, Json, ScheduleId, opened
 from .output import say, say_json, warn
-from .schedules import stored
 
 
 def export(
@@ -35,27 +34,12 @@ def export(
     format = format_of(format, output)
     if output is None and (json or format in ("parquet", "xlsx")):
         raise InputError(f"Name a file to write, such as --output schedule{SUFFIXES[format]}.")
-    if table and format not in ("csv", "parquet"):
-        raise InputError(f"--table is for csv and parquet. Leave it out for {format}.")
-    folder = workspace_at(workspace)
-    schedule = stored(folder, schedule_id)
-    if format == "html":
-        from ..dashboards.report import report
-
-        content, notes = report(schedule, folder).encode(), []
-    else:
-        from ..tasks.export.export import export
-
-        content, notes = export(folder, schedule, format, table)
-    number = schedule.version.schedule_id
-    if not schedule.version.published:
-        notes.append(f"Schedule {number} is not the published version.")
+    done = opened(workspace).export(schedule_id, output, format=format, table=table)
     if output is None:
-        typer.echo(content, nl=False)
+        typer.echo(done.content, nl=False)
     elif json:
-        file = write_export(output, content)
-        say_json({"schedule_id": number, "format": format, "file": file, "notes": notes})
+        say_json({key: getattr(done, key) for key in ("schedule_id", "format", "file", "notes")})
     else:
-        say(f"Wrote schedule {number} to {write_export(output, content)}.")
-    for note in notes:
+        say(f"Wrote schedule {done.schedule_id} to {done.file}.")
+    for note in done.notes:
         warn(note)

@@ -9,8 +9,7 @@ from typing import Annotated
 import typer
 from rich.console import Console
 
-from ..tasks.date_range import days_between
-from .options import Folder, Json, day_option, workspace_at
+from .options import Folder, Json, day_option, opened
 from .output import say, say_json, warn
 
 
@@ -37,21 +36,26 @@ def fetch(
     json: Json = False,
 ) -> None:
     """Download AIS, port calls or tides into the inbox."""
-    from ..tasks.fetch.sources import FetchRequest, fetch
-
-    inbox = workspace_at(workspace).inbox
-    request = FetchRequest(
-        days_between(first.date(), (last or first).date()), base_url, locode, station
-    )
-    files: list[dict[str, object]] = []
     with _progress() as progress:
-        for each in fetch(source, request, inbox, progress):
-            size = each.path.stat().st_size
-            files.append({"file": each.path, "bytes": size, "already_there": each.already_there})
-            if not json:
-                say(f"{each.path}: {'already there' if each.already_there else f'{size:,} bytes'}.")
+        fetched = opened(workspace).fetch(
+            source,
+            first.date(),
+            last and last.date(),
+            locode=locode,
+            station=station,
+            base_url=base_url,
+            progress=progress,
+        )
+    files = [
+        {"file": each.path, "bytes": each.path.stat().st_size, "already_there": each.already_there}
+        for each in fetched
+    ]
     if json:
         say_json({"files": files})
+        return
+    for each in files:
+        state = "already there" if each["already_there"] else f"{each['bytes']:,} bytes"
+        say(f"{each['file']}: {state}.")
 
 
 @contextmanager

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from .. import api
 from ..reporting import wording
 from ..schemas.errors import InputError
 from ..schemas.results.loads import Load
 from .dry_run import show_previews
-from .options import AcceptLoss, Folder, Json, workspace_at
+from .options import AcceptLoss, Folder, Json, opened
 from .output import say, say_json
 
 COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_rejected")
@@ -72,22 +73,21 @@ def ingest(
     json: Json = False,
 ) -> None:
     """Load files. Bad rows go to rejected_rows, and the rest load."""
-    from ..tasks.ingest.load import ingest
-    from ..tasks.ingest.paths import files_at
-
-    opened = workspace_at(workspace)
+    port, found = opened(workspace), api.find_files(*files)
     flags: dict[str, Any] = {"timezone": timezone, "date_order": date_order, "units": units}
     flags |= {"clock_change": clock_change, "encoding": encoding, "sheets": sheet or None}
     flags |= {"snapshot": snapshot or None, "known_at": known_at, "source": source}
     if dry_run:
-        show_previews(opened, kind, files_at(files), mapping, flags, json)
+        show_previews(port, kind, found, mapping, flags, json)
         return
     loads: list[Load] = []
     faults: list[str] = []
-    for path in files_at(files):
+    for path in found:
         try:
             loads.append(
-                ingest(opened, kind, path, mapping, reload=reload, accept_loss=accept_loss, **flags)
+                port.ingest(
+                    kind, path, mapping=mapping, reload=reload, accept_loss=accept_loss, **flags
+                )
             )
         except InputError as error:
             faults.append(str(error))

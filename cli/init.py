@@ -5,8 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ..warehouse.database import writing
-from ..warehouse.workspace import Workspace
+from .. import api
 from .options import numbers
 from .output import say
 
@@ -27,16 +26,14 @@ def init(
     ] = None,
 ) -> None:
     """Make a workspace: a commented port.toml, an inbox and an empty warehouse."""
-    workspace = Workspace.create(
+    workspace = api.create_workspace(
         folder,
         name=name,
         timezone=timezone,
         bbox=numbers("--bbox", bbox, "W,S,E,N"),
         pilot_boarding=numbers("--pilot-boarding", pilot_boarding, "LAT,LON"),
     )
-    with writing(workspace):
-        pass
     say(
-        f"Made {workspace.settings}.",
+        f"Made {workspace.root / 'port.toml'}.",
         "Next, in that folder: berthwise ingest ais|calls FILE, then discover, derive and plan.",
     )

@@ -7,12 +7,10 @@ from zoneinfo import ZoneInfo
 
 import typer
 
+from ..api import LoadEntry, Workspace
 from ..reporting.wording import first_few, naming
-from ..warehouse.database import reading
-from ..warehouse.ledger import LoadEntry, entries, gone_loads
-from ..warehouse.workspace import Workspace
 from .ingest import COUNTS
-from .options import AcceptLoss, Folder, Json, workspace_at
+from .options import AcceptLoss, Folder, Json, opened
 from .output import say, say_json, say_table
 
 app = typer.Typer(no_args_is_help=True, help="List, remove and compact what was loaded.")
@@ -21,10 +19,8 @@ app = typer.Typer(no_args_is_help=True, help="List, remove and compact what was 
 @app.command("list")
 def list_(workspace: Folder = None, json: Json = False) -> None:
     """List the loads, with those that were replaced or removed."""
-    opened = workspace_at(workspace)
-    zone = opened.port().zone
-    with reading(opened) as connection:
-        loads = entries(connection)
+    port = opened(workspace)
+    zone, loads = port.zone, port.loads()
     if json:
         say_json([entry_document(load, zone) for load in loads])
     elif loads:
@@ -43,12 +39,8 @@ def remove(
     json: Json = False,
 ) -> None:
     """Take loads out, as if their files had never been loaded, and derive again."""
-    from ..tasks.upkeep.remove import derive_after_change, remove_loads
-
-    opened = workspace_at(workspace)
-    zone = opened.port().zone
-    done = remove_loads(opened, ids, accept_loss)
-    derive_after_change(opened)
+    port = opened(workspace)
+    zone, done = port.zone, port.remove_loads(ids, accept_loss=accept_loss)
     if json:
         removed = [entry_document(load, zone) for load in done.loads]
         say_json({"removed": removed, "schedule_ids": done.schedule_ids, "losses": done.losses})
@@ -64,9 +56,7 @@ def remove(
 @app.command()
 def compact(workspace: Folder = None, json: Json = False) -> None:
     """Merge the files of closed days, and delete what is too old, as the daily flow does."""
-    from ..tasks.upkeep.compact import compact
-
-    done = compact(workspace_at(workspace))
+    done = opened(workspace).compact()
     if json:
         say_json(asdict(done))
     else:
@@ -75,9 +65,7 @@ def compact(workspace: Folder = None, json: Json = False) -> None:
 
 def gone_from(workspace: Workspace, schedule_id: int) -> tuple[list[dict[str, Any]], list[str]]:
     """Return the loads that a version used and that count no longer, as JSON and as a sentence."""
-    zone = workspace.port().zone
-    with reading(workspace) as connection:
-        gone = gone_loads(connection, schedule_id)
+    zone, gone = workspace.zone, workspace.loads_gone(schedule_id)
     names = (f"load {load.load_id} ({load.file}, {_status(load)})" for load in gone)
     note = naming("It was made from loads that count no longer", names)
     return [entry_document(load, zone) for load in gone], note

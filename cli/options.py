@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, TypeVar
 
 import typer
 
-from ..schemas.errors import InputError
-from ..schemas.times import parse_duration, parse_time
+from .. import api
+from ..api import base
 from ..warehouse.workspace import Workspace
 
 Value = TypeVar("Value")
@@ -75,29 +75,21 @@ def day_option(flag: str, meaning: str) -> typer.models.OptionInfo:
     return typer.Option(flag, formats=["%Y-%m-%d"], metavar="DATE", help=meaning)
 
 
+def opened(folder: Path | None) -> api.Workspace:
+    return api.open_workspace(folder or defaults.workspace)
+
+
 def workspace_at(folder: Path | None) -> Workspace:
+    """Open the workspace for a command that runs a flow or a server, which lie above the API."""
     return Workspace.open(folder or defaults.workspace)
 
 
 def moment(text: str | None, workspace: Workspace, option: str = "--as-of") -> datetime | None:
-    return read(option, text, lambda given: parse_time(given, workspace.port().zone))
+    return None if text is None else base.as_time(option, text, workspace.port().zone)
 
 
 def horizon(text: str | None) -> timedelta | None:
-    duration = read("--horizon", text, parse_duration)
-    if duration == timedelta(0):
-        raise InputError(f"--horizon: {text!r} is a length of zero. Give a length such as 48h.")
-    return duration
-
-
-def day(text: str | None) -> date | None:
-    def parse(given: str) -> date:
-        try:
-            return datetime.strptime(given, "%Y-%m-%d").date()
-        except ValueError:
-            raise ValueError(f"{given!r} is not a date. Write it like 2026-08-10") from None
-
-    return read("--replay", text, parse)
+    return base.as_horizon(text)
 
 
 def numbers(option: str, text: str | None, form: str) -> list[float] | None:
@@ -113,7 +105,4 @@ def numbers(option: str, text: str | None, form: str) -> list[float] | None:
 
 
 def read(option: str, text: str | None, parse: Callable[[str], Value]) -> Value | None:
-    try:
-        return None if text is None else parse(text)
-    except ValueError as error:
-        raise InputError(f"{option}: {error}.") from error
+    return None if text is None else base.read(option, text, parse)

@@ -1,22 +1,16 @@
 """The command that plans a workspace's calls."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
 
 from ..reporting import wording
-from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Summary
-from ..schemas.settings.port import Port
-from ..tasks.plan.request import PlanRequest
-from ..warehouse.database import reading
-from ..warehouse.freshness import nothing_expected
-from ..warehouse.schedules import published_version
-from ..warehouse.workspace import Workspace
-from . import options, plan_options
-from .options import AsOf, Folder, Horizon, Json, Method, Model, Objective, TimeLimit, workspace_at
+from ..schemas.results.schedule import DEFAULT_MODEL, Summary
+from . import plan_options
+from .options import AsOf, Folder, Horizon, Json, Method, Model, Objective, TimeLimit, opened
 from .output import say, say_table, solver_progress, warn
-from .schedules import print_schedule, stored
+from .schedules import print_schedule
 from .solve import reporting_no_plan
 from .versions import print_diff
 
@@ -53,66 +47,41 @@ def plan(
     json: Json = False,
 ) -> None:
     """Plan the vessels alongside and the calls expected, and store the plan as a version."""
-    opened = workspace_at(workspace)
-    port = opened.port()
-    request = PlanRequest(
-        model,
-        options.moment(as_of, opened),
-        options.day(replay),
-        options.horizon(horizon),
-        time_limit,
-        method,
-        objective,
-        movements,
-        fresh=fresh,
-        publish=not draft,
-        pins=plan_options.pins(pin, port.zone),
-        unpin=tuple(unpin or ()),
-        what_if=plan_options.what_if(close, without_tug, late, port.zone),
-    )
-
-    from ..tasks.plan.plan import plan, plan_and_compare
-    from ..tasks.versions.diff import diff
-
+    port = opened(workspace)
+    pins = plan_options.pins(pin, port.zone)
+    what_if = plan_options.what_if(close, without_tug, late, port.zone)
     with reporting_no_plan(json), solver_progress() as progress:
-        if not compare:
-            schedule_id, compared = plan(opened, request, progress), []
-        else:
-            schedule_id, compared = plan_and_compare(opened, request, progress)
-    extra = {"comparison": list(map(_compared, compared))} if compare else {}
-    schedule = stored(opened, schedule_id)
-    print_schedule(opened, schedule, json, **extra)
-    if not (request.publishes or schedule.version.published or replay or json):
-        if schedule.version.parent_id:
+        made = port.plan(
+            model,
+            as_of=as_of,
+            replay=replay,
+            horizon=horizon,
+            time_limit_s=time_limit,
+            method=method,
+            objective=objective,
+            compare=compare,
+            movements=movements,
+            fresh=fresh,
+            draft=draft,
+            pins=pins,
+            unpin=unpin or (),
+            close=what_if.closed,
+            without_tugs=what_if.without_tugs,
+            late=what_if.late,
+            progress=progress,
+        )
+    version = made.version
+    extra = {"comparison": list(map(_compared, made.comparison))} if compare else {}
+    print_schedule(port, made, json, **extra)
+    if (draft or what_if) and not (version.published or replay or json):
+        if version.parent_id:
             say("")
-            print_diff(diff(opened, schedule_id, None))
-        say(f"This is a draft. To act on it: berthwise schedules publish {schedule_id}")
-    for hint in _hints(opened, port, request, schedule):
-        warn(hint)
+            print_diff(port.compare(version.schedule_id))
+        say(f"This is a draft. To act on it: berthwise schedules publish {version.schedule_id}")
+    for warning in made.warnings:
+        warn(warning)
     if compare and not json:
-        _say_side_by_side(compared)
-
-
-def _hints(
-    workspace: Workspace, port: Port, request: PlanRequest, schedule: Schedule
-) -> Iterator[str]:
-    """Yield a warning for each way in which the plan is probably not what the user wanted."""
-    version = schedule.version
-    with reading(workspace) as connection:
-        if all(call.status == "alongside" for call in schedule.calls):
-            yield from filter(None, [nothing_expected(connection, port)])
-        current = published_version(connection, request.model)
-    if request.publishes and version.held_back:
-        stays = (
-            f"Schedule {current.schedule_id} stays published" if current else "None is published"
-        )
-        yield f"Not published: schedule {version.schedule_id} failed a check. {stays}."
-    elif request.publishes and not (request.replay or version.published) and current:
-        yield (
-            f"Not published: schedule {current.schedule_id} is as of a later time, "
-            f"{wording.as_of(current)}. To act on this one: "
-            f"berthwise schedules publish {version.schedule_id}"
-        )
+        _say_side_by_side(made.comparison)
 
 
 def _compared(summary: Summary) -> dict[str, Any]:
@@ -120,7 +89,7 @@ def _compared(summary: Summary) -> dict[str, Any]:
     return {name: getattr(summary, name) for name in shown}
 
 
-def _say_side_by_side(summaries: list[Summary]) -> None:
+def _say_side_by_side(summaries: Sequence[Summary]) -> None:
     columns = [
         wording.measures(each) | {"status": each.status, "gap": wording.gap_percent(each)}
         for each in summaries

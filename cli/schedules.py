@@ -7,18 +7,16 @@ from typing import Annotated, Any
 
 import typer
 
+from ..api import Workspace
 from ..reporting import wording
 from ..reporting.advice import advice_table
 from ..reporting.plan_tables import call_table, work_tables
 from ..reporting.publishing import failed_checks
 from ..schemas.errors import InputError
 from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Version
-from ..warehouse.database import reading
-from ..warehouse.publications import in_force_at
-from ..warehouse.schedules import NO_SCHEDULE, list_versions, read_schedule
-from ..warehouse.workspace import Workspace
+from ..warehouse.schedules import NO_SCHEDULE
 from .loads import gone_from
-from .options import Folder, Json, ScheduleId, moment, workspace_at
+from .options import Folder, Json, ScheduleId, opened
 from .output import say, say_json, say_table
 
 app = typer.Typer(
@@ -29,8 +27,7 @@ app = typer.Typer(
 @app.command("list")
 def list_(workspace: Folder = None, json: Json = False) -> None:
     """List the versions."""
-    with reading(workspace_at(workspace)) as connection:
-        versions = list_versions(connection)
+    versions = opened(workspace).versions()
     if json:
         say_json([_version_document(version) for version in versions])
     elif versions:
@@ -54,23 +51,16 @@ def show(
     json: Json = False,
 ) -> None:
     """Print a version."""
-    opened = workspace_at(workspace)
-    if then := moment(at, opened, "--at"):
-        if schedule_id is not None:
-            raise InputError(f"Give the id {schedule_id} or --at, not both.")
-        with reading(opened) as connection:
-            schedule_id = in_force_at(connection, model, then)
-        if schedule_id is None:
-            raise InputError(
-                f"No {model} plan had been published at {at}. --at goes by the clock, and not by "
-                "the time that a plan is as of. For those, see `berthwise schedules list`."
-            )
-    print_schedule(opened, stored(opened, schedule_id), json)
-
-
-def stored(workspace: Workspace, schedule_id: int | None) -> Schedule:
-    with reading(workspace) as connection:
-        return read_schedule(connection, schedule_id)
+    port = opened(workspace)
+    if at is not None and schedule_id is not None:
+        raise InputError(f"Give the id {schedule_id} or --at, not both.")
+    schedule = port.schedule(schedule_id) if at is None else port.published(model, at=at)
+    if schedule is None:
+        raise InputError(
+            f"No {model} plan had been published at {at}. --at goes by the clock, and not by "
+            "the time that a plan is as of. For those, see `berthwise schedules list`."
+        )
+    print_schedule(port, schedule, json)
 
 
 def print_schedule(workspace: Workspace, schedule: Schedule, json: bool, **extra: object) -> None:

@@ -1,6 +1,6 @@
 """The command that solves an instance file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
@@ -8,8 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
+from .. import api
 from ..reporting import wording
-from ..schemas.errors import InputError, NoPlanError
+from ..schemas.errors import NoPlanError
 from ..schemas.results.result import Result
 from . import options
 from .options import Json, Method, Objective
@@ -29,14 +30,14 @@ def solve(
     json: Json = False,
 ) -> None:
     """Solve an instance file. Needs no workspace."""
-    from ..models import registry
-
-    problem = registry.read_instance(instance)
+    how: dict[str, Any] = {"method": method, "objective": objective, "without": without or ()}
     written: dict[str, Any] = {}
     if write_model is not None:
-        written["model_file"] = _write_model(problem, write_model, method, objective, without or ())
+        written["model_file"] = _reported(
+            api.write_model(instance, write_model, **how), write_model
+        )
     with reporting_no_plan(json, written), solver_progress() as progress:
-        result = registry.solve(problem, time_limit, method, objective, progress, without or ())
+        result = api.solve(instance, time_limit_s=time_limit, progress=progress, **how)
         if result.objective is None or result.bound is None:
             raise NoPlanError(f"{instance}: {result.message}", result)
     if json:
@@ -73,38 +74,16 @@ def reporting_no_plan(json: bool, more: dict[str, Any] | None = None) -> Iterato
         raise
 
 
-def _write_model(
-    instance: Any, path: Path, method: str | None, objective: str | None, without: Sequence[str]
-) -> dict[str, Any] | None:
-    """Write the instance's integer program, and say and return which columns it holds."""
-    from ..models import model_file
-    from ..warehouse.files import whole_file
-
-    file_format = model_file.format_of(path)
-    request = model_file.program_request(instance, method, objective, without)
-    program = model_file.whole_program(instance, request)
-    if program is None:
+def _reported(written: api.ModelFile | None, path: Path) -> dict[str, Any] | None:
+    """Say which columns the model's file holds, and return the same for JSON."""
+    if written is None:
         warn(
             f"{path} was not written: the instance has nothing to plan, or it is seen to have no "
             "plan before any program is built."
         )
         return None
-    try:
-        with whole_file(path) as file:
-            model_file.write_model(program, request.objective, file, file_format)
-    except OSError as error:
-        raise InputError(
-            f"--write-model: {path} cannot be written: {error.strerror or error}. "
-            "Give a file in a folder that you may write to."
-        ) from None
-    warn(f"Wrote the integer program to {path}. {program.description}")
-    return {
-        "path": str(path),
-        "format": file_format,
-        "columns": program.held.value,
-        "same_optimum": program.held.keeps_the_optimum,
-        "description": program.description,
-    }
+    warn(f"Wrote the integer program to {path}. {written.description}")
+    return asdict(written)
 
 
 def _result_document(result: Result) -> dict[str, Any]:

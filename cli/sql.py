@@ -9,12 +9,9 @@ from typing import Annotated
 
 import typer
 
+from ..api import Workspace
 from ..reporting.wording import not_a_formula
-from ..schemas.errors import InputError
-from ..tasks.export.destination import format_of
-from ..warehouse.query import query as run_query
-from ..warehouse.workspace import Workspace
-from .options import Folder, Json, workspace_at
+from .options import Folder, Json, opened
 from .output import say, say_json, say_table
 
 
@@ -38,9 +35,9 @@ def sql(
 ) -> None:
     """Query the warehouse, read-only. Times are in the port's zone."""
     if output:
-        _save(workspace_at(workspace), query, format, output, json)
+        _save(opened(workspace), query, format, output, json)
         return
-    with run_query(workspace_at(workspace), query) as found:
+    with opened(workspace).stream_query(query) as found:
         if json or format is Format.JSON:
             names = _distinct(found.columns)
             say_json([dict(zip(names, map(_finite, row), strict=True)) for row in found.rows])
@@ -53,17 +50,8 @@ def sql(
 
 
 def _save(workspace: Workspace, query: str, asked: Format, output: Path, json: bool) -> None:
-    from ..tasks.export.query import save_query
-
-    if asked is Format.JSON or (
-        asked is Format.TABLE and output.suffix.lower() not in (".csv", ".parquet")
-    ):
-        raise InputError(
-            f"--output writes CSV or Parquet, and {output} would be neither. "
-            "Leave out --format, and end the name in .csv or .parquet."
-        )
-    format = format_of("csv" if asked is Format.CSV else None, output)
-    rows, file = save_query(workspace, query, format, output), output.expanduser().resolve()
+    format = output.suffix[1:].lower() if asked is Format.TABLE else asked.value
+    rows, file = workspace.save_query(query, output, format=format), output.expanduser().resolve()
     if json:
         say_json({"format": format, "file": file, "rows": rows})
     else:

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..reporting import wording
-from .options import Folder, Json, ScheduleId, workspace_at
+from .options import Folder, Json, ScheduleId, opened
 from .output import say, say_json, say_table
-from .schedules import stored
 
 if TYPE_CHECKING:
-    from ..tasks.simulate.stress.stress import Risk
+    from ..api import Risk
 
 
 def stress(
@@ -22,15 +21,13 @@ def stress(
     json: Json = False,
 ) -> None:
     """Play a version forward under the port's past delays."""
-    from ..tasks.simulate.stress.stress import stress
-
-    folder = workspace_at(workspace)
-    schedule = stored(folder, schedule_id)
-    found = stress(folder, schedule, runs, seed)
+    port = opened(workspace)
+    version = port.schedule(schedule_id).version
+    found = port.stress(version.schedule_id, runs=runs, seed=seed)
     if json:
         say_json(asdict(found))
         return
-    say(wording.title(schedule.version), "")
+    say(wording.title(version), "")
     if moving := [r for r in found.calls if r.starts_at or r.departure_delay_h is not None]:
         header = ("Vessel", "Berth", "Starts in", "On time", "Delay", "Knock-on", "1 in 20")
         say_table((*header, "Leaves late", "Handling from"), map(_risk_row, moving))

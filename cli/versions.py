@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..reporting import wording
-from ..schemas.errors import BerthwiseError, InputError
-from ..tasks.versions.changes import Change
-from .options import Folder, Json, ScheduleId, workspace_at
+from ..schemas.errors import BerthwiseError
+from .options import Folder, Json, ScheduleId, opened
 from .output import say, say_json, say_table, solver_progress
 from .schedules import in_zone
 
 if TYPE_CHECKING:
-    from ..tasks.versions.diff import Diff
+    from ..api import Change, Diff
 
 _KINDS = {"gone": "left or cancelled", "served": "now served"}
 
@@ -26,9 +25,7 @@ def diff(
     json: Json = False,
 ) -> None:
     """Say who moved and what input changed. With one id or none, compare with its parent."""
-    from ..tasks.versions.diff import diff
-
-    found = diff(workspace_at(workspace), first, second)
+    found = opened(workspace).compare(first, second)
     if json:
         say_json(diff_document(found))
     else:
@@ -37,13 +34,16 @@ def diff(
 
 def publish(
     schedule_id: Annotated[int, typer.Argument(metavar="ID")],
+    replacing: Annotated[
+        int | None,
+        typer.Option(metavar="ID", min=0, help="Only if this one is still published. 0 is none."),
+    ] = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
     """Make a version its model's current plan. Publishing an older one rolls back."""
-    from ..tasks.versions.audit import publish
-
-    before = publish(workspace_at(workspace), schedule_id)
+    seen = "any" if replacing is None else replacing or None
+    before = opened(workspace).publish(schedule_id, replacing=seen)
     replaced = before and before.schedule_id
     if json:
         say_json({"schedule_id": schedule_id, "was_published": replaced})
@@ -60,11 +60,7 @@ def verify(
     json: Json = False,
 ) -> None:
     """Run the model's checker on a stored version again."""
-    from ..tasks.versions.audit import verify
-
-    if every and schedule_id is not None:
-        raise InputError(f"Give the id {schedule_id} or --all, not both.")
-    found = verify(workspace_at(workspace), schedule_id, every)
+    found = opened(workspace).verify(schedule_id, every=every)
     failed = [str(each.schedule_id) for each in found if each.faults]
     if json:
         say_json({"valid": not failed, "schedules": list(map(asdict, found))})
@@ -86,10 +82,8 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Solve a version's stored instance again and compare the results. Nothing is stored."""
-    from ..tasks.versions.audit import reproduce
-
     with solver_progress() as progress:
-        found = reproduce(workspace_at(workspace), schedule_id, time_limit, progress)
+        found = opened(workspace).reproduce(schedule_id, time_limit_s=time_limit, progress=progress)
     version, result = found.version, found.result
     if json:
         figures = ("status", "objective", "bound", "gap", "seconds")
@@ -123,7 +117,7 @@ def reproduce(
 
 
 def diff_document(found: "Diff") -> dict[str, Any]:
-    def change(each: Change) -> dict[str, Any]:
+    def change(each: "Change") -> dict[str, Any]:
         calls = {"before": each.before, "after": each.after}
         return asdict(each) | {k: c and in_zone(asdict(c), found.after) for k, c in calls.items()}
 
@@ -142,7 +136,7 @@ def print_diff(found: "Diff") -> None:
         by = f" ({round(moved_h, 2):+g} h)" if moved_h else ""
         return wording.day_and_time(moment, after.zone) + by
 
-    def row(change: Change) -> tuple[str, ...]:
+    def row(change: "Change") -> tuple[str, ...]:
         old, call = change.before, change.after or change.before
         assert call is not None
         was = old and old.berth_id

@@ -19,6 +19,14 @@ class RetryableError(BerthwiseError):
     """A temporary failure occurred, such as another writer holding the warehouse."""
 
 
+class ConflictError(BerthwiseError):
+    """The published version is not the one that the caller saw. Nothing stored has changed."""
+
+    def __init__(self, message: str, published_id: int | None = None) -> None:
+        super().__init__(message)
+        self.published_id = published_id
+
+
 class NoPlanError(BerthwiseError):
     """No plan exists, or none was found in time."""
 

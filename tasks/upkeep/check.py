@@ -1,7 +1,7 @@
 """Finds damage to the warehouse, says how to mend it, and mends what source files can."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from ...warehouse.shortfalls import lost_days
 from ...warehouse.workspace import Workspace
 from ..ingest.changes import changing_loads
 from ..ingest.sources import SourceFiles
+from .remove import derive_after_change
 
 _REPAIR = "Run `berthwise check --repair`"
 
@@ -33,6 +34,18 @@ class Checked:
     damage: list[Finding]
     losses: list[Finding]
     """The positions that are gone along with their source files. Everything else works."""
+    repaired: tuple[str, ...] = ()
+
+
+def check_and_repair(workspace: Workspace, mend: bool, accept_loss: bool = False) -> Checked:
+    """Check the warehouse, after repairing it if `mend` is set."""
+    if accept_loss and not mend:
+        raise InputError("--accept-loss is for --repair. Give both, or leave it out.")
+    repaired = repair(workspace, accept_loss) if mend else []
+    found = check(workspace)
+    if repaired and not found.damage:
+        derive_after_change(workspace)
+    return replace(found, repaired=tuple(repaired))
 
 
 def check(workspace: Workspace) -> Checked:

@@ -1,9 +1,10 @@
 """Checks a stored version again, solves it again, or publishes it after checking it."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from ...models import registry
-from ...schemas.errors import InputError
+from ...schemas.errors import ConflictError, InputError
 from ...schemas.results.result import Progress, Result
 from ...schemas.results.schedule import Version
 from ...warehouse.database import Connection, reading, writing
@@ -45,8 +46,13 @@ def verify(workspace: Workspace, schedule_id: int | None, every: bool = False) -
         return [Verified(each.schedule_id, _faults(connection, each)) for each in versions]
 
 
-def publish(workspace: Workspace, schedule_id: int) -> Version | None:
-    """Make a version its model's current plan, and return the version that it replaces."""
+def publish(
+    workspace: Workspace, schedule_id: int, replacing: int | Literal["any"] | None = "any"
+) -> Version | None:
+    """Make a version its model's current plan, and return the version that it replaces.
+
+    `replacing` is the id that the published version must have, or None if there must be none.
+    """
     with writing(workspace) as connection:
         version = read_version(connection, schedule_id)
         if day := version.summary.replay_date:
@@ -60,12 +66,23 @@ def publish(workspace: Workspace, schedule_id: int) -> Version | None:
                 "Make a new one with `berthwise plan`."
             )
         before = published_version(connection, version.summary.model)
+        current = before.schedule_id if before else None
+        if replacing not in ("any", current) and current != schedule_id:
+            seen, now = (f"schedule {each}" if each else "none" for each in (replacing, current))
+            raise ConflictError(
+                f"Schedule {schedule_id} was not published: it was to replace {seen}, but the "
+                f"published version is {now}. Look at what has changed, and plan again.",
+                current,
+            )
         publish_schedule(connection, schedule_id)
         return before
 
 
 def reproduce(
-    workspace: Workspace, schedule_id: int | None, time_limit_s: float | None, progress: Progress
+    workspace: Workspace,
+    schedule_id: int | None,
+    time_limit_s: float | None,
+    progress: Progress | None,
 ) -> Reproduced:
     """Solve a version's instance again and compare the results, without storing anything."""
     with reading(workspace) as connection:

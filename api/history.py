@@ -1,0 +1,77 @@
+"""The methods that learn the port's places and durations from its data, and test them."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .base import Day, FilePath, WorkspaceBase, as_day
+
+if TYPE_CHECKING:
+    from .results import Backtest, DerivedCounts, Discovered, Imported
+
+
+class HistoryMethods(WorkspaceBase):
+    def discover(self) -> Discovered:
+        """Add to `port.toml` the berths and anchorages that the data shows and it lacks.
+
+        Returns:
+            The places that were added, and the terminals that were guessed.
+        """
+        from ..tasks.derive.discover import discover
+
+        return discover(self._folder)
+
+    def derive(self) -> DerivedCounts:
+        """Find stays, waits, transits and port calls, and estimate durations.
+
+        Returns:
+            The number of each that was found.
+        """
+        from ..tasks.derive.derive import derive
+
+        return derive(self._folder)
+
+    def zones(self) -> dict[str, Any]:
+        """Give the shapes of the berths and anchorages.
+
+        Returns:
+            A GeoJSON feature collection.
+        """
+        from ..tasks.derive.zones import export_zones
+
+        return export_zones(self._folder.port())
+
+    def import_zones(self, file: FilePath) -> Imported:
+        """Add berths and anchorages to `port.toml`, or update those that it has.
+
+        Args:
+            file: A GeoJSON file.
+
+        Returns:
+            The numbers added, changed and unchanged, and the properties that were ignored.
+
+        Raises:
+            InputError: The file or one of its features is not valid. Nothing was changed.
+        """
+        from ..tasks.derive.zones import import_zones
+
+        return import_zones(self._folder, Path(file))
+
+    def backtest(self, first: Day, last: Day, *, time_limit_s: float | None = None) -> Backtest:
+        """Replay past days, each from what was known when it began. No plan is stored.
+
+        Args:
+            first: The first day.
+            last: The last day.
+            time_limit_s: The seconds to solve each day for. None means those of `port.toml`.
+
+        Returns:
+            The errors of the estimates, and each day's planned and observed waiting.
+
+        Raises:
+            InputError: The days are not valid, or the data has no stay in them.
+        """
+        from ..tasks.simulate.backtest import backtest
+
+        return backtest(self._folder, as_day("--from", first), as_day("--to", last), time_limit_s)
