@@ -12,9 +12,12 @@ from ...warehouse.database import Connection
 from ..derive.geometry import distance_m
 from ..estimate.estimates import History, size_class_m, stay_facts
 from ..estimate.quantiles import Facts, Quantiles
+from ..estimate.transits import doubt
 from .fleet import tug_class, tugs_needed
 
 METRES_A_MILE = 1852
+DOUBTED = ", as history is "
+"""This follows the source of a default to which an estimate gave way."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +60,18 @@ class Durations:
             return Estimate(berth.transit, "port.toml")
         port, transits, facts = self._port, self._history.transit, {"kind": kind, **_at(berth)}
         group = transits.narrowest(facts)
-        if berth.points and port.pilot_boarding and (group is None or group.scope == "port"):
+        plain, miles = Estimate(port.defaults.transit, "default"), None
+        if berth.points and port.pilot_boarding:
             miles = distance_m(berth.points, port.pilot_boarding) / METRES_A_MILE
-            return Estimate(
+            plain = Estimate(
                 timedelta(hours=miles / port.defaults.transit_speed_kn), "default speed"
             )
-        return self._estimate(transits, facts) or Estimate(port.defaults.transit, "default")
+        learnt, in_port = self._estimate(transits, facts), transits.narrowest({})
+        if not (learnt and group and in_port) or (miles is not None and group.scope == "port"):
+            return plain
+        hours = learnt.quantiles_h[0]
+        fault = doubt(hours, group.sample_size, in_port.sample_size, miles, port)
+        return Estimate(plain.duration, f"{plain.source}{DOUBTED}{fault}") if fault else learnt
 
     def towage(self, berth: Berth) -> Estimate:
         if (tugs := self._port.tugs) and tugs.towage is not None:
