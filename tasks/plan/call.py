@@ -15,6 +15,8 @@ from ...schemas.settings.port import Dimensions, Port
 from .durations import Estimate
 from .fleet import tug_class, tugs_needed
 
+LENGTH_OF_ONE_TON_M = 6.6
+
 
 @dataclass(frozen=True)
 class BerthOption:
@@ -184,11 +186,14 @@ class Call:
 
 
 def size_or_default(
-    default: Dimensions, **recorded: float | None
+    default: Dimensions, gross_tonnage: float | None = None, **recorded: float | None
 ) -> tuple[Dimensions, tuple[str, ...]]:
     """Return a vessel's size, and the names of the dimensions that are taken from the default."""
     known = {name: metres for name, metres in recorded.items() if metres is not None}
     assumed = tuple(name for name in Dimensions.model_fields if name not in known)
+    if gross_tonnage and "length_m" in assumed:
+        # Tonnage measures volume, so length goes with its cube root.
+        known["length_m"] = max(1, round(LENGTH_OF_ONE_TON_M * gross_tonnage ** (1 / 3)))
     return default.model_copy(update=known), assumed
 
 

@@ -196,7 +196,8 @@ def _read(
     calls = []
     for row in fetch(connection, query, **parameters):
         recorded = {name: row[name] for name in Dimensions.model_fields}
-        size, assumed = size_or_default(port.defaults.dimensions(row["vessel_type"]), **recorded)
+        default = port.defaults.dimensions(row["vessel_type"])
+        size, assumed = size_or_default(default, row["gross_tonnage"], **recorded)
         calls.append(build(kind, row | {"size": size, "assumed": assumed}))
     return calls
 

@@ -26,7 +26,10 @@ trades AS (
     FROM record_stays LEFT JOIN matched_stays ON record_id = stay_id
 ),
 subtypes AS (
-    SELECT vessel_id, arg_max(vessel_subtype, (load_id, stay_id)) AS usual_subtype FROM record_stays GROUP BY vessel_id
+    SELECT
+        vessel_id, arg_max(vessel_subtype, (load_id, stay_id)) AS usual_subtype,
+        arg_max(gross_tonnage, (load_id, stay_id)) AS gross_tonnage
+    FROM record_stays GROUP BY vessel_id
 ),
 ais AS (
     SELECT to_timestamp(greatest((SELECT max(last_t) FROM known_runs), (SELECT max(first_t) FROM known_events))) AS ends_at
@@ -35,7 +38,7 @@ SELECT
     s.stay_id, s.vessel_id, coalesce(v.vessel_name, s.vessel_id) AS name, v.vessel_type, heard_as AS mmsi,
     coalesce(s.call_ref, v.vessel_name, s.vessel_id) AS known_as,
     coalesce(its_subtype, usual_subtype) AS vessel_subtype, its_cargo AS cargo, its_line AS line, its_priority AS priority,
-    s.length_m, coalesce(s.beam_m, v.beam_m) AS beam_m, s.draught_m, s.departure_draught_m,
+    s.length_m, coalesce(s.beam_m, v.beam_m) AS beam_m, s.draught_m, s.departure_draught_m, gross_tonnage,
     s.place_id AS berth, s.terminal, s.latitude, s.longitude,
     s.eta, s.etd, s.arrived_at, s.departed_at, s.first_at, s.last_at, s.sorts_at, s.stated_handling_h,
     s.later_ata, least(s.roads_at, s.anchored_at) AS roads_at,

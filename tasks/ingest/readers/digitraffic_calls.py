@@ -15,6 +15,8 @@ _UNKNOWN_CODES = ("", "muu", "unknow", "unknown")  # "muu" is "other".
 # These are Portnet's type codes in tens, not those of AIS.
 _TYPES = {1: "passenger", 2: "passenger", 8: "tanker", 9: "other"}
 _TYPES |= dict.fromkeys(range(3, 8), "cargo")
+_SUBTYPES = {20: "ferry", 40: "ro-ro", 44: "vehicle", 50: "container", 60: "bulk"}
+_SUBTYPES |= {81: "oil", 82: "gas", 83: "chemical"}
 
 
 def _call(record: Row, _: FeedState) -> list[Row] | str:
@@ -32,6 +34,7 @@ def _call(record: Row, _: FeedState) -> list[Row] | str:
         or record.get("vesselDimensions.length"),
         "beam_m": record.get("vesselDimensions.breadth"),
         "vessel_type": "tug" if code == 91 else _TYPES.get(code // 10),
+        "vessel_subtype": _SUBTYPES.get(code),
     }
     listed = takewhile(bool, (under(record, f"portAreaDetails.{n}.") for n in count()))
     areas = sorted((area for area in listed if _times(area)), key=_turn)
