@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime, timedelta
 
 from .....models.port_call.instance import Rest, Shift
-from .....schemas.settings.port import PilotShift, Port
+from .....schemas.settings.port import Pilots, PilotShift, Port
 from ...grid import Grid
 
 
@@ -44,6 +44,10 @@ def _rest(daily: PilotShift, begins: datetime, grid: Grid) -> Rest | None:
         # No step falls in the range, so keep free all the steps that the rest would touch.
         earliest = latest = grid.down(first)
         duration = grid.up(first + daily.rest.duration) - earliest
+    # With so little of the range left, all pilots would rest at once. Where the shift is only the
+    # default, they are taken to have had their turns.
+    if daily in Pilots().shifts and earliest < 0 and latest < grid.now + duration:
+        return None
     return (
         Rest(earliest=max(0, earliest), latest=latest, duration=duration) if latest >= 0 else None
     )
