@@ -49,6 +49,7 @@ nav:
   - Reference:
       - reference/commands.md
       - reference/settings.md
+      - The port's rules: reference/rules.md
       - reference/daily-flow.md
       - reference/warehouse.md
       - reference/storage.md
@@ -62,6 +63,7 @@ nav:
           - reference/formats/ais.md
           - reference/formats/calls.md
           - reference/formats/tides.md
+          - Weather: reference/formats/weather.md
           - reference/formats/charters.md
           - reference/formats/bays.md
           - reference/formats/jobs.md

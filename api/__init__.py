@@ -13,6 +13,7 @@ from ..schemas.results.loads import Load
 from ..schemas.results.result import Activity, Outcome, Result, Status
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
 from ..tasks.plan.request import Closing, Pin
+from ..warehouse.closures import RecordedClosure
 from ..warehouse.ledger import LoadEntry
 from .calls import CallList
 from .instances import ModelFile, solve, write_model
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
         Backtest,
         Change,
         Checked,
+        ClosureChange,
         Compaction,
         Correction,
         DerivedCounts,
@@ -51,6 +53,7 @@ __all__ = [
     "Change",
     "Checked",
     "Closing",
+    "ClosureChange",
     "Compaction",
     "ConflictError",
     "Correction",
@@ -70,6 +73,7 @@ __all__ = [
     "Pin",
     "Plan",
     "Preview",
+    "RecordedClosure",
     "Removal",
     "Reproduced",
     "Result",

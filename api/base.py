@@ -39,6 +39,11 @@ class WorkspaceBase:
         """The port's time zone, as `port.toml` now gives it."""
         return self._folder.port().zone
 
+    def _or_present(self, option: str, given: Time | None) -> datetime:
+        from ..tasks.calls.listing import present_time
+
+        return optional_time(option, given, self.zone) or present_time(self._folder)
+
 
 def read(option: str, given: Any, parse: Callable[[Any], Value]) -> Value:
     """Parse an argument. A fault is named after its flag, as in the messages of all the steps."""

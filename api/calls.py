@@ -104,9 +104,10 @@ class CallMethods(WorkspaceBase):
             known_at: When this became known. None means the present, as for `calls`.
             note: Why, or who said so.
             **fields: The times `eta`, `etd`, `ata`, `atd`, `roads_at`, `anchored_at`,
-                `pilot_boarded_at` and `pilot_left_at`; the names `berth`, `terminal` and
-                `vessel_type`; the numbers `length_m`, `beam_m`, `draught_m` and `handling_h`;
-                and `pilot`, which says whether it takes one.
+                `pilot_boarded_at` and `pilot_left_at`; the names `berth`, `terminal`,
+                `vessel_type` and `commodity`; the numbers `length_m`, `beam_m`, `draught_m`,
+                `departure_draught_m`, `handling_h` and `priority`; and `pilot`, which says
+                whether it takes one.
 
         Returns:
             The correction, whose `load_id` undoes it in `remove_loads`, and the call as it stands.
@@ -137,11 +138,6 @@ class CallMethods(WorkspaceBase):
             InputError: No call or several have that name, or it is called off already.
         """
         return self.update_call(call, known_at=known_at, note=note, cancelled=True)
-
-    def _or_present(self, option: str, given: Time | None) -> datetime:
-        from ..tasks.calls.listing import present_time
-
-        return optional_time(option, given, self.zone) or present_time(self._folder)
 
     def _call_fields(self, given: dict[str, Any]) -> CallFields:
         from ..tasks.calls.corrections import CallFields

@@ -2,6 +2,7 @@
 
 from ..tasks.calls.corrections import Correction as Correction
 from ..tasks.calls.listing import ListedCall as ListedCall
+from ..tasks.closures.recording import ClosureChange as ClosureChange
 from ..tasks.derive.discover import Discovered as Discovered
 from ..tasks.derive.results import DerivedCounts as DerivedCounts
 from ..tasks.derive.zones import Imported as Imported

@@ -6,6 +6,7 @@ from pathlib import Path
 from ..warehouse.database import writing
 from .base import FilePath, Folder
 from .calls import CallMethods
+from .closures import ClosureMethods
 from .history import HistoryMethods
 from .loading import LoadMethods
 from .planning import PlanMethods
@@ -14,7 +15,13 @@ from .versions import VersionMethods
 
 
 class Workspace(
-    LoadMethods, CallMethods, HistoryMethods, PlanMethods, VersionMethods, QueryMethods
+    LoadMethods,
+    CallMethods,
+    ClosureMethods,
+    HistoryMethods,
+    PlanMethods,
+    VersionMethods,
+    QueryMethods,
 ):
     """A port's folder. It holds no connection, so it blocks no flow and needs no closing.
 

@@ -40,6 +40,9 @@ Terminal = Annotated[str | None, _option("NAME", "The terminal that it asks for.
 Length = Annotated[float | None, _option("M", "Its length.", "--length", "--length-m")]
 Beam = Annotated[float | None, _option("M", "Its beam.", "--beam", "--beam-m")]
 Draught = Annotated[float | None, _option("M", "Its draught.", "--draught", "--draught-m")]
+DraughtOut = Annotated[float | None, _option("M", "Its draught on leaving.", "--departure-draught")]
+Cargo = Annotated[str | None, _option("TEXT", "What it carries.", "--cargo")]
+Priority = Annotated[float | None, _option("N", "How many times its delay counts.")]
 VesselType = Annotated[str | None, _option("TYPE", "Such as cargo or tanker.")]
 Handling = Annotated[float | None, _option("H", "Its hours alongside.", "--handling-h")]
 Pilot = Annotated[bool | None, typer.Option("--pilot/--no-pilot", help="Whether it takes one.")]
@@ -86,7 +89,10 @@ def add(
     length_m: Length = None,
     beam_m: Beam = None,
     draught_m: Draught = None,
+    departure_draught_m: DraughtOut = None,
     vessel_type: VesselType = None,
+    commodity: Cargo = None,
+    priority: Priority = None,
     handling_h: Handling = None,
     pilot: Pilot = None,
     roads_at: RoadsAt = None,
@@ -117,7 +123,10 @@ def update(
     length_m: Length = None,
     beam_m: Beam = None,
     draught_m: Draught = None,
+    departure_draught_m: DraughtOut = None,
     vessel_type: VesselType = None,
+    commodity: Cargo = None,
+    priority: Priority = None,
     handling_h: Handling = None,
     pilot: Pilot = None,
     roads_at: RoadsAt = None,

@@ -1,7 +1,7 @@
 """The types of times, durations and zones in settings, with their written forms."""
 
 import re
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, time, timedelta
 from functools import cache
 from typing import Annotated
 from zoneinfo import ZoneInfo, available_timezones
@@ -50,6 +50,15 @@ def parse_time(text: str, zone: ZoneInfo) -> datetime:
     return moment.astimezone(UTC)
 
 
+def _time_of_day(value: object) -> time:
+    if isinstance(value, time):
+        return value
+    match = isinstance(value, str) and re.fullmatch(r"(\d?\d):([0-5]\d)(?::00)?", value.strip())
+    if not match or int(match[1]) * 60 + int(match[2]) > 24 * 60:
+        raise ValueError(f'{value!r} is not a time of day. Write it like "06:00"')
+    return time(int(match[1]) % 24, int(match[2]))
+
+
 _zones = cache(available_timezones)
 
 
@@ -69,4 +78,5 @@ Duration = Annotated[
     BeforeValidator(parse_duration),
     PlainSerializer(lambda duration: f"{duration.total_seconds() / 60:g}min", when_used="json"),
 ]
+TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 ZoneName = Annotated[str, AfterValidator(_known_zone)]

@@ -38,6 +38,14 @@ def _write_jobs(connection: Connection, load_id: int) -> Written:
     return _write_records(connection, "internal.job_rows", load_id, "content")
 
 
+def _write_weather(connection: Connection, load_id: int) -> Written:
+    return _write_records(connection, "internal.weather_rows", load_id, "content")
+
+
+def _write_closures(connection: Connection, load_id: int) -> Written:
+    return _write_records(connection, "internal.closure_rows", load_id, "content")
+
+
 def _write_charters(connection: Connection, load_id: int) -> Written:
     """Write charter rows. Two cargo batches that are alike in one file count as two."""
     nth = "if(tonnes IS NULL, 1, row_number() OVER (PARTITION BY content ORDER BY line))"
@@ -115,4 +123,6 @@ _WRITERS = {
     "tides": _write_tides,
     "bays": _write_bays,
     "jobs": _write_jobs,
+    "weather": _write_weather,
+    "closures": _write_closures,
 }

@@ -50,23 +50,29 @@ JOB_FIELDS = (
     *("started_at", "ended_at", "movement", "berth", "from_berth", "channel"),
     *("tugs", "tug_names", "pilot_names"),
 )
+WEATHER_FIELDS = ("valid_at", "wind_kn", "gust_kn", "visibility_nm", "known_at")
+CLOSURE_FIELDS = ("place", "closed_from", "closed_until", "reopened_at", "reason", "known_at")
 _KIND_FIELDS = {
     "ais": AIS_FIELDS,
     "tides": TIDE_FIELDS,
     "charters": CHARTER_FIELDS,
     "bays": BAY_FIELDS,
     "jobs": JOB_FIELDS,
+    "weather": WEATHER_FIELDS,
+    "closures": CLOSURE_FIELDS,
 }
 TIME_FIELDS = (
     *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at", "voyage_at"),
     *("anchored_at", "pilot_boarded_at", "pilot_left_at", "arrival_at", "available_at"),
     *("etb", "atb", "port_eta", "roads_at", "started_at", "ended_at"),
+    *("valid_at", "closed_from", "closed_until", "reopened_at"),
 )
 _ONLY_FOR = {
     **dict.fromkeys(("layout", "times", "shift_separator"), ("calls",)),
     **dict.fromkeys(("values", "not_missing"), ("calls", "jobs")),
-    **dict.fromkeys(("anchorage_prefixes", "snapshot", "source", "known_at"), ("calls",)),
-    "decimal": ("calls", "charters", "bays", "jobs"),
+    **dict.fromkeys(("anchorage_prefixes", "snapshot", "source"), ("calls",)),
+    "known_at": ("calls", "weather", "closures"),
+    "decimal": ("calls", "charters", "bays", "jobs", "weather"),
     "units": ("tides", "calls", "jobs"),
 }
 

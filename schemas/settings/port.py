@@ -1,35 +1,26 @@
 """The port's settings: everything in `port.toml`."""
 
-import re
 from datetime import time, timedelta
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from ..documents import Document, require_unique
-from ..times import Duration, ZoneName, format_duration
+from ..documents import Document, require_unique, suggest
+from ..times import Duration, TimeOfDay, ZoneName, format_duration
 from .advice import AdviceSettings
 from .applies_to import Priority
 from .bulk import Bulk
 from .daily import Daily
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
-from .places import Anchorage, Berth, Closure, Metres, Name, Position
+from .places import Anchorage, Berth, Closure, Metres, Name, Position, name_key
 from .publishing import Publishing
 from .quay import Quay
+from .restrictions import Restriction
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
 
 Positive = Annotated[float, Field(gt=0)]
-
-
-def _time_of_day(value: object) -> time:
-    if isinstance(value, time):
-        return value
-    match = isinstance(value, str) and re.fullmatch(r"(\d?\d):([0-5]\d)(?::00)?", value.strip())
-    if not match or int(match[1]) * 60 + int(match[2]) > 24 * 60:
-        raise ValueError(f'{value!r} is not a time of day. Write it like "06:00"')
-    return time(int(match[1]) % 24, int(match[2]))
 
 
 def _area(box: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
@@ -38,9 +29,6 @@ def _area(box: tuple[float, float, float, float]) -> tuple[float, float, float, 
     if not on_earth or not (west < east or west > 90 > -90 > east):
         raise ValueError(f"{list(box)} is not an area. Write west, south, east, north, in degrees")
     return box
-
-
-TimeOfDay = Annotated[time, BeforeValidator(_time_of_day)]
 
 
 class Planning(Document):
@@ -195,6 +183,7 @@ class Port(Document):
     detection: Detection = Detection()
     bulk: Bulk = Bulk()
     quay: Quay | None = None
+    restrictions: tuple[Restriction, ...] = ()
     priorities: tuple[Priority, ...] = ()
     berths: tuple[Berth, ...] = ()
     anchorages: tuple[Anchorage, ...] = ()
@@ -206,6 +195,12 @@ class Port(Document):
     @property
     def places(self) -> tuple[Berth | Anchorage, ...]:
         return (*self.berths, *self.anchorages)
+
+    @property
+    def terminal_places(self) -> tuple[str, ...]:
+        """The names of the bulk terminal's and the container quay's places, which may be berths."""
+        bulk = (name for each in self.bulk.positions for name in (each.id, *each.quay_sections))
+        return (*bulk, *((self.quay.name, *self.quay.berths) if self.quay else ()))
 
     @model_validator(mode="after")
     def _places_are_distinct(self) -> Self:
@@ -221,6 +216,20 @@ class Port(Document):
                 except ValueError as error:
                     name = closed.id if isinstance(closed, Berth) else "the channel"
                     raise ValueError(f"closures of {name}: {error}") from None
+        return self
+
+    @model_validator(mode="after")
+    def _rules_name_known_berths(self) -> Self:
+        require_unique("the restriction's name", (each.name for each in self.restrictions))
+        known = [n for b in self.berths for n in (b.id, *b.aliases, b.terminal) if n]
+        known += self.terminal_places
+        for rule in (*self.restrictions, *self.priorities):
+            for name in rule.applies_to.berths:
+                if name_key(name) not in map(name_key, known):
+                    raise ValueError(
+                        f"applies_to.berths of {rule.name or 'a priority'}: no berth or terminal "
+                        f"is named {name!r}. {suggest(name, known) if known else 'Add it'}"
+                    )
         return self
 
     @model_validator(mode="after")

@@ -44,7 +44,10 @@ class CallFields:
     length_m: float | None = None
     beam_m: float | None = None
     draught_m: float | None = None
+    departure_draught_m: float | None = None
     vessel_type: str | None = None
+    commodity: str | None = None
+    priority: float | None = None
     handling_h: float | None = None
     pilot: bool | None = None
     cancelled: bool | None = None

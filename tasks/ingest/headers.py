@@ -45,6 +45,12 @@ _UNITS: dict[str, Mapping[Any, float]] = {"m": METRES, "kn": _KNOTS, "h": _HOURS
 _UNITS |= dict.fromkeys(("deg", "latitude", "longitude"), _DEGREES)
 _UNITS["laydays"] = dict.fromkeys(("d", "days"), 1.0) | {u: h / 24 for u, h in _HOURS.items()}
 _UNITS["tonnes"] = dict.fromkeys(("t", "mt", "tonnes"), 1.0) | {"kt": 1000.0}
+_UNITS["nm"] = {
+    **dict.fromkeys(("nm", "nmi", "nauticalmiles"), 1.0),
+    **dict.fromkeys(("mi", "sm", "statutemiles"), 1.609344 / 1.852),
+    "km": 1 / 1.852,
+    **{unit: metres / 1852 for unit, metres in METRES.items()},
+}
 _UNITS["t"] = _UNITS["tonnes"]
 _UNITS["day"] = {
     f"{currency}{per}{period}": scale
@@ -208,7 +214,7 @@ def find_columns(
         elif column := first(field, times, own):
             found[field] = column
         # A call's arrival and departure may be on different days, so neither takes a bare date.
-        bare = ["date"] if field in ("time", "observed_at", "level_at") else []
+        bare = ["date"] if field in ("time", "observed_at", "level_at", "valid_at") else []
         date = first(field, dates, own) or first(field, whole, bare)
         if date and (column := found.get(field)):
             found[field] = replace(

@@ -1,4 +1,4 @@
-"""Works out when a file of calls became known, and whose list it is."""
+"""Works out when a file became known, and whose list it is."""
 
 import re
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from datetime import UTC, datetime, time
 from pathlib import Path
 from typing import Literal
 from zoneinfo import ZoneInfo
+
+import polars as pl
 
 from ...schemas.document_files import read_toml
 from ...schemas.errors import InputError
@@ -46,6 +48,14 @@ def known_at(path: Path, mapping: Mapping, port: Port) -> KnownAt | None:
     return _from_name(path, zone) or KnownAt(
         datetime.fromtimestamp(int(path.stat().st_mtime), UTC), "file time"
     )
+
+
+def with_known_at(rows: pl.DataFrame, mapping: Mapping, port: Port) -> pl.DataFrame:
+    """Give the rows that have no known_at of their own the time of their file, if it has one."""
+    if mapping.known_at in (None, "file"):
+        return rows
+    moment = parse_time(mapping.known_at, ZoneInfo(mapping.timezone or port.timezone))
+    return rows.with_columns(pl.col("known_at").fill_null(moment))
 
 
 def timing(path: Path, mapping: Mapping, mapping_file: Path | None, port: Port) -> dict[str, str]:

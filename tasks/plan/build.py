@@ -9,10 +9,12 @@ from ...models.registry import choose
 from ...schemas.errors import InputError
 from ...schemas.results.result import Progress, Result
 from ...schemas.settings.port import Port
+from ...warehouse.closures import read_closures
 from ...warehouse.database import reading
 from ...warehouse.loads import load_ids
 from ...warehouse.schedules import repeated
 from ...warehouse.workspace import Workspace
+from ..closures.in_force import closure_notes, with_closures
 from ..derive.derive import derive_if_stale
 from .builders.registry import BUILDERS
 from .context import PlanningContext
@@ -80,7 +82,10 @@ def building(workspace: Workspace, request: PlanRequest) -> Iterator[BuiltProble
     as_of, until = request.span(port)
     port = supposed_port(port, request.what_if, as_of)
     with reading(workspace) as connection:
-        context = PlanningContext(workspace, connection, port, request, as_of, until)
+        closed = read_closures(connection, as_of)
+        port = with_closures(port, closed, as_of, BUILDERS[request.model].has_own_places)
+        notes = dict.fromkeys(closure_notes(port, closed, until))
+        context = PlanningContext(workspace, connection, port, request, as_of, until, notes)
         problem = BUILDERS[request.model].module("build").build(context)
         yield BuiltProblem(problem, context, load_ids(connection), objective)
 

@@ -21,6 +21,7 @@ from .request import PlanRequest
 from .rules.berth_types import BERTH_IS_A_GUESS, placed_by_guess
 from .rules.protocol import PortConditions
 from .tide_table import read_tide
+from .weather import read_weather
 from .what_if import supposed_calls
 
 
@@ -34,8 +35,8 @@ class PlanningContext:
     request: PlanRequest
     as_of: datetime
     until: datetime
-    rule_notes: dict[str, None] = field(default_factory=dict, init=False, compare=False)
-    """What the rules had to say of the calls that were read, each note once."""
+    rule_notes: dict[str, None] = field(default_factory=dict, compare=False)
+    """What the rules had to say of the port and of the calls that were read, each note once."""
 
     @cached_property
     def demand(self) -> Demand:
@@ -64,7 +65,8 @@ class PlanningContext:
         """Return what the rules need, on a grid of this step or else of the port's."""
         step = step_minutes or self.port.planning.step_minutes
         grid = Grid.after(self.as_of, step, self.port.zone)
-        return PortConditions(self.port, grid, read_tide(self.connection, grid))
+        tide, weather = read_tide(self.connection, grid), read_weather(self.connection, self.as_of)
+        return PortConditions(self.port, grid, tide, weather)
 
     def calls(self, grid: Grid) -> list[Call]:
         """Return the calls to plan, each with the berths that it may use."""

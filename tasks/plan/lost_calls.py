@@ -24,7 +24,8 @@ WHERE list_contains($keys, stay_id) OR list_contains($keys, vessel_id)
 _ONLY_CORRECTIONS_ARE_GONE = """
 SELECT bool_and((reading->>'$.correction.about') IS NOT NULL)
 FROM loads ANTI JOIN internal.live_loads USING (load_id)
-WHERE kind != 'tides' AND load_id IN (SELECT unnest(load_ids) FROM schedules WHERE schedule_id = ?)
+WHERE kind NOT IN ('tides', 'weather', 'closures')
+    AND load_id IN (SELECT unnest(load_ids) FROM schedules WHERE schedule_id = ?)
 """
 
 

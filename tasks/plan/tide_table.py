@@ -5,15 +5,19 @@ from datetime import timedelta
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
 from ...schemas.tides import LOW_WATER_SHARE, ONE_TIDE
 from ...warehouse.database import Connection
 from .grid import Grid
+from .movement import true_runs
 
 SERIES_GAP = timedelta(minutes=75)
 """Between two levels of a series that lie further apart than this, the height is unknown."""
 EXTREMES_GAP = timedelta(hours=18)
 """High and low water lie this far apart at most, where there is one tide a day."""
+SAMPLE_S, PEAK_SAMPLES = 300, 49
+"""In a series, high water is the highest point for two hours on either side."""
 
 # A stored table of high waters alone may have its lesser ones marked low. Those marks are dropped,
 # since a curve through them would put deep water where the low tide is.
@@ -63,6 +67,21 @@ class Tide:
         share = np.where(turning, (1 - np.cos(np.pi * share)) / 2, share)
         rise = self.height_m[after] - self.height_m[before]
         return np.where(known, self.height_m[before] + share * rise, np.nan)
+
+    def turns(self, sign: int, first: float, last: float) -> Floats:
+        """Return the moments of high water, or with `sign` -1 of low water, in order.
+
+        A series is searched from `first` to `last`. Those that a table marks are all given.
+        """
+        seconds = np.arange(first - first % SAMPLE_S, last, SAMPLE_S, dtype=float)
+        series = Tide(*(each[self.turn == 0] for each in (self.seconds, self.height_m, self.turn)))
+        # Next to a gap in the series, no point is known to be the highest.
+        heights = np.nan_to_num(sign * series.heights(seconds), nan=np.inf)
+        peaks = (heights == maximum_filter1d(heights, PEAK_SAMPLES)) & np.isfinite(heights)
+        peaks &= heights > minimum_filter1d(heights, PEAK_SAMPLES)
+        # Heights are rounded, so high water may be a plateau. Its middle counts.
+        found = seconds[true_runs(peaks)].mean(axis=1)
+        return np.sort(np.r_[self.seconds[self.turn == sign], found])
 
 
 def read_tide(connection: Connection, grid: Grid) -> Tide:

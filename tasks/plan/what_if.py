@@ -1,7 +1,7 @@
 """A what-if: the port and its calls as a planner supposes them."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from operator import add
 
@@ -12,11 +12,10 @@ from ...schemas.settings.fleets import Tugs
 from ...schemas.settings.places import Closure, name_key
 from ...schemas.settings.port import Port
 from ...schemas.times import format_duration
+from ..closures.in_force import FOR_GOOD
 from .berth_options import find_berth
 from .call import Call, find_call
 from .request import WhatIf
-
-FOR_GOOD = timedelta(days=365)
 
 
 def supposed_port(port: Port, what_if: WhatIf, now: datetime) -> Port:

@@ -11,7 +11,7 @@ from .timestamps import TimestampParser
 from .titles import stated_day, stated_zone
 from .zones import resolve_zone, split_zone
 
-_REQUIRED = ("time", "observed_at", "level_at")
+_REQUIRED = ("time", "observed_at", "level_at", "valid_at", "closed_from")
 """The times without which a row says nothing, so that TBC there rejects it."""
 
 

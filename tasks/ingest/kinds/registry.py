@@ -14,7 +14,7 @@ from ..readers.detect_format import open_tables
 from ..readers.text_table import TextTable
 from ..reshaping import with_made_columns, without_ignored
 from ..validation import RowSpec
-from . import ais, bays, calls, charters, jobs, tides
+from . import ais, bays, calls, charters, closures, jobs, tides, weather
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,8 @@ KINDS = {
         lambda _: tides.NAMES, tides.tides_spec, tides.is_complete, plain_name=without_datum
     ),
     "jobs": Kind(lambda _: jobs.NAMES, jobs.jobs_spec, jobs.is_complete, has_several_layouts=True),
+    "weather": Kind(lambda _: weather.NAMES, weather.weather_spec, weather.is_complete),
+    "closures": Kind(lambda _: closures.NAMES, closures.closures_spec, closures.is_complete),
 }
 
 
@@ -92,4 +94,4 @@ def kind_of(path: Path, mapping: Mapping) -> str:
     of_calls = found("calls", header)
     if kind == "jobs" and mapping.kind != "jobs" and calls.is_complete(of_calls):
         return "calls"
-    return "calls" if kind == "tides" and of_calls & set(VESSEL_FIELDS) else kind
+    return "calls" if kind in ("tides", "weather") and of_calls & set(VESSEL_FIELDS) else kind

@@ -23,6 +23,8 @@ class Builder:
     """Its own horizon, which takes the place of `planning.horizon` and of a replay's one day."""
     allocates_berths: bool = False
     """Whether its plans give every call a berth and times, which another model can then follow."""
+    has_own_places: bool = False
+    """Whether it plans some of `Port.terminal_places`, which need not be listed as berths."""
     tight_bound: bool = False
     """Whether a wide gap means a search cut short, so that `publishing.max_gap` applies."""
     demo_terminal: str | None = None
@@ -33,7 +35,14 @@ class Builder:
         return import_module(f".{self.folder}.{name}", __package__)
 
 
-_OF_MOVEMENTS = ("berth types", "priorities", "tide", "channel closures", "berth closures")
+_OF_MOVEMENTS = (
+    "berth types",
+    "priorities",
+    "restrictions",
+    "tide",
+    "channel closures",
+    "berth closures",
+)
 
 BUILDERS = {
     "port-call": Builder(
@@ -53,6 +62,8 @@ BUILDERS = {
         allocates_berths=True,
         tight_bound=True,
     ),
-    "laycan": Builder("laycan", horizon=lambda port: port.bulk.horizon, demo_terminal="bulk"),
-    "cranes": Builder("cranes", demo_terminal="containers"),
+    "laycan": Builder(
+        "laycan", horizon=lambda port: port.bulk.horizon, has_own_places=True, demo_terminal="bulk"
+    ),
+    "cranes": Builder("cranes", has_own_places=True, demo_terminal="containers"),
 }

@@ -1,7 +1,7 @@
 """What a rule is given, and what it gives back."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Protocol, runtime_checkable
 
@@ -10,15 +10,17 @@ from ....schemas.settings.port import Port
 from ..grid import Grid
 from ..movement import Movement, Windows
 from ..tide_table import Tide
+from ..weather import Weather
 
 
 @dataclass(frozen=True)
 class PortConditions:
-    """All that a rule may know besides the movement: the settings, the plan's grid and the tide."""
+    """All that a rule may know besides the movement: the settings, the grid, tide and weather."""
 
     port: Port
     grid: Grid
     tide: Tide
+    weather: Weather = field(default_factory=Weather)
 
 
 @dataclass(frozen=True)

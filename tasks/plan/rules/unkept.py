@@ -27,6 +27,9 @@ STATED: dict[str, Stated] = {
     "priorities": lambda port, calls: (
         bool(port.priorities or {call.priority for call in calls} - {None, 1}) and "the priorities"
     ),
+    "restrictions": lambda port, _: _listed(
+        "the restrictions", (f'"{each.name}"' for each in port.restrictions)
+    ),
     "tide": lambda port, _: port.channel.depth_m is not None and "the channel's depth",
     "channel closures": lambda port, _: bool(port.channel.closures) and "the channel's closures",
     "berth closures": lambda port, _: _listed(

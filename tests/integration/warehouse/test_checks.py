@@ -20,6 +20,7 @@ LOADED = {
     *("internal.loads_without_repeats", "internal.lost_positions", "internal.voyage_reports"),
     *("internal.vessel_reports", "internal.call_rows", "internal.tide_rows"),
     *("internal.charter_rows", "internal.bay_rows", "internal.job_rows"),
+    *("internal.weather_rows", "internal.closure_rows"),
 }
 BOOKKEEPING = {"internal.migrations", "internal.views_made_for", "internal.derived_from"}
 BOOKKEEPING |= {"internal.runs", "internal.berths"}  # The berths are port.toml's, validated there.

@@ -27,6 +27,8 @@ PUBLIC = {
         "calls",
         "call_values",
         "job_records",
+        "weather",
+        "closures",
         "tug_jobs",
         "arrival_advice",
         "disagreements",
@@ -59,7 +61,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             name
             for name in PUBLIC
             - {"rejected_rows", "tide_levels", "disagreements"}
-            - {"charters", "cargo_batches", "bay_work", "job_records"}
+            - {"charters", "cargo_batches", "bay_work", "job_records", "weather", "closures"}
             - {"ais_voyages", "failed_checks"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []

@@ -5,19 +5,13 @@ from datetime import datetime, time, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
 
-import numpy as np
-from scipy.ndimage import maximum_filter1d, minimum_filter1d
-
 from .....models.laycan.instance import Instance
 from .....schemas.settings.bulk import DAY, Bulk, WorkingCalendar, into_week
 from .....schemas.settings.places import name_key
 from ...grid import Grid
-from ...movement import true_runs
 from ...tide_table import Tide
 
 WEEK = 7 * DAY
-SAMPLE_S, PEAK_SAMPLES = 300, 49
-"""In a series, high water is the highest point for two hours on either side."""
 
 
 def empty_terminal(bulk: Bulk, zone: ZoneInfo, grid: Grid, tide: Tide, horizon: int) -> Instance:
@@ -75,15 +69,9 @@ def days_off(
 def high_tides(tide: Tide, within: timedelta, grid: Grid, horizon: int) -> list[tuple[int, int]]:
     """List the spans of steps that lie wholly within the given time of high water."""
     first, last = (grid.time(0) - DAY).timestamp(), (grid.time(horizon) + DAY).timestamp()
-    seconds = np.arange(first, last, SAMPLE_S)
-    series = Tide(*(each[tide.turn == 0] for each in (tide.seconds, tide.height_m, tide.turn)))
-    # Next to a gap in the series, no point is known to be the highest.
-    heights = np.nan_to_num(series.heights(seconds), nan=np.inf)
-    peaks = (heights == maximum_filter1d(heights, PEAK_SAMPLES)) & np.isfinite(heights)
-    peaks &= heights > minimum_filter1d(heights, PEAK_SAMPLES)
-    # Heights are rounded, so high water may be a plateau. Its middle counts.
-    highs = [*tide.seconds[tide.turn > 0], *seconds[true_runs(peaks)].mean(axis=1)]
-    moments = (datetime.fromtimestamp(high, grid.origin.tzinfo) for high in highs)
+    moments = (
+        datetime.fromtimestamp(high, grid.origin.tzinfo) for high in tide.turns(1, first, last)
+    )
     return [(grid.up(high - within), grid.down(high + within)) for high in moments]
 
 

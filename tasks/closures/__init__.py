@@ -1,0 +1,1 @@
+"""Closures of berths and channels that are recorded as they become known."""

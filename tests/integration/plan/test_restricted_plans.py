@@ -1,0 +1,109 @@
+"""Restrictions, weather and recorded closures, from their files to a stored plan."""
+
+import pytest
+
+from berthwise import api
+from berthwise.schemas.errors import InputError
+from berthwise.tasks.ingest.kinds.registry import kind_of
+from berthwise.tasks.ingest.request import read_mapping
+from ports import at, stamp
+
+PORT = """
+timezone = "UTC"
+pilot_boarding = [1.0, -1.0]
+[pilots]
+shifts = []
+[[berths]]
+id = "Q1"
+transit = "1h"
+[[berths]]
+id = "Q2"
+transit = "1h"
+[[berths]]
+id = "Q3"
+transit = "1h"
+"""
+RESTRICTIONS = """
+[[restrictions]]
+name = "Tankers by day"
+applies_to = { vessel_types = ["tanker"] }
+daylight = true
+[[restrictions]]
+name = "Windage"
+applies_to = { vessel_types = ["vehicle"] }
+max_wind_kn = 28
+min_visibility_nm = 0.5
+"""
+HEADER = "vessel,vessel_type,berth,eta,handling_h"
+
+
+def test_every_model_of_movements_keeps_and_names_restrictions_and_closures(port):
+    port.settings(PORT + RESTRICTIONS)
+    ships = {"OILER": "tanker,Q1", "CARS": "car carrier,Q2", "BOXER": "container ship,Q3"}
+    port.load("calls", HEADER, *(f"{name},{rest},{stamp(3)},2" for name, rest in ships.items()))
+    winds = (f"{stamp(hour)},{16 if hour < 8 else 5}" for hour in range(72))
+    port.load("weather", "Time,Wind speed (m/s)", *winds)
+    api.Workspace(port.root).close("q3", until=at(11), reason="crane repair", known_at=at(0))
+    for model in ("berth-tug",):
+        plan = port.plan(model=model)
+        assert {call.vessel: (call.inbound_at, call.held_by) for call in plan.calls} == {
+            "OILER": (at(6), ("Tankers by day",)),
+            "CARS": (at(8), ("Windage",)),
+            "BOXER": (at(10), ("berth closure",)),
+        }, model
+        first, *notes = plan.version.summary.notes
+        assert first == "Closed: Q3 from 2025-03-10 00:00 until 2025-03-10 11:00 (crane repair)."
+        assert sum('CARS is not checked against "Windage"' in note for note in notes) == 1
+
+
+def test_a_closure_counts_from_when_it_is_known_until_it_is_reopened(port, cli):
+    port.settings(PORT).load("calls", HEADER, f"ALFA,tanker,Q1,{stamp(8)},2")
+    workspace = api.Workspace(port.root)
+
+    def starts_in(as_of):
+        (call,) = port.plan(as_of, fresh=True, publish=False, method="fcfs").calls
+        return call.inbound_at, call.held_by
+
+    closed = cli("close", "Channel", "--reason", "fog", "--known-at", stamp(2), "-w", port.root)
+    assert "further notice" in closed.out
+    workspace.close("channel", start=at(100), until=at(110), known_at=at(2))
+    cli("reopen", "channel", "--at", stamp(12), "--known-at", stamp(4), "-w", port.root)
+    assert [starts_in(hour) for hour in (1, 3, 5)] == [
+        (at(7), ()),
+        (None, ()),
+        (at(12), ("channel closure",)),
+    ]
+    spans = "SELECT closed_from, closed_until FROM closures ORDER BY 1"
+    assert port.rows(spans) == [(at(2), at(12)), (at(100), at(110))]
+    with pytest.raises(InputError, match="give its start as --at"):
+        workspace.reopen("channel", known_at=at(13))
+    with pytest.raises(InputError, match=r"no berth or channel 'Q11'\. Did you mean 'Q1'"):
+        workspace.close("Q11")
+    with pytest.raises(InputError, match="no plan would see it"):
+        workspace.close("Q1", start=at(1), until=at(2), known_at=at(3))
+    called_off = workspace.reopen("channel", at=at(100), known_at=at(13))
+    assert called_off.closures == ()
+    workspace.remove_loads([called_off.load_id])
+    assert len(port.rows(spans)) == 2
+
+
+def test_a_later_forecast_takes_the_place_of_an_earlier_one_once_it_is_known(port):
+    port.settings(PORT + RESTRICTIONS).load("calls", HEADER, f"CARS,pctc,Q1,{stamp(8)},2")
+    header = "time,wind (km/h),visibility (m)"
+    lines = [header, *(f"{stamp(hour)},18.52,926" for hour in range(13))]
+    assert kind_of(port.file("\n".join(lines)), read_mapping(None)) == "weather"
+    port.load("weather", *lines, mapping=f'known_at = "{stamp(0)}"')
+    later = (f"{stamp(6)},,100,{stamp(2)}", f"{stamp(9)},999,5000,{stamp(2)}")
+    load = port.load("weather", f"{header},issued", *later, f"{stamp(10)},,,{stamp(2)}")
+    assert (load.rows_loaded, load.rows_rejected) == (2, 1)
+    assert port.rows(
+        "SELECT wind_kn, visibility_nm FROM weather WHERE hour(valid_at AT TIME ZONE 'UTC') "
+        "BETWEEN 5 AND 9 ORDER BY valid_at"
+    ) == [(10, 0.5), (10, 0.054), (10, None), (10, None), (10, 2.6998)]
+    plans = (port.planned(hour, fresh=True, method="fcfs") for hour in (1, 3))
+    assert [calls["CARS"].inbound_at for calls in plans] == [at(7), at(9)]
+    with pytest.raises(InputError, match="does not give the unit of 'wind'"):
+        port.load("weather", "time,wind", f"{stamp(0)},12")
+    unit = '[cells.wind_kn]\nfrom = ["wind"]\nunit = "mph"'
+    port.load("weather", "time,wind", f"{stamp(50)},23.0156", mapping=unit)
+    assert port.rows("SELECT round(max(wind_kn), 2) FROM weather") == [(20,)]
