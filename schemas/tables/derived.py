@@ -66,10 +66,7 @@ MOVEMENTS = table(
         "mooring_h": at_least(0, nullable=True),
         **_PROVENANCE,
     },
-    # A record may say that the pilot boarded after the time at which AIS saw the ship berth.
-    in_order(
-        "started_at", "ended_at", unless=_HAS_RECORDS & (pl.col("other_end") == "pilot_boarding")
-    ),
+    in_order("started_at", "ended_at"),
     hours_between("transit_h", "started_at", "ended_at"),
 )
 

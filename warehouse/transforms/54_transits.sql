@@ -3,31 +3,40 @@
 -- reads: stays, known_events, followed_vessels
 -- makes: berth_movements, towage_jobs, transits
 
+CREATE OR REPLACE TEMP MACRO could_be_a_transit(began_at, ended_at) AS
+coalesce(epoch(ended_at) - epoch(began_at) BETWEEN 1 AND getvariable('max_transit'), false);
+
 CREATE OR REPLACE TEMP TABLE berth_movements AS
-WITH inward AS (
+-- The time between two stays is a passage only if someone saw it begin and end. A schedule sees
+-- nothing, and two lines of a log are two movements, between which the vessel may have been anywhere.
+WITH passages AS (
+    SELECT s.stay_id AS from_id, s.kind AS from_kind, s.departed_at AS left_at,
+        next.stay_id AS to_id, next.kind AS to_kind, next.arrived_at AS came_at
+    FROM stays s JOIN stays next ON next.previous_id = s.stay_id
+    WHERE could_be_a_transit(left_at, came_at) AND 'schedule' NOT IN (s.departed_source, next.arrived_source)
+        AND ('ais' IN (s.departed_source, next.arrived_source) OR NOT (s.from_log OR next.from_log))
+),
+inward AS (
     SELECT
-        *,
+        s.*,
         CASE
             WHEN shifted_in THEN 'berth'
-            WHEN boarding_in_at IS NOT NULL THEN 'pilot_boarding'
-            WHEN previous_kind = 'anchorage' AND epoch(arrived_at) - epoch(previous_departed_at)
-                BETWEEN 1 AND getvariable('max_transit') THEN 'anchorage'
+            WHEN arrived_source != 'schedule' AND could_be_a_transit(boarding_in_at, arrived_at) THEN 'pilot_boarding'
+            WHEN from_kind = 'anchorage' THEN 'anchorage'
         END AS other_end,
-        CASE other_end WHEN 'pilot_boarding' THEN boarding_in_at WHEN 'anchorage' THEN previous_departed_at
-            WHEN 'berth' THEN CASE WHEN previous_departed_at < arrived_at THEN previous_departed_at END
-        END AS started_at
-    FROM stays WHERE kind = 'berth' AND arrived_at IS NOT NULL
+        CASE WHEN other_end = 'pilot_boarding' THEN boarding_in_at WHEN other_end IS NOT NULL THEN left_at END AS started_at
+    FROM stays s LEFT JOIN passages ON to_id = stay_id
+    WHERE kind = 'berth' AND arrived_at IS NOT NULL
 ),
 outward AS (
     SELECT
         s.*,
         CASE
-            WHEN s.boarding_out_at IS NOT NULL THEN 'pilot_boarding'
-            WHEN next.kind = 'anchorage' AND epoch(next.arrived_at) - epoch(s.departed_at)
-                BETWEEN 1 AND getvariable('max_transit') THEN 'anchorage'
+            WHEN s.departed_source != 'schedule' AND could_be_a_transit(s.departed_at, s.boarding_out_at) THEN 'pilot_boarding'
+            WHEN to_kind = 'anchorage' THEN 'anchorage'
         END AS other_end,
-        CASE other_end WHEN 'pilot_boarding' THEN s.boarding_out_at WHEN 'anchorage' THEN next.arrived_at END AS ended_at
-    FROM stays s LEFT JOIN stays next ON next.previous_id = s.stay_id
+        CASE other_end WHEN 'pilot_boarding' THEN s.boarding_out_at WHEN 'anchorage' THEN came_at END AS ended_at
+    FROM stays s LEFT JOIN stays next ON next.previous_id = s.stay_id LEFT JOIN passages ON from_id = s.stay_id
     WHERE s.kind = 'berth' AND s.departed_at IS NOT NULL AND NOT coalesce(next.shifted_in, false)
 )
 SELECT

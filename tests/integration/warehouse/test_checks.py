@@ -172,10 +172,11 @@ def test_dirty_data_breaks_no_rule(port):
     load_dirty_data(port, seed=0)
     assert derive(port.workspace).disagreements > 0
     (oddities,) = port.rows(
-        """SELECT count(*) FILTER (handling_h = 0), count(*) FILTER (arrived_at IS NULL),
-            (SELECT count(*) FROM movements WHERE transit_h < 0) FROM berth_stays"""
+        """SELECT count(*) FILTER (handling_h = 0), count(*) FILTER (arrived_at IS NULL)
+        FROM berth_stays"""
     )
     assert all(oddities)
+    assert port.rows("SELECT min(transit_h) > 0, max(transit_h) <= 12 FROM movements") == [(1, 1)]
 
 
 @pytest.mark.parametrize("line", ["schedules list", "schedules show 1", "schedules verify 1"])
