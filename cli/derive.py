@@ -11,7 +11,7 @@ from .output import say, say_json
 
 
 def discover(workspace: Folder = None, json: Json = False) -> None:
-    """Add to port.toml the berths and anchorages that the data shows and it lacks."""
+    """Add the data's berths and anchorages to port.toml, and fit the defaults to history."""
     port = opened(workspace)
     found = port.discover()
     kinds = {"berths": found.berths, "anchorages": found.anchorages}
@@ -21,12 +21,15 @@ def discover(workspace: Folder = None, json: Json = False) -> None:
                 kind: [place.model_dump(mode="json") for place in places]
                 for kind, places in kinds.items()
             }
+            | {key: list(map(asdict, getattr(found, key))) for key in ("guesses", "overruled")}
         )
-    elif found.berths or found.anchorages:
+        return
+    if found.berths or found.anchorages:
         say(
             f"Added to {port.root / 'port.toml'}: berths {len(found.berths)}, "
             f"anchorages {len(found.anchorages)}.",
             "Give the berths their lengths, depths and terminals there, where you know them.",
+            "Their slots, types and cargoes are guesses from history, and are marked so.",
         )
         if found.guessed_terminals:
             say(
@@ -35,6 +38,10 @@ def discover(workspace: Folder = None, json: Json = False) -> None:
             )
     else:
         say("The data shows no berth or anchorage that port.toml lacks.")
+    for guess in found.guesses:
+        say(f"Guessed {guess}.")
+    for guess in found.overruled:
+        say(f"Left as port.toml states it, though history suggests {guess}.")
 
 
 def derive(workspace: Folder = None, json: Json = False) -> None:

@@ -2,7 +2,7 @@
 
 import unicodedata
 from datetime import date, datetime
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -82,5 +82,7 @@ class Berth(Place):
     types_from_history: bool = False
     """Whether the two lists are only what has been seen, and so bar no call that asks for it."""
     slots: Annotated[int, Field(ge=1, le=1000)] = 1
+    guessed: tuple[Literal["slots", "terminal"], ...] = ()
+    """The keys that `discover` took from history, and that nobody has confirmed."""
     transit: Duration | None = None
     closures: tuple[Closure, ...] = ()

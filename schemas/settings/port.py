@@ -13,10 +13,12 @@ from .applies_to import Priority
 from .bulk import Bulk
 from .daily import Daily
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
+from .guesses import Guessed
 from .places import Anchorage, Berth, Closure, Metres, Name, Position, name_key
 from .publishing import Publishing
 from .quay import Quay
 from .restrictions import Restriction
+from .vessel_types import VesselType
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
 
@@ -99,6 +101,8 @@ def _eight_hours_from(hour: int) -> PilotShift:
 
 class Pilots(Document):
     from_length_m: Annotated[float, Field(ge=0)] = 100
+    exempt_types: tuple[VesselType, ...] = ()
+    exempt_vessels: tuple[Name, ...] = ()
     on_duty: Size | None = None
     repositioning: Repositioning = Repositioning()
     shifts: tuple[PilotShift, ...] = tuple(_eight_hours_from(hour) for hour in (6, 14, 22))
@@ -185,6 +189,7 @@ class Port(Document):
     quay: Quay | None = None
     restrictions: tuple[Restriction, ...] = ()
     priorities: tuple[Priority, ...] = ()
+    guessed: Guessed = Field(default_factory=dict)
     berths: tuple[Berth, ...] = ()
     anchorages: tuple[Anchorage, ...] = ()
 

@@ -1,4 +1,4 @@
-"""Add to `port.toml` the berths and anchorages that the data shows and it lacks."""
+"""Add to `port.toml` the places that the data shows, and guess the settings that nobody stated."""
 
 import math
 from collections.abc import Iterator
@@ -13,8 +13,12 @@ from scipy.spatial import KDTree
 from ...schemas.settings.places import Anchorage, Berth, name_key
 from ...warehouse.database import locked, reading
 from ...warehouse.workspace import Workspace
+from . import berth_use, calibration
+from .calibration import Guess
 from .derive import derive_if_stale
 from .geometry import in_metres
+from .guessed_settings import GuessedSettings
+from .pilotage import exemptions, pilotage_threshold
 from .stages import make_tables
 from .terminals import with_terminals
 
@@ -24,22 +28,36 @@ ANCHORAGE_MARGIN_M = 300
 
 _HEADING = (
     "Found by `berthwise discover`. Add each berth's length_m, depth_m and terminal. A vessel\n"
-    "longer than longest_seen_m gets a berth without length_m only by asking for it."
+    "longer than longest_seen_m gets a berth without length_m only by asking for it.\n"
+    "`guessed` lists the keys that rest on history alone: take off each one that you confirm."
 )
 _GUESSED = (
     "\nEach terminal named Group is a guess, from neighbouring berths that the same ships use.\n"
     "A plan may move a call within a terminal: delete the line where that would be wrong."
 )
 _STAYS = """
+WITH recorded AS (
+    SELECT coalesce(ais_id, stay_id) AS stay_id, commodity, vessel_subtype
+    FROM record_stays LEFT JOIN matched_stays ON record_id = stay_id
+)
 SELECT
     s.kind, s.place_id, s.terminal, s.latitude, s.longitude,
-    s.length_m, s.vessel_id,
+    s.length_m, s.vessel_id, vessel_name, vessel_type, commodity,
+    coalesce(vessel_subtype, max(vessel_subtype) OVER (PARTITION BY vessel_id)) AS vessel_subtype,
+    pilot_in, pilot_out, shifted_in, scheduled,
     -- A stay whose ends were not seen counts only for as long as it is known to have lasted.
     epoch(coalesce(s.first_at, s.eta)) AS first_t,
     epoch(CASE WHEN begun THEN s.last_at ELSE s.etd END) AS last_t,
+    epoch(eta) AS eta_t, epoch(arrived_at) AS arrived_t, epoch(departed_at) AS departed_t,
+    epoch(least(roads_at, waited_from.moment)) AS waits_from_t,
     begun OR schedule_only AS happened
-FROM stays s
+FROM stays s JOIN fleet USING (vessel_id) LEFT JOIN recorded USING (stay_id)
 ORDER BY sorts_at, stay_id
+"""
+# The headway is between starts. Where a start was not seen, the berthing stands in for it.
+_MOVEMENTS = """
+SELECT direction, transit_h, epoch(coalesce(started_at, ended_at)) AS t FROM transits
+QUALIFY t >= max(t) OVER () - ?::DOUBLE
 """
 # These are the berths that cells name after their first, which is the one that has the stay.
 _LATER_BERTHS = """
@@ -55,17 +73,22 @@ class Discovered:
     berths: tuple[Berth, ...]
     anchorages: tuple[Anchorage, ...]
     guessed_terminals: tuple[str, ...]
+    guesses: tuple[Guess, ...] = ()
+    """The port-wide settings that were written."""
+    overruled: tuple[Guess, ...] = ()
+    """What history suggests for settings that the port has stated, which stay as they are."""
 
 
 def discover(workspace: Workspace) -> Discovered:
-    """Add the new berths and anchorages to `port.toml`, and return them."""
+    """Add the new berths and anchorages to `port.toml`, calibrate it, and say what changed."""
     with locked(workspace):
         derive_if_stale(workspace)
         port = workspace.port()
         with reading(workspace) as connection:
-            make_tables(connection, port, datetime(2100, 1, 1, tzinfo=UTC), ["stays"])
+            make_tables(connection, port, datetime(2100, 1, 1, tzinfo=UTC), ["transits"])
             found_in = (connection.sql(query).pl() for query in (_STAYS, _LATER_BERTHS))
             stays = pl.concat(list(found_in), how="diagonal")
+            movements = connection.sql(_MOVEMENTS, params=[calibration.RECENT_S]).pl()
         taken = {key for place in port.places for key in place.keys}
         at_berth = stays.filter(kind="berth")
         named = dict(_named_berths(at_berth, taken))
@@ -80,9 +103,30 @@ def discover(workspace: Workspace) -> Discovered:
         users = {berth.id: own.filter("happened")["vessel_id"] for berth, own in found.items()}
         berths = with_terminals(list(found), users, _free_names("Group ", taken | terminals))
         guessed = {b.terminal for b in berths if b.terminal} - {b.terminal for b in found}
+        settings = _calibrated(workspace, at_berth.drop_nulls("vessel_id"), movements)
         if berths or anchorages:
             workspace.add_places(berths, anchorages, _HEADING + (_GUESSED if guessed else ""))
-    return Discovered(tuple(berths), tuple(anchorages), tuple(sorted(guessed)))
+    return Discovered(
+        tuple(berths),
+        tuple(anchorages),
+        tuple(sorted(guessed)),
+        tuple(settings.written),
+        tuple(settings.overruled),
+    )
+
+
+def _calibrated(
+    workspace: Workspace, stays: pl.DataFrame, movements: pl.DataFrame
+) -> GuessedSettings:
+    settings, recent = GuessedSettings(workspace), calibration.recent(stays)
+    settings.take(calibration.headway(movements, settings.port))
+    settings.take(calibration.shift(movements))
+    settings.take(calibration.patience(recent))
+    settings.take(calibration.unserved_cost(settings.port))
+    settings.take(pilotage_threshold(recent))
+    settings.take(exemptions(pl.concat([recent, stays.filter(~pl.col("happened"))]), settings.port))
+    settings.save()
+    return settings
 
 
 def _by_name(stays: pl.DataFrame, taken: set[str]) -> Iterator[tuple[str, pl.DataFrame]]:
@@ -123,22 +167,18 @@ def _unnamed_berths(
 def _berth(name: str, stays: pl.DataFrame, terminal: str | None) -> Berth:
     seen = stays.drop_nulls("latitude")
     longest = stays.filter("happened")["length_m"].drop_nulls().to_numpy()
+    types, cargoes = berth_use.vessel_types(stays), berth_use.cargoes(stays)
     return Berth(
         id=name,
         terminal=terminal,
         position=_middle(seen) if seen.height else None,
         longest_seen_m=float(longest.max()) if len(longest) else None,
-        slots=_slots(stays.filter("happened").drop_nulls(["first_t", "last_t"])),
+        vessel_types=types,
+        cargoes=cargoes,
+        types_from_history=bool(types or cargoes),
+        slots=berth_use.slots(stays),
+        guessed=("slots",),
     )
-
-
-def _slots(stays: pl.DataFrame) -> int:
-    """Count the vessels at once that cover nine arrivals in ten. Rarer overlaps are errors."""
-    first, last = (np.sort(stays[name].to_numpy()) for name in ("first_t", "last_t"))
-    if not len(first):
-        return 1
-    present = np.searchsorted(first, first, "right") - np.searchsorted(last, first, "right")
-    return max(1, int(np.quantile(present, 0.9, method="inverted_cdf")))
 
 
 def _anchorages(

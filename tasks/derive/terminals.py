@@ -32,7 +32,9 @@ def with_terminals(
         for berth in group
     }
     return [
-        berth.model_copy(update={"terminal": guessed.get(berth.id, berth.terminal)})
+        berth.model_copy(update={"terminal": name, "guessed": (*berth.guessed, "terminal")})
+        if (name := guessed.get(berth.id))
+        else berth
         for berth in berths
     ]
 

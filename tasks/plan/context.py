@@ -15,12 +15,14 @@ from ...warehouse.workspace import Workspace
 from .berth_options import calls_with_options
 from .call import Call
 from .demand import Demand, expected_calls, observed_calls, without_waits
+from .exemptions import with_exemptions
 from .grid import Grid
 from .guesses import yielding_to_arrivals
 from .request import PlanRequest
 from .rules.berth_types import BERTH_IS_A_GUESS, placed_by_guess
 from .rules.protocol import PortConditions
 from .tide_table import read_tide
+from .timetabled import fitted_to_the_timetable
 from .weather import read_weather
 from .what_if import supposed_calls
 
@@ -79,4 +81,6 @@ class PlanningContext:
         if guessed := first_few(placed_by_guess(calls, self.port)):
             self.rule_notes[BERTH_IS_A_GUESS.format(guessed)] = None
         calls = supposed_calls(calls, self.request.what_if)
+        calls = with_exemptions(calls, self.port.pilots)
+        calls = fitted_to_the_timetable(calls, self.port, grid.origin, self.basis)
         return yielding_to_arrivals(calls, self.port, grid.origin)

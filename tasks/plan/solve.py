@@ -15,6 +15,7 @@ from .baseline import fairly_compared
 from .build import BuiltProblem
 from .builders.registry import BUILDERS
 from .context import PlanningContext
+from .guess_marks import with_guesses_marked
 from .problem import Timetable
 from .rules.priority import with_priorities_named
 from .rules.unkept import unkept_notes
@@ -69,6 +70,8 @@ def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
     if result.objective is None or result.bound is None or result.solution is None:
         raise NoPlanError(f"{result.message} Nothing was stored.", result)
     timetable = _with_priorities(problem.timetable(result), context)
+    if demand := context.demand_read:
+        timetable = with_guesses_marked(timetable, demand.calls, result.outcomes, context.port)
     fcfs, on_the_saving = fairly_compared(problem, result, context.port, built.time_limit_s)
     notes = problem.notes if built.load_ids else [NOTHING_LOADED]
     summary = Summary(

@@ -1,0 +1,101 @@
+"""How near untouched settings come to real logs: `python benchmarks/mornings.py DATA`.
+
+Each port gets `init`, `ingest` and `discover`, and nothing else. Its mornings are shuffled by the
+seed. The first ten are scored, and --tuning takes those after them instead.
+"""
+
+import argparse
+import random
+import tempfile
+from collections import Counter
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+
+import polars as pl
+
+from berthwise.schemas.results.schedule import ScheduledCall
+from berthwise.tasks.derive.discover import discover
+from berthwise.tasks.ingest.load import ingest
+from berthwise.tasks.plan.plan import make_plan
+from berthwise.tasks.plan.request import PlanRequest
+from berthwise.warehouse.workspace import Workspace
+from printing import heading, row
+from workspaces import query
+
+MAPPINGS = Path(__file__).parent.parent / "examples/mappings"
+PORTS = {
+    "rio": ("America/Sao_Paulo", "calls/rio_silog_movements_2026.jsonl.gz"),
+    "haiphong": ("Asia/Ho_Chi_Minh", "calls/haiphong_movements_2026.csv.gz"),
+    "tokyo": ("Asia/Tokyo", "calls/tokyo_movements_2026.csv"),
+}
+SCORED = 10
+MORNING = time(5)
+NEAR = timedelta(hours=1)
+ARRIVALS = "SELECT stay_id, arrived_at FROM berth_stays WHERE arrived_at IS NOT NULL"
+
+
+def discovered(folder: Path, data: Path, name: str) -> Workspace:
+    zone, file = PORTS[name]
+    workspace = Workspace.create(folder / name, timezone=zone)
+    ingest(workspace, "calls", data / file, MAPPINGS / f"{name}.toml")
+    discover(workspace)
+    return workspace
+
+
+def mornings(workspace: Workspace, seed: int) -> list[datetime]:
+    """Shuffle the days that have an arrival and a week of the log before them."""
+    zone = workspace.port().zone
+    days: set[date] = {
+        at.astimezone(zone).date() for at in query(workspace, ARRIVALS)["arrived_at"]
+    }
+    late_enough = sorted(day for day in days if day >= min(days) + timedelta(days=7))
+    random.Random(seed).shuffle(late_enough)
+    return [datetime.combine(day, MORNING, zone) for day in late_enough]
+
+
+def outcomes(workspace: Workspace, request: PlanRequest) -> Counter[str]:
+    """Count the log's arrivals within the plan's horizon, by what became of each."""
+    version = make_plan(workspace, request)
+    planned = {call.stay_id: call for call in version.calls}
+    span = version.summary.as_of, version.summary.horizon_ends_at
+    logged = query(workspace, ARRIVALS).filter(
+        pl.col("arrived_at").dt.epoch("s").is_between(*(each.timestamp() for each in span), "none")
+    )
+    return Counter(_outcome(planned.get(stay_id), at) for stay_id, at in logged.rows())
+
+
+def _outcome(call: ScheduledCall | None, logged_at: datetime) -> str:
+    if call is None or call.berthed_at is None:
+        return "not in the plan" if call is None else call.status
+    if abs(call.berthed_at - logged_at) <= NEAR:
+        return "near"
+    return call.held_by[0] if call.held_by else "no cause named"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--ports", nargs="+", choices=PORTS, default=list(PORTS))
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--tuning", type=int, metavar="MORNINGS")
+    parser.add_argument("--time-limit", type=float, default=5)
+    parser.add_argument("--method")
+    given = parser.parse_args()
+    chosen = slice(SCORED, SCORED + given.tuning) if given.tuning else slice(SCORED)
+    heading("Port", "Arrivals", "Within an hour", "Worst morning", "The others, by first cause")
+    with tempfile.TemporaryDirectory() as scratch:
+        for port in given.ports:
+            workspace = discovered(Path(scratch), given.data, port)
+            requests = (
+                PlanRequest(as_of=as_of, method=given.method, time_limit_s=given.time_limit)
+                for as_of in mornings(workspace, given.seed)[chosen]
+            )
+            days = [counts for request in requests if (counts := outcomes(workspace, request))]
+            total = sum(days, Counter[str]())
+            row(
+                port,
+                total.total(),
+                f"{total['near'] / total.total():.1%}",
+                f"{min(day['near'] / day.total() for day in days):.0%}",
+                ", ".join(f"{cause} {n}" for cause, n in total.most_common() if cause != "near"),
+            )
