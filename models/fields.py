@@ -1,6 +1,6 @@
 """The field types that the instances of several models share."""
 
-from collections.abc import Collection, Mapping, Set
+from collections.abc import Collection, Mapping, Sequence, Set
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
@@ -16,12 +16,18 @@ WORK: dict[CrewName, tuple[str, str]] = {
     "boatmen": ("mooring", "boatmen"),
 }
 """For each crew, the name of its activity and the name of one of its units."""
+UnitNames = Mapping[CrewName, Sequence[str]]
+"""For some crews, the name of the unit that has each of a plan's routes."""
 
 Steps = Annotated[int, Field(ge=0, le=10**9)]
 Step = Annotated[int, Field(ge=-(10**9), le=10**9)]
 Count = Annotated[int, Field(ge=0, le=10**6)]
 Cost = Annotated[float, Field(ge=0, le=1e12)]
 Name = Annotated[str, Field(min_length=1)]
+IF_SET = Field(exclude_if=lambda value: not value)
+"""A field with this annotation is left out of a dump while it is empty."""
+LICENCE = "pilot licence"
+"""What a wait is put down to if a pilot is free, but may not take the vessel."""
 
 
 def in_order(span: tuple[int, int]) -> tuple[int, int]:
@@ -32,7 +38,7 @@ def in_order(span: tuple[int, int]) -> tuple[int, int]:
 
 Span = Annotated[tuple[Steps, Steps], AfterValidator(in_order)]
 
-WindowRules = Annotated[dict[Name, tuple[Span, ...]], Field(exclude_if=lambda rules: not rules)]
+WindowRules = Annotated[dict[Name, tuple[Span, ...]], IF_SET]
 """Each rule's name, with the windows that this rule alone allows a movement to start in.
 
 Solvers and checkers read only the movement's own windows, which are what all rules allow

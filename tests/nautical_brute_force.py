@@ -50,6 +50,24 @@ def instances(draw):
     return data
 
 
+@st.composite
+def rostered_instances(draw):
+    """Instances whose pilots have shifts and licences."""
+    data = draw(instances().filter(lambda each: len(each["movements"]) < 4))
+
+    def pick(*values):
+        return draw(st.sampled_from(values))
+
+    shifts = [
+        {"size": pick(1, 1, 2), "start": 0, "end": pick(10**4, 3, 8, 20), "licence": "third"},
+        {"size": 1, "start": pick(0, 3, 11), "end": pick(10**4, 10**4, 14)},
+    ]
+    data["pilots"] |= {"size": sum(each["size"] for each in shifts), "shifts": shifts}
+    for movement in data["movements"]:
+        movement["barred_licences"] = pick([], ["third"])
+    return data
+
+
 def optima(data):
     """For each objective, its least value and then the least total delay. Empty if no plan."""
     movements, best = data["movements"], {}
@@ -72,13 +90,23 @@ def optima(data):
 
 
 def _ways_to_staff(data, crew):
-    """Each way is a set of rules: (earlier operation or None, later operation, steps between)."""
+    """Each way is a set of rules: (earlier operation or None, later operation, steps between).
+
+    A rule whose later operation is None says that the earlier one starts before that step.
+    """
     movements, size, travel = data["movements"], data[crew]["size"], data[crew]["repositioning"]
     needs = [{"pilots": m["pilot"], "tugs": m["tugs"], "boatmen": 1}[crew] for m in movements]
+    shifts = [each for each in data[crew].get("shifts", ()) for _ in range(each["size"])]
     ways = set()
     for units in product(*(combinations(range(size), need) for need in needs)):
+        duties = [(at, shifts[unit]) for at, own in enumerate(units) for unit in own if shifts]
+        if any(shift.get("licence") in movements[at]["barred_licences"] for at, shift in duties):
+            continue
         for order in permutations(range(len(movements))):
             rules = set()
+            for at, shift in duties:
+                rules.add((None, (at, 0), shift["start"]))
+                rules.add(((at, 2), None, shift["end"] + sum(movements[at]["operations"][:2])))
             for unit in range(size):
                 for a, b in pairwise([None, *(at for at in order if unit in units[at])]):
                     way = movements[b]["direction"]
@@ -96,6 +124,7 @@ def _ways_to_staff(data, crew):
 
 def _earliest(movements, windows, rules):
     number = {each["id"]: at for at, each in enumerate(movements)}
+    limits, rules = [rule for rule in rules if not rule[1]], [rule for rule in rules if rule[1]]
     for at, each in enumerate(movements):
         rules.append((None, (at, 0), max(each["requested"], windows[at][0])))
         rules += [((at, n), (at, n + 1), each["operations"][n]) for n in (0, 1)]
@@ -110,6 +139,8 @@ def _earliest(movements, windows, rules):
             if step > starts[at][operation]:
                 starts[at][operation], moved = step, True
         if not moved:
+            if any(starts[at][operation] >= step for (at, operation), _, step in limits):
+                return None
             ends = [
                 own[2] - sum(m["operations"][:2]) for m, own in zip(movements, starts, strict=True)
             ]

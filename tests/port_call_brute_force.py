@@ -103,6 +103,41 @@ def instances(draw):
     }
 
 
+@st.composite
+def graded_instances(draw):
+    """Instances with a second channel, windows by berth, licences and horsepower, or some."""
+    data = draw(instances())
+
+    def pick(*values):
+        return draw(st.sampled_from(values))
+
+    gaps = {last: {"in": pick(1, 3), "out": pick(1, 2)} for last in ("in", "out")}
+    data["channels"] = [{"id": "east", "headway": pick(2, 0, 3), "one_way": pick(False, True)}]
+    data["berths"][-1]["channel"] = "east"
+    if pick(True, False):
+        shifts = [{"start": 0, "end": pick(30, 8), "cost": pick(1, 0), "max_pilots": 1}]
+        pilots = data.setdefault("pilots", {"repositioning": gaps, "shifts": []})
+        pilots["shifts"] += [*shifts, {"start": pick(0, 3), "end": 30, "cost": 6, "max_pilots": 1}]
+        for shift in pilots["shifts"][:-1]:
+            shift["licence"] = pick("third", "second")
+    if pick(True, False):
+        classes = [{"size": pick(1, 2), "horsepower": power} for power in (3, 5, 2)[: pick(2, 3)]]
+        tugs = data.setdefault("tugs", {"repositioning": gaps})
+        tugs.update(size=sum(each["size"] for each in classes), classes=classes)
+    licences = {each.get("licence") for each in data.get("pilots", {}).get("shifts", ())} - {None}
+    for call in data["calls"]:
+        for option in call["berths"].values():
+            option["wide"] = pick(None, True, False)
+        for movement in filter(None, (call["inbound"], call["outbound"])):
+            first = movement["windows"][0][0] + pick(1, 0, 2)
+            if pick(False, False, True):
+                movement["berth_windows"] = {pick(*call["berths"]): [[first, first + pick(5, 0)]]}
+            movement["barred_licences"] = [each for each in sorted(licences) if pick(True, False)]
+            if "classes" in data.get("tugs", {}):
+                movement["horsepower"] = pick(5, 0, 4, 6, 8)
+    return data
+
+
 def optimum(instance):
     """The least cost of any valid plan; infinite if there is none."""
     uncrewed = instance.model_copy(update=dict.fromkeys(("pilots", "tugs", "boatmen")))
@@ -142,13 +177,13 @@ def _crew_cost(instance, plan):
         for way, move in calls[stay.call].movements():
             start = stay.start(way)
             end = start + calls[stay.call].duration(way, stay.berth)
-            jobs["pilots"] += [(start, end, way, 1)] * move.pilot
-            for crew, units, steps in (
-                ("tugs", move.tugs, move.towage),
-                ("boatmen", 1, move.mooring),
+            jobs["pilots"] += [(start, end, way, move.barred_licences)] * move.pilot
+            for crew, units, power, steps in (
+                ("tugs", move.tugs, move.horsepower, move.towage),
+                ("boatmen", 1, 0, move.mooring),
             ):
                 span = (end - steps, end) if way == "in" else (start, start + steps)
-                jobs[crew] += [(*span, way, units)] * bool(units and steps)
+                jobs[crew] += [(*span, way, units, power)] * bool((units or power) and steps)
     for name in ("tugs", "boatmen"):
         fleet = getattr(instance, name)
         if fleet and not _fleet_copes(fleet, sorted(jobs[name]), [None] * fleet.size):
@@ -169,8 +204,19 @@ def _fleet_copes(fleet, jobs, lasts):
         _fleet_copes(
             fleet, jobs[1:], [job if unit in team else last for unit, last in enumerate(lasts)]
         )
-        for team in combinations(free, job[3])
+        for team in _teams(fleet, free, *job[3:])
     )
+
+
+def _teams(fleet, free, units, power):
+    """The sets of free units that meet the need, and would not without any one of them."""
+    powers = [each.horsepower for each in fleet.classes for _ in range(each.size)]
+
+    def enough(team):
+        return len(team) >= units and (not power or sum(powers[unit] for unit in team) >= power)
+
+    every = (team for size in range(1, len(free) + 1) for team in combinations(free, size))
+    return [t for t in every if enough(t) and not any(map(enough, combinations(t, len(t) - 1)))]
 
 
 def _pilot_cost(pilots, jobs, routes):
@@ -192,6 +238,7 @@ def _pilot_cost(pilots, jobs, routes):
         if (
             rests
             and room
+            and shift.licence not in job[3]
             and shift.start <= job[0] < shift.end
             and _follows(pilots, route[-1] if route else None, job)
         ):

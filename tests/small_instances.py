@@ -38,7 +38,10 @@ def port_call(paper_only=False):
     if not paper_only:
         data["calls"].append(call(C, 3, after=A, unserved_cost=500))
         data["calls"][0]["inbound"]["towage"] = 3
-        data["tugs"] = {"size": 1, "repositioning": gaps(1, 1)}
+        data["boatmen"] = {"size": 1, "repositioning": gaps(1, 1)}
+        data["calls"][0]["inbound"] |= {"mooring": 3, "horsepower": 4}
+        classes = [{"size": 1, "horsepower": power} for power in (2, 3)]
+        data["tugs"] = {"size": 2, "classes": classes, "repositioning": gaps(1, 1)}
     return parse_instance(data)
 
 
@@ -47,10 +50,10 @@ def nautical():
         times = {"requested": requested, "operations": [2, 3, 1]}
         return {"id": name, "direction": direction, "tugs": 2} | times | changes
 
-    station = {"in": 1, "out": 1}
+    station, shifts = {"in": 1, "out": 1}, [{"size": 1, "licence": "third"}, {"size": 1}]
     movements = [
         movement(A, "in", 0, windows=[[0, 4], [8, 60]], weight=2),
-        movement(B, "in", 1),
+        movement(B, "in", 1, barred_licences=["third"]),
         movement(C, "out", 2, follows=[{"movement": A, "lag": 1}]),
     ]
     return parse_instance(
@@ -58,7 +61,7 @@ def nautical():
             "model": "nautical",
             "step_minutes": 1,
             "movements": movements,
-            "pilots": {"size": 2, "repositioning": gaps(2, 1, station=station)},
+            "pilots": {"size": 2, "repositioning": gaps(2, 1, station=station), "shifts": shifts},
             "tugs": {"size": 3, "repositioning": gaps(1, 1, station=station)},
         }
     )

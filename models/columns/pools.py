@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..fields import DIRECTIONS
-from .arrays import Ints, ints
+from .arrays import Bools, Ints, ints
 from .program import ProgramBuilder, Rule, Timeline
 
 ALWAYS = 2**60
@@ -49,6 +49,8 @@ class Job(NamedTuple):
     start: int
     end: int
     kind: int
+    owner: tuple[str, ...] = ()
+    """This tells jobs apart where not every unit will do for each."""
 
 
 class Duty(NamedTuple):
@@ -67,6 +69,11 @@ class Jobs:
     start: Ints
     end: Ints
     row: Ints
+    allowed: Bools | None = None
+    """This says, by job and shift, whether the shift's units may do the job. None means all may."""
+
+    def job(self, index: int) -> Job:
+        return Job(int(self.start[index]), int(self.end[index]), int(self.kind[index]))
 
 
 @dataclass(frozen=True)
@@ -80,15 +87,15 @@ class Flow:
     rested: Ints
 
     def duties(self, side_values: np.ndarray) -> list[Duty]:
-        units = np.rint(side_values[self.variable]).astype(np.int64)
-        return [
-            Duty(self._job(self.job[arc]), int(self.shift[arc]), bool(self.rested[arc]))
-            for arc in np.repeat(np.arange(len(units)), units)
-        ]
+        return [self.duty(arc) for arc in self.taken(side_values)]
 
-    def _job(self, index: int) -> Job:
-        jobs = self.jobs
-        return Job(int(jobs.start[index]), int(jobs.end[index]), int(jobs.kind[index]))
+    def taken(self, side_values: np.ndarray) -> list[int]:
+        """List the arcs, once for each unit on them."""
+        units = np.rint(side_values[self.variable]).astype(np.int64)
+        return np.repeat(np.arange(len(units)), units).tolist()
+
+    def duty(self, arc: int) -> Duty:
+        return Duty(self.jobs.job(self.job[arc]), int(self.shift[arc]), bool(self.rested[arc]))
 
 
 def units_flow_between_jobs(builder: ProgramBuilder, crew: str, pool: Pool, jobs: Jobs) -> Flow:
@@ -101,6 +108,8 @@ def units_flow_between_jobs(builder: ProgramBuilder, crew: str, pool: Pool, jobs
     arcs: list[tuple[Ints, Ints, Ints, Ints]] = []
     for number, shift in enumerate(pool.shifts):
         within = (shift.start <= jobs.start) & (jobs.start < shift.end)
+        if jobs.allowed is not None:
+            within &= jobs.allowed[:, number]
         if shift.rest is None:
             masks = [within]
         else:

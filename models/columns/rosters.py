@@ -1,5 +1,6 @@
 """The units of a pool one by one: who is free, and who does what."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
@@ -39,7 +40,7 @@ def fewest_units(pool: Pool, duties: list[Duty]) -> list[Unit]:
     in_order = sorted(duties, key=lambda duty: (duty.shift, duty.job))
     for number, members in groupby(in_order, key=lambda duty: duty.shift):
         own = list(members)
-        start, end, kind = np.array([duty.job for duty in own]).T
+        start, end, kind = np.array([duty.job[:3] for duty in own]).T
         follows = end[:, None] + pool.repositioning[np.ix_(kind, kind)] <= start
         if rest := pool.shifts[number].rest:
             rested = np.array([duty.rested for duty in own])
@@ -69,12 +70,23 @@ class Roster:
             count += copies * self._fits(unit, kind, starts, length)
         return count
 
-    def with_job(self, job: Job) -> "Roster":
-        """Give the job to a free unit: a working one if there is one, else the cheapest."""
+    def free_by_shift(self, kind: int, starts: Ints, length: int) -> Ints:
+        """Count them for each shift, which is a row."""
+        count = np.zeros((len(self.pool.shifts), len(starts)), np.int64)
+        for unit, copies in self._candidates(int(starts.min()), int(starts.max())):
+            count[unit.shift] += copies * self._fits(unit, kind, starts, length)
+        return count
+
+    def with_job(self, job: Job, shifts: Collection[int] | None = None) -> "Roster":
+        """Give the job to a free unit of these shifts, or of any, and put that unit first.
+
+        It is a working one if there is one, and else the cheapest.
+        """
         unit = next(
             unit
             for unit, _ in self._candidates(job.start, job.start)
-            if self._fits(unit, job.kind, np.array([job.start]), job.end - job.start)[0]
+            if (shifts is None or unit.shift in shifts)
+            and self._fits(unit, job.kind, np.array([job.start]), job.end - job.start)[0]
         )
         others = tuple(other for other in self.units if other is not unit)
         busier = replace(unit, jobs=tuple(sorted((*unit.jobs, job))))

@@ -1,12 +1,13 @@
 """Flatten a `nautical` plan to the activities that every model shares."""
 
 from ...schemas.results.result import Activity
-from ..fields import WORK
+from ..fields import WORK, UnitNames
 from .instance import Instance, Movement
 from .plan import Plan
 
 
-def activities(instance: Instance, plan: Plan) -> list[Activity]:
+def activities(instance: Instance, plan: Plan, names: UnitNames | None = None) -> list[Activity]:
+    """List the activities. A crew that is not in `names` has its units numbered."""
     movements = {movement.id: movement for movement in instance.movements}
     starts = {timing.movement: timing.starts for timing in plan.timings}
 
@@ -19,8 +20,9 @@ def activities(instance: Instance, plan: Plan) -> list[Activity]:
     ]
     for crew, (kind, unit) in WORK.items():
         for number, route in enumerate(plan.routes(crew), 1):
+            name = names[crew][number - 1] if names and crew in names else f"{unit} {number}"
             listed += [
-                Activity(each.name, kind, unit, f"{unit} {number}", *span(each, *each.held(crew)))
+                Activity(each.name, kind, unit, name, *span(each, *each.held(crew)))
                 for each in map(movements.__getitem__, route)
             ]
     return listed

@@ -31,7 +31,7 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
         for number, route in enumerate(routes, 1):
             jobs = [(movements[name], starts[name]) for name in route]
             found += _time_to_reposition(crew, number, service, jobs)
-    return found
+    return [*found, *_pilots_on_duty_and_licensed(instance, plan, starts)]
 
 
 def costs(instance: Instance, plan: Plan, objective: str) -> dict[str, float]:
@@ -140,6 +140,28 @@ def _enough_units(
         needs = movement.tugs if crew == "tugs" else int(crew == "boatmen" or movement.pilot)
         if served[movement.id] != needs:
             yield f"{movement.id} has {served[movement.id]} of the {crew}, but needs {needs}"
+
+
+def _pilots_on_duty_and_licensed(instance: Instance, plan: Plan, starts: _Starts) -> Iterator[str]:
+    shifts, numbers = instance.pilot_shifts, plan.pilot_shifts
+    if len(numbers) != len(plan.pilots) * bool(shifts) or set(numbers) - set(range(len(shifts))):
+        yield "the pilots do not each have one of the instance's shifts"
+        return
+    for number, working in Counter(numbers).items():
+        if working > shifts[number].size:
+            yield f"shift {number} has {working} pilots, above its size"
+    for number, route in zip(numbers, plan.pilots, strict=False):
+        for movement in (each for each in instance.movements if each.id in route):
+            shift, start = shifts[number], starts[movement.id][0]
+            if (
+                not shift.start
+                <= start
+                <= start + _waits(movement, starts[movement.id])
+                < shift.end
+            ):
+                yield f"{movement.id} starts or waits outside its pilot's shift"
+            if shift.licence in movement.barred_licences:
+                yield f"{movement.id} is beyond its pilot's licence {shift.licence!r}"
 
 
 def _time_to_reposition(

@@ -18,6 +18,9 @@ _RULES: Relaxations[Instance] = {
     "the number of boatmen teams and their repositioning": setting(boatmen=None),
     "the number of tugs and their repositioning": setting(tugs=None),
     "the number of pilots and their repositioning": setting(pilots=None),
+    "the pilots' licences": lambda each: each.only(
+        list(map(setting(barred_licences=()), each.movements))
+    ),
     "the order of movements (follows)": lambda each: each.only(
         list(map(setting(follows=()), each.movements))
     ),
@@ -41,11 +44,15 @@ def stranded(instance: Instance) -> str | None:
 
 def shortages(instance: Instance, movement: Movement) -> list[tuple[str, str, int]]:
     """List each crew that is too small for a movement, with the need in words and its size."""
-    return [
+    short = [
         (crew, _count(movement.units(crew), crew), service.size)
         for crew, service in instance.services()
         if movement.units(crew) > service.size
     ]
+    licences = {shift.licence for shift in instance.pilot_shifts if shift.size}
+    if movement.pilot and licences and licences <= set(movement.barred_licences):
+        return [*short, ("pilots", "1 pilot whose licence covers it", 0)]
+    return short
 
 
 def explain(instance: Instance, deadline: Deadline, params: SolverParams) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ..columns.arrays import Ints
+from ..columns.arrays import Bools, Ints
 from ..columns.pools import ALWAYS, Job, Pool, Shift
 from ..fields import DIRECTIONS, CrewName
 from .instance import Instance, Movement, Service
@@ -21,9 +21,11 @@ class Times(NamedTuple):
 
     start: Ints
     resumed: Ints
+    shift: Ints
+    """In a plan whose pilots have shifts, the shift of each movement's pilot."""
 
     def only(self, members: Ints) -> "Times":
-        return Times(self.start[members], self.resumed[members])
+        return Times(self.start[members], self.resumed[members], self.shift[members])
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,12 @@ class Crew:
     kind: Ints
     begins: Ints
     ends: Ints
+    licensed: Bools | None = None
+    """For pilots who have shifts, this says by movement and shift whether they may take it."""
 
     @property
     def size(self) -> int:
-        return self.pool.shifts[0].size
+        return self.service.size
 
     def in_time(self, movement: int, ready: int) -> int:
         """Return the first start for which a unit that is ready at this tick is not late."""
@@ -60,15 +64,25 @@ class Crew:
         begins, ends = (int(start * self.ticks + at[movement]) for at in (self.begins, self.ends))
         return Job(begins, ends, int(self.kind[movement]))
 
-    def routes(self, times: Times) -> list[list[int]] | None:
-        """Find the routes with the least repositioning, and then the fewest, or else None.
+    def shift_of(self, times: Times) -> Ints:
+        return times.shift * (self.licensed is not None)
 
-        Each job and each unit at the station is assigned what comes next: a job, or going home.
-        """
-        movement = np.repeat(np.arange(len(self.units)), self.units)
+    def routes(self, times: Times) -> list[list[int]] | None:
+        """Find the routes with the least repositioning, and then the fewest, or else None."""
+        routes = []
+        for number, shift in enumerate(self.pool.shifts):
+            own = self._routes(times, self.units * (self.shift_of(times) == number), shift.size)
+            if own is None:
+                return None
+            routes += own
+        return routes
+
+    def _routes(self, times: Times, units: Ints, size: int) -> list[list[int]] | None:
+        """Each job and each unit at the station is assigned what comes next: a job, or home."""
+        movement = np.repeat(np.arange(len(units)), units)
         begins, ends = (at[movement] for at in self.spans(times))
         kind, jobs, travel = self.kind[movement], len(movement), self.service.repositioning
-        size = min(self.size, jobs)
+        size = min(size, jobs)
         gaps = np.array(travel.table())
         setting_out = np.array([travel.from_station(way) for way in DIRECTIONS]) + 1 / (size + 1)
         in_time = ends[:, None] + self.pool.repositioning[np.ix_(kind, kind)] <= begins
@@ -113,12 +127,15 @@ def _crew(name: CrewName, service: Service, movements: tuple[Movement, ...]) -> 
     instant = instant[np.argsort(kind[instant] == (gaps[0, 1] == 0), kind="stable")]
     begins[instant] = ends[instant] + np.arange(len(instant))
     ends[instant] = begins[instant] + 1
+    shifts = tuple(Shift(s.start * ticks, s.end * ticks, s.size) for s in service.shifts)
+    licensed = [[s.licence not in m.barred_licences for s in service.shifts] for m in movements]
     pool = Pool(
         np.maximum(gaps * ticks - len(instant), 0),
-        (Shift(0, ALWAYS, service.size),),
+        shifts or (Shift(0, ALWAYS, service.size),),
         tuple(travel.from_station(way) * ticks for way in DIRECTIONS),
     )
-    return Crew(name, service, pool, ticks, units, kind, begins, ends)
+    table = np.array(licensed, bool).reshape(-1, len(shifts)) if shifts else None
+    return Crew(name, service, pool, ticks, units, kind, begins, ends, table)
 
 
 def can_staff(instance: Instance, times: Times) -> bool:
@@ -134,6 +151,10 @@ def staffed(instance: Instance, times: Times) -> Plan:
     }
     timings = tuple(
         Timing(each.id, (start, resumed + each.operations[0], resumed + sum(each.operations[:2])))
-        for each, start, resumed in zip(movements, *(at.tolist() for at in times), strict=True)
+        for each, start, resumed in zip(
+            movements, times.start.tolist(), times.resumed.tolist(), strict=True
+        )
     )
-    return Plan(timings, **routes)
+    shift = dict(zip((each.id for each in movements), times.shift.tolist(), strict=True))
+    shifts = tuple(shift[route[0]] for route in routes["pilots"]) if instance.pilot_shifts else ()
+    return Plan(timings, pilot_shifts=shifts, **routes)

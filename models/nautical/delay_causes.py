@@ -1,5 +1,6 @@
 """Explain what keeps each ship of a `nautical` plan waiting, given the rest of the plan."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,7 @@ from ..columns.arrays import Ints
 from ..columns.pools import Job
 from ..columns.rosters import Roster, Unit
 from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
-from ..fields import WORK
+from ..fields import LICENCE, WORK
 from .crews import Times, crews_of
 from .fcfs import can_serve
 from .instance import Instance, Movement
@@ -34,11 +35,18 @@ def outcomes(instance: Instance, plan: Plan, times: Times) -> tuple[Outcome, ...
             yield _awaited(movement, movements[other]), lost < ends + link.lag
         for crew, jobs in crews:
             if crew.units[at]:
+                shifts = crew.shift_of(times)
                 units = tuple(
-                    Unit(0, tuple(jobs[number[name]] for name in route if name != movement.id))
+                    Unit(
+                        int(shifts[number[route[0]]]),
+                        tuple(jobs[number[name]] for name in route if name != movement.id),
+                    )
                     for route in plan.routes(crew.name)
                 )
-                yield WORK[crew.name][1], ~can_serve(crew, Roster(crew.pool, units), at, lost)
+                roster, anyone = Roster(crew.pool, units), replace(crew, licensed=None)
+                yield WORK[crew.name][1], ~can_serve(anyone, roster, at, lost)
+                if crew.licensed is not None:
+                    yield LICENCE, ~can_serve(crew, roster, at, lost)
 
     waits: dict[str, list[Wait]] = {}
     for at, each in enumerate(movements):

@@ -10,8 +10,10 @@ from .crews import Crew, Times, crews_of
 from .fcfs import in_turn
 from .instance import Instance, Movement, Service
 
-_Before = list[list[tuple[Crew, int | None]]]
-"""This says what each unit of each movement comes from: a movement, or the station."""
+_Before = list[list[tuple[Crew, int | None, int]]]
+"""This says what each unit of each movement comes from, which is a movement or the station, and
+the tick at which it comes on duty.
+"""
 
 
 def alone(instance: Instance, waiting: bool) -> Times | None:
@@ -21,7 +23,8 @@ def alone(instance: Instance, waiting: bool) -> Times | None:
     """
     crews = crews_of(with_short_cuts(instance))
     before: _Before = [
-        [(crew, None) for crew in crews if crew.units[at]] for at in range(len(instance.movements))
+        [(crew, None, 0) for crew in crews if crew.units[at]]
+        for at in range(len(instance.movements))
     ]
     return _soonest(instance, before, list(in_turn(instance.movements)), waiting)
 
@@ -34,9 +37,11 @@ def hastened(instance: Instance, times: Times, waiting: bool) -> Times:
         if routes is None:
             return times
         for route in routes:
+            on_duty = crew.pool.shifts[crew.shift_of(times)[route[0]]].start
             for previous, at in zip([None, *route], route, strict=False):
-                before[at].append((crew, previous))
-    return _soonest(instance, before, np.argsort(times.resumed).tolist(), waiting) or times
+                before[at].append((crew, previous, on_duty))
+    sooner = _soonest(instance, before, np.argsort(times.resumed).tolist(), waiting)
+    return sooner._replace(shift=times.shift) if sooner else times
 
 
 def _soonest(instance: Instance, before: _Before, order: list[int], waiting: bool) -> Times | None:
@@ -51,8 +56,8 @@ def _soonest(instance: Instance, before: _Before, order: list[int], waiting: boo
             movement = movements[at]
             boards = max([movement.requested, *(resumed[n] + steps for n, steps in links[at])])
             goes_on = boards
-            for crew, previous in before[at]:
-                step = crew.in_time(at, _ready(crew, previous, at, resumed))
+            for crew, previous, on_duty in before[at]:
+                step = crew.in_time(at, max(on_duty, _ready(crew, previous, at, resumed)))
                 goes_on = max(goes_on, step)
                 boards = max(boards, step) if crew.name == "pilots" else boards
             openings = [first for first, last in windows_of(movement) if goes_on <= last]
@@ -62,7 +67,7 @@ def _soonest(instance: Instance, before: _Before, order: list[int], waiting: boo
             waits = waiting and movement.direction == "in"
             start[at] = max(boards, min(openings)) if waits else resumed[at]
         if resumed == was:
-            return Times(np.array(start, np.int64), np.array(resumed, np.int64))
+            return Times(*np.array([start, resumed, [0] * len(start)], np.int64))
 
 
 def _ready(crew: Crew, previous: int | None, at: int, resumed: list[int]) -> int:
@@ -98,7 +103,7 @@ def with_short_cuts(instance: Instance) -> Instance:
 
 def common_step(instance: Instance) -> int:
     """A plan in which nothing can start sooner has only sums of these times."""
-    times = _travel_times(instance)
+    times = _travel_times(instance) + [shift.start for shift in instance.pilot_shifts]
     for each in instance.movements:
         times += [each.requested, *each.operations, *(link.lag for link in each.follows)]
         times += [first for first, _ in windows_of(each)]
@@ -109,6 +114,7 @@ def last_needed(instance: Instance) -> int:
     """Nothing is resumed later in a plan in which nothing can start sooner."""
     movements, travel = instance.movements, max(_travel_times(instance), default=0)
     opens = max(max([m.requested, *(first for first, _ in windows_of(m))]) for m in movements)
+    opens = max([opens, *(shift.start for shift in instance.pilot_shifts)])
     lags = sum(max([0, *(link.lag for link in each.follows)]) for each in movements)
     return opens + travel + lags + sum(each.duration + travel for each in movements)
 

@@ -29,7 +29,7 @@ def times_or_unplaced(
     """Return the times, or the first movement that is left without one."""
     movements, crews = instance.movements, crews_of(instance)
     rosters = {crew.name: Roster(crew.pool) for crew in crews}
-    starts, ends = np.zeros(len(movements), np.int64), {}
+    (starts, shifts), ends = np.zeros((2, len(movements)), np.int64), {}
     for at in in_turn(movements, hints):
         movement, needed = movements[at], [crew for crew in crews if crew.units[at]]
         ready = max([movement.requested, *(ends[f.movement] + f.lag for f in movement.follows)])
@@ -43,9 +43,15 @@ def times_or_unplaced(
             return movement
         starts[at], ends[movement.id] = steps[0], int(steps[0]) + movement.duration
         for crew in needed:
+            job, own = crew.job(at, steps[0]), None
+            if crew.licensed is not None:
+                # The pilot who may take the fewest movements goes, so that the others stay free.
+                free = _free_by_shift(crew, rosters[crew.name], at, steps[:1])[:, 0]
+                shifts[at] = np.where(free, crew.licensed.sum(axis=0), np.inf).argmin()
+                own = {int(shifts[at])}
             for _ in range(crew.units[at]):
-                rosters[crew.name] = rosters[crew.name].with_job(crew.job(at, steps[0]))
-    return Times(starts, starts)
+                rosters[crew.name] = rosters[crew.name].with_job(job, own)
+    return Times(starts, starts, shifts)
 
 
 def in_turn(movements: Sequence[Movement], hints: Hints | None = None) -> Iterator[int]:
@@ -68,13 +74,24 @@ def in_turn(movements: Sequence[Movement], hints: Hints | None = None) -> Iterat
 def can_serve(crew: Crew, roster: Roster, movement: int, starts: Ints) -> Bools:
     if not len(starts):
         return np.zeros(0, bool)
+    if crew.licensed is not None:
+        return _free_by_shift(crew, roster, movement, starts).sum(axis=0) > 0
     job = crew.job(movement, 0)
     free = roster.free(job.kind, starts * crew.ticks + job.start, job.end - job.start)
     return free >= crew.units[movement]
+
+
+def _free_by_shift(crew: Crew, roster: Roster, movement: int, starts: Ints) -> Ints:
+    """Count, by shift and start, the pilots who are free and may take this movement."""
+    assert crew.licensed is not None
+    job = crew.job(movement, 0)
+    free = roster.free_by_shift(job.kind, starts * crew.ticks + job.start, job.end - job.start)
+    return free * crew.licensed[movement, :, None]
 
 
 def _freed(crew: Crew, roster: Roster, movement: int) -> list[int]:
     """Return the starts at which a unit would be just in time for this movement."""
     kind, gaps = crew.kind[movement], crew.pool.repositioning[:, crew.kind[movement]].tolist()
     ready = {job.end + gaps[job.kind] for unit in roster.units for job in unit.jobs}
+    ready |= {shift.start for shift in crew.pool.shifts}
     return [crew.in_time(movement, tick) for tick in (crew.pool.first_start[kind], *ready)]

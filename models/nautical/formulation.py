@@ -16,6 +16,7 @@ from ..columns.pools import Network, connect
 from ..columns.program import Program, ProgramBuilder, Rule, Sense, Timeline
 from .crews import Crew, crews_of
 from .earliest import windows_of
+from .shifts import pilots_by_shift
 from .starts import Starts
 
 MOST_LAGGED = 3_000_000
@@ -34,6 +35,9 @@ def formulate(starts: Starts, lazily: bool = False, minimax: bool = False) -> Pr
     resumed_in_the_same_window(builder, starts)
     one_movement_after_another(builder, starts)
     for crew in crews_of(stretch.instance):
+        if crew.licensed is not None:
+            pilots_by_shift(builder, starts, crew)
+            continue
         if stretch.short_cuts:
             units_flow_between_jobs(builder, starts, crew)
             continue

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from ...schemas.documents import Document, require_unique, suggest
 from ..fields import (
+    IF_SET,
     WORK,
     Count,
     CrewName,
@@ -19,6 +20,8 @@ from ..fields import (
     Steps,
     ToNext,
     WindowRules,
+    in_order,
+    require_listed,
 )
 
 OBJECTIVES = ("total-delay", "max-delay", "start-delay")
@@ -50,9 +53,32 @@ class Travel(Repositioning):
         return (self.inbound if last == "in" else self.outbound).station
 
 
+class Shift(Document):
+    """So many pilots, who take the movements that start in `[start, end)`."""
+
+    size: Count
+    start: Steps = 0
+    end: Steps = 10**9
+    licence: Name | None = None
+    """What they hold. None means that they may take any vessel."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        in_order((self.start, self.end))
+        return self
+
+
 class Service(Document):
     size: Count
     repositioning: Travel
+    shifts: Annotated[tuple[Shift, ...], IF_SET] = ()
+    """Only pilots have these. Without them, all units are alike and always on duty."""
+
+    @model_validator(mode="after")
+    def _shifts_make_the_size(self) -> Self:
+        if self.shifts and (listed := sum(each.size for each in self.shifts)) != self.size:
+            raise ValueError(f"size is {self.size}, and shifts has {listed} pilots. Correct one")
+        return self
 
 
 class Follows(Document):
@@ -70,6 +96,8 @@ class Movement(Document):
     operations: tuple[Steps, Steps, Steps]
     weight: Annotated[float, Field(ge=0, le=1e6)] = 1
     pilot: bool = True
+    barred_licences: Annotated[tuple[Name, ...], IF_SET] = ()
+    """A pilot with one of these licences may not take it."""
     windows: tuple[Span, ...] | None = None
     window_rules: WindowRules = Field(default_factory=dict)
     follows: tuple[Follows, ...] = ()
@@ -102,6 +130,10 @@ class Instance(Document):
     pilots: Service | None = None
     tugs: Service | None = None
     boatmen: Service | None = None
+
+    @property
+    def pilot_shifts(self) -> tuple[Shift, ...]:
+        return self.pilots.shifts if self.pilots else ()
 
     def services(self) -> Iterator[tuple[CrewName, Service]]:
         """Yield the services that the instance plans, with their names."""
@@ -143,6 +175,19 @@ class Instance(Document):
         except CycleError as error:
             circle = " follows ".join(map(repr, reversed(error.args[1])))
             raise ValueError(f"{circle}, which closes a circle. Remove one follows") from None
+        return self
+
+    @model_validator(mode="after")
+    def _licences_resolve(self) -> Self:
+        for crew, service in self.services():
+            if service.shifts and crew != "pilots":
+                raise ValueError(f"{crew} has shifts, which only pilots can have. Take them out")
+        licences = dict.fromkeys(shift.licence for shift in self.pilot_shifts if shift.licence)
+        for movement in self.movements if self.pilots else ():
+            for licence in movement.barred_licences:
+                require_listed(
+                    f"movement {movement.id!r}", licence, "the shifts' licences", licences
+                )
         return self
 
     @model_validator(mode="after")

@@ -8,10 +8,12 @@ from ..columns.diving import dive
 from ..columns.full_relaxation import FullRelaxation
 from ..columns.integer import Solution
 from ..columns.price_prune_prove import incumbent_of, price_prune_prove
+from ..columns.program import Program
 from ..search.deadline import Deadline
 from ..search.solver_params import SolverParams
 from .crews import Times
 from .formulation import formulate
+from .shifts import shifts_taken
 from .starts import Starts, list_starts
 from .stretches import Stretch
 
@@ -36,7 +38,8 @@ def solve_stretch(
     least = part.rank(part.earliest)[0]
     if start and part.rank(start) == part.rank(part.earliest):
         return StretchAnswer(start, least)
-    if len(part.caps) == 1 and not part.short_cuts:
+    alike = not part.instance.pilot_shifts
+    if len(part.caps) == 1 and alike and not part.short_cuts:
         return StretchAnswer(part.earliest, least)
     if not deadline.left or part.size > params.nautical.most_times:
         return StretchAnswer(start, least, deadline.stop_or(Stop.SIZE_LIMIT))
@@ -52,10 +55,11 @@ def solve_stretch(
     incumbent = incumbent_of(relaxation.program, _solution(starts, start), show)
     incumbent.raise_bound(relaxation.best.value)
     overrun = starts.overrun(relaxation.support) if solved and not incumbent.settled else ints([])
-    if not incumbent.settled and not len(overrun):
+    # A dive settles only the times, which does not settle the shift of each pilot.
+    if alike and not incumbent.settled and not len(overrun):
         with deadline.timing("dive"):
             dive(relaxation, incumbent, starts.beyond, deadline.share(0.7), params.diving)
-    times = incumbent.plan and starts.times(incumbent.plan.columns)
+    times = incumbent.plan and _times(starts, relaxation.program, incumbent.plan, start)
     found = StretchAnswer(times, max(least, starts.first_cost(incumbent.bound)), overrun=overrun)
     if incumbent.settled or len(overrun):
         return found
@@ -84,7 +88,16 @@ def _prove(
         return found
     if len(overrun := starts.overrun(proof.plan.columns)):
         return replace(found, overrun=overrun)
-    return replace(found, times=starts.times(proof.plan.columns))
+    return replace(found, times=_times(starts, relaxation.program, proof.plan, known.times))
+
+
+def _times(starts: Starts, program: Program, found: Solution, start: Times | None) -> Times | None:
+    times = starts.times(found.columns)
+    if not starts.stretch.instance.pilot_shifts:
+        return times
+    if found.side is None:
+        return start
+    return times._replace(shift=shifts_taken(starts.stretch.instance, program, found.side))
 
 
 def _solution(starts: Starts, times: Times | None) -> Solution | None:

@@ -21,6 +21,8 @@ class Plan:
     pilots: tuple[Route, ...] = ()
     tugs: tuple[Route, ...] = ()
     boatmen: tuple[Route, ...] = ()
+    pilot_shifts: tuple[int, ...] = ()
+    """If the pilots have shifts, the number of the shift of each of their routes."""
 
     def routes(self, crew: CrewName) -> tuple[Route, ...]:
         return getattr(self, crew)

@@ -24,7 +24,7 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Times]:
             instance, request.objective, deadline, request.progress, request.params, request.hints
         )
     else:
-        answer = Answer(Times(ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)
+        answer = Answer(Times(ints([]), ints([]), ints([])), 0.0, 0.0, fcfs_value=0.0)
 
     def account(times: Times, plan: Plan) -> Account:
         figures = check.figures(instance, plan)

@@ -52,12 +52,12 @@ class Starts:
 
     def times(self, columns: Columns) -> Times:
         steps = self.steps[columns.entry]
-        return Times(steps[self.starting], steps[self.resuming])
+        return Times(steps[self.starting], steps[self.resuming], 0 * self.starting)
 
     def columns(self, times: Times) -> Columns:
         """Return the columns of these times, which must be among those listed."""
         steps = np.empty(self.choices.groups, np.int64)
-        steps[self.starting], steps[self.resuming] = times
+        steps[self.starting], steps[self.resuming] = times.start, times.resumed
         chosen = np.flatnonzero(self.steps == steps[self.choices.group])
         return Columns(chosen, chosen)
 

@@ -91,9 +91,15 @@ class Stretch:
     def shortages(self, crew: Crew) -> tuple[Ints, Ints]:
         """Pair each movement with the moments at which it could be one too many for this crew."""
         begins = crew.spans(self.earliest)[0]
-        ends = crew.spans(Times(self.caps, self.caps))[1] + crew.pool.repositioning.max()
-        moments = np.unique(begins)
+        ends = (
+            crew.spans(self.earliest._replace(start=self.caps, resumed=self.caps))[1]
+            + crew.pool.repositioning.max()
+        )
+        # A job that takes no unit and no time has no tick of its own, so it can end too soon.
+        moments, ends = np.unique(begins), np.maximum(begins, ends)
         movement, moment = spread(*np.searchsorted(moments, (begins, ends)))
-        short: Bools = np.bincount(moment, crew.units[movement], len(moments)) > crew.size
+        # Where pilots have shifts, any two movements at once may need the same one.
+        size = crew.size if crew.licensed is None else 1
+        short: Bools = np.bincount(moment, crew.units[movement], len(moments)) > size
         kept = short[moment] & (crew.units[movement] > 0)
         return movement[kept], moment[kept]

@@ -4,40 +4,45 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...schemas.results.result import Activity
-from ..fields import WORK
+from ..fields import WORK, UnitNames
 from .crews import crews_of
 from .instance import Instance
 from .plan import Plan
 
 
-def activities(instance: Instance, plan: Plan) -> list[Activity]:
-    return [*_vessels(instance, plan), *_crews(instance, plan)]
+def activities(instance: Instance, plan: Plan, names: UnitNames | None = None) -> list[Activity]:
+    """List the activities. A crew that is not in `names` has its units numbered."""
+    return [*_vessels(instance, plan), *_crews(instance, plan, names or {})]
 
 
 def _vessels(instance: Instance, plan: Plan) -> Iterator[Activity]:
     calls = {call.id: call for call in instance.calls}
+    channels = {berth.id: berth.channel or "channel" for berth in instance.berths}
     for stay in plan.stays:
+        channel = channels[stay.berth]
         call, comes, leaves = calls[stay.call], stay.inbound_start, stay.outbound_start
         arrives = (comes or 0) + call.duration("in", stay.berth)
         if comes is not None and arrives > comes:
             yield Activity(
-                call.id, "shift" if call.shift else "inbound", "channel", "channel", comes, arrives
+                call.id, "shift" if call.shift else "inbound", "channel", channel, comes, arrives
             )
         yield Activity(call.id, "alongside", "berth", stay.berth, arrives, leaves)
         if leaves is not None and (duration := call.duration("out", stay.berth)):
-            yield Activity(call.id, "outbound", "channel", "channel", leaves, leaves + duration)
+            yield Activity(call.id, "outbound", "channel", channel, leaves, leaves + duration)
 
 
-def _crews(instance: Instance, plan: Plan) -> Iterator[Activity]:
+def _crews(instance: Instance, plan: Plan, names: UnitNames) -> Iterator[Activity]:
     calls = {call.id: call for call in instance.calls}
     stays = {stay.call: stay for stay in plan.stays}
     for crew in crews_of(instance):
         kind, unit = WORK[crew.name]
         numbers: Counter[int] = Counter()
-        for route in plan.routes(crew.name):
+        for place, route in enumerate(plan.routes(crew.name)):
             numbers[route.shift] += 1
-            number = numbers[route.shift]
+            # Tugs are numbered through their classes, so a number says which class a tug is of.
+            number = numbers[route.shift] + sum(each.size for each in crew.classes[: route.shift])
             name = f"pilot {route.shift + 1}.{number}" if unit == "pilot" else f"{unit} {number}"
+            name = names[crew.name][place] if crew.name in names else name
             for call, direction in route.movements:
                 job = crew.job(calls[call], stays[call], direction)
                 yield Activity(call, kind, unit, name, job.start, job.end)

@@ -1,9 +1,9 @@
 """Find what bars a call whatever the other calls do, which is a proof that needs no search."""
 
-from ..fields import WORK
+from ..fields import LICENCE, WORK
 from .instance import Call
 from .stays import Starts, Stays
-from .traffic import Traffic
+from .traffic import HORSEPOWER, Traffic
 
 
 def why_never_staffed(stays: Stays, call: Call) -> str | None:
@@ -49,8 +49,13 @@ def _shortage(empty: Traffic, starts: Starts) -> str | None:
         fleet, needed = empty.instance.tugs, starts.movement.tugs
         if name == "tugs" and fleet and needed > fleet.size:
             return f"it needs {needed} tug{'s' * (needed > 1)}, and the port has {fleet.size}"
-        unit = next(unit for crew, (_, unit) in WORK.items() if crew == name)
+        if name == HORSEPOWER and fleet:
+            power = sum(each.size * each.horsepower for each in fleet.classes)
+            return f"it needs {starts.movement.horsepower} horsepower, and all tugs have {power}"
         moves = "come in" if starts.direction == "in" else "leave"
+        if name == LICENCE:
+            return f"no pilot whose licence covers it is on duty whenever it may {moves}"
+        unit = next(unit for crew, (_, unit) in WORK.items() if crew == name)
         who = "boatmen team" if name == "boatmen" else unit
         return f"it needs 1 {who}, and the port has 0 on duty whenever it may {moves}"
     return None

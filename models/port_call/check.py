@@ -18,6 +18,7 @@ class _Move:
     rules: Movement
     start: int
     end: int
+    berth: str
 
     def __str__(self) -> str:
         return f"{self.call.id} {self.direction}bound"
@@ -38,14 +39,13 @@ def faults(instance: Instance, plan: Plan) -> list[str]:
     if malformed:
         return malformed
     moves = _moves(instance, plan)
-    tows = {key: (move.rules.tugs, move.rules.towage) for key, move in moves.items()}
     lines = {key: (1, move.rules.mooring) for key, move in moves.items()}
     return [
         *_starts_in_windows(moves),
         *_berths(instance, plan, moves),
         *_channel(instance, moves),
         *_pilots(instance, plan, moves),
-        *_fleet("tug", instance.tugs, plan.tugs, moves, tows),
+        *_tugs(instance, plan, moves),
         *_fleet("boatmen team", instance.boatmen, plan.boatmen, moves, lines),
         *_order(instance, moves),
     ]
@@ -80,7 +80,7 @@ def _moves(instance: Instance, plan: Plan) -> _Moves:
         for direction, rules in call.movements():
             start = stay.start(direction) or 0
             end = start + call.duration(direction, stay.berth)
-            moves[call.id, direction] = _Move(call, direction, rules, start, end)
+            moves[call.id, direction] = _Move(call, direction, rules, start, end, stay.berth)
     return moves
 
 
@@ -106,6 +106,9 @@ def _starts_in_windows(moves: _Moves) -> Iterator[str]:
     for move in moves.values():
         if not any(first <= move.start <= last for first, last in move.rules.windows):
             yield f"{move} starts at {move.start}, outside its windows"
+        own = move.rules.berth_windows.get(move.berth)
+        if own is not None and not any(first <= move.start <= last for first, last in own):
+            yield f"{move} starts at {move.start}, outside its windows for {move.berth}"
 
 
 def _berths(instance: Instance, plan: Plan, moves: _Moves) -> Iterator[str]:
@@ -135,18 +138,21 @@ def _berths(instance: Instance, plan: Plan, moves: _Moves) -> Iterator[str]:
 
 
 def _channel(instance: Instance, moves: _Moves) -> Iterator[str]:
-    channel = instance.channel
-    if channel is None:
-        return
+    channels = {None: instance.channel} | {each.id: each for each in instance.channels}
+    way_to = {berth.id: berth.channel for berth in instance.berths}
+
+    def wide(move: _Move) -> bool:
+        there = move.call.berths[move.berth].wide
+        return move.call.wide if there is None else there
+
     for a, b in combinations([move for move in moves.values() if move.end > move.start], 2):
+        channel = channels.get(way_to[a.berth])
+        if channel is None or way_to[a.berth] != way_to[b.berth]:
+            continue
         if a.direction == b.direction:
             if abs(a.start - b.start) < channel.headway:
                 yield f"{a} and {b} start within the headway"
-        elif (
-            a.start < b.end
-            and b.start < a.end
-            and (channel.one_way or (a.call.wide and b.call.wide))
-        ):
+        elif a.start < b.end and b.start < a.end and (channel.one_way or (wide(a) and wide(b))):
             yield f"{a} and {b} meet in the channel"
 
 
@@ -170,6 +176,8 @@ def _pilots(instance: Instance, plan: Plan, moves: _Moves) -> Iterator[str]:
         for move in own:
             if not shift.start <= move.start < shift.end:
                 yield f"{move} starts outside its pilot's shift"
+            if shift.licence in move.rules.barred_licences:
+                yield f"{move} is beyond its pilot's licence {shift.licence!r}"
         if shift.rest is None:
             yield from [] if begins is None else [f"shift {route.shift} has no rest to take"]
         elif begins is None or not shift.rest.earliest <= begins <= shift.rest.latest:
@@ -178,6 +186,27 @@ def _pilots(instance: Instance, plan: Plan, moves: _Moves) -> Iterator[str]:
             for move in own:
                 if move.start < begins + shift.rest.duration and begins < move.end:
                     yield f"{move} overlaps its pilot's rest"
+
+
+def _tugs(instance: Instance, plan: Plan, moves: _Moves) -> Iterator[str]:
+    needs = {key: (move.rules.tugs, move.rules.towage) for key, move in moves.items()}
+    if classes := instance.tugs.classes if instance.tugs else ():
+        for number, working in Counter(route.shift for route in plan.tugs).items():
+            if not 0 <= number < len(classes):
+                yield f"there is no class {number} of tugs"
+                return
+            if working > classes[number].size:
+                yield f"class {number} has {working} tugs, above its size"
+        for key, move in moves.items():
+            rules, own = move.rules, (route for route in plan.tugs if key in route.movements)
+            powers = sorted(classes[route.shift].horsepower for route in own)
+            if rules.horsepower and rules.towage:
+                needs[key] = (max(1, rules.tugs, len(powers)), rules.towage)
+                if sum(powers) < rules.horsepower:
+                    yield f"{move} has {sum(powers)} horsepower but needs {rules.horsepower}"
+                elif len(powers) > rules.tugs and sum(powers[1:]) >= rules.horsepower:
+                    yield f"{move} has a tug to spare"
+    yield from _fleet("tug", instance.tugs, plan.tugs, moves, needs)
 
 
 def _fleet(

@@ -16,11 +16,21 @@ def _with_room_for_all(instance: Instance) -> Instance:
     return instance.model_copy(update={"berths": tuple(berths)})
 
 
+def _with_any_crew(instance: Instance, **needs: object) -> Instance:
+    def eased(call: Call) -> Call:
+        own = {f"{way}bound": setting(**needs)(movement) for way, movement in call.movements()}
+        return setting(**own)(call)
+
+    return setting(calls=tuple(map(eased, instance.calls)))(instance)
+
+
 _RULES: Relaxations[Instance] = {
     "the number of boatmen teams": setting(boatmen=None),
     "the number of tugs": setting(tugs=None),
+    "the tugs' horsepower": partial(_with_any_crew, horsepower=0),
     "the pilots' shifts, numbers and rests": setting(pilots=None),
-    "the channel's headway and passing rules": setting(channel=None),
+    "the pilots' licences": partial(_with_any_crew, barred_licences=()),
+    "the channel's headway and passing rules": setting(channel=None, channels=()),
     "the order of calls (after)": lambda each: _only(each, list(map(_unordered, each.calls))),
     "the berths' slots": _with_room_for_all,
 }

@@ -12,14 +12,14 @@ from ..columns.rosters import Roster, Unit
 from ..explain.conflict import named_windows
 from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
 from ..explain.unserved import BEHIND_THOSE_ALONGSIDE
-from ..fields import WORK, Direction
+from ..fields import LICENCE, WORK, Direction
 from .alone import finds_a_berth, why_never_staffed, with_those_alongside
-from .instance import Call
+from .instance import Call, NamedChannel
 from .plan import Plan, Stay
 from .stays import Starts, Stays
-from .traffic import Traffic
+from .traffic import HORSEPOWER, Sailing, Traffic
 
-_CAUSES = {"channel": "channel"} | {crew: unit for crew, (_, unit) in WORK.items()}
+_CAUSES: dict[str, str] = {crew: unit for crew, (_, unit) in WORK.items()}
 
 
 def outcomes(stays: Stays, plan: Plan) -> tuple[Outcome, ...]:
@@ -34,14 +34,14 @@ def why_impossible(stays: Stays, call: Call) -> str | None:
     if not call.berths:
         return "it may use no berth"
     for _, movement in call.movements():
-        if not movement.windows:
-            rules = " and ".join(movement.window_rules)
+        if not any(map(movement.windows_at, call.berths)):
+            rules = " and ".join(movement.every_rule)
             return "one of its movements has no window" + (f" under {rules}" if rules else "")
     return f"its {windows_of(call)} leave no time for its handling while any of its berths is open"
 
 
 def windows_of(*calls: Call) -> str:
-    return named_windows(each.window_rules for call in calls for _, each in call.movements())
+    return named_windows(each.every_rule for call in calls for _, each in call.movements())
 
 
 class _DelayCauses:
@@ -50,7 +50,8 @@ class _DelayCauses:
         self.calls = {call.id: call for call in stays.instance.calls}
         self.served = {stay.call: stay for stay in plan.stays}
         self.berths = Traffic.empty(stays.instance, stays.horizon)
-        self.sailings: dict[tuple[str, Direction], tuple[Direction, int, int, bool]] = {}
+        self.sailings: dict[tuple[str, Direction], Sailing] = {}
+        channels = {berth.id: stays.instance.channel_of(berth) for berth in stays.instance.berths}
         for stay in plan.stays:
             call = self.calls[stay.call]
             leaves = stays.horizon if stay.outbound_start is None else stay.outbound_start
@@ -58,7 +59,9 @@ class _DelayCauses:
             for direction, _ in call.movements():
                 start, end = stay.start(direction) or 0, self._end(stay, direction)
                 if end > start:
-                    self.sailings[call.id, direction] = (direction, start, end, call.wide)
+                    self.sailings[call.id, direction] = Sailing(
+                        channels[stay.berth], direction, start, end, call.is_wide(stay.berth)
+                    )
         self.jobs = [
             [
                 (route.shift, {
@@ -113,14 +116,25 @@ class _DelayCauses:
         return (stay.start(direction) or 0) + self.calls[stay.call].duration(direction, stay.berth)
 
     def _barriers(self, starts: Starts, lost: Ints) -> Barriers:
-        assert starts.movement is not None
-        yield from window_barriers(starts.movement.windows, starts.movement.window_rules, lost)
+        movement, berth, channel = starts.movement, starts.berth.id, starts.channel
+        assert movement is not None
+        yield from window_barriers(movement.windows_at(berth), movement.rules_at(berth), lost)
         if starts.direction == "in":
             if (previous := self.served.get(starts.call.after or "")) is not None:
                 yield "previous call", lost < self._end(previous, "out")
             yield "berth", self._berth_taken(starts, lost + starts.duration)
-        for name, barred in self._without(starts).obstacles(starts, lost):
-            yield _CAUSES[name], barred
+        obstacles = dict(self._without(starts).obstacles(starts, lost))
+        if "channel" in obstacles:
+            named = isinstance(channel, NamedChannel)
+            yield f"traffic in {channel.id}" if named else "channel", obstacles.pop("channel")
+        if movement.barred_licences or movement.horsepower:
+            # These come first, since a ship that must wait for them may also save a pilot's shift.
+            anyone = dict(self._without(starts, call_out=True).obstacles(starts, lost))
+            for cause, crew in ((LICENCE, "pilots"), (HORSEPOWER, "tugs")):
+                if cause in anyone:
+                    yield cause, anyone[cause] & ~anyone[crew]
+        for name, barred in obstacles.items():
+            yield _CAUSES.get(name, name), barred
 
     def _berth_taken(self, starts: Starts, arrivals: Ints) -> Bools:
         """Say whether the berth is ever shut or full between each arrival and the planned one."""
@@ -130,8 +144,8 @@ class _DelayCauses:
             taken |= np.maximum(start, arrivals) < min(end, planned)
         return taken
 
-    def _without(self, starts: Starts) -> Traffic:
-        """Return the traffic without this movement. A unit that would cost extra is not on hand."""
+    def _without(self, starts: Starts, call_out: bool = False) -> Traffic:
+        """Return the traffic without this movement. Units that cost extra take a `call_out`."""
         own = (starts.call.id, starts.direction)
         rosters = []
         for crew, routes in zip(self.berths.crews, self.jobs, strict=True):
@@ -140,7 +154,8 @@ class _DelayCauses:
                 for shift, jobs in routes
             )
             shifts = tuple(
-                replace(each, size=0) if each.cost else each for each in crew.pool.shifts
+                replace(each, size=0) if each.cost and not call_out else each
+                for each in crew.pool.shifts
             )
             rosters.append(Roster(replace(crew.pool, shifts=shifts), units))
         others = tuple(sailing for key, sailing in self.sailings.items() if key != own)

@@ -29,6 +29,7 @@ def has_plain_rows(horizon: int, crew: Crew, demands: list[Demand]) -> bool:
     shortest = min((need.length for _, need in demands), default=0)
     return (
         crew.name != "pilots"
+        and not crew.differs
         and not has_short_cuts(gaps, shortest)
         and len(lags(gaps)) <= MOST_LAGS
         and abs(lags(gaps)[0]) <= horizon

@@ -22,8 +22,10 @@ from .fleets import (
     jobs_within_the_fleet,
     no_job_before_step_zero,
 )
+from .instance import Channel, NamedChannel
 from .plan import Plan
 from .stays import Starts, Stays
+from .teams import Choice, TeamFlow, team_flow
 
 CONVOY_LAGS = 4
 
@@ -34,23 +36,30 @@ class Formulation:
 
     stays: Stays
     program: Program
-    flows: list[Flow | None]
+    flows: list[Flow | TeamFlow | None]
 
     def plan(self, solution: Solution) -> Plan:
         assert solution.side is not None
-        duties = [flow and flow.duties(solution.side) for flow in self.flows]
-        return staffed(self.stays.instance, self.stays.decode(solution.columns), duties)
+        instance, stays = self.stays.instance, self.stays.decode(solution.columns)
+        duties = [
+            flow.duties(solution.side, instance, stays)
+            if isinstance(flow, TeamFlow)
+            else flow and flow.duties(solution.side)
+            for flow in self.flows
+        ]
+        return staffed(instance, stays, duties)
 
 
 def formulate(stays: Stays) -> Formulation:
     """Add every rule's rows. The column solver adds the rule that each call takes one column."""
     builder = ProgramBuilder(stays.choices)
     vessels_within_slots(builder, stays)
-    starts_a_headway_apart(builder, stays)
-    is_inbound = no_meeting_in_the_channel(builder, stays)
-    no_meeting_with_a_convoy(builder, stays, is_inbound)
+    for channel in filter(None, (stays.instance.channel, *stays.instance.channels)):
+        starts_a_headway_apart(builder, stays, channel)
+        is_inbound = no_meeting_in_the_channel(builder, stays, channel)
+        no_meeting_with_a_convoy(builder, stays, channel, is_inbound)
     one_call_after_another(builder, stays)
-    flows: list[Flow | None] = []
+    flows: list[Flow | TeamFlow | None] = []
     for crew in crews_of(stays.instance):
         demands = demands_on(crew, stays)
         if has_plain_rows(stays.horizon, crew, demands):
@@ -58,8 +67,12 @@ def formulate(stays: Stays) -> Formulation:
             no_job_before_step_zero(builder, crew, demands)
             flows.append(None)
         else:
-            jobs = crew_for_every_movement(builder, crew, demands)
-            flows.append(units_flow_between_jobs(builder, crew.name, crew.pool, jobs))
+            jobs, choices = crew_for_every_movement(builder, crew, demands)
+            flows.append(
+                team_flow(builder, crew, jobs, choices)
+                if crew.differs
+                else units_flow_between_jobs(builder, crew.name, crew.pool, jobs)
+            )
     return Formulation(stays, builder.program(), flows)
 
 
@@ -80,23 +93,25 @@ def vessels_within_slots(builder: ProgramBuilder, stays: Stays) -> None:
             builder.releases.add(starts.parts, berth.at(starts.steps), 1)
 
 
-def starts_a_headway_apart(builder: ProgramBuilder, stays: Stays) -> None:
-    """Movements in the same direction start at least a headway apart.
+def starts_a_headway_apart(builder: ProgramBuilder, stays: Stays, channel: Channel) -> None:
+    """Movements through one channel in the same direction start at least a headway apart.
 
     sum of x[s] over the stays that start in direction d in (t - headway, t] <= 1, for each d and t
     """
-    channel = stays.instance.channel
-    if channel is None or channel.headway == 0:
+    if channel.headway == 0:
         return
     rows = {
-        way: builder.timeline(starts_a_headway_apart, way, stays.steps, 1) for way in DIRECTIONS
+        way: builder.timeline(starts_a_headway_apart, _in(channel, way), stays.steps, 1)
+        for way in DIRECTIONS
     }
     for starts in stays.starts:
-        if starts.duration:
+        if starts.duration and starts.channel is channel:
             starts.hold(builder, rows[starts.direction], 0, channel.headway)
 
 
-def no_meeting_in_the_channel(builder: ProgramBuilder, stays: Stays) -> Ints | None:
+def no_meeting_in_the_channel(
+    builder: ProgramBuilder, stays: Stays, channel: Channel
+) -> Ints | None:
     """At each step the channel belongs to one direction, for the vessels that cannot meet.
 
     sum of x[s] over the stays of c that sail in at t  <= inbound[t], and
@@ -104,14 +119,14 @@ def no_meeting_in_the_channel(builder: ProgramBuilder, stays: Stays) -> Ints | N
 
     Returns the numbers of the variables inbound[t], or None if all vessels may meet.
     """
-    movements = _exclusive_movements(stays)
+    movements = _exclusive_movements(stays, channel)
     if not movements:
         return None
-    is_inbound = builder.variables("inbound", "channel", stays.steps, 1)
+    is_inbound = builder.variables("inbound", channel.name, stays.steps, 1)
     for (call, direction), own in movements.items():
         first = min(int(starts.steps[0]) for starts in own)
         last = max(int(starts.steps[-1]) + starts.duration for starts in own)
-        inbound, subject = direction == "in", f"{call}_{direction}"
+        inbound, subject = direction == "in", _in(channel, f"{call}_{direction}")
         rows = builder.timeline(
             no_meeting_in_the_channel, subject, range(first, last), int(not inbound), Sense.LAZY
         )
@@ -122,7 +137,7 @@ def no_meeting_in_the_channel(builder: ProgramBuilder, stays: Stays) -> Ints | N
 
 
 def no_meeting_with_a_convoy(
-    builder: ProgramBuilder, stays: Stays, is_inbound: Ints | None
+    builder: ProgramBuilder, stays: Stays, channel: Channel, is_inbound: Ints | None
 ) -> None:
     """Only one vessel starts within a headway, so all such starts can share a direction's row.
 
@@ -132,16 +147,15 @@ def no_meeting_with_a_convoy(
     Every plan keeps these rows. Without them, the relaxation lets many vessels each take half of
     the channel.
     """
-    channel = stays.instance.channel
-    if is_inbound is None or channel is None or not channel.headway:
+    if is_inbound is None or not channel.headway:
         return
-    everyone = [starts for own in _exclusive_movements(stays).values() for starts in own]
+    everyone = [starts for own in _exclusive_movements(stays, channel).values() for starts in own]
     longest = max(starts.duration for starts in everyone)
     for lag in np.unique(
         np.linspace(0, max(0, longest - channel.headway), CONVOY_LAGS).round().astype(int)
     ):
         for direction in DIRECTIONS:
-            inbound, subject = direction == "in", f"{direction}_lag{lag}"
+            inbound, subject = direction == "in", _in(channel, f"{direction}_lag{lag}")
             rows = builder.timeline(
                 no_meeting_with_a_convoy, subject, stays.steps, int(not inbound), Sense.CUT
             )
@@ -179,32 +193,45 @@ def one_call_after_another(builder: ProgramBuilder, stays: Stays) -> None:
                 builder.entries.hold(comes.parts, rows.at(comes.steps), rows.end)
 
 
-def crew_for_every_movement(builder: ProgramBuilder, crew: Crew, demands: list[Demand]) -> Jobs:
+def crew_for_every_movement(
+    builder: ProgramBuilder, crew: Crew, demands: list[Demand]
+) -> tuple[Jobs, list[Choice]]:
     """The crew's networks supply exactly the units that the chosen movements need.
 
     sum of units[s] * x[s] over the stays that make job j == sum of flow[a] over the arcs of j,
     for each job j, which is a direction, a length and a start
+
+    Where the units differ, a job also has the teams that will do, and the row counts teams.
     """
-    alike: dict[tuple[Direction, int], list[Demand]] = defaultdict(list)
+    alike: dict[tuple[Direction, int, Choice], list[Demand]] = defaultdict(list)
     for starts, need in demands:
-        alike[starts.direction, need.length].append((starts, need))
+        alike[starts.direction, need.length, need.teams or ()].append((starts, need))
     jobs: list[tuple[Ints, Ints, Ints, Ints]] = []
-    for (direction, length), own in alike.items():
+    choices: list[Choice] = []
+    for number, ((direction, length, choice), own) in enumerate(alike.items()):
         steps = np.unique(ints(starts.steps + need.offset for starts, need in own))
-        subject = f"{crew.name}_{direction}_length{length}"
+        subject = f"{crew.name}_{direction}_length{length}{f'_need{number}' * crew.differs}"
         rows = builder.timeline(crew_for_every_movement, subject, steps, 0, Sense.COVERED)
         kind = np.full_like(steps, DIRECTIONS.index(direction))
         jobs.append((kind, steps, steps + length, rows.numbers))
+        choices += [choice] * len(steps)
         for starts, need in own:
-            starts.hold(builder, rows, need.offset, need.offset + 1, need.units)
-    return Jobs(*(ints(job[n] for job in jobs) for n in range(4)))
+            units = 1 if crew.differs else need.units
+            starts.hold(builder, rows, need.offset, need.offset + 1, units)
+    kind, start, end, row = (ints(job[n] for job in jobs) for n in range(4))
+    return Jobs(kind, start, end, row), choices
 
 
-def _exclusive_movements(stays: Stays) -> dict[tuple[str, Direction], list[Starts]]:
-    """Return, by call and direction, the starts of the movements that may not meet another."""
-    channel = stays.instance.channel
+def _exclusive_movements(
+    stays: Stays, channel: Channel
+) -> dict[tuple[str, Direction], list[Starts]]:
+    """Return, by call and direction, the starts in a channel that may not meet another there."""
     movements: dict[tuple[str, Direction], list[Starts]] = defaultdict(list)
     for starts in stays.starts:
-        if channel and starts.duration and (channel.one_way or starts.call.wide):
+        if starts.channel is channel and starts.duration and (channel.one_way or starts.wide):
             movements[starts.call.id, starts.direction].append(starts)
     return movements
+
+
+def _in(channel: Channel, subject: str) -> str:
+    return f"{channel.id}_{subject}" if isinstance(channel, NamedChannel) else subject

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from ...schemas.documents import Document, require_unique
 from ..fields import (
     DIRECTIONS,
+    IF_SET,
     Cost,
     Count,
     Direction,
@@ -29,11 +30,25 @@ class Berth(Document):
     closes: Steps | None = None
     closures: tuple[Span, ...] = ()
     slots: Annotated[int, Field(ge=1, le=10**6)] = 1
+    channel: Annotated[Name | None, IF_SET] = None
+    """The one of `channels` that leads to it. None means the instance's `channel`."""
 
 
 class Channel(Document):
     headway: Steps
     one_way: bool = False
+
+    @property
+    def name(self) -> str:
+        return "channel"
+
+
+class NamedChannel(Channel):
+    id: Name
+
+    @property
+    def name(self) -> str:
+        return self.id
 
 
 class Rest(Document):
@@ -53,6 +68,8 @@ class Shift(Document):
     cost: Cost
     max_pilots: Count | None = None
     rest: Rest | None = None
+    licence: Annotated[Name | None, IF_SET] = None
+    """What the shift's pilots hold. None means that they may take any vessel."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -65,9 +82,23 @@ class Pilots(Document):
     shifts: tuple[Shift, ...]
 
 
+class TugClass(Document):
+    """So many tugs of one power."""
+
+    size: Count
+    horsepower: Count
+
+
 class Fleet(Document):
     size: Count
     repositioning: Repositioning
+    classes: Annotated[tuple[TugClass, ...], IF_SET] = ()
+
+    @model_validator(mode="after")
+    def _classes_make_the_fleet(self) -> Self:
+        if self.classes and (listed := sum(each.size for each in self.classes)) != self.size:
+            raise ValueError(f"size is {self.size}, and classes has {listed} tugs. Correct one")
+        return self
 
 
 class Option(Document):
@@ -77,17 +108,26 @@ class Option(Document):
     cost: Annotated[float, Field(ge=-1e12, le=1e12)] = 0
     inbound_duration: Steps | None = None
     outbound_duration: Steps | None = None
+    wide: Annotated[bool | None, Field(exclude_if=lambda wide: wide is None)] = None
+    """Whether it is wide for this berth's channel, if that differs from the call's `wide`."""
 
 
 class Movement(Document):
     windows: tuple[Span, ...]
     window_rules: WindowRules = Field(default_factory=dict)
+    berth_windows: Annotated[dict[Name, tuple[Span, ...]], IF_SET] = Field(default_factory=dict)
+    """To or from one of these berths, the start must lie in that berth's windows as well."""
+    window_rules_by_berth: Annotated[dict[Name, WindowRules], IF_SET] = Field(default_factory=dict)
     duration: Steps
     target: Step
     delay_cost: Cost
     early_cost: Cost = 0
     pilot: bool = True
+    barred_licences: Annotated[tuple[Name, ...], IF_SET] = ()
+    """A pilot with one of these licences may not take it."""
     tugs: Count = 0
+    horsepower: Annotated[Count, IF_SET] = 0
+    """What its tugs must have together. It takes more than `tugs` of them only to reach this."""
     towage: Steps = 0
     mooring: Steps = 0
     previous_start: Step | None = None
@@ -100,6 +140,22 @@ class Movement(Document):
             if getattr(self, name) and self.previous_start is None:
                 raise ValueError(f"{name} is {getattr(self, name):g}, so add previous_start")
         return self
+
+    def windows_at(self, berth: str) -> tuple[tuple[int, int], ...]:
+        """Return the starts that are allowed to or from this berth."""
+        if (own := self.berth_windows.get(berth)) is None:
+            return self.windows
+        shared = ((max(a, c), min(b, d)) for a, b in self.windows for c, d in own)
+        return tuple((first, last) for first, last in shared if first <= last)
+
+    def rules_at(self, berth: str) -> WindowRules:
+        return self.window_rules | self.window_rules_by_berth.get(berth, {})
+
+    @property
+    def every_rule(self) -> WindowRules:
+        """Return the rules that bar a start at any berth. Only their names hold for all berths."""
+        own = self.window_rules_by_berth.values()
+        return self.window_rules | {name: spans for each in own for name, spans in each.items()}
 
 
 class Call(Document):
@@ -124,7 +180,14 @@ class Call(Document):
             raise ValueError(f"it is already alongside, so it cannot be after {self.after!r}")
         if self.shift and self.after is None:
             raise ValueError("shift is true, so name the call that it shifts from in after")
+        for direction, movement in self.movements():
+            for berth in (*movement.berth_windows, *movement.window_rules_by_berth):
+                require_listed(f"its {direction}bound movement", berth, "its berths", self.berths)
         return self
+
+    def is_wide(self, berth: str) -> bool:
+        own = self.berths[berth].wide
+        return self.wide if own is None else own
 
     def movement(self, direction: Direction) -> Movement | None:
         return self.inbound if direction == "in" else self.outbound
@@ -147,10 +210,43 @@ class Instance(Document):
     step_minutes: Annotated[int, Field(ge=1)]
     berths: tuple[Berth, ...]
     channel: Channel | None = None
+    channels: Annotated[tuple[NamedChannel, ...], IF_SET] = ()
     pilots: Pilots | None = None
     tugs: Fleet | None = None
     boatmen: Fleet | None = None
     calls: tuple[Call, ...]
+
+    def channel_of(self, berth: Berth) -> Channel | None:
+        if berth.channel is None:
+            return self.channel
+        return next((each for each in self.channels if each.id == berth.channel), None)
+
+    @model_validator(mode="after")
+    def _channels_resolve(self) -> Self:
+        names = [each.id for each in self.channels]
+        require_unique("channel", ("channel", *names))
+        for berth in self.berths:
+            if berth.channel is not None:
+                require_listed(f"berth {berth.id!r}", berth.channel, "channels", names)
+        return self
+
+    @model_validator(mode="after")
+    def _crews_can_be_told_apart(self) -> Self:
+        """Refuse a need that would be passed over, though its crew is planned."""
+        if self.boatmen and self.boatmen.classes:
+            raise ValueError("boatmen has classes, which only tugs can have. Take them out")
+        shifts = self.pilots.shifts if self.pilots else ()
+        licences = dict.fromkeys(shift.licence for shift in shifts if shift.licence)
+        for call in self.calls:
+            for _, movement in call.movements():
+                for licence in movement.barred_licences if self.pilots else ():
+                    require_listed(f"call {call.id!r}", licence, "the shifts' licences", licences)
+                if movement.horsepower and self.tugs and not self.tugs.classes:
+                    raise ValueError(
+                        f"call {call.id!r} needs {movement.horsepower} horsepower, and tugs has "
+                        "no classes. Add them, each with its size and horsepower"
+                    )
+        return self
 
     @model_validator(mode="after")
     def _names_resolve(self) -> Self:

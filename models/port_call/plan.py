@@ -24,6 +24,7 @@ class Route:
 
     movements: tuple[tuple[str, Direction], ...]
     shift: int = 0
+    """The number of a pilot's shift, or of a tug's class."""
     rest_start: int | None = None
 
 

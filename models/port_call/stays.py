@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from ...schemas.errors import InputError
-from ..columns.arrays import Floats, Ints, ints
+from ..columns.arrays import Bools, Floats, Ints, ints
 from ..columns.choices import Choices, ColumnBuilder, Columns
 from ..columns.program import ProgramBuilder, Steps, Timeline
-from ..columns.spans import FOREVER, open_until
+from ..columns.spans import FOREVER, in_windows, open_until
 from ..fields import Direction
 from .crews import Crew, crews_of
-from .instance import Berth, Call, Instance, Movement
+from .instance import Berth, Call, Channel, Instance, Movement
 from .plan import Stay
 
 MOST_STARTS = 8_000_000
@@ -32,6 +32,11 @@ class Starts:
     direction: Direction
     first: int
     steps: Ints
+    channel: Channel | None
+
+    @property
+    def wide(self) -> bool:
+        return self.call.is_wide(self.berth.id)
 
     @property
     def movement(self) -> Movement | None:
@@ -125,10 +130,13 @@ def list_stays(instance: Instance) -> Stays:
     builder = ColumnBuilder()
     for number, call in enumerate(instance.calls):
         options[call.id] = []
-        comes = _allowed(call.inbound) if call.inbound else np.array([0])
-        leaves = _allowed(call.outbound) if call.outbound else np.array([horizon])
-        exit_cost = _cost(call.outbound, leaves)
+        any_in = _allowed(call.inbound) if call.inbound else np.array([0])
+        any_out = _allowed(call.outbound) if call.outbound else np.array([horizon])
+        any_cost = _cost(call.outbound, any_out)
         for place, berth in (berths[name] for name in call.berths):
+            comes = any_in[_open_at(berth, call.inbound, any_in)]
+            kept = _open_at(berth, call.outbound, any_out)
+            leaves, exit_cost, channel = any_out[kept], any_cost[kept], instance.channel_of(berth)
             inbound, first, last = _pair(call, berth, comes, leaves)
             if not len(inbound):
                 continue
@@ -143,8 +151,9 @@ def list_stays(instance: Instance) -> Stays:
                 (leaves[low:high], exit_cost[low:high]),
                 (first - low, last - low),
             )
-            arrival = Starts(call, berth, "in", entry, inbound)
-            options[call.id].append((arrival, Starts(call, berth, "out", exit, leaves[low:high])))
+            arrival = Starts(call, berth, "in", entry, inbound, channel)
+            departure = Starts(call, berth, "out", exit, leaves[low:high], channel)
+            options[call.id].append((arrival, departure))
         if call.unserved_cost is not None:
             unserved[call.id] = builder.add_nothing(number, call.unserved_cost)
     return Stays(instance, horizon, builder.choices(), options, unserved)
@@ -152,6 +161,11 @@ def list_stays(instance: Instance) -> Stays:
 
 def _allowed(movement: Movement) -> Ints:
     return np.unique(ints(np.arange(first, last + 1) for first, last in movement.windows))
+
+
+def _open_at(berth: Berth, movement: Movement | None, starts: Ints) -> Bools | slice:
+    own = movement.berth_windows.get(berth.id) if movement else None
+    return slice(None) if own is None else in_windows(own, starts)
 
 
 def _cost(movement: Movement | None, starts: Ints) -> Floats:
@@ -182,6 +196,6 @@ def _pair(call: Call, berth: Berth, comes: Ints, leaves: Ints) -> tuple[Ints, In
 def _leaves_freely(instance: Instance, crews: list[Crew], call: Call, berth: Berth) -> bool:
     """Say whether the departure takes nothing that another vessel could want."""
     duration = call.duration("out", berth.id)
-    if call.outbound is None or (duration and instance.channel):
+    if call.outbound is None or (duration and instance.channel_of(berth)):
         return False
     return not any(crew.need(call.outbound, "out", duration) for crew in crews)
