@@ -16,7 +16,7 @@ def gaps(same, opposite, **more):
 
 def port_call(paper_only=False):
     def call(name, first, **changes):
-        move = {"duration": 2, "delay_cost": 3, "tugs": 1, "towage": 2}
+        move = {"duration": 2, "delay_cost": 3, "tugs": 1, "towage": 2, "mooring": 1}
         return {
             "id": name,
             "wide": True,

@@ -3,14 +3,12 @@
 from dataclasses import replace
 from functools import cached_property, partial
 
-import numpy as np
-
 from ...schemas.results.result import Outcome
-from ..columns.arrays import Bools, Ints
+from ..columns.arrays import Ints
 from ..columns.choices import Prices
 from ..columns.rosters import Roster, Unit
 from ..explain.conflict import named_windows
-from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
+from ..explain.delay_causes import Barriers, Wait, berth_barriers, served_outcome, window_barriers
 from ..explain.unserved import BEHIND_THOSE_ALONGSIDE
 from ..fields import LICENCE, WORK, Direction
 from .alone import finds_a_berth, why_never_staffed, with_those_alongside
@@ -122,7 +120,10 @@ class _DelayCauses:
         if starts.direction == "in":
             if (previous := self.served.get(starts.call.after or "")) is not None:
                 yield "previous call", lost < self._end(previous, "out")
-            yield "berth", self._berth_taken(starts, lost + starts.duration)
+            arrivals, place = lost + starts.duration, starts.berth
+            taken = self.berths.free_until(place, arrivals) <= arrivals[-1]
+            closures = ((0, place.opens), *place.closures)
+            yield from berth_barriers(closures, taken, arrivals, starts.call.berths[berth].handling)
         obstacles = dict(self._without(starts).obstacles(starts, lost))
         if "channel" in obstacles:
             named = isinstance(channel, NamedChannel)
@@ -135,14 +136,6 @@ class _DelayCauses:
                     yield cause, anyone[cause] & ~anyone[crew]
         for name, barred in obstacles.items():
             yield _CAUSES.get(name, name), barred
-
-    def _berth_taken(self, starts: Starts, arrivals: Ints) -> Bools:
-        """Say whether the berth is ever shut or full between each arrival and the planned one."""
-        berth, planned = starts.berth, int(arrivals[-1]) + 1
-        taken = (arrivals < berth.opens) | (self.berths.free_until(berth, arrivals) < planned)
-        for start, end in berth.closures:
-            taken |= np.maximum(start, arrivals) < min(end, planned)
-        return taken
 
     def _without(self, starts: Starts, call_out: bool = False) -> Traffic:
         """Return the traffic without this movement. Units that cost extra take a `call_out`."""

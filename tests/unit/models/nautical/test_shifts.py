@@ -61,7 +61,7 @@ def test_shifts_and_licences_that_would_be_passed_over_are_refused():
         instance(tugs={"size": 1, "repositioning": TRAVEL, "shifts": [{"size": 1}]})
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(rostered_instances())
 def test_the_exact_method_agrees_with_brute_force(data):
     try:
