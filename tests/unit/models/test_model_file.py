@@ -16,7 +16,8 @@ CASES = {
     ("port-call", None, None): "vessels_within_slots_north_quay_t one_column_a_group_e1 "
     "starts_a_headway_apart_in_t no_meeting_in_the_channel no_meeting_with_a_convoy "
     "one_call_after_another crew_for_every_movement_pilots units_flow_between_jobs_pilots "
-    "jobs_within_the_fleet_tugs no_job_before_step_zero leaves_if_it_arrives leaves_within_range",
+    "jobs_within_the_fleet_boatmen no_job_before_step_zero leaves_if_it_arrives "
+    "leaves_within_range",
     ("port-call", "compact", None): "one_berth_a_call one_vessel_a_berth time_around_a_rest",
     ("nautical", None, "total-delay"): "one_movement_after_another units_flow_between_jobs_pilots "
     "jobs_within_the_pool_tugs whole_teams_only",
