@@ -76,6 +76,7 @@ nav:
           - reference/planning.md
           - reference/replanning.md
           - reference/publishing.md
+          - reference/arrivals.md
           - reference/advice.md
           - reference/stress.md
   - Models:
@@ -103,6 +104,7 @@ nav:
       - cranes: benchmarks/cranes.md
       - Loading: benchmarks/loading.md
       - Derivation: benchmarks/derivation.md
+      - Arrivals: benchmarks/arrivals.md
       - Slack in a plan: benchmarks/stress.md
       - Commits: benchmarks/commits.md
       - Crashes: benchmarks/crashes.md

@@ -125,7 +125,7 @@ def _served(schedule: Schedule) -> list[ScheduledCall]:
 
 
 def _marked(call: ScheduledCall) -> str:
-    return call.vessel + (" *" if call.assumptions else "")
+    return call.vessel + (" !" if call.cannot_make_eta else "") + (" *" if call.assumptions else "")
 
 
 def _leaves(call: ScheduledCall, zone: ZoneInfo) -> str:

@@ -145,9 +145,11 @@ def findings(schedule: Schedule) -> list[str]:
 
 
 def _guesses(schedule: Schedule) -> list[str]:
-    """Explain the mark of a guessed departure, and list the vessels for a person to confirm."""
+    """Explain the marks ? and !, and list the vessels for a person to confirm."""
     marked = any(call.departure_guessed and call.departs_at for call in schedule.calls)
     lines = ["A departure marked ? is a guess, and no promise."] if marked else []
+    if any(call.cannot_make_eta and call.status == "planned" for call in schedule.calls):
+        lines.append("A vessel marked ! cannot make its ETA, and is planned when it can come.")
     if unsure := [call for call in schedule.calls if call.confirm_with]:
         lines.append(
             f"Vessels presumed to be alongside, as no departure is logged: {len(unsure)}. Give the "

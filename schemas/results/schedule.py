@@ -46,6 +46,12 @@ class ScheduledCall:
     departure_guessed: bool = False
     confirm_with: str | None = None
     hindsight: tuple[str, ...] = ()
+    expected_at: datetime | None = None
+    cannot_make_eta: bool = False
+    arrival_p50_at: datetime | None = None
+    arrival_p80_at: datetime | None = None
+    arrival_p95_at: datetime | None = None
+    arrival_source: str | None = None
 
 
 @dataclass(frozen=True)

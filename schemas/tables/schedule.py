@@ -48,6 +48,8 @@ SCHEDULED_CALLS = table(
     },
     in_order("inbound_at", "berthed_at"),
     in_order("berthed_at", "departs_at"),
+    in_order("arrival_p50_at", "arrival_p80_at"),
+    in_order("arrival_p80_at", "arrival_p95_at"),
     in_order("laycan_from", "laycan_until"),
 )
 

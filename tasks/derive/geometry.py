@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ...schemas.settings.places import Place
 
 EARTH_M = 6_371_000
+METRES_A_MILE = 1852
 
 
 def in_metres(positions: ArrayLike) -> NDArray[np.float64]:

@@ -13,7 +13,7 @@ from .thresholds import thresholds
 
 LOOK_BACK_TABLES = (
     *("stays", "stops", "transits", "samples", "record_stays", "matched_stays"),
-    *("fleet", "known_records", "known_runs", "known_events"),
+    *("fleet", "known_records", "known_runs", "known_events", "resolved_calls", "matched_stays"),
 )
 """The temporary tables that a caller of `look_back_from` may read."""
 

@@ -10,6 +10,7 @@ from ...warehouse.database import Connection
 from ..export.destination import export_file
 from ..export.tables import write_csv
 from .accuracy import Trial
+from .lateness import arrival_trials
 
 Predictor = Callable[[Connection, Port, datetime, datetime], Iterable[Trial]]
 """Gives a trial for each case that began between two times, from what was known before it began.
@@ -17,7 +18,7 @@ Predictor = Callable[[Connection, Port, datetime, datetime], Iterable[Trial]]
 It may call `look_back_from` as it likes.
 """
 
-PREDICTORS: tuple[Predictor, ...] = ()
+PREDICTORS: tuple[Predictor, ...] = (arrival_trials,)
 COLUMNS = ("kind", "vessel", "arrived_at", "actual_h", "p50_h", "p80_h", "p95_h", "basis")
 
 

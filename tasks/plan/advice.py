@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cache
 
@@ -12,44 +12,12 @@ from ...schemas.settings.advice import AdviceSettings
 from ...schemas.settings.places import Berth
 from ...schemas.settings.port import HOUR, MINUTE, Port
 from ...warehouse.database import Connection, reading
-from ...warehouse.records import records
+from ..derive.geometry import METRES_A_MILE
 from ..derive.stages import look_back_from
+from ..estimate.sightings import LOOK_BACK, Sighting, last_sightings
 from .context import PlanningContext
-from .durations import METRES_A_MILE, Durations
+from .durations import Durations
 from .problem import Timetable
-
-LOOK_BACK = timedelta(days=7)
-
-_SIGHTINGS = """
-WITH ships AS (FROM vessels WHERE list_contains($ships, vessel_id)),
-fixes AS (
-    SELECT * FROM ais_positions
-    WHERE observed_at BETWEEN $since AND $as_of AND latitude IS NOT NULL AND longitude IS NOT NULL
-        AND mmsi IN (SELECT mmsi FROM ships)
-)
-SELECT
-    vessel_id, vessel_type, length_m, observed_at, latitude, longitude, speed_kn, course_deg,
-    internal.distance_m(latitude, longitude, $latitude::DOUBLE, $longitude::DOUBLE) AS distance_m
-FROM ships JOIN internal.vessel_spans spans USING (vessel_id)
-JOIN fixes ON fixes.mmsi = spans.mmsi AND observed_at >= valid_from AND observed_at < valid_until
-WHERE NOT shared
-QUALIFY row_number() OVER (PARTITION BY vessel_id ORDER BY observed_at DESC) = 1
-"""
-
-
-@dataclass(frozen=True)
-class Sighting:
-    """A ship's last position, and how far that is from the pilot boarding place."""
-
-    vessel_id: str
-    vessel_type: str | None
-    length_m: float | None
-    observed_at: datetime
-    latitude: float
-    longitude: float
-    speed_kn: float | None
-    course_deg: float | None
-    distance_m: float | None
 
 
 def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
@@ -66,10 +34,12 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
     if not waiting:
         return []
     port, as_of, advice = context.port, context.as_of, []
-    demand = context.demand_read
-    in_roads = {call.stay_id for call in demand.calls if call.in_roads} if demand else ()
+    expected = context.demand_read.calls if context.demand_read else ()
+    in_roads = {call.stay_id for call in expected if call.in_roads}
+    ways_nm = {call.stay_id: call.arrival.way_nm for call in expected}
     with reading(context.workspace) as connection:
-        seen, transit = _sightings(connection, port, as_of, waiting), _transits(connection, context)
+        ships, transit = (call.vessel_id for call in waiting), _transits(connection, context)
+        seen = last_sightings(connection, port, as_of, ships, port.pilot_boarding)
         for call in waiting:
             boards = call.inbound_at or (call.berthed_at or as_of) - transit(call.berth_id or "")
             blank = Advice(
@@ -82,29 +52,15 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
                 note = "It is already in the roads."
                 advice.append(_saving_nothing(replace(blank, situation="at-anchor", note=note)))
             else:
-                advice.append(_from_position(blank, seen.get(call.vessel_id), port, as_of))
+                last = seen.get(call.vessel_id)
+                if last and (way_nm := ways_nm.get(call.stay_id)):
+                    last = replace(last, distance_m=way_nm * METRES_A_MILE)
+                advice.append(_from_position(blank, last, port, as_of))
     return sorted(advice, key=lambda each: each.pilot_boarding_at)
 
 
 def _has_started_in(call: ScheduledCall, as_of: datetime) -> bool:
     return call.inbound_at is not None and call.inbound_at - (call.waiting_h or 0) * HOUR < as_of
-
-
-def _sightings(
-    connection: Connection, port: Port, as_of: datetime, calls: Sequence[ScheduledCall]
-) -> dict[str, Sighting]:
-    latitude, longitude = port.pilot_boarding or (None, None)
-    found = records(
-        connection,
-        Sighting,
-        _SIGHTINGS,
-        ships=[call.vessel_id for call in calls],
-        since=as_of - max(LOOK_BACK, port.advice.stale_after),
-        as_of=as_of,
-        latitude=latitude,
-        longitude=longitude,
-    )
-    return {each.vessel_id: each for each in found}
 
 
 def _transits(connection: Connection, context: PlanningContext) -> Callable[[str], timedelta]:
@@ -159,7 +115,7 @@ def _from_position(advice: Advice, seen: Sighting | None, port: Port, as_of: dat
         )
         return _saving_nothing(replace(advice, situation="late", note=note))
     advice = replace(advice, speed_kn=max(needed, port.advice.min_speed_kn))
-    if speed is None or slow or _heads_away(seen, port.pilot_boarding):
+    if speed is None or slow or seen.heads_away(port.pilot_boarding):
         note = f"It is {miles:,.0f} nm out, and not seen to be under way to the port."
         return replace(advice, situation="not-approaching", note=note)
     if needed >= speed:
@@ -191,8 +147,8 @@ def _slowed(
         fuel_saved_t=fuel,
         co2_saved_t=fuel * rule.co2_t_per_fuel_t,
         assumptions=(
-            "The estimate assumes that a ship would otherwise hold its last speed along the great "
-            f"circle; that one of {rule.at_length_m:g} m burns {rule.fuel_t_per_day:g} t a day at "
+            "The estimate assumes that a ship would otherwise hold its last speed all the way; "
+            f"that one of {rule.at_length_m:g} m burns {rule.fuel_t_per_day:g} t a day at "
             f"{rule.at_speed_kn:g} kn, rising with the cube of speed and the square of length; and "
             f"that a tonne of fuel gives {rule.co2_t_per_fuel_t:g} t of CO2."
         ),
@@ -207,15 +163,3 @@ def _fuel_t(miles: float, speed_kn: float, length_m: float, rule: AdviceSettings
 
 def _saving_nothing(advice: Advice) -> Advice:
     return replace(advice, anchorage_avoided_h=0.0, fuel_saved_t=0.0, co2_saved_t=0.0)
-
-
-def _heads_away(seen: Sighting, target: tuple[float, float]) -> bool:
-    if seen.course_deg is None:
-        return False
-    here, there = math.radians(seen.latitude), math.radians(target[0])
-    east = math.radians(target[1] - seen.longitude)
-    bearing = math.atan2(
-        math.sin(east) * math.cos(there),
-        math.cos(here) * math.sin(there) - math.sin(here) * math.cos(there) * math.cos(east),
-    )
-    return math.cos(math.radians(seen.course_deg) - bearing) < 0

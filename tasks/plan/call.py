@@ -31,6 +31,20 @@ class BerthOption:
     mooring: Estimate
 
 
+@dataclass(frozen=True)
+class Arrival:
+    """The forecast of when a vessel can be at its berth, if the port does not keep it waiting."""
+
+    source: str | None = None
+    quantiles_h: tuple[float, ...] = ()
+    """The 50, 80 and 95% quantiles, in hours after the call's `eta`, if anything gives them."""
+    cannot_make_eta: bool = False
+    way_nm: float | None = None
+    """How far it has to sail from its last position."""
+    put_off: timedelta = timedelta(0)
+    """How much later the call's `eta` and `etd` are than it declared."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Call:
     """One vessel's stay in the port: what it asks for, what is on record, and what is open to it.
@@ -55,7 +69,8 @@ class Call:
     """The dimensions in `size` that no record gives, and that are therefore defaults."""
 
     eta: datetime | None
-    """When it asks to be at the berth. None means that it is there already."""
+    """When it is expected at the berth. None means that it is there already."""
+    arrival: Arrival = Arrival()
     etd: datetime | None = None
     berth: str | None = None
     """The berth that it asks for, or at which it lies."""
@@ -108,6 +123,17 @@ class Call:
     @property
     def alongside(self) -> bool:
         return self.eta is None
+
+    @property
+    def requested_at(self) -> datetime | None:
+        """When it asked to be at the berth, which is before `eta` if it is forecast to be late."""
+        return self.eta and self.eta - self.arrival.put_off
+
+    @property
+    def arrival_quantiles(self) -> tuple[datetime, ...]:
+        """The times by which it can be at its berth in 50, 80 and 95% of cases, if known."""
+        late = (timedelta(seconds=round(3600 * hours)) for hours in self.arrival.quantiles_h)
+        return tuple(self.eta + each for each in late) if self.eta else ()
 
     @property
     def presumed_alongside(self) -> bool:

@@ -13,6 +13,7 @@ from ...warehouse.database import Connection
 from ...warehouse.records import build, fetch
 from ..calls.notes import known_at_notes
 from ..derive.stages import look_back_from
+from .arrivals import Arrivals, arrival_notes
 from .call import Call, size_or_default
 from .channel import heads_in
 from .durations import Durations
@@ -44,7 +45,7 @@ class Demand:
     """The calls that may need planning, and the estimates of how long things take."""
 
     calls: list[Call]
-    """They are in order of time, with the vessels alongside first."""
+    """They are in order of the times that they ask for, with the vessels alongside first."""
     durations: Durations
     notes: list[str]
     closing_notes: tuple[str, ...] = ()
@@ -59,7 +60,7 @@ def expected_calls(connection: Connection, port: Port, as_of: datetime, until: d
     present: list[_OpenStay] = []
     coming: list[Call] = []
     timeless: list[str] = []
-    overdue = 0
+    overdue: list[Call] = []
     seen: set[str] = set()
     for stay in _read(connection, port, _OpenStay, query):
         if stay.begun and not stay.anchored_since:
@@ -70,7 +71,7 @@ def expected_calls(connection: Connection, port: Port, as_of: datetime, until: d
             assert call.eta
             late = as_of - call.eta - port.planning.overdue_after
             if late > timedelta(0) and not (call.in_roads or call.in_channel_since):
-                overdue += late <= port.planning.stale_after
+                overdue += [call] if late <= port.planning.stale_after else []
                 continue
             if (call.in_channel_since or call.eta) > until + port.detection.max_transit:
                 continue
@@ -85,13 +86,22 @@ def expected_calls(connection: Connection, port: Port, as_of: datetime, until: d
             continue
         seen.add(stay.vessel_id)
     alongside = _still_alongside(present, port, durations, as_of)
+    arrivals = Arrivals(
+        connection,
+        port,
+        as_of,
+        lambda call: durations.transit("inbound", _berth_of(call, port)).duration,
+    )
+    revived = arrivals.still_coming([call for call in overdue if call.vessel_id not in seen])
+    coming = [*revived, *arrivals.forecast(coming, {call.vessel_id for call in alongside})]
     there = (call.name for call in alongside if not (call.last_at or call.timetabled))
     notes = naming("Calls with a departure but no arrival, taken to be alongside", there)
     notes += naming("Calls with a departure but no arrival, which are left out", timeless)
     if gone := len(present) - len(alongside):
         notes.append(f"Stays with no recorded departure, taken to be over: {gone}.")
-    if overdue:
-        notes.append(f"Overdue calls with no news, no longer expected: {overdue}.")
+    if dropped := len(overdue) - len(revived):
+        notes.append(f"Overdue calls with no news, no longer expected: {dropped}.")
+    notes += arrival_notes(coming, port, until)
     planned = [*alongside, *(call for call in coming if (call.eta or until) < until)]
     waiting = (call.name for call in coming if call.in_roads and not call.has_own_time)
     notes += naming("Vessels in the roads that ask for no time, and so are ready now", waiting)

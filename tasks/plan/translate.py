@@ -58,15 +58,30 @@ def earlier_rows(calls: list[Call], earlier: Schedule, now: datetime) -> dict[st
 
 def unserved(call: Call, reason: str | None) -> ScheduledCall:
     """Return the row of a call that gets no berth. Every other row is made from this one."""
-    return ScheduledCall(
+    row = ScheduledCall(
         call.name,
         call.vessel_id,
         call.stay_id,
         "unserved",
         requested_berth=call.berth,
-        requested_at=call.eta,
+        requested_at=call.requested_at,
         unserved_reason=reason,
         hindsight=call.hindsight,
+    )
+    return with_arrival(row, call)
+
+
+def with_arrival(row: ScheduledCall, call: Call) -> ScheduledCall:
+    """Put the call's forecast of its arrival in a row."""
+    p50, p80, p95 = call.arrival_quantiles or (None, None, None)
+    return replace(
+        row,
+        expected_at=call.eta,
+        cannot_make_eta=call.arrival.cannot_make_eta,
+        arrival_p50_at=p50,
+        arrival_p80_at=p80,
+        arrival_p95_at=p95,
+        arrival_source=call.arrival.source,
     )
 
 

@@ -15,18 +15,20 @@ SHIPS = {
     "SLOW": (120, 0, 15, 0),
     "FLOOR": (60, 0, 15, 0),
     "CRAWL": (30, 0, 6, 0),
-    "TIGHT": (140, 0, 12, 0),
-    "LATE": (300, 0, 15, 0),
+    "TIGHT": (126, 0, 12, 0),
+    "LATE": (204, 0, 15, 180),
     "AWAY": (100, 0, 15, 180),
     "ANCHORED": (2, 0, 0.1, 0),
     "STALE": (120, -5, 15, 0),
     "UNSEEN": (120, 1, 15, 0),
 }
+# These are too far out for 06:00, and would be planned when they can come, with no wait.
+ETAS = {"TIGHT": 10.75, "LATE": 10.75}
 
 
 @pytest.fixture(scope="module")
 def harbour(tmp_path_factory):
-    """Each ship asks for 06:00 at a berth of its own, which is closed until 11:00."""
+    """Each ship asks for a berth of its own, which is closed until 11:00."""
     port = TestPort(tmp_path_factory.mktemp("advice") / "port")
     closed = f'closures = [{{ start = "{stamp(0)}", end = "{stamp(11)}" }}]'
     port.settings(
@@ -39,7 +41,7 @@ def harbour(tmp_path_factory):
     port.load(
         "calls",
         "vessel,mmsi,length,berth,eta,handling_h",
-        *(f"{name},{mmsi},200,{name},{stamp(6)},4" for mmsi, name in names),
+        *(f"{name},{mmsi},200,{name},{stamp(ETAS.get(name, 6))},4" for mmsi, name in names),
     )
     fixes = [
         f"{mmsi},{stamp(hour)},{50 - miles * MILE_DEG:.6f},0,{speed},{course},511,{name},,,70"
@@ -52,7 +54,7 @@ def harbour(tmp_path_factory):
 
 def test_a_ship_slows_to_arrive_on_time(harbour):
     slow = harbour[2]["SLOW"]
-    assert (slow.situation, slow.pilot_boarding_at, slow.waiting_h) == ("slow-down", at(10), 5)
+    assert (slow.situation, slow.pilot_boarding_at, slow.waiting_h) == ("slow-down", at(10), 2)
     assert (slow.position_at, slow.speed_kn) == (at(0), pytest.approx(12, abs=0.01))
     assert slow.anchorage_avoided_h == pytest.approx(2, abs=0.01)
     fuel = 30 * (15 / 14) ** 3 * 8 / 24 - 30 * (12 / 14) ** 3 * 10 / 24
@@ -64,8 +66,8 @@ def test_a_ship_slows_to_arrive_on_time(harbour):
     [
         ("FLOOR", "minimum-speed", 8, 3.5, "still 2.5 h early"),
         ("CRAWL", "minimum-speed", None, 0, "still 5.0 h early"),
-        ("TIGHT", "no-slack", 14, 0, "no time to spare"),
-        ("LATE", "late", None, 0, "5.0 h late at 20 kn"),
+        ("TIGHT", "no-slack", 12.6, 0, "no time to spare"),
+        ("LATE", "late", None, 0, "0.2 h late at 20 kn"),
         ("AWAY", "not-approaching", 10, None, "not seen to be under way"),
         ("ANCHORED", "at-anchor", None, 0, "already at anchor"),
         ("STALE", "stale-position", None, None, "5.0 h old"),

@@ -11,7 +11,7 @@ from ...call import Call
 from ...context import PlanningContext
 from ...rules.apply import is_closed
 from ...rules.protocol import PortConditions
-from ...translate import earlier_rows, unserved
+from ...translate import earlier_rows, unserved, with_arrival
 from ..port_call.layout import problem_of
 from ..port_call.stranded import with_a_way_out
 from ..registry import BUILDERS
@@ -97,7 +97,7 @@ def _from_stored(stored: Schedule, calls: list[Call], now: datetime) -> BerthPla
         elif call.alongside:
             arrived = dict.fromkeys(("inbound_at", "berthed_at", "requested_at", "transit_source"))
             row = replace(row, status="alongside", waiting_h=0.0, **arrived)
-        renamed = replace(row, vessel=call.name, stay_id=call.stay_id)
+        renamed = replace(with_arrival(row, call), vessel=call.name, stay_id=call.stay_id)
         bookings.append(Booking(call, renamed, row.vessel in shifts))
     beyond = f" Calls beyond its horizon, left out: {later}." if later else ""
     return BerthPlan(bookings, [f"The berths and times are those of schedule {number}.{beyond}"])

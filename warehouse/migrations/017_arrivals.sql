@@ -1,0 +1,14 @@
+ALTER TABLE scheduled_calls ADD COLUMN expected_at TIMESTAMPTZ;
+ALTER TABLE scheduled_calls ADD COLUMN cannot_make_eta BOOLEAN DEFAULT false;
+ALTER TABLE scheduled_calls ADD COLUMN arrival_p50_at TIMESTAMPTZ;
+ALTER TABLE scheduled_calls ADD COLUMN arrival_p80_at TIMESTAMPTZ;
+ALTER TABLE scheduled_calls ADD COLUMN arrival_p95_at TIMESTAMPTZ;
+ALTER TABLE scheduled_calls ADD COLUMN arrival_source VARCHAR;
+COMMENT ON COLUMN scheduled_calls.expected_at IS 'The time at the berth from which it is planned: requested_at, or later if it is forecast to be late.';
+COMMENT ON COLUMN scheduled_calls.cannot_make_eta IS 'AIS shows that it cannot be there by requested_at.';
+COMMENT ON COLUMN scheduled_calls.arrival_p50_at IS 'By when it can be at the berth in half of such cases, if the port does not keep it waiting. NULL if nothing says.';
+COMMENT ON COLUMN scheduled_calls.arrival_p80_at IS 'The same in 80% of cases.';
+COMMENT ON COLUMN scheduled_calls.arrival_p95_at IS 'The same in 95% of cases.';
+COMMENT ON COLUMN scheduled_calls.arrival_source IS 'What those three rest on.';
+COMMENT ON COLUMN arrival_advice.waiting_h IS 'How long it waits in the plan if it comes as expected.';
+COMMENT ON COLUMN arrival_advice.distance_nm IS 'From that position to the pilot boarding place, along the way of earlier ships or else the great circle. NULL if the position is stale.';
