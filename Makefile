@@ -1,9 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
+# The fast tests, and those of the libraries that read and download files.
+LOWEST_TESTS ?= tests/unit $(addprefix tests/integration/ingest/test_,addresses.py feeds.py formats.py)
 SOURCE := api cli dashboards flows models reporting schemas tasks warehouse
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 
-.PHONY: setup demo test test-fast coverage lint docs
+.PHONY: setup demo test test-fast test-lowest coverage lint docs
 
 setup: .venv/installed .venv/duckdb-1.1
 
@@ -26,6 +29,14 @@ test: setup
 
 test-fast: setup
 	$(PYTEST) tests/unit
+
+# The lowest version of each library that pyproject.toml allows, in an environment of its own.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS) uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct -e ".[dask]" \
+		$$(grep -E '^(hypothesis|pytest|pytest-xdist)==' constraints.txt)
+	$(subst $(BIN),$(LOWEST)/bin,$(PYTEST)) $(LOWEST_TESTS)
 
 coverage: setup
 	$(PYTEST) $(addprefix --cov=,$(SOURCE)) --cov-report=term:skip-covered --cov-report=html $(TESTS)

@@ -39,6 +39,7 @@ nav:
           - how-to/recover.md
       - For data engineers:
           - how-to/load-your-files.md
+          - how-to/load-from-a-url.md
           - how-to/fetch-public-data.md
           - how-to/backfill.md
       - For planners and analysts:
@@ -54,6 +55,7 @@ nav:
       - reference/warehouse.md
       - reference/storage.md
       - reference/python.md
+      - reference/prefect-tasks.md
       - reference/dashboard.md
       - reference/exports.md
       - Input files:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, Protocol, TypeAlias
 
+from ..schemas.addresses import Address
 from ..schemas.results.loads import Load
 from ..tasks.date_range import days_between
 from ..warehouse.database import reading
@@ -13,17 +14,29 @@ from ..warehouse.ledger import LoadEntry, entries
 from .base import Day, FilePath, WorkspaceBase, as_day, one_or_many
 
 if TYPE_CHECKING:
+    import polars as pl
+
     from ..tasks.fetch.download import DownloadProgress
     from .results import Checked, Compaction, Fetched, Preview, Removal
+
+
+class ArrowFrame(Protocol):
+    """A frame that Arrow can read, as those of Polars, pandas, PyArrow and DuckDB are."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Data: TypeAlias = "FilePath | Address | IO[Any] | ArrowFrame | pl.LazyFrame"
 
 
 class LoadMethods(WorkspaceBase):
     def ingest(
         self,
         kind: str,
-        data: FilePath,
+        data: Data,
         *,
         mapping: FilePath | None = None,
+        name: str | None = None,
         reload: bool = False,
         accept_loss: bool = False,
         **keys: Any,
@@ -32,8 +45,10 @@ class LoadMethods(WorkspaceBase):
 
         Args:
             kind: "ais", "calls", "tides", "charters", "bays" or "jobs".
-            data: A file.
+            data: A path, a URL or object-store path, an open file, or a Polars, pandas or Arrow
+                frame. Whatever is not a path is kept as a file in the workspace's `received/`.
             mapping: A mapping file, which says how to read the data.
+            name: The name of that kept file, which the list of loads shows.
             reload: Read it again even if it is loaded already.
             accept_loss: Go on even if positions whose source files are gone are lost.
             **keys: Keys of a mapping, which override those in `mapping`, such as
@@ -45,16 +60,23 @@ class LoadMethods(WorkspaceBase):
 
         Raises:
             InputError: The data or the mapping cannot be read. Nothing was loaded.
+            BerthwiseError: The address could not be fetched.
         """
-        from ..tasks.ingest.load import ingest
+        from ..tasks.ingest.received import ingest_data
 
         file = Path(mapping) if mapping else None
-        return ingest(
-            self._folder, kind, Path(data), file, reload=reload, accept_loss=accept_loss, **keys
+        return ingest_data(
+            self._folder, kind, data, file, name, reload=reload, accept_loss=accept_loss, **keys
         )
 
     def preview(
-        self, kind: str, data: FilePath, *, mapping: FilePath | None = None, **keys: Any
+        self,
+        kind: str,
+        data: Data,
+        *,
+        mapping: FilePath | None = None,
+        name: str | None = None,
+        **keys: Any,
     ) -> Preview:
         """Read data as `ingest` would, load nothing, and write its mapping to `mappings/`.
 
@@ -62,6 +84,7 @@ class LoadMethods(WorkspaceBase):
             kind: As for `ingest`.
             data: As for `ingest`.
             mapping: As for `ingest`.
+            name: As for `ingest`.
             **keys: As for `ingest`.
 
         Returns:
@@ -70,9 +93,10 @@ class LoadMethods(WorkspaceBase):
         Raises:
             InputError: The mapping is not valid, or the data holds no table.
         """
-        from ..tasks.ingest.preview import preview
+        from ..tasks.ingest.received import preview_data
 
-        return preview(self._folder, kind, Path(data), Path(mapping) if mapping else None, **keys)
+        file = Path(mapping) if mapping else None
+        return preview_data(self._folder, kind, data, file, name, **keys)
 
     def fetch(
         self,
@@ -82,6 +106,7 @@ class LoadMethods(WorkspaceBase):
         *,
         locode: str | None = None,
         station: str | None = None,
+        datum: str | None = None,
         base_url: str | None = None,
         progress: DownloadProgress | None = None,
     ) -> list[Fetched]:
@@ -93,6 +118,7 @@ class LoadMethods(WorkspaceBase):
             last: The last UTC day. None means the first.
             locode: For digitraffic, the port, such as "FIHEL".
             station: For noaa-tides, the station, such as "9414290".
+            datum: For noaa-tides, the level that heights are above. None means "MLLW".
             base_url: An address that replaces the service's host.
             progress: Is called with a file's name, the amount done, and the total or None.
 
@@ -107,7 +133,7 @@ class LoadMethods(WorkspaceBase):
         from ..tasks.fetch.sources import FetchRequest, fetch
 
         days = days_between(as_day("--from", first), as_day("--to", last or first))
-        request = FetchRequest(days, base_url, locode, station)
+        request = FetchRequest(days, base_url, locode, station, datum)
         return list(fetch(source, request, self._folder.inbox, progress or (lambda *_: None)))
 
     def loads(self) -> list[LoadEntry]:
@@ -166,18 +192,19 @@ class LoadMethods(WorkspaceBase):
         return check_and_repair(self._folder, repair, accept_loss)
 
 
-def find_files(*places: FilePath) -> list[Path]:
+def find_files(*places: FilePath) -> list[Path | Address]:
     """Expand folders and patterns into the files for `Workspace.ingest`.
 
     Args:
-        *places: Files, folders, or patterns such as "ais/2026-*.csv".
+        *places: Files, folders, or patterns such as "ais/2026-*.csv". Each may be an address,
+            and that of a folder then ends in a slash.
 
     Returns:
-        The data files, without hidden files and mappings.
+        The data files, without hidden files and mappings. An address prints without credentials.
 
     Raises:
         InputError: A folder or a pattern has no data file.
     """
-    from ..tasks.ingest.paths import files_at
+    from ..tasks.ingest.received import data_at
 
-    return files_at(map(Path, places))
+    return [file for place in places for file in data_at(place)]

@@ -13,7 +13,7 @@ from .output import say, say_json, say_table
 def show_previews(
     workspace: api.Workspace,
     kind: str,
-    files: list[Path],
+    files: list[Any],
     mapping: Path | None,
     flags: dict[str, Any],
     json: bool,
@@ -21,9 +21,9 @@ def show_previews(
     """Print each file's preview, and then raise the faults for which `ingest` would fail."""
     previews: list[api.Preview] = []
     faults: list[str] = []
-    for path in files:
+    for data in files:
         try:
-            previews.append(seen := workspace.preview(kind, path, mapping=mapping, **flags))
+            previews.append(seen := workspace.preview(kind, data, mapping=mapping, **flags))
         except InputError as error:
             faults.append(str(error))
             continue
@@ -32,7 +32,7 @@ def show_previews(
         if seen.fault:
             faults.append(seen.fault)
         elif seen.rows_rejected > seen.rows_valid + sum(seen.skipped.values()):
-            faults.append(f"{path}: most rows would be rejected.")
+            faults.append(f"{seen.file}: most rows would be rejected.")
     if json and previews:
         say_json({"files": [asdict(each) for each in previews]})
     if faults:

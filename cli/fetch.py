@@ -25,6 +25,10 @@ def fetch(
     station: Annotated[
         str | None, typer.Option(metavar="ID", help="For noaa-tides: such as 9414290.")
     ] = None,
+    datum: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="For noaa-tides: that of your depths. Default: MLLW."),
+    ] = None,
     base_url: Annotated[
         str | None,
         typer.Option(
@@ -43,6 +47,7 @@ def fetch(
             last and last.date(),
             locode=locode,
             station=station,
+            datum=datum,
             base_url=base_url,
             progress=progress,
         )

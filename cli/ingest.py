@@ -1,5 +1,6 @@
 """The command that loads files."""
 
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any
@@ -22,7 +23,10 @@ def ingest(
         str, typer.Argument(metavar="KIND", help="ais, calls, tides, charters, bays or jobs.")
     ],
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Files, folders or patterns.")
+        list[str],
+        typer.Argument(
+            metavar="FILE...", help="Files, folders, patterns, URLs, or - for standard input."
+        ),
     ],
     mapping: Annotated[
         Path | None, typer.Option(metavar="FILE", help="How to read the files.")
@@ -73,7 +77,8 @@ def ingest(
     json: Json = False,
 ) -> None:
     """Load files. Bad rows go to rejected_rows, and the rest load."""
-    port, found = opened(workspace), api.find_files(*files)
+    port = opened(workspace)
+    found = [data for place in files for data in _data_at(place)]
     flags: dict[str, Any] = {"timezone": timezone, "date_order": date_order, "units": units}
     flags |= {"clock_change": clock_change, "encoding": encoding, "sheets": sheet or None}
     flags |= {"snapshot": snapshot or None, "known_at": known_at, "source": source}
@@ -82,11 +87,11 @@ def ingest(
         return
     loads: list[Load] = []
     faults: list[str] = []
-    for path in found:
+    for data in found:
         try:
             loads.append(
                 port.ingest(
-                    kind, path, mapping=mapping, reload=reload, accept_loss=accept_loss, **flags
+                    kind, data, mapping=mapping, reload=reload, accept_loss=accept_loss, **flags
                 )
             )
         except InputError as error:
@@ -94,17 +99,17 @@ def ingest(
             continue
         if not json:
             say(*describe_load(loads[-1]))
-        if loads[-1].mostly_rejected:
-            first = loads[-1].first_rejections[0]
-            faults.append(
-                f"{path}: most rows were rejected, as on line {first.line}: {first.reason}"
-            )
+        faults += filter(None, [loads[-1].rejection_fault])
     if json and loads:
         totals = {count: sum(getattr(load, count) for load in loads) for count in COUNTS}
         say_json({**totals, "files": [load_document(load) for load in loads]})
     if faults:
         # A wrong mapping is the same fault for every file.
         raise InputError("\n".join(dict.fromkeys(faults)))
+
+
+def _data_at(place: str) -> list[Any]:
+    return [sys.stdin.buffer] if place == "-" else api.find_files(place)
 
 
 def describe_load(load: Load) -> list[str]:

@@ -17,7 +17,7 @@ from ..tasks.backfill.files import sole_backfill
 from ..tasks.backfill.request import checked_span
 from ..tasks.ingest.batch import Refusal
 from ..warehouse.workspace import Workspace
-from . import tasks
+from . import backfill_tasks, tasks
 from .daily import derive_and_estimate
 from .reporting import recorded, reported
 from .workers import Workers, workers_for
@@ -60,20 +60,32 @@ def backfill(
         opened, done = Workspace.open(workspace), Backfilled()
         span, root = checked_span(opened, first, last, dask, workers, time_limit_s), opened.root
         with sole_backfill(opened), workers_for(opened, dask, workers) as pool:
-            found = tasks.survey_inbox(root, span)
+            found = backfill_tasks.survey_inbox(root, span)
             done.files_done_before, done.files_outside_range = found.done, found.outside
             log.info("Files: %d to load, %d done before", len(found.jobs), found.done)
             for load in _fan_out(
-                "Files", pool, root, found.jobs, tasks.stage_file, tasks.commit_files, batch_size
+                "Files",
+                pool,
+                root,
+                found.jobs,
+                backfill_tasks.stage_file,
+                backfill_tasks.commit_files,
+                batch_size,
             ):
                 _count(done, load)
             derive_and_estimate(root)
             if not plan:
                 return done
-            requests, done.plans_done_before = tasks.survey_plans(root, span, time_limit_s)
+            requests, done.plans_done_before = backfill_tasks.survey_plans(root, span, time_limit_s)
             log.info("Plans: %d to make, %d done before", len(requests), done.plans_done_before)
             for made in _fan_out(
-                "Plans", pool, root, requests, tasks.plan_past_day, tasks.store_versions, batch_size
+                "Plans",
+                pool,
+                root,
+                requests,
+                backfill_tasks.plan_past_day,
+                backfill_tasks.store_versions,
+                batch_size,
             ):
                 if isinstance(made, Refusal):
                     log.warning("No plan for %s", made.reason)

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
+from .addresses import without_credentials
 from .errors import InputError
 
 SHOWN_FAULTS = 5
@@ -17,7 +18,9 @@ SHOWN_FAULTS = 5
 class Document(BaseModel):
     """A frozen record in which an unknown key is an error."""
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, hide_input_in_errors=True
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -30,7 +33,7 @@ class Document(BaseModel):
                 raise ValueError(f"unknown key {key!r}. {suggest(str(key), known)}")
             # pydantic would read `true` as the number 1.
             if _has_a_boolean(value) and bool not in _leaf_types(known[key].annotation):
-                said = json.dumps(value, default=str)
+                said = without_credentials(json.dumps(value, default=str))
                 raise ValueError(f"{key} is {said}, but it is not a yes-or-no key")
         return data
 
@@ -85,7 +88,7 @@ def _describe(fault: ErrorDetails, data: Any) -> str:
         message = fault["msg"].removeprefix("Value error, ")
         message += "" if message.endswith((".", "?")) else "."
         return f"{place}: {message}" if place else message
-    value = repr(fault["input"])
+    value = without_credentials(repr(fault["input"]))
     value = value if len(value) <= 60 else f"{value[:57]}..."
     wanted = fault["msg"].replace("Input should", "it should").replace("tuple", "list")
     return f"{place or 'the document'} is {value}; {wanted}."

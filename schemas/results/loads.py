@@ -36,3 +36,11 @@ class Load:
     @property
     def mostly_rejected(self) -> bool:
         return 2 * self.rows_rejected > self.rows_read
+
+    @property
+    def rejection_fault(self) -> str | None:
+        """The message that a load fails with if most of its rows were rejected."""
+        if not self.mostly_rejected:
+            return None
+        first = self.first_rejections[0]
+        return f"{self.file}: most rows were rejected, as on line {first.line}: {first.reason}"

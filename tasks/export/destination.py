@@ -14,7 +14,7 @@ from ...warehouse.files import whole_file
 SUFFIXES = {"csv": ".csv", "parquet": ".parquet", "xlsx": ".xlsx", "html": ".html", "dcsa": ".json"}
 
 _WORKSPACE_FILE = re.compile(
-    r"(store|inbox|set-aside)(/.*)?|[^/]*\.(toml|duckdb|wal|geojson)|true_calls\.csv",
+    r"(store|inbox|received|set-aside)(/.*)?|[^/]*\.(toml|duckdb|wal|geojson)|true_calls\.csv",
     re.IGNORECASE | re.DOTALL,
 )
 _REPORT = re.compile(r"reports/schedule-\d+\.html", re.IGNORECASE)

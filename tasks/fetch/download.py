@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 import httpx
 
+from ...schemas.addresses import Address, without_credentials
 from ...schemas.errors import BerthwiseError, InputError, RetryableError
 from ...schemas.times import parse_duration
 from ...warehouse.files import whole_file
@@ -33,11 +34,15 @@ class HttpRefusal(BerthwiseError):
     """The server answered, and would answer the same again."""
 
     def __init__(self, response: httpx.Response) -> None:
-        self.status = response.status_code
+        self.status, self.reason = (
+            response.status_code,
+            httpx.codes.get_reason_phrase(response.status_code),
+        )
         said = " ".join(next(response.iter_text(), "")[:200].split())
         super().__init__(
-            f"{response.url} answered {self.status} {said or response.reason_phrase}. Check the "
-            "arguments, and whether the service has moved (--base-url)."
+            f"{Address(str(response.url))} answered {self.status} "
+            f"{without_credentials(said) or self.reason}. Check the arguments, and whether the "
+            "service has moved (--base-url)."
         )
 
 
@@ -47,7 +52,7 @@ class Downloader:
     progress: DownloadProgress
     retry_waits_s: list[float]
 
-    def save(self, url: str, target: Path, magic: bytes) -> None:
+    def save(self, url: str | Address, target: Path, magic: bytes = b"") -> None:
         """Download a file that must start with `magic`, since a moved service may send a page."""
 
         def write(response: httpx.Response) -> None:
@@ -74,29 +79,29 @@ class Downloader:
         return self._get(url, query, parse)
 
     def _get(
-        self, url: str, query: Mapping[str, Any], read: Callable[[httpx.Response], Value]
+        self, url: str | Address, query: Mapping[str, Any], read: Callable[[httpx.Response], Value]
     ) -> Value:
-        fault = ""
+        fault, address = "", Address(url) if isinstance(url, str) else url
         for wait in (*self.retry_waits_s, None):
             asked = ""
             try:
-                with self.client.stream("GET", url, params=query or None) as response:
+                with self.client.stream("GET", address.whole(), params=query or None) as response:
                     if response.is_success:
                         return read(response)
                     if response.status_code not in (408, 429) and not response.is_server_error:
                         raise HttpRefusal(response)
                     fault = f"{response.status_code} {response.reason_phrase}"
                     asked = response.headers.get("Retry-After", "")
-            except (httpx.InvalidURL, httpx.UnsupportedProtocol) as error:
-                raise InputError(f"{url} is not a web address. Correct --base-url.") from error
+            except (httpx.InvalidURL, httpx.UnsupportedProtocol):
+                raise InputError(f"{address} is not a web address. Correct it.") from None
             except httpx.RequestError as error:
-                fault = str(error) or type(error).__name__
+                fault = without_credentials(str(error)) or type(error).__name__
             if wait is not None:
                 wait = min(int(asked), MAX_WAIT_S) if asked.isdecimal() else wait
-                log.warning("%s: %s. Trying again in %g s.", url, fault, wait)
+                log.warning("%s: %s. Trying again in %g s.", address, fault, wait)
                 time.sleep(wait)
         raise RetryableError(
-            f"{url} failed {len(self.retry_waits_s) + 1} times ({fault}). "
+            f"{address} failed {len(self.retry_waits_s) + 1} times ({fault}). "
             "Files that were finished are kept. Run the command again later."
         )
 
@@ -105,8 +110,16 @@ class Downloader:
 def open_downloader(progress: DownloadProgress) -> Iterator[Downloader]:
     product = f"Berthwise/{version('berthwise')}"
     headers = {"User-Agent": product, "Digitraffic-User": product, "Accept-Encoding": "gzip"}
+    # httpx logs the whole address of each request, and a caller may have turned that log on.
+    logging.getLogger("httpx").addFilter(_hide_credentials)
     with httpx.Client(headers=headers, timeout=60, follow_redirects=True) as client:
         yield Downloader(client, progress, _retry_waits_s())
+
+
+def _hide_credentials(record: logging.LogRecord) -> bool:
+    if isinstance(record.args, tuple):
+        record.args = tuple(arg.host if isinstance(arg, httpx.URL) else arg for arg in record.args)
+    return True
 
 
 def _retry_waits_s() -> list[float]:
@@ -120,6 +133,6 @@ def _retry_waits_s() -> list[float]:
 def _not_data(response: httpx.Response) -> BerthwiseError:
     kind = response.headers.get("Content-Type", "something else")
     return BerthwiseError(
-        f"{response.url} sent {kind}, not the data. Check whether the service has moved "
-        "(--base-url)."
+        f"{Address(str(response.url))} sent {kind}, not the data. Check whether the "
+        "service has moved (--base-url)."
     )

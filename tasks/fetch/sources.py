@@ -9,9 +9,10 @@ from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
+from ...schemas.addresses import Address, without_credentials
 from ...schemas.documents import suggest
 from ...schemas.errors import BerthwiseError, InputError
-from ...schemas.settings.daily import CODES
+from ...schemas.settings.daily import CODES, OPTIONAL_CODES
 from ...warehouse.files import whole_file
 from .download import Downloader, DownloadProgress, HttpRefusal, open_downloader
 
@@ -36,6 +37,7 @@ class FetchRequest:
     base_url: str | None = None
     locode: str | None = None
     station: str | None = None
+    datum: str | None = None
 
     def base(self, default: str) -> str:
         return (self.base_url or default).rstrip("/")
@@ -51,9 +53,11 @@ def fetch(
     source: str, request: FetchRequest, inbox: Path, progress: DownloadProgress
 ) -> Iterator[Fetched]:
     if source not in SOURCES:
-        raise InputError(f"There is no source {source!r}. {suggest(source, SOURCES)}")
+        raise InputError(f"There is no source {str(Address(source))!r}. {suggest(source, SOURCES)}")
     for key, (of, example) in CODES.items():
         flag, value = f"--{key}", getattr(request, key)
+        if value is None and key in OPTIONAL_CODES:
+            continue
         if source == of and not re.fullmatch("[A-Za-z0-9]+", value or ""):
             given = "" if value is None else f", not {value!r}"
             raise InputError(f"{source} needs {flag}, such as {flag} {example}{given}.")
@@ -103,8 +107,9 @@ def _first_found(downloader: Downloader, urls: list[str], folder: Path, day: dat
             # A bucket that may not be listed says "forbidden" of a file that it lacks.
             if refusal.status not in (403, 404, 410):
                 raise
+    tried = dict.fromkeys(str(Address(url)) for url in urls)
     raise BerthwiseError(
-        f"There is no file for {day} at {' or '.join(urls)}. It may not be published yet: "
+        f"There is no file for {day} at {' or '.join(tried)}. It may not be published yet: "
         "ask for earlier days."
     )
 
@@ -181,7 +186,8 @@ def _dimensions(downloader: Downloader, url: str, vessel: dict[str, int]) -> dic
 
 def _noaa_tides(downloader: Downloader, request: FetchRequest, inbox: Path) -> Iterator[Fetched]:
     url = f"{request.base('https://api.tidesandcurrents.noaa.gov')}/api/prod/datagetter"
-    fixed = {"product": "predictions", "datum": "MLLW", "time_zone": "gmt", "units": "metric"}
+    datum = (request.datum or "MLLW").upper()
+    fixed = {"product": "predictions", "datum": datum, "time_zone": "gmt", "units": "metric"}
     fixed |= {"format": "json", "application": "Berthwise", "station": request.station}
     days = request.days
     for first in range(0, len(days), 28):
@@ -193,7 +199,7 @@ def _noaa_tides(downloader: Downloader, request: FetchRequest, inbox: Path) -> I
             # A subordinate station has only high and low water.
             levels = _list(downloader.json(url, query | {"interval": "hilo"}), "predictions", url)
         # The answer states neither unit nor zone, so the file that is kept does.
-        lines = ["Datum: MLLW", "Time (GMT),Predicted (m),High/Low"]
+        lines = [f"Datum: {datum}", "Time (GMT),Predicted (m),High/Low"]
         lines += [
             ",".join(str(level.get(key, "")) for key in ("t", "v", "type")) for level in levels
         ]
@@ -211,7 +217,8 @@ class _ErrorAnswer(BerthwiseError):
 def _list(answer: Any, key: str, url: str) -> list[dict[str, Any]]:
     found = answer.get(key) if isinstance(answer, dict) else None
     if not isinstance(found, list) or not all(isinstance(item, dict) for item in found):
-        raise _ErrorAnswer(f"{url} sent no {key}: {json.dumps(answer)[:200]}. Check the arguments.")
+        said = without_credentials(json.dumps(answer))[:200]
+        raise _ErrorAnswer(f"{Address(url)} sent no {key}: {said}. Check the arguments.")
     return found
 
 

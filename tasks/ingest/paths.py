@@ -24,7 +24,7 @@ def files_at(places: Iterable[Path]) -> list[Path]:
         else:
             root = Path(place.anchor)
             matches = sorted(root.glob(str(place.relative_to(root))))
-            found = [path for path in matches if path.is_file() and _is_data(Path(path.name))]
+            found = [path for path in matches if path.is_file() and is_data(Path(path.name))]
         if not found:
             raise InputError(f"{place}: there is no data file there. Check the path.")
         files += found
@@ -33,10 +33,10 @@ def files_at(places: Iterable[Path]) -> list[Path]:
 
 def data_files(folder: Path) -> list[Path]:
     paths = sorted(folder.rglob("*"))
-    return [path for path in paths if path.is_file() and _is_data(path.relative_to(folder))]
+    return [path for path in paths if path.is_file() and is_data(path.relative_to(folder))]
 
 
-def _is_data(path: Path) -> bool:
+def is_data(path: Path) -> bool:
     hidden = any(part.startswith((".", "~$")) for part in path.parts)
     return not hidden and path.suffix.lower() not in _NOT_DATA
 

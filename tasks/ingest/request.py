@@ -68,12 +68,18 @@ def load_request(
     seen: Hashed | None,
     **flags: str | bool | None,
 ) -> LoadRequest:
+    mapping = checked_mapping(kind, mapping_file, **flags)
+    return request_with(port, kind, path, hashed(path, seen).sha256, mapping, mapping_file)
+
+
+def checked_mapping(kind: str, mapping_file: Path | None, /, **flags: Any) -> Mapping:
+    """Read a mapping, with `flags` over its keys, and require that it fits this kind of file."""
     if kind not in KINDS:
         raise InputError(f"There is no kind of file {kind!r}. {suggest(kind, KINDS)}")
     mapping = read_mapping(mapping_file, **flags)
     if fault := mapping.mismatch(kind):
         raise InputError(f"{mapping_file or 'ingest'}: {fault}")
-    return request_with(port, kind, path, hashed(path, seen).sha256, mapping, mapping_file)
+    return mapping
 
 
 def request_with(

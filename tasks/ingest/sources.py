@@ -25,7 +25,9 @@ class SourceFiles:
 
     def find(self, load: LoadEntry) -> Path | None:
         """Return a file with the very content that was loaded, if there is one."""
-        for path in (self._workspace.inbox / in_inbox(load.file), Path(load.file)):
+        # The workspace may have moved since.
+        received = self._workspace.root.joinpath("received", *Path(load.file).parts[-2:])
+        for path in (self._workspace.inbox / in_inbox(load.file), received, Path(load.file)):
             with suppress(InputError):
                 if path.is_file() and hashed(path).sha256 == load.content_sha256:
                     return path

@@ -172,6 +172,16 @@ def test_a_subordinate_station_gives_high_and_low_water(fetch, port):
     ]
 
 
+def test_tides_are_asked_for_above_the_datum_that_is_given(fetch, port):
+    def answer(_, query):
+        height = {"MLLW": "1.25", "CRD": "0.5"}[query["datum"]]
+        return 200, {"predictions": [{"t": "2025-03-10 06:00", "v": height}]}
+
+    fetch(answer, "noaa-tides", "--from", "2025-03-10", "--station", "1", "--datum", "crd")
+    assert "above CRD" in " ".join(load_inbox(port)[0].notes)
+    assert port.rows("SELECT height_m FROM tide_levels") == [(0.5,)]
+
+
 @pytest.mark.parametrize(
     ("arguments", "said"),
     [
