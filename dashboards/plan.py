@@ -46,6 +46,9 @@ def plan_page(schedule: Schedule, conditions: Conditions) -> Iterator[Block]:
     if on_a_quay(schedule):
         yield markup.heading("Quay and cranes", "A crane's line is thick where it works.")
         yield crane_chart(schedule)
+        if conditions.windows or conditions.closures:
+            yield markup.heading("Closures and windows")
+            yield gantt.berth_chart(schedule, conditions)
     elif gantt.of_kind(schedule, "alongside", "laycan", "maintenance"):
         yield gantt.berth_chart(schedule, conditions)
         if still := len(gantt.left_out(schedule)):

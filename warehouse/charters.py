@@ -50,6 +50,11 @@ class Charter:
     known_at: datetime | None
     seen_to_leave: bool
     load_id: int
+    beam_m: float | None = None
+    departure_draught_m: float | None = None
+    shipping_line: str | None = None
+    priority: float | None = None
+    commodity: str | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +67,7 @@ class CargoBatch:
     level: int
     available_at: datetime | None
     load_id: int
+    commodity: str | None = None
 
 
 def read_charters(connection: Connection, as_of: datetime) -> list[Charter]:

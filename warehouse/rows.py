@@ -49,7 +49,10 @@ def _write_closures(connection: Connection, load_id: int) -> Written:
 def _write_charters(connection: Connection, load_id: int) -> Written:
     """Write charter rows. Two cargo batches that are alike in one file count as two."""
     nth = "if(tonnes IS NULL, 1, row_number() OVER (PARTITION BY content ORDER BY line))"
-    return _write_records(connection, "internal.charter_rows", load_id, f"content || {nth}")
+    # A row that has none of the later columns keeps the id that it had without them.
+    empty = '"(beam_m|departure_draught_m|shipping_line|priority|commodity)":null,'
+    identity = f"regexp_replace(content, '{empty}', '', 'g') || {nth}"
+    return _write_records(connection, "internal.charter_rows", load_id, identity)
 
 
 def _write_records(connection: Connection, table: str, load_id: int, identity: str) -> Written:
@@ -86,8 +89,10 @@ def _write_tides(connection: Connection, load_id: int) -> Written:
 
 def _write_bays(connection: Connection, load_id: int) -> Written:
     """Keep every row, and count those that say something new."""
+    said = "call_key, bay, known_at, offset_m, moves, work_h"
+    said += ", min_cranes, max_cranes, latest_departure_at"
     ((new, kept),) = connection.execute(
-        """WITH brought AS (
+        f"""WITH brought AS (
             SELECT *, internal.call_key(call_ref, imo, mmsi, vessel_name, eta) AS call_key
             FROM staged
         ),
@@ -101,8 +106,7 @@ def _write_bays(connection: Connection, load_id: int) -> Written:
         )
         SELECT
             (SELECT count(*) FROM (
-                SELECT call_key, bay, known_at, offset_m, moves, work_h FROM brought
-                EXCEPT SELECT call_key, bay, known_at, offset_m, moves, work_h FROM standing
+                SELECT {said} FROM brought EXCEPT SELECT {said} FROM standing
             )),
             (SELECT count(*) FROM latest SEMI JOIN brought USING (call_key)
                 ANTI JOIN brought USING (call_key, bay) WHERE coalesce(work_h, moves) > 0)"""

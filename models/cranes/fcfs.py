@@ -17,19 +17,26 @@ def first_come_first_served(
     terminal: Terminal, deadline: Deadline, hints: Hints | None = None
 ) -> list[CraneOrder] | None:
     """Hinted vessels keep their order and positions. The orders may pass a vessel's `latest`."""
+    orders = [best and best[0] for _, best in in_turn(terminal, deadline, hints)]
+    return list(filter(None, orders)) if all(orders) else None
+
+
+def in_turn(
+    terminal: Terminal, deadline: Deadline, hints: Hints | None = None
+) -> Iterator[tuple[int, tuple[CraneOrder, Routed] | None]]:
+    """Yield each vessel's number with its order, up to the first for which none is found."""
     vessels, hints = terminal.vessels, hints or {}
     own = [hints.get(vessel.id) or Hint(vessel.eta) for vessel in vessels]
-    routed, orders = empty(terminal), []
+    routed = empty(terminal)
     for number in sorted(
         range(len(vessels)), key=lambda n: (not vessels[n].alongside, own[n].start)
     ):
         place = own[number].place
         cell = place if isinstance(place, int) else None
-        if (best := cheapest(terminal, routed, number, deadline, cell)) is None:
-            return None
-        order, routed = best
-        orders.append(order)
-    return orders
+        yield number, (best := cheapest(terminal, routed, number, deadline, cell))
+        if best is None:
+            return
+        routed = best[1]
 
 
 def cheapest(

@@ -1,7 +1,7 @@
 """The bulk terminal, as `port.toml` describes it for the `laycan` model."""
 
 import re
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..documents import Document, require_unique, suggest
-from ..times import Duration, parse_time
+from ..times import Duration, TimeOfDay, parse_time
 from .places import Name, as_text, name_key
 
 HOUR, DAY = timedelta(hours=1), timedelta(days=1)
@@ -46,6 +46,10 @@ class WorkingCalendar(Document):
     weekend_from: Annotated[str, AfterValidator(_time_of_week)] = "Sat 00:00"
     weekend_until: Annotated[str, AfterValidator(_time_of_week)] = "Mon 00:00"
     holidays: tuple[Annotated[date, BeforeValidator(_day)], ...] = ()
+    holiday_eve_from: TimeOfDay = time(0)
+    """Work stops at this time on the day before a holiday. Midnight is the end of that day."""
+    resume_after_holiday: TimeOfDay = time(0)
+    """Work starts again at this time on the day after a holiday."""
 
 
 class GridPart(Document):

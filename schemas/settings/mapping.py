@@ -37,11 +37,12 @@ CHARTER_FIELDS = (
     *("charter_ref", "vessel_name", "imo", "known_at", "status", "arrival_at", "max_wait_h"),
     *("laydays", "laytime_h", "demurrage_per_day", "despatch_per_day", "terms", "tide_dependent"),
     *("length_m", "draught_m", "positions", "batch_ref", "tonnes", "hangar", "level"),
-    "available_at",
+    *("available_at", "beam_m", "departure_draught_m", "shipping_line", "priority", "commodity"),
 )
 BAY_FIELDS = (
     *("call_ref", "vessel_name", "imo", "mmsi", "eta", "known_at", "bay", "offset_m"),
     *("moves", "discharge", "load", "restow", "work_h"),
+    *("min_cranes", "max_cranes", "latest_departure_at"),
 )
 JOB_FIELDS = (
     *VESSEL_FIELDS,
@@ -64,7 +65,7 @@ _KIND_FIELDS = {
 TIME_FIELDS = (
     *("eta", "etd", "ata", "atd", "time", "known_at", "observed_at", "level_at", "voyage_at"),
     *("anchored_at", "pilot_boarded_at", "pilot_left_at", "arrival_at", "available_at"),
-    *("etb", "atb", "port_eta", "roads_at", "started_at", "ended_at"),
+    *("etb", "atb", "port_eta", "roads_at", "started_at", "ended_at", "latest_departure_at"),
     *("valid_at", "closed_from", "closed_until", "reopened_at"),
 )
 _ONLY_FOR = {

@@ -10,6 +10,7 @@ from ..documents import Document, require_unique, suggest
 from ..times import Duration, TimeOfDay, ZoneName, format_duration
 from .advice import AdviceSettings
 from .applies_to import Priority
+from .berth_tug import BerthTug
 from .bulk import Bulk
 from .daily import Daily
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
@@ -185,6 +186,7 @@ class Port(Document):
     advice: AdviceSettings = AdviceSettings()
     defaults: Defaults = Defaults()
     detection: Detection = Detection()
+    berth_tug: BerthTug = BerthTug()
     bulk: Bulk = Bulk()
     quay: Quay | None = None
     restrictions: tuple[Restriction, ...] = ()

@@ -1,12 +1,14 @@
 """The container quay and its cranes, as `port.toml` describes them."""
 
 import math
+from datetime import timedelta
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from ..documents import Document, require_unique
+from ..times import Duration
 from .fleets import Money, Size
 from .places import Metres, Name, name_key
 
@@ -14,8 +16,13 @@ Distance = Annotated[float, Field(ge=0, le=100_000)]
 
 
 class Crane(Document):
+    """A crane. Where it states no cost of its own, it has that of `quay.costs`."""
+
     id: Name
     position_m: Distance | None = None
+    work_per_hour: Money | None = None
+    travel_per_100m: Money | None = None
+    assignment: Money | None = None
 
 
 class QuayCosts(Document):
@@ -23,6 +30,8 @@ class QuayCosts(Document):
     crane_work_per_hour: Money = 150
     crane_travel_per_100m: Money = 10
     crane_assignment: Money = 100
+    early_per_hour: Money | None = None
+    """None means that an hour early costs as much as an hour of waiting."""
 
 
 class Quay(Document):
@@ -36,7 +45,12 @@ class Quay(Document):
     cranes: Annotated[tuple[Crane, ...], Field(min_length=1)]
     crane_spacing_m: Metres = 30
     moves_per_hour: Annotated[float, Field(ge=1, le=1000)] = 28
+    min_cranes_per_vessel: Size = 1
     max_cranes_per_vessel: Size = 4
+    continuous_work: bool = False
+    max_early: Duration = timedelta(0)
+    max_overstay: Duration | None = None
+    """A vessel leaves no later than this after its stated departure. None means no limit."""
     clearance_m: Distance = 20
     bow: Literal["left", "right"] = "left"
     first_bay_m: Distance = 15
@@ -64,6 +78,11 @@ class Quay(Document):
     def _all_is_on_the_quay(self) -> Self:
         require_unique("crane", (crane.id for crane in self.cranes))
         require_unique("berth", map(name_key, self.berths))
+        if self.min_cranes_per_vessel > (most := min(self.max_cranes_per_vessel, len(self.cranes))):
+            raise ValueError(
+                f"min_cranes_per_vessel is {self.min_cranes_per_vessel}, and a vessel can have "
+                f"{most}. Lower it, raise max_cranes_per_vessel or list more cranes"
+            )
         standing = [(c.id, c.position_m) for c in self.cranes if c.position_m is not None]
         for name, metres in (*self.berths.items(), *standing):
             if metres > self.length_m:

@@ -3,7 +3,7 @@
 import pandera.polars as pa
 import polars as pl
 
-from .raw import between, optional, row_check, timestamp
+from .raw import CALL_DETAILS, between, optional, row_check, timestamp
 
 STATUSES = ("chartered", "new", "berthed", "sailed", "cancelled")
 REVISION = (pl.coalesce("charter_ref", "vessel_name").str.to_uppercase(), pl.col("known_at"))
@@ -31,6 +31,12 @@ _BATCH = {
     "level": between(pl.Int64, 0, 1000, "a level"),
     "available_at": timestamp(),
 }
+_DETAILS = {
+    "beam_m": between(pl.Float64, 0, 150, "metres"),
+    **{name: CALL_DETAILS[name] for name in ("departure_draught_m", "shipping_line", "priority")},
+}
+DETAILS = tuple(_DETAILS)
+"""What the port's rules ask of the vessel. Unlike a term, one of these makes no row a charter."""
 TERMS, BATCH = tuple(_TERMS), tuple(_BATCH)
 
 _status = pl.col("status").fill_null("chartered")
@@ -50,6 +56,8 @@ CHARTER_TERMS = pa.DataFrameSchema(
         "vessel_name": optional(pl.String),
         "known_at": timestamp(),
         **_TERMS,
+        **_DETAILS,
+        "commodity": optional(pl.String),
     },
     checks=[
         _needed("vessel_name", pl.col("charter_ref").is_null(), "a row needs it or a charter_ref"),
@@ -59,7 +67,7 @@ CHARTER_TERMS = pa.DataFrameSchema(
                 pl.col(name).drop_nulls().n_unique().over(REVISION) <= 1,
                 "the rows of one charter must agree. Give each voyage its own charter_ref",
             )
-            for name in TERMS
+            for name in (*TERMS, *DETAILS)
         ),
         _needed("arrival_at", _to_plan, "a charter needs it, and a revision repeats all terms"),
         *(

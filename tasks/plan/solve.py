@@ -16,7 +16,7 @@ from .build import BuiltProblem
 from .builders.registry import BUILDERS
 from .context import PlanningContext
 from .guess_marks import with_guesses_marked
-from .problem import Timetable
+from .problem import Problem, Timetable
 from .rules.priority import with_priorities_named
 from .rules.unkept import unkept_notes
 from .translate import assumption_notes
@@ -51,10 +51,10 @@ def library_versions() -> dict[str, str]:
     return {library: version(library) for library in LIBRARIES}
 
 
-def _unkept(built: BuiltProblem) -> list[str]:
+def _unkept(built: BuiltProblem, solved: Problem) -> list[str]:
     context, model = built.context, built.context.request.model
     calls = context.demand_read.calls if context.demand_read else ()
-    return unkept_notes(model, BUILDERS[model].keeps, context.port, calls, built.problem.unkept)
+    return unkept_notes(model, BUILDERS[model].keeps, context.port, calls, solved.unkept)
 
 
 def _with_priorities(timetable: Timetable, context: PlanningContext) -> Timetable:
@@ -92,7 +92,7 @@ def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
         timings=result.timings,
         costs=result.costs,
         notes=(
-            *_unkept(built),
+            *_unkept(built, problem),
             *context.rule_notes,
             *notes,
             *timetable.notes,

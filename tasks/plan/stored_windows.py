@@ -31,6 +31,14 @@ class StoredMovement:
     """The steps by which the movement starts before the part that these windows are for."""
 
 
+def movements_of_stays(instance: StoredInstance) -> Iterator[StoredMovement]:
+    """Read a terminal's instance. Its windows are for berthing and leaving, with no transit."""
+    for vessel in instance["vessels"]:
+        for way in ("in", "out"):
+            if (windows := vessel.get(f"windows_{way}")) is not None:
+                yield StoredMovement(vessel["id"], way, windows, vessel.get(f"window_rules_{way}"))
+
+
 def rule_windows(
     schedule: Schedule, instance: StoredInstance, unnamed_as: str | None = None
 ) -> Iterator[RuleWindows]:

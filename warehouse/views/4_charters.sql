@@ -39,7 +39,8 @@ SELECT
     charter_id, coalesce(vessel_name, name, charter_ref) AS vessel_name, imo,
     coalesce(status, 'chartered') AS status, arrival_at, max_wait_h, laydays, laytime_h,
     demurrage_per_day, despatch_per_day, terms, coalesce(tide_dependent, false) AS tide_dependent,
-    length_m, draught_m, positions, known_at, load_id
+    length_m, draught_m, positions, known_at, load_id, beam_m, departure_draught_m, shipping_line, priority,
+    arg_min(commodity, line) OVER (PARTITION BY charter_id, revision) AS commodity
 FROM revisions JOIN named USING (charter_id)
 WHERE arrival_at IS NOT NULL OR status IS NOT NULL
 QUALIFY row_number() OVER (PARTITION BY charter_id ORDER BY revision DESC, line DESC) = 1;
@@ -48,7 +49,7 @@ CREATE OR REPLACE MACRO internal.cargo_batches_as_of(cutoff) AS TABLE
 SELECT
     charter_id,
     coalesce(batch_ref, (row_number() OVER (PARTITION BY charter_id ORDER BY line))::VARCHAR) AS batch,
-    tonnes, hangar, coalesce(level, 0) AS level, available_at, load_id, line
+    tonnes, hangar, coalesce(level, 0) AS level, available_at, load_id, line, commodity
 FROM (
     FROM internal.charter_revisions(cutoff) WHERE tonnes IS NOT NULL
     QUALIFY rank() OVER (PARTITION BY charter_id ORDER BY revision DESC) = 1
@@ -62,6 +63,9 @@ COMMENT ON COLUMN charters.arrival_at IS 'When laytime starts to count. For a ne
 COMMENT ON COLUMN charters.laydays IS 'The length of a new vessel''s laycan, in days.';
 COMMENT ON COLUMN charters.terms IS 'SSHEX: weekends and holidays are neither worked nor counted as laytime. SSHINC: they are.';
 COMMENT ON COLUMN charters.positions IS 'Where it may load. NULL stands for every position.';
+COMMENT ON COLUMN charters.departure_draught_m IS 'Its draught when loaded. NULL stands for draught_m.';
+COMMENT ON COLUMN charters.priority IS 'How many times its demurrage and despatch count in a plan.';
+COMMENT ON COLUMN charters.commodity IS 'The first that the rows of its terms name. Each batch may have its own.';
 
 CREATE OR REPLACE VIEW cargo_batches AS FROM internal.cargo_batches_as_of('infinity'::TIMESTAMPTZ);
 COMMENT ON VIEW cargo_batches IS 'The latest list of batches of each charter.';

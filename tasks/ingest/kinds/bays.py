@@ -27,6 +27,9 @@ NAMES = {
     "load": ("load", "load moves", "loads"),
     "restow": ("restow", "restow moves", "restows"),
     "work_h": ("work", "crane hours", "hours"),
+    "min_cranes": ("min cranes", "minimum cranes", "least cranes"),
+    "max_cranes": ("max cranes", "maximum cranes", "most cranes"),
+    "latest_departure_at": ("latest departure at", "latest departure", "sail by"),
 }
 
 
@@ -52,6 +55,7 @@ def bays_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     by_field |= {"call_ref": parsers.REFERENCE, "vessel_name": parsers.TEXT, "imo": parsers.IMO}
     by_field |= {"mmsi": parsers.INTEGER, "bay": parsers.ignoring(r"(?i)^bay\s*", parsers.INTEGER)}
     by_field |= dict.fromkeys(("moves", *_PARTS), _COUNT) | {"offset_m": number, "work_h": number}
+    by_field |= dict.fromkeys(("min_cranes", "max_cranes"), parsers.INTEGER)
     return RowSpec(table, columns, by_field, BAY_ROWS, timestamps, notes, _shape)
 
 

@@ -7,7 +7,7 @@ import polars as pl
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping, YesNo
 from ....schemas.settings.port import Port
-from ....schemas.tables.charters import BATCH, CHARTER_ROWS, REVISION, STATUSES, TERMS
+from ....schemas.tables.charters import BATCH, CHARTER_ROWS, DETAILS, REVISION, STATUSES, TERMS
 from ..cells import parsers
 from ..cells.time_columns import local_times
 from ..cells.timestamps import TimestampParser
@@ -33,6 +33,14 @@ NAMES = {
     "hangar": ("hangar", "shed", "stockpile"),
     "level": ("level", "loading level"),
     "available_at": ("available at", "available", "available from", "cargo ready"),
+    "beam_m": ("beam", "breadth"),
+    "departure_draught_m": (
+        *("departure draught", "departure draft", "sailing draught", "sailing draft"),
+        *("draught out", "draft out"),
+    ),
+    "shipping_line": ("shipping line", "operator"),
+    "priority": ("priority",),
+    "commodity": ("commodity", "cargo type", "product"),
 }
 KEYS = ("charter_ref", "vessel_name")
 _STATUSES = {status: status for status in STATUSES} | {
@@ -62,6 +70,9 @@ def charters_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     if "arrival_at" in columns and not columns.keys() & {"hangar", "level", "batch_ref"}:
         # In a table that has only terms, batch columns such as tonnes describe the whole cargo.
         columns = {f: c for f, c in columns.items() if f not in BATCH or f in mapping.columns}
+    if "arrival_at" not in columns:
+        # In a list of batches, a priority is a batch's and not the vessel's.
+        columns = {f: c for f, c in columns.items() if f not in DETAILS}
     require_columns(table, columns, mapping.columns, [KEYS, *_needs(set(columns))])
     _refuse_unknown_units(table, columns)
     timestamps = TimestampParser(mapping)
@@ -76,7 +87,17 @@ def charters_spec(table: TextTable, port: Port, mapping: Mapping) -> RowSpec:
     if "hangar" in columns:
         batches = (_fill_down_charters(batch, columns) for batch in batches)
     table = replace(table, batches=batches)
-    return RowSpec(table, columns, by_field, CHARTER_ROWS, timestamps, notes, _shape, together=KEYS)
+    return RowSpec(
+        table,
+        columns,
+        by_field,
+        CHARTER_ROWS,
+        timestamps,
+        notes,
+        _shape,
+        together=KEYS,
+        lenient=("beam_m", "priority"),
+    )
 
 
 def _needs(found: set[str]) -> list[tuple[str, ...]]:
@@ -103,6 +124,7 @@ def _parsers(mapping: Mapping, delimiter: str) -> dict[str, parsers.CellParser]:
     special = {
         **dict.fromkeys(amounts, _amount(mapping.decimal, delimiter)),
         **dict.fromkeys(("length_m", "draught_m", "laydays"), parsers.number()),
+        **dict.fromkeys(("beam_m", "departure_draught_m", "priority"), parsers.number()),
         **dict.fromkeys(("charter_ref", "batch_ref", "hangar", "positions"), parsers.REFERENCE),
         "imo": parsers.IMO,
         "level": parsers.INTEGER,
@@ -162,11 +184,11 @@ def _fill_down_charters(batch: Batch, columns: dict[str, Column]) -> Batch:
 def _shape(rows: pl.DataFrame) -> pl.DataFrame:
     """Copy a charter's terms to all its rows, since a file may give them on only one."""
     rows = rows.with_columns(
-        *zero_to_null("length_m", "draught_m"),
+        *zero_to_null("length_m", "beam_m", "draught_m", "departure_draught_m"),
         plausible_imo(),
         known_at=pl.col("known_at").forward_fill().over(REVISION[0]),
     )
-    stated = (pl.col(name) for name in ("vessel_name", *TERMS))
+    stated = (pl.col(name) for name in ("vessel_name", *TERMS, *DETAILS))
     return rows.with_columns(
         each.fill_null(each.drop_nulls().first().over(REVISION)) for each in stated
     )

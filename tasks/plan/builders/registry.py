@@ -63,7 +63,13 @@ BUILDERS = {
         tight_bound=True,
     ),
     "laycan": Builder(
-        "laycan", horizon=lambda port: port.bulk.horizon, has_own_places=True, demo_terminal="bulk"
+        "laycan",
+        keeps=_OF_MOVEMENTS,
+        horizon=lambda port: port.bulk.horizon,
+        has_own_places=True,
+        demo_terminal="bulk",
     ),
-    "cranes": Builder("cranes", has_own_places=True, demo_terminal="containers"),
+    "cranes": Builder(
+        "cranes", keeps=_OF_MOVEMENTS, has_own_places=True, demo_terminal="containers"
+    ),
 }

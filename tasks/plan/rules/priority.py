@@ -12,8 +12,16 @@ from .matching import applies
 
 PRIORITY = "priority"
 """What `held_by` adds for a call that was overtaken by one whose delay counts for more."""
-_AT_THE_BERTH = {"berth", "other calls"}
-_ON_THE_WAY = {"channel", "pilot", "tug", "boatmen", "cranes"}
+_AT_THE_BERTH = {"berth", "a position", "other calls"}
+_ON_THE_WAY = {
+    "channel",
+    "pilot",
+    "tug",
+    "boatmen",
+    "cranes",
+    "the channel",
+    "hangars or conveyors",
+}
 
 
 def priority_of(call: Call, port: Port) -> float:

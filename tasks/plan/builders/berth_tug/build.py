@@ -6,6 +6,7 @@ from typing import Any
 
 from .....models.berth_tug.instance import Instance, Ship
 from .....models.port_call import instance as port_call
+from .....schemas.settings.berth_tug import Weights
 from .....schemas.settings.fleets import Tug, Tugs
 from .....schemas.settings.port import Port
 from ...call import Call
@@ -19,6 +20,7 @@ from ...problem import Problem
 from ...rules.apply import intersect
 from ...rules.priority import priority_of
 from ..port_call.layout import Layout
+from .early import bring_forward, with_head_start
 from .stranded import with_a_way_out
 from .tows import timetable, tows_of
 
@@ -28,6 +30,7 @@ NO_HORSEPOWER = (
     "Vessels need the horsepower of as many of the weakest tugs as they usually take. Give it in "
     "tugs.by_length in port.toml."
 )
+WEIGHTED = "The cost is weighted by berth_tug.weights in port.toml, so it is not what is paid."
 NO_CHANNEL = "This model does not keep vessels apart in the channel, and plans no pilots."
 
 
@@ -35,6 +38,7 @@ def build(context: PlanningContext) -> Problem:
     port, conditions = context.port, context.conditions()
     grid, calls = conditions.grid, list(map(_alike_at_every_berth, context.calls(conditions.grid)))
     legs = itineraries(calls, conditions, shifts=False)
+    head_starts = bring_forward(legs)
     layout = Layout(legs, conditions, grid.up(context.until))
     laid_out = layout.instance(crews=False)
     berths = {berth.id: berth for berth in laid_out.berths}
@@ -48,7 +52,8 @@ def build(context: PlanningContext) -> Problem:
             own = _arrival(leg, listed.inbound, [berths[name] for name in listed.berths])
         else:
             own = {"alongside": True, "berths": [next(free[name]) for name in listed.berths]}
-        ships.append(Ship.model_validate(_ship(leg, listed, port) | own))
+        ship = Ship.model_validate(_ship(leg, listed, port) | own)
+        ships.append(with_head_start(ship, leg, head_starts.get(ship.id)))
     instance = _instance(ships, laid_out.berths, [leg.call for leg, _ in served], port, grid)
     real = {
         slot: layout.real_berths.get(name, name)
@@ -155,6 +160,8 @@ def _instance(
     ends += [ship.eta + ship.max_late + ship.tow_in for ship in ships]
     # The model charges for the whole stay. A long one must not make it cheaper to stay away.
     stays = (ship.stay_cost * (ship.tow_in + ship.handling + ship.tow_out) for ship in ships)
+    weights = port.berth_tug.weights
+    longest = max(stays, default=0) * weights.stay / weights.unserved
     return Instance.model_validate({
         "step_minutes": grid.step_minutes,
         "horizon": max(ends, default=0) + 1,
@@ -162,9 +169,9 @@ def _instance(
         "slack": port.planning.max_overstay // grid.step,
         "slack_in": 0,
         "hold_berth_until_towed": True,
-        "unserved_penalty": round(costs.unserved_call + max(stays, default=0), 2),
+        "unserved_penalty": round(costs.unserved_call + longest, 2),
         "preparation": {"in": preparation, "out": preparation},
-        "weights": dict.fromkeys(("unserved", "stay", "deviation", "tugs"), 1),
+        "weights": weights.model_dump(),
         "berths": [
             {"id": slot, "size_class": 1, "closures": berth.closures}
             for berth in berths
@@ -188,5 +195,6 @@ def _notes(port: Port, calls: list[Call]) -> list[str]:
         UNLISTED.format(horsepower): port.tugs and not port.tugs.fleet,
         NO_HORSEPOWER: any(need.horsepower is None and need.tugs for need in needs),
         NO_CHANNEL: calls,
+        WEIGHTED: port.berth_tug.weights != Weights(),
     }
     return [note for note, applies in said.items() if applies]

@@ -9,6 +9,7 @@ from ...grid import Grid
 from ...itinerary import Leg
 from ...problem import Timetable
 from ...translate import timetable_of
+from ..early_arrival import early_notes
 
 
 class Tows(NamedTuple):
@@ -49,4 +50,7 @@ def timetable(
 
     activities = tuple(sorted(map(whole, result.activities), key=lambda each: each.start))
     calls = [leg.call for leg in legs]
-    return timetable_of(calls, real_berths, port, grid, replace(result, activities=activities))
+    found = timetable_of(calls, real_berths, port, grid, replace(result, activities=activities))
+    return replace(
+        found, notes=(*found.notes, *early_notes(found.calls) * bool(port.berth_tug.max_early))
+    )

@@ -23,6 +23,10 @@ class BayWork:
     offset_m: float | None
     moves: int | None
     work_h: float | None
+    min_cranes: int | None
+    max_cranes: int | None
+    latest_departure_at: datetime | None
+    """This and the numbers of cranes are the whole call's, and the same in all its rows."""
 
 
 def bay_lists(context: PlanningContext) -> tuple[dict[str, list[BayWork]], list[str]]:

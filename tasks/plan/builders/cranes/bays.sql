@@ -54,10 +54,15 @@ placed AS (
 SELECT
     stay_id, undated_of,
     coalesce(p.call_ref, p.vessel_name, 'IMO ' || p.imo, 'MMSI ' || p.mmsi) AS name,
-    bay, offset_m, moves, work_h
+    bay, offset_m, moves, work_h,
+    -- Of the call's own terms, the last that any row gave stands.
+    arg_max(min_cranes, revision) OVER whole_call AS min_cranes,
+    arg_max(max_cranes, revision) OVER whole_call AS max_cranes,
+    arg_max(latest_departure_at, revision) OVER whole_call AS latest_departure_at
 FROM known JOIN placed p USING (call_key)
 WHERE list_contains($planned::VARCHAR[], stay_id)
     -- Of a call that is on record but cancelled or not yet announced, there is nothing to say.
     OR stay_id IS NULL AND NOT p.on_record AND coalesce(p.eta BETWEEN $since AND $until, true)
+WINDOW whole_call AS (PARTITION BY coalesce(stay_id, undated_of, call_key))
 QUALIFY revision = max(revision) OVER (PARTITION BY coalesce(stay_id, undated_of, call_key), bay)
 ORDER BY name, bay;

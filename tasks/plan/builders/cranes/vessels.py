@@ -30,6 +30,10 @@ class QuayVessel:
     work: dict[int, int]
     """The steps of crane work at each of its cells that has any."""
     assumed: tuple[str, ...] = ()
+    min_cranes: int | None = None
+    max_cranes: int | None = None
+    latest_departure_at: datetime | None = None
+    """This and the numbers of cranes are what its bay list states, if it does."""
 
 
 def quay_vessels(
@@ -116,7 +120,7 @@ def _vessel(
         position = min(max(0, round(middle / quay.cell_m - cells / 2)), quay.cells - cells)
     handling, assumed = call.options[0].handling.duration, ()
     if bays is None:
-        wanted = max(1, round(length / HULL_FOR_A_CRANE_M))
+        wanted = max(quay.min_cranes_per_vessel, round(length / HULL_FOR_A_CRANE_M))
         count = min(wanted, quay.max_cranes_per_vessel, len(quay.cranes))
         spread = [((n + 0.5) * length / count, handling / HOUR) for n in range(count)]
         assumed = ("bays",)
@@ -129,7 +133,8 @@ def _vessel(
         along = from_bow if quay.bow == "left" else length - from_bow
         hours[min(quay.cell_at(margin_m(cells, call, quay) + along), cells - 1)] += work_h
     work = {cell: grid.steps(each * HOUR) for cell, each in sorted(hours.items()) if each > 0}
-    return QuayVessel(call, cells, position, work, assumed)
+    terms = (bays[0].min_cranes, bays[0].max_cranes, bays[0].latest_departure_at) if bays else ()
+    return QuayVessel(call, cells, position, work, assumed, *terms)
 
 
 def _hours(bay: BayWork, quay: Quay) -> float:

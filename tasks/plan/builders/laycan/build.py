@@ -1,25 +1,30 @@
 """The building of a `laycan` problem, from the charters and the bulk terminal's settings."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from datetime import timedelta
 from functools import partial
 
 from .....models.laycan.conflict import why_no_stay
 from .....models.laycan.instance import MOST_STEPS, Instance, Vessel
 from .....models.laycan.stays import list_stays
+from .....reporting.wording import naming
 from .....schemas.errors import InputError
 from .....schemas.results.result import Outcome, Result
 from .....schemas.results.schedule import ScheduledActivity, ScheduledCall
 from .....schemas.settings.places import name_key
 from .....schemas.settings.port import Port
-from .....warehouse.charters import loads_with_rejections
+from .....warehouse.charters import CargoBatch, Charter, loads_with_rejections
+from ....derive.stages import look_back_from
 from ...context import PlanningContext
+from ...durations import Durations
 from ...grid import Grid
 from ...hints import stay_hints
 from ...problem import Problem, Timetable, without_a_plan
-from ...rules.protocol import PortConditions
+from ...rules.priority import with_priorities_named
 from ...translate import scheduled_activities, unserved
+from ..stay_rules import free_to_leave, narrowed, unkept_departure
 from .fixtures import TOKEN_RATE, Fixture, fixtures_of, vessel_of
+from .port_rules import BulkRules, with_closures
 from .stranded import with_a_way_out
 from .terminal import empty_terminal, hangar_names
 
@@ -33,6 +38,13 @@ LOOSENED = (
 TOKENS = (
     f"A new vessel has no rates yet. The objective counts {TOKEN_RATE:g} for each of its hours, so "
     "that its laycan is early but gives way to chartered vessels."
+)
+NO_LEVELS = (
+    "Vessels whose batches are all on one level, and load in any order whatever their stability"
+)
+WEIGHTED = (
+    "The objective counts each vessel's part as many times as her priority. Her own demurrage and "
+    "despatch are what is paid."
 )
 NO_TIDES = (
     "it needs high tide to leave, and there is no tide data for that time: load some with "
@@ -56,24 +68,38 @@ def build(context: PlanningContext) -> Problem:
         )
     conditions = context.conditions(port.bulk.step_minutes)
     hints = stay_hints(context, [each.call for each in fixtures], conditions.grid)
-    strict = _problem(fixtures, conditions, notes, timedelta(0))
+    look_back_from(context.connection, port, context.as_of)
+    rules = BulkRules(conditions, Durations(context.connection, port))
+    strict = _problem(fixtures, rules, notes, timedelta(0))
 
     def looser() -> Problem:
-        longer = _problem(fixtures, conditions, [*notes, LOOSENED], LONGER_WAIT)
+        longer = _problem(fixtures, rules, [*notes, LOOSENED], LONGER_WAIT)
         return with_a_way_out(replace(longer, hints=hints))
 
     # The instance leaves out the unserved vessels, and the names of the batches.
     charters = [
-        {"name": f.call.name, "charter": f.charter, "status": f.status, "batches": f.batches}
+        {
+            "name": f.call.name,
+            "charter": _stated(f.charter),
+            "status": f.status,
+            "batches": list(map(_stated, f.batches)),
+        }
         for f in fixtures
     ]
     inputs = (strict.instance, charters, strict.notes)
     return replace(strict, instead=without_a_plan(looser), inputs=inputs, hints=hints)
 
 
+def _stated(row: Charter | CargoBatch) -> dict[str, object]:
+    """Leave out the optional fields that are empty, so that adding one changes no digest."""
+    optional = {field.name for field in fields(row) if field.default is None}
+    return {k: value for k, value in vars(row).items() if value is not None or k not in optional}
+
+
 def _problem(
-    fixtures: list[Fixture], conditions: PortConditions, notes: list[str], longer: timedelta
+    fixtures: list[Fixture], rules: BulkRules, notes: list[str], longer: timedelta
 ) -> Problem:
+    conditions = rules.conditions
     port, grid, notes = conditions.port, conditions.grid, [*notes]
     refusals = {each.call.name: each.call.refusal for each in fixtures if each.call.refusal}
     sound = [each for each in fixtures if each.call.name not in refusals]
@@ -82,9 +108,13 @@ def _problem(
     vessels = [vessel_of(each, port, grid, named | served, longer) for each in sound]
     horizon = _horizon(vessels, port, grid)
     terminal = empty_terminal(port.bulk, port.zone, grid, conditions.tide, horizon)
-    kept = []
-    for vessel in vessels:
-        refusal, ignoring_tide = _refusal(terminal, vessel), _ignoring_tide(vessel)
+    terminal, kept, unkept = with_closures(terminal, conditions), [], []
+    for fixture, unruled in zip(sound, vessels, strict=True):
+        vessel, barred = rules.applied(fixture, unruled, terminal)
+        if vessel.status == "berthed":
+            vessel, broken = _able_to_leave(terminal, vessel, barred, strictly=not longer)
+            unkept, barred = unkept + broken, ""
+        refusal, ignoring_tide = barred or _refusal(terminal, vessel), _ignoring_tide(vessel)
         if refusal and vessel.status == "berthed" and not _refusal(terminal, ignoring_tide):
             notes.append(f"{vessel.id} is planned without regard to the tide: {refusal}.")
             kept.append(ignoring_tide)
@@ -94,6 +124,9 @@ def _problem(
             kept.append(vessel)
     if served and (strays := [name for key, name in named.items() if key not in served]):
         notes.append(f"No conveyor section in port.toml serves hangar {', '.join(strays)}.")
+    unlevelled = (v.id for v in kept if v.batches[1:] and len({b.level for b in v.batches}) == 1)
+    notes += naming(NO_LEVELS, unlevelled)
+    notes += [WEIGHTED] if any(vessel.priority != 1 for vessel in kept) else []
     notes += [TOKENS] if any(vessel.status == "new" for vessel in kept) else []
     notes += [
         f"{each.call.name} is at {each.charter.positions}, which the plan does not keep free."
@@ -104,12 +137,30 @@ def _problem(
     return Problem(
         instance,
         grid,
-        partial(_timetable, fixtures, refusals, port, grid),
+        partial(_timetable, fixtures, refusals, rules),
         notes,
         dict.fromkeys(each.call.name for each in fixtures),
         # Under a charter, laytime runs from arrival, so coming later would change the money.
         advises=False,
+        unkept=tuple(unkept),
     )
+
+
+def _able_to_leave(
+    terminal: Instance, vessel: Vessel, barred: str, strictly: bool
+) -> tuple[Vessel, list[str]]:
+    """Have a berthed vessel leave in her windows and before a closure, or say which she cannot."""
+    unkept = []
+    if vessel.windows_out is not None and _refusal(terminal, _ignoring_tide(vessel)):
+        unkept.append(unkept_departure(vessel.id, vessel) + f", because {barred}" * bool(barred))
+        vessel = free_to_leave(vessel)
+    position = next(each for each in terminal.positions if each.id in vessel.positions)
+    if position.closures:
+        in_time = narrowed(vessel, "out", "berth closure", ((0, position.closures[0][0]),))
+        if strictly and not _refusal(terminal, in_time):
+            return in_time, unkept
+        unkept.append(f"the closure of {position.id}, where {vessel.id} lies")
+    return vessel, unkept
 
 
 def _horizon(vessels: list[Vessel], port: Port, grid: Grid) -> int:
@@ -145,8 +196,9 @@ def _refusal(terminal: Instance, vessel: Vessel) -> str | None:
 
 
 def _timetable(
-    fixtures: list[Fixture], refusals: dict[str, str], port: Port, grid: Grid, result: Result
+    fixtures: list[Fixture], refusals: dict[str, str], rules: BulkRules, result: Result
 ) -> Timetable:
+    port, grid = rules.conditions.port, rules.conditions.grid
     batches, activities = {each.call.name: each.batches for each in fixtures}, []
     for own, activity in zip(result.activities, scheduled_activities(result, grid), strict=True):
         if own.vessel and own.batch:
@@ -163,8 +215,11 @@ def _timetable(
         if outcome := outcomes.get(call.name):
             own = [each for each in activities if each.vessel == call.name]
             row = _served(row, fixture.status, outcome, own, grid)
+        if call.alongside and row.overstay_h:
+            row = replace(row, assumptions=tuple(call.assumptions("length_m", "draught_m")))
         rows.append(row)
-    return Timetable(rows, activities)
+    rows, weights = with_priorities_named(rows, [each.call for each in fixtures], port)
+    return Timetable(rows, activities, (*rules.notes(fixtures, rows), *weights))
 
 
 def _served(
@@ -172,6 +227,7 @@ def _served(
 ) -> ScheduledCall:
     by_kind = {activity.kind: activity for activity in own}
     stay, loadings = by_kind["alongside"], [each for each in own if each.kind == "loading"]
+    loaded = loadings[-1].ends_at
     row = replace(
         row,
         status="alongside" if status == "berthed" else "planned",
@@ -179,7 +235,8 @@ def _served(
         berthed_at=None if status == "berthed" else stay.starts_at,
         departs_at=stay.ends_at,
         held_by=outcome.held_by,
-        handling_h=stay.ends_at and (stay.ends_at - loadings[0].starts_at) / timedelta(hours=1),
+        overstay_h=grid.hours(outcome.outbound_wait_steps) or row.overstay_h,
+        handling_h=loaded and (loaded - loadings[0].starts_at) / timedelta(hours=1),
         handling_source="cargo batches",
     )
     if laycan := by_kind.get("laycan"):

@@ -15,6 +15,7 @@ from .....warehouse.charters import CargoBatch, Charter, read_batches, read_char
 from ...call import Call, size_or_default, with_unique_names
 from ...context import PlanningContext
 from ...grid import Grid
+from ...rules.priority import priority_of
 from .terminal import days_off
 
 TOKEN_RATE = 0.001
@@ -74,7 +75,7 @@ def vessel_of(
     """Make the model's vessel, which may wait `longer` than its terms say."""
     charter, bulk, size = fixture.charter, port.bulk, fixture.call.size
     berthed, new = fixture.status == "berthed", fixture.status == "new"
-    asked = set(map(name_key, _asked_positions(charter)))
+    asked = set(map(name_key, asked_positions(charter)))
     arrival = max(0, grid.up(charter.arrival_at))
     batches = [
         {
@@ -96,7 +97,8 @@ def vessel_of(
         "arrival": arrival,
         "max_wait": max(0, grid.down(waits_from + _max_wait(charter, bulk) + longer) - arrival),
         "length": 0 if berthed else size.length_m,
-        "draught": 0 if berthed else size.draught_m,
+        "draught": 0 if berthed else max(size.draught_m, fixture.call.draught_m("out")),
+        "priority": priority_of(fixture.call, port),
         "tide_dependent": charter.tide_dependent,
         "working_hours_only": sshex,
         "laydays": max(1, grid.steps(laycan)) if new else 1,
@@ -108,13 +110,21 @@ def vessel_of(
 
 def _call(charter: Charter, status: str, batches: list[CargoBatch], port: Port) -> Call:
     size, assumed = size_or_default(
-        port.defaults.cargo, length_m=charter.length_m, draught_m=charter.draught_m
+        port.defaults.cargo,
+        length_m=charter.length_m,
+        beam_m=charter.beam_m,
+        draught_m=charter.draught_m,
     )
     return Call(
         name=charter.vessel_name,
         vessel_id=charter.vessel_id,
         stay_id=charter.charter_id,
         vessel_type="cargo",
+        vessel_subtype="bulk",
+        cargo=", ".join(cargoes_of(charter, batches)) or None,
+        line=charter.shipping_line,
+        priority=charter.priority,
+        departure_draught_m=charter.departure_draught_m,
         size=size,
         assumed=assumed,
         eta=None if status == "berthed" else charter.arrival_at,
@@ -122,9 +132,14 @@ def _call(charter: Charter, status: str, batches: list[CargoBatch], port: Port) 
     )
 
 
+def cargoes_of(charter: Charter, batches: list[CargoBatch]) -> list[str]:
+    named = (each.commodity or charter.commodity for each in batches)
+    return list(dict.fromkeys(filter(None, named)))
+
+
 def _refusal(charter: Charter, batches: list[CargoBatch], bulk: Bulk) -> str | None:
     known = {name_key(position.id): position.id for position in bulk.positions}
-    for name in _asked_positions(charter):
+    for name in asked_positions(charter):
         if name_key(name) not in known:
             hint = suggest(name, known.values()).rstrip(".?")
             return f"its position {name!r} is not in bulk.positions in port.toml. {hint}"
@@ -133,7 +148,7 @@ def _refusal(charter: Charter, batches: list[CargoBatch], bulk: Bulk) -> str | N
     return None
 
 
-def _asked_positions(charter: Charter) -> list[str]:
+def asked_positions(charter: Charter) -> list[str]:
     names = (name.strip() for name in re.split("[,;|]", charter.positions or ""))
     return [name for name in names if name]
 

@@ -1,10 +1,10 @@
-"""A `laycan` instance plans no movements, so it holds no windows for them."""
+"""Find the windows for berthing and leaving in a stored `laycan` instance."""
 
 from collections.abc import Iterator
 
 from .....schemas.results.schedule import Schedule
-from ...stored_windows import StoredInstance, StoredMovement
+from ...stored_windows import StoredInstance, StoredMovement, movements_of_stays
 
 
 def movements(instance: StoredInstance, schedule: Schedule) -> Iterator[StoredMovement]:
-    yield from ()
+    return movements_of_stays(instance)

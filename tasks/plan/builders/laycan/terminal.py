@@ -60,8 +60,15 @@ def days_off(
     lasts = (into_week(calendar.weekend_until) - begins) % WEEK
     weeks = range((until - since) // WEEK + 3) if lasts else ()
     spans = [(monday + week * WEEK + begins, lasts) for week in weeks]
+    stops, resumes = (
+        timedelta(hours=each.hour, minutes=each.minute)
+        for each in (calendar.holiday_eve_from, calendar.resume_after_holiday)
+    )
+    eve = -stops % DAY
     spans += [
-        (datetime.combine(d, time(), zone), DAY) for d in calendar.holidays if since <= d <= until
+        (datetime.combine(day, time(), zone) - eve, eve + DAY + resumes)
+        for day in calendar.holidays
+        if since - DAY <= day <= until + DAY
     ]
     return (grid.covering(start, start + length) for start, length in spans)
 
