@@ -148,6 +148,9 @@ class Arrivals:
             return None
         elif not (late or (steady and in_hand_h <= 2 * hours[0] + SPARE / HOUR)):
             return replace(usual, arrival=replace(usual.arrival, way_nm=way.miles))
+        if steady and (known := usual.arrival.quantiles_h):
+            # Seeing a ship on its way must not make its arrival less sure than an ETA alone is.
+            hours = np.minimum(hours, hours[0] + np.subtract(known, known[0]))
         late_h = tuple(max(0, max(float(h), age_h) - in_hand_h) for h in hours)
         arrival = Arrival(source, late_h, late, way.miles)
         return _put_off(replace(call, arrival=arrival), late_h[0] if late else 0)

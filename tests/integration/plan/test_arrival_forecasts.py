@@ -143,6 +143,10 @@ def test_an_eta_is_put_off_where_that_would_have_helped(port):
     assert any("usually come late" in note and "NEXT" in note for note in notes)
     # Six hours after its ETA, only the later errors are still possible.
     assert expected(port, 26)[0]["NEXT"].arrival_quantiles == (at(27), at(29), at(29))
+    # AIS moves the median, and its assumed spread gives way to the narrower one that was measured.
+    port.load("ais", AIS_HEADER, fix(299_000_001, 0, 360, 12).replace("511,", "511,NEXT"))
+    seen = expected(port)[0]["NEXT"].arrival_quantiles
+    assert all(abs(got - at(hour)) < MINUTES for got, hour in zip(seen, (31, 33, 35), strict=True))
 
 
 @pytest.mark.parametrize(
