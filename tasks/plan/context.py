@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 
-from ...reporting.wording import first_few
 from ...schemas.errors import InputError
 from ...schemas.results.schedule import Schedule
 from ...schemas.settings.port import Port
@@ -19,7 +18,7 @@ from .exemptions import with_exemptions
 from .grid import Grid
 from .guesses import yielding_to_arrivals
 from .request import PlanRequest
-from .rules.berth_types import BERTH_IS_A_GUESS, placed_by_guess
+from .rules.berth_types import berth_notes
 from .rules.protocol import PortConditions
 from .tide_table import read_tide
 from .timetabled import fitted_to_the_timetable
@@ -78,8 +77,7 @@ class PlanningContext:
                 f"{self.workspace.settings} lists no berths for the {len(calls)} calls to plan. "
                 "Run `berthwise discover`, or add them."
             )
-        if guessed := first_few(placed_by_guess(calls, self.port)):
-            self.rule_notes[BERTH_IS_A_GUESS.format(guessed)] = None
+        self.rule_notes.update(dict.fromkeys(berth_notes(calls, self.port)))
         calls = supposed_calls(calls, self.request.what_if)
         calls = with_exemptions(calls, self.port.pilots)
         calls = fitted_to_the_timetable(calls, self.port, grid.origin, self.basis)

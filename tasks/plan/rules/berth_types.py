@@ -2,16 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
-from ....reporting.wording import first_few
+from ....reporting.wording import first_few, naming
 from ....schemas.settings.places import Berth
 from ....schemas.settings.port import Port
 from ..call import Call
 from .matching import Match, all_of, carries, of_type
 
-BERTH_IS_A_GUESS = (
-    "The berth is a guess for these calls, since nothing says which berths take them: {}. Give "
-    "each its berth, or give the calls their types and the berths their vessel_types in port.toml."
-)
+_A_GUESS = "The berth is a guess for these calls, since nothing says which berths take them"
+_REMEDY = "Give each its berth, or give the calls their types and the berths their vessel_types."
 
 
 def takes(berth: Berth, call: Call) -> Match:
@@ -52,18 +50,27 @@ def best_suited(call: Call, fitting: Sequence[Berth]) -> list[Berth]:
     return [berth for berth in fitting if doubt(berth) == least]
 
 
-def placed_by_guess(calls: Iterable[Call], port: Port) -> list[str]:
-    """Name the calls that ask for no berth, and may get one that is not known to take them."""
-
-    def guessed(call: Call, berth: Berth) -> bool:
-        typed = berth.vessel_types and of_type(call, berth.vessel_types)
-        known = typed or (berth.cargoes and carries(call, berth.cargoes))
-        return not known and (not (call.berth or call.terminal) or not takes(berth, call))
-
+def berth_notes(calls: Iterable[Call], port: Port) -> list[str]:
+    """Say which calls get their berths by guess or by their trade, and not as they asked."""
+    guessed, by_trade, turned_away = [], [], []
+    for call in calls:
+        asked = next((berth for berth in port.berths if berth.id == call.berth), None)
+        if call.alongside or not call.options or call.option_at(call.berth):
+            continue
+        if asked and (why := wrong_trade(call, asked, asked=True)):
+            turned_away.append(f"{call.name} cannot have the berth that it asks for: {why}.")
+        if len(port.berths) > 1 and any(_is_a_guess(call, each.berth) for each in call.options):
+            guessed.append(call.name)
+        elif len(port.berths) > 1 and not (call.berth or call.terminal):
+            by_trade.append(call.name)
     return [
-        call.name
-        for call in calls
-        if len(port.berths) > 1
-        and not (call.alongside or call.option_at(call.berth))
-        and any(guessed(call, option.berth) for option in call.options)
+        *(f"{note} {_REMEDY}" for note in naming(_A_GUESS, guessed)),
+        *turned_away,
+        *naming("Calls that name no berth, and get one that takes their type or cargo", by_trade),
     ]
+
+
+def _is_a_guess(call: Call, berth: Berth) -> bool:
+    typed = berth.vessel_types and of_type(call, berth.vessel_types)
+    known = typed or (berth.cargoes and carries(call, berth.cargoes))
+    return not known and (not (call.berth or call.terminal) or not takes(berth, call))

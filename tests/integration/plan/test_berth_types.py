@@ -24,7 +24,7 @@ types_from_history = true
 """
 
 
-@pytest.mark.parametrize("model", ["port-call", "berth-tug"])
+@pytest.mark.parametrize("model", ["port-call", "berth-tug", "nautical"])
 def test_a_berth_takes_only_its_types_and_cargoes(port, model):
     port.settings(PORT).load(
         "calls",
@@ -43,4 +43,7 @@ def test_a_berth_takes_only_its_types_and_cargoes(port, model):
     }
     (refusal,) = (call.unserved_reason for call in plan.calls if call.unserved_reason)
     assert "its cargo is charcoal and Bulk takes coal, iron ore" in refusal
-    assert "nothing says which berths take them: VAGUE." in plan.version.summary.notes[0]
+    guessed, turned_away, by_trade, *_ = plan.version.summary.notes
+    assert "nothing says which berths take them: VAGUE." in guessed
+    assert turned_away.startswith("ASTRAY cannot have the berth that it asks for: its type is gas")
+    assert set(by_trade.rstrip(".").rpartition(": ")[2].split(", ")) == {"COLLIER", "OILER"}

@@ -44,10 +44,11 @@ def test_every_model_of_movements_keeps_and_names_restrictions_and_closures(port
     winds = (f"{stamp(hour)},{16 if hour < 8 else 5}" for hour in range(72))
     port.load("weather", "Time,Wind speed (m/s)", *winds)
     api.Workspace(port.root).close("q3", until=at(11), reason="crane repair", known_at=at(0))
-    for model in ("berth-tug",):
+    for model in ("nautical", "port-call", "berth-tug"):
         plan = port.plan(model=model)
         assert {call.vessel: (call.inbound_at, call.held_by) for call in plan.calls} == {
-            "OILER": (at(6), ("Tankers by day",)),
+            # Civil dawn is at 05:50, and only nautical plans to the minute.
+            "OILER": (at(5 + 51 / 60) if model == "nautical" else at(6), ("Tankers by day",)),
             "CARS": (at(8), ("Windage",)),
             "BOXER": (at(10), ("berth closure",)),
         }, model
@@ -85,6 +86,16 @@ def test_a_closure_counts_from_when_it_is_known_until_it_is_reopened(port, cli):
     assert called_off.closures == ()
     workspace.remove_loads([called_off.load_id])
     assert len(port.rows(spans)) == 2
+
+
+def test_fog_releases_a_frozen_promise_and_is_named_for_it(port):
+    port.settings(PORT).load("calls", HEADER, f"ALFA,tanker,Q1,{stamp(3)},2")
+    port.plan(method="fcfs")
+    api.Workspace(port.root).close("channel", until=at(12), known_at=at(1))
+    plan = port.plan(1)
+    assert (plan.calls[0].inbound_at, plan.version.published) == (at(12), True)
+    released = (note for note in plan.version.summary.notes if note.startswith("Released"))
+    assert '"channel closure" would not allow it' in next(released)
 
 
 def test_a_later_forecast_takes_the_place_of_an_earlier_one_once_it_is_known(port):

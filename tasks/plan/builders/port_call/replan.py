@@ -152,7 +152,7 @@ class Replan:
             if not proven:
                 why = "no place was found for it before the search ended"
             if any(term not in self.firm for term in broken):
-                why = call.unserved_reason or "its own times, or the tide, do not allow it"
+                why = call.unserved_reason or self._barred_by(broken)
             if any(isinstance(t.value, int) and t.value < self.free.grid.now for t in broken):
                 why = "that time has passed"
             if self.promises[call.vessel].newly_pinned:
@@ -162,6 +162,19 @@ class Replan:
                 )
             kind = "pin" if broken[0].firmness == "pinned" else "frozen promise"
             yield f"Released: the {kind} of {call.vessel} to {what}, as {why}."
+
+    def _barred_by(self, terms: Sequence[Term]) -> str:
+        """Name the rules that bar the promised starts, if any do."""
+        calls = {call.id: call for call in self.instance.calls}
+        rules = dict.fromkeys(
+            f'"{rule}"'
+            for term in terms
+            if term.subject != "berth" and (movement := calls[term.call].movement(term.subject))
+            for rule, windows in movement.window_rules.items()
+            if not any(first <= int(term.value) <= last for first, last in windows)
+            and int(term.value) >= movement.target
+        )
+        return f"{' and '.join(rules) or 'its own times'} would not allow it"
 
     def _describe(self, term: Term) -> str:
         if isinstance(term.value, str):
