@@ -1,7 +1,7 @@
 """The port's settings: everything in `port.toml`."""
 
 from datetime import time, timedelta
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
@@ -34,6 +34,12 @@ def _area(box: tuple[float, float, float, float]) -> tuple[float, float, float, 
     return box
 
 
+def _a_share(share: float) -> float:
+    if not 0 <= share < 1:
+        raise ValueError(f"{share:g} is not a share of the draught. For 10%, write 0.1")
+    return share
+
+
 class Planning(Document):
     step_minutes: Annotated[int, Field(ge=1, le=240)] = 15
     horizon: Annotated[Duration, Field(gt=timedelta(0))] = 48 * HOUR
@@ -59,7 +65,18 @@ class Channel(Document):
     wide_from_beam_m: Metres | None = None
     depth_m: Metres | None = None
     under_keel_clearance_m: Annotated[float, Field(ge=0)] = 1
+    under_keel_clearance_share: Annotated[float, AfterValidator(_a_share)] = 0
     closures: tuple[Closure, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_share_alone(cls, data: Any) -> Any:
+        """Let a share that is given alone take the place of the default metre."""
+        alone = isinstance(data, dict) and data.get("under_keel_clearance_share")
+        return {"under_keel_clearance_m": 0} | data if alone else data
+
+    def clearance_m(self, draught_m: float) -> float:
+        return max(self.under_keel_clearance_m, self.under_keel_clearance_share * draught_m)
 
 
 class Rest(Document):

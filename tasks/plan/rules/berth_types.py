@@ -8,8 +8,10 @@ from ....schemas.settings.port import Port
 from ..call import Call
 from .matching import Match, all_of, carries, of_type
 
-_A_GUESS = "The berth is a guess for these calls, since nothing says which berths take them"
-_REMEDY = "Give each its berth, or give the calls their types and the berths their vessel_types."
+BERTH_IS_A_GUESS = (
+    "The berth is a guess for these calls, since nothing says which berths take them: {}. Give "
+    "each its berth, or give the calls their types and the berths their vessel_types in port.toml."
+)
 
 
 def takes(berth: Berth, call: Call) -> Match:
@@ -64,7 +66,7 @@ def berth_notes(calls: Iterable[Call], port: Port) -> list[str]:
         elif len(port.berths) > 1 and not (call.berth or call.terminal):
             by_trade.append(call.name)
     return [
-        *(f"{note} {_REMEDY}" for note in naming(_A_GUESS, guessed)),
+        *([BERTH_IS_A_GUESS.format(first_few(guessed))] if guessed else []),
         *turned_away,
         *naming("Calls that name no berth, and get one that takes their type or cargo", by_trade),
     ]

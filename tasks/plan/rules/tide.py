@@ -1,6 +1,7 @@
 """A vessel moves only while the channel is deep enough for it all the way.
 
 At every minute of the movement: channel depth + height of the tide >= draught + clearance.
+The draught is that of the way in or of the way out.
 """
 
 from collections.abc import Iterator
@@ -16,7 +17,7 @@ def movement_windows(movement: Movement, conditions: PortConditions) -> Iterator
     if channel.depth_m is None:
         return
     draught_m = movement.call.draught_m(movement.direction)
-    needed_m = round(draught_m + channel.under_keel_clearance_m - channel.depth_m, 6)
+    needed_m = round(draught_m + channel.clearance_m(draught_m) - channel.depth_m, 6)
     minutes = movement.steps[:, None] + np.linspace(0, 1, grid.step_minutes + 1)
     seconds = grid.origin.timestamp() + minutes * grid.step.total_seconds()
     heights = conditions.tide.heights(seconds.ravel()).reshape(seconds.shape)

@@ -118,3 +118,16 @@ def test_a_later_forecast_takes_the_place_of_an_earlier_one_once_it_is_known(por
     unit = '[cells.wind_kn]\nfrom = ["wind"]\nunit = "mph"'
     port.load("weather", "time,wind", f"{stamp(50)},23.0156", mapping=unit)
     assert port.rows("SELECT round(max(wind_kn), 2) FROM weather") == [(20,)]
+
+
+def test_the_clearance_is_a_share_of_the_draught_each_way(port):
+    # With 5% under the keel, 9.5 m fits into 10 m of water. Leaving with 10.5 m takes the tide.
+    port.settings(PORT + "[channel]\ndepth_m = 10\nunder_keel_clearance_share = 0.05\n")
+    heights = (f"{stamp(hour)}Z,{1.03 if hour >= 20 else 1.02 * (hour > 9)}" for hour in range(60))
+    port.load("tides", "time,height_m", *heights)
+    port.load("calls", f"{HEADER},draught_m", f"ALFA,tanker,Q1,{stamp(3)},2,9.5")
+    api.Workspace(port.root).update_call("ALFA", departure_draught_m=10.5, known_at=at(0))
+    for model in ("nautical", "port-call", "berth-tug"):
+        (call,) = port.plan(model=model, method="fcfs").calls
+        assert (call.berthed_at, call.held_by) == (at(3), ("tide",)), model
+        assert at(19.5) <= call.departs_at <= at(20), model
