@@ -125,9 +125,9 @@ def test_the_clearance_is_a_share_of_the_draught_each_way(port):
     port.settings(PORT + "[channel]\ndepth_m = 10\nunder_keel_clearance_share = 0.05\n")
     heights = (f"{stamp(hour)}Z,{1.03 if hour >= 20 else 1.02 * (hour > 9)}" for hour in range(60))
     port.load("tides", "time,height_m", *heights)
-    port.load("calls", f"{HEADER},draught_m", f"ALFA,tanker,Q1,{stamp(3)},2,9.5")
+    port.load("calls", f"{HEADER},draught_m", f"ALFA,tanker,Q1,{stamp(8)},2,9.5")
     api.Workspace(port.root).update_call("ALFA", departure_draught_m=10.5, known_at=at(0))
     for model in ("nautical", "port-call", "berth-tug"):
         (call,) = port.plan(model=model, method="fcfs").calls
-        assert (call.berthed_at, call.held_by) == (at(3), ("tide",)), model
+        assert (call.berthed_at, call.held_by) == (at(8), ("tide",)), model
         assert at(19.5) <= call.departs_at <= at(20), model
