@@ -1,15 +1,18 @@
 """How near untouched settings come to real logs: `python benchmarks/mornings.py DATA`.
 
 Each port gets `init`, `ingest` and `discover`, and nothing else. Its mornings are shuffled by the
-seed. The first ten are scored, and --tuning takes those after them instead.
+seed. The first ten are scored, and --tuning takes those after them instead. With
+--from-the-past, `discover` runs anew on each morning, and sees only what was known by then.
 """
 
 import argparse
 import random
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
+from statistics import fmean
 
 import polars as pl
 
@@ -27,6 +30,7 @@ PORTS = {
     "rio": ("America/Sao_Paulo", "calls/rio_silog_movements_2026.jsonl.gz"),
     "haiphong": ("Asia/Ho_Chi_Minh", "calls/haiphong_movements_2026.csv.gz"),
     "tokyo": ("Asia/Tokyo", "calls/tokyo_movements_2026.csv"),
+    "casablanca": ("Africa/Casablanca", "calls/casablanca_calls_2021-2024.csv.gz"),
 }
 SCORED = 10
 MORNING = time(5)
@@ -34,21 +38,21 @@ NEAR = timedelta(hours=1)
 ARRIVALS = "SELECT stay_id, arrived_at FROM berth_stays WHERE arrived_at IS NOT NULL"
 
 
-def discovered(folder: Path, data: Path, name: str) -> Workspace:
+def loaded(folder: Path, data: Path, name: str) -> Workspace:
     zone, file = PORTS[name]
     workspace = Workspace.create(folder / name, timezone=zone)
     ingest(workspace, "calls", data / file, MAPPINGS / f"{name}.toml")
-    discover(workspace)
     return workspace
 
 
 def mornings(workspace: Workspace, seed: int) -> list[datetime]:
-    """Shuffle the days that have an arrival and a week of the log before them."""
+    """Shuffle the days of the log's last year that have an arrival and a week of log before."""
     zone = workspace.port().zone
     days: set[date] = {
         at.astimezone(zone).date() for at in query(workspace, ARRIVALS)["arrived_at"]
     }
-    late_enough = sorted(day for day in days if day >= min(days) + timedelta(days=7))
+    first = max(min(days) + timedelta(days=7), max(days) - timedelta(days=365))
+    late_enough = sorted(day for day in days if day >= first)
     random.Random(seed).shuffle(late_enough)
     return [datetime.combine(day, MORNING, zone) for day in late_enough]
 
@@ -72,30 +76,63 @@ def _outcome(call: ScheduledCall | None, logged_at: datetime) -> str:
     return call.held_by[0] if call.held_by else "no cause named"
 
 
+def requests(workspace: Workspace, given: argparse.Namespace) -> Iterator[PlanRequest]:
+    """Yield each morning's request, with port.toml as `init` and `discover` leave it."""
+    initial = workspace.settings.read_bytes()
+    chosen = slice(SCORED, SCORED + given.tuning) if given.tuning else slice(SCORED)
+    discover(workspace)
+    for as_of in mornings(workspace, given.seed)[chosen]:
+        if given.from_the_past:
+            workspace.settings.write_bytes(initial)
+            discover(workspace, as_of)
+        yield PlanRequest(as_of=as_of, method=given.method, time_limit_s=given.time_limit)
+
+
+def report_nearness(name: str, workspace: Workspace, planned: Iterator[PlanRequest]) -> None:
+    days = [counts for request in planned if (counts := outcomes(workspace, request))]
+    total = sum(days, Counter[str]())
+    row(
+        name,
+        total.total(),
+        f"{total['near'] / total.total():.1%}",
+        f"{min(day['near'] / day.total() for day in days):.0%}",
+        ", ".join(f"{cause} {n}" for cause, n in total.most_common() if cause != "near"),
+    )
+
+
+def report_queue(name: str, workspace: Workspace, planned: Iterator[PlanRequest]) -> None:
+    """Compare the waiting in the plans with what the same ships really waited from then on."""
+    unserved, waits = 0, []
+    for request in planned:
+        calls, real = make_plan(workspace, request).calls, dict(query(workspace, ARRIVALS).rows())
+        unserved += sum(call.status == "unserved" for call in calls)
+        waits += [
+            (call.waiting_h, (real[call.stay_id] - max(request.as_of, call.requested_at)) / NEAR)
+            for call in calls
+            if call.berthed_at and call.requested_at and request.as_of
+        ]
+    heading("Port", "Arrivals", "Unserved", "Mean wait planned, h", "Mean wait in fact, h")
+    row(
+        name,
+        len(waits) + unserved,
+        unserved,
+        *(f"{fmean(h):.1f}" for h in zip(*waits, strict=True)),
+    )
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--ports", nargs="+", choices=PORTS, default=list(PORTS))
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--tuning", type=int, metavar="MORNINGS")
-    parser.add_argument("--time-limit", type=float, default=5)
+    parser.add_argument("--from-the-past", action="store_true")
+    parser.add_argument("--time-limit", type=float, default=3)
     parser.add_argument("--method")
     given = parser.parse_args()
-    chosen = slice(SCORED, SCORED + given.tuning) if given.tuning else slice(SCORED)
     heading("Port", "Arrivals", "Within an hour", "Worst morning", "The others, by first cause")
     with tempfile.TemporaryDirectory() as scratch:
         for port in given.ports:
-            workspace = discovered(Path(scratch), given.data, port)
-            requests = (
-                PlanRequest(as_of=as_of, method=given.method, time_limit_s=given.time_limit)
-                for as_of in mornings(workspace, given.seed)[chosen]
-            )
-            days = [counts for request in requests if (counts := outcomes(workspace, request))]
-            total = sum(days, Counter[str]())
-            row(
-                port,
-                total.total(),
-                f"{total['near'] / total.total():.1%}",
-                f"{min(day['near'] / day.total() for day in days):.0%}",
-                ", ".join(f"{cause} {n}" for cause, n in total.most_common() if cause != "near"),
-            )
+            workspace = loaded(Path(scratch), given.data, port)
+            report = report_queue if port == "casablanca" else report_nearness
+            report(port, workspace, requests(workspace, given))

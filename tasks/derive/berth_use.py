@@ -19,8 +19,12 @@ MOST_CARGOES = 8
 
 def slots(stays: pl.DataFrame) -> int:
     """Return the fewest slots with which the stays could have taken place, but for a rare one."""
-    spans = recent(stays).select("first_t", "last_t").drop_nulls().sort("first_t").rows()
-    return next(each for each in count(1) if _delayed(spans, each) <= RARE * len(spans))
+    timed = recent(stays).drop_nulls(["first_t", "last_t"]).sort("first_t")
+    # An overlap in a schedule is what the port means to do. In a record of what happened, it is
+    # more often a ship that moved along the quay unrecorded.
+    rare = timed.height * (RARE if 2 * timed["schedule_only"].sum() > timed.height else 2 * RARE)
+    spans = timed.select("first_t", "last_t").rows()
+    return next(each for each in count(1) if _delayed(spans, each) <= rare)
 
 
 def _delayed(spans: list[tuple[float, float]], slots: int) -> int:
@@ -35,7 +39,10 @@ def _delayed(spans: list[tuple[float, float]], slots: int) -> int:
 
 def vessel_types(stays: pl.DataFrame) -> tuple[str, ...]:
     """List the types that use the berth or are booked for it, if most of its ships have one."""
-    words = stays.select(pl.coalesce("vessel_subtype", "vessel_type")).to_series()
+    word = pl.coalesce("vessel_subtype", "vessel_type")
+    # A ro-ro ship that runs to a timetable is a freight ferry, whose ramp is not for other cargo.
+    ferry = pl.col("timetabled") & (word == "ro-ro")
+    words = stays.select(pl.when(ferry).then(pl.lit("ferry")).otherwise(word)).to_series()
     seen = Counter(word for word in words if word in TYPE_OF)
     if seen.total() < stays["vessel_id"].count() / 2:
         return ()

@@ -18,13 +18,14 @@ from .calibration import Guess
 from .derive import derive_if_stale
 from .geometry import in_metres
 from .guessed_settings import GuessedSettings
-from .pilotage import exemptions, pilotage_threshold
+from .pilotage import exemptions, pilotage_threshold, with_timetabled
 from .stages import make_tables
 from .terminals import with_terminals
 
 BERTH_SPREAD_M = 75
 ANCHORAGE_SPREAD_M = 4000
 ANCHORAGE_MARGIN_M = 300
+_ALL_TIME = datetime(2100, 1, 1, tzinfo=UTC)
 
 _HEADING = (
     "Found by `berthwise discover`. Add each berth's length_m, depth_m and terminal. A vessel\n"
@@ -44,7 +45,7 @@ SELECT
     s.kind, s.place_id, s.terminal, s.latitude, s.longitude,
     s.length_m, s.vessel_id, vessel_name, vessel_type, commodity,
     coalesce(vessel_subtype, max(vessel_subtype) OVER (PARTITION BY vessel_id)) AS vessel_subtype,
-    pilot_in, pilot_out, shifted_in, scheduled,
+    pilot_in, pilot_out, shifted_in, scheduled, schedule_only,
     -- A stay whose ends were not seen counts only for as long as it is known to have lasted.
     epoch(coalesce(s.first_at, s.eta)) AS first_t,
     epoch(CASE WHEN begun THEN s.last_at ELSE s.etd END) AS last_t,
@@ -79,18 +80,18 @@ class Discovered:
     """What history suggests for settings that the port has stated, which stay as they are."""
 
 
-def discover(workspace: Workspace) -> Discovered:
+def discover(workspace: Workspace, as_of: datetime = _ALL_TIME) -> Discovered:
     """Add the new berths and anchorages to `port.toml`, calibrate it, and say what changed."""
     with locked(workspace):
         derive_if_stale(workspace)
         port = workspace.port()
         with reading(workspace) as connection:
-            make_tables(connection, port, datetime(2100, 1, 1, tzinfo=UTC), ["transits"])
+            make_tables(connection, port, as_of, ["transits"])
             found_in = (connection.sql(query).pl() for query in (_STAYS, _LATER_BERTHS))
             stays = pl.concat(list(found_in), how="diagonal")
             movements = connection.sql(_MOVEMENTS, params=[calibration.RECENT_S]).pl()
         taken = {key for place in port.places for key in place.keys}
-        at_berth = stays.filter(kind="berth")
+        at_berth = with_timetabled(stays.filter(kind="berth"))
         named = dict(_named_berths(at_berth, taken))
         taken |= {name_key(berth.id) for berth in named}
         at_anchor = stays.filter(kind="anchorage")

@@ -11,6 +11,17 @@ from .calibration import DAY_S, ENOUGH, RARE, Guess
 LENGTH_STEP_M = 5
 TIMETABLED_EVERY_S = 2 * DAY_S
 """A ship that is back this soon, time after time, runs to a timetable."""
+LEAST_VISITS, VISITS_A_DAY, HISTORY_DAYS = 3, 0.2, 60
+"""The visits that count as time after time grow with the history, up to so many days of it."""
+
+
+def with_timetabled(stays: pl.DataFrame) -> pl.DataFrame:
+    """Add the column `timetabled`, which is true for the stays of ships that keep coming back."""
+    days = min(HISTORY_DAYS, (stays["first_t"] // DAY_S).drop_nulls().n_unique())
+    arrivals = pl.col("first_t").filter(~pl.col("shifted_in")).drop_nulls().sort()
+    often = arrivals.len() >= max(LEAST_VISITS, days * VISITS_A_DAY)
+    soon = arrivals.diff().median() <= TIMETABLED_EVERY_S
+    return stays.with_columns(timetabled=(often & soon).over("vessel_id").fill_null(False))
 
 
 def pilotage_threshold(stays: pl.DataFrame) -> Iterator[Guess]:
@@ -38,18 +49,21 @@ def pilotage_threshold(stays: pl.DataFrame) -> Iterator[Guess]:
 def exemptions(stays: pl.DataFrame, port: Port) -> Iterator[Guess]:
     """Exempt the ferries and the regulars, whose masters commonly hold a pilotage certificate."""
     ships, takes_one = _ships(stays), pl.col("piloted").ge(0.5).fill_null(False)
-    is_ferry = pl.col("vessel_subtype").eq_missing("ferry")
-    ferries = ships.filter(is_ferry)
-    if ferries.height and ferries.filter(takes_one).height < ferries.height / 2:
-        evidence = "ferries call here, and no records say that most of them take a pilot"
-        yield Guess("pilots.exempt_types", ["ferry"], evidence)
-        ships = ships.filter(~is_ferry)
-    days = min(60, (stays["first_t"] // DAY_S).drop_nulls().n_unique())
-    enough = port.detection.min_sample
-    timetabled = (pl.col("visits") >= max(3, days / 5)) & (pl.col("every_s") <= TIMETABLED_EVERY_S)
+    ships = ships.with_columns(word=pl.coalesce("vessel_subtype", "vessel_type"))
+    # A tug of unknown length would be taken for a ship of the default's.
+    ships = ships.filter(pl.col("word").ne_missing("tug") | pl.col("length_m").is_null())
+    types = [
+        word
+        for word in ("ferry", "tug")
+        if (own := ships.filter(word=word)).filter(takes_one).height < own.height / 2
+    ]
+    if types:
+        evidence = "such ships call here, and no records say that most of them take a pilot"
+        yield Guess("pilots.exempt_types", types, evidence)
     regulars = ships.filter(
         ~takes_one,
-        timetabled.fill_null(False) | (pl.col("said") >= enough),
+        ~pl.col("word").is_in(types).fill_null(False),
+        pl.col("timetabled") | (pl.col("said") >= port.detection.min_sample),
         pl.col("unsaid") > 0,
         pl.col("length_m").fill_null(np.inf) >= port.pilots.from_length_m,
     )
@@ -60,15 +74,13 @@ def exemptions(stays: pl.DataFrame, port: Port) -> Iterator[Guess]:
 
 def _ships(stays: pl.DataFrame) -> pl.DataFrame:
     said = pl.col("pilot_in").count() + pl.col("pilot_out").count()
-    arrivals = pl.col("first_t").filter(~pl.col("shifted_in")).drop_nulls().sort()
     unsaid = (pl.col("pilot_in").is_null() & pl.col("first_t").is_not_null()).sum()
     return stays.group_by("vessel_id", maintain_order=True).agg(
-        pl.col("vessel_name", "vessel_subtype", "length_m").drop_nulls().last(),
+        pl.col("vessel_name", "vessel_type", "vessel_subtype", "length_m").drop_nulls().last(),
         piloted=pl.when(said > 0).then(
             (pl.col("pilot_in").sum() + pl.col("pilot_out").sum()) / said
         ),
         said=said,
         unsaid=unsaid,
-        visits=arrivals.len(),
-        every_s=arrivals.diff().median(),
+        timetabled=pl.col("timetabled").any(),
     )

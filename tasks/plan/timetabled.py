@@ -11,6 +11,8 @@ from .durations import Estimate
 
 CUT = "default, cut to the timetable"
 """The source of a transit that had to be shorter than the default."""
+TURNAROUND = timedelta(hours=1)
+"""A late ship's stay is not cut to less than this."""
 
 
 def fitted_to_the_timetable(
@@ -38,8 +40,8 @@ def fitted_to_the_timetable(
                     room = call.eta - max(before.etd or before.eta or start, start)
                     fitted[before.name] = _cut(before, "outbound", room / 2, step)
                     room -= fitted[before.name].options[0].outbound.duration
-                if call.eta > start and call.stay_id not in sent_in:
-                    call = _cut(call, "inbound", room, step)
+                if call.stay_id not in sent_in and not call.in_roads:
+                    call = _sailing_on_time(_cut(call, "inbound", room, step), start)
         fitted[call.name] = call
         if call.options:
             last_of[call.vessel_id] = call.name
@@ -54,6 +56,16 @@ def _cut(call: Call, way: Literal["inbound", "outbound"], room: timedelta, step:
 
     options = (replace(o, **{way: most}) if gives_way(getattr(o, way)) else o for o in call.options)
     return replace(call, options=tuple(options))
+
+
+def _sailing_on_time(call: Call, start: datetime) -> Call:
+    """Keep the departure of a ship that is overdue, since most likely only the report of it is."""
+    if not (call.eta and call.etd and call.options and call.eta < start):
+        return call
+    if call.stated_handling_h is not None:
+        return call
+    left = call.etd - start - call.options[0].inbound.duration
+    return call.with_handling(lambda duration: min(duration, max(left, TURNAROUND)))
 
 
 def _after_a_shift(call: Call, before: Call, port: Port) -> Call:

@@ -16,7 +16,7 @@ _UNKNOWN_CODES = ("", "muu", "unknow", "unknown")  # "muu" is "other".
 _TYPES = {1: "passenger", 2: "passenger", 8: "tanker", 9: "other"}
 _TYPES |= dict.fromkeys(range(3, 8), "cargo")
 _SUBTYPES = {20: "ferry", 40: "ro-ro", 44: "vehicle", 50: "container", 60: "bulk"}
-_SUBTYPES |= {81: "oil", 82: "gas", 83: "chemical"}
+_SUBTYPES |= {70: "general cargo", 81: "oil", 82: "gas", 83: "chemical"}
 
 
 def _call(record: Row, _: FeedState) -> list[Row] | str:

@@ -100,3 +100,24 @@ def test_tokyo(cli):
     ]
     assert estimated
     assert all(call["handling_sample_size"] == sizes[call["berth_id"]] for call in estimated)
+
+
+def test_helsinki_keeps_cargo_off_the_ferry_berths_and_pilots_off_the_ferries(cli, tmp_path):
+    cli("init", "p", "--timezone", "Europe/Helsinki")
+    (mapping := tmp_path / "helsinki.toml").write_text('only.port = ["FIHEL"]')
+    file = SHARED / "data/calls/digitraffic_portcalls_2025-03-03.json.gz"
+    steps(cli, ("ingest", "calls", file, "--mapping", mapping), ("discover",))
+    ferry_berths = ("ETELÄ", "NOKKA", "Jätkän", "VA8", "VC2")
+    ferries = ("Finbo", "Finlandia", "Finnlady", "Finnmaid", "Gabriella", "Megastar", "MyStar")
+    ferries += ("Silja", "Victoria", "Viking")
+    for hour in ("05", "13"):
+        when = ("--as-of", f"2025-03-03T{hour}:00", "--horizon", "60h")
+        plan = steps(cli, ("plan", *when, "--draft", "--time-limit", "3"))
+        piloted = {each["vessel"] for each in plan["activities"] if each["kind"] == "pilotage"}
+        assert len(plan["calls"]) >= 15 and piloted
+        for call in plan["calls"]:
+            is_ferry = call["vessel"].startswith(ferries)
+            assert call["berth_id"].startswith(ferry_berths) == is_ferry, call["vessel"]
+            assert not (is_ferry and (call["vessel"] in piloted or call["held_by"]))
+    # By the afternoon, two container ships are announced with no berth at all.
+    assert sum(not call["requested_berth"] for call in plan["calls"]) == 2
