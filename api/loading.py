@@ -44,7 +44,7 @@ class LoadMethods(WorkspaceBase):
         """Load data, completely or not at all, and never twice.
 
         Args:
-            kind: "ais", "calls", "tides", "charters", "bays" or "jobs".
+            kind: "ais", "calls", "tides", "weather", "charters", "bays", "jobs" or "closures".
             data: A path, a URL or object-store path, an open file, or a Polars, pandas or Arrow
                 frame. Whatever is not a path is kept as a file in the workspace's `received/`.
             mapping: A mapping file, which says how to read the data.

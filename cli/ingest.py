@@ -20,7 +20,10 @@ COUNTS = ("rows_read", "rows_loaded", "rows_duplicate", "rows_skipped", "rows_re
 
 def ingest(
     kind: Annotated[
-        str, typer.Argument(metavar="KIND", help="ais, calls, tides, charters, bays or jobs.")
+        str,
+        typer.Argument(
+            metavar="KIND", help="ais, calls, tides, weather, charters, bays, jobs or closures."
+        ),
     ],
     files: Annotated[
         list[str],
