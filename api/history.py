@@ -58,20 +58,35 @@ class HistoryMethods(WorkspaceBase):
 
         return import_zones(self._folder, Path(file))
 
-    def backtest(self, first: Day, last: Day, *, time_limit_s: float | None = None) -> Backtest:
+    def backtest(
+        self,
+        first: Day,
+        last: Day,
+        *,
+        time_limit_s: float | None = None,
+        estimates_only: bool = False,
+        predictions: FilePath | None = None,
+    ) -> Backtest:
         """Replay past days, each from what was known when it began. No plan is stored.
 
         Args:
             first: The first day.
             last: The last day.
             time_limit_s: The seconds to solve each day for. None means those of `port.toml`.
+            estimates_only: Whether to test only the estimates, and to replay no day.
+            predictions: A CSV file to write, with each estimate beside what happened.
 
         Returns:
             The errors of the estimates, and each day's planned and observed waiting.
 
         Raises:
-            InputError: The days are not valid, or the data has no stay in them.
+            InputError: The days are not valid, the data has no stay in them, or the file cannot
+                be written.
         """
         from ..tasks.simulate.backtest import backtest
 
-        return backtest(self._folder, as_day("--from", first), as_day("--to", last), time_limit_s)
+        days = as_day("--from", first), as_day("--to", last)
+        file = None if predictions is None else Path(predictions)
+        return backtest(
+            self._folder, *days, time_limit_s, estimates_only=estimates_only, predictions=file
+        )

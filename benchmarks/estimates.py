@@ -1,96 +1,194 @@
-"""How right the handling times are: `python benchmarks/estimates.py DATA [--tuning]`.
+"""How right handling times and tug jobs are: `python benchmarks/estimates.py DATA [PORT...]`.
 
-The stays seen whole are split by arrival, 70% to learn from and 30% to test on. With --tuning the
-test stays are thrown away first, and the same split is averaged over five shorter histories.
+Each port's test period is run through the backtest. Untuned boosted trees from scikit-learn and
+the plain estimate are fitted once, to all that ended before the period, and score the same cases.
+With --tuning the period is an earlier one, on which features and settings may be chosen.
 """
 
 import argparse
 import tempfile
+import time
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import polars as pl
 
-from berthwise.tasks.derive.derive import derive_if_stale
+from berthwise.tasks.derive.stages import look_back_from
 from berthwise.tasks.estimate.estimates import History, stay_facts
+from berthwise.tasks.estimate.jobs import JobTimes, read_jobs
+from berthwise.tasks.estimate.likeness import clock_features
+from berthwise.tasks.estimate.stay_facts import hours_between, read_stay_facts
 from berthwise.tasks.ingest.load import ingest
+from berthwise.tasks.simulate.backtest import backtest
+from berthwise.warehouse.database import reading
 from berthwise.warehouse.workspace import Workspace
-from workspaces import as_known
+from printing import heading, row
 
 MAPPINGS = Path(__file__).parent.parent / "examples/mappings"
-PORTS = {
-    "tokyo": ("Asia/Tokyo", "calls/tokyo_movements_2026.csv"),
-    "rio": ("America/Sao_Paulo", "calls/rio_silog_movements_2026.jsonl.gz"),
+MOST_CATEGORIES = 250
+PEER_FEATURES = (
+    *("berth_id", "vessel_id", "vessel_type", "length_m", "gross_tonnage", "commodity"),
+    *("work_in", "work_out", "restow_moves", "shipping_line", "service", "weekday", "hour"),
+    *("vessel", "movement", "from_berth", "channel", "draught_m"),
+)
+
+
+@dataclass(frozen=True)
+class Log:
+    zone: str
+    file: str
+    days: tuple[str, str, str]
+    """The first day for tuning, the first day for testing, and the last day."""
+    kind: str = "calls"
+
+
+# In Tokyo and Rio, the test period is the last 30% of the stays.
+LOGS = {
+    "casablanca": Log(
+        "Africa/Casablanca",
+        "casablanca_calls_2021-2024.csv.gz",
+        ("2023-01-01", "2024-01-01", "2024-12-31"),
+    ),
+    "busan": Log(
+        "Asia/Seoul",
+        "busan_hpnt_calls_2014-2024.csv.gz",
+        ("2022-04-01", "2023-04-01", "2024-03-31"),
+    ),
+    "tokyo": Log(
+        "Asia/Tokyo", "tokyo_movements_2026.csv", ("2026-07-28", "2026-08-09", "2026-08-23")
+    ),
+    "rio": Log(
+        "America/Sao_Paulo",
+        "rio_silog_movements_2026.jsonl.gz",
+        ("2026-06-10", "2026-07-09", "2026-08-22"),
+    ),
+    "kaohsiung-jobs": Log(
+        "Asia/Taipei",
+        "kaohsiung_tug_jobs_2017.csv.gz",
+        ("2017-07-01", "2017-09-01", "2017-12-31"),
+        "jobs",
+    ),
 }
-TUNING_SHARES = (0.42, 0.49, 0.56, 0.63, 0.7)
-BASELINES = {
-    "Port median": [],
-    "Berth median": [["berth_id"]],
-    "Ship at berth, else berth": [["berth_id", "vessel_id"], ["berth_id"]],
-}
 
 
-def whole_stays(folder: Path, data: Path, name: str) -> pl.DataFrame:
-    zone, file = PORTS[name]
-    workspace = Workspace.create(folder / name, timezone=zone)
-    ingest(workspace, "calls", data / file, MAPPINGS / f"{name}.toml")
-    derive_if_stale(workspace)
-    return as_known(
-        workspace, "FROM samples WHERE kind = 'handling' AND whole ORDER BY arrived_at, vessel_id"
+def stays_and_plain(workspace: Workspace, start: datetime, end: datetime) -> pl.DataFrame:
+    """The whole stays, each with the median of the groups that had ended by the start."""
+    port = workspace.port()
+    with reading(workspace) as connection:
+        look_back_from(connection, port, start)
+        groups = History.read(connection, port).handling
+        look_back_from(connection, port, datetime.now(UTC))
+        stays = read_stay_facts(connection).rename({"departed_at": "known_at"})
+    stays = stays.with_columns(hours=hours_between("arrived_at", "known_at"), began="arrived_at")
+    stays = stays.filter(pl.col("hours") > 0, pl.col("began") < end).sort("began", "stay_id")
+    plain = [
+        groups.hours({**stay_facts(*stay, port.zone), "berth_id": berth})[50]
+        if stay[-1] >= start
+        else None
+        for berth, *stay in stays["berth_id", "vessel_id", "length_m", "began"].rows()
+    ]
+    return stays.with_columns(plain=pl.Series(plain, dtype=pl.Float64))
+
+
+def jobs_and_plain(workspace: Workspace, start: datetime, end: datetime) -> pl.DataFrame:
+    port = workspace.port()
+    with reading(workspace) as connection:
+        jobs = read_jobs(connection, port, datetime.now(UTC)).filter(pl.col("started_at") < end)
+    groups = JobTimes("towage", jobs, start, port.zone, None).groups
+    plain = [groups.hours(job)[50] for job in jobs["berth_id", "movement"].to_dicts()]
+    return jobs.with_columns(plain=pl.Series(plain), began="started_at")
+
+
+def untuned_trees(train: pl.DataFrame, test: pl.DataFrame) -> np.ndarray:
+    from sklearn.ensemble import HistGradientBoostingRegressor
+
+    names = [name for name in PEER_FEATURES if name in train.columns and train[name].count()]
+    text = [train[name].dtype == pl.String for name in names]
+
+    def column(name: str) -> pl.Expr:
+        if train[name].dtype != pl.String:
+            return pl.col(name).cast(pl.Float64)
+        counts = train[name].drop_nulls().value_counts().sort("count", name, descending=True)
+        common = counts[name].head(MOST_CATEGORIES)
+        return pl.col(name).replace_strict(common, np.arange(len(common)) * 1.0, default=None)
+
+    columns = list(map(column, names))
+    trees = HistGradientBoostingRegressor(
+        loss="absolute_error", categorical_features=text, random_state=0
+    )
+    trees.fit(train.select(columns).to_numpy(), train["hours"].to_numpy())
+    return trees.predict(test.select(columns).to_numpy())
+
+
+def report(folder: Path, data: Path, name: str, tuning: bool) -> None:
+    log = LOGS[name]
+    workspace = Workspace.create(folder / name, timezone=log.zone)
+    ingest(workspace, log.kind, data / "calls" / log.file, MAPPINGS / f"{name}.toml")
+    zone, days = workspace.port().zone, [date.fromisoformat(day).toordinal() for day in log.days]
+    first, last = (days[0], days[1] - 1) if tuning else days[1:]
+    file, started = folder / f"{name}.csv", time.perf_counter()
+    backtest(
+        workspace, *map(date.fromordinal, (first, last)), estimates_only=True, predictions=file
+    )
+    seconds, predictions = (
+        time.perf_counter() - started,
+        pl.read_csv(file, infer_schema_length=None),
+    )
+    start, end = (
+        datetime.fromordinal(day).replace(tzinfo=zone).astimezone(UTC) for day in (first, last + 1)
+    )
+    read, kind, scale, unit = (
+        (jobs_and_plain, "towage", 60, "min")
+        if log.kind == "jobs"
+        else (stays_and_plain, "handling", 1, "h")
+    )
+    cases = read(workspace, start, end).with_columns(**clock_features("began", zone))
+    cases = cases.with_columns(pl.col("hour").floor())
+    train, test = cases.filter(pl.col("known_at") <= start), cases.filter(pl.col("began") >= start)
+    ours = predictions.filter(kind=kind)
+    assert ours.height == test.height
+    errors = (
+        test["plain"] - test["hours"],
+        untuned_trees(train, test) - test["hours"].to_numpy(),
+        ours["p50_h"] - ours["actual_h"],
+    )
+    row(
+        name,
+        f"{ours.height:,}",
+        *(f"{scale * np.abs(np.asarray(each)).mean():.2f} {unit}" for each in errors),
+        ", ".join(f"{(ours['actual_h'] <= ours[f'p{p}_h']).mean():.1%}" for p in (50, 80, 95)),
+        f"{ours['basis'].str.starts_with('learned').mean():.0%}",
+        time_left(predictions),
+        f"{seconds:.0f} s",
     )
 
 
-def score(train: pl.DataFrame, test: pl.DataFrame, zone: ZoneInfo) -> list[float]:
-    """The mean absolute error of each baseline and of our median, then our three coverages."""
-    handling = History.of(train, zone).handling
-    ours = np.array(
-        [
-            list(handling.hours({**stay_facts(*stay, zone), "berth_id": berth}).values())
-            for berth, *stay in test["berth_id", "vessel_id", "length_m", "arrived_at"].rows()
-        ]
+def time_left(predictions: pl.DataFrame) -> str:
+    """Our error for ships alongside, and that of the first estimate with half again once past."""
+    whole = predictions.filter(kind="handling").unique(["vessel", "arrived_at"], keep="first")
+    left = predictions.filter(kind="time left").join(
+        whole, on=["vessel", "arrived_at"], suffix="_0"
     )
-    hours = test["hours"].to_numpy()
-    guesses = [*(_medians(train, test, groups) for groups in BASELINES.values()), ours[:, 0]]
-    return [*(np.abs(guess - hours).mean() for guess in guesses), *(hours <= ours.T).mean(axis=1)]
-
-
-def _medians(train: pl.DataFrame, test: pl.DataFrame, groups: list[list[str]]) -> np.ndarray:
-    guess = pl.Series([None] * test.height, dtype=pl.Float64)
-    for keys in groups:
-        medians = train.group_by(keys).agg(pl.col("hours").median())
-        guess = guess.fill_null(
-            test[keys].join(medians, on=keys, how="left", maintain_order="left")["hours"]
-        )
-    return guess.fill_null(train["hours"].median()).to_numpy()
-
-
-def shortened(stays: pl.DataFrame, share: float) -> pl.DataFrame:
-    """The stays that a log would hold whole if it had ended earlier."""
-    return stays.filter(pl.col("ended_at") <= stays["arrived_at"][int(share * stays.height) - 1])
-
-
-def report(name: str, stays: pl.DataFrame, tuning: bool) -> None:
-    histories = [shortened(stays, share) for share in TUNING_SHARES] if tuning else [stays]
-    zone, scores = ZoneInfo(PORTS[name][0]), []
-    for history in histories:
-        cut = int(0.7 * history.height)
-        scores.append(score(history[:cut], history[cut:], zone))
-    *baselines, ours, p50, p80, p95 = np.mean(scores, axis=0)
-    print(f"{name.title()}, {histories[-1].height:,} stays")
-    for label, error in zip(BASELINES, baselines, strict=True):
-        print(f"  {label}: {error:.2f} h")
-    print(
-        f"  Berthwise: {ours:.2f} h ({ours / min(baselines) - 1:+.1%} on the best of those); "
-        f"p50, p80 and p95 cover {p50:.1%}, {p80:.1%} and {p95:.1%}"
-    )
+    if left.is_empty():
+        return "-"
+    rest = (left["p50_h_0"] - left["actual_h_0"] + left["actual_h"]).to_numpy()
+    guesses = (left["p50_h"].to_numpy(), np.where(rest > 0, rest, left["p50_h_0"] / 2))
+    ours, simple = (np.abs(each - left["actual_h"].to_numpy()).mean() for each in guesses)
+    return f"{ours:.1f} h against {simple:.1f} h in {left.height}"
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
+    parser.add_argument("ports", nargs="*", metavar="PORT", help=", ".join(LOGS))
     parser.add_argument("--tuning", action="store_true")
     given = parser.parse_args()
+    heading(
+        *("Log", "Cases", "Groups alone", "Untuned trees", "Berthwise", "Within p50, p80, p95"),
+        *("By trees", "Time left", "Backtest"),
+    )
     with tempfile.TemporaryDirectory() as scratch:
-        for port in PORTS:
-            report(port, whole_stays(Path(scratch), given.data, port), given.tuning)
+        for each in given.ports or LOGS:
+            report(Path(scratch), given.data, each, given.tuning)

@@ -2,9 +2,12 @@
 
 from dataclasses import asdict
 from datetime import datetime
+from pathlib import Path
 from typing import Annotated
 
-from .options import Folder, Json, TimeLimit, day_option, workspace_at
+import typer
+
+from .options import Folder, Json, TimeLimit, day_option, opened
 from .output import say, say_json, say_table
 
 
@@ -12,17 +15,28 @@ def backtest(
     first: Annotated[datetime, day_option("--from", "The first day, such as 2026-08-10.")],
     last: Annotated[datetime, day_option("--to", "The last day.")],
     time_limit: TimeLimit = None,
+    estimates_only: Annotated[
+        bool, typer.Option("--estimates-only", help="Test the estimates, and replay no day.")
+    ] = False,
+    predictions: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write each estimate and its outcome to this CSV file."),
+    ] = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
     """Replay past days, and print the estimates' errors and the planned and observed waiting."""
-    from ..tasks.simulate.backtest import backtest
-
-    report = backtest(workspace_at(workspace), first.date(), last.date(), time_limit)
+    report = opened(workspace).backtest(
+        first.date(),
+        last.date(),
+        time_limit_s=time_limit,
+        estimates_only=estimates_only,
+        predictions=predictions,
+    )
     if json:
         say_json(asdict(report))
         return
-    say("Estimates, each from what was known when its day began:")
+    say("Estimates, each from what was known before it began:")
     say_table(
         (
             "Duration",
@@ -48,6 +62,8 @@ def backtest(
             for each in report.estimates
         ),
     )
+    if estimates_only:
+        return
     say("", "Hours of waiting to come in. A call left unserved adds none:")
     say_table(
         ("Day", "Arrivals", "Plan", "Unserved", "Status", "First come", "Unserved", "Observed"),

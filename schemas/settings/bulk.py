@@ -61,7 +61,8 @@ class BulkPosition(Document):
     id: Name
     length_m: Size
     depth_m: Size
-    tonnes_per_hour: Annotated[float, Field(ge=1, le=1e6)]
+    tonnes_per_hour: Annotated[float, Field(ge=0, le=1e6)] = 0
+    """With 0, a plan takes the rate from the past calls at the berth of this name."""
     quay_sections: tuple[Name, ...] = ()
     """A position that lists no sections is a section of its own, of the same name."""
 

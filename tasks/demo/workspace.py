@@ -36,9 +36,11 @@ by_length = [
   { from_length_m = 200, tugs = 2, horsepower = 6000 },
   { from_length_m = 280, tugs = 2, horsepower = 8000 },
 ]
+repositioning = { same_direction = "30min", opposite_direction = "15min" }
 
 [boatmen]
 size = 2
+repositioning = { same_direction = "15min", opposite_direction = "15min" }
 """
 
 

@@ -5,22 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from statistics import fmean, median
 
-from ...schemas.settings.places import Berth
-from ...schemas.settings.port import Port
-from ...warehouse.database import Connection
-from ..plan.durations import Durations
-
 KINDS = ("handling", "inbound", "outbound")
-
-_HAPPENED = """
-SELECT 'handling' AS kind, berth_id, vessel_id, arrived_at, handling_h AS hours
-FROM berth_stays WHERE handling_h > 0 AND arrived_at >= $start AND arrived_at < $end
-UNION ALL
-SELECT direction || 'bound', berth_id, vessel_id, NULL, transit_h
-FROM movements
-WHERE transit_h > 0 AND started_at >= $start AND started_at < $end
-    AND (other_end = 'pilot_boarding' OR (other_end = 'anchorage' AND $no_boarding_place))
-"""
 
 
 @dataclass(frozen=True)
@@ -53,26 +38,6 @@ class Accuracy:
     p50_coverage: float | None = None
     p80_coverage: float | None = None
     p95_coverage: float | None = None
-
-
-def trials_between(
-    connection: Connection, port: Port, durations: Durations, start: datetime, end: datetime
-) -> list[Trial]:
-    """Compare each duration that began between two times, and was seen whole, with its estimate."""
-    happened = connection.execute(
-        "SELECT kind, berth_id, vessel_id, length_m, arrived_at, hours "
-        f"FROM ({_HAPPENED}) JOIN vessels USING (vessel_id)",
-        {"start": start, "end": end, "no_boarding_place": port.pilot_boarding is None},
-    ).fetchall()
-    berths, trials = {berth.id: berth for berth in port.berths}, []
-    for kind, berth_id, vessel_id, length_m, arrived_at, hours in happened:
-        berth = berths.get(berth_id) or Berth(id=berth_id or "unlisted")
-        if kind == "handling":
-            estimate = durations.handling(vessel_id, length_m, berth, arrived_at)
-        else:
-            estimate = durations.transit(kind, berth)
-        trials.append(Trial(kind, estimate.quantiles_h, hours))
-    return trials
 
 
 def accuracies(trials: Sequence[Trial]) -> list[Accuracy]:

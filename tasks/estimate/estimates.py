@@ -27,7 +27,7 @@ SIZE_CLASS_M = 50
 WATCH_H = 6
 HALF_WEIGHT_DAYS = 60
 
-# The weights were chosen with `benchmarks/estimates.py --tuning`, which sees no test stay.
+# The weights were chosen on the first 70% of Tokyo's and Rio's stays.
 SURPRISE = 0.05
 HANDLING = (
     Level("port", (), 0, berths_count_alike=True),
@@ -89,7 +89,7 @@ class History:
         )
         return cls(
             samples,
-            Quantiles(stays, HANDLING, SURPRISE),
+            Quantiles(stays, HANDLING, SURPRISE, calibrated=True),
             Quantiles(samples.filter(pl.col("kind").is_in(["inbound", "outbound"])), TRANSIT),
             Quantiles(samples.filter(kind="towage"), AT_THE_BERTH),
             Quantiles(samples.filter(kind="mooring"), AT_THE_BERTH),

@@ -9,9 +9,8 @@ from ...warehouse.database import reading
 from ...warehouse.history import span_of_stays
 from ...warehouse.shortfalls import ExpiredError
 from ...warehouse.workspace import Workspace
-from ..derive.stages import look_back_from
-from ..plan.durations import Durations
-from .accuracy import accuracies, trials_between
+from .accuracy import KINDS, accuracies
+from .trials import trials_from
 
 LONGEST = timedelta(days=14)
 
@@ -19,7 +18,7 @@ LONGEST = timedelta(days=14)
 def holdout(workspace: Workspace) -> tuple[datetime, pl.DataFrame] | None:
     """Return the cutoff and a frame of `Accuracy` rows, or None if the history does not allow it.
 
-    The last quarter of the history is held out, up to `LONGEST`. Nothing is written.
+    The last quarter of the history is held out, up to `LONGEST`. The warehouse is only read.
     """
     port = workspace.port()
     with reading(workspace) as connection:
@@ -28,8 +27,7 @@ def holdout(workspace: Workspace) -> tuple[datetime, pl.DataFrame] | None:
         first, last = span
         cutoff = last - min(LONGEST, (last - first) / 4)
         try:
-            look_back_from(connection, port, cutoff)
+            trials = [t for t in trials_from(connection, port, [cutoff, last]) if t.kind in KINDS]
         except ExpiredError:
             return None
-        trials = trials_between(connection, port, Durations(connection, port), cutoff, last)
     return cutoff, pl.DataFrame(list(map(asdict, accuracies(trials))))

@@ -24,13 +24,15 @@ from .fits import cached, digest
 from .quantiles import Floats
 from .trees import Growth, Trees
 
-METHOD = 1
+METHOD = 2
 """Raise this with any change to how trees are fitted, so that cached fits are made again."""
 HELD_OUT, MOST_HELD_OUT = 0.25, 1500
 """The latest share of the cases, and the most of them, on which the trees are validated."""
+CLEAR_WIN = 2
+"""The trees must beat the plain estimate by so many standard errors."""
 HALF_WEIGHT_ERRORS = 250
 """An error counts half as much once this many later ones are known."""
-YOUNG = timedelta(days=365)
+YOUNG = timedelta(weeks=26)
 A_MONDAY = datetime(2001, 1, 1, tzinfo=UTC)
 
 MEDIAN = Growth(250, {"objective": "l1", "learning_rate": 0.06, "min_data_per_group": 20})
@@ -102,7 +104,7 @@ def learn(
 ) -> Forecaster | None:
     """Learn from the cases known at the cutoff. `folder` is the cache, from `fits_folder`.
 
-    Return None if they are too few, or if `plain` did as well on the latest of them.
+    Return None if they are too few, or if the trees did not clearly beat `plain` on the latest.
     """
     cases = cases.filter(pl.col("known_at") <= cutoff)
     if cases["whole"].sum() < learner.fewest_cases:
@@ -146,12 +148,12 @@ def _fit(learner: Learner, cases: pl.DataFrame, plain: Plain) -> dict[str, Any] 
         return None
     trial = _median_trees(learner, earlier.filter("whole"))
     median = trial.predict(later)
-    error_h, plain_error_h = (
-        float(np.abs(guess - hours)[whole].mean())
-        for guess in (learner.hours(median), plain(earlier, later))
-    )
-    if error_h >= plain_error_h:
+    guesses = np.array([learner.hours(median), plain(earlier, later)])
+    errors_h = np.abs(guesses - hours)[:, whole]
+    gains = errors_h[1] - errors_h[0]
+    if gains.mean() <= CLEAR_WIN * gains.std() / np.sqrt(len(gains)):
         return None
+    error_h, plain_error_h = errors_h.mean(axis=1).tolist()
     misses = learner.scaled(hours) - median
     spread, spreads = _spread_trees(later.select(learner.features), np.abs(misses), whole)
     least = max(float(np.median(np.abs(misses[whole]))) / 4, 1e-3)

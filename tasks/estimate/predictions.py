@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
-from pathlib import Path
+from typing import IO
 from zoneinfo import ZoneInfo
 
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
-from ..export.destination import export_file
 from ..export.tables import write_csv
 from .accuracy import Trial
 from .lateness import arrival_trials
+from .trials import duration_trials, job_trials
 
 Predictor = Callable[[Connection, Port, datetime, datetime], Iterable[Trial]]
 """Gives a trial for each case that began between two times, from what was known before it began.
@@ -18,7 +18,7 @@ Predictor = Callable[[Connection, Port, datetime, datetime], Iterable[Trial]]
 It may call `look_back_from` as it likes.
 """
 
-PREDICTORS: tuple[Predictor, ...] = (arrival_trials,)
+PREDICTORS: tuple[Predictor, ...] = (duration_trials, job_trials, arrival_trials)
 COLUMNS = ("kind", "vessel", "arrived_at", "actual_h", "p50_h", "p80_h", "p95_h", "basis")
 
 
@@ -28,7 +28,7 @@ def predictions_between(
     return [trial for predict in PREDICTORS for trial in predict(connection, port, start, end)]
 
 
-def write_predictions(file: Path, trials: Sequence[Trial], zone: ZoneInfo) -> None:
+def write_predictions(file: IO[bytes], trials: Sequence[Trial], zone: ZoneInfo) -> None:
     """Write a CSV file. A setting or a default stands for all three of its quantiles."""
 
     def row(trial: Trial) -> tuple[object, ...]:
@@ -37,5 +37,4 @@ def write_predictions(file: Path, trials: Sequence[Trial], zone: ZoneInfo) -> No
         moment = trial.arrived_at and trial.arrived_at.astimezone(zone)
         return trial.kind, trial.vessel, moment, *rounded, trial.basis
 
-    with export_file(file, "--predictions") as stream:
-        write_csv(stream, COLUMNS, map(row, trials))
+    write_csv(file, COLUMNS, map(row, trials))

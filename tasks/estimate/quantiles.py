@@ -14,7 +14,10 @@ import polars as pl
 from numpy.typing import NDArray
 
 SHARES = (50, 80, 95)
+NOMINAL = np.array(SHARES) / 100
 GRID_POINTS = 400
+CALIBRATED_ON = range(100, 301)
+"""How many of the latest samples calibrate an estimate. They are at most a third of all."""
 
 Floats = NDArray[np.float64]
 Facts = Mapping[str, Hashable]
@@ -43,10 +46,17 @@ class Group:
 
 
 class Quantiles:
-    def __init__(self, samples: pl.DataFrame, levels: Sequence[Level], surprise: float = 0) -> None:
+    def __init__(
+        self,
+        samples: pl.DataFrame,
+        levels: Sequence[Level],
+        surprise: float = 0,
+        calibrated: bool = False,
+    ) -> None:
         """Group samples that have `hours`, `whole`, `weight`, `source`, `ended_at` and the keys.
 
-        `surprise` is the chance that a duration is like any other, whatever its groups.
+        `surprise` is the chance that a duration is like any other, whatever its groups. If
+        `calibrated`, the upper quantiles are moved to cover their share of recent samples.
         """
         hours = samples["hours"].to_numpy()
         self._levels, self._surprise = levels, surprise
@@ -58,21 +68,24 @@ class Quantiles:
         )
         self._at_berth = samples.select(at_berth).to_series().to_numpy()
         self.groups = {level: _groups(samples, level) for level in levels}
+        self._shares = _calibrated(samples, levels, surprise) if calibrated else NOMINAL
         self._masses: dict[tuple[Hashable, ...], Floats] = {}
 
-    def hours(self, facts: Facts) -> dict[int, float]:
-        """Return the duration for each percentage in `SHARES`. There must be samples."""
-        mass, path = np.zeros(len(self._grid)), ()
-        for level in self._levels:
-            key = tuple(facts.get(name) for name in level.keys)
-            if group := self.groups[level].get(key):
-                path += (level.keys, key)
-                if path not in self._masses:
-                    self._masses[path] = self._narrowed(mass, level, group)
-                mass = self._masses[path]
-        mass = (1 - self._surprise) * mass + self._surprise * self._masses[path[:2]]
-        steps = np.searchsorted(np.cumsum(mass), np.array(SHARES) / 100 - 1e-9)
+    def hours(self, facts: Facts, beyond_h: float = 0) -> dict[int, float]:
+        """Return the duration for each percentage in `SHARES`, given that it exceeds `beyond_h`.
+
+        Some sample must be longer than that.
+        """
+        reached = np.cumsum(self._mass(facts) * (self._grid > beyond_h))
+        steps = np.searchsorted(reached, reached[-1] * (self._shares - 1e-9))
         return dict(zip(SHARES, self._grid[steps].tolist(), strict=True))
+
+    def share_below(self, facts: Facts, hours: float) -> float:
+        return float(self._mass(facts)[self._grid < hours].sum())
+
+    def longer_than(self, hours: float) -> int:
+        """Count the durations that were seen whole and exceed this one."""
+        return int((self._whole & (self._grid[self._step] > hours)).sum())
 
     def narrowest(self, facts: Facts) -> Group | None:
         """Return the last named group in which a duration was seen whole."""
@@ -81,6 +94,17 @@ class Quantiles:
             if group and group.scope and group.sample_size:
                 return group
         return None
+
+    def _mass(self, facts: Facts) -> Floats:
+        mass, path = np.zeros(len(self._grid)), ()
+        for level in self._levels:
+            key = tuple(facts.get(name) for name in level.keys)
+            if group := self.groups[level].get(key):
+                path += (level.keys, key)
+                if path not in self._masses:
+                    self._masses[path] = self._narrowed(mass, level, group)
+                mass = self._masses[path]
+        return (1 - self._surprise) * mass + self._surprise * self._masses[path[:2]]
 
     def _narrowed(self, mass: Floats, level: Level, group: Group) -> Floats:
         rows, prior = group.rows, level.prior_weight * mass
@@ -91,6 +115,19 @@ class Quantiles:
         hazard = ended / np.maximum(going_on, 1e-300)
         hazard[-1] = 1  # What outlasts every observation is put at the longest.
         return hazard * np.concatenate(([1], np.cumprod(1 - hazard[:-1])))
+
+
+def _calibrated(samples: pl.DataFrame, levels: Sequence[Level], surprise: float) -> Floats:
+    """Return the shares at which the earlier samples' quantiles would have been right since."""
+    latest = min(samples.height // 3, CALIBRATED_ON[-1])
+    samples = samples.sort("ended_at", maintain_order=True)
+    later = samples.tail(latest).filter("whole")
+    if later.height not in CALIBRATED_ON:
+        return NOMINAL
+    earlier = Quantiles(samples.head(-latest), levels, surprise)
+    below = [earlier.share_below(facts, facts["hours"]) for facts in later.to_dicts()]
+    upper = np.quantile(below, NOMINAL[1:]) + 1e-6
+    return np.concatenate((NOMINAL[:1], upper.clip(NOMINAL[0], 0.995)))
 
 
 def _grid(hours: Floats) -> Floats:

@@ -10,6 +10,7 @@ import polars as pl
 
 from .quantiles import Floats
 
+RARELY = 0.005
 REPRODUCIBLE = {"num_threads": 1, "seed": 0, "deterministic": True, "force_row_wise": True}
 
 
@@ -28,6 +29,8 @@ class Trees:
     text: str
     features: list[str]
     categories: dict[str, list[str]]
+    usual: dict[str, float]
+    """What stands in for a number that was hardly ever missing. LightGBM would take 0."""
 
     @classmethod
     def fit(
@@ -42,22 +45,30 @@ class Trees:
             for name in names
             if features[name].dtype == pl.String
         }
+        usual = {
+            name: float(np.median(features[name].drop_nulls().cast(pl.Float64)))
+            for name in names
+            if name not in categories and features[name].null_count() < RARELY * features.height
+        }
         options = {**REPRODUCIBLE, **growth.options, "verbose": -1}
         cases = lightgbm.Dataset(
-            _as_numbers(features, names, categories),
+            _as_numbers(features, names, categories, usual),
             target,
             weight=weight,
             categorical_feature=[names.index(name) for name in categories],
             params=options,
         )
         return cls(
-            lightgbm.train(options, cases, growth.rounds).model_to_string(), names, categories
+            lightgbm.train(options, cases, growth.rounds).model_to_string(),
+            names,
+            categories,
+            usual,
         )
 
     def predict(self, cases: pl.DataFrame) -> Floats:
         if cases.is_empty():
             return np.zeros(0)
-        numbers = _as_numbers(cases, self.features, self.categories)
+        numbers = _as_numbers(cases, self.features, self.categories, self.usual)
         return np.asarray(self._booster.predict(numbers, num_threads=1))
 
     @cached_property
@@ -68,13 +79,17 @@ class Trees:
 
 
 def _as_numbers(
-    cases: pl.DataFrame, names: Sequence[str], categories: dict[str, list[str]]
+    cases: pl.DataFrame,
+    names: Sequence[str],
+    categories: dict[str, list[str]],
+    usual: dict[str, float],
 ) -> Floats:
     """Number the categories. One that was never seen counts as missing."""
 
     def column(name: str) -> pl.Expr:
         if not (seen := categories.get(name)):
-            return pl.col(name).cast(pl.Float64, strict=False)
+            number = pl.col(name).cast(pl.Float64, strict=False)
+            return number.fill_null(usual[name]) if name in usual else number
         codes = list(range(len(seen)))
         text = pl.col(name).cast(pl.String)
         return text.replace_strict(seen, codes, default=None, return_dtype=pl.Float64)

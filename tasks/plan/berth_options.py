@@ -10,16 +10,21 @@ from ...schemas.settings.port import Port
 from .call import BerthOption, Call, with_unique_names
 from .demand import Demand
 from .durations import Durations, Estimate
+from .handling import handling_at, is_stated, stay_of
 from .rules.berth_types import best_suited, wrong_trade
 
 
 def calls_with_options(demand: Demand, port: Port, start: datetime, until: datetime) -> list[Call]:
     """Give berths and tugs to the calls that are alongside or could start in before `until`."""
     calls: list[Call] = []
-    for call in demand.calls:
-        berths, refusal = _fitting_berths(call, port)
+    fitting = [(call, *_fitting_berths(call, port)) for call in demand.calls]
+    stays = [(call, stay_of(call, berth)) for call, berths, _ in fitting for berth in berths]
+    demand.durations.foresee([stay for call, stay in stays if not is_stated(call)])
+    demand.durations.foresee_tows([stay for _, stay in stays])
+    for call, berths, refusal in fitting:
         options = tuple(_option(call, berth, demand.durations, start) for berth in berths)
-        tugs = demand.durations.tugs(call.size.length_m)
+        assumed = call.recorded_length_m is None
+        tugs = demand.durations.tugs(call.stay_id, call.size.length_m, assumed=assumed)
         call = replace(call, tugs=tugs, options=options, refusal=refusal)
         calls.append(replace(call, departure_guessed=_departure_is_guessed(call, port, start)))
     return with_unique_names([c for c in calls if c.ready_at is None or c.ready_at < until])
@@ -49,7 +54,7 @@ def with_berth(call: Call, berth: Berth, durations: Durations, start: datetime) 
 def _departure_is_guessed(call: Call, port: Port, start: datetime) -> bool:
     if call.etd:
         return call.alongside and call.etd + port.planning.max_overstay < start
-    return any(option.handling.source != "stated" for option in call.options)
+    return any(not option.handling.is_stated for option in call.options)
 
 
 def _fitting_berths(call: Call, port: Port) -> tuple[list[Berth], str | None]:
@@ -101,30 +106,13 @@ def _option(call: Call, berth: Berth, durations: Durations, start: datetime) -> 
         seen = hours is not None and berth.id == call.berth and not call.shifts_from
         return Estimate(timedelta(hours=hours or 0), "observed") if seen else estimate
 
-    arrives_at = call.eta or call.arrived_at
-    usual = durations.handling(call.vessel_id, call.recorded_length_m, berth, arrives_at)
+    stay = stay_of(call, berth)
     return BerthOption(
         berth,
         transit(call.inbound_h, durations.transit("inbound", berth)),
-        _handling(call, usual, start),
+        handling_at(call, berth, durations, start),
         transit(call.outbound_h, durations.transit("outbound", berth)),
-        durations.towage(berth),
+        durations.towage(stay, "in"),
         durations.mooring(berth),
+        durations.towage(stay, "out"),
     )
-
-
-def _handling(call: Call, usual: Estimate, start: datetime) -> Estimate:
-    """Take a stated handling time first, then a stated departure, and then history."""
-    begins = call.eta or start
-    begins = begins if call.has_own_time else max(begins, start)
-    if call.stated_handling_h is not None and not (call.alongside and call.etd):
-        usual = Estimate(timedelta(hours=call.stated_handling_h), "stated")
-    elif call.etd:
-        return Estimate(max(call.etd - begins, timedelta(0)), "stated")
-    done = (call.first_at or begins) + usual.duration
-    still_there = max(call.last_at or begins, begins)
-    if done <= still_there and usual.duration:
-        # It has outstayed the estimate, which then says little of when it will leave.
-        done = still_there + usual.duration / 2
-        usual = replace(usual, source=f"{usual.source}, outstayed")
-    return replace(usual, duration=max(done, still_there) - begins)

@@ -16,6 +16,7 @@ from ...warehouse.schedules import repeated
 from ...warehouse.workspace import Workspace
 from ..closures.in_force import closure_notes, with_closures
 from ..derive.derive import derive_if_stale
+from ..estimate.learned_settings import with_learned_settings
 from .builders.registry import BUILDERS
 from .context import PlanningContext
 from .digest import inputs_digest
@@ -84,7 +85,8 @@ def building(workspace: Workspace, request: PlanRequest) -> Iterator[BuiltProble
     with reading(workspace) as connection:
         closed = read_closures(connection, as_of)
         port = with_closures(port, closed, as_of, BUILDERS[request.model].has_own_places)
-        notes = dict.fromkeys(closure_notes(port, closed, until))
+        port, learned = with_learned_settings(connection, port, as_of, request.model)
+        notes = dict.fromkeys((*closure_notes(port, closed, until), *learned))
         context = PlanningContext(workspace, connection, port, request, as_of, until, notes)
         problem = BUILDERS[request.model].module("build").build(context)
         yield BuiltProblem(problem, context, load_ids(connection), objective)

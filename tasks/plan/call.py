@@ -29,6 +29,11 @@ class BerthOption:
     outbound: Estimate
     towage: Estimate
     mooring: Estimate
+    towage_out: Estimate | None = None
+    """The towage on the way out, if it is not that on the way in."""
+
+    def towage_for(self, direction: Direction) -> Estimate:
+        return self.towage_out if direction == "out" and self.towage_out else self.towage
 
 
 @dataclass(frozen=True)

@@ -170,7 +170,7 @@ def _shorten_for_the_next_call(before: Leg, leg: Leg) -> None:
     def shortened(option: BerthOption) -> BerthOption:
         leaving = 0 if leg.shifts_in else leg.transit(option.outbound)
         room = max(1, leg.ready - leaving - before.arrives(option)) * leg.grid.step
-        if option.handling.source == "stated" or option.handling.duration <= room:
+        if option.handling.is_stated or option.handling.duration <= room:
             return option
         return replace(option, handling=Estimate(room, "next call"))
 

@@ -14,6 +14,7 @@ from ....warehouse.records import records
 from ...derive.stages import look_back_from
 from ...estimate.estimates import History, size_class_m
 from ...estimate.quantiles import Floats
+from ...plan.durations import STATED
 
 ENOUGH = 10
 """Fewer observations than this say too little of a spread to draw from."""
@@ -92,6 +93,7 @@ class Past:
         look_back_from(connection, port, version.summary.as_of)
         identify_calls(connection, version.schedule_id)
         self.ships = {ship.vessel: ship for ship in records(connection, Ship, _SHIPS)}
+        self._share = port.planning.quantile / 100
         self._starts_at = version.summary.starts_at
         self._terminals = {berth.id: berth.terminal for berth in port.berths}
         self._stays = History.read(connection, port).samples.filter(kind="handling")
@@ -108,11 +110,15 @@ class Past:
 
         If `worked`, the plan's cargo work sets the time.
         """
-        ship = self.ships[call.vessel]
+        ship, source = self.ships[call.vessel], call.handling_source or ""
         since = ship.first_at if call.status == "alongside" and not worked else None
         done_h = (self._starts_at - since) / HOUR if since else 0
-        if worked or call.handling_source == "stated":
-            left_h = self._overruns * (done_h + planned_h) - done_h
+        if worked or (source.startswith(STATED) and "outstayed" not in source):
+            overruns = self._overruns
+            if not worked and source != STATED and len(overruns):
+                # The plan has allowed for some of the overrun already.
+                overruns = overruns / np.quantile(overruns, self._share)
+            left_h = overruns * (done_h + planned_h) - done_h
             spread = _spread("stated times", left_h[left_h > 0] if done_h else left_h)
             if spread or not worked:
                 return spread
@@ -128,7 +134,9 @@ class Past:
             alike = self._stays.filter(pl.col("hours") > done_h, **{k: facts[k] for k in keys})
             left_h, whole = alike["hours"].to_numpy() - done_h, alike["whole"].to_numpy()
             if spread := _spread(name, left_h, whole):
-                scale = planned_h / spread.draw(np.array([0.5]))[0] if worked else 1
+                # The groups know nothing of the cargo, which the plan's own time allows for.
+                share = 0.5 if worked else self._share if source.startswith("learned") else None
+                scale = planned_h / spread.draw(np.array([share]))[0] if share else 1
                 return Distribution(name, spread.sample_size, spread.hours * scale, spread.shares)
         return None
 

@@ -23,8 +23,9 @@ class Tows(NamedTuple):
 
 def tows_of(leg: Leg) -> Tows:
     option = leg.call.options[0]
-    way_in, way_out, towage = map(leg.transit, (option.inbound, option.outbound, option.towage))
-    tow_in, tow_out = min(way_in, towage), min(way_out, towage)
+    way_in, way_out = map(leg.transit, (option.inbound, option.outbound))
+    tow_in = min(way_in, leg.transit(option.towage_for("in")))
+    tow_out = min(way_out, leg.transit(option.towage_for("out")))
     return Tows(way_in - tow_in, tow_in, tow_out, way_out - tow_out)
 
 

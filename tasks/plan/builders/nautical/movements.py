@@ -99,7 +99,7 @@ def _stay(booking: Booking, shifts_from: Berth | None, conditions: PortCondition
         transit = port.defaults.shift if booking.shifts_in else option.inbound.duration
         # The berth plan rounded it up. A shorter one would break that plan's headways.
         transit = max(transit, row.berthed_at - (row.inbound_at or row.berthed_at))
-        mooring, towing, sailing = _operations(transit, option, grid)
+        mooring, towing, sailing = _operations(transit, option, "in", grid)
         # The call may have asked for a later time since the berth plan was made.
         due = row.berthed_at if call.eta == row.requested_at else max(row.berthed_at, call.eta)
         start = grid.up(due) - mooring - towing - sailing
@@ -107,7 +107,7 @@ def _stay(booking: Booking, shifts_from: Berth | None, conditions: PortCondition
         stay.arrival = movement("in", start, (sailing, towing, mooring), under_way)
     if row.departs_at:
         start = grid.up(max(row.departs_at, call.etd or row.departs_at))
-        operations = _operations(option.outbound.duration, option, grid)
+        operations = _operations(option.outbound.duration, option, "out", grid)
         under_way = stay.arrival is None and start + sum(operations) > 0
         stay.departure = movement("out", start, operations, under_way)
     return stay
@@ -118,11 +118,11 @@ def _remaining(operations: Operations, gone_by: int) -> Operations:
     return first, second - first, third - second
 
 
-def _operations(transit: timedelta, option: BerthOption, grid: Grid) -> Operations:
+def _operations(transit: timedelta, option: BerthOption, way: Direction, grid: Grid) -> Operations:
     """Split a transit from the berth outwards: with boatmen, with tugs, and with a pilot alone."""
     whole = max(1, grid.steps(transit))
     mooring = min(whole, grid.steps(option.mooring.duration))
-    towed = min(whole, max(mooring, grid.steps(option.towage.duration)))
+    towed = min(whole, max(mooring, grid.steps(option.towage_for(way).duration)))
     return mooring, towed - mooring, whole - towed
 
 
