@@ -35,6 +35,9 @@ nav:
       - Running the daily flow:
           - how-to/describe-your-port.md
           - how-to/run-every-day.md
+          - how-to/plan-on-news.md
+          - how-to/get-notices.md
+          - how-to/monitor.md
           - how-to/undo-a-load.md
           - how-to/recover.md
       - For data engineers:
@@ -110,6 +113,7 @@ nav:
       - Slack in a plan: benchmarks/stress.md
       - Commits: benchmarks/commits.md
       - Crashes: benchmarks/crashes.md
+      - Serving: benchmarks/serving.md
       - The dashboard: benchmarks/dashboard.md
   - Development:
       - development/architecture.md

@@ -12,6 +12,7 @@ from ..schemas.results.advice import Advice
 from ..schemas.results.loads import Load
 from ..schemas.results.result import Activity, Outcome, Result, Status
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
+from ..schemas.results.status import WorkspaceStatus
 from ..tasks.plan.request import Closing, Pin
 from ..warehouse.closures import RecordedClosure
 from ..warehouse.ledger import LoadEntry
@@ -88,6 +89,7 @@ __all__ = [
     "Verified",
     "Version",
     "Workspace",
+    "WorkspaceStatus",
     "create_workspace",
     "find_files",
     "open_workspace",

@@ -9,6 +9,7 @@ from .calls import CallMethods
 from .closures import ClosureMethods
 from .history import HistoryMethods
 from .loading import LoadMethods
+from .monitoring import MonitoringMethods
 from .planning import PlanMethods
 from .queries import QueryMethods
 from .versions import VersionMethods
@@ -19,6 +20,7 @@ class Workspace(
     CallMethods,
     ClosureMethods,
     HistoryMethods,
+    MonitoringMethods,
     PlanMethods,
     VersionMethods,
     QueryMethods,

@@ -1,11 +1,13 @@
 """The commands that run the daily flow."""
 
+from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..schemas.errors import InputError
 from ..schemas.results.schedule import DEFAULT_MODEL
 from ..tasks.plan.request import PlanRequest, daily_requests
 from ..warehouse.runs import recording
@@ -30,9 +32,10 @@ def run(
 ) -> None:
     """Run the daily flow once: fetch, load the inbox, derive, plan, store and draw."""
     opened = workspace_at(workspace)
-    _run_daily(
-        opened, model, options.moment(as_of, opened), json, options.horizon(horizon), time_limit
-    )
+    # A slip in typing is no failed run, and nobody is told of it. A broken port.toml is one.
+    PlanRequest(model or DEFAULT_MODEL)
+    moment = options.moment(as_of, opened) if _has_valid_settings(opened) else None
+    _run_daily(opened, model, moment, json, options.horizon(horizon), time_limit)
 
 
 def demo(
@@ -61,17 +64,28 @@ def serve(
             help="The port of the Prefect server that it starts. Default: 4200.",
         ),
     ] = None,
+    ui: Annotated[
+        bool, typer.Option("--ui", help="Turn on that server's web interface, on loopback.")
+    ] = False,
     workspace: Folder = None,
 ) -> None:
-    """Run the daily flow on the schedule in port.toml, and backfill on demand, until stopped."""
+    """Run the daily flow on its schedule and on news, and backfill on demand, until stopped."""
+    from ..flows.early_failures import announcing_failure
     from ..flows.server import serving_server
 
     opened = workspace_at(workspace)
-    daily_requests(opened.port())
-    with serving_server(opened, port):
+    with announcing_failure(opened, "serve"):
+        daily_requests(opened.port())
+    with serving_server(opened, port, ui) as revive_server:
         from ..flows.serve import serve
 
-        serve(opened)
+        serve(opened, revive_server)
+
+
+def _has_valid_settings(workspace: Workspace) -> bool:
+    with suppress(InputError):
+        return bool(workspace.port())
+    return False
 
 
 def _run_daily(
@@ -82,9 +96,14 @@ def _run_daily(
     horizon: timedelta | None = None,
     time_limit_s: float | None = None,
 ) -> None:
+    from ..flows.early_failures import announcing_failure
     from ..flows.server import prefect_server
 
-    with reporting_no_plan(json), recording(workspace, "daily"):
+    with (
+        reporting_no_plan(json),
+        announcing_failure(workspace, "daily") as attempt,
+        recording(workspace, "daily") as attempt.run,
+    ):
         daily_requests(workspace.port(), model)
         with prefect_server(workspace):
             from ..flows.daily import daily

@@ -28,6 +28,7 @@ from . import (
     schedules,
     solve,
     sql,
+    status,
     versions,
 )
 from .dashboard import dashboard
@@ -55,6 +56,8 @@ for command in (
     closures.reopen,
     daily.run,
     daily.serve,
+    status.status,
+    status.notify,
     backfill.backfill,
     check.check,
     sql.sql,

@@ -18,6 +18,7 @@ from ..tasks.backfill.request import checked_span
 from ..tasks.ingest.batch import Refusal
 from ..warehouse.workspace import Workspace
 from . import backfill_tasks, tasks
+from .crashes import on_crashed
 from .daily import derive_and_estimate
 from .reporting import recorded, reported
 from .workers import Workers, workers_for
@@ -44,7 +45,7 @@ class Backfilled:
     """Why each day without a plan has none."""
 
 
-@flow(name="berthwise-backfill", persist_result=False)
+@flow(name="berthwise-backfill", persist_result=False, on_crashed=[on_crashed])
 def backfill(
     workspace: Path,
     first: date,

@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 from prefect import get_run_logger
@@ -11,8 +12,12 @@ from prefect.runtime import flow_run
 
 from ..reporting.control_characters import escape_controls
 from ..schemas.errors import BerthwiseError
+from ..schemas.results.notice import Notice
+from ..tasks.notices.compose import failure_notice
 from ..warehouse.runs import Run, recording
 from ..warehouse.workspace import Workspace
+from .crashes import report_crashes
+from .notices import announce
 
 
 @contextmanager
@@ -36,9 +41,20 @@ def reported() -> Iterator[None]:
 
 @contextmanager
 def recorded(folder: Path, flow: str) -> Iterator[Run]:
-    """Record this run of a flow in its workspace."""
-    with recording(Workspace.open(folder), flow, flow_run.id) as run:
-        yield run
+    """Record this run of a flow, and tell of its failure and of runs that were killed before."""
+    workspace = Workspace(folder.expanduser().resolve())
+    try:
+        with recording(Workspace.open(folder), flow, flow_run.id) as run:
+            report_crashes(workspace)
+            yield run
+    except Exception as error:
+        if workspace.store.is_dir() or workspace.settings.is_file():
+            announce(workspace, partial(_failure, workspace, flow, error))
+        raise
+
+
+def _failure(workspace: Workspace, flow: str, error: Exception) -> list[Notice]:
+    return [failure_notice(workspace, flow, error)]
 
 
 class _Relay(logging.Handler):

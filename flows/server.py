@@ -1,144 +1,120 @@
 """A Prefect server for one command: the user's own if there is one, else a temporary one.
 
-Enter this before importing Prefect, which reads its settings from the environment once.
+Enter this before importing Prefect, which sets up its log and its telemetry only once.
 """
 
 import logging
 import os
 import signal
-import socket
-import subprocess
 import sys
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-import httpx
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
-from ..schemas.errors import BerthwiseError, InputError
+from ..schemas.errors import InputError
+from ..tasks.status.serving import is_served, serve_lock
 from ..warehouse.database import reading
 from ..warehouse.workspace import Workspace
+from .local_server import QUIET, answers, local_server
 
-START_SECONDS = 180
 USUAL_PORT = 4200
-
-QUIET = {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
-    # Prefect's own log, tracebacks included, goes to the server and not to the terminal.
-    "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",
-}
 
 log = logging.getLogger(__name__)
 
 
 @contextmanager
 def prefect_server(workspace: Workspace) -> Iterator[None]:
-    """Use the server at PREFECT_API_URL, or else the workspace's `serve`, or a temporary one."""
+    """Use the server in Prefect's settings, or else the workspace's `serve`, or a temporary one."""
     home = _prepare(workspace)
     with ExitStack() as stack:
-        if address := os.environ.get("PREFECT_API_URL"):
+        if address := _configured_address():
             _require_reachable(address)
         else:
-            _use(home, _served_at(home) or stack.enter_context(temporary_server(home)))
+            _use(home, _served_at(workspace) or stack.enter_context(temporary_server(home)))
         with _drained():
             yield
 
 
 @contextmanager
-def serving_server(workspace: Workspace, port: int | None) -> Iterator[None]:
-    """Use the server at PREFECT_API_URL, or else start one that other commands can share."""
+def serving_server(
+    workspace: Workspace, port: int | None, ui: bool = False
+) -> Iterator[Callable[[], None]]:
+    """Use the server in Prefect's settings, or else start one that other commands can share.
+
+    This gives a function that starts the server again, if it is ours and has died.
+    """
     home = _prepare(workspace)
     with ExitStack() as stack:
         # Until the runner takes over, SIGTERM unwinds as Ctrl-C does.
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         try:
-            stack.enter_context(FileLock(workspace.store / "serve.lock", timeout=0))
+            # Other commands try this lock for an instant, to see whether it is held.
+            stack.enter_context(serve_lock(workspace, wait_s=1))
         except Timeout:
             raise InputError(
                 f"{workspace.root} is being served already. Stop that first."
             ) from None
-        if address := os.environ.get("PREFECT_API_URL"):
-            if port is not None:
-                raise InputError(f"PREFECT_API_URL is {address}. Unset it, or leave out --port.")
+        address, server = _configured_address(), None
+        _require_cron(workspace)
+        if address:
+            if port is not None or ui:
+                raise InputError(
+                    f"{_described(address)}. Unset it, or leave out {'--ui' if ui else '--port'}."
+                )
             _require_reachable(address)
-            _require_cron(workspace)
         else:
             port = USUAL_PORT if port is None else port
-            address = stack.enter_context(temporary_server(home, port, scheduling=True))
-            _use(home, address)
-            _require_cron(workspace)
-            (home / "address").write_text(address)
+            server = stack.enter_context(local_server(home, port, scheduling=True, ui=ui))
+            _use(home, server.address)
+            (home / "address").write_text(server.address)
             stack.callback((home / "address").unlink, missing_ok=True)
+            if ui:
+                log.info("Prefect's web interface is at %s", server.origin)
         with _drained():
-            yield
+            yield server.revive if server else lambda: None
 
 
 @contextmanager
 def temporary_server(home: Path, port: int = 0, scheduling: bool = False) -> Iterator[str]:
     """Run a server on loopback, and give the address of its API. `home` holds its history."""
-    log.info("Starting a %sPrefect server", "" if scheduling else "temporary ")
-    home.mkdir(parents=True, exist_ok=True)
-    try:
-        with socket.create_server(("127.0.0.1", port)) as probe:
-            port = probe.getsockname()[1]
-    except OSError as error:
-        raise InputError(
-            f"Port {port} cannot be used ({os.strerror(error.errno or 0)}). Name another with "
-            "--port, or set PREFECT_API_URL to a running server."
-        ) from error
-    address, record = f"http://127.0.0.1:{port}/api", home / "server.log"
-    environment = (
-        os.environ | QUIET | {"PREFECT_HOME": str(home), "PREFECT_SERVER_UI_ENABLED": "false"}
-    )
-    command = [sys.executable, "-P", "-m", f"{__package__}.server_process", str(port)]
-    command += ["--scheduling"] if scheduling else []
-    with (
-        record.open("w") as output,
-        # In a session of its own it is spared Ctrl-C. It stops when its standard input closes.
-        subprocess.Popen(
-            command,
-            env=environment,
-            stdin=subprocess.PIPE,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
-        ) as server,
-    ):
-        deadline = time.monotonic() + START_SECONDS
-        while not _answers(address):
-            if server.poll() is not None or time.monotonic() > deadline:
-                server.kill()
-                raise BerthwiseError(
-                    f"The Prefect server did not start; {record} says why. Mend that, "
-                    "or set PREFECT_API_URL to a running server."
-                )
-            time.sleep(0.2)
-        yield address
+    with local_server(home, port, scheduling) as server:
+        yield server.address
+
+
+def has_server(workspace: Workspace) -> bool:
+    """Say whether a command would use a server that it need not start."""
+    return bool(_configured_address() or _served_at(workspace))
 
 
 def _prepare(workspace: Workspace) -> Path:
-    """Refuse a warehouse that cannot be opened, turn telemetry off, and return Prefect's home."""
+    """Refuse a warehouse that cannot be opened, and return the home of the workspace's server."""
     with reading(workspace):
-        pass
+        return workspace.store / "prefect"
+
+
+def _configured_address() -> str | None:
+    """Turn telemetry off, and read PREFECT_API_URL as Prefect does, also from a profile."""
     for name, value in QUIET.items():
         os.environ.setdefault(name, value)
-    return workspace.store / "prefect"
+    from prefect.context import refresh_global_settings_context
+    from prefect.settings import get_current_settings
+
+    refresh_global_settings_context()
+    return get_current_settings().api.url
 
 
-def _served_at(home: Path) -> str | None:
+def _described(address: str) -> str:
+    where = "" if os.environ.get("PREFECT_API_URL") else " in Prefect's profile or settings file"
+    return f"PREFECT_API_URL{where} is {address}"
+
+
+def _served_at(workspace: Workspace) -> str | None:
     """Find a live `serve`. An address alone may be a killed one's, or a copied workspace's."""
     with suppress(OSError):
-        address = (home / "address").read_text()
-        try:
-            with FileLock(home.with_name("serve.lock"), timeout=0):
-                return None
-        except Timeout:
-            return address if _answers(address) else None
+        address = (workspace.store / "prefect" / "address").read_text()
+        return address if is_served(workspace) and answers(address) else None
     return None
 
 
@@ -155,13 +131,6 @@ def _require_cron(workspace: Workspace) -> None:
         ) from None
 
 
-def _answers(address: str) -> bool:
-    try:
-        return httpx.get(f"{address}/health", trust_env=False).is_success
-    except httpx.TransportError:
-        return False
-
-
 def _require_reachable(address: str) -> None:
     from prefect.client.orchestration import get_client
 
@@ -169,15 +138,21 @@ def _require_reachable(address: str) -> None:
         error = client.api_healthcheck()
     if error:
         raise InputError(
-            f"PREFECT_API_URL is {address}, which does not answer ({error}). Start that server, "
-            "or unset the variable to use a temporary one."
+            f"{_described(address)}, which does not answer ({error}). Start that server, "
+            "or unset it to use a temporary one."
         )
 
 
 def _use(home: Path, address: str) -> None:
+    from prefect.context import refresh_global_settings_context
+    from prefect.settings import get_current_settings
+
+    # The user's profile still holds, though Prefect's home is now in the workspace.
+    os.environ.setdefault("PREFECT_PROFILES_PATH", str(get_current_settings().profiles_path))
     os.environ.update(PREFECT_HOME=str(home), PREFECT_API_URL=address)
     for name in ("NO_PROXY", "no_proxy"):
         os.environ[name] = ",".join(filter(None, (os.environ.get(name), "127.0.0.1")))
+    refresh_global_settings_context()
 
 
 @contextmanager

@@ -1,8 +1,7 @@
 """The daily flow's summary, in Markdown."""
 
-import re
-
 from ..reporting import wording
+from ..reporting.markdown import as_text
 from ..schemas.results.loads import Load
 from ..schemas.results.schedule import Schedule
 
@@ -17,11 +16,6 @@ def summary(
         or ["None was new."],
     }
     return "\n".join(
-        f"## {_text(title)}\n\n" + "".join(f"- {_text(line)}\n" for line in lines)
+        f"## {as_text(title)}\n\n" + "".join(f"- {as_text(line)}\n" for line in lines)
         for title, lines in sections.items()
     )
-
-
-def _text(words: str) -> str:
-    """Escape users' names, so that they do not become links, markup or HTML."""
-    return re.sub(r"[\\`*_\[\]<>&|~#!$@]|:(?=//)|(?<=www)\.", r"\\\g<0>", " ".join(words.split()))

@@ -13,6 +13,7 @@ from hypothesis.internal.conjecture import providers
 from berthwise.cli.main import main
 from berthwise.flows.server import QUIET, temporary_server
 from ports import ROOT, SHARED, TestPort
+from processes import NO_PROFILE
 
 settings.register_profile(
     "seeded",
@@ -25,6 +26,11 @@ settings.load_profile("seeded")
 # Hypothesis would also draw the constants of whichever modules are loaded. That makes the examples
 # depend on the order of the tests, and it parses the whole source to find them.
 providers._get_local_constants = lambda: providers._local_constants
+
+
+# No test may write to a developer's own addresses, or to the server in their Prefect profile.
+os.environ.pop("BERTHWISE_NOTIFY", None)
+os.environ.update(NO_PROFILE)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -84,7 +90,7 @@ def command():
         done = subprocess.run(
             [program, *map(str, arguments)],
             cwd=cwd,
-            env=inherited | variables,
+            env=inherited | NO_PROFILE | variables,
             capture_output=True,
             text=True,
             timeout=600,
@@ -104,9 +110,11 @@ def prefect(tmp_path_factory):
 
 @pytest.fixture
 def flow_cli(cli, prefect, monkeypatch):
-    """`cli` for the commands that use Prefect, which reads these variables at its first import."""
+    """`cli` for the commands that use Prefect."""
     for name, value in (QUIET | prefect).items():
         monkeypatch.setenv(name, value)
+    if context := sys.modules.get("prefect.context"):
+        context.refresh_global_settings_context()
     on_sigterm = signal.getsignal(signal.SIGTERM)
     yield cli
     signal.signal(signal.SIGTERM, on_sigterm)

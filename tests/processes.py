@@ -11,6 +11,7 @@ from pathlib import Path
 import httpx
 
 PROGRAM = Path(sys.executable).with_name("berthwise")
+NO_PROFILE = {"PREFECT_PROFILES_PATH": os.devnull}
 
 
 @contextmanager
@@ -21,7 +22,7 @@ def running(log, *command, **variables):
     with log.open("w") as output:
         process = subprocess.Popen(
             list(map(str, command)),
-            env=inherited | variables,
+            env=inherited | NO_PROFILE | variables,
             cwd=log.parent,
             stdout=output,
             stderr=output,

@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from ..schemas.results.status import Freshness
 from ..schemas.settings.port import Port
 from ..schemas.times import format_duration
 from .database import Connection
@@ -9,9 +10,10 @@ from .database import Connection
 _LATEST = """SELECT
     (SELECT max(last_seen_at) FROM internal.vessel_reports),
     (SELECT max(greatest(eta, etd, ata, atd, known_at)) FROM internal.live_rows),
-    (SELECT max(loaded_at) FROM loads SEMI JOIN internal.live_loads USING (load_id)
-        WHERE kind = 'calls' AND rows_loaded > 0),
     (SELECT max(level_at) FROM tide_levels)"""
+
+_LOADED = """SELECT kind, coalesce(max(loaded_at) FILTER (rows_loaded > 0), min(loaded_at))
+FROM loads SEMI JOIN internal.live_loads USING (load_id) GROUP BY kind ORDER BY kind"""
 
 
 _COVERED = """SELECT min(first), max(last), bool_or(recorded) FROM (
@@ -20,23 +22,41 @@ _COVERED = """SELECT min(first), max(last), bool_or(recorded) FROM (
 ) spans(first, last, recorded)"""
 
 
+def freshness(connection: Connection, port: Port, as_of: datetime) -> list[Freshness]:
+    """Say how far each kind of data that the port has had reaches, and whether it has stopped."""
+    ((heard, dated, tides),) = connection.execute(_LATEST).fetchall()
+    loaded = dict(connection.execute(_LOADED).fetchall())
+    newest = {
+        "ais": heard,
+        "calls": dated and min(dated, loaded.get("calls", dated)),
+        "tides": tides,
+    }
+
+    def warning(kind: str) -> str | None:
+        if not (moment := newest.get(kind)):
+            return None
+        shown = f"{moment.astimezone(port.zone):%Y-%m-%d %H:%M}"
+        if kind == "tides":
+            ends_early = moment < as_of + port.planning.horizon
+            return (
+                f"Stale data: the tide table ends at {shown}. Load a later one."
+                if ends_early
+                else None
+            )
+        if as_of - moment <= port.daily.stale_after:
+            return None
+        return (
+            f"Stale data: the newest {'AIS message' if kind == 'ais' else 'call record'} is from "
+            f"{shown}, more than {format_duration(port.daily.stale_after)} before the plan. "
+            "Check its feed."
+        )
+
+    return [Freshness(kind, at, newest.get(kind), warning(kind)) for kind, at in loaded.items()]
+
+
 def stale_data(connection: Connection, port: Port, as_of: datetime) -> list[str]:
     """Return a warning for each kind of data that the port has had, and that has stopped coming."""
-    ((heard, dated, loaded, tides),) = connection.execute(_LATEST).fetchall()
-
-    def shown(moment: datetime) -> str:
-        return f"{moment.astimezone(port.zone):%Y-%m-%d %H:%M}"
-
-    newest = {"AIS message": heard, "call record": dated and min(dated, loaded or dated)}
-    warnings = [
-        f"Stale data: the newest {what} is from {shown(moment)}, more than "
-        f"{format_duration(port.daily.stale_after)} before the plan. Check its feed."
-        for what, moment in newest.items()
-        if moment and as_of - moment > port.daily.stale_after
-    ]
-    if tides and tides < as_of + port.planning.horizon:
-        warnings.append(f"Stale data: the tide table ends at {shown(tides)}. Load a later one.")
-    return warnings
+    return [each.warning for each in freshness(connection, port, as_of) if each.warning]
 
 
 def nothing_expected(connection: Connection, port: Port) -> str | None:

@@ -1,10 +1,10 @@
 """Record each run of a flow, for the view `runs`."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -13,8 +13,13 @@ from uuid import uuid4
 from filelock import FileLock, Timeout
 
 from ..schemas.errors import BerthwiseError, RetryableError
-from .database import Connection, around_commits, disk_faults, writing
+from ..schemas.results.status import PastRun
+from .database import Connection, around_commits, disk_faults, reading, writing
+from .records import records
 from .workspace import Workspace
+
+KILLED = "Its process ended without recording how, as when it is killed."
+_RUNNING = "SELECT run_id, lock_name FROM internal.runs WHERE state = 'running'"
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +49,10 @@ def recording(workspace: Workspace, flow: str, flow_run_id: str | None = None) -
     A record that cannot be written costs a warning, and never the run.
     """
     if outer := _under_way.get():
-        outer.flow_run_id = flow_run_id or outer.flow_run_id
+        if flow_run_id:
+            # If the run is killed, this id is how Prefect comes to be told.
+            outer.flow_run_id = flow_run_id
+            _commit(workspace, outer)
         yield outer
         return
     run = Run(flow, flow_run_id=flow_run_id)
@@ -59,7 +67,7 @@ def recording(workspace: Workspace, flow: str, flow_run_id: str | None = None) -
             run.state = "completed"
         except BaseException as error:
             run.state = "failed" if isinstance(error, Exception) else "cancelled"
-            run.error = _in_words(error)
+            run.error = in_words(error)
             raise
         finally:
             run.ended_at = datetime.now(UTC)
@@ -75,14 +83,48 @@ def has_died(workspace: Workspace, lock_name: str) -> bool:
         return False
 
 
-def _commit(workspace: Workspace, run: Run) -> None:
+def recent_runs(connection: Connection, count: int) -> list[PastRun]:
+    return records(connection, PastRun, "FROM runs ORDER BY run_id DESC LIMIT $count", count=count)
+
+
+def last_daily_run(connection: Connection, killed: Sequence[int] = ()) -> PastRun | None:
+    """Return the last daily run that came to an end, other than by being cancelled."""
+    query = (
+        "FROM runs WHERE flow = 'daily' AND (state NOT IN ('running', 'cancelled') "
+        "OR list_contains($killed::INTEGER[], run_id)) ORDER BY run_id DESC LIMIT 1"
+    )
+    return next(iter(records(connection, PastRun, query, killed=list(killed))), None)
+
+
+def killed_runs(workspace: Workspace) -> list[int]:
+    """Return the ids of the runs that are recorded as running, but whose process is gone."""
+    with reading(workspace) as connection:
+        running = connection.execute(_RUNNING).fetchall()
+    with suppress(OSError):  # Who may not write to the workspace cannot try a lock.
+        if gone := {row for row in running if has_died(workspace, row[1])}:
+            # A run that has just ended has also freed its lock.
+            with reading(workspace) as connection:
+                return [row[0] for row in connection.execute(_RUNNING).fetchall() if row in gone]
+    return []
+
+
+def as_it_is(run: PastRun, killed: Sequence[int]) -> PastRun:
+    return replace(run, state="crashed", error=KILLED) if run.run_id in killed else run
+
+
+def record_crashes(workspace: Workspace) -> None:
+    """Mark the killed runs as crashed, as the start and the end of any other run do."""
+    if killed_runs(workspace):
+        _commit(workspace, None)
+
+
+def _commit(workspace: Workspace, run: Run | None) -> None:
     with _or_warning(), writing(workspace) as connection:
-        others = "SELECT lock_name FROM internal.runs WHERE state = 'running' AND lock_name != ?"
-        for (name,) in connection.execute(others, [run.lock_name]).fetchall():
-            if has_died(workspace, name):
+        for _, name in connection.execute(_RUNNING).fetchall():
+            if not (run and name == run.lock_name) and has_died(workspace, name):
                 connection.execute(
                     "UPDATE internal.runs SET state = 'crashed', error = ? WHERE lock_name = ?",
-                    ["Its process ended without recording how, as when it is killed.", name],
+                    [KILLED, name],
                 )
 
 
@@ -147,7 +189,7 @@ def _or_warning() -> Iterator[None]:
         log.warning("Warning: the run could not be recorded. %s", error)
 
 
-def _in_words(error: BaseException) -> str:
+def in_words(error: BaseException) -> str:
     words = str(error) if isinstance(error, BerthwiseError) else f"{type(error).__name__}: {error}"
     # A file's name may hold bytes that are not UTF-8, which DuckDB would refuse.
     return words.removesuffix(": ").encode(errors="backslashreplace").decode()

@@ -129,6 +129,10 @@ def published_version(connection: Connection, model: str) -> Version | None:
     return next(iter(_versions(connection, current, model=model)), None)
 
 
+def published_versions(connection: Connection) -> list[Version]:
+    return _versions(connection, "schedule_id IN (SELECT schedule_id FROM internal.published)")
+
+
 def replays_of(connection: Connection, day: date) -> list[Version]:
     return _versions(connection, "replay_date = $day", day=day)
 

@@ -112,6 +112,11 @@ class Daily(Document):
     """The time zone in which `cron` is read. By default it is the port's."""
     stale_after: Annotated[Duration, Field(gt=timedelta(0))] = timedelta(hours=36)
     sources: Annotated[tuple[Feed, ...], AfterValidator(_apart)] = ()
+    watch: bool = False
+    """Whether `serve` also plans on news."""
+    replan_threshold: Duration = timedelta(minutes=30)
+    """The least change in a call's times that is worth a new plan."""
+    poll_every: Annotated[Duration, Field(gt=timedelta(0))] = timedelta(minutes=15)
     keep_positions: Annotated[Duration, Field(ge=timedelta(days=1))] | None = None
     """The age at which AIS positions are deleted. What was derived from them is kept."""
     keep_superseded: Duration = timedelta(hours=24)

@@ -9,7 +9,9 @@ from threading import Thread
 import httpx
 import pytest
 
-from ports import AIS_HEADER, TWO_BERTHS, stamp
+from berthwise.schemas.errors import InputError
+from ports import AIS_HEADER, TWO_BERTHS, at, stamp
+from receivers import PASSWORD, mail_receiver, webhook_receiver
 
 AS_OF = ("--as-of", "2025-03-10T00:00")
 DEMO_OPTIMUM = 23_400
@@ -70,6 +72,8 @@ def test_the_graph_follows_the_path_of_the_data(flow_cli, prefect, port, service
         ["estimate", *(f"{step} port-call" for step in steps)],
         ["estimate", *(f"{step} nautical" for step in steps)],
         ["publish port-call", "build nautical"],
+        ["commit", "notify-of-data"],
+        *([f"publish {model}", f"notify {model}"] for model in ("port-call", "nautical")),
     ]
     runs = task_runs(prefect, len({name for path in paths for name in path}))
     names = {run["id"]: run["name"] for run in runs}
@@ -100,8 +104,9 @@ def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(flow_cli
 
     (artifact,) = ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)
     assert "notes \\[1\\].txt" in artifact["data"] and "1 rejected" in artifact["data"]
-    # One scan, three files, their commit, three steps of derivation, six of planning, and compact.
-    failed = [run for run in task_runs(prefect, 15) if run["state_type"] == "FAILED"]
+    # One scan, three files, their commit, three steps of derivation, six of planning, two of
+    # notices, and compact.
+    failed = [run for run in task_runs(prefect, 17) if run["state_type"] == "FAILED"]
     assert [(run["name"], run["run_count"]) for run in failed] == [("ingest notes [1].txt", 1)]
 
     settings = port.workspace.settings.read_text()
@@ -197,15 +202,91 @@ def test_a_wrong_source_is_named(cli, port, source, message):
     assert (ran.code, message in ran.err) == (2, True)
 
 
-def test_a_plan_that_is_held_back_names_the_state_of_its_task_and_flow(flow_cli, prefect, port):
+@pytest.fixture
+def told(flow_cli, port):
+    """Gives the notices since it was last asked, which both a mail and a webhook must have had."""
+    from prefect.blocks.system import Secret
+
+    with mail_receiver() as mail, webhook_receiver() as hook:
+        Secret(value=hook.url).save("desk", overwrite=True)
+        entries = f'[[to]]\nsecret = "desk"\n[[to]]\nurl = "{mail.url}"'
+        (port.root / "notices.toml").write_text(entries)
+
+        def since():
+            got = [(each["title"], each["message"]) for each in hook.got]
+            assert got == [
+                (each["Subject"], each.get_content().replace("\r", "").strip()) for each in mail.got
+            ]
+            hook.got.clear()
+            mail.got.clear()
+            return got
+
+        yield since
+
+
+def test_each_morning_sends_one_notice_and_emits_its_event(flow_cli, prefect, port, told):
+    from berthwise.flows.daily import daily  # Prefect must first be told where its server is.
+
+    ship, header = "<i>A</i> & *B*", "call_ref,vessel,berth,eta,known_at"
+    port.settings(f"{TWO_BERTHS}[daily]\nwatch = true")
+    port.load("calls", header, f"1,{ship},N1,{stamp(9)},{stamp(-2)}")
+    port.plan(-1)
+    inbox = port.workspace.inbox
+    (inbox / "late.csv").write_text(f"{header}\n1,{ship},N1,{stamp(11)},{stamp(-0.5)}\n")
+    ran = flow_cli("-w", port.root, "run", *AS_OF)
+    ((title, body),) = told()
+    assert title == "Port: schedule 2 is published, with 1 change"
+    assert f"- {ship}: at N1, berths Mon 10 11:00 (2 h later)" in body
+
+    (inbox / "notes.txt").write_text("not a table")
+    assert daily(port.root, as_of=at(1), on_news=True).schedule_ids == []
+    ((title, body),) = told()
+    assert (title, "notes.txt" in body) == ("Port: a file was set aside", True)
+
+    port.settings("timezone = 'Mars'")
+    broken = flow_cli("-w", port.root, "run")
+    ((title, body),) = told()
+    assert (broken.code, title) == (2, "Port: the daily run failed")
+    assert "'Mars' is not a time zone" in body and "The published plan is schedule 2" in body
+    port.settings("timezone = 'Venus'")
+    with pytest.raises(InputError):
+        daily(port.root)
+    assert ["Venus" in body for _, body in told()] == [True]
+    assert port.rows("SELECT state, load_ids, schedule_ids FROM runs ORDER BY run_id") == [
+        ("completed", [2], [2]),
+        ("completed", [], []),
+        *[("failed", [], [])] * 2,
+    ]
+    assert port.rows("SELECT count(DISTINCT flow_run_id) FROM runs") == [(3,)]
+
+    for _ in range(300):
+        events = ask(prefect, "events", filter={"event": {"prefix": ["berthwise."]}})["events"]
+        own = [each for each in events if each["payload"]["workspace"] == str(port.root)]
+        if len(own) == 4:
+            break
+        time.sleep(0.2)
+    assert sorted(each["event"].removeprefix("berthwise.") for each in own) == [
+        "file.set-aside",
+        "plan.published",
+        *["run.failed"] * 2,
+    ]
+    kept = [path.read_bytes() for path in port.root.rglob("*") if path.is_file()]
+    said = f"{ran} {broken} {events} {ask(prefect, 'logs', sort='TIMESTAMP_DESC')}".encode()
+    assert not any(PASSWORD.encode() in each for each in (*kept, said))
+
+
+def test_a_plan_that_is_held_back_is_told_and_names_its_states(flow_cli, prefect, port, told):
     port.settings(TWO_BERTHS.replace("shifts = []", ""))
-    port.load("calls", "vessel,berth,eta", f"A,N1,{stamp(9)}")
+    port.load("calls", "vessel,berth,eta", f"<A>,N1,{stamp(9)}")
     port.plan(-1)
     ran = flow_cli("-w", port.root, "run", *AS_OF, "--time-limit", 1e-9, "--json")
     assert (ran.code, ran.json["published"], ran.json["held_back"]) == (0, False, True), ran.err
     (warning,) = ran.json["warnings"]
     assert warning.startswith("Schedule 2 is held back") and warning in ran.err
-    runs = {run["name"]: run for run in task_runs(prefect, 12)}
+    ((title, body),) = told()
+    assert (title, body.splitlines()[0]) == ("Port: schedule 2 is held back", warning)
+    assert "The published plan is schedule 1" in body
+    runs = {run["name"]: run for run in task_runs(prefect, 14)}
     publish, report = runs["publish port-call"], runs["report port-call"]
     assert [each["id"] for each in report["task_inputs"]["stored"]] == [publish["id"]]
     (flow,) = ask(prefect, "flow_runs", flow_runs={"id": {"any_": [publish["flow_run_id"]]}})

@@ -7,7 +7,7 @@ import pytest
 
 from berthwise.schemas.errors import InputError
 from berthwise.warehouse.runs import recording
-from ports import TWO_BERTHS, at, stamp
+from ports import TWO_BERTHS, stamp
 
 RUNS = "SELECT run_id, flow, state, load_ids, schedule_ids, ended_at >= started_at FROM runs"
 LONG_RUN = """
@@ -53,21 +53,3 @@ def test_a_killed_run_is_marked_as_crashed_and_a_living_one_is_not(port):
         other.kill()
     assert states() == ["crashed", "completed", "completed"]
     assert list((port.workspace.store / "runs").iterdir()) == []
-
-
-def test_the_daily_flow_records_itself_also_when_it_fails(flow_cli, port):
-    port.settings(TWO_BERTHS)
-    (port.workspace.inbox / "calls.csv").write_text(f"vessel,berth,eta\nALPHA,N1,{stamp(3)}\n")
-    assert flow_cli("-w", port.root, "run", "--as-of", stamp(0)).code == 0
-    from berthwise.flows.daily import daily  # Prefect must first be told where its server is.
-
-    daily(port.root, as_of=at(0))
-    port.settings("timezone = 'Mars'")
-    with pytest.raises(InputError):
-        daily(port.root)
-    assert port.rows(f"{RUNS} ORDER BY run_id") == [
-        (1, "daily", "completed", [1], [1], True),
-        (2, "daily", "completed", [], [1], True),
-        (3, "daily", "failed", [], [], True),
-    ]
-    assert port.rows("SELECT count(DISTINCT flow_run_id) FROM runs") == [(3,)]

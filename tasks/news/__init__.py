@@ -1,0 +1,1 @@
+"""News between scheduled runs: noticing it, and deciding whether it calls for a new plan."""
