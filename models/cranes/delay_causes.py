@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 
 from ...schemas.results.result import Outcome
+from ..columns.allowed_steps import AllowedSteps
 from ..columns.arrays import Ints
 from ..columns.spans import open_until
 from ..explain.delay_causes import Barriers, Wait, served_outcome, window_barriers
-from ..stay_windows import AllowedSteps
 from .instance import Vessel
 from .plan import Plan
 from .terminal import Terminal

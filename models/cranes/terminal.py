@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from ..columns.allowed_steps import AllowedSteps
 from ..search.granularity import granularity_of
-from ..stay_windows import AllowedSteps
 from .instance import Instance, Vessel
 
 

@@ -9,10 +9,10 @@ from itertools import groupby
 
 import numpy as np
 
+from ..columns.allowed_steps import AllowedSteps
 from ..columns.arrays import Bools, Floats, Ints
 from ..columns.spans import open_until
 from ..explain.delay_causes import window_barriers
-from ..stay_windows import AllowedSteps
 from .calendar import Calendar
 from .instance import STEP_ROUNDING, Instance, Position, Vessel
 from .plan import Loading, Plan, Stay

@@ -97,5 +97,13 @@ def test_every_version_shows_verifies_and_exports(answers):
 
 def test_planning_again_from_the_same_inputs_makes_no_new_version(answers):
     published = [each["schedule_id"] for each in answers["versions"] if each["published"]]
-    assert [answer(line)["schedule_id"] for line in releases.CURRENT_PLANS] == published
-    assert len(answer("schedules list")) == len(answers["versions"])
+    # The release's terminals ignored the channel's depth, which is too little for these ships
+    # without the tide. Those two plans must be made again, and then repeat like the others.
+    new = len(answers["versions"]) + 1
+    again = [answer(line)["schedule_id"] for line in releases.CURRENT_PLANS]
+    assert dict(zip(releases.MODELS, again, strict=True)) == {
+        **dict(zip(releases.MODELS, published, strict=True)),
+        **{"laycan": new, "cranes": new + 1},
+    }
+    assert [answer(line)["schedule_id"] for line in releases.CURRENT_PLANS[-2:]] == again[-2:]
+    assert len(answer("schedules list")) == new + 1

@@ -2,6 +2,7 @@
 
 import pytest
 
+from berthwise import api
 from berthwise.dashboards.plan import plan_page
 from berthwise.schemas.errors import InputError
 from berthwise.tasks.versions.conditions import read_conditions
@@ -143,6 +144,40 @@ def test_a_restriction_holds_a_vessel_in_and_out_under_its_name(port, model):
     assert (calls["A"].held_by, calls["A"].handling_h) == (("by day",), pytest.approx(14, abs=0.2))
     assert "cannot keep" not in " ".join(notes)
     assert "A out: by day" in charted(port, schedule)
+
+
+@pytest.mark.parametrize(("model", "place"), [("laycan", "B1"), ("cranes", "Q1")])
+def test_a_recorded_closure_binds_and_missing_weather_is_a_warning(port, model, place):
+    calm = '[[restrictions]]\nname = "wind"\nmax_wind_kn = 30\n'
+    if model == "laycan":
+        port.settings(BULK + calm).load("charters", CHARTERS, charter("A", 2))
+    else:
+        port.settings(QUAY + calm).load("calls", CALLS, call("A", 2).replace(",180,", ",300,"))
+    api.Workspace(port.root).close(place, start=at(0), until=at(9), known_at=at(-1))
+    _, calls, notes = planned(port, model, method="fcfs")
+    assert (calls["A"].berthed_at, calls["A"].held_by) == (at(9), ("berth closure",))
+    assert any(note.startswith("A ") and "wind" in note for note in notes)
+
+
+def test_cranes_has_a_vessel_alongside_leave_before_a_closure_if_she_can(port):
+    port.settings(QUAY + berth("Q1", closed(3, 9)))
+    port.load("calls", CALLS + ",ata", call("A", 0, f",{stamp(0)}"))
+    port.load("bays", BAYS, "A,2,50,60", "A,6,130,60")
+    _, calls, notes = planned(port, "cranes", method="fcfs")
+    assert calls["A"].departs_at <= at(3)
+    assert "cannot keep" not in notes[0]
+    port.settings(QUAY + berth("Q1", closed(1, 9)))
+    notes = planned(port, "cranes", method="fcfs")[2]
+    assert notes[0].endswith("may break: the closure of the berth at which A lies.")
+
+
+def test_cranes_leaves_out_the_vessel_for_which_there_is_no_time(port):
+    port.settings(QUAY + berth("Quay", closed(5, 9000)))
+    port.load("calls", CALLS, call("A", 1), call("B", 1.5), call("C", 20))
+    port.load("bays", BAYS, *(f"{name},{bay},{bay}0,90" for name in "ABC" for bay in (5, 13)))
+    calls = planned(port, "cranes", method="fcfs")[1]
+    assert [row.status for row in calls.values()] == ["planned", "unserved", "unserved"]
+    assert "closure" in calls["C"].unserved_reason
 
 
 def hull(schedule, name):

@@ -2,6 +2,8 @@
 
 import pytest
 
+import bulk_terminals as bulk
+import crane_terminals as quay
 from berthwise.models.registry import parse_instance, solve
 
 RULES = {"tide": [[3, 30]], "no <night> work": [[0, 1], [6, 30]], "channel closure": [[0, 30]]}
@@ -30,11 +32,21 @@ def berth_tug(windows, rules):
     return {"model": "berth-tug", "ships": [ship | {"window_rules_in": rules}], **limits, **have}
 
 
+def laycan(windows, rules):
+    ship = bulk.vessel("a", bulk.batch(1, "H"), windows_in=windows, window_rules_in=rules)
+    return bulk.terminal(ship).model_dump()
+
+
+def cranes(windows, rules):
+    ship = quay.vessel("a", 0, {0: 1}, windows_in=windows, window_rules_in=rules)
+    return quay.terminal([quay.crane("c", 0)], [ship]).model_dump()
+
+
 def instance(model, windows, rules):
     return parse_instance(model(windows, rules) | {"step_minutes": 60})
 
 
-EVERY = pytest.mark.parametrize("model", [port_call, nautical, berth_tug])
+EVERY = pytest.mark.parametrize("model", [port_call, nautical, berth_tug, laycan, cranes])
 
 
 @EVERY

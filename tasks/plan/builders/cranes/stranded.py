@@ -9,7 +9,7 @@ from .....models.cranes.fcfs import in_turn
 from .....models.cranes.instance import Instance, Vessel
 from .....models.cranes.lower_bounds import alone
 from .....models.cranes.terminal import Terminal
-from .....models.explain.conflict import named_windows, setting
+from .....models.explain.conflict import setting
 from .....models.search.deadline import Deadline
 from .....schemas.results.result import NOT_PLACED
 from ...problem import Problem, without_a_plan
@@ -29,9 +29,11 @@ def with_a_way_out(problem: Problem) -> Problem:
 def _misfit_alone(instance: Instance) -> Misfit | None:
     for vessel in instance.vessels:
         terminal = Terminal(setting(vessels=(vessel,))(instance))
-        if next(in_turn(terminal, Deadline(math.inf)))[1] is None:
+        if (best := next(in_turn(terminal, Deadline(math.inf)))[1]) is None:
             return vessel, False
-        if alone(terminal, 0) == math.inf:
+        # The bound knows no closures, so it cannot show that one outlasts the plan.
+        shut_out = best[1].calls[0].start >= instance.horizon
+        if shut_out or alone(terminal, 0) == math.inf:
             return vessel, True
     return None
 
@@ -54,7 +56,7 @@ def _eased(
         if eased:
             problem = replace(problem, instance=rest, unkept=(*problem.unkept, unkept))
         else:
-            reason = _no_stay(*found) if alone_on_the_quay else NOT_PLACED
+            reason = _no_stay(instance, *found) if alone_on_the_quay else NOT_PLACED
             note = f"{vessel.id} is alongside, in a place that the plan does not keep free."
             problem = problem.eased(rest, note * vessel.alongside, {vessel.id: reason})
     return problem
@@ -82,8 +84,9 @@ def _into_the_closure(vessel: Vessel) -> Vessel:
     return eased
 
 
-def _no_stay(vessel: Vessel, workable: bool) -> str:
+def _no_stay(instance: Instance, vessel: Vessel, workable: bool) -> str:
     if not workable:
         return "its cranes cannot reach all its bays wherever it may lie"
-    rules = named_windows((vessel.window_rules_in, vessel.window_rules_out))
-    return f"its {rules} leave it no time to berth, be worked and leave"
+    closed = ["berth closure"] * bool(instance.closures)
+    rules = dict.fromkeys((*closed, *vessel.window_rules_in, *vessel.window_rules_out))
+    return f"these rules leave it no time to berth, be worked and leave: {', '.join(rules)}"

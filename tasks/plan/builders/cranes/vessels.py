@@ -133,7 +133,9 @@ def _vessel(
         along = from_bow if quay.bow == "left" else length - from_bow
         hours[min(quay.cell_at(margin_m(cells, call, quay) + along), cells - 1)] += work_h
     work = {cell: grid.steps(each * HOUR) for cell, each in sorted(hours.items()) if each > 0}
-    terms = (bays[0].min_cranes, bays[0].max_cranes, bays[0].latest_departure_at) if bays else ()
+    if not bays:
+        return QuayVessel(call, cells, position, work, assumed)
+    terms = bays[0].min_cranes, bays[0].max_cranes, bays[0].latest_departure_at
     return QuayVessel(call, cells, position, work, assumed, *terms)
 
 
