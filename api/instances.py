@@ -31,6 +31,7 @@ def solve(
     method: str | None = None,
     objective: str | None = None,
     without: str | Iterable[str] = (),
+    workers: int | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Solve an instance of any model. This needs no workspace and stores nothing.
@@ -41,6 +42,7 @@ def solve(
         method: One of the model's methods, such as "fcfs". None means the model's default.
         objective: One of the model's objectives. None means the model's default.
         without: The parts of the method bpbc or compact to turn off.
+        workers: The cores to search with. None means all of them.
         progress: Is called with the best value and the bound whenever either improves.
 
     Returns:
@@ -52,9 +54,10 @@ def solve(
         BerthwiseError: The solver's plan failed its checker, and was withheld.
     """
     from ..models import registry
+    from ..models.search.solver_params import with_workers
 
-    off = one_or_many(without, str)
-    return registry.solve(_parsed(instance), time_limit_s, method, objective, progress, off)
+    off, params = one_or_many(without, str), with_workers(workers)
+    return registry.solve(_parsed(instance), time_limit_s, method, objective, progress, off, params)
 
 
 def write_model(

@@ -56,6 +56,9 @@ AsOf = Annotated[
 Horizon = Annotated[
     str | None, typer.Option(metavar="48h", help="How far ahead. Default: from port.toml.")
 ]
+Workers = Annotated[
+    int | None, typer.Option(metavar="N", help="The cores to search with. Default: all.")
+]
 TimeLimit = Annotated[
     float | None, typer.Option(metavar="S", help="Seconds to solve for. Default: from port.toml.")
 ]

@@ -23,6 +23,7 @@ def solve(
     method: Method = None,
     without: options.Without = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds to solve for.")] = 300,
+    workers: options.Workers = None,
     write_model: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="First write the integer program to a .lp or .mps file."),
@@ -37,7 +38,9 @@ def solve(
             api.write_model(instance, write_model, **how), write_model
         )
     with reporting_no_plan(json, written), solver_progress() as progress:
-        result = api.solve(instance, time_limit_s=time_limit, progress=progress, **how)
+        result = api.solve(
+            instance, time_limit_s=time_limit, workers=workers, progress=progress, **how
+        )
         if result.objective is None or result.bound is None:
             raise NoPlanError(f"{instance}: {result.message}", result)
     if json:
@@ -60,7 +63,11 @@ def solve(
         for name, money in (("demurrage", call.demurrage), ("despatch", call.despatch)):
             if money:
                 say(f"{call.vessel}: {name} {wording.amount(money)}.")
-    say(f"Solved in {result.seconds:.1f} s.", *wording.quality_lines(result))
+    say(
+        f"Solved in {result.seconds:.1f} s.",
+        *wording.credit(result),
+        *wording.quality_lines(result),
+    )
 
 
 @contextmanager

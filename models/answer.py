@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from ..schemas.errors import BerthwiseError, InvalidPlanError
-from ..schemas.results.result import Stop
+from ..schemas.results.result import Search, Stop
 
 Found = TypeVar("Found")
 
@@ -30,6 +30,8 @@ class Answer(Generic[Found]):
     bound: float
     stop: Stop = Stop.FINISHED
     fcfs_value: float | None = None
+    found_by: Search = Search.MAIN
+    bounded_by: Search = Search.MAIN
 
 
 def quiet(best: float | None, bound: float | None) -> None:

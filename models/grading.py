@@ -41,7 +41,7 @@ def _minimised(model: Model, instance: Any, request: SolveRequest, sign: int) ->
         unit=model.unit(instance, request.objective),
     )
     if answer.plan is None and answer.bound == math.inf:
-        return replace(result, message=attempt.why_impossible())
+        return replace(result, message=attempt.why_impossible(), proved_by=answer.bounded_by)
     if answer.plan is None:
         return _unsolved(result, answer, request)
     with request.deadline.timing("check"):
@@ -75,6 +75,8 @@ def _graded(result: Result, answer: Answer[Any], objective: float) -> Result:
         objective=objective,
         bound=objective if proven else round(answer.bound, 6),
         fcfs_objective=answer.fcfs_value and round(answer.fcfs_value, 6),
+        found_by=answer.found_by,
+        proved_by=answer.bounded_by if proven else None,
     )
 
 

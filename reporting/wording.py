@@ -6,7 +6,7 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from ..schemas.results.loads import Load
-from ..schemas.results.result import MAXIMISED, Result
+from ..schemas.results.result import MAXIMISED, Result, Search
 from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Summary, Version
 from .advice import advice_findings
 from .publishing import failed_checks
@@ -92,6 +92,15 @@ def quality_lines(plan: Result | Summary, currency: str = "") -> list[str]:
         f"The plan is {quality(plan, currency)}",
         *([saving(plan)] if plan.method == "exact" else []),
     ]
+
+
+def credit(result: Result) -> list[str]:
+    """Say which search found the plan and which proved it, if the partner had a part in either."""
+    if Search.CP_SAT not in (result.found_by, result.proved_by):
+        return []
+    names = {Search.MAIN: "the main search", Search.CP_SAT: "CP-SAT"}
+    proof = f", and proven by {names[result.proved_by]}" if result.proved_by else ""
+    return [f"The plan was found by {names[result.found_by or Search.MAIN]}{proof}."]
 
 
 def measures(plan: Result | Summary) -> dict[str, str]:

@@ -34,7 +34,8 @@ class Solution:
     """There is one for each group, in order."""
     value: float
     side: Floats | None = None
-    """The side variables' values are None in a starting plan that was found by another method."""
+    plan: Any = None
+    """A plan that another method found has no values for the side variables, but may be given."""
 
 
 @dataclass(frozen=True)

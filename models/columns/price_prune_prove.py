@@ -11,6 +11,7 @@ from ..answer import Answer
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
 from ..search.neighbourhood import search_neighbourhoods
+from ..search.partner import Partner, side_by_side
 from ..search.solver_params import SolverParams
 from ..search.widening import Round, widen
 from .arrays import ints
@@ -42,16 +43,20 @@ def price_prune_prove(
     progress: Progress,
     params: SolverParams,
     relaxation: Relaxation | None = None,
+    partner: Partner[Solution] | None = None,
 ) -> Answer[Solution]:
     """Solve the program. A `relaxation` that the caller has solved gives the prices."""
-    phases = _Phases(program, incumbent_of(program, start, progress), deadline, params)
-    with deadline.timing("price"):
-        if relaxation is None:
-            phases.price()
-        else:
-            phases.take_prices(relaxation)
-    with deadline.timing("prove"):
-        return phases.incumbent.answer(phases.prove())
+    incumbent = incumbent_of(program, start, progress)
+    with side_by_side(partner, incumbent, deadline, params.partner) as shared:
+        phases = _Phases(program, incumbent, shared, params)
+        with deadline.timing("price"):
+            if relaxation is None:
+                phases.price()
+            else:
+                phases.take_prices(relaxation)
+        with deadline.timing("prove"):
+            incumbent.catch_up()
+            return incumbent.answer(phases.prove())
 
 
 class _Phases:

@@ -39,7 +39,8 @@ class Formulation:
     flows: list[Flow | TeamFlow | None]
 
     def plan(self, solution: Solution) -> Plan:
-        assert solution.side is not None
+        if solution.side is None:
+            return solution.plan
         instance, stays = self.stays.instance, self.stays.decode(solution.columns)
         duties = [
             flow.duties(solution.side, instance, stays)

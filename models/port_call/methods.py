@@ -16,6 +16,7 @@ from ..search.solver_params import SolverParams
 from .fcfs import first_come_first_served
 from .formulation import formulate
 from .instance import Call, Instance
+from .partner.link import partner_for
 from .plan import Plan, Stay
 from .reference.bpbc.method import bpbc
 from .reference.bpbc.switches import Acceleration
@@ -32,10 +33,14 @@ def exact(
         return replace(greedy, stop=deadline.stop)
     with deadline.timing("build"):
         formulation = formulate(stays)
-    found = price_prune_prove(formulation.program, start, deadline, progress, params)
-    best = found.plan
-    plan = greedy.plan if best is None or best is start else formulation.plan(best)
-    return Answer(plan, found.value, found.bound, found.stop, greedy.value)
+    partner = partner_for(formulation, params.partner)
+    found = price_prune_prove(
+        formulation.program, start, deadline, progress, params, partner=partner
+    )
+    plan = found.plan and formulation.plan(found.plan)
+    return Answer(
+        plan, found.value, found.bound, found.stop, greedy.value, found.found_by, found.bounded_by
+    )
 
 
 def fcfs(
@@ -118,9 +123,8 @@ def _greedy(stays: Stays, deadline: Deadline) -> tuple[Answer[Plan], Solution | 
     plan, columns = found
     wages = sum(pilots.shifts[route.shift].cost for route in plan.pilots) if pilots else 0
     value = float(choices.cost(columns).sum() + wages)
-    return Answer(plan, value, alone, stop, value if deadline.left else None), Solution(
-        columns, value
-    )
+    answer = Answer(plan, value, alone, stop, value if deadline.left else None)
+    return answer, Solution(columns, value, plan=plan)
 
 
 def _pinned(call: Call, stay: Stay | None) -> Call:

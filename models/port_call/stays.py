@@ -1,5 +1,6 @@
 """Every stay that each call could have, were it alone in the port."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -79,6 +80,20 @@ class Stays:
     @cached_property
     def starts(self) -> list[Starts]:
         return [starts for options in self.options.values() for pair in options for starts in pair]
+
+    def encode(self, stays: Sequence[Stay]) -> Columns:
+        """Return a valid plan's columns. One that lingers for nothing gets the last exit listed."""
+        served, entries, exits = {stay.call: stay for stay in stays}, [], []
+        for call in self.instance.calls:
+            if (stay := served.get(call.id)) is None:
+                entry, exit = self.unserved[call.id].entry[0], self.unserved[call.id].exit[0]
+            else:
+                comes, goes = next(p for p in self.options[call.id] if p[0].berth.id == stay.berth)
+                entry = comes.first + np.searchsorted(comes.steps, stay.inbound_start or 0)
+                exit = goes.first + np.searchsorted(goes.steps, stay.outbound_start or 0)
+            entries.append(entry)
+            exits.append(min(exit, self.choices.last_exit[entry] - 1))
+        return Columns(np.array(entries), np.array(exits))
 
     def decode(self, columns: Columns) -> list[Stay]:
         return [

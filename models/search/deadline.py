@@ -15,6 +15,7 @@ class Deadline:
         self._started = time.monotonic()
         self._deadline = min(self._started + limit, parent._deadline if parent else math.inf)
         self._interrupt: threading.Event = parent._interrupt if parent else threading.Event()
+        self._ends: tuple[threading.Event, ...] = parent._ends if parent else (self._interrupt,)
         self.timings: dict[str, float] = parent.timings if parent else {}
 
     def within(self, seconds: float) -> "Deadline":
@@ -31,13 +32,23 @@ class Deadline:
         unlimited._deadline = math.inf
         return unlimited
 
+    def endable(self) -> "Deadline":
+        """Return the same deadline, but one that another thread can `end`, with all its parts."""
+        same = self.within(math.inf)
+        same._started, same._ends = self._started, (*self._ends, threading.Event())
+        return same
+
+    def end(self) -> None:
+        self._ends[-1].set()
+
     @property
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
     @property
     def left(self) -> float:
-        return 0.0 if self._interrupt.is_set() else max(0.0, self._deadline - time.monotonic())
+        ended = any(each.is_set() for each in self._ends)
+        return 0.0 if ended else max(0.0, self._deadline - time.monotonic())
 
     @property
     def stop(self) -> Stop:

@@ -22,6 +22,7 @@ def search_neighbourhoods(
             return
         before = incumbent.value
         move(deadline)
+        incumbent.catch_up()
         idle = 0 if incumbent.value < before else idle + 1
 
 

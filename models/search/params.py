@@ -7,6 +7,18 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class PartnerParams:
+    """These tune the search that runs beside the main one."""
+
+    workers: int | None = None
+    """The two use this many cores together, so 1 means no partner. None means all of them."""
+    after_seconds: float = 0.5
+    """The partner's process takes a second to start, so a shorter search than this has none."""
+    most_pairs: int = 200_000
+    """It declines an instance with more pairs of movements to keep apart than this."""
+
+
+@dataclass(frozen=True)
 class WideningParams:
     """These tune the widening loop."""
 

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass, field
 
+from ...schemas.errors import InputError
 from .params import (
     ColumnParams,
     DivingParams,
     ExplainParams,
     IntegerParams,
     NeighbourhoodParams,
+    PartnerParams,
     SmoothingParams,
     WideningParams,
 )
@@ -177,6 +179,7 @@ class QuayParams:
 class SolverParams:
     """The parameters change how fast a plan is found and proven, never which plans are valid."""
 
+    partner: PartnerParams = field(default_factory=PartnerParams)
     widening: WideningParams = field(default_factory=WideningParams)
     neighbourhood: NeighbourhoodParams = field(default_factory=NeighbourhoodParams)
     columns: ColumnParams = field(default_factory=ColumnParams)
@@ -192,3 +195,10 @@ class SolverParams:
 
 
 DEFAULT_PARAMS = SolverParams()
+
+
+def with_workers(workers: int | None) -> SolverParams:
+    """Return the default parameters for this many cores. None means all of them."""
+    if workers is not None and workers < 1:
+        raise InputError(f"--workers is {workers}. Give a number of cores, 1 or more.")
+    return SolverParams(partner=PartnerParams(workers))

@@ -43,6 +43,7 @@ def widen(
         # A turn that would leave too little for another takes all that is left.
         turn = deadline.within(seconds) if deadline.left > 1.5 * seconds else deadline
         ended = search(count, turn)
+        incumbent.catch_up()
         exhausted = ended is Round.FINISHED and count == params.most_columns
         hopeless = ended is Round.TOO_LARGE and incumbent.plan is None and turn is deadline
         if exhausted or hopeless:

@@ -29,6 +29,14 @@ class Stop(StrEnum):
     INTERRUPTED = "interrupted"
 
 
+class Search(StrEnum):
+    """Names one of the searches that run side by side."""
+
+    MAIN = "main"
+    """Berthwise's own, whose programs CVXPY states and SCIP solves."""
+    CP_SAT = "cp-sat"
+
+
 @dataclass(frozen=True)
 class Activity:
     """One resource, used over the steps `[start, end)`.
@@ -94,6 +102,9 @@ class Result:
     """The unit of the objective and of `costs`, such as "min". None means that it is money."""
     figures: dict[str, float] = field(default_factory=dict)
     """Other measures of the plan. Each name ends in its unit."""
+    found_by: Search | None = None
+    proved_by: Search | None = None
+    """The search whose bound shows the plan to be optimal, or shows that there is none."""
 
     @property
     def gap(self) -> float | None:

@@ -1,0 +1,1 @@
+"""CP-SAT as a partner in the search for a `port-call` plan."""
