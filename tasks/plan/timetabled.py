@@ -52,7 +52,8 @@ def _cut(call: Call, way: Literal["inbound", "outbound"], room: timedelta, step:
     most = Estimate(max(step, room // step * step), CUT)
 
     def gives_way(transit: Estimate) -> bool:
-        return transit.source == "default" and transit.duration > most.duration
+        plain = transit.source.partition(",")[0] == "default"
+        return plain and transit.duration > most.duration
 
     options = (replace(o, **{way: most}) if gives_way(getattr(o, way)) else o for o in call.options)
     return replace(call, options=tuple(options))

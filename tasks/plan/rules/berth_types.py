@@ -22,11 +22,12 @@ def wrong_trade(call: Call, berth: Berth, asked: bool) -> str | None:
     """Say why a berth surely does not take a call. History never overrules what a call asks for."""
     if asked and berth.types_from_history:
         return None
+    verb = "has been seen to take only" if berth.types_from_history else "takes"
     if of_type(call, berth.vessel_types) == Match(False):
         own = call.vessel_subtype or call.vessel_type
-        return f"its type is {own} and {berth.id} takes {', '.join(berth.vessel_types)}"
+        return f"its type is {own} and {berth.id} {verb} {', '.join(berth.vessel_types)}"
     if carries(call, berth.cargoes) == Match(False):
-        return f"its cargo is {call.cargo} and {berth.id} takes {first_few(berth.cargoes, most=5)}"
+        return f"its cargo is {call.cargo} and {berth.id} {verb} {first_few(berth.cargoes, most=5)}"
     return None
 
 
