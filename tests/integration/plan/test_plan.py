@@ -172,6 +172,8 @@ def test_a_second_call_follows_the_first(port):
         (17, "in", "N2", "A"),
         (35, "out", "N2", "A"),
     )
+    # A stated transit holds, where the default would be cut to the log's times.
+    port.settings(TWO_BERTHS.replace("depth_m", 'transit = "1h"\ndepth_m'))
     calls = port.planned()
     assert (calls["A"].departs_at, calls["A (2)"].inbound_at) == (at(16), at(17))
 
