@@ -120,11 +120,18 @@ class Quantiles:
 def _calibrated(samples: pl.DataFrame, levels: Sequence[Level], surprise: float) -> Floats:
     """Return the shares at which the earlier samples' quantiles would have been right since."""
     latest = min(samples.height // 3, CALIBRATED_ON[-1])
-    samples = samples.sort("ended_at", maintain_order=True)
-    later = samples.tail(latest).filter("whole")
-    if later.height not in CALIBRATED_ON:
+    if latest not in CALIBRATED_ON:
         return NOMINAL
-    earlier = Quantiles(samples.head(-latest), levels, surprise)
+    hours, ended_h = pl.col("hours"), pl.col("ended_at").dt.epoch("s") / 3600
+    samples = samples.with_columns(began_h=ended_h - hours)
+    since_h = samples["began_h"].sort()[-latest] - pl.col("began_h")
+    # What was going on at that time was cut off, just as the latest samples are now.
+    known = samples.filter(since_h > 0).with_columns(
+        hours=pl.min_horizontal(hours, since_h), whole=pl.col("whole") & (hours <= since_h)
+    )
+    if known["whole"].sum() < latest:
+        return NOMINAL
+    earlier, later = Quantiles(known, levels, surprise), samples.filter(since_h <= 0)
     below = [earlier.share_below(facts, facts["hours"]) for facts in later.to_dicts()]
     upper = np.quantile(below, NOMINAL[1:]) + 1e-6
     return np.concatenate((NOMINAL[:1], upper.clip(NOMINAL[0], 0.995)))

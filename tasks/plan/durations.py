@@ -139,7 +139,7 @@ class Durations:
         if not (hours := past.quantiles(overdue / HOUR)):
             return None
         late = self._planned(hours, f"{STATED}, corrected to the", "(records)", past.sample_size)
-        return replace(late, quantiles_h=()) if late.duration else None
+        return replace(late, quantiles_h=()) if late.duration > timedelta(0) else None
 
     def transit(self, kind: Literal["inbound", "outbound"], berth: Berth) -> Estimate:
         if berth.transit is not None:

@@ -33,7 +33,9 @@ def handling_at(call: Call, berth: Berth, durations: Durations, start: datetime)
         return replace(late, duration=max(call.etd + late.duration - begins, timedelta(0)))
     if call.etd and call.stated_handling_h is None:
         stated = Estimate(max(call.etd - begins, timedelta(0)), STATED)
-        return stated if exact else durations.corrected(call.stay_id, stated)
+        # No ship is planned to leave before the time that she has stated.
+        corrected = stated if exact else durations.corrected(call.stay_id, stated)
+        return corrected if corrected.duration > stated.duration else stated
     if call.stated_handling_h is not None:
         usual = given = Estimate(call.stated_handling_h * HOUR, STATED)
         if not exact:
