@@ -54,6 +54,8 @@ nav:
       - reference/commands.md
       - reference/settings.md
       - The port's rules: reference/rules.md
+      - reference/channels.md
+      - reference/crews.md
       - reference/daily-flow.md
       - reference/warehouse.md
       - reference/storage.md

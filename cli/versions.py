@@ -125,6 +125,7 @@ def diff_document(found: "Diff") -> dict[str, Any]:
         "before": found.before.schedule_id,
         "after": found.after.schedule_id,
         "changes": list(map(change, found.changes)),
+        "crews": [in_zone(asdict(each), found.after) for each in found.crews],
         "inputs": found.inputs,
     }
 
@@ -154,6 +155,18 @@ def print_diff(found: "Diff") -> None:
         say_table(("Vessel", "Change", "Berth", "Berths", "Leaves"), map(row, found.changes))
     else:
         say("No call has moved.")
+    if found.crews:
+        say("", "These jobs have not moved, but have another crew:")
+        jobs = (
+            (
+                each.vessel,
+                each.job,
+                at(each.starts_at, None),
+                *map(" + ".join, (each.after, each.before)),
+            )
+            for each in found.crews
+        )
+        say_table(("Vessel", "Job", "Starts", "Crew", "Was"), jobs)
     say("", *(found.inputs or ["The input is the same."]))
 
 

@@ -51,16 +51,13 @@ def left_out(schedule: Schedule) -> set[str]:
 def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
     """Draw each stay with its waits and transits beneath it, then closures and rules' windows."""
     axis, calls = TimeAxis.of(schedule), {call.vessel: call for call in schedule.calls}
-    closed = [
-        (each.berth_id, "closed", each.starts_at, each.ends_at)
-        for each in conditions.closures
-        if each.ends_at > axis.start and each.starts_at < axis.edge
-    ]
+    shown = [c for c in conditions.closures if c.ends_at > axis.start and c.starts_at < axis.edge]
+    closed = [(c.berth_id, "closed", c.starts_at, c.ends_at) for c in shown if c.berth_id]
     works = [each for each in of_kind(schedule, "maintenance") if each.resource_kind == "berth"]
     closed += [(each.resource, each.kind, each.starts_at, each.ends_at) for each in works]
     still = left_out(schedule)
     drawn = (each for each in of_kind(schedule, "alongside", "laycan") if each.vessel not in still)
-    rows = BerthRows(drawn, (berth for berth, *_ in closed if berth))
+    rows = BerthRows(drawn, (berth for berth, *_ in closed))
     names, bars, row_of = rows.names, [], {}
     for held, row in rows.row.items():
         vessel, call = held.vessel or "", calls.get(held.vessel or "")
@@ -72,12 +69,15 @@ def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
             bars += _waits(call, row) if call else ()
     moves = [each for each in of_kind(schedule, *MOVEMENTS) if each.vessel in row_of]
     bars += [_bar(row_of[each.vessel], each.kind, each) for each in moves]
-    channel = range(len(names), len(names) + any(berth is None for berth, *_ in closed))
-    names += ["Channel"] * len(channel)
-    bars += [_bar(row, each.kind, each) for row in channel for each in moves]
     for berth, kind, start, end in closed:
-        own = channel if berth is None else rows.of_berth[berth]
-        bars += [Bar(row, kind, berth or "Channel", start, end) for row in own]
+        bars += [Bar(row, kind, berth, start, end) for row in rows.of_berth[berth]]
+    of_channels = [each for each in shown if each.berth_id is None]
+    for channel in dict.fromkeys(each.channel for each in of_channels):
+        row, name = len(names), "Channel" if channel == "channel" else channel
+        names.append(name)
+        bars += [_bar(row, each.kind, each) for each in moves if each.resource == channel]
+        spans = ((each.starts_at, each.ends_at) for each in of_channels if each.channel == channel)
+        bars += [Bar(row, "closed", name, *span) for span in spans]
     for windows in conditions.windows:
         row, about = len(names), f"{windows.vessel} may start {windows.direction}"
         name = f"{windows.vessel} {windows.direction}"

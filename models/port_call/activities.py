@@ -4,15 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...schemas.results.result import Activity
-from ..fields import WORK, UnitNames
+from ..fields import WORK
 from .crews import crews_of
 from .instance import Instance
 from .plan import Plan
 
 
-def activities(instance: Instance, plan: Plan, names: UnitNames | None = None) -> list[Activity]:
-    """List the activities. A crew that is not in `names` has its units numbered."""
-    return [*_vessels(instance, plan), *_crews(instance, plan, names or {})]
+def activities(instance: Instance, plan: Plan) -> list[Activity]:
+    return [*_vessels(instance, plan), *_crews(instance, plan)]
 
 
 def _vessels(instance: Instance, plan: Plan) -> Iterator[Activity]:
@@ -31,18 +30,18 @@ def _vessels(instance: Instance, plan: Plan) -> Iterator[Activity]:
             yield Activity(call.id, "outbound", "channel", channel, leaves, leaves + duration)
 
 
-def _crews(instance: Instance, plan: Plan, names: UnitNames) -> Iterator[Activity]:
+def _crews(instance: Instance, plan: Plan) -> Iterator[Activity]:
     calls = {call.id: call for call in instance.calls}
     stays = {stay.call: stay for stay in plan.stays}
     for crew in crews_of(instance):
         kind, unit = WORK[crew.name]
         numbers: Counter[int] = Counter()
-        for place, route in enumerate(plan.routes(crew.name)):
+        for route in plan.routes(crew.name):
             numbers[route.shift] += 1
             # Tugs are numbered through their classes, so a number says which class a tug is of.
             number = numbers[route.shift] + sum(each.size for each in crew.classes[: route.shift])
             name = f"pilot {route.shift + 1}.{number}" if unit == "pilot" else f"{unit} {number}"
-            name = names[crew.name][place] if crew.name in names else name
+            name = route.name or name
             for call, direction in route.movements:
                 job = crew.job(calls[call], stays[call], direction)
                 yield Activity(call, kind, unit, name, job.start, job.end)

@@ -1,6 +1,7 @@
 """The `port-call` instance. Times are whole steps from 0, and spans are `[start, end)`."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -180,9 +181,6 @@ class Call(Document):
             raise ValueError(f"it is already alongside, so it cannot be after {self.after!r}")
         if self.shift and self.after is None:
             raise ValueError("shift is true, so name the call that it shifts from in after")
-        for direction, movement in self.movements():
-            for berth in (*movement.berth_windows, *movement.window_rules_by_berth):
-                require_listed(f"its {direction}bound movement", berth, "its berths", self.berths)
         return self
 
     def is_wide(self, berth: str) -> bool:
@@ -255,7 +253,8 @@ class Instance(Document):
         require_unique("call id", (call.id for call in self.calls))
         require_unique("a shift after", (call.after or "" for call in self.calls if call.shift))
         for call in self.calls:
-            for berth in call.berths:
+            own = ((*m.berth_windows, *m.window_rules_by_berth) for _, m in call.movements())
+            for berth in chain(call.berths, *own):
                 require_listed(f"call {call.id!r}", berth, "berths", berths)
         after = {call.id: call.after for call in self.calls}
         staying = {call.id for call in self.calls if call.outbound is None}

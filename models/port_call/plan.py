@@ -1,6 +1,6 @@
 """A `port-call` plan, as the checker reads it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ..fields import CrewName, Direction
 
@@ -26,6 +26,8 @@ class Route:
     shift: int = 0
     """The number of a pilot's shift, or of a tug's class."""
     rest_start: int | None = None
+    name: str | None = field(default=None, compare=False)
+    """What the port calls the unit, in a plan from the warehouse."""
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,11 @@ Span = tuple[datetime, datetime]
 @dataclass(frozen=True)
 class Closed:
     berth_id: str | None
-    """None means that the channel is closed."""
+    """None means that a channel is closed."""
     starts_at: datetime
     ends_at: datetime
+    channel: str = "channel"
+    """That channel's name, as the activities have it."""
 
 
 @dataclass(frozen=True)

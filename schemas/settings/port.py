@@ -12,13 +12,15 @@ from .advice import AdviceSettings
 from .applies_to import Priority
 from .berth_tug import BerthTug
 from .bulk import Bulk
+from .channels import Channel, NamedChannel, channel_to, inheriting, require_one_way_to_each
 from .daily import Daily
 from .fleets import Boatmen, Horsepower, Money, Repositioning, Size, TugClass, Tugs
 from .guesses import Guessed
-from .places import Anchorage, Berth, Closure, Metres, Name, Position, name_key
+from .places import Anchorage, Berth, Metres, Name, Position, name_key
 from .publishing import Publishing
 from .quay import Quay
 from .restrictions import Restriction
+from .roster import Duty, Pilot
 from .vessel_types import VesselType
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
@@ -32,12 +34,6 @@ def _area(box: tuple[float, float, float, float]) -> tuple[float, float, float, 
     if not on_earth or not (west < east or west > 90 > -90 > east):
         raise ValueError(f"{list(box)} is not an area. Write west, south, east, north, in degrees")
     return box
-
-
-def _a_share(share: float) -> float:
-    if not 0 <= share < 1:
-        raise ValueError(f"{share:g} is not a share of the draught. For 10%, write 0.1")
-    return share
 
 
 class Planning(Document):
@@ -57,26 +53,6 @@ class Planning(Document):
     def longest_delay(self) -> timedelta:
         """The most by which a departure can be late: a full wait, and then a full overstay."""
         return self.max_wait + self.max_overstay
-
-
-class Channel(Document):
-    headway: Duration = 15 * MINUTE
-    one_way: bool = False
-    wide_from_beam_m: Metres | None = None
-    depth_m: Metres | None = None
-    under_keel_clearance_m: Annotated[float, Field(ge=0)] = 1
-    under_keel_clearance_share: Annotated[float, AfterValidator(_a_share)] = 0
-    closures: tuple[Closure, ...] = ()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _a_share_alone(cls, data: Any) -> Any:
-        """Let a share that is given alone take the place of the default metre."""
-        alone = isinstance(data, dict) and data.get("under_keel_clearance_share")
-        return {"under_keel_clearance_m": 0} | data if alone else data
-
-    def clearance_m(self, draught_m: float) -> float:
-        return max(self.under_keel_clearance_m, self.under_keel_clearance_share * draught_m)
 
 
 class Rest(Document):
@@ -124,6 +100,22 @@ class Pilots(Document):
     on_duty: Size | None = None
     repositioning: Repositioning = Repositioning()
     shifts: tuple[PilotShift, ...] = tuple(_eight_hours_from(hour) for hour in (6, 14, 22))
+    roster: tuple[Pilot, ...] = ()
+
+    @model_validator(mode="after")
+    def _roster_fits_the_shifts(self) -> Self:
+        require_unique("the pilot", (pilot.id for pilot in self.roster))
+        if self.roster and (self.on_duty or any(s.max_pilots is not None for s in self.shifts)):
+            raise ValueError("the roster says who is on duty. Leave out on_duty and max_pilots")
+        starts = ", ".join(f"{shift.start:%H:%M}" for shift in self.shifts) or "none"
+        for pilot in self.roster:
+            for duty in pilot.duties or ():
+                if all(Duty.parse(duty).start != shift.start for shift in self.shifts):
+                    raise ValueError(
+                        f"{pilot.id} has the duty {duty!r}, and no shift starts then. "
+                        f"Use a start in pilots.shifts ({starts})"
+                    )
+        return self
 
 
 class Costs(Document):
@@ -196,6 +188,7 @@ class Port(Document):
     daily: Daily = Daily()
     publishing: Publishing = Publishing()
     channel: Channel = Channel()
+    channels: tuple[NamedChannel, ...] = ()
     pilots: Pilots = Pilots()
     tugs: Tugs | None = None
     boatmen: Boatmen | None = None
@@ -226,6 +219,39 @@ class Port(Document):
         bulk = (name for each in self.bulk.positions for name in (each.id, *each.quay_sections))
         return (*bulk, *((self.quay.name, *self.quay.berths) if self.quay else ()))
 
+    @property
+    def every_channel(self) -> tuple[Channel, ...]:
+        return (self.channel, *self.channels)
+
+    def channel_of(self, berth: Berth | str) -> Channel:
+        """Return the channel that leads to a berth, or to the place with this id."""
+        return (self.channels and channel_to(self._names_of(berth), self.channels)) or self.channel
+
+    def _names_of(self, berth: Berth | str) -> set[str]:
+        """Return the names by which a channel can list a berth: its own, and its terminal's."""
+        keys = {name_key(berth)} if isinstance(berth, str) else berth.keys
+        quay = self.quay
+        if quay and not keys.isdisjoint(map(name_key, quay.berths)):
+            keys.add(name_key(quay.name))
+        name = berth if isinstance(berth, str) else berth.id
+        for listed in (each for each in self.berths if each.id == name):
+            keys |= listed.keys | {name_key(listed.terminal or listed.id)}
+        return keys
+
+    @model_validator(mode="before")
+    @classmethod
+    def _channels_inherit(cls, data: Any) -> Any:
+        return inheriting(data)
+
+    @model_validator(mode="after")
+    def _channels_lead_to_berths(self) -> Self:
+        if self.channels:
+            ids = (*(berth.id for berth in self.berths), *self.terminal_places)
+            others = (name for b in self.berths for name in (*b.aliases, b.terminal) if name)
+            places = {name: self._names_of(name) for name in ids}
+            require_one_way_to_each(places, self.channels, [*ids, *others])
+        return self
+
     @model_validator(mode="after")
     def _places_are_distinct(self) -> Self:
         require_unique("the berth or anchorage name", (key for p in self.places for key in p.keys))
@@ -233,12 +259,12 @@ class Port(Document):
 
     @model_validator(mode="after")
     def _closures_are_spans(self) -> Self:
-        for closed in (self.channel, *self.berths):
+        for closed in (*self.every_channel, *self.berths):
             for closure in closed.closures:
                 try:
                     closure.span(self.zone)
                 except ValueError as error:
-                    name = closed.id if isinstance(closed, Berth) else "the channel"
+                    name = closed.id if isinstance(closed, Berth) else closed.words
                     raise ValueError(f"closures of {name}: {error}") from None
         return self
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import TypeVar
 
+from ...schemas.settings.channels import Channel
 from ...schemas.settings.places import Berth, Closure, name_key
-from ...schemas.settings.port import Channel, Port
+from ...schemas.settings.port import Port
 from ...warehouse.closures import RecordedClosure
 from .places import EVERY_CHANNEL, closable_places
 
@@ -38,6 +39,7 @@ def with_closures(
     changed = {
         "berths": tuple(closed(berth, name) for name, berth in berths.items()),
         "channel": closed(port.channel, EVERY_CHANNEL),
+        "channels": tuple(closed(each, EVERY_CHANNEL, each.id) for each in port.channels),
     }
     return port.model_copy(update=changed) if recorded else port
 
@@ -56,7 +58,9 @@ def closure_notes(port: Port, recorded: Sequence[RecordedClosure], until: dateti
 
 def stated_closures(place: str, port: Port) -> tuple[Closure, ...]:
     """Return the closures that the settings themselves give a berth or a channel."""
-    places = {berth.id: berth for berth in port.berths} | {EVERY_CHANNEL: port.channel}
+    places = {each.id: each for each in (*port.channels, *port.berths)} | {
+        EVERY_CHANNEL: port.channel
+    }
     return places[place].closures if place in places else ()
 
 

@@ -13,6 +13,7 @@ def closable_places(port: Port) -> dict[str, str]:
     """Return the id of the berth or channel that each name stands for, by its `name_key`."""
     berths = {key: berth.id for berth in port.berths for key in berth.keys}
     others = {name_key(name): name for name in port.terminal_places}
+    others |= {name_key(channel.id): channel.id for channel in port.channels}
     return others | berths | {name_key(EVERY_CHANNEL): EVERY_CHANNEL}
 
 

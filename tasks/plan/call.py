@@ -173,10 +173,6 @@ class Call:
     def option_at(self, berth_id: str | None) -> BerthOption | None:
         return next((option for option in self.options if option.berth.id == berth_id), None)
 
-    def is_wide(self, port: Port) -> bool:
-        wide_from = port.channel.wide_from_beam_m
-        return wide_from is not None and self.size.beam_m >= wide_from
-
     def tug_need(self, port: Port) -> TugClass:
         """Return the tugs that it needs: from the settings, else history, else the defaults."""
         if port.tugs and port.tugs.by_length is not None:

@@ -41,7 +41,8 @@ def _leaves_at(call: Call, start: datetime) -> datetime:
 def _needed_at(call: Call, arrival: Call, port: Port) -> datetime:
     """Return when a vessel must leave, so as to be out of the way of the next."""
     assert arrival.ready_at
-    meet = port.channel.one_way or (call.is_wide(port) and arrival.is_wide(port))
+    channel = port.channel_of(call.options[0].berth)
+    meet = channel.one_way or channel.is_wide(min(call.size.beam_m, arrival.size.beam_m))
     step = timedelta(minutes=port.planning.step_minutes)
     return arrival.ready_at - (call.options[0].outbound.duration + step if meet else timedelta(0))
 

@@ -1,8 +1,10 @@
 """Calls on the grid: when each may arrive and leave, and how one vessel's calls are linked."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...models.fields import Direction
+from .berth_windows import at_any_berth, changed_everywhere, treated_alike
 from .call import BerthOption, Call
 from .durations import Estimate
 from .grid import Grid
@@ -20,6 +22,8 @@ class Leg:
 
     call: Call
     conditions: PortConditions
+    by_berth: bool = False
+    """Whether the model can keep other windows at each berth."""
     before: "Leg | None" = None
     after: "Leg | None" = None
     shifts_in: bool = False
@@ -61,12 +65,39 @@ class Leg:
     def first_done(self) -> int:
         return min(map(self.done, self.call.options))
 
-    def movement(self, direction: Direction, earliest: int, latest: int) -> Movement:
-        options = self.call.options
+    def movement(
+        self, direction: Direction, earliest: int, latest: int, only: Sequence[BerthOption] = ()
+    ) -> Movement:
+        options = only or self.call.options
         transits = (each.inbound if direction == "in" else each.outbound for each in options)
         longest = max(map(self.transit, transits), default=0)
         berths = tuple(each.berth for each in options)
         return Movement(self.call, direction, berths, longest, earliest, latest)
+
+    def allowed(self, direction: Direction, earliest: int, latest: int) -> AllowedWindows:
+        """Apply the rules. Unless it goes `by_berth`, it keeps to those of all its berths."""
+        whole, conditions = self.movement(direction, earliest, latest), self.conditions
+        groups = treated_alike(self.call.options, conditions.port)
+        if len(groups) < 2 or not self.by_berth:
+            return allowed_windows(whole, conditions)
+        moves = (self.movement(direction, earliest, latest, group) for group in groups)
+        return at_any_berth(whole, [allowed_windows(move, conditions) for move in moves])
+
+    def keep_to_reachable_berths(self) -> None:
+        """Give up the berths that the rules never let it reach or leave, if it has others."""
+        groups = treated_alike(self.call.options, self.conditions.port)
+
+        def is_reachable(group: list[BerthOption]) -> bool:
+            leg = replace(self, call=replace(self.call, options=tuple(group)))
+            return bool(
+                leg.allowed("in", leg.ready, leg.latest).windows and leg.departure().windows
+            )
+
+        reachable = [
+            o for group in groups if len(groups) > 1 and is_reachable(group) for o in group
+        ]
+        if options := tuple(option for option in self.call.options if option in reachable):
+            self.call = replace(self.call, options=options)
 
     def departure(self) -> AllowedWindows:
         """Find when it may leave. It can have waited to come in, and then be kept at the berth."""
@@ -77,7 +108,7 @@ class Leg:
             last = max(last, self.after.latest)
             return AllowedWindows(self.movement("out", ready, last), ((ready, last),))
         first = max(self.grid.now, ready)
-        allowed = allowed_windows(self.movement("out", first, max(first, last)), self.conditions)
+        allowed = self.allowed("out", first, max(first, last))
         if self.call.alongside and self.under_way is not None:
             return _reaching_back(allowed, self.under_way, begun=True)
         return _reaching_back(allowed, ready, begun=False) if ready < first else allowed
@@ -86,9 +117,11 @@ class Leg:
         self.call, self.shifts_in = self.call.refused(reason), False
 
 
-def itineraries(calls: list[Call], conditions: PortConditions, shifts: bool) -> list[Leg]:
+def itineraries(
+    calls: list[Call], conditions: PortConditions, shifts: bool, by_berth: bool = False
+) -> list[Leg]:
     """Lay the calls on the grid. Without `shifts`, a vessel leaves the port to change berths."""
-    legs = [Leg(call, conditions) for call in calls]
+    legs = [Leg(call, conditions, by_berth) for call in calls]
     last_of: dict[str, Leg] = {}
     for leg in legs:
         if leg.call.options and not leg.call.alongside:
@@ -108,7 +141,9 @@ def _plan_arrival(leg: Leg, before: Leg | None, shifts: bool) -> None:
         not_before = max(not_before, before.call.etd or not_before)
     leg.ready = grid.up(max(not_before, leg.call.ready_at or not_before))
     leg.latest = leg.ready + port.planning.max_wait // grid.step
-    leg.arrival = allowed_windows(leg.movement("in", leg.ready, leg.latest), leg.conditions)
+    if not leg.by_berth:
+        leg.keep_to_reachable_berths()
+    leg.arrival = leg.allowed("in", leg.ready, leg.latest)
     if (began := leg.under_way) is not None:
         leg.ready, leg.arrival = began, _reaching_back(leg.arrival, began, begun=True)
     elif leg.call.in_channel_since and not leg.shifts_in:
@@ -146,9 +181,11 @@ def _go_on_from_the_channel(leg: Leg, allowed: AllowedWindows, began: int) -> No
     def opened(windows: Windows) -> Windows:
         return ((began, now), *intersect(windows, ((now + 1, leg.latest),)))
 
-    by_rule = {name: opened(windows) for name, windows in allowed.by_rule.items()}
-    leg.ready = began
-    leg.arrival = replace(allowed, windows=opened(allowed.windows), by_rule=by_rule)
+    def going_on(own: AllowedWindows) -> AllowedWindows:
+        by_rule = {name: opened(windows) for name, windows in own.by_rule.items()}
+        return replace(own, windows=opened(own.windows), by_rule=by_rule)
+
+    leg.ready, leg.arrival = began, changed_everywhere(allowed, going_on)
 
 
 def _reaching_back(allowed: AllowedWindows, ready: int, begun: bool) -> AllowedWindows:
@@ -158,10 +195,14 @@ def _reaching_back(allowed: AllowedWindows, ready: int, begun: bool) -> AllowedW
     """
     movement, made = allowed.movement, ((ready, ready),) if begun else ()
     passed = (ready, max(ready, movement.earliest - 1))
-    by_rule = {name: (passed, *windows) for name, windows in allowed.by_rule.items()}
-    if ready + len(made) < movement.earliest:
-        by_rule[TIME_WINDOW] = (*made, (movement.earliest, movement.latest))
-    return replace(allowed, windows=(*made, *allowed.windows), by_rule=by_rule)
+
+    def reaching_back(own: AllowedWindows) -> AllowedWindows:
+        by_rule = {name: (passed, *windows) for name, windows in own.by_rule.items()}
+        if ready + len(made) < movement.earliest:
+            by_rule[TIME_WINDOW] = (*made, (movement.earliest, movement.latest))
+        return replace(own, windows=(*made, *own.windows), by_rule=by_rule)
+
+    return changed_everywhere(allowed, reaching_back)
 
 
 def _shorten_for_the_next_call(before: Leg, leg: Leg) -> None:

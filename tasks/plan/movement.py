@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...models.fields import Direction
+from ...schemas.settings.channels import Channel
 from ...schemas.settings.places import Berth
 from ...schemas.settings.port import Port
 from .call import Call
@@ -38,6 +39,11 @@ class Movement:
         so_far, count = np.r_[0, np.cumsum(barred)], self.latest - self.earliest + 1
         clear = so_far[self.duration : self.duration + count] == so_far[:count]
         return tuple((first, last) for first, last in (true_runs(clear) + self.earliest).tolist())
+
+    def channels(self, port: Port) -> list[Channel]:
+        """Return the channels that lead to its berths."""
+        own = {channel.name: channel for channel in map(port.channel_of, self.berths)}
+        return list(own.values()) or [port.channel]
 
     def takes_a_pilot(self, port: Port) -> bool:
         recorded = self.call.pilot_in if self.direction == "in" else self.call.pilot_out

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from ...models.explain.unserved import without_proof
 from ...models.registry import solve
@@ -51,6 +52,8 @@ class Problem:
     """The published plan, from which the search starts."""
     unkept: tuple[str, ...] = ()
     """Words for the stated rules that it leaves out, beside those that `rules.unkept` finds."""
+    crew_names: Callable[[Any, Result], Result] | None = None
+    """Takes the instance and a result with a plan, and gives its routes to the port's own units."""
 
     def eased(
         self, instance: Document, note: str, refusals: Mapping[str, str] | None = None
@@ -77,6 +80,14 @@ class Problem:
         progress: Progress | None = None,
     ) -> "tuple[Problem, Result]":
         """Return the problem that was solved, which is this one or a looser one, and its result."""
+        problem, result = self._solve(limit, method, objective, progress)
+        if problem.crew_names and result.solution is not None:
+            return problem, problem.crew_names(problem.instance, result)
+        return problem, result
+
+    def _solve(
+        self, limit: float, method: str | None, objective: str | None, progress: Progress | None
+    ) -> "tuple[Problem, Result]":
         if self.instead is None:
             result = solve(self.instance, limit, method, objective, progress, hints=self.hints)
             return self, _unproven(result, self.unproven) if self.unproven else result
@@ -93,7 +104,7 @@ class Problem:
         if result.stop is not Stop.INTERRUPTED and (looser := self.instead(result)):
             allowed, spent = left(), spent + result.seconds
             doubt = result.status is Status.NO_SOLUTION and method != "fcfs" and result.stop
-            problem, result = looser().solve(allowed, method, objective, progress)
+            problem, result = looser()._solve(allowed, method, objective, progress)
             if doubt:
                 problem = problem.eased(problem.instance, EASED_WITHOUT_PROOF)
                 result = _unproven(result, doubt)

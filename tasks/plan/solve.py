@@ -19,7 +19,7 @@ from .guess_marks import with_guesses_marked
 from .problem import Problem, Timetable
 from .rules.priority import with_priorities_named
 from .rules.unkept import unkept_notes
-from .translate import assumption_notes
+from .translate import assumption_notes, through_their_channels
 from .what_if import described
 
 LIBRARIES = ("berthwise", "cvxpy", "pyscipopt", "highspy", "duckdb", "numpy", "scipy")
@@ -69,7 +69,9 @@ def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
     problem, result = built.solve(context.request.method, progress)
     if result.objective is None or result.bound is None or result.solution is None:
         raise NoPlanError(f"{result.message} Nothing was stored.", result)
-    timetable = _with_priorities(problem.timetable(result), context)
+    timetable = _with_priorities(
+        through_their_channels(problem.timetable(result), context.port), context
+    )
     if demand := context.demand_read:
         timetable = with_guesses_marked(timetable, demand.calls, result.outcomes, context.port)
     fcfs, on_the_saving = fairly_compared(problem, result, context.port, built.time_limit_s)

@@ -51,6 +51,18 @@ def scheduled_activities(result: Result, grid: Grid) -> list[ScheduledActivity]:
     ]
 
 
+def through_their_channels(timetable: Timetable, port: Port) -> Timetable:
+    """Give each movement the name of the channel that leads to its call's berth."""
+    channels = {row.vessel: port.channel_of(row.berth_id or "").name for row in timetable.calls}
+    activities = [
+        replace(each, resource=channels[each.vessel])
+        if each.resource_kind == "channel" and each.vessel in channels
+        else each
+        for each in timetable.activities
+    ]
+    return replace(timetable, activities=activities)
+
+
 def earlier_rows(calls: list[Call], earlier: Schedule, now: datetime) -> dict[str, ScheduledCall]:
     """Find each call's row in an earlier plan, and return the rows by the calls' present names."""
     return same_calls(earlier.calls, [unserved(call, None) for call in calls], now)
@@ -146,9 +158,10 @@ def _from_now(activity: ScheduledActivity, grid: Grid) -> ScheduledActivity:
 def _assumptions(call: Call, option: BerthOption | None, port: Port) -> tuple[str, ...]:
     """List the defaults that bear on a call. A beam or a draught that nothing tests does not."""
     tested = ["length_m"]
-    if port.channel.wide_from_beam_m is not None:
+    if any(channel.wide_from_beam_m for channel in port.every_channel):
         tested.append("beam_m")
-    if port.channel.depth_m is not None or any(berth.depth_m for berth in port.berths):
+    limits = [place.depth_m for place in (*port.every_channel, *port.berths)]
+    if any(limits) or any(pilot.max_draught_m for pilot in port.pilots.roster):
         tested.append("draught_m")
     assumed = call.assumptions(*tested)
     if option and option.handling.is_default:

@@ -10,8 +10,8 @@ from ...warehouse.database import Connection
 from ...warehouse.schedules import read_provenance
 from ..plan.stored_windows import rule_windows
 
-DRAWN_AS_CLOSED = "channel closure"
-"""The rule whose barred times the chart shows anyway, in the channel's own row."""
+DRAWN_AS_CLOSED = ("channel closure", "closure of ")
+"""The names of the rules whose barred times the chart shows anyway, in a channel's own row."""
 
 
 def read_conditions(connection: Connection, schedule: Schedule) -> Conditions:
@@ -28,6 +28,12 @@ def read_conditions(connection: Connection, schedule: Schedule) -> Conditions:
         for place in (channel, *stored.settings["berths"])
         for closure in place["closures"]
     )
+    others = stored.settings.get("channels", ())
+    closures += tuple(
+        Closed(None, *Closure(**closure).span(version.zone), channel=each["id"])
+        for each in others
+        for closure in each["closures"]
+    )
     reopenings = [each.ends_at for each in closures if each.berth_id is None]
     step = timedelta(minutes=version.summary.step_minutes)
     waits = {(call.vessel, cause) for call in schedule.calls for cause in call.held_by}
@@ -39,9 +45,9 @@ def read_conditions(connection: Connection, schedule: Schedule) -> Conditions:
         if not windows.named:
             return not all(map(after_a_closure, windows.openings()))
         waited_for = (windows.vessel, windows.rule) in waits
-        return bool(windows.spans) and (waited_for or windows.rule != DRAWN_AS_CLOSED)
+        return bool(windows.spans) and (waited_for or not windows.rule.startswith(DRAWN_AS_CLOSED))
 
-    tidal = channel["depth_m"] is not None
+    tidal = any(each["depth_m"] is not None for each in (channel, *others))
     windows = rule_windows(schedule, stored.instance, "tide" if tidal else None)
     tide = read_tide_levels(connection, schedule)
     return Conditions(closures, tuple(filter(worth_a_row, windows)), tide)

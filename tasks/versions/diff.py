@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...reporting.wording import day_and_time, naming
@@ -12,6 +12,7 @@ from ...warehouse.database import reading
 from ...warehouse.schedules import read_provenance, read_schedule
 from ...warehouse.workspace import Workspace
 from .changes import Change, changes, same_calls
+from .crew_changes import CrewChange, crew_changes
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,8 @@ class Diff:
     after: Version
     changes: list[Change]
     inputs: list[str]
+    crews: list[CrewChange] = field(default_factory=list)
+    """The jobs that have not moved, and yet have another pilot, tug or team."""
 
 
 def diff(workspace: Workspace, first: int | None, second: int | None) -> Diff:
@@ -42,7 +45,8 @@ def diff(workspace: Workspace, first: int | None, second: int | None) -> Diff:
         *_settings("", old.settings, new.settings),
         *_calls(before, after),
     ]
-    return Diff(before.version, after.version, changes(before, after), inputs)
+    moves, crews = changes(before, after), crew_changes(before, after)
+    return Diff(before.version, after.version, moves, inputs, crews)
 
 
 def _options(before: Version, after: Version) -> Iterator[str]:

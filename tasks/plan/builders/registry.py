@@ -48,12 +48,14 @@ BUILDERS = {
     "port-call": Builder(
         "port_call",
         takes=("pins", "what-ifs"),
-        keeps=(*_OF_MOVEMENTS, "passing"),
+        keeps=(*_OF_MOVEMENTS, "passing", "headways", "roster"),
         allocates_berths=True,
         tight_bound=True,
     ),
     "nautical": Builder(
-        "nautical", takes=("what-ifs", "movements"), keeps=(*_OF_MOVEMENTS, "passing")
+        "nautical",
+        takes=("what-ifs", "movements"),
+        keeps=(*_OF_MOVEMENTS, "passing", "headways", "roster"),
     ),
     "berth-tug": Builder(
         "berth_tug",

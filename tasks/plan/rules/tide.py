@@ -8,12 +8,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....schemas.settings.channels import Channel
 from ..movement import Movement
 from .protocol import NamedWindows, PortConditions
 
 
 def movement_windows(movement: Movement, conditions: PortConditions) -> Iterator[NamedWindows]:
-    channel, grid = conditions.port.channel, conditions.grid
+    for channel in movement.channels(conditions.port):
+        yield from _deep_enough(channel, movement, conditions)
+
+
+def _deep_enough(
+    channel: Channel, movement: Movement, conditions: PortConditions
+) -> Iterator[NamedWindows]:
+    grid = conditions.grid
     if channel.depth_m is None:
         return
     draught_m = movement.call.draught_m(movement.direction)
@@ -26,7 +34,7 @@ def movement_windows(movement: Movement, conditions: PortConditions) -> Iterator
     unknown = np.isnan(heights).any(axis=1) & (needed_m > 0)
     windows = movement.windows_clear_of(shallow | unknown)
     if windows == movement.windows_clear_of(shallow):
-        reason = f"the channel is never deep enough for its draught of {draught_m:g} m"
+        reason = f"{channel.words} is never deep enough for its draught of {draught_m:g} m"
         yield NamedWindows("tide", windows, reason)
     else:
         yield NamedWindows(

@@ -30,15 +30,23 @@ STATED: dict[str, Stated] = {
     "restrictions": lambda port, _: _listed(
         "the restrictions", (f'"{each.name}"' for each in port.restrictions)
     ),
-    "tide": lambda port, _: port.channel.depth_m is not None and "the channel's depth",
-    "channel closures": lambda port, _: bool(port.channel.closures) and "the channel's closures",
+    "tide": lambda port, _: (
+        any(each.depth_m for each in port.every_channel) and "the channel's depth"
+    ),
+    "channel closures": lambda port, _: (
+        any(each.closures for each in port.every_channel) and "the channel's closures"
+    ),
     "berth closures": lambda port, _: _listed(
         "the closures of", (berth.id for berth in port.berths if berth.closures)
     ),
     "passing": lambda port, _: (
-        bool(port.channel.one_way or port.channel.wide_from_beam_m)
+        any(each.one_way or each.wide_from_beam_m for each in port.every_channel)
         and "the rule on passing in the channel"
     ),
+    "headways": lambda port, _: _listed(
+        "the headway in", (each.id for each in port.channels if each.headway)
+    ),
+    "roster": lambda port, _: bool(port.pilots.roster) and "the pilots' roster and licences",
 }
 
 

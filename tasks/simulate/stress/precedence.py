@@ -8,6 +8,7 @@ from itertools import combinations, pairwise
 from typing import Literal
 
 from ....schemas.results.schedule import CARGO_WORK, Schedule, ScheduledActivity, ScheduledCall
+from ....schemas.settings.channels import Channel
 from ....schemas.settings.fleets import Boatmen, Tugs
 from ....schemas.settings.port import Port
 
@@ -56,7 +57,10 @@ def stays_in_order(
     """
     stays = _stays(schedule)
     _berths_are_free(stays, port, sections)
-    _channel_is_clear(movements_of(stays), port, wide)
+    channels = {stay.call.vessel: port.channel_of(stay.alongside.resource) for stay in stays}
+    for channel in port.every_channel:
+        own = [move for move in movements_of(stays) if channels[move.vessel] is channel]
+        _channel_is_clear(own, channel, wide)
     by_name = {stay.call.vessel: stay for stay in stays}
     units: dict[tuple[str, str], list[ScheduledActivity]] = defaultdict(list)
     for activity in sorted(schedule.activities, key=lambda each: each.starts_at):
@@ -138,12 +142,12 @@ def _overlap(
     return not (starts and ends) or max(starts) < min(ends)
 
 
-def _channel_is_clear(movements: list[Movement], port: Port, wide: Collection[str]) -> None:
+def _channel_is_clear(movements: list[Movement], channel: Channel, wide: Collection[str]) -> None:
     sailing = [move for move in movements if move.ends_at > move.starts_at]
     for inbound in (True, False):
         for first, then in pairwise(move for move in sailing if move.inbound == inbound):
-            then.follow(first, then.starts_at - first.starts_at - port.channel.headway)
-    unpassable = (move for move in sailing if port.channel.one_way or move.vessel in wide)
+            then.follow(first, then.starts_at - first.starts_at - channel.headway)
+    unpassable = (move for move in sailing if channel.one_way or move.vessel in wide)
     for first, then in combinations(unpassable, 2):
         if first.inbound != then.inbound and first.ends_at <= then.starts_at:
             then.follow(first, then.starts_at - first.ends_at)

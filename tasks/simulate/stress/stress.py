@@ -141,11 +141,13 @@ def _read(
         port = Port.model_validate(stored.settings)
         grid = Grid(schedule.version.summary.starts_at, MINUTE)
         past, tide = Past(connection, port, schedule), read_tide(connection, grid)
+    berths = {call.vessel: call.berth_id or "" for call in schedule.calls}
     wide = {
         name
         for name, ship in past.ships.items()
-        if (ship.beam_m or port.defaults.dimensions(ship.vessel_type).beam_m)
-        >= (port.channel.wide_from_beam_m or np.inf)
+        if port.channel_of(berths.get(name, "")).is_wide(
+            ship.beam_m or port.defaults.dimensions(ship.vessel_type).beam_m
+        )
     }
     sections = {each["id"]: each["quay_sections"] for each in stored.instance.get("positions", ())}
     stays = stays_in_order(schedule, port, wide, sections)

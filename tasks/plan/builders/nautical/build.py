@@ -12,19 +12,23 @@ from .....models.nautical.instance import Instance, Movement
 from .....models.search.deadline import Deadline
 from .....models.search.hints import Hint, Hints
 from .....schemas.results.result import NOT_PLACED
+from .....schemas.results.schedule import ScheduledCall
 from .....schemas.settings.fleets import Boatmen, Repositioning, Tugs
 from .....schemas.settings.port import Port
 from ...call import Call
 from ...context import PlanningContext
-from ...fleet import gaps_in_steps, tugs_needed
+from ...earlier_crews import EarlierCrews
+from ...fleet import gaps_in_steps, tugs_needed, tugs_of
 from ...grid import Grid
 from ...hints import published_rows
 from ...problem import Problem, without_a_plan
+from ...roster import Watch, barred_licences, held_licences, rostered_watches
 from ...rules.apply import AllowedWindows, allowed_windows, warning_notes
 from ...rules.priority import priority_of
 from ...rules.protocol import PortConditions
 from .berth_plan import BerthPlan, Booking, berth_plan
 from .channel_order import keep_apart
+from .crew_names import CrewNames
 from .movements import LinkedMovement, stays_of
 from .stranded import without
 from .timetable import timetable
@@ -32,6 +36,7 @@ from .timetable import timetable
 ASSUMED_TUGS = "The tugs that each vessel takes are those of defaults.tugs_by_length in port.toml."
 ORDER_IS_GIVEN = "the priorities, in the order at the berths and in the channel"
 NO_TIME = "no time was found for it in its windows, beside the movements that go before it"
+NO_TIME_OR_PILOT = f"{NO_TIME}, with a pilot on duty whose licence covers it"
 
 
 def build(context: PlanningContext) -> Problem:
@@ -45,9 +50,11 @@ def build(context: PlanningContext) -> Problem:
     assumed = any(call.tugs is None or port.tugs is None for call in listed)
     notes = [*context.demand.notes, *plan.notes]
     plan = replace(plan, bookings=list(map(_as_given, plan.bookings)), notes=notes)
-    problem = _problem(
-        plan, conditions, [ASSUMED_TUGS] * assumed, _hints(context, calls, conditions.grid)
-    )
+    rows = published_rows(context, calls)
+    earlier, power = EarlierCrews.of(context.basis, rows), _horsepower_in_doubt(calls, port)
+    crews = CrewNames(port, conditions.grid, (), earlier, power)
+    hints = _hints(rows, conditions.grid)
+    problem = _problem(plan, conditions, [ASSUMED_TUGS] * assumed, hints, crews)
     if plan.first_come_first_served and len({priority_of(call, port) for call in calls}) > 1:
         return replace(problem, unkept=(*problem.unkept, ORDER_IS_GIVEN))
     return problem
@@ -58,6 +65,7 @@ def _problem(
     conditions: PortConditions,
     more: list[str],
     hints: Hints,
+    crews: CrewNames,
     in_turn: bool = False,
 ) -> Problem:
     """Leave out the movements that are impossible, and with `in_turn` those that find no time."""
@@ -69,23 +77,44 @@ def _problem(
             plan = without(plan, barred)
             continue
         keep_apart(list(moves.values()), conditions)
-        movements = [_movement(move, allowed[name], conditions) for name, move in moves.items()]
-        pools, notes = _pools(conditions.port, list(moves.values()), conditions.grid)
+        watches = _watches(list(moves.values()), conditions)
+        movements = [_movement(m, allowed[name], watches, conditions) for name, m in moves.items()]
+        pools, notes = _pools(conditions.port, list(moves.values()), watches, conditions.grid)
         instance = Instance.model_validate({"step_minutes": 1, "movements": movements, **pools})
         if not (unmade := _unmade(instance, in_turn)):
             break
         plan = without(plan, [(moves[name], reason) for name, reason in unmade.items()])
-    may_fail = not in_turn and any(each.windows is not None for each in instance.movements)
-    looser = partial(_problem, plan, conditions, more, hints, in_turn=True)
+    limited = watches or any(each.windows is not None for each in instance.movements)
+    looser = partial(_problem, plan, conditions, more, hints, crews, in_turn=True)
+    crews = replace(crews, pilots=[watch.pilots for watch in watches])
+    unkept = {
+        "the horsepower of each tow, as it only counts tugs": crews.horsepower,
+        "the pilots' rests": any(watch.daily and watch.daily.rest for watch in watches),
+    }
     return Problem(
         instance,
         conditions.grid,
-        partial(timetable, plan.bookings, stays, conditions.grid),
+        partial(timetable, plan.bookings, stays, crews),
         list(dict.fromkeys([*plan.notes, *warning_notes(allowed.values()), *notes, *more])),
         {booking.call.name: booking.row.berth_id for booking in plan.bookings},
-        without_a_plan(looser) if may_fail else None,
+        without_a_plan(looser) if limited and not in_turn else None,
         hints=hints,
+        unkept=tuple(words for words, stated in unkept.items() if stated),
+        crew_names=crews,
     )
+
+
+def _horsepower_in_doubt(calls: list[Call], port: Port) -> dict[str, int]:
+    """Return the horsepower of each call that the weakest tugs, in its number, would not give."""
+    powers = sorted(tug.horsepower for tug in tugs_of(port))
+    needs = ((call, call.tug_need(port).horsepower or 0) for call in calls if port.tugs)
+    return {call.name: power for call, power in needs if sum(powers[: call.tugs]) < power}
+
+
+def _watches(moves: list[LinkedMovement], conditions: PortConditions) -> list[Watch]:
+    last = max((move.latest for move in moves), default=0)
+    longest = max((move.duration for move in moves), default=0)
+    return rostered_watches(conditions.port, conditions.grid, last, longest, rests=False)
 
 
 def _unmade(instance: Instance, in_turn: bool) -> dict[str, str]:
@@ -98,7 +127,9 @@ def _unmade(instance: Instance, in_turn: bool) -> dict[str, str]:
     if short or not in_turn:
         return short
     found = times_or_unplaced(instance, Deadline(math.inf))
-    return {found.id: NO_TIME} if isinstance(found, Movement) else {}
+    if not isinstance(found, Movement):
+        return {}
+    return {found.id: NO_TIME_OR_PILOT if instance.pilot_shifts and found.pilot else NO_TIME}
 
 
 def _as_given(booking: Booking) -> Booking:
@@ -109,17 +140,17 @@ def _as_given(booking: Booking) -> Booking:
     return replace(booking, row=replace(booking.row, unserved_reason=reason))
 
 
-def _hints(context: PlanningContext, calls: list[Call], grid: Grid) -> Hints:
+def _hints(published: dict[str, ScheduledCall], grid: Grid) -> Hints:
     return {
         f"{name} {direction}": Hint(grid.up(start))
-        for name, row in published_rows(context, calls).items()
+        for name, row in published.items()
         for direction, start in (("in", row.inbound_at), ("out", row.departs_at))
         if start
     }
 
 
 def _movement(
-    move: LinkedMovement, allowed: AllowedWindows, conditions: PortConditions
+    move: LinkedMovement, allowed: AllowedWindows, watches: list[Watch], conditions: PortConditions
 ) -> dict[str, Any]:
     port = conditions.port
     # A movement that nothing bars for as long as it may wait has no limit at all.
@@ -134,16 +165,24 @@ def _movement(
         "weight": priority_of(move.call, port),
         "tugs": move.call.tugs,
         "pilot": move.takes_a_pilot(port),
+        # A vessel that is under way has its pilot, whose shift may be over.
+        "barred_licences": ()
+        if move.under_way
+        else held_licences(barred_licences(move, port), watches),
         "follows": [{"movement": link.ahead.id, "lag": link.lag} for link in move.follows],
         "windows": None if unlimited else allowed.windows,
         "window_rules": allowed.by_rule,
     }
 
 
-def _pools(port: Port, moves: list[LinkedMovement], grid: Grid) -> tuple[dict[str, Any], list[str]]:
+def _pools(
+    port: Port, moves: list[LinkedMovement], watches: list[Watch], grid: Grid
+) -> tuple[dict[str, Any], list[str]]:
     """Describe the crews. A pool whose size is not known gets enough units for every request."""
     limits = [shift.max_pilots for shift in port.pilots.shifts if shift.max_pilots is not None]
     pilots = port.pilots.on_duty or min(limits, default=None)
+    if port.pilots.roster:
+        pilots = sum(len(watch.pilots) for watch in watches)
     tugs, boatmen = port.tugs or Tugs(size=1), port.boatmen or Boatmen(size=1)
     described = {
         "pilots": ("pilots.on_duty", pilots, port.pilots.repositioning),
@@ -159,6 +198,16 @@ def _pools(port: Port, moves: list[LinkedMovement], grid: Grid) -> tuple[dict[st
         }
         for name, (_, size, gaps) in described.items()
     }
+    if watches:
+        pools["pilots"]["shifts"] = [
+            {
+                "size": len(each.pilots),
+                "start": each.start,
+                "end": each.end,
+                "licence": each.licence,
+            }
+            for each in watches
+        ]
     unknown = {name: key for name, (key, size, _) in described.items() if size is None}
     sizes = (f"{name} {pools[name]['size']}" for name in unknown)
     note = (

@@ -8,10 +8,14 @@ from ...grid import Grid
 from ...problem import Timetable
 from ...translate import scheduled_activities
 from .berth_plan import Booking
+from .crew_names import CrewNames
 from .movements import LinkedMovement, Stay
 
 
-def timetable(bookings: list[Booking], stays: list[Stay], grid: Grid, result: Result) -> Timetable:
+def timetable(
+    bookings: list[Booking], stays: list[Stay], crews: CrewNames, result: Result
+) -> Timetable:
+    grid = crews.grid
     shifting = {booking.call.name for booking in bookings if booking.shifts_in}
     activities = [
         replace(each, kind="shift") if each.kind == "inbound" and each.vessel in shifting else each
@@ -53,7 +57,8 @@ def timetable(bookings: list[Booking], stays: list[Stay], grid: Grid, result: Re
         activities.append(
             ScheduledActivity(name, "alongside", "berth", stay.option.berth.id, *span)
         )
-    return Timetable(list(rows.values()), sorted(activities, key=lambda each: each.starts_at))
+    activities.sort(key=lambda each: each.starts_at)
+    return Timetable(list(rows.values()), activities, tuple(crews.weak_tows(activities)))
 
 
 def _delayed(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from .....warehouse.schedules import read_provenance
 from ...context import PlanningContext
+from ...earlier_crews import EarlierCrews
 from ...problem import Problem
 from .layout import problem_of
 from .past_movements import grid_from_the_running_shift, movements_before, past_calls
@@ -32,9 +33,13 @@ def build(context: PlanningContext) -> Problem:
         past = past_calls(begun, basis, calls, conditions.grid, dear)
         notes.append(f"It starts from schedule {number}, and every change to that has a cost.")
     pins = {name: (each.pin.berth, each.pin.at) for name, each in promises.items() if each.pin}
-    free = problem_of(calls, conditions, conditions.grid.up(context.until), notes)
+    told = {name: each.told for name, each in promises.items() if each.told}
+    crews = {call.id: units for call, units in past}
+    earlier = replace(EarlierCrews.of(basis, told), past=crews)
+    free = problem_of(calls, conditions, conditions.grid.up(context.until), notes, earlier=earlier)
+    past_only = [call for call, _ in past]
     return replace(
-        Replan(with_a_way_out(free), promises, past, port, basis, dear).problem(),
+        Replan(with_a_way_out(free), promises, past_only, port, earlier, dear).problem(),
         # A repeat starts from the plan that it repeats, so only this instance is the same in both.
         inputs=(afresh.instance, pins) if pins else afresh.instance,
         based_on=basis and basis.version.schedule_id,

@@ -7,17 +7,20 @@ from datetime import timedelta
 from functools import partial
 
 from .....models.port_call import instance as model
-from .....schemas.settings.fleets import Repositioning
 from .....schemas.settings.places import Berth
+from ...berth_windows import at_each_berth
 from ...call import Call
-from ...fleet import gaps_in_steps
+from ...earlier_crews import EarlierCrews
 from ...itinerary import Leg, itineraries, reaching_the_channel
 from ...problem import Problem, without_a_plan
+from ...roster import Watch, barred_licences
 from ...rules.apply import AllowedWindows, berth_closures, warning_notes
 from ...rules.priority import priority_of
 from ...rules.protocol import PortConditions
 from ...translate import timetable_of
-from .pilot_shifts import pilot_shifts
+from .crew_names import CrewNames
+from .crews import watches_for, with_crews
+from .towage import towage_need, towage_notes, tug_classes
 
 NO_SHIFTS = (
     "The shifts between berths found no room, so each is planned as a departure and an arrival."
@@ -36,14 +39,16 @@ def problem_of(
     notes: Sequence[str] = (),
     crews: bool = True,
     shifts: bool = True,
+    earlier: EarlierCrews | None = None,
 ) -> Problem:
     grid = reaching_the_channel(conditions.grid, calls)
     horizon, conditions = horizon + grid.now - conditions.grid.now, replace(conditions, grid=grid)
-    layout = Layout(itineraries(calls, conditions, shifts), conditions, horizon)
+    layout = Layout(itineraries(calls, conditions, shifts, by_berth=True), conditions, horizon)
     instance = layout.instance(crews)
     planned = [leg.call for leg in layout.legs]
+    pilots = [watch.pilots for watch in layout.watches]
     looser = partial(
-        problem_of, calls, conditions, horizon, [*notes, NO_SHIFTS], crews, shifts=False
+        problem_of, calls, conditions, horizon, [*notes, NO_SHIFTS], crews, False, earlier
     )
     return Problem(
         instance,
@@ -52,6 +57,7 @@ def problem_of(
         [*notes, *layout.notes],
         dict.fromkeys(call.name for call in calls),
         without_a_plan(looser) if any(leg.shifts_in for leg in layout.legs) else None,
+        crew_names=CrewNames(conditions.port, grid, pilots, earlier or EarlierCrews()),
     )
 
 
@@ -63,6 +69,8 @@ class Layout:
         self.port, self.grid = conditions.port, conditions.grid
         self.notes: list[str] = []
         self.allowed: list[AllowedWindows] = []
+        self.watches: list[Watch] = []
+        self.tug_classes = tug_classes(self.port)
         self.real_berths: dict[str, str] = {}
         self.extra_places: dict[str, str] = {}
         """The invented berth of each vessel that lies at a berth whose slots are all taken."""
@@ -75,39 +83,36 @@ class Layout:
 
     def instance(self, crews: bool) -> model.Instance:
         port, grid = self.port, self.grid
+        extra = (
+            model.Berth(id=name, channel=self.berths[real].channel)
+            for name, real in self.real_berths.items()
+        )
         instance = model.Instance(
             step_minutes=grid.step_minutes,
-            berths=(*self.berths.values(), *(model.Berth(id=name) for name in self.real_berths)),
+            berths=(*self.berths.values(), *extra),
             channel=model.Channel(
                 headway=grid.steps(port.channel.headway), one_way=port.channel.one_way
+            ),
+            channels=tuple(
+                model.NamedChannel(
+                    id=each.id, headway=grid.steps(each.headway), one_way=each.one_way
+                )
+                for each in port.channels
             ),
             calls=tuple(map(self._call, self.legs)),
         )
         self.notes += warning_notes(self.allowed)
-        return self._with_crews(instance) if crews else instance
-
-    def _with_crews(self, instance: model.Instance) -> model.Instance:
-        port, moves = self.port, (move for each in instance.calls for _, move in each.movements())
-        ends = (last for move in moves for _, last in move.windows)
-        pilots = model.Pilots(
-            repositioning=self._gaps(port.pilots.repositioning),
-            shifts=pilot_shifts(port, self.grid, max(ends, default=0)),
-        )
-        tugs, boatmen = (
-            fleet and model.Fleet(size=fleet.size, repositioning=self._gaps(fleet.repositioning))
-            for fleet in (port.tugs, port.boatmen)
-        )
-        if any(leg.call.tugs is None for leg in self.legs):
-            self.notes.append(NO_TUGS)
-        crews = {"pilots": pilots if port.pilots.shifts else None, "tugs": tugs, "boatmen": boatmen}
-        return model.Instance(**dict(instance) | crews)
-
-    def _gaps(self, gaps: Repositioning) -> model.Repositioning:
-        return model.Repositioning.model_validate(gaps_in_steps(gaps, self.grid))
+        if not crews:
+            return instance
+        planned = [leg.call for leg in self.legs if leg.call.options]
+        self.notes += [NO_TUGS] * any(leg.call.tugs is None for leg in self.legs)
+        self.notes += towage_notes(planned, port, self.tug_classes)
+        self.watches = watches_for(instance, port, grid)
+        return with_crews(instance, self.watches, port, grid)
 
     def _berth(self, berth: Berth, users: list[Leg]) -> model.Berth:
         """Lay out a berth. A vessel that is there stays, whatever the slots and closures say."""
-        grid = self.grid
+        grid, channel = self.grid, self.port.channel_of(berth)
         there = [leg for leg in users if leg.call.alongside]
         there.sort(key=lambda leg: -leg.first_done)
         for number, leg in enumerate(there[berth.slots :], 1):
@@ -130,6 +135,7 @@ class Layout:
         return model.Berth(
             id=berth.id,
             slots=berth.slots,
+            channel=None if channel is self.port.channel else channel.name,
             opens=max((end for _, end in overrun), default=0),
             closures=tuple(span for span in closures if span not in overrun),
         )
@@ -137,6 +143,12 @@ class Layout:
     def _call(self, leg: Leg) -> model.Call:
         call, port = leg.call, self.port
         asked_for_one = any(berth.id == call.berth for berth in port.berths)
+        wide = port.channel.is_wide(call.size.beam_m)
+
+        def wide_at(berth: Berth) -> bool | None:
+            own = port.channel_of(berth).is_wide(call.size.beam_m)
+            return None if own == wide else own
+
         options = {
             self.extra_places.get(call.name, option.berth.id): model.Option(
                 handling=self.grid.steps(option.handling.duration)
@@ -146,6 +158,7 @@ class Layout:
                 else 0,
                 inbound_duration=None if call.alongside else leg.transit(option.inbound),
                 outbound_duration=0 if leg.shifts_out else leg.transit(option.outbound),
+                wide=wide_at(option.berth),
             )
             for option in call.options
         }
@@ -162,7 +175,7 @@ class Layout:
         unserved *= max(1, priority_of(call, port))
         return model.Call(
             id=call.name,
-            wide=call.is_wide(port),
+            wide=wide,
             unserved_cost=None if call.alongside else unserved,
             after=leg.before.call.name if leg.before else None,
             shift=leg.shifts_in,
@@ -203,16 +216,29 @@ class Layout:
         hourly *= priority_of(leg.call, port)
         hourly *= GUESS_WEIGHT if leg.call.may_have_left else 1
         hourly *= IN_CHANNEL_WEIGHT if inbound and leg.call.in_channel_since else 1
-        towage = max((each.towage.duration for each in leg.call.options), default=timedelta(0))
+        tows = (each.towage_for(allowed.movement.direction) for each in leg.call.options)
+        towage = max((each.duration for each in tows), default=timedelta(0))
         mooring = max((each.mooring.duration for each in leg.call.options), default=timedelta(0))
+        tugs, horsepower = towage_need(leg.call, port, self.tug_classes)
+        own = {b: each for b, each in at_each_berth(allowed).items() if leg.call.option_at(b)}
+        own_rules = {
+            berth: {
+                name: spans for name, spans in each.by_rule.items() if name not in allowed.by_rule
+            }
+            for berth, each in own.items()
+        }
         return model.Movement(
             windows=allowed.windows,
             window_rules=allowed.by_rule,
+            berth_windows={b: e.windows for b, e in own.items() if e.windows != allowed.windows},
+            window_rules_by_berth={berth: rules for berth, rules in own_rules.items() if rules},
             duration=durations[0] if durations else 0,
             target=leg.ready if inbound else leg.done(leg.call.options[0]),
             delay_cost=grid.cost(hourly),
             pilot=allowed.movement.takes_a_pilot(port) and shortest > 0,
-            tugs=leg.call.tugs or 0,
+            barred_licences=barred_licences(allowed.movement, port),
+            tugs=tugs,
+            horsepower=horsepower,
             towage=min(shortest, grid.steps(towage)) if port.tugs else 0,
             mooring=min(shortest, grid.steps(mooring)) if port.boatmen else 0,
         )

@@ -10,11 +10,11 @@ from .....models.registry import read_plan
 from .....reporting.wording import day_and_time
 from .....schemas.errors import NoPlanError
 from .....schemas.results.result import Result, Status, Stop
-from .....schemas.results.schedule import Schedule, ScheduledCall
+from .....schemas.results.schedule import ScheduledCall
 from .....schemas.settings.port import Port
+from ...earlier_crews import EarlierCrews
 from ...problem import Problem, Timetable
-from .crew_names import named_as_before
-from .past_movements import ELSEWHERE
+from .past_movements import places_of, with_the_crew_that_began
 from .promises import Promise
 from .terms import (
     Term,
@@ -36,7 +36,7 @@ class Replan:
     promises: dict[str, Promise]
     past: list[model.Call]
     port: Port
-    basis: Schedule | None
+    earlier: EarlierCrews
     release_cost: float
 
     @cached_property
@@ -76,8 +76,12 @@ class Replan:
             )
             for c in instance.calls
         )
-        places = [model.Berth(id=ELSEWHERE, slots=len(self.past))] if self.past else []
-        whole = {"calls": (*calls, *self.past), "berths": (*instance.berths, *places)}
+        crewed = (
+            with_the_crew_that_began(call, instance, self.earlier, self.port, grid)
+            for call in (*calls, *self.past)
+        )
+        places = places_of(self.past, instance)
+        whole = {"calls": tuple(crewed), "berths": (*instance.berths, *places)}
         return replace(
             self.free,
             instance=model.Instance(**dict(instance) | whole),
@@ -109,9 +113,6 @@ class Replan:
     def _timetable(self, priced: list[Term], unproven: bool, result: Result) -> Timetable:
         grid, whole, stays = self.free.grid, self.free.timetable(result), _stays(result)
         every = whole.activities
-        if self.basis:
-            told = {name: each.told.vessel for name, each in self.promises.items() if each.told}
-            every = named_as_before(every, self.basis.activities, told, self.port)
         working = {each.resource for each in every if each.vessel in self.terms}
         activities = [
             each

@@ -71,7 +71,8 @@ def _eased(problem: Problem, name: str, why_it_stays: str | None) -> Problem:
         berth = setting(opens=max(berth.opens, first[1]), closures=tuple(others))(berth)
         return problem.eased(_with(instance, call, berth), note)
     # Its slot becomes a berth of its own, so that the other slots keep their times.
-    own = Berth(id=f"{berth.id} (place of {name})", opens=max(end for _, end in berth.closures))
+    opens = max(end for _, end in berth.closures)
+    own = Berth(id=f"{berth.id} (place of {name})", opens=opens, channel=berth.channel)
     call = setting(berths={own.id: call.berths[berth.id]})(call)
     instance = _with(instance, call, setting(slots=berth.slots - 1)(berth))
     eased = problem.eased(setting(berths=(*instance.berths, own))(instance), note)

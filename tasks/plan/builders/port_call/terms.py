@@ -96,8 +96,10 @@ def terms_of(call: model.Call, promise: Promise, port: Port, grid: Grid) -> Iter
 def possible_terms(call: model.Call, terms: Sequence[Term]) -> list[Term]:
     """Return the terms that the call could keep if it were alone in the port."""
 
+    berth = next((str(term.value) for term in terms if term.subject == "berth"), "")
+
     def allowed(movement: model.Movement | None, step: object) -> bool:
-        spans = movement.windows if movement else ()
+        spans = movement.windows_at(berth) if movement else ()
         return isinstance(step, int) and any(first <= step <= last for first, last in spans)
 
     first_in = min((first for first, _ in call.inbound.windows), default=0) if call.inbound else 0
@@ -124,12 +126,15 @@ def clear_of_promises(
 
     Their price alone would not do it, since a search that is cut short books ships as they come.
     """
-    movement, headway = call.outbound, instance.channel.headway if instance.channel else 0
+    ways = {berth.id: instance.channel_of(berth) for berth in instance.berths}
+    channels = {channel for berth in call.berths if (channel := ways[berth])}
+    movement, headway = call.outbound, max((channel.headway for channel in channels), default=0)
     must_leave = any(berth.closures for berth in instance.berths if berth.id in call.berths)
     if not (movement and movement.windows and movement.duration and headway) or must_leave:
         return call
     steps = np.arange(movement.windows[0][0], movement.windows[-1][1] + 1)
-    promised = np.array([term.value for term in terms if term.subject == "out"], dtype=int)
+    sharing = {each.id for each in instance.calls if any(ways[b] in channels for b in each.berths)}
+    promised = np.array([t.value for t in terms if t.subject == "out" and t.call in sharing], int)
     clear = np.asarray((abs(steps[:, None] - promised) >= headway).all(axis=1))
     free = tuple((first, last) for first, last in steps[true_runs(clear)].tolist())
     windows = intersect(movement.windows, free)

@@ -135,7 +135,7 @@ def test_an_impossible_instance_names_the_rule(changes, said):
         (both(barred_licences=["thrid"]), "Did you mean 'third'"),
         (both(horsepower=1) | {"tugs__classes": []}, "tugs has no classes"),
         ({"tugs__size": 4}, "size is 4, and classes has 3 tugs"),
-        (both(berth_windows={"b1": []}), "names 'b1', which is not in its berths"),
+        (both(berth_windows={"b3": []}), "names 'b3', which is not in berths"),
     ],
 )
 def test_a_name_or_a_need_that_would_be_passed_over_is_refused(changes, said):
