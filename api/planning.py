@@ -43,6 +43,7 @@ class PlanMethods(WorkspaceBase):
         replay: Day | None = None,
         horizon: Duration | None = None,
         time_limit_s: float | None = None,
+        workers: int | None = None,
         method: str | None = None,
         objective: str | None = None,
         compare: bool = False,
@@ -67,6 +68,7 @@ class PlanMethods(WorkspaceBase):
             replay: Take that day's observed calls as the requests.
             horizon: How far ahead to plan. None means that of `port.toml`.
             time_limit_s: The seconds to solve for. None means those of `port.toml`.
+            workers: The cores to search with. None means all of them.
             method: One of the model's methods, such as "fcfs". None means its default.
             objective: One of the model's objectives. None means its default.
             compare: Also solve the model's other objectives, for `Plan.comparison`.
@@ -99,6 +101,7 @@ class PlanMethods(WorkspaceBase):
             method,
             objective,
             movements,
+            workers=workers,
             fresh=fresh,
             publish=not draft,
             pins=tuple(_pin(each, zone) for each in one_or_many(pins, Pin)),

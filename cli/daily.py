@@ -27,15 +27,16 @@ def run(
     as_of: AsOf = None,
     horizon: Horizon = None,
     time_limit: TimeLimit = None,
+    workers: options.Workers = None,
     workspace: Folder = None,
     json: Json = False,
 ) -> None:
     """Run the daily flow once: fetch, load the inbox, derive, plan, store and draw."""
     opened = workspace_at(workspace)
     # A slip in typing is no failed run, and nobody is told of it. A broken port.toml is one.
-    PlanRequest(model or DEFAULT_MODEL)
+    PlanRequest(model or DEFAULT_MODEL, workers=workers)
     moment = options.moment(as_of, opened) if _has_valid_settings(opened) else None
-    _run_daily(opened, model, moment, json, options.horizon(horizon), time_limit)
+    _run_daily(opened, model, moment, json, options.horizon(horizon), time_limit, workers)
 
 
 def demo(
@@ -95,6 +96,7 @@ def _run_daily(
     json: bool,
     horizon: timedelta | None = None,
     time_limit_s: float | None = None,
+    workers: int | None = None,
 ) -> None:
     from ..flows.early_failures import announcing_failure
     from ..flows.server import prefect_server
@@ -108,7 +110,7 @@ def _run_daily(
         with prefect_server(workspace):
             from ..flows.daily import daily
 
-            done = daily(workspace.root, model, as_of, horizon, time_limit_s)
+            done = daily(workspace.root, model, as_of, horizon, time_limit_s, workers=workers)
     port = options.opened(workspace.root)
     schedules = list(map(port.schedule, done.schedule_ids))
     if json:

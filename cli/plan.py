@@ -8,7 +8,18 @@ import typer
 from ..reporting import wording
 from ..schemas.results.schedule import DEFAULT_MODEL, Summary
 from . import plan_options
-from .options import AsOf, Folder, Horizon, Json, Method, Model, Objective, TimeLimit, opened
+from .options import (
+    AsOf,
+    Folder,
+    Horizon,
+    Json,
+    Method,
+    Model,
+    Objective,
+    TimeLimit,
+    Workers,
+    opened,
+)
 from .output import say, say_table, solver_progress, warn
 from .schedules import print_schedule
 from .solve import reporting_no_plan
@@ -24,6 +35,7 @@ def plan(
     ] = None,
     horizon: Horizon = None,
     time_limit: TimeLimit = None,
+    workers: Workers = None,
     method: Method = None,
     objective: Objective = None,
     compare: Annotated[
@@ -57,6 +69,7 @@ def plan(
             replay=replay,
             horizon=horizon,
             time_limit_s=time_limit,
+            workers=workers,
             method=method,
             objective=objective,
             compare=compare,

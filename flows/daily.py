@@ -67,6 +67,7 @@ def daily(
     horizon: timedelta | None = None,
     time_limit_s: float | None = None,
     on_news: bool = False,
+    workers: int | None = None,
 ) -> Day:
     """Fetch, load what is new, derive, and plan with each model.
 
@@ -93,7 +94,7 @@ def daily(
         committed, refused = _ingest(root, inbox)
         loads = list(committed.loads)
         # The plans are as of a time after the fetch, so that they may use all that it brought.
-        requests = daily_requests(port, model, as_of, horizon, time_limit_s)
+        requests = daily_requests(port, model, as_of, horizon, time_limit_s, workers)
         with reading(opened) as connection:
             warnings += stale_data(connection, port, started)
         for warning in warnings:

@@ -28,6 +28,7 @@ def due_requests(
             port,
             as_of=datetime.combine(day, time(), port.zone).astimezone(UTC),
             time_limit_s=time_limit_s,
+            workers=1,
         )
     ]
     with reading(workspace) as connection:

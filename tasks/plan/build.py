@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...models.registry import choose
+from ...models.search.solver_params import with_workers
 from ...schemas.errors import InputError
 from ...schemas.results.result import Progress, Result
 from ...schemas.settings.port import Port
@@ -43,7 +44,8 @@ class BuiltProblem:
         return self.context.port.planning.time_limit_s if given is None else given
 
     def solve(self, method: str | None, progress: Progress | None = None) -> tuple[Problem, Result]:
-        return self.problem.solve(self.time_limit_s, method, self.objective, progress)
+        params = with_workers(self.context.request.workers)
+        return self.problem.solve(self.time_limit_s, method, self.objective, progress, params)
 
     @cached_property
     def inputs_sha256(self) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 from ...models.explain.unserved import without_proof
 from ...models.registry import solve
 from ...models.search.hints import Hints
+from ...models.search.solver_params import DEFAULT_PARAMS, SolverParams
 from ...schemas.documents import Document
 from ...schemas.results.result import Progress, Result, Status, Stop
 from ...schemas.results.schedule import ScheduledActivity, ScheduledCall
@@ -78,18 +79,29 @@ class Problem:
         method: str | None = None,
         objective: str | None = None,
         progress: Progress | None = None,
+        params: SolverParams = DEFAULT_PARAMS,
     ) -> "tuple[Problem, Result]":
         """Return the problem that was solved, which is this one or a looser one, and its result."""
-        problem, result = self._solve(limit, method, objective, progress)
+        problem, result = self._solve(limit, method, objective, progress, params)
         if problem.crew_names and result.solution is not None:
             return problem, problem.crew_names(problem.instance, result)
         return problem, result
 
     def _solve(
-        self, limit: float, method: str | None, objective: str | None, progress: Progress | None
+        self,
+        limit: float,
+        method: str | None,
+        objective: str | None,
+        progress: Progress | None,
+        params: SolverParams,
     ) -> "tuple[Problem, Result]":
+        def search(seconds: float) -> Result:
+            return solve(
+                self.instance, seconds, method, objective, progress, params=params, hints=self.hints
+            )
+
         if self.instead is None:
-            result = solve(self.instance, limit, method, objective, progress, hints=self.hints)
+            result = search(limit)
             return self, _unproven(result, self.unproven) if self.unproven else result
         result, spent = solve(self.instance, limit, "fcfs", objective), 0.0
 
@@ -99,12 +111,12 @@ class Problem:
         if method != "fcfs" and result.stop is not Stop.INTERRUPTED:
             # If even a greedy plan will not do, half the time is kept for the looser problem.
             allowed, spent = left() / (2 if self.instead(result) else 1), result.seconds
-            result = solve(self.instance, allowed, method, objective, progress, hints=self.hints)
+            result = search(allowed)
         problem = self
         if result.stop is not Stop.INTERRUPTED and (looser := self.instead(result)):
             allowed, spent = left(), spent + result.seconds
             doubt = result.status is Status.NO_SOLUTION and method != "fcfs" and result.stop
-            problem, result = looser()._solve(allowed, method, objective, progress)
+            problem, result = looser()._solve(allowed, method, objective, progress, params)
             if doubt:
                 problem = problem.eased(problem.instance, EASED_WITHOUT_PROOF)
                 result = _unproven(result, doubt)

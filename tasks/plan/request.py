@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 
+from ...models.search.solver_params import with_workers
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.results.schedule import DEFAULT_MODEL
@@ -66,6 +67,8 @@ class PlanRequest:
     """A plan that supposes anything is not published."""
     from_anchoring: bool = False
     """In a replay, a call that waited asks for the time that it would have had without waiting."""
+    workers: int | None = None
+    """The cores to search with. None means all of them."""
 
     @property
     def publishes(self) -> bool:
@@ -99,6 +102,7 @@ class PlanRequest:
             raise InputError(
                 "A replay is as of the start of its day. Give --as-of or --replay, not both."
             )
+        with_workers(self.workers)
         self._require("pins", self.pins or self.unpin, "Leave them out.")
         self._require("what-ifs", self.what_if, "Change port.toml, and plan with --draft.")
         self._require("movements", self.movements, "Leave --movements out.")
@@ -114,12 +118,13 @@ def daily_requests(
     as_of: datetime | None = None,
     horizon: timedelta | None = None,
     time_limit_s: float | None = None,
+    workers: int | None = None,
 ) -> list[PlanRequest]:
     """Make a request for the model named, or else for each in the settings, as of one moment."""
     require_known_models(port)
     as_of = as_of or datetime.now(UTC).replace(microsecond=0)
     return [
-        PlanRequest(name, as_of, horizon=horizon, time_limit_s=time_limit_s)
+        PlanRequest(name, as_of, horizon=horizon, time_limit_s=time_limit_s, workers=workers)
         for name in ([model] if model else dict.fromkeys(port.daily.models))
     ]
 
