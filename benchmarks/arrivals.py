@@ -30,11 +30,9 @@ from berthwise.tasks.ingest.load import ingest
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.workspace import Workspace
 from printing import heading, row
-from workspaces import HOUSTON, houston
+from workspaces import HOUSTON, houston, real_port
 
 GULF = "ais/noaa_2020-01-01_gulf_approaches.csv.gz"
-KAOHSIUNG = "calls/kaohsiung_calls_2017.csv.gz"
-MAPPING = Path(__file__).parent.parent / "examples/mappings/kaohsiung.toml"
 NOTICES_H = (0, 2, 4, 8, 12, 24)
 
 
@@ -93,8 +91,7 @@ if __name__ == "__main__":
     parser.add_argument("--tuning", action="store_true")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        kaohsiung = Workspace.create(Path(scratch) / "kaohsiung", timezone="Asia/Taipei")
-        ingest(kaohsiung, "calls", given.data / KAOHSIUNG, MAPPING)
+        kaohsiung = real_port(Path(scratch), given.data, "kaohsiung")
         derive_if_stale(kaohsiung)
         declared(kaohsiung, given.tuning)
         if not given.tuning:

@@ -8,7 +8,6 @@ With --tuning the period is an earlier one, on which features and settings may b
 import argparse
 import tempfile
 import time
-from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
 
@@ -20,13 +19,12 @@ from berthwise.tasks.estimate.estimates import History, stay_facts
 from berthwise.tasks.estimate.jobs import JobTimes, read_jobs
 from berthwise.tasks.estimate.likeness import clock_features
 from berthwise.tasks.estimate.stay_facts import hours_between, read_stay_facts
-from berthwise.tasks.ingest.load import ingest
 from berthwise.tasks.simulate.backtest import backtest
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.workspace import Workspace
 from printing import heading, row
+from workspaces import real_port
 
-MAPPINGS = Path(__file__).parent.parent / "examples/mappings"
 MOST_CATEGORIES = 250
 PEER_FEATURES = (
     *("berth_id", "vessel_id", "vessel_type", "length_m", "gross_tonnage", "commodity"),
@@ -35,41 +33,14 @@ PEER_FEATURES = (
 )
 
 
-@dataclass(frozen=True)
-class Log:
-    zone: str
-    file: str
-    days: tuple[str, str, str]
-    """The first day for tuning, the first day for testing, and the last day."""
-    kind: str = "calls"
-
-
-# In Tokyo and Rio, the test period is the last 30% of the stays.
-LOGS = {
-    "casablanca": Log(
-        "Africa/Casablanca",
-        "casablanca_calls_2021-2024.csv.gz",
-        ("2023-01-01", "2024-01-01", "2024-12-31"),
-    ),
-    "busan": Log(
-        "Asia/Seoul",
-        "busan_hpnt_calls_2014-2024.csv.gz",
-        ("2022-04-01", "2023-04-01", "2024-03-31"),
-    ),
-    "tokyo": Log(
-        "Asia/Tokyo", "tokyo_movements_2026.csv", ("2026-07-28", "2026-08-09", "2026-08-23")
-    ),
-    "rio": Log(
-        "America/Sao_Paulo",
-        "rio_silog_movements_2026.jsonl.gz",
-        ("2026-06-10", "2026-07-09", "2026-08-22"),
-    ),
-    "kaohsiung-jobs": Log(
-        "Asia/Taipei",
-        "kaohsiung_tug_jobs_2017.csv.gz",
-        ("2017-07-01", "2017-09-01", "2017-12-31"),
-        "jobs",
-    ),
+# The first day for tuning, the first day for testing, and the last day. In Tokyo and Rio, the test
+# period is the last 30% of the stays.
+PERIODS = {
+    "casablanca": ("2023-01-01", "2024-01-01", "2024-12-31"),
+    "busan": ("2022-04-01", "2023-04-01", "2024-03-31"),
+    "tokyo": ("2026-07-28", "2026-08-09", "2026-08-23"),
+    "rio": ("2026-06-10", "2026-07-09", "2026-08-22"),
+    "kaohsiung-jobs": ("2017-07-01", "2017-09-01", "2017-12-31"),
 }
 
 
@@ -123,17 +94,15 @@ def untuned_trees(train: pl.DataFrame, test: pl.DataFrame) -> np.ndarray:
 
 
 def report(folder: Path, data: Path, name: str, tuning: bool) -> None:
-    log = LOGS[name]
-    workspace = Workspace.create(folder / name, timezone=log.zone)
-    ingest(workspace, log.kind, data / "calls" / log.file, MAPPINGS / f"{name}.toml")
-    zone, days = workspace.port().zone, [date.fromisoformat(day).toordinal() for day in log.days]
+    workspace = real_port(folder, data, name)
+    zone, days = workspace.port().zone, [date.fromisoformat(d).toordinal() for d in PERIODS[name]]
     first, last = (days[0], days[1] - 1) if tuning else days[1:]
-    file, started = folder / f"{name}.csv", time.perf_counter()
+    file, started = folder / f"{name}.csv", time.process_time()
     backtest(
         workspace, *map(date.fromordinal, (first, last)), estimates_only=True, predictions=file
     )
     seconds, predictions = (
-        time.perf_counter() - started,
+        time.process_time() - started,
         pl.read_csv(file, infer_schema_length=None),
     )
     start, end = (
@@ -141,7 +110,7 @@ def report(folder: Path, data: Path, name: str, tuning: bool) -> None:
     )
     read, kind, scale, unit = (
         (jobs_and_plain, "towage", 60, "min")
-        if log.kind == "jobs"
+        if name.endswith("jobs")
         else (stays_and_plain, "handling", 1, "h")
     )
     cases = read(workspace, start, end).with_columns(**clock_features("began", zone))
@@ -182,13 +151,14 @@ def time_left(predictions: pl.DataFrame) -> str:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("ports", nargs="*", metavar="PORT", help=", ".join(LOGS))
+    parser.add_argument("ports", nargs="*", metavar="PORT", help=", ".join(PERIODS))
     parser.add_argument("--tuning", action="store_true")
+    parser.add_argument("--keep", type=Path, help="a folder for the workspaces and predictions")
     given = parser.parse_args()
     heading(
         *("Log", "Cases", "Groups alone", "Untuned trees", "Berthwise", "Within p50, p80, p95"),
-        *("By trees", "Time left", "Backtest"),
+        *("By trees", "Time left", "CPU time"),
     )
     with tempfile.TemporaryDirectory() as scratch:
-        for each in given.ports or LOGS:
-            report(Path(scratch), given.data, each, given.tuning)
+        for each in given.ports or PERIODS:
+            report(given.keep or Path(scratch), given.data, each, given.tuning)

@@ -18,31 +18,17 @@ import polars as pl
 
 from berthwise.schemas.results.schedule import ScheduledCall
 from berthwise.tasks.derive.discover import discover
-from berthwise.tasks.ingest.load import ingest
 from berthwise.tasks.plan.plan import make_plan
 from berthwise.tasks.plan.request import PlanRequest
 from berthwise.warehouse.workspace import Workspace
 from printing import heading, row
-from workspaces import query
+from workspaces import query, real_port
 
-MAPPINGS = Path(__file__).parent.parent / "examples/mappings"
-PORTS = {
-    "rio": ("America/Sao_Paulo", "calls/rio_silog_movements_2026.jsonl.gz"),
-    "haiphong": ("Asia/Ho_Chi_Minh", "calls/haiphong_movements_2026.csv.gz"),
-    "tokyo": ("Asia/Tokyo", "calls/tokyo_movements_2026.csv"),
-    "casablanca": ("Africa/Casablanca", "calls/casablanca_calls_2021-2024.csv.gz"),
-}
+PORTS = ("rio", "haiphong", "tokyo", "casablanca")
 SCORED = 10
 MORNING = time(5)
 NEAR = timedelta(hours=1)
 ARRIVALS = "SELECT stay_id, arrived_at FROM berth_stays WHERE arrived_at IS NOT NULL"
-
-
-def loaded(folder: Path, data: Path, name: str) -> Workspace:
-    zone, file = PORTS[name]
-    workspace = Workspace.create(folder / name, timezone=zone)
-    ingest(workspace, "calls", data / file, MAPPINGS / f"{name}.toml")
-    return workspace
 
 
 def mornings(workspace: Workspace, seed: int) -> list[datetime]:
@@ -133,6 +119,6 @@ if __name__ == "__main__":
     heading("Port", "Arrivals", "Within an hour", "Worst morning", "The others, by first cause")
     with tempfile.TemporaryDirectory() as scratch:
         for port in given.ports:
-            workspace = loaded(Path(scratch), given.data, port)
+            workspace = real_port(Path(scratch), given.data, port)
             report = report_queue if port == "casablanca" else report_nearness
             report(port, workspace, requests(workspace, given))
