@@ -9,6 +9,7 @@ import typer
 
 from .. import api
 from ..reporting import wording
+from ..reporting.progress import tracked
 from ..schemas.errors import InputError
 from ..schemas.results.loads import Load
 from .dry_run import show_previews
@@ -90,7 +91,7 @@ def ingest(
         return
     loads: list[Load] = []
     faults: list[str] = []
-    for data in found:
+    for data in tracked(found, "Files"):
         try:
             loads.append(
                 port.ingest(

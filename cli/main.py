@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from ..reporting.progress import showing_progress
 from ..schemas.errors import BerthwiseError
 from . import (
     backfill,
@@ -99,7 +100,8 @@ def main() -> None:
     _log_to_stderr()
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
     try:
-        app(arguments, prog_name="berthwise")
+        with showing_progress():
+            app(arguments, prog_name="berthwise")
     except Exception as error:
         if "--debug" in sys.argv:
             raise

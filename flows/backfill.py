@@ -12,6 +12,7 @@ from typing import Any
 from prefect import Task, flow
 from pydantic import PositiveInt
 
+from ..reporting.progress import tracked
 from ..schemas.results.loads import Load
 from ..tasks.backfill.files import sole_backfill
 from ..tasks.backfill.request import checked_span
@@ -120,7 +121,7 @@ def _fan_out(
     """Run jobs a few at a time, which bounds memory and staged files, and commit them in order."""
     waiting, out, batch = deque(jobs), deque(), []
     started = committed = shown = time.monotonic()
-    for number in range(1, len(jobs) + 1):
+    for number in tracked(range(1, len(jobs) + 1), what):
         while waiting and len(out) < pool.ahead:
             out.append(pool.runner.submit(work, {"root": root, "job": waiting.popleft()}))
         batch.append(out.popleft().result())

@@ -12,6 +12,7 @@ import pandera.polars as pa
 import polars as pl
 from pandera.errors import SchemaErrors
 
+from ...reporting.progress import tracked
 from ...schemas.settings.mapping import TIME_FIELDS
 from ...warehouse.loads import StagedRows
 from .cells.context import with_context
@@ -104,7 +105,7 @@ def stage(spec: RowSpec, staged: StagedRows, folder: Path) -> None:
     # The stacked sections of one file keep their true line numbers.
     above = 0 if table.header_line > staged.lines else staged.lines
     wanted = wanted_rows(table, mapping)
-    for batch in _read_ahead(table.batches):
+    for batch in tracked(_read_ahead(table.batches), "Rows", size=lambda each: each.cells.height):
         cells = batch.cells if wanted is None else batch.cells.filter(wanted)
         if cells.height < batch.cells.height:
             left_out = batch.cells["line"].n_unique() - cells["line"].n_unique()

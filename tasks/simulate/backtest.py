@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from pathlib import Path
 
+from ...reporting.progress import tracked
 from ...schemas.errors import InputError
 from ...warehouse.database import reading
 from ...warehouse.workspace import Workspace
@@ -79,7 +80,7 @@ def backtest(
         trials = predictions_between(connection, port, start, end)
         if file:
             write_predictions(file, trials, port.zone)
-    replayed = [] if estimates_only else days
+    replayed = tracked([] if estimates_only else days, "Days")
     return Backtest(
         accuracies(trials), [_replay(workspace, day, time_limit_s, sees_waits) for day in replayed]
     )
