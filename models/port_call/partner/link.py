@@ -7,10 +7,11 @@ from pydantic import TypeAdapter
 
 from ...answer import require_valid
 from ...columns.integer import Solution
+from ...columns.pools import Duty
 from ...search.params import PartnerParams
 from ...search.partner import Partner
 from .. import check
-from ..crews import staffed
+from ..crews import Crew, crews_of, staffed
 from ..formulation import Formulation
 from ..instance import Instance
 from ..plan import Plan
@@ -40,7 +41,16 @@ def checked_plan(instance: Instance, found: Any) -> Plan:
     """Give the partner's stays their tugs and boatmen, and have the checker pass the whole."""
     given = TypeAdapter(Plan).validate_python(found)
     unpiloted = instance.model_copy(update={"pilots": None})
-    fleets = [None for fleet in (instance.tugs, instance.boatmen) if fleet]
+    fleets = [_teams(c, instance, given) if c.classes else None for c in crews_of(unpiloted)]
     plan = replace(staffed(unpiloted, list(given.stays), fleets), pilots=given.pilots)
     require_valid(check.faults(instance, plan))
     return plan
+
+
+def _teams(crew: Crew, instance: Instance, given: Plan) -> list[Duty]:
+    calls, stays = {call.id: call for call in instance.calls}, {s.call: s for s in given.stays}
+    return [
+        Duty(crew.job(calls[name], stays[name], way)._replace(owner=(name, way)), tug.shift, False)
+        for tug in given.tugs
+        for name, way in tug.movements
+    ]

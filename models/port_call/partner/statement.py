@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-import numpy as np
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
-from ...columns.fleets import lags
 from ...fields import DIRECTIONS, Direction
 from ...search.cp_sat import serve
-from ..instance import Berth, Call, Fleet, Instance
+from ..crews import crews_of
+from ..instance import Berth, Call, Instance
+from .fleets import FleetJobs
 from .moves import Move, new_move
 from .pilots import PilotRoutes
 from .supported import cost_granularity
@@ -41,9 +41,8 @@ class PortCallStatement:
         self._vessels_within_slots()
         self._turns_in_the_channels()
         self._one_call_after_another()
-        for fleet, towing in ((instance.tugs, True), (instance.boatmen, False)):
-            if fleet:
-                self._jobs_within_the_fleet(fleet, towing)
+        fleets = (crew for crew in crews_of(instance) if crew.name != "pilots")
+        self.fleets = {crew.name: FleetJobs(self.model, crew, self.moves) for crew in fleets}
         self.pilots = instance.pilots and PilotRoutes(self.model, instance.pilots, self.moves)
         self._costs += self.pilots.costs if self.pilots else []
         self.cost = LinearExpr.weighted_sum(
@@ -52,7 +51,7 @@ class PortCallStatement:
         )
 
     def plan(self, values: cp_model.CpSolverSolutionCallback) -> Any:
-        """Return the stays and the pilots' routes. Tugs and boatmen follow from the stays."""
+        """Return the stays, the pilots' routes and the teams of tugs. The rest follows."""
         stays = [
             {"call": name, "berth": berth}
             | {
@@ -65,7 +64,8 @@ class PortCallStatement:
             for berth, here in stay.at.items()
             if values.value(here)
         ]
-        return {"stays": stays, "pilots": self.pilots.routes(values) if self.pilots else []}
+        teams = {name: fleet.routes(values) for name, fleet in self.fleets.items()}
+        return {"stays": stays, "pilots": self.pilots.routes(values) if self.pilots else []} | teams
 
     def hint(self, plan: Any) -> None:
         given = {each["call"]: each for each in plan["stays"]}
@@ -77,6 +77,8 @@ class PortCallStatement:
                 self.model.add_hint(move.start, given[name][f"{way}bound_start"])
         if self.pilots:
             self.pilots.hint(plan["pilots"])
+        for name, fleet in self.fleets.items():
+            fleet.hint(plan[name])
 
     def _one_stay(self, call: Call) -> _Stay:
         model = self.model
@@ -162,26 +164,6 @@ class PortCallStatement:
                 self.model.add(in_order).only_enforce_if(earlier.served, stay.served)
                 if stay.call.shift:
                     self.model.add(stay.served == earlier.served)
-
-    def _jobs_within_the_fleet(self, fleet: Fleet, towing: bool) -> None:
-        """These are the rows of `models/columns/fleets.py`, as cumulative constraints."""
-        model, gaps, jobs = self.model, np.array(fleet.repositioning.table()), []
-        for move in self.moves:
-            rules = move.rules
-            units, steps = (rules.tugs, rules.towage) if towing else (1, rules.mooring)
-            if units and steps:
-                begins = move.end - steps if move.way == "in" else move.start
-                model.add(begins >= 0).only_enforce_if(move.served)
-                jobs.append((DIRECTIONS.index(move.way), begins, steps, units, move.served))
-        for lag in lags(gaps) if jobs else ():
-            tails = np.minimum(gaps[:, 0], gaps[:, 1] - lag).tolist()
-            spans = [
-                model.new_optional_fixed_size_interval_var(
-                    begins - kind * lag, max(0, kind * lag + steps + tails[kind]), served, ""
-                )
-                for kind, begins, steps, _, served in jobs
-            ]
-            model.add_cumulative(spans, [job[3] for job in jobs], fleet.size)
 
 
 def _closed_steps(berth: Berth) -> Iterable[tuple[int, int]]:

@@ -37,10 +37,8 @@ def lacks(instance: Instance, most_pairs: int) -> str | None:
     reach = 1 + last + max((abs(each.target) for *_, each in moves), default=0)
     if not unit or sum(map(abs, _costs(instance))) * reach > MOST_UNITS_OF_COST * unit:
         return "costs that are not small multiples of one amount"
-    if instance.tugs and instance.tugs.classes:
-        return "tugs of different power"
     lengths = {
-        "tugs": [each.towage for *_, each in moves if each.tugs and each.towage],
+        "tugs": [m.towage for *_, m in moves if (m.tugs or m.horsepower) and m.towage],
         "boatmen": [each.mooring for *_, each in moves if each.mooring],
         "pilots": [
             call.duration(way, berth)

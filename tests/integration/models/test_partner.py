@@ -87,12 +87,12 @@ def test_the_partner_states_or_declines_every_field_of_an_instance():
     assert fields == set(FIELDS.split())
 
 
-def test_it_declines_tugs_of_different_power_and_a_large_port():
+def test_it_declines_a_large_port_and_not_tugs_of_different_power():
     data = json.loads((EXAMPLES / "port-call-tight-7.json").read_text())
     assert lacks(parse_instance(data), 10**6) is None
     assert lacks(parse_instance(data), 10) == "too many movements"
     data["tugs"]["classes"] = [{"size": data["tugs"]["size"], "horsepower": 4000}]
-    assert lacks(parse_instance(data), 10**6) == "tugs of different power"
+    assert lacks(parse_instance(data), 10**6) is None
 
 
 def partners(process):
