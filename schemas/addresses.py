@@ -14,7 +14,7 @@ _PARTS = re.compile(r"(?s)([A-Za-z][\w+.-]*://)([^/?#]*)([^?#]*)(.*)")
 _HOST = re.compile(r"([\w.${}-]*|\[[\w:]+\])(:\d+)?")
 _FILE_NAME = re.compile(r".+\.[A-Za-z]\w{1,7}")
 _VARIABLE = re.compile(r"\$\{(\w+)\}")
-_IN_TEXT = re.compile(r"[A-Za-z][\w+.-]*://\S*[^\s'\".,)\]}]")
+_IN_TEXT = re.compile(r"[A-Za-z][\w+.-]*://\S*(?:/\.\.\.|[^\s'\".,;:)\]}])")
 
 
 @dataclass(frozen=True, repr=False)

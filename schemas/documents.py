@@ -30,7 +30,8 @@ class Document(BaseModel):
         known = {field.alias or name: field for name, field in cls.model_fields.items()}
         for key, value in data.items():
             if key not in known:
-                raise ValueError(f"unknown key {key!r}. {suggest(str(key), known)}")
+                said = without_credentials(repr(key))
+                raise ValueError(f"unknown key {said}. {suggest(str(key), known)}")
             # pydantic would read `true` as the number 1.
             if _has_a_boolean(value) and bool not in _leaf_types(known[key].annotation):
                 said = without_credentials(json.dumps(value, default=str))

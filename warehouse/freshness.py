@@ -10,7 +10,10 @@ from .database import Connection
 _LATEST = """SELECT
     (SELECT max(last_seen_at) FROM internal.vessel_reports),
     (SELECT max(greatest(eta, etd, ata, atd, known_at)) FROM internal.live_rows),
-    (SELECT max(level_at) FROM tide_levels)"""
+    (SELECT max(level_at) FROM tide_levels),
+    (SELECT max(valid_at) FROM internal.weather_rows
+        SEMI JOIN internal.live_loads USING (load_id))"""
+_NEWEST = {"ais": "AIS message", "calls": "call record", "weather": "value of the weather"}
 
 _LOADED = """SELECT kind, coalesce(max(loaded_at) FILTER (rows_loaded > 0), min(loaded_at))
 FROM loads SEMI JOIN internal.live_loads USING (load_id) GROUP BY kind ORDER BY kind"""
@@ -24,12 +27,13 @@ _COVERED = """SELECT min(first), max(last), bool_or(recorded) FROM (
 
 def freshness(connection: Connection, port: Port, as_of: datetime) -> list[Freshness]:
     """Say how far each kind of data that the port has had reaches, and whether it has stopped."""
-    ((heard, dated, tides),) = connection.execute(_LATEST).fetchall()
+    ((heard, dated, tides, weather),) = connection.execute(_LATEST).fetchall()
     loaded = dict(connection.execute(_LOADED).fetchall())
     newest = {
         "ais": heard,
         "calls": dated and min(dated, loaded.get("calls", dated)),
         "tides": tides,
+        "weather": weather,
     }
 
     def warning(kind: str) -> str | None:
@@ -46,9 +50,8 @@ def freshness(connection: Connection, port: Port, as_of: datetime) -> list[Fresh
         if as_of - moment <= port.daily.stale_after:
             return None
         return (
-            f"Stale data: the newest {'AIS message' if kind == 'ais' else 'call record'} is from "
-            f"{shown}, more than {format_duration(port.daily.stale_after)} before the plan. "
-            "Check its feed."
+            f"Stale data: the newest {_NEWEST[kind]} is from {shown}, more than "
+            f"{format_duration(port.daily.stale_after)} before the plan. Check its feed."
         )
 
     return [Freshness(kind, at, newest.get(kind), warning(kind)) for kind, at in loaded.items()]

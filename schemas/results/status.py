@@ -30,7 +30,7 @@ class Freshness:
     loaded_at: datetime
     """When a file last brought a new row."""
     newest_at: datetime | None
-    """The newest AIS message or call record, or the end of the tide table."""
+    """The newest AIS message or call record, or the end of the tide table or of the weather."""
     warning: str | None
     """Why it is stale, if it is."""
 

@@ -15,6 +15,7 @@ Code = Annotated[str, Field(pattern="^[A-Za-z0-9]+$")]
 Offset = Annotated[int, Field(ge=-3660, le=366)]
 
 Service = Literal["noaa", "dma", "digitraffic", "noaa-tides"]
+DataKind = Literal["ais", "calls", "tides", "weather", "charters", "bays", "jobs", "closures"]
 
 CODES = {
     "locode": ("digitraffic", "FIHEL"),
@@ -54,7 +55,7 @@ class Feed(Document):
     datum: Code | None = None
     base_url: AddressSetting | None = None
     days: tuple[Offset, Offset] | None = None
-    kind: Literal["ais", "calls", "tides", "charters", "bays", "jobs"] | None = None
+    kind: DataKind | None = None
     mapping: str | None = None
     """The path of a mapping file, from the workspace's folder."""
     snapshot: bool = False

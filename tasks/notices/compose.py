@@ -1,5 +1,6 @@
 """Writes the notices. Each says what happened, which plan stands, and what to do."""
 
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, tzinfo
@@ -62,7 +63,9 @@ def data_notices(port_name: str, stale: Sequence[str], refused: Sequence[str]) -
         notices.append(_notice("stale", "\n".join(stale), port_name, "data is stale", lines))
     if refused:
         what = f"{len(refused)} files were" if len(refused) > 1 else "a file was"
-        lines = [*_listed(refused), "", "Plans lack what a file holds until it is mended."]
+        # A reason may go on to a whole mapping, which is of use only beside the file.
+        lines = _listed(re.sub(r"(?s)\n\n.*", " ...", reason) for reason in refused)
+        lines += ["", "Plans lack what a file holds until it is mended. See set-aside/ for why."]
         key = "\n".join(sorted(refused))
         notices.append(_notice("set-aside", key, port_name, f"{what} set aside", lines))
     return notices

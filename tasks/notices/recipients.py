@@ -1,6 +1,7 @@
 """Finds who is to be told. No message here holds an address, since addresses hold passwords."""
 
 import os
+import re
 from collections.abc import Callable
 
 from pydantic import ValidationError
@@ -38,6 +39,8 @@ def recipients(workspace: Workspace) -> tuple[dict[str, Recipient], list[str]]:
             fault = error.errors()[0]
             place = "".join(f"{key}: " for key in fault["loc"][:1])
             reason = fault["msg"].removeprefix("Value error, ").rstrip(".")
+            # Some services have their token where others have their host.
+            reason = re.sub(r"://[^\s']*", "://...", reason)
             faults.append(f"{file}, entry {number}: {place}{reason}{'.' * (reason[-1] != '?')}")
     return found, faults
 

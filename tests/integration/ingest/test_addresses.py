@@ -4,13 +4,16 @@ import threading
 import traceback
 from datetime import date, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from typing import get_args
 
 import pytest
 
 from berthwise import api
-from berthwise.schemas.addresses import Address
+from berthwise.schemas.addresses import Address, without_credentials
+from berthwise.schemas.settings.daily import DataKind
 from berthwise.tasks.fetch.daily_sources import fetch_feed
 from berthwise.tasks.ingest.inbox import ingest_from_inbox, new_files
+from berthwise.tasks.ingest.kinds.registry import KINDS
 from ports import TWO_BERTHS, stamp
 
 SECRET = "s3cr3t"
@@ -84,6 +87,12 @@ def assert_nowhere(port):
 )
 def test_an_address_shows_nothing_that_could_be_a_credential(address, shown):
     assert str(Address(address)) == shown
+    if "://" in address:
+        assert without_credentials(f"is '{shown}'; it") == f"is '{shown}'; it"
+
+
+def test_a_source_may_be_of_any_kind():
+    assert set(get_args(DataKind)) == set(KINDS)
 
 
 def test_a_polled_list_is_loaded_when_it_changes_and_its_credentials_stay_out(

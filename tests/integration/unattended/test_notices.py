@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from berthwise.schemas.results.notice import Notice
-from berthwise.tasks.notices.compose import plan_notices
+from berthwise.tasks.notices.compose import data_notices, plan_notices
 from berthwise.tasks.notices.outbox import post, unsent
 from ports import TWO_BERTHS, at, stamp
 from receivers import PASSWORD, mail_receiver, webhook_receiver
@@ -51,6 +51,11 @@ def test_a_published_plan_is_told_with_its_changes_and_names_stay_text(port, hoo
     assert r"\<b\>A\</b\> \*x\* \[y\](z)" in markdown["text"] and "@here" not in markdown["text"]
 
 
+def test_a_file_set_aside_is_told_on_one_line():
+    (notice,) = data_notices("Port", [], ["a.csv: no\ncolumn. Map it:\n\n[columns]\neta = '?'"])
+    assert notice.body.splitlines()[0] == "- a.csv: no column. Map it: ..."
+
+
 def test_a_lasting_fault_is_told_once_a_day_and_again_after_it_was_over(port, hook):
     tell(port, f'url = "{hook.url}"', f'url = "{hook.url}"\non = ["failed"]')
 
@@ -87,6 +92,7 @@ def test_what_cannot_be_sent_is_sent_later_and_only_where_it_is_owed(port, hook,
         (f'url = ["json://{PASSWORD}"]', "entry 1: url: "),
         (f'uri = "json://{PASSWORD}"', "Did you mean 'url'?"),
         (f'url = "json://{PASSWORD}"\non = ["fail"]', "'failed'"),
+        (f'"pbul://{PASSWORD}" = 1', "unknown key 'pbul://...'"),
         ('on = ["failed"]', "give one of url, env and secret"),
         (f'url = "nothing://{PASSWORD}"', "Apprise does not know the address"),
         ('env = "NOT_SET_ANYWHERE"', "the variable NOT_SET_ANYWHERE holds no address"),

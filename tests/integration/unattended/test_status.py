@@ -23,7 +23,10 @@ def test_the_level_follows_the_plan_the_data_and_the_runs(cli, port):
 
     port.plan(0, time_limit_s=1e-9)
     port.load("ais", AIS_HEADER, f"211000001,{stamp(-40)},52,4,0,0,0,A,,,70")
+    port.load("weather", "time,wind (kn)", f"{stamp(-36)},12")
+    assert "weather" not in verdict(0)[1]
     code, said = verdict(1)
+    assert "newest value of the weather is from 2025-03-08 12:00" in said
     assert code == 1 and "Schedule 2 is held back" in said and "newest AIS message" in said
     assert cli("-w", port.root, "schedules", "publish", 2).code == 0
     assert status(port.workspace, at(1)).held_back == ()
@@ -40,7 +43,7 @@ def test_the_level_follows_the_plan_the_data_and_the_runs(cli, port):
     assert (ran.code, ran.out.startswith("CRITICAL: The published port-call plan")) == (2, True)
     document = cli("-w", port.root, "status", "--json").json
     assert [run["state"] for run in document["runs"]] == ["completed", "failed"]
-    assert [each["kind"] for each in document["data"]] == ["ais", "calls"]
+    assert [each["kind"] for each in document["data"]] == ["ais", "calls", "weather"]
     ran = cli("-w", port.settings("timezone = 'Mars'").root, "status", "--json")
     assert ran.code == 2 and "Mars" in ran.json["problems"][0] and ran.json["plans"]
 
