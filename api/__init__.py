@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from ..schemas.errors import BerthwiseError, ConflictError, InputError, NoPlanError, RetryableError
 from ..schemas.results.advice import Advice
+from ..schemas.results.edits import Draft, Edit
 from ..schemas.results.loads import Load
 from ..schemas.results.result import Activity, Outcome, Result, Status
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
@@ -17,6 +18,7 @@ from ..tasks.plan.request import Closing, Pin
 from ..warehouse.closures import RecordedClosure
 from ..warehouse.ledger import LoadEntry
 from .calls import CallList
+from .editing import Editor
 from .instances import ModelFile, solve, write_model
 from .loading import find_files
 from .planning import Plan
@@ -61,6 +63,9 @@ __all__ = [
     "DerivedCounts",
     "Diff",
     "Discovered",
+    "Draft",
+    "Edit",
+    "Editor",
     "Export",
     "Fetched",
     "Imported",

@@ -7,6 +7,7 @@ from ..warehouse.database import writing
 from .base import FilePath, Folder
 from .calls import CallMethods
 from .closures import ClosureMethods
+from .drafts import DraftMethods
 from .history import HistoryMethods
 from .loading import LoadMethods
 from .monitoring import MonitoringMethods
@@ -19,6 +20,7 @@ class Workspace(
     LoadMethods,
     CallMethods,
     ClosureMethods,
+    DraftMethods,
     HistoryMethods,
     MonitoringMethods,
     PlanMethods,

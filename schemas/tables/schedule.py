@@ -10,6 +10,7 @@ import pandera.polars as pa
 import polars as pl
 
 from ..results.advice import Situation
+from ..results.edits import Action
 from .raw import TIME, optional, row_check
 from .rules import at_least, in_order, one_of, required, table
 
@@ -105,11 +106,21 @@ PUBLISHING_CHECKS = table(
     ),
 )
 
+PLAN_EDITS = table(
+    ["edit_id"],
+    {
+        **dict.fromkeys(("edit_id", "based_on", "schedule_id"), at_least(1, pl.Int32)),
+        "made_at": required(TIME),
+        "action": one_of(*get_args(Action)),
+    },
+)
+
 SCHEDULE_TABLES: dict[str, pa.DataFrameSchema] = {
     "schedules": SCHEDULES,
     "scheduled_calls": SCHEDULED_CALLS,
     "schedule_activities": SCHEDULE_ACTIVITIES,
     "arrival_advice": ARRIVAL_ADVICE,
     "publications": PUBLICATIONS,
+    "plan_edits": PLAN_EDITS,
     "internal.publishing_checks": PUBLISHING_CHECKS,
 }

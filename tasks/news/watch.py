@@ -13,7 +13,8 @@ from ..ingest.paths import data_files
 
 _ARCHIVES = ("noaa", "dma", "noaa-tides")
 """These sources are days behind or fixed in advance, so they bring no news."""
-_LAST_LOAD_BY_HAND = """SELECT max(load_id) FROM loads
+# A planner's draft has its own corrections in it, and waits for the planner.
+_LAST_LOAD_BY_HAND = """SELECT max(load_id) FROM loads ANTI JOIN plan_edits USING (load_id)
 WHERE load_id NOT IN (SELECT unnest(load_ids) FROM runs)"""
 
 Stamp = tuple[int, ...]

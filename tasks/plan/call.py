@@ -240,8 +240,10 @@ def with_unique_names(calls: Sequence[Call]) -> list[Call]:
 
 
 def find_call(name: str, calls: Iterable[Call], flag: str) -> Call:
-    """Return the call that a planner named with a flag of the command line."""
+    """Return the call that a planner named with a flag, by its name in the plan or by its id."""
     listed = {name_key(call.name): call for call in calls}
+    if by_id := [call for call in listed.values() if call.stay_id == name]:
+        return by_id[0]
     if name_key(name) not in listed:
         others = suggest(name_key(name), listed) if listed else "The plan has no calls."
         raise InputError(f"{flag}: no call in the plan is named {name!r}. {others}")

@@ -18,6 +18,7 @@ PUBLIC = {
         "schedule_activities",
         "scheduled_calls",
         "publications",
+        "plan_edits",
         "current_schedule",
         "schedules_in_force",
         "tide_levels",
@@ -62,7 +63,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             for name in PUBLIC
             - {"rejected_rows", "tide_levels", "disagreements"}
             - {"charters", "cargo_batches", "bay_work", "job_records", "weather", "closures"}
-            - {"ais_voyages", "failed_checks"}
+            - {"ais_voyages", "failed_checks", "plan_edits"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 

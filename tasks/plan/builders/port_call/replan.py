@@ -16,6 +16,7 @@ from ...earlier_crews import EarlierCrews
 from ...problem import Problem, Timetable
 from .past_movements import places_of, with_the_crew_that_began
 from .promises import Promise
+from .refusals import Refusals, crowded_out
 from .terms import (
     Term,
     clear_of_promises,
@@ -62,8 +63,16 @@ class Replan:
     def firm(self) -> list[Term]:
         return [term for term in self.possible if term.firmness != "planned"]
 
+    @cached_property
+    def refusals(self) -> Refusals:
+        return Refusals(self.instance, self.free.grid, self.port)
+
     def problem(self) -> Problem:
         """Price each release at first, so that the fewest go, and then solve the rest without."""
+        for vessel in (name for name, each in self.promises.items() if each.newly_pinned):
+            pinned = [term for term in self.terms[vessel] if term.firmness == "pinned"]
+            if pinned and (why := self.refusals.why_not(pinned)):
+                raise self._refused(pinned, why)
         may_fail = self.firm or self.past or self.free.instead
         return replace(self._releasing([], None), instead=self._instead if may_fail else None)
 
@@ -148,34 +157,27 @@ class Replan:
             broken = [t for t in terms if t.firmness != "planned" and not t.kept_by(stays)]
             if not broken:
                 continue
-            what = " and ".join(map(self._describe, broken))
-            why = "the other promises leave no room for it"
+            pin = self.promises[call.vessel].pin
+            others = [each for each in calls if each is not call]
+            why = crowded_out(others, pin and pin.berth, pin and pin.at)
             if not proven:
                 why = "no place was found for it before the search ended"
             if any(term not in self.firm for term in broken):
-                why = call.unserved_reason or self._barred_by(broken)
+                alone = self.refusals.why_not(broken) or "its own times would not allow it"
+                why = call.unserved_reason or alone
             if any(isinstance(t.value, int) and t.value < self.free.grid.now for t in broken):
                 why = "that time has passed"
             if self.promises[call.vessel].newly_pinned:
-                raise NoPlanError(
-                    f"{call.vessel} cannot be pinned to {what}: {why}. Choose another berth or "
-                    "time. Nothing was stored."
-                )
+                raise self._refused(broken, why)
             kind = "pin" if broken[0].firmness == "pinned" else "frozen promise"
+            what = " and ".join(map(self._describe, broken))
             yield f"Released: the {kind} of {call.vessel} to {what}, as {why}."
 
-    def _barred_by(self, terms: Sequence[Term]) -> str:
-        """Name the rules that bar the promised starts, if any do."""
-        calls = {call.id: call for call in self.instance.calls}
-        rules = dict.fromkeys(
-            f'"{rule}"'
-            for term in terms
-            if term.subject != "berth" and (movement := calls[term.call].movement(term.subject))
-            for rule, windows in movement.window_rules.items()
-            if not any(first <= int(term.value) <= last for first, last in windows)
-            and int(term.value) >= movement.target
+    def _refused(self, terms: Sequence[Term], why: str) -> NoPlanError:
+        return NoPlanError(
+            f"{terms[0].call} cannot be pinned to {' and '.join(map(self._describe, terms))}: "
+            f"{why}. Choose another berth or time. Nothing was stored."
         )
-        return f"{' and '.join(rules) or 'its own times'} would not allow it"
 
     def _describe(self, term: Term) -> str:
         if isinstance(term.value, str):

@@ -1,0 +1,218 @@
+"""Changes the published plan one step at a time, by way of a draft."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+from ..reporting.wording import day_and_time
+from ..schemas.documents import suggest
+from ..schemas.errors import ConflictError, InputError
+from ..schemas.results.edits import Action, Draft, Edit
+from ..schemas.results.schedule import ScheduledCall, Version
+from ..schemas.times import format_duration
+from ..tasks.plan.request import Pin
+from ..warehouse.database import locked, reading, writing
+from ..warehouse.edits import record_edit
+from ..warehouse.schedules import published_version, read_version
+from .base import Duration, Folder, Time, as_duration, optional_time
+
+if TYPE_CHECKING:
+    from .results import ClosureChange, Correction
+    from .workspace import Workspace
+
+DRAFT_SECONDS = 1.5
+"""How long a draft is searched for, unless the caller says. A planner is waiting for it."""
+
+
+@dataclass(frozen=True)
+class Editor:
+    """Makes one change to the version that a planner sees. `Workspace.editor` gives one.
+
+    Each change returns the new `Draft`, which also has the earlier changes. A call is named as in
+    the plan. A change that fails leaves nothing behind, and raises `InputError` for a wrong value,
+    `NoPlanError` for a move that breaks a rule, or `ConflictError` if the published plan or the
+    draft is no longer the one that was seen.
+    """
+
+    workspace: Workspace
+    seen: int
+    note: str | None
+    time_limit_s: float
+
+    def move(self, vessel: str, berth: str | None = None, at: Time | None = None) -> Draft:
+        """Pin a call to a berth, a time, or both. A vessel that is alongside leaves at `at`."""
+        call, zone = self._call(vessel), self.workspace.zone
+        time = optional_time("--pin", at, zone)
+        if not (berth or time):
+            raise InputError(f"The move of {vessel} fixes nothing. Give a berth or a time.")
+        verb = "leaves" if call.status == "alongside" else "berths"
+        places = " on ".join(filter(None, (berth and f"at {berth}", day_and_time(time, zone))))
+        pin = {"stay_id": call.stay_id, "pinned_berth": berth, "pinned_at": time}
+        return self._change("move", f"{vessel} {verb} {'' if berth else 'on '}{places}", **pin)
+
+    def unpin(self, vessel: str) -> Draft:
+        """Leave a call's berth and time to the search again."""
+        stay_id = self._call(vessel).stay_id
+        return self._change("unpin", f"{vessel} is no longer pinned", stay_id=stay_id)
+
+    def late(self, vessel: str, by: Duration) -> Draft:
+        """Put off a call's arrival and departure, or only its departure if it is alongside."""
+        call, delay = self._call(vessel), as_duration("--late", by)
+
+        def correct(now: datetime) -> Correction:
+            there = call.status == "alongside"
+            news: dict[str, Any] = (
+                {"etd": (call.departs_at or now) + delay} if there else {"late": delay}
+            )
+            if there and call.departs_at is None:
+                raise InputError(f"{vessel} has no departure in this plan. Give it a time instead.")
+            return self.workspace.update_call(call.stay_id, known_at=now, note=self.note, **news)
+
+        words = f"{vessel} is {format_duration(delay)} late"
+        return self._change("late", words, correct, stay_id=call.stay_id)
+
+    def cancel(self, vessel: str) -> Draft:
+        """Cancel a call."""
+        stay_id = self._call(vessel).stay_id
+        return self._change(
+            "cancel",
+            f"{vessel} is cancelled",
+            lambda now: self.workspace.cancel_call(stay_id, known_at=now, note=self.note),
+            stay_id=stay_id,
+        )
+
+    def add(self, vessel: str, **fields: Any) -> Draft:
+        """Add a call, with the fields of `Workspace.add_call`."""
+        return self._change(
+            "add",
+            f"{vessel} is added",
+            lambda now: self.workspace.add_call(vessel, known_at=now, note=self.note, **fields),
+        )
+
+    def close(self, place: str, start: Time | None = None, until: Time | None = None) -> Draft:
+        """Close a berth or a channel, as `Workspace.close` does."""
+        zone = self.workspace.zone
+        start, until = optional_time("--from", start, zone), optional_time("--until", until, zone)
+        ends = (("from", start), ("until", until))
+        during = "".join(f" {word} {day_and_time(time, zone)}" for word, time in ends if time)
+        return self._change(
+            "close",
+            f"{'The channel' if place == 'channel' else place} is closed{during}",
+            lambda now: self.workspace.close(
+                place, start=start, until=until, reason=self.note, known_at=now
+            ),
+        )
+
+    def replan(self) -> Draft:
+        """Plan the draft's changes again, from whichever version is published by now."""
+        return self._change("replan", "The changes are planned again")
+
+    def publish(self) -> Version:
+        """Publish the draft, and return it."""
+        with locked(self._folder):
+            draft = self._draft()
+            self.workspace.publish(self.seen, replacing=draft.based_on)
+            self._end("publish", f"Schedule {self.seen} is published", draft)
+        return self.workspace.schedule(self.seen).version
+
+    def discard(self) -> None:
+        """Give the draft up, and take back its corrections and closures."""
+        with locked(self._folder):
+            draft = self._draft()
+            own = {each.load_id for each in draft.edits}
+            live = (each for each in self.workspace.loads() if not each.removed_at)
+            if load_ids := [each.load_id for each in live if each.load_id in own]:
+                self.workspace.remove_loads(load_ids)
+            self._end("discard", f"Schedule {self.seen} is discarded", draft)
+
+    @property
+    def _folder(self) -> Folder:
+        return Folder(self.workspace.root)
+
+    def _call(self, vessel: str) -> ScheduledCall:
+        calls = {call.vessel: call for call in self.workspace.schedule(self.seen).calls}
+        if vessel not in calls:
+            hint = suggest(vessel, calls) if calls else "It has no calls."
+            raise InputError(f"No call in schedule {self.seen} is named {vessel!r}. {hint}")
+        return calls[vessel]
+
+    def _draft(self) -> Draft:
+        draft = self.workspace.draft()
+        if draft is None or draft.schedule.version.schedule_id != self.seen:
+            now = f"schedule {draft.schedule.version.schedule_id} is" if draft else "none is open"
+            raise ConflictError(
+                f"Nothing was changed: schedule {self.seen} is not the draft, since {now}. "
+                "Look at what has changed, and try again."
+            )
+        return draft
+
+    def _start(self, action: Action) -> tuple[Version, tuple[Edit, ...]]:
+        """Return the published version and the changes so far, if they are what was seen."""
+        with reading(self._folder) as connection:
+            base = published_version(connection, read_version(connection, self.seen).summary.model)
+        if base is None:
+            raise InputError("No plan is published, so none can be changed. Run `berthwise plan`.")
+        draft = self._draft() if action == "replan" or self.workspace.draft() else None
+        expected = draft.based_on if draft else self.seen
+        if action != "replan" and base.schedule_id != expected:
+            raise ConflictError(
+                f"Nothing was changed: the published version is now schedule {base.schedule_id}, "
+                f"and not {expected}. Look at what has changed, and plan again.",
+                base.schedule_id,
+            )
+        return base, draft.edits if draft else ()
+
+    def _change(
+        self,
+        action: Action,
+        description: str,
+        store: Callable[[datetime], Correction | ClosureChange] | None = None,
+        **about: Any,
+    ) -> Draft:
+        from ..tasks.calls.listing import present_time
+
+        with locked(self._folder):
+            base, earlier = self._start(action)
+            now, summary = max(present_time(self._folder), base.summary.as_of), base.summary
+            load_id = store(now).load_id if store else None
+            edit = Edit(now, action, description, self.note, base.schedule_id, 0, load_id, **about)
+            pins, unpinned = _pins((*earlier, edit))
+            try:
+                made = self.workspace.plan(
+                    summary.model,
+                    as_of=now,
+                    horizon=summary.horizon_ends_at - summary.as_of,
+                    time_limit_s=self.time_limit_s,
+                    workers=1 if self.time_limit_s <= DRAFT_SECONDS else None,
+                    objective=summary.objective_name,
+                    draft=True,
+                    pins=pins,
+                    unpin=unpinned,
+                )
+            except BaseException:
+                if load_id:
+                    self.workspace.remove_loads(load_id)
+                raise
+            edit = replace(edit, made_at=datetime.now(UTC), schedule_id=made.version.schedule_id)
+            self._record(edit)
+        return Draft(made, (*earlier, edit))
+
+    def _end(self, action: Action, description: str, draft: Draft) -> None:
+        now = datetime.now(UTC)
+        self._record(Edit(now, action, description, self.note, draft.based_on, self.seen))
+
+    def _record(self, edit: Edit) -> None:
+        with writing(self._folder) as connection:
+            record_edit(connection, edit)
+
+
+def _pins(edits: tuple[Edit, ...]) -> tuple[list[Pin], list[str]]:
+    """Return the pins to set, and the calls to unpin. Each call's last change is what counts."""
+    last = {each.stay_id: each for each in edits if each.stay_id}
+    return (
+        [Pin(call, e.pinned_berth, e.pinned_at) for call, e in last.items() if e.action == "move"],
+        [call for call, each in last.items() if each.action == "unpin"],
+    )
