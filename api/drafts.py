@@ -7,7 +7,7 @@ from ..warehouse.database import reading
 from ..warehouse.edits import list_edits, open_edits
 from ..warehouse.schedules import read_schedule
 from .base import WorkspaceBase
-from .editing import DRAFT_SECONDS, Editor
+from .editing import Editor
 
 if TYPE_CHECKING:
     from .workspace import Workspace
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 class DraftMethods(WorkspaceBase):
     def editor(
-        self, seen: int, *, note: str | None = None, time_limit_s: float = DRAFT_SECONDS
+        self, seen: int, *, note: str | None = None, time_limit_s: float | None = None
     ) -> Editor:
         """Get ready to change the plan, or to publish or discard the draft.
 
@@ -23,7 +23,7 @@ class DraftMethods(WorkspaceBase):
             seen: The id of the version that the planner is looking at: the open draft if there
                 is one, and else a published version.
             note: Why, or who said so. It is recorded with the change.
-            time_limit_s: The seconds to search for the new draft.
+            time_limit_s: The seconds to search for the new draft. None means a quick search.
 
         Returns:
             An editor, each of whose methods makes one change.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -13,18 +13,14 @@ from ..schemas.errors import ConflictError, InputError
 from ..schemas.results.edits import Action, Draft, Edit
 from ..schemas.results.schedule import ScheduledCall, Version
 from ..schemas.times import format_duration
-from ..tasks.plan.request import Pin
 from ..warehouse.database import locked, reading, writing
-from ..warehouse.edits import record_edit
+from ..warehouse.edits import open_edits, record_edit
 from ..warehouse.schedules import published_version, read_version
 from .base import Duration, Folder, Time, as_duration, optional_time
 
 if TYPE_CHECKING:
     from .results import ClosureChange, Correction
     from .workspace import Workspace
-
-DRAFT_SECONDS = 1.5
-"""How long a draft is searched for, unless the caller says. A planner is waiting for it."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +36,7 @@ class Editor:
     workspace: Workspace
     seen: int
     note: str | None
-    time_limit_s: float
+    time_limit_s: float | None
 
     def move(self, vessel: str, berth: str | None = None, at: Time | None = None) -> Draft:
         """Pin a call to a berth, a time, or both. A vessel that is alongside leaves at `at`."""
@@ -110,6 +106,12 @@ class Editor:
         """Plan the draft's changes again, from whichever version is published by now."""
         return self._change("replan", "The changes are planned again")
 
+    def prepare(self) -> None:
+        """Read the calls ahead of time, so that the next move is quick. Nothing is stored."""
+        from ..tasks.plan.drafts import rehearse
+
+        rehearse(self._folder, self.workspace.schedule(self.seen).version)
+
     def publish(self) -> Version:
         """Publish the draft, and return it."""
         with locked(self._folder):
@@ -153,9 +155,10 @@ class Editor:
         """Return the published version and the changes so far, if they are what was seen."""
         with reading(self._folder) as connection:
             base = published_version(connection, read_version(connection, self.seen).summary.model)
+            is_open = bool(open_edits(connection))
         if base is None:
             raise InputError("No plan is published, so none can be changed. Run `berthwise plan`.")
-        draft = self._draft() if action == "replan" or self.workspace.draft() else None
+        draft = self._draft() if action == "replan" or is_open else None
         expected = draft.based_on if draft else self.seen
         if action != "replan" and base.schedule_id != expected:
             raise ConflictError(
@@ -172,47 +175,23 @@ class Editor:
         store: Callable[[datetime], Correction | ClosureChange] | None = None,
         **about: Any,
     ) -> Draft:
-        from ..tasks.calls.listing import present_time
+        from ..tasks.plan.drafts import plan_draft, present_for
+        from ..tasks.plan.remembered import remembering_demand
 
-        with locked(self._folder):
+        with remembering_demand(), locked(self._folder):
             base, earlier = self._start(action)
-            now, summary = max(present_time(self._folder), base.summary.as_of), base.summary
+            now = present_for(self._folder, base)
             load_id = store(now).load_id if store else None
             edit = Edit(now, action, description, self.note, base.schedule_id, 0, load_id, **about)
-            pins, unpinned = _pins((*earlier, edit))
             try:
-                made = self.workspace.plan(
-                    summary.model,
-                    as_of=now,
-                    horizon=summary.horizon_ends_at - summary.as_of,
-                    time_limit_s=self.time_limit_s,
-                    workers=1 if self.time_limit_s <= DRAFT_SECONDS else None,
-                    objective=summary.objective_name,
-                    draft=True,
-                    pins=pins,
-                    unpin=unpinned,
-                )
+                made = plan_draft(self._folder, base, (*earlier, edit), self.time_limit_s)
             except BaseException:
                 if load_id:
                     self.workspace.remove_loads(load_id)
                 raise
-            edit = replace(edit, made_at=datetime.now(UTC), schedule_id=made.version.schedule_id)
-            self._record(edit)
-        return Draft(made, (*earlier, edit))
+        return Draft(self.workspace.schedule(made.schedule_id), (*earlier, made))
 
     def _end(self, action: Action, description: str, draft: Draft) -> None:
-        now = datetime.now(UTC)
-        self._record(Edit(now, action, description, self.note, draft.based_on, self.seen))
-
-    def _record(self, edit: Edit) -> None:
+        edit = Edit(datetime.now(UTC), action, description, self.note, draft.based_on, self.seen)
         with writing(self._folder) as connection:
             record_edit(connection, edit)
-
-
-def _pins(edits: tuple[Edit, ...]) -> tuple[list[Pin], list[str]]:
-    """Return the pins to set, and the calls to unpin. Each call's last change is what counts."""
-    last = {each.stay_id: each for each in edits if each.stay_id}
-    return (
-        [Pin(call, e.pinned_berth, e.pinned_at) for call, e in last.items() if e.action == "move"],
-        [call for call, each in last.items() if each.action == "unpin"],
-    )

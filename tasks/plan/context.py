@@ -17,6 +17,7 @@ from .demand import Demand, expected_calls, observed_calls, without_waits
 from .exemptions import with_exemptions
 from .grid import Grid
 from .guesses import yielding_to_arrivals
+from .remembered import remembered
 from .request import PlanRequest
 from .rules.berth_types import berth_notes
 from .rules.protocol import PortConditions
@@ -42,7 +43,8 @@ class PlanningContext:
     @cached_property
     def demand(self) -> Demand:
         read = observed_calls if self.request.replay else expected_calls
-        demand = read(self.connection, self.port, self.as_of, self.until)
+        span = (self.as_of, self.until)
+        demand = remembered(read, self.workspace, self.connection, self.port, span)
         return without_waits(demand, self.as_of) if self.request.from_anchoring else demand
 
     @property
