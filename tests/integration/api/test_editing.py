@@ -48,7 +48,7 @@ def test_each_rule_names_itself_and_a_refusal_stores_nothing(opened):
 
 def test_changes_add_up_and_a_discard_takes_them_all_back(opened, port):
     watch, before = Watch(port.workspace), opened.calls().calls
-    watch.has_news()
+    watch.has_news(), watch.has_news()
 
     def editor():
         draft = opened.draft()
@@ -73,7 +73,7 @@ def test_changes_add_up_and_a_discard_takes_them_all_back(opened, port):
     assert [(each.action, each.note) for each in opened.edits()] == [
         (action, "Agent") for action in ("move", "late", "add", "cancel", "discard")
     ]
-    assert not watch._has_new_load()
+    assert not watch.has_news()
 
 
 def test_a_plan_published_meanwhile_is_not_overwritten(opened, port):
