@@ -17,9 +17,13 @@ def dashboard(
     port: Annotated[
         int, typer.Option(metavar="N", min=0, max=65535, help="0 takes any free port.")
     ] = 8501,
+    edit: Annotated[
+        bool,
+        typer.Option("--edit", help="Let the plan be changed. It then listens on loopback only."),
+    ] = False,
     workspace: Folder = None,
 ) -> None:
-    """Show the plans, the port, the estimates and the data's quality in a browser, read-only."""
+    """Show the plans, the port, the estimates and the data's quality in a browser."""
     opened = workspace_at(workspace)
 
     from ..dashboards.server import serve
@@ -30,4 +34,4 @@ def dashboard(
         warn(f"The dashboard is at {address} until you press Ctrl-C.")
 
     with suppress(KeyboardInterrupt):
-        serve(Source(opened, holdout), host, port, announce)
+        serve(Source(opened, holdout, edit), host, port, announce)

@@ -3,14 +3,18 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import datetime
+from typing import Any
 
+from ..reporting.movements import PlannedMovement, movements
+from ..reporting.plan_tables import CREWS
 from ..schemas.results.conditions import Conditions
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ..tasks.versions.changes import changes
 from . import figures as f
 from .time_axis import HOUR, TimeAxis
 from .timeline import Bar, lanes, timeline
+from .view import View
 
-CREWS = ("pilot", "tug", "boatmen")
 CROWDED_FROM = 25
 MOVEMENTS = ("inbound", "shift", "outbound")
 
@@ -48,21 +52,28 @@ def left_out(schedule: Schedule) -> set[str]:
     return {call.vessel for call in there if crowded and call.departs_at is None}
 
 
-def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
+def berth_chart(schedule: Schedule, conditions: Conditions, view: View | None = None) -> f.Figure:
     """Draw each stay with its waits and transits beneath it, then closures and rules' windows."""
-    axis, calls = TimeAxis.of(schedule), {call.vessel: call for call in schedule.calls}
+    view = view or View()
+    axis, calls = (
+        TimeAxis.of(schedule, now=view.now),
+        {call.vessel: call for call in schedule.calls},
+    )
     shown = [c for c in conditions.closures if c.ends_at > axis.start and c.starts_at < axis.edge]
     closed = [(c.berth_id, "closed", c.starts_at, c.ends_at) for c in shown if c.berth_id]
     works = [each for each in of_kind(schedule, "maintenance") if each.resource_kind == "berth"]
     closed += [(each.resource, each.kind, each.starts_at, each.ends_at) for each in works]
     still = left_out(schedule)
     drawn = (each for each in of_kind(schedule, "alongside", "laycan") if each.vessel not in still)
-    rows = BerthRows(drawn, (berth for berth, *_ in closed))
-    names, bars, row_of = rows.names, [], {}
+    changed, earlier = _against_the_published(schedule, view)
+    empty = (*(berth for berth, *_ in closed), *(each.resource for each in earlier))
+    rows = BerthRows(drawn, (*empty, *view.empty_berths(schedule)))
+    names, row_of = rows.names, {}
+    bars = [_bar(rows.of_berth[each.resource][0], "published", each) for each in earlier]
     for held, row in rows.row.items():
         vessel, call = held.vessel or "", calls.get(held.vessel or "")
         there = held.kind == "alongside" and call and call.status == "alongside"
-        kind = "there" if there else held.kind
+        kind = changed.get(vessel) or ("there" if there else held.kind)
         bars.append(Bar(row, kind, vessel, held.starts_at, held.ends_at, vessel))
         if held.kind == "alongside":
             row_of[held.vessel] = row
@@ -87,34 +98,62 @@ def berth_chart(schedule: Schedule, conditions: Conditions) -> f.Figure:
         own = (each for each in moves if each.vessel == windows.vessel)
         out = windows.direction == "out"
         bars += [_bar(row, each.kind, each) for each in own if (each.kind == "outbound") == out]
-    return timeline(axis, names, bars, tide=conditions.tide)
+    board = _for_the_pointer(schedule, axis, rows)
+    return timeline(axis, names, bars, tide=conditions.tide, movable=view.movable, **board)
 
 
-def rosters(schedule: Schedule) -> dict[str, list[tuple[ScheduledActivity, str | None]]]:
-    """Return each unit's jobs in order, with the kind of movement that each one serves."""
-    moves: dict[str | None, list[ScheduledActivity]] = defaultdict(list)
-    for move in of_kind(schedule, *MOVEMENTS):
-        moves[move.vessel].append(move)
+def _against_the_published(
+    schedule: Schedule, view: View
+) -> tuple[dict[str, str], list[ScheduledActivity]]:
+    """Return the kind of bar for each call that a draft changes, and where those calls were."""
+    if view.published is None:
+        return {}, []
+    found = changes(view.narrowed(view.published), schedule)
+    kinds = {
+        each.vessel: "moved" if each.kind == "moved" else "added" for each in found if each.after
+    }
+    were = {each.before.vessel for each in found if each.before}
+    return kinds, [each for each in of_kind(view.published, "alongside") if each.vessel in were]
+
+
+def _for_the_pointer(schedule: Schedule, axis: TimeAxis, rows: BerthRows) -> dict[str, Any]:
+    """Tell `board.js` where each ship and each berth is drawn."""
+    there = {call.vessel for call in schedule.calls if call.status == "alongside"}
+    ships = [
+        {"vessel": stay.vessel, "row": row, "there": stay.vessel in there}
+        | {"start": axis.hours(stay.starts_at), "end": axis.hours(stay.ends_at)}
+        for stay, row in rows.row.items()
+    ]
+    return {
+        "ships": ships,
+        "berths": {str(row): berth for berth, own in rows.of_berth.items() for row in own},
+        "schedule": schedule.version.schedule_id,
+        "step": schedule.version.summary.step_minutes / 60,
+    }
+
+
+def rosters(
+    schedule: Schedule,
+) -> dict[str, list[tuple[ScheduledActivity, PlannedMovement | None]]]:
+    """Return each unit's jobs in order, with the movement that each one serves."""
+    served = {job: move for move in movements(schedule) for job in move.jobs}
     jobs = [each for each in schedule.activities if each.resource_kind in CREWS]
-    jobs.sort(key=lambda a: (CREWS.index(a.resource_kind), f.natural(a.resource), a.starts_at))
+    jobs.sort(key=lambda a: ([*CREWS].index(a.resource_kind), f.natural(a.resource), a.starts_at))
     units = defaultdict(list)
     for job in jobs:
-        served = min(moves[job.vessel], key=lambda move: _apart(move, job), default=None)
         kind, name = job.resource_kind, job.resource
-        units[name if name.startswith(kind) else f"{kind} {name}"].append(
-            (job, served and served.kind)
-        )
+        units[name if name.startswith(kind) else f"{kind} {name}"].append((job, served.get(job)))
     return units
 
 
-def crew_chart(schedule: Schedule) -> f.Figure:
-    units = rosters(schedule)
-    bars = [
-        _bar(row, "rest" if job.kind == "rest" else f"job-{move}" if move else "job", job, True)
-        for row, jobs in enumerate(units.values())
-        for job, move in jobs
-    ]
-    return timeline(TimeAxis.of(schedule), list(units), bars, row_pixels=24)
+def crew_chart(schedule: Schedule, now: datetime | None = None) -> f.Figure:
+    units, bars = rosters(schedule), []
+    for row, jobs in enumerate(units.values()):
+        for job, move in jobs:
+            kind = "rest" if job.kind == "rest" else f"job-{move.kind}" if move else "job"
+            label = f"{job.vessel}, {move.place}" if move else job.vessel or ""
+            bars.append(Bar(row, kind, label or job.resource, job.starts_at, job.ends_at, label))
+    return timeline(TimeAxis.of(schedule, now=now), list(units), bars, row_pixels=24)
 
 
 def loading_chart(schedule: Schedule) -> f.Figure:
@@ -150,10 +189,3 @@ def _waits(call: ScheduledCall, row: int) -> Iterator[Bar]:
     ):
         if end and hours:
             yield Bar(row, kind, about, end - hours * HOUR, end)
-
-
-def _apart(move: ScheduledActivity, job: ScheduledActivity) -> float:
-    def middle(start: datetime, end: datetime | None) -> float:
-        return (start.timestamp() + (end or start).timestamp()) / 2
-
-    return abs(middle(move.starts_at, move.ends_at) - middle(job.starts_at, job.ends_at))

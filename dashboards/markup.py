@@ -1,12 +1,17 @@
 """The HTML of the pages and the report. All text is escaped here, and none is read as Markdown."""
 
+import io
 import re
+from base64 import b64encode
+from codecs import BOM_UTF8
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from html import escape
 from typing import NewType
+from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
+from ..tasks.export.tables import write_csv
 from .figures import Figure
 
 Html = NewType("Html", str)
@@ -23,17 +28,39 @@ STYLE = """
 .bw .tiles { display: flex; flex-wrap: wrap; gap: .4em 2.6em; margin: .5em 0 }
 .bw .tiles span { display: block; color: #5b6673; font-size: .87em }
 .bw .tiles b { font-size: 1.35em; font-weight: 600 }
-.bw .chart { margin: .4em 0; line-height: normal }
+.bw .chart { position: relative; margin: .4em 0; line-height: normal }
 .bw .scroll { overflow: auto; margin: .4em 0 }
 @media screen { .bw .scroll { max-height: 46em } }
 .bw table { border-collapse: collapse; font-size: .93em; font-variant-numeric: tabular-nums }
 .bw th, .bw td { padding: .25em 1.4em .25em 0; text-align: left; vertical-align: top }
 .bw th, .bw td { border-bottom: 1px solid #e3e7eb; white-space: nowrap }
 .bw th { position: sticky; top: 0; background: white; font-weight: 600 }
-.bw .long { white-space: normal }
+.bw .long { white-space: normal; min-width: 11em }
 .bw .number { text-align: right }
+.bw button { all: unset; cursor: pointer; color: #2f6690 }
+.bw button:hover, .bw button:focus-visible { text-decoration: underline }
+.bw [data-csv] { display: block; font-size: .87em; margin-top: -.2em }
+@media print { .bw [data-csv] { display: none } }
+.bw .sides { display: grid; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); gap: 0 2em }
+.bw .sides h2 { margin-top: .3em }
+@media screen { .bw .sides .scroll { max-height: 19.5em } }
+.bw .sides table { width: 100% }
+.bw .sides th, .bw .sides td { padding-right: .8em }
+.bw .steps { display: flex; justify-content: space-between; line-height: 2.4 }
+@media (max-width: 900px) { .bw .sides { grid-template-columns: minmax(0, 1fr) } }
+@media screen and (max-width: 640px) {
+  .bw { font-size: 14px }
+  .bw h1 { font-size: 1.15em }
+  .bw th, .bw td { padding-right: .6em }
+  .bw .tiles { gap: .3em 1.4em }
+  .bw code { white-space: normal }
+}
 .bw summary { cursor: pointer; color: #2f6690; margin: .4em 0 }
 """
+
+
+class Ship(str):
+    """A call's name in a table. On the board, a click on it opens the call."""
 
 
 def title(text: str) -> Html:
@@ -70,8 +97,17 @@ def folded(label: str, content: Html) -> Html:
     return Html(f"<details><summary>{escape(label)}</summary>{content}</details>")
 
 
+def side_by_side(*sides: Iterable[Html]) -> Html:
+    """Return columns, which a narrow screen puts one beneath the other."""
+    each = (f"<div>{''.join(side)}</div>" for side in sides)
+    return Html(f'<div class="sides">{"".join(each)}</div>')
+
+
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
-    """Return a table. A column of numbers is set to the right, and an empty one is left out."""
+    """Return a table, with a button that saves it as CSV.
+
+    A column of numbers is set to the right, and an empty one is left out.
+    """
     body = list(rows)
     columns = [[row[n] for row in body] for n in range(len(header))]
     kept = {
@@ -83,14 +119,22 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Html:
     def cell(tag: str, kind: str, value: object) -> str:
         text = _shown(value)
         kind = kind if len(text) <= 32 else "long"
-        return f"<{tag}{kind and f' class={kind}'}>{escape(text)}</{tag}>"
+        content = escape(text)
+        if text and isinstance(value, Ship):
+            content = f'<button data-ship="{quote(text)}">{content}</button>'
+        return f"<{tag}{kind and f' class={kind}'}>{content}</{tag}>"
 
     lines = (
         f"<tr>{''.join(cell(tag, kind, row[n]) for n, kind in kept.items())}</tr>"
         for tag, own in (("th", [header]), ("td", body))
         for row in own
     )
-    return Html(f'<div class="scroll"><table>{"".join(lines)}</table></div>')
+    # The mark tells Excel that the file is UTF-8.
+    file = io.BytesIO()
+    file.write(BOM_UTF8)
+    write_csv(file, header, body)
+    button = f'<button data-csv="{b64encode(file.getvalue()).decode()}">Download CSV</button>'
+    return Html(f'<div class="scroll"><table>{"".join(lines)}</table></div>{button}')
 
 
 def joined(blocks: Iterable[Block]) -> Html:

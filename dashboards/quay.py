@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from itertools import cycle
 from typing import Any
 
@@ -25,9 +26,11 @@ def on_a_quay(schedule: Schedule) -> bool:
     return any(each.quay_position_m is not None for each in of_kind(schedule, "alongside"))
 
 
-def crane_chart(schedule: Schedule) -> f.Figure:
+def crane_chart(schedule: Schedule, now: datetime | None = None) -> f.Figure:
     paths = [each for each in schedule.activities if each.resource_kind == "crane"]
-    return quay_chart(TimeAxis.of(schedule), {"alongside": of_kind(schedule, "alongside")}, paths)
+    return quay_chart(
+        TimeAxis.of(schedule, now=now), {"alongside": of_kind(schedule, "alongside")}, paths
+    )
 
 
 def quay_chart(
@@ -66,7 +69,7 @@ def quay_chart(
         600,
         showlegend=True,
         margin=f.margin(76, 74, 10),
-        xaxis=axis.axis(),
+        **axis.layout(),
         yaxis=f.AXIS | {"title": {"text": "Along the quay"}, "ticksuffix": " m"},
     )
 

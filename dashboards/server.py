@@ -1,13 +1,13 @@
 """Serving the dashboard. It looks up no address, and sends nothing anywhere."""
 
 import gc
+import re
 import socket
 from collections.abc import Callable
 from concurrent.futures import wait
 from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
-from urllib.parse import urlsplit
 from zlib import crc32
 
 import streamlit as st
@@ -28,6 +28,7 @@ served: list[Callable[[], None]] = []
 """Where `script.py` finds what to run. A process serves one workspace."""
 
 WARM_UP_SECONDS = 5
+NO_FRAMES = ("Content-Security-Policy", "frame-ancestors 'none'")
 OPTIONS = {
     "browser.gatherUsageStats": False,
     "client.showErrorLinks": False,
@@ -50,10 +51,10 @@ OPTIONS = {
 
 def serve(source: Source, host: str, port: int, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. `announce` is told the address once it takes connections."""
-    with _listen(host, port) as listener:
+    with _listen(host, port, source.editing) as listener:
         address, port = listener.getsockname()[:2]
         # A page from elsewhere could reach loopback through a name of its own that points there.
-        names = ["localhost", host, address] if ip_address(address).is_loopback else []
+        names = ["localhost", host.lower(), address] if ip_address(address).is_loopback else []
         load_config_options(OPTIONS | {"server.allowedHosts": names, "server.port": port})
         script = f.script().encode()
         name = f"charts-{crc32(script):x}.js"
@@ -61,7 +62,10 @@ def serve(source: Source, host: str, port: int, announce: Callable[[str], None])
         _warm_up(source)
         site = st.App(
             Path(__file__).with_name("script.py"),
-            middleware=[Middleware(_own_pages), Middleware(_charts, name, script)],
+            middleware=[
+                Middleware(_own_pages, names, source.editing),
+                Middleware(_charts, name, script),
+            ],
         )
         announce(f"http://{f'[{host}]' if ':' in host else host}:{port}")
         config = uvicorn.Config(site, log_level="warning", timeout_graceful_shutdown=2)
@@ -76,9 +80,14 @@ def _warm_up(source: Source) -> None:
     gc.freeze()
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int, editing: bool) -> socket.socket:
     if not host.strip():
         raise InputError("--host is empty. Give an address such as 127.0.0.1, or leave it out.")
+    if editing and not _is_loopback(host):
+        raise InputError(
+            f"--host is {host}, but with --edit the dashboard listens on loopback only, since it "
+            "has no login. Leave --host out, and reach it from elsewhere through an SSH tunnel."
+        )
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         return socket.create_server((host, port), family=family)
@@ -87,6 +96,13 @@ def _listen(host: str, port: int) -> socket.socket:
             f"The dashboard cannot listen on {host}, port {port}: {error.strerror}. "
             "Choose another --port, or a --host of this machine."
         ) from error
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def _charts(inner: ASGIApp, name: str, script: bytes) -> ASGIApp:
@@ -110,14 +126,28 @@ def _charts(inner: ASGIApp, name: str, script: bytes) -> ASGIApp:
     return routed
 
 
-def _own_pages(inner: ASGIApp) -> ASGIApp:
-    """Refuse other sites' pages here, as Streamlit would ask the internet whose they are."""
+def _own_pages(inner: ASGIApp, names: list[str], editing: bool) -> ASGIApp:
+    """Refuse other sites' pages here, as Streamlit would ask the internet whose they are.
+
+    The Host must be one of `names`, if there are any. A board that can be edited may not be put in
+    a frame either, where another page could lure clicks onto it.
+    """
+
+    def is_own(headers: Headers) -> bool:
+        host = headers.get("host", "")
+        named = not names or re.sub(r":\d+$", "", host).strip("[]").lower() in names
+        return named and headers.get("origin", f"://{host}").partition("://")[2] == host
 
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        async def unframed(message: Message) -> None:
+            if editing and message["type"] == "http.response.start":
+                MutableHeaders(scope=message).append(*NO_FRAMES)
+            await send(message)
+
+        if scope["type"] == "lifespan" or is_own(Headers(scope=scope)):
+            return await inner(scope, receive, unframed)
         if scope["type"] == "websocket":
-            headers = Headers(scope=scope)
-            if "origin" in headers and urlsplit(headers["origin"]).netloc != headers.get("host"):
-                return await send({"type": "websocket.close", "code": 1008})
-        return await inner(scope, receive, send)
+            return await send({"type": "websocket.close", "code": 1008})
+        return await Response("This address is not the dashboard's.", 403)(scope, receive, send)
 
     return guarded

@@ -23,9 +23,10 @@ class TimeAxis:
     shown_until: datetime
     edge: datetime
     """The time at which a stay with no end is cut off."""
+    now: datetime | None = None
 
     @classmethod
-    def of(cls, *schedules: Schedule) -> Self:
+    def of(cls, *schedules: Schedule, now: datetime | None = None) -> Self:
         """The view opens on the horizon and every arrival. Later departures are a drag away."""
         summaries = [each.version.summary for each in schedules]
         activities = [activity for each in schedules for activity in each.activities]
@@ -36,7 +37,7 @@ class TimeAxis:
         until = max(start + HOUR, min(last, wanted + (wanted - start) / 6))
         margin = (until - start) / 50
         zone = schedules[-1].version.zone
-        return cls(zone, start, until + margin, max(last, until) + margin)
+        return cls(zone, start, until + margin, max(last, until) + margin, now)
 
     def hours(self, moment: datetime | None) -> float:
         return ((moment or self.edge) - self.start) / HOUR
@@ -45,7 +46,23 @@ class TimeAxis:
         begins, ends = (day_and_time(moment, self.zone) for moment in (start, end))
         return f"{begins} to {ends or 'beyond the plan'}"
 
-    def axis(self) -> dict[str, Any]:
+    def layout(self, **for_scripts: object) -> dict[str, Any]:
+        """Return the axis, the line for now, and what the page's scripts need to know."""
+        now = self.hours(self.now or self.start)
+        line = {"type": "line", "x0": now, "x1": now, "yref": "paper", "y0": 0, "y1": 1}
+        look = {"line": {"color": f.RED, "width": 2}, "name": "Now", "showlegend": True}
+        clock = {
+            "now": now,
+            "origin": self.start.astimezone(UTC).isoformat(),
+            "zone": self.zone.key,
+        }
+        return {
+            "xaxis": self._axis(),
+            "shapes": [line | look] if self.now else [],
+            "meta": clock | for_scripts,
+        }
+
+    def _axis(self) -> dict[str, Any]:
         shown = self.hours(self.shown_until)
         every = next((n for n in (1, 2, 3, 6, 12) if shown / n <= MOST_TICKS), 24)
         first = self.start.astimezone(self.zone).replace(minute=0).astimezone(UTC)
@@ -62,7 +79,7 @@ class TimeAxis:
 
         return f.AXIS | {
             "side": "top",
-            "range": [0, shown],
+            "range": [-shown / 200 if self.now else 0, shown],
             "tickvals": [self.hours(moment.astimezone(UTC)) for moment in ticks],
             "ticktext": list(map(label, ticks)),
             "tickangle": 0,

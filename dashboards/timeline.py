@@ -14,8 +14,6 @@ from .time_axis import TimeAxis
 
 TALL_PIXELS = 700
 TIDE_PIXELS = 70
-LETTERS_ACROSS = 165
-"""About how many letters of the smallest size fit across a chart."""
 
 
 class _Style(NamedTuple):
@@ -24,6 +22,7 @@ class _Style(NamedTuple):
     width: float = 0.76
     offset: float = -0.38
     hatched: bool = False
+    outlined: bool = False
 
 
 _RULE_COLOURS = ("#bfe3e0", "#d9d2ec", "#f5e6a8", "#f6d3c0", "#d3e6b8")
@@ -37,6 +36,7 @@ _STYLES = {
     "moved": _Style("Moved", f.AMBER, *_STAY),
     "added": _Style("New", f.GREEN, *_STAY),
     "was": _Style("Where it was", f.INK, 0.1, 0.26),
+    "published": _Style("As published", f.INK, *_STAY, outlined=True),
     "dropped": _Style("No longer served", f.RED, *_THIN),
     "waiting": _Style("Waiting to come in", f.RED, *_THIN),
     "overstay": _Style("Waiting to leave", "#f0b3ba", *_THIN),
@@ -75,10 +75,11 @@ def timeline(
     extra: Sequence[dict[str, Any]] = (),
     tide: Sequence[tuple[datetime, float]] = (),
     row_pixels: int = 30,
+    **for_scripts: object,
 ) -> f.Figure:
     traces = [_trace(axis, style, own) for style, own in _by_style(bars)]
     pixels = max(1, len(rows)) * row_pixels
-    layout: dict[str, Any] = {"xaxis": axis.axis(), "yaxis": f.named_rows(rows)}
+    layout: dict[str, Any] = axis.layout(**for_scripts) | {"yaxis": f.named_rows(rows)}
     if pixels > TALL_PIXELS:
         # Plotly draws an axis only if a trace uses it.
         traces.append({"type": "scatter", "xaxis": "x2", "x": [], "y": [], "showlegend": False})
@@ -103,7 +104,6 @@ def timeline(
         showlegend=True,
         dragmode="pan",
         margin=f.margin(max(110, f.room_for(rows)), 74, 10),
-        uniformtext={"minsize": 9, "mode": "hide"},
         **layout,
     )
 
@@ -133,9 +133,9 @@ def _trace(axis: TimeAxis, style: _Style, bars: list[Bar]) -> dict[str, Any]:
     starts = [max(0.0, axis.hours(bar.start)) for bar in bars]
     marker = {"color": style.colour, "line": {"color": "white", "width": int(style.width > 0.5)}}
     lengths = [max(0.0, axis.hours(bar.end) - at) for bar, at in zip(bars, starts, strict=True)]
-    letter_h = axis.hours(axis.shown_until) / LETTERS_ACROSS
-    labels = (_cut(bar.label, int(h / letter_h)) for bar, h in zip(bars, lengths, strict=True))
     hatch = {"pattern": {"shape": "/", "bgcolor": "white", "fgcolor": style.colour, "size": 6}}
+    if style.outlined:
+        marker = {"color": "rgba(0,0,0,0)", "line": {"color": style.colour, "width": 1}}
     return {
         "type": "bar",
         "orientation": "h",
@@ -146,7 +146,8 @@ def _trace(axis: TimeAxis, style: _Style, bars: list[Bar]) -> dict[str, Any]:
         "width": style.width,
         "offset": style.offset,
         "marker": marker | (hatch if style.hatched else {}),
-        "text": list(map(f.text, labels)),
+        "text": [f.text(bar.label) for bar in bars],
+        "constraintext": "none",
         "textposition": "inside",
         "insidetextanchor": "start",
         "textangle": 0,
@@ -154,11 +155,6 @@ def _trace(axis: TimeAxis, style: _Style, bars: list[Bar]) -> dict[str, Any]:
         "hovertext": [f"{f.text(bar.about)}<br>{axis.span(bar.start, bar.end)}" for bar in bars],
         "hoverinfo": "text+name",
     }
-
-
-def _cut(label: str, letters: int) -> str:
-    """Shorten a label, since Plotly hides one that does not fit until the user zooms in."""
-    return f"{label[: letters - 1].rstrip()}…" if 5 < letters < len(label) else label
 
 
 def _tide(axis: TimeAxis, tide: Sequence[tuple[datetime, float]]) -> dict[str, Any]:

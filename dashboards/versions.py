@@ -1,17 +1,18 @@
 """Two versions compared, with the moves marked."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from zoneinfo import ZoneInfo
 
+from ..reporting import wording
 from ..reporting.wording import day_and_time
+from ..schemas.results.edits import Edit
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Version
-from ..tasks.versions.changes import Change, changes
+from ..tasks.versions.changes import Change, changes, same_calls
 from . import figures as f
 from . import markup
 from .gantt import BerthRows, of_kind
 from .markup import Block, date_time
-from .plan import gap, headline
 from .quay import on_a_quay, quay_chart
 from .time_axis import HOUR, TimeAxis
 from .timeline import Bar, timeline
@@ -35,6 +36,30 @@ def label(version: Version) -> str:
     return f"{version.schedule_id}: {summary.model}, {basis}{what_if}{held_back}"
 
 
+def headline(schedule: Schedule) -> dict[str, str]:
+    version, summary = schedule.version, schedule.version.summary
+    counts = Counter(call.status for call in schedule.calls)
+    objective = f"{wording.amount(summary.objective)} {summary.unit or version.currency}"
+    name = wording.spoken(summary.objective_name).capitalize()
+    unpublished = "replay" if summary.replay_date else "not current"
+    unpublished = "held back" if version.held_back else unpublished
+    return {
+        "Status": summary.status,
+        "Gap": gap(summary.gap),
+        "Despatch less demurrage" if name == "Money" else name: objective,
+        "Calls planned": str(counts["planned"]),
+        "Already alongside": str(counts["alongside"]),
+        "Unserved": str(counts["unserved"]),
+        "Waiting": f"{wording.amount(sum(call.waiting_h or 0 for call in schedule.calls))} h",
+        "Published": "current" if version.published else unpublished,
+    }
+
+
+def gap(share: float) -> str:
+    """Write a gap as a percentage. One that is not 0 is never rounded to 0."""
+    return "under 0.01%" if 0 < share < 0.0001 else f"{share:.2%}"
+
+
 def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
     moves, zone = changes(before, after), after.version.zone
     counts = Counter(move.kind for move in moves)
@@ -45,6 +70,13 @@ def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
         yield markup.note("They begin more than two weeks apart, so they are not drawn together.")
     elif of_kind(before, "alongside") or of_kind(after, "alongside"):
         yield moves_chart(before, after, moves)
+    yield from what_changed(before, after)
+
+
+def what_changed(before: Schedule, after: Schedule) -> Iterator[Block]:
+    """List the calls that differ, and set the two versions' figures side by side."""
+    moves, zone = changes(before, after), after.version.zone
+    old, new = (each.version.schedule_id for each in (before, after))
 
     def placed(call: ScheduledCall | None) -> str:
         if call is None or call.status == "unserved":
@@ -65,11 +97,51 @@ def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
     header = ("Vessel", "Change", f"In schedule {old}", f"In schedule {new}", "Berths", "Leaves")
     yield markup.table(header, rows) if rows else markup.paragraph("No call has changed.")
     yield markup.heading("Side by side", "Objectives compare only for the same model and calls.")
-    first, second = headline(before), headline(after)
+    first, second = (headline(each) | _costs(each.version) for each in (before, after))
     yield markup.table(
         ("", label(before.version), label(after.version)),
         ((name, first.get(name), second.get(name)) for name in first | second),
     )
+
+
+def in_short(before: Schedule, after: Schedule) -> str:
+    """Say in a line whom a draft moves, and what it costs beside the published plan."""
+    old, new = before.version.summary, after.version.summary
+    found = changes(before, after)
+    who = wording.first_few((each.vessel for each in found), most=4)
+    earlier = same_calls(before.calls, after.calls, new.as_of)
+    coming = [call for call in after.calls if call.status == "planned" and call.vessel in earlier]
+    waited = sum((c.waiting_h or 0) - (earlier[c.vessel].waiting_h or 0) for c in coming)
+    unserved = sum(each.kind == "unserved" for each in found)
+    # What the published plan paid for its own changes is spent, and so is what is past.
+    more = new.objective - old.objective + old.costs.get("changes", 0)
+    same_span = (old.starts_at, old.objective_name) == (new.starts_at, new.objective_name)
+    name = wording.spoken(new.objective_name).capitalize()
+    value = f"{name}: {wording.amount(new.objective)} {new.unit or after.version.currency}"
+    return " ".join(
+        [
+            f"it changes {len(found)} call{'s' * (len(found) != 1)}{who and f' ({who})'}.",
+            *([f"Now unserved: {unserved}."] if unserved else []),
+            f"Waiting: {round(waited, 2):+g} h.",
+            f"{value}{f' ({more:+,.0f})' if same_span else ''},",
+            "optimal." if new.status == "optimal" else f"gap {gap(new.gap)}.",
+        ]
+    )
+
+
+def _costs(version: Version) -> dict[str, str]:
+    parts = version.summary.costs.items() if version.summary.objective_name == "cost" else ()
+    return {f"Cost of {wording.spoken(name)}": wording.amount(cost) for name, cost in parts if cost}
+
+
+def edit_list(edits: Sequence[Edit], zone: ZoneInfo) -> Iterator[Block]:
+    rows = (
+        (date_time(e.made_at, zone), e.description, e.note, str(e.based_on), str(e.schedule_id))
+        for e in reversed(edits)
+    )
+    if edits:
+        yield markup.heading("Changes by planners")
+        yield markup.table(("Made", "Change", "Note", "From schedule", "Draft"), rows)
 
 
 def version_list(versions: list[Version]) -> Iterator[Block]:

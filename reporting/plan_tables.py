@@ -5,13 +5,13 @@ from collections import defaultdict
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from ..schemas.results.schedule import Schedule, ScheduledCall
+from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
 from .wording import day_and_time
 
 TableRows = list[tuple[str, ...]]
 """The first row is the header."""
 
-_CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
+CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
 
 
 def call_table(schedule: Schedule) -> TableRows:
@@ -43,20 +43,26 @@ def work_tables(schedule: Schedule) -> list[TableRows]:
     return [table for table in (batches, jobs) if table[1:]]
 
 
+def unit_name(job: ScheduledActivity) -> str:
+    """Return a unit's name for a column of its kind, where "tug 2" is just "2"."""
+    return re.sub(rf"^{job.resource_kind} (?=[\d.]+$)", "", job.resource)
+
+
 def _berth_table(schedule: Schedule) -> TableRows:
     zone = schedule.version.zone
     units: dict[tuple[str, str | None], dict[datetime, list[str]]] = defaultdict(dict)
     for activity in schedule.activities:
-        if activity.resource_kind in _CREWS:
+        if activity.resource_kind in CREWS:
             teams = units[activity.resource_kind, activity.vessel]
-            name = re.sub(rf"^{activity.resource_kind} (?=[\d.]+$)", "", activity.resource)
-            teams.setdefault(activity.starts_at, []).append(name)
-    crews = [kind for kind in _CREWS if any(kind == own for own, _ in units)]
+            teams.setdefault(activity.starts_at, []).append(unit_name(activity))
+    crews = [kind for kind in CREWS if any(kind == own for own, _ in units)]
 
     def row(call: ScheduledCall) -> tuple[str, ...]:
         moved = call.requested_berth not in (None, call.berth_id)
         waits = (("in", call.waiting_h), ("out", call.overstay_h))
-        lengths = ", ".join(f"{_hours(hours)} {direction}" for direction, hours in waits if hours)
+        lengths = ", ".join(
+            f"{hours_text(hours)} {direction}" for direction, hours in waits if hours
+        )
         return (
             _marked(call),
             f"{call.berth_id}{f' (for {call.requested_berth})' if moved else ''}",
@@ -67,7 +73,7 @@ def _berth_table(schedule: Schedule) -> TableRows:
             lengths and _explained(lengths, call),
         )
 
-    header = ("Vessel", "Berth", "Starts in", "Berths", "Leaves", *map(_CREWS.__getitem__, crews))
+    header = ("Vessel", "Berth", "Starts in", "Berths", "Leaves", *map(CREWS.__getitem__, crews))
     return [(*header, "Waits"), *map(row, _served(schedule))]
 
 
@@ -85,7 +91,7 @@ def _quay_table(schedule: Schedule) -> TableRows:
             day_and_time(call.berthed_at, zone) or "alongside",
             _leaves(call, zone),
             "+".join(dict.fromkeys(cranes)),
-            _explained(_hours(call.waiting_h), call) if call.waiting_h else "",
+            _explained(hours_text(call.waiting_h), call) if call.waiting_h else "",
         )
 
     header = ("Vessel", "Quay (m)", "Berths", "Leaves", "Cranes", "Waits")
@@ -103,7 +109,7 @@ def _charter_table(schedule: Schedule) -> TableRows:
             else _with_month(schedule, call.berthed_at) or "alongside",
             _with_month(schedule, call.departs_at),
             *(f"{money:,.2f}" if money else "" for money in (call.demurrage, call.despatch)),
-            _explained(_hours(call.waiting_h), call),
+            _explained(hours_text(call.waiting_h), call),
         )
 
     header = ("Vessel", "Position", "Berths", "Leaves", "Demurrage", "Despatch", "Waits")
@@ -134,7 +140,7 @@ def _leaves(call: ScheduledCall, zone: ZoneInfo) -> str:
     return day_and_time(call.departs_at, zone) + (" ?" if call.departure_guessed else "")
 
 
-def _hours(hours: float | None) -> str:
+def hours_text(hours: float | None) -> str:
     return f"{round(hours, 2):g} h" if hours else ""
 
 

@@ -98,9 +98,14 @@ def present_time(workspace: Workspace) -> datetime:
 
     Then the present is that plan's time, since no plan of that data would see anything later.
     """
-    now = datetime.now(UTC).replace(microsecond=0)
     with reading(workspace) as connection:
-        ((planned, latest),) = connection.execute(_LATEST).fetchall()
-    if planned and latest and max(planned, latest) < now - workspace.port().planning.horizon:
+        return present_in(connection, workspace.port())
+
+
+def present_in(connection: Connection, port: Port) -> datetime:
+    """Return `present_time`, for a warehouse that is open."""
+    now = datetime.now(UTC).replace(microsecond=0)
+    ((planned, latest),) = connection.execute(_LATEST).fetchall()
+    if planned and latest and max(planned, latest) < now - port.planning.horizon:
         return planned
     return now

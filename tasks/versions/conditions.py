@@ -14,11 +14,13 @@ DRAWN_AS_CLOSED = ("channel closure", "closure of ")
 """The names of the rules whose barred times the chart shows anyway, in a channel's own row."""
 
 
-def read_conditions(connection: Connection, schedule: Schedule) -> Conditions:
+def read_conditions(
+    connection: Connection, schedule: Schedule, every_window: bool = False
+) -> Conditions:
     """Return the closures, the tide, and the windows that are worth a row of a chart.
 
     Windows that only repeat a closure of the channel would give every ship two rows. They are
-    kept only for the ships that wait for their rule.
+    kept only for the ships that wait for their rule, unless `every_window` is set.
     """
     version = schedule.version
     stored = read_provenance(connection, version.schedule_id)
@@ -50,4 +52,4 @@ def read_conditions(connection: Connection, schedule: Schedule) -> Conditions:
     tidal = any(each["depth_m"] is not None for each in (channel, *others))
     windows = rule_windows(schedule, stored.instance, "tide" if tidal else None)
     tide = read_tide_levels(connection, schedule)
-    return Conditions(closures, tuple(filter(worth_a_row, windows)), tide)
+    return Conditions(closures, tuple(w for w in windows if every_window or worth_a_row(w)), tide)
