@@ -22,6 +22,7 @@ from .editing import Editor
 from .instances import ModelFile, solve, write_model
 from .loading import find_files
 from .planning import Plan
+from .sheets import SheetFile
 from .versions import Export
 from .workspace import Workspace, create_workspace, open_workspace
 
@@ -88,6 +89,7 @@ __all__ = [
     "Schedule",
     "ScheduledActivity",
     "ScheduledCall",
+    "SheetFile",
     "Status",
     "Stress",
     "Summary",

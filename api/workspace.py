@@ -13,6 +13,7 @@ from .loading import LoadMethods
 from .monitoring import MonitoringMethods
 from .planning import PlanMethods
 from .queries import QueryMethods
+from .sheets import SheetMethods
 from .versions import VersionMethods
 
 
@@ -24,6 +25,7 @@ class Workspace(
     HistoryMethods,
     MonitoringMethods,
     PlanMethods,
+    SheetMethods,
     VersionMethods,
     QueryMethods,
 ):

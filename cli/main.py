@@ -35,6 +35,7 @@ from . import (
 from .dashboard import dashboard
 from .export import export
 from .output import say, warn
+from .sheets import sheets
 from .stress import stress
 
 app = typer.Typer(
@@ -66,7 +67,7 @@ for command in (
     solve.solve,
 ):
     app.command()(command)
-for command in (*versions.COMMANDS, export, stress):
+for command in (*versions.COMMANDS, export, sheets, stress):
     schedules.app.command()(command)
 app.add_typer(calls.app, name="calls")
 app.add_typer(schedules.app, name="schedules")

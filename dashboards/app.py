@@ -22,6 +22,7 @@ from .controls import NO_PLAN, NOTHING_LOADED, choose, say_what_to_run, show
 from .plan_adherence import plan_adherence
 from .port import days_from, last_full_day, performance
 from .port_map import port_map
+from .sheets_page import sheets_page
 from .source import Source
 from .versions import edit_list, version_list, versions_page
 
@@ -59,6 +60,7 @@ def main(source: Source, script: str) -> None:
     st.session_state.update(stamp=source.stamp(), awaited=None, live=False, drawn=_tick())
     pages = {
         "Plan": board,
+        "Job sheets": sheets_page,
         "Versions": _versions,
         "Port": _port,
         "Estimates": _estimates,

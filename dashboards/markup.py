@@ -142,6 +142,17 @@ def joined(blocks: Iterable[Block]) -> Html:
     return Html("".join(block if isinstance(block, str) else _chart(block) for block in blocks))
 
 
+def document(title: str, style: str, body: str) -> str:
+    """Return a page that stands alone. The title is text, and the body is HTML."""
+    head = (
+        f'<meta charset="utf-8"><title>{escape(title)}</title><link rel="icon" href="data:,">'
+        f'<meta name="viewport" content="width=device-width"><style>{STYLE}{style}</style>'
+    )
+    return (
+        f'<!doctype html><html lang="en"><head>{head}</head><body class="bw">{body}</body></html>'
+    )
+
+
 def date_time(moment: datetime | None, zone: ZoneInfo) -> str:
     return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}" if moment else ""
 

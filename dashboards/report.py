@@ -1,6 +1,5 @@
 """A schedule as one HTML file that needs no network."""
 
-from html import escape
 from pathlib import Path
 
 from ..reporting import wording
@@ -10,10 +9,13 @@ from ..tasks.versions.conditions import read_conditions
 from ..warehouse.database import reading
 from ..warehouse.workspace import Workspace
 from .figures import script
-from .markup import STYLE, joined
+from .markup import document, joined
 from .plan import plan_page
 
-_BODY = "body { font-family: system-ui, sans-serif; margin: 2em auto; max-width: 1300px }"
+_STYLE = """
+body { font-family: system-ui, sans-serif; margin: 2em auto; max-width: 1300px; padding: 0 1em }
+.bw [data-ship] { color: inherit; pointer-events: none }
+"""
 
 
 def write_report(workspace: Workspace, schedule: Schedule) -> Path:
@@ -30,11 +32,4 @@ def report(schedule: Schedule, workspace: Workspace | None = None) -> str:
         with reading(workspace) as connection:
             conditions = read_conditions(connection, schedule)
     body = joined(plan_page(schedule, conditions))
-    head = (
-        f'<meta charset="utf-8"><title>{escape(wording.title(schedule.version))}</title>'
-        f'<link rel="icon" href="data:,"><style>{_BODY}{STYLE}</style>'
-    )
-    return (
-        f'<!doctype html><html lang="en"><head>{head}</head>'
-        f'<body class="bw" style="padding: 0 1em">{body}<script>{script()}</script></body></html>'
-    )
+    return document(wording.title(schedule.version), _STYLE, f"{body}<script>{script()}</script>")

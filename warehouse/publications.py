@@ -52,3 +52,14 @@ def in_force_at(connection: Connection, model: str, moment: datetime) -> int | N
         {"model": model, "moment": moment},
     ).fetchall()
     return found[0][0] if found else None
+
+
+def last_publication(connection: Connection, schedule_id: int) -> tuple[int, int | None] | None:
+    """Find the id of a version's last publication, and the version that it then replaced."""
+    found = connection.execute(
+        "SELECT publication_id, lag(schedule_id) OVER (PARTITION BY model ORDER BY publication_id) "
+        "FROM publications JOIN schedules USING (schedule_id) "
+        "QUALIFY schedule_id = ? ORDER BY publication_id DESC LIMIT 1",
+        [schedule_id],
+    ).fetchall()
+    return found[0] if found else None

@@ -55,13 +55,17 @@ class Timestamp:
     remark: str = ""
 
 
+def read_particulars(connection: Connection, schedule_id: int) -> dict[str, Particulars]:
+    identify_calls(connection, schedule_id)
+    query = files(__package__ or "").joinpath("particulars.sql").read_text("utf-8")
+    found = records(connection, Particulars, query, schedule_id=schedule_id)
+    return {each.vessel: each for each in found}
+
+
 def as_dcsa(connection: Connection, schedule: Schedule) -> tuple[bytes, list[str]]:
     """Return the body of a POST to /events, and notes on what it had to leave out."""
     version = schedule.version
-    identify_calls(connection, version.schedule_id)
-    query = files(__package__ or "").joinpath("particulars.sql").read_text("utf-8")
-    found = records(connection, Particulars, query, schedule_id=version.schedule_id)
-    particulars = {each.vessel: each for each in found}
+    particulars = read_particulars(connection, version.schedule_id)
     activities: dict[str | None, list[ScheduledActivity]] = defaultdict(list)
     for activity in schedule.activities:
         activities[activity.vessel].append(activity)

@@ -38,14 +38,16 @@ def format_of(asked: str | None, output: Path | None) -> str:
     return name
 
 
-def write_export(output: Path, content: bytes) -> Path:
-    with export_file(output) as file:
+def write_export(output: Path, content: bytes, make_folder: bool = False) -> Path:
+    with export_file(output, make_folder=make_folder) as file:
         file.write(content)
     return output.expanduser().resolve()
 
 
 @contextmanager
-def export_file(output: Path, flag: str = "--output") -> Iterator[IO[bytes]]:
+def export_file(
+    output: Path, flag: str = "--output", make_folder: bool = False
+) -> Iterator[IO[bytes]]:
     """Open a file that takes the place of `output` when the block ends without an error."""
     target = output.expanduser().resolve()
     try:
@@ -53,6 +55,8 @@ def export_file(output: Path, flag: str = "--output") -> Iterator[IO[bytes]]:
             _refuse_workspace_file(Path(os.path.normpath(path)), flag)
         if target.exists() and not target.is_file():
             raise InputError(f"{flag}: {output} is a folder or a device. Name a file.")
+        if make_folder:
+            target.parent.mkdir(exist_ok=True)
         target.parent.stat()  # A missing folder is likely a typing error, so it is not created.
         with whole_file(target) as file:
             yield file

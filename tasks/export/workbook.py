@@ -1,4 +1,4 @@
-"""Exports a schedule as an Excel workbook."""
+"""Exports a schedule or a job sheet as an Excel workbook."""
 
 import io
 from datetime import datetime
@@ -9,18 +9,46 @@ from xlsxwriter.worksheet import Worksheet
 
 from ...reporting import wording
 from ...schemas.results.schedule import Schedule
-from .tables import TABLES, as_cell, table_of
+from .job_sheets import COLUMNS, JobSheet
+from .tables import TABLES, ExportTable, as_cell, table_of
 
 WIDEST_COLUMN = 60
 
 
 def as_workbook(schedule: Schedule) -> bytes:
+    tables = {name.title(): table_of(schedule, name) for name in TABLES}
+    return _workbook(tables, [wording.title(schedule.version), *wording.findings(schedule)])
+
+
+def sheet_as_workbook(sheet: JobSheet) -> bytes:
+    zone = sheet.version.zone
+    rows = [
+        (
+            *(time.astimezone(zone) for time in (job.starts_at, job.ends_at)),
+            *(job.vessel, job.move, job.berth, job.change, job.remark),
+        )
+        for job in sheet.jobs
+    ]
+    tables = {
+        name: ExportTable(dict.fromkeys(COLUMNS), own)
+        for name, dropped in (("Jobs", False), ("Taken off", True))
+        if (
+            own := [
+                row for row, job in zip(rows, sheet.jobs, strict=True) if job.dropped == dropped
+            ]
+        )
+        or not dropped
+    }
+    return _workbook(tables, [sheet.title, sheet.basis])
+
+
+def _workbook(tables: dict[str, ExportTable], summary: list[str]) -> bytes:
     file = io.BytesIO()
     with Workbook(file, {"in_memory": True, "remove_timezone": True}) as book:
         bold, plain = book.add_format({"bold": True}), book.add_format()
         clock = book.add_format({"num_format": "yyyy-mm-dd hh:mm", "align": "left"})
-        for name in TABLES:
-            sheet, table = book.add_worksheet(name.title()), table_of(schedule, name)
+        for name, table in tables.items():
+            sheet = book.add_worksheet(name)
             sheet.write_row(0, 0, list(table.columns), bold)
             for row, values in enumerate(table.rows, 1):
                 for column, value in enumerate(values):
@@ -34,7 +62,7 @@ def as_workbook(schedule: Schedule) -> bytes:
             sheet.freeze_panes(1, 2)
             sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
         sheet = book.add_worksheet("Summary")
-        for row, line in enumerate([wording.title(schedule.version), *wording.findings(schedule)]):
+        for row, line in enumerate(summary):
             _write(sheet, row, 0, line, plain if row else bold)
     return file.getvalue()
 
