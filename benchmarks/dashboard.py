@@ -34,6 +34,7 @@ WEEKS = 53
 TABLES = ("ais_positions", "port_calls", "loads", "schedules")
 LAST_WORDS = {
     "Plan": "Why ships wait",
+    "Job sheets": "All, to print",
     "Versions": "Side by side",
     "Port": "Calls compared",
     "Estimates": "Mean error",

@@ -62,8 +62,10 @@ def _movements(
 
     def row(move: PlannedMovement, cells: tuple[str, ...]) -> tuple[str, ...]:
         time, vessel, *rest, remarks = cells
-        going = "under way" if now and move.starts_at < now else ""
-        return (time, Ship(vessel), *rest, "; ".join(filter(None, (going, remarks))))
+        if now:
+            # The first screen has the waits beside it, and no room to say them twice.
+            remarks = "under way" if move.starts_at < now else ""
+        return (time, Ship(vessel), *rest, remarks)
 
     return markup.table(header, map(row, moves, rows))
 

@@ -41,10 +41,10 @@ STYLE = """
 .bw button:hover, .bw button:focus-visible { text-decoration: underline }
 .bw [data-csv] { display: block; font-size: .87em; margin-top: -.2em }
 @media print { .bw [data-csv] { display: none } }
-.bw .sides { display: grid; grid-template-columns: minmax(0, 3fr) minmax(0, 2fr); gap: 0 2em }
+.bw .sides { display: grid; grid-template-columns: minmax(0, 5fr) minmax(0, 4fr); gap: 0 2em }
 .bw .sides h2 { margin-top: .3em }
-@media screen { .bw .sides .scroll { max-height: 19.5em } }
-.bw .sides table { width: 100% }
+@media screen { .bw .sides .scroll { max-height: 21em } }
+.bw .sides table { width: 100%; font-size: .88em }
 .bw .sides th, .bw .sides td { padding-right: .8em }
 .bw .steps { display: flex; justify-content: space-between; line-height: 2.4 }
 @media (max-width: 900px) { .bw .sides { grid-template-columns: minmax(0, 1fr) } }

@@ -13,6 +13,7 @@ CHROMIUM = next(
 )
 PAGES = {
     "Plan": "",
+    "Job sheets": "job-sheets",
     "Versions": "versions",
     "Port": "port",
     "Estimates": "estimates",
@@ -28,9 +29,9 @@ _DRAWN = """() => {
 }"""
 
 
-def dashboard(folder):
+def dashboard(folder, *flags):
     program = Path(sys.executable).with_name("berthwise")
-    return serving(program, "dashboard", "-w", folder, "--port", "0")
+    return serving(program, "dashboard", "-w", folder, "--port", "0", *flags)
 
 
 @contextmanager

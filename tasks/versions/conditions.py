@@ -10,8 +10,8 @@ from ...warehouse.database import Connection
 from ...warehouse.schedules import read_provenance
 from ..plan.stored_windows import rule_windows
 
-DRAWN_AS_CLOSED = ("channel closure", "closure of ")
-"""The names of the rules whose barred times the chart shows anyway, in a channel's own row."""
+DRAWN_ANYWAY = ("channel closure", "closure of ", "promised departures")
+"""The names of the rules whose barred times the chart shows as closures or as movements."""
 
 
 def read_conditions(
@@ -47,7 +47,7 @@ def read_conditions(
         if not windows.named:
             return not all(map(after_a_closure, windows.openings()))
         waited_for = (windows.vessel, windows.rule) in waits
-        return bool(windows.spans) and (waited_for or not windows.rule.startswith(DRAWN_AS_CLOSED))
+        return bool(windows.spans) and (waited_for or not windows.rule.startswith(DRAWN_ANYWAY))
 
     tidal = any(each["depth_m"] is not None for each in (channel, *others))
     windows = rule_windows(schedule, stored.instance, "tide" if tidal else None)

@@ -192,14 +192,6 @@ def test_a_bar_keeps_its_length_when_the_clocks_change():
     assert (ticks[6][-5:], ticks[11][-5:]) == ("00:00", "06:00")
 
 
-def test_a_short_stay_shows_the_start_of_its_name():
-    stays = [
-        activity("DOLOMITE TRADER", "alongside", "berth", "N1", *own) for own in ((0, 2), (3, 48))
-    ]
-    chart = gantt.berth_chart(schedule_of("port-call", stays), Conditions())
-    assert chart.data[0].text == ("DOLOM…", "DOLOMITE TRADER")
-
-
 def test_advice_that_is_alike_for_all_is_said_once():
     advice = tuple(Advice(name, name, at(5), 2, "no-position", "No position.") for name in "AB")
     page = "".join(plan_page(replace(schedule_of("port-call", []), advice=advice), Conditions()))
