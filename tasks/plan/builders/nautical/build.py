@@ -55,6 +55,9 @@ def build(context: PlanningContext) -> Problem:
     crews = CrewNames(port, conditions.grid, (), earlier, power)
     hints = _hints(rows, conditions.grid)
     problem = _problem(plan, conditions, [ASSUMED_TUGS] * assumed, hints, crews)
+    if power:
+        # The instance only counts tugs, and yet another need of power gives another plan.
+        problem = replace(problem, inputs=(problem.instance, power))
     if plan.first_come_first_served and len({priority_of(call, port) for call in calls}) > 1:
         return replace(problem, unkept=(*problem.unkept, ORDER_IS_GIVEN))
     return problem
