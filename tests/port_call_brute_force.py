@@ -117,7 +117,8 @@ def graded_instances(draw):
     if pick(True, False):
         shifts = [{"start": 0, "end": pick(30, 8), "cost": pick(1, 0), "max_pilots": 1}]
         pilots = data.setdefault("pilots", {"repositioning": gaps, "shifts": []})
-        pilots["shifts"] += [*shifts, {"start": pick(0, 3), "end": 30, "cost": 6, "max_pilots": 1}]
+        other = {"start": pick(0, 3), "end": 30, "cost": 6, "max_pilots": 1}
+        pilots["shifts"] += [*shifts, pick(other, {**shifts[0]})]
         for shift in pilots["shifts"][:-1]:
             shift["licence"] = pick("third", "second")
     if pick(True, False):

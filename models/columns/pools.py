@@ -3,7 +3,8 @@
 Units are not told apart while solving. Named routes are found afterwards, in `rosters`.
 """
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -106,6 +107,7 @@ def units_flow_between_jobs(builder: ProgramBuilder, crew: str, pool: Pool, jobs
     The head count reaches the shift's first node. The job arcs supply the rows of `jobs`.
     """
     arcs: list[tuple[Ints, Ints, Ints, Ints]] = []
+    payrolls = _shared_payrolls(builder, crew, pool)
     for number, shift in enumerate(pool.shifts):
         within = (shift.start <= jobs.start) & (jobs.start < shift.end)
         if jobs.allowed is not None:
@@ -138,8 +140,30 @@ def units_flow_between_jobs(builder: ProgramBuilder, crew: str, pool: Pool, jobs
                 builder.side.add(rows, variable, sign)
             phases.append(phase)
             arcs.append((variable, job, np.full_like(job, number), np.full_like(job, rested)))
-        connect(pool, shift, phases)
+        if number in payrolls:
+            builder.side.add(payrolls[number], connect(pool, replace(shift, cost=0), phases), 1)
+        else:
+            connect(pool, shift, phases)
     return Flow(jobs, *(ints(arc[field] for arc in arcs) for field in range(4)))
+
+
+def _shared_payrolls(builder: ProgramBuilder, crew: str, pool: Pool) -> dict[int, Ints]:
+    """Pay the shifts that have the same hours and cost by one head count, and return their rows.
+
+    A branch on one licence's count settles little, since the others' units step in.
+    """
+    alike: dict[tuple[int, int, float], list[int]] = defaultdict(list)
+    for number, shift in enumerate(pool.shifts):
+        alike[shift.start, shift.end, shift.cost].append(number)
+    rows = {}
+    for (start, _, cost), own in alike.items():
+        if len(own) > 1 and cost:
+            subject, step = f"{crew}_shift{own[0]}_all", np.array([start])
+            size = sum(pool.shifts[number].size for number in own)
+            row = builder.timeline(units_flow_between_jobs, subject, step, 0).numbers
+            builder.side.add(row, builder.variables("heads", subject, step, size, cost, True), -1)
+            rows |= dict.fromkeys(own, row)
+    return rows
 
 
 class Network:
@@ -185,13 +209,14 @@ class Network:
         self.builder.side.add(heads[reached], arcs, -1)
 
 
-def connect(pool: Pool, shift: Shift, phases: list[Network]) -> None:
-    """Add the arcs that lead to a unit's first job, and from each job to the next."""
-    _start_work(pool, shift, phases)
+def connect(pool: Pool, shift: Shift, phases: list[Network]) -> Ints:
+    """Add the arcs to a unit's first job and from each job to the next. Return the head count."""
+    heads = _start_work(pool, shift, phases)
     _reposition(pool, shift, phases)
+    return heads
 
 
-def _start_work(pool: Pool, shift: Shift, phases: list[Network]) -> None:
+def _start_work(pool: Pool, shift: Shift, phases: list[Network]) -> Ints:
     builder, subject, start = phases[0].builder, phases[0].subject, np.array([shift.start])
     source = builder.timeline(phases[0].rule, f"{subject}_source", start, 0).numbers
     heads = builder.variables("heads", subject, start, shift.size, shift.cost, integer=True)
@@ -199,6 +224,7 @@ def _start_work(pool: Pool, shift: Shift, phases: list[Network]) -> None:
     for phase in phases:
         for kind, step in enumerate(pool.first_start):
             phase.make_ready("set_out", source, kind, np.maximum(start, step))
+    return heads
 
 
 def _reposition(pool: Pool, shift: Shift, phases: list[Network]) -> None:
