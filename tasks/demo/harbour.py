@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from ...schemas.settings.places import Anchorage, Berth
+from ...schemas.settings.vessel_types import VesselType
 
 NAME = "Skerry Sound"
 TIMEZONE = "Atlantic/Azores"
@@ -36,15 +37,17 @@ class Trade:
     terminal: str
     ais_type: int
     description: str
+    vessel_type: VesselType
+    """The only type that its berths take."""
     berth_lengths_m: tuple[int, ...]
     mean_handling_h: float
     sea_speed_kn: float
 
 
 TRADES = (
-    Trade("Container", 71, "container ship", (340, 340, 270, 210), 12, 16),
-    Trade("Oil", 80, "tanker", (280, 250, 190), 18, 13),
-    Trade("Bulk", 70, "bulk carrier", (260, 230, 190), 24, 12),
+    Trade("Container", 71, "container ship", "container", (340, 340, 270, 210), 12, 16),
+    Trade("Oil", 80, "tanker", "tanker", (280, 250, 190), 18, 13),
+    Trade("Bulk", 70, "bulk carrier", "bulk", (260, 230, 190), 24, 12),
 )
 
 
@@ -90,6 +93,7 @@ def quays() -> list[Quay]:
             position=_position(at),
             length_m=metres,
             depth_m=round(5.5 + metres / 32, 1),
+            vessel_types=(trade.vessel_type,),
         )
         made.append(Quay(berth, trade, at))
     return made

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import shapely
+import tomlkit
 
 from ...schemas.errors import InputError
 from ...schemas.results.schedule import DEFAULT_MODEL
@@ -20,6 +21,8 @@ from .tracks import ais_feed, satellite_feed
 from .traffic import TrueCall, simulate_calls
 
 ANNOUNCED_H = 72
+BERTH_ASKED_H = 42
+"""An agent announces a ship first, and asks for her berth only this long before she is due."""
 TRUTH = "true_calls.csv"
 """This file beside `port.toml` also marks the folder as a demo's, which may be written again."""
 SERVICES = """
@@ -42,6 +45,22 @@ repositioning = { same_direction = "30min", opposite_direction = "15min" }
 size = 2
 repositioning = { same_direction = "15min", opposite_direction = "15min" }
 """
+RULES = """
+# The fictional port's rules. Its berths, below, each take one type of vessel.
+[[restrictions]]
+name = "large tankers by daylight"
+applies_to = { vessel_types = ["tanker"], from_length_m = 200 }
+daylight = true
+
+[[priorities]]
+name = "liners"
+applies_to = { vessel_types = ["container"] }
+weight = 2
+"""
+SHIFTS = {"Early": "06:00", "Late": "14:00", "Night": "22:00"}
+PILOTS_A_SHIFT = 3
+LICENCES_M = {"Early 2": 220, "Early 3": 220}
+"""These pilots may take no longer ship. The others may take any."""
 
 
 def write_demo(folder: Path, seed: int = SEED, model: str = DEFAULT_MODEL) -> Workspace:
@@ -99,11 +118,21 @@ def _workspace(folder: Path) -> Workspace:
         pilot_boarding=list(harbour.BOARDING),
     )
     with workspace.settings.open("a", encoding="utf-8") as settings:
-        settings.write(SERVICES)
+        settings.write(SERVICES + RULES + _roster())
     workspace.add_places(
         [quay.berth for quay in harbour.quays()], [harbour.anchorage()], "The fictional port."
     )
     return workspace
+
+
+def _roster() -> str:
+    pilots = [
+        {"id": name, "duties": [start]}
+        | ({"max_length_m": LICENCES_M[name]} if name in LICENCES_M else {})
+        for shift, start in SHIFTS.items()
+        for name in (f"{shift} {number + 1}" for number in range(PILOTS_A_SHIFT))
+    ]
+    return "\n" + tomlkit.dumps({"pilots": {"roster": pilots}})
 
 
 def _at(hour: float | None, known_until: float = np.inf) -> str | None:
@@ -137,7 +166,7 @@ def _records(calls: list[TrueCall], now: float) -> pl.DataFrame:
             "length_m": call.ship.length_m,
             "beam_m": call.ship.beam_m,
             "draught_m": call.ship.draught_m,
-            "berth": call.quay.berth.id,
+            "berth": call.quay.berth.id if call.eta <= now + BERTH_ASKED_H else None,
             "eta": _at(call.eta),
             "etd": _at(call.etd),
             "ata": noted(call.arrived),

@@ -104,7 +104,7 @@ def test_every_page_shows_the_demos_own_values(screen, demo):
     assert "Skerry Sound: schedule 1, as of 2026-06-01 06:00" in screen.open()
     assert screen.tiles()["Cost"] == f"{cost:,.0f} USD"
     assert screen.tiles()["Calls planned"] == str(planned)
-    assert {berth, "pilot 1.1", "tug 4", "boatmen 2"} <= set(screen.texts(".ytick"))
+    assert {berth, "pilot Early 1", "tug Tern", "boatmen 2"} <= set(screen.texts(".ytick"))
     assert vessel in screen.texts(".bartext")
     assert screen.row("Because", vessel)[1::2][:2] == [berth, f"{waiting_h:.2f}"]
     assert screen.row("At the pilot", vessel)

@@ -14,7 +14,7 @@ from ports import AIS_HEADER, TWO_BERTHS, at, stamp
 from receivers import PASSWORD, mail_receiver, webhook_receiver
 
 AS_OF = ("--as-of", "2025-03-10T00:00")
-DEMO_OPTIMUM = 23_400
+DEMO_OPTIMUM = 29_900
 
 
 def ask(prefect, what, **query):

@@ -40,3 +40,15 @@ def test_the_demos_inbound_ships_are_seen_far_enough_out_to_slow_down(demo, cli)
 def test_the_demo_leaves_a_real_workspace_alone(port):
     with pytest.raises(InputError, match="not a demo's"):
         write_demo(port.root)
+
+
+def test_the_demos_plan_says_where_its_rules_bite(demo, cli):
+    plan = cli("schedules", "show", 1, "-w", demo[0], "--json").json
+    calls, notes = {call["vessel"]: call for call in plan["calls"]}, " ".join(plan["notes"])
+    assert "large tankers by daylight" in calls["JADE CURRENT"]["held_by"]
+    assert "get one that takes their type or cargo: INDIGO TERN, OPAL TIDE." in notes
+    assert calls["OPAL TIDE"]["berth_id"].startswith("Oil") and "CORAL GULL 2 (liners)" in notes
+    assert {"Fulmar", "Tern", "Early 1"} <= {each["resource"] for each in plan["activities"]}
+    # CORAL GULL is too long for the early shift's other pilots, and is due out in that shift.
+    jobs = (each for each in plan["activities"] if each["vessel"] == "CORAL GULL")
+    assert {"Early 2", "Early 3"}.isdisjoint(each["resource"] for each in jobs)
