@@ -9,6 +9,7 @@ import numpy as np
 from ..columns.arrays import Bools, Floats, Ints
 from .instance import Job
 from .plan import Plan, Stay
+from .reservations import certain_reservations, kind_of
 from .resources import CHANNEL
 from .stays import Level, Stays, Way
 
@@ -98,18 +99,19 @@ class Columns:
         free = [
             (level, list(self._of_level(way, level)))
             for level in way.levels
-            if len({_kind(way, batch) for batch in level.batches}) > 1
+            if len({kind_of(way, batch) for batch in level.batches}) > 1
         ]
         # Without laydays no two reservations overlap, so those of free levels simply add up.
         chosen = [level for level, _ in free] if vessel.laydays == 1 else []
-        for resource, start, end in self._certain(way, [x for x in way.levels if x not in chosen]):
+        others = [level for level in way.levels if level not in chosen]
+        for resource, start, end in certain_reservations(resources, way, others):
             self.uses[resource, vessel.id][None].append(Use(laydays, start, end))
         return WayColumns(way, laydays, positions, free)
 
     def _of_level(self, way: Way, level: Level) -> Iterator[Starts]:
         vessel, alike = way.vessel, defaultdict(list)
         for batch in level.batches:
-            alike[_kind(way, batch) if vessel.laydays == 1 else batch].append(batch)
+            alike[kind_of(way, batch) if vessel.laydays == 1 else batch].append(batch)
         for batches in alike.values():
             batch, steps = vessel.batches[batches[0]], way.steps[batches[0]]
             offsets = {0}
@@ -125,44 +127,10 @@ class Columns:
                 self.uses[resource, vessel.id][layer].append(use)
             yield Starts(batches, steps, numbers, columns)
 
-    def _certain(self, way: Way, levels: list[Level]) -> Iterator[tuple[int, Ints, Ints]]:
-        """Yield what these levels reserve in every order, by first layday, in disjoint spans."""
-        spans, routes = defaultdict(list), self.stays.resources.of_hangar
-        for level in levels:
-            first = way.begin + level.offset
-            last, alike = first + level.steps, len({_kind(way, b) for b in level.batches}) == 1
-            paths = [routes[way.vessel.batches[batch].hangar] for batch in level.batches]
-            for at, (batch, path) in enumerate(zip(level.batches, paths, strict=True)):
-                steps = way.steps[batch]
-                latest, earliest = (first + at * steps,) * 2 if alike else (last - steps, first)
-                for resource in path:
-                    span = way.reserved_from(latest), way.calendar.end(earliest + steps)
-                    spans[resource].append(span)
-            # Nothing is reserved over a break that falls between two batches.
-            start, end = way.reserved_from(first), way.calendar.end(last)
-            unbroken = end - way.calendar.start(first) == level.steps
-            for resource in set(paths[0]).intersection(*paths):
-                spans[resource].append((start, np.where(unbroken, end, start)))
-        for resource, listed in spans.items():
-            starts, ends = np.array(listed).transpose(1, 0, 2)
-            order = starts.argsort(axis=0, kind="stable")
-            reached = np.zeros_like(way.layday)
-            for start, end in zip(
-                *(np.take_along_axis(x, order, 0) for x in (starts, ends)), strict=True
-            ):
-                yield resource, np.maximum(start, reached), end
-                reached = np.maximum(reached, end)
-
 
 def subject_of(way: Way) -> str:
     """Name a way by its vessel and its first position."""
     return f"{way.vessel.id}_{way.positions[0]}"
-
-
-def _kind(way: Way, number: int) -> tuple[str, int, int]:
-    """Return the batch's kind. Batches of one kind can change places."""
-    batch = way.vessel.batches[number]
-    return batch.hangar, way.steps[number], max(batch.available, int(way.layday[0]))
 
 
 def _stay(columns: WayColumns, chosen: Bools) -> Stay:

@@ -14,6 +14,7 @@ from .fcfs import as_hinted, first_come_first_served, tidied
 from .formulation import solve_integer
 from .neighbourhood import improve_large_clusters
 from .plan import Plan
+from .relaxation import Relaxation
 from .ruin_and_recreate import ruin_and_recreate
 from .stays import Stays
 
@@ -54,15 +55,39 @@ def answer_of(
 def _exact(
     stays: Stays, incumbent: Incumbent[Plan], deadline: Deadline, params: SolverParams
 ) -> Stop:
+    with deadline.timing("build"):
+        relaxation = Relaxation(stays, params.laycan)
+    quick, first, thorough = params.laycan.tries_a_vessel
+
+    def anneal(tries_a_vessel: int, share: float) -> None:
+        with deadline.timing("annealing"):
+            tries, limit = tries_a_vessel * len(stays.ways), deadline.share(share)
+            ruin_and_recreate(relaxation, incumbent, tries, limit, params.laycan)
+
+    def prove(share: float) -> None:
+        if not incumbent.settled:
+            near = relaxation.within_reach(incumbent.value)
+            prove_by_clusters(near, incumbent, deadline.share(share), params)
+
+    if incumbent.plan is None:
+        # A small terminal is soon settled by SCIP, which can also show that it has no plan.
+        anneal(min(first, 2 * len(stays.ways)), 0.6)
     if incumbent.plan is None:
         plan, outcome = solve_integer(stays.costless(), deadline, params)
         incumbent.offer(plan and tidied(stays, plan, deadline))
         if plan is None and outcome.finished:
             incumbent.raise_bound(math.inf)
     if incumbent.plan is not None:
-        before, after = params.laycan.ruin_patience_a_vessel
-        ruin_and_recreate(stays, incumbent, deadline.share(0.2), before, params.laycan)
-        improve_large_clusters(stays, incumbent, deadline.share(0.4), params)
-        prove_by_clusters(stays, incumbent, deadline, params)
-        ruin_and_recreate(stays, incumbent, deadline, after, params.laycan)
+        anneal(quick, 0.1)
+        with deadline.timing("bound"):
+            relaxation.tighten(incumbent.value, deadline.share(0.2))
+        # The prices' bound carries rounding errors, so it leaves the last word to the proof.
+        incumbent.raise_bound(relaxation.bound - 10 * incumbent.slack)
+        anneal(quick, 0.1)
+        unexplained, lost = incumbent.value - incumbent.bound, incumbent.value - stays.floor
+        prove(0.8 if unexplained <= params.laycan.narrow_gap * lost else 0.2)
+        anneal(thorough, 0.7)
+        if not incumbent.settled:
+            improve_large_clusters(stays, incumbent, deadline.share(0.6), params)
+        prove(1)
     return Stop.SIZE_LIMIT if deadline.left > 1 else deadline.stop

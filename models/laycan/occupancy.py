@@ -1,11 +1,12 @@
 """Occupancy tracks what a partial plan leaves free, and finds the best stay that still fits."""
 
+import math
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 
-from ..columns.arrays import Bools, Ints
+from ..columns.arrays import Bools, Floats, Ints
 from .instance import Job, Vessel
 from .plan import Plan, Stay
 from .resources import CHANNEL
@@ -53,16 +54,24 @@ class Occupancy:
         clear = starts[~self.taken(self.resources.of_job(job), starts, starts + job.duration)]
         return int(clear[0]) if len(clear) else None
 
-    def best_stay(self, vessel: Vessel) -> Stay | None:
-        """Return the cheapest stay, and of those the one that finishes first."""
-        found = []
-        for number, way in enumerate(self.stays.ways[vessel.id]):
+    def best_stay(self, vessel: Vessel, costs: list[Floats] | None = None) -> Stay | None:
+        """Return the cheapest stay, and of those the one that finishes first.
+
+        `costs` takes the place of each way's own costs. An infinite one bars its first layday.
+        """
+        ways, best, stay = self.stays.ways[vessel.id], (math.inf, 0, 0), None
+        costs = costs or [way.cost for way in ways]
+        for number in sorted(range(len(ways)), key=lambda number: costs[number].min()):
+            way, cost = ways[number], costs[number]
+            if not (hopeful := np.isfinite(cost) & (cost <= best[0])).any():
+                break
             quays = self.quays_taken(way)
-            free = np.flatnonzero(~quays.all(axis=0) & ~self.channel_taken(way))
-            for at, order in islice(self.orders(way, free), 1):
-                stay = way.stay(at, way.positions[int(quays[:, at].argmin())], order)
-                found.append((way.cost[at], way.finish[at], number, stay))
-        return min(found)[-1] if found else None
+            free = np.flatnonzero(hopeful & ~quays.all(axis=0) & ~self.channel_taken(way))
+            for at, order in islice(self.orders(way, free[cost[free].argsort(kind="stable")]), 1):
+                if (rank := (cost[at], way.finish[at], number)) < best:
+                    position = way.positions[int(quays[:, at].argmin())]
+                    best, stay = rank, way.stay(at, position, order)
+        return stay
 
     def taken(self, resources: list[int], starts: Ints, ends: Ints) -> Bools:
         """Say for each span whether one of the resources is full at some step of it."""
@@ -90,7 +99,7 @@ class Occupancy:
         if not len(laydays):
             return
         begins = way.begin[laydays]
-        first, last = int(begins[0]), int(begins[-1])
+        first, last = int(begins.min()), int(begins.max())
         clear = [dict(self._clear(way, level, first, last)) for level in way.levels]
         for at, since in zip(laydays.tolist(), (begins - first).tolist(), strict=True):
             order = []

@@ -75,10 +75,20 @@ class BerthTugParams:
 class LaycanParams:
     """These tune `laycan`."""
 
-    ruin_patience_a_vessel: tuple[int, int] = (5, 100)
-    """Ruin and recreate bears so many idle tries for each vessel, before the proof and after."""
-    most_ruined: int = 4
-    """It moves up to this many vessels, drawn from twice as many neighbours."""
+    tries_a_vessel: tuple[int, int, int] = (5, 100, 400)
+    """Annealing makes so many tries a vessel: before a proof, for a first plan, and after."""
+    heat: float = 0.9
+    """A run starts at this multiple of what the mean vessel loses to the others."""
+    cooling: float = 20
+    """A run ends this many times colder than it began."""
+    most_ruined: int = 6
+    """A try moves up to this many vessels, drawn from twice as many neighbours."""
+    price_rounds_a_vessel: int = 12
+    """The relaxation changes its prices so many times for each vessel."""
+    most_priced: int = 60_000
+    """With more stays to choose from than this, there are no prices, to bound the memory."""
+    narrow_gap: float = 0.15
+    """A proof gets most of the time if prices explain all but this share of the vessels' losses."""
     solved_whole: int = 10
     """A cluster of up to this many vessels gets no neighbourhoods, and is left to the proof."""
     freed: int = 6

@@ -8,8 +8,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from berthwise.models.laycan import check
+from berthwise.models.laycan.formulation import solve_integer
 from berthwise.models.laycan.plan import Loading, Plan, Stay
+from berthwise.models.laycan.relaxation import Relaxation
+from berthwise.models.laycan.stays import list_stays
 from berthwise.models.registry import solve
+from berthwise.models.search.deadline import Deadline
+from berthwise.models.search.solver_params import DEFAULT_PARAMS, LaycanParams
 from bulk_terminals import batch, position, terminal, vessel
 
 
@@ -144,3 +149,10 @@ def compare(instance, objective):
     assert math.isclose(sign * exact.objective, best, abs_tol=1e-6)
     assert sign * fcfs.bound <= best + 1e-6
     assert fcfs.objective is None or best <= sign * fcfs.objective + 1e-6
+    relaxation = Relaxation(list_stays(instance, objective), LaycanParams())
+    relaxation.tighten(best + 10, Deadline(60))
+    assert relaxation.stays.floor - 1e-6 <= relaxation.bound <= best + 1e-6
+    near = relaxation.within_reach(best)
+    assert math.isclose(
+        near.value(solve_integer(near, Deadline(60), DEFAULT_PARAMS)[0]), best, abs_tol=1e-6
+    )
