@@ -13,6 +13,8 @@ class Minimum(NamedTuple):
     cranes: int
     steps: int
     cost: float
+    crane_steps: int
+    """The cranes spend at least this long on working it and on moving along it."""
 
 
 def minima(terminal: Terminal, vessel: int, position: int) -> list[Minimum]:
@@ -40,7 +42,7 @@ def minima(terminal: Terminal, vessel: int, position: int) -> list[Minimum]:
         travel = sum(gaps[max(0, count - 1) :])
         steps = max(in_turn, math.ceil((work + travel) / max(1, count)))
         cost = sum(fees[: max(count, ship.min_cranes)]) + moving * travel
-        found.append(Minimum(count, steps, cost + cheapest_work(terminal) * work))
+        found.append(Minimum(count, steps, cost + cheapest_work(terminal) * work, work + travel))
     return found
 
 

@@ -9,6 +9,7 @@ from ..search.hints import Hints
 from ..search.incumbent import Incumbent
 from ..search.solver_params import SolverParams
 from .annealing import anneal_orders
+from .crane_time import crane_time_bound, without_timing_costs
 from .exact.neighbourhood import has_neighbourhoods, improve_exactly
 from .exact.whole_instance import solve_exactly
 from .fcfs import first_come_first_served
@@ -73,14 +74,13 @@ class _Stages:
     def run(self, deadline: Deadline, neighbourhoods: bool) -> Stop:
         terminal, incumbent, params = self.terminal, self.incumbent, self.params
         seconds = 0.15 * deadline.left
-        if not incumbent.settled and deadline.left:
-            with deadline.timing("quay"):
-                share = deadline.within(min(seconds, 0.04 * len(terminal.vessels) ** 2))
-                self.start_from(orders_from_quay_plan(terminal, share, deadline, params.quay))
+        on_the_quay = min(seconds, 0.04 * len(terminal.vessels) ** 2)
+        if incumbent.plan is None and on_the_quay > 2 * params.cranes.first_plan_seconds:
+            self._place(params.cranes.first_plan_seconds, deadline)
+        self._place(on_the_quay, deadline)
         if not incumbent.settled:
             with deadline.timing("bound"):
-                share = deadline.within(seconds)
-                incumbent.raise_bound(quay_bound(terminal, share, incumbent.value, params))
+                self._bound(deadline.within(seconds))
         with deadline.timing("routing"):
             calls = incumbent.plan or ()
             more = neighbourhoods and has_neighbourhoods(terminal, calls, params.cranes)
@@ -89,6 +89,25 @@ class _Stages:
             with deadline.timing("windows"):
                 improve_exactly(terminal, incumbent, deadline, params.cranes)
         return Stop.FINISHED if in_time and deadline.left else deadline.stop
+
+    def _place(self, seconds: float, deadline: Deadline) -> None:
+        if not self.incumbent.settled and deadline.left:
+            with deadline.timing("quay"):
+                share, params = deadline.within(seconds), self.params.quay
+                self.start_from(orders_from_quay_plan(self.terminal, share, deadline, params))
+
+    def _bound(self, deadline: Deadline) -> None:
+        """The cranes' time bounds some of the costs and the hulls the rest, or the hulls all."""
+        terminal, incumbent, params = self.terminal, self.incumbent, self.params
+        if incumbent.plan is not None:
+            unexplained = incumbent.value - incumbent.bound
+            queue = crane_time_bound(terminal, unexplained, deadline.share(0.3), params.cranes)
+            if queue > incumbent.slack:
+                rest = without_timing_costs(terminal)
+                hulls = quay_bound(rest, deadline.share(0.5), incumbent.value - queue, params)
+                incumbent.raise_bound(queue + hulls - incumbent.slack)
+        if not incumbent.settled:
+            incumbent.raise_bound(quay_bound(terminal, deadline, incumbent.value, params))
 
     def _anneal(self, deadline: Deadline) -> bool:
         """Make ever longer runs, until two in a row gain little. Return whether time is left."""

@@ -45,7 +45,7 @@ class Hulls:
         self.terminal, count = terminal, len(terminal.vessels)
         self.opens, self.closes = np.array(terminal.opens), np.array(terminal.closes)
         options = [(n, *minimum) for n in range(count) for minimum in minima_anywhere(terminal, n)]
-        owner, _, self.steps, self.crane_cost = map(np.array, zip(*options, strict=True))
+        owner, _, self.steps, self.crane_cost, _ = map(np.array, zip(*options, strict=True))
         self.owned = membership(owner, count)
         self.option = booleans(len(options))
         self.position, self.start, self.end = (cp.Variable(count) for _ in range(3))

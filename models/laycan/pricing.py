@@ -51,7 +51,7 @@ class Pricing:
                 sizes.append(np.full(len(each), len(choice)))
                 count += len(each) * len(choice)
         entries = floats(signs), (ints(rows), ints(points))
-        self._uses = sparse.csr_array(entries, (count, int(np.prod(self._shape))))
+        self._uses: Any = sparse.csr_array(entries, (count, int(np.prod(self._shape))))
         """Each alternative of each choice of each stay has a row, on the running sums of prices."""
         self._stay_of_choice, self._starts = ints(stays), np.cumsum([0, *ints(sizes)])
 

@@ -135,6 +135,12 @@ class CraneParams:
     """SCIP may spend this many nodes of its tree on one neighbourhood."""
     seconds: float = 10
     """SCIP may spend this long on one neighbourhood."""
+    first_plan_seconds: float = 0.7
+    """If the greedy plan leaves a vessel too late, a quay plan is first made in this time."""
+    priced_periods: int = 300
+    """The cranes' time is priced in up to this many periods."""
+    price_rounds: int = 300
+    """Those prices are changed this many times."""
     most_hulls: int = 80
     """With more vessels than this, the bound from hulls that do not overlap is skipped."""
     sweep_widths: tuple[int, ...] = (200, 4_000, 40_000, 300_000)

@@ -23,9 +23,9 @@ class Layouts:
     def _minimum(self, vessel: int, position: int) -> Minimum:
         """Return the fewest cranes, the fewest steps, and the least cost of cranes and position."""
         ship, found = self.terminal.vessels[vessel], minima(self.terminal, vessel, position)
-        cranes, steps, cost = map(min, zip(*found, strict=True))
+        cranes, steps, cost, crane_steps = map(min, zip(*found, strict=True))
         aside = ship.position_cost * abs(position - ship.preferred_position)
-        return Minimum(cranes, steps, cost + aside)
+        return Minimum(cranes, steps, cost + aside, crane_steps)
 
     def neighbours(self, positions: Sequence[int]) -> Neighbours:
         hulls = [

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from berthwise.models.cranes import check
 from berthwise.models.cranes.conflict import stranded
+from berthwise.models.cranes.crane_time import crane_time_bound, without_timing_costs
 from berthwise.models.cranes.exact.whole_instance import solve_exactly
 from berthwise.models.cranes.paths import plan_of
 from berthwise.models.cranes.relaxation import quay_bound
@@ -131,8 +132,27 @@ def compare(instance):
         assert (
             quay_bound(Terminal(instance), Deadline(60), math.inf, SolverParams()) <= least + 1e-5
         )
+        hulls = quay_bound(
+            without_timing_costs(Terminal(instance)), Deadline(60), math.inf, SolverParams()
+        )
+        for periods in (2, 300):
+            params = CraneParams(priced_periods=periods, price_rounds=60)
+            queue = crane_time_bound(Terminal(instance), least + 10, Deadline(60), params)
+            assert hulls + queue <= least + 1e-5
     if not stranded(Terminal(instance)):
         expected = pytest.approx(math.inf if least is None else least)
         assert unseeded(instance, sweep_widths=(1, 10**5)) == expected
         assert unseeded(instance, sweep_widths=(1,)) == expected
         assert unseeded(instance, most_layouts=0) == expected
+
+
+def test_the_bound_counts_the_queue_for_a_lone_crane():
+    ships = [vessel(name, at, {0: 5}, due=5, max_cranes=1) for name, at in (("A", 0), ("B", 4))]
+    instance = terminal([crane("c", 0)], ships)
+    queue = crane_time_bound(Terminal(instance), 100, Deadline(60), CraneParams())
+    # One of the two ends at least five steps overdue, of which prices see three or more.
+    assert 3 * 13 - 1 <= queue <= 5 * 13
+    assert (
+        solve(instance, 60, "staged").bound
+        >= quay_bound(Terminal(instance), Deadline(60), math.inf, SolverParams()) + queue - 1
+    )
