@@ -33,10 +33,34 @@ def in_turn(
     ):
         place = own[number].place
         cell = place if isinstance(place, int) else None
-        yield number, (best := cheapest(terminal, routed, number, deadline, cell))
+        best = _as_hinted(terminal, routed, number, own[number])
+        if best is None or best[1].calls[-1].end > max(vessels[number].due, own[number].end or 0):
+            other = cheapest(terminal, routed, number, deadline, cell)
+            best = min(filter(None, (best, other)), key=lambda each: each[1].rank, default=None)
+        yield number, best
         if best is None:
             return
         routed = best[1]
+
+
+def _as_hinted(
+    terminal: Terminal, before: Routed, vessel: int, hint: Hint
+) -> tuple[CraneOrder, Routed] | None:
+    """Give a vessel the cranes that she had, for the same parts of her work, if she has a hint."""
+    ship, had = terminal.vessels[vessel], dict(hint.cranes)
+    numbers = [number for number, crane in enumerate(terminal.cranes) if had.get(crane.id)]
+    if not (numbers and isinstance(hint.place, int) and terminal.positions[vessel]):
+        return None
+    block = terminal.cranes[numbers[0] : numbers[-1] + 1]
+    shares = tuple(had.get(crane.id, 0.0) for crane in block)
+    position, release = terminal.nearest(vessel, hint.place), 0 if ship.alongside else ship.eta
+    turned = [frozenset[int](), *(frozenset({number}) for number in range(len(block)))]
+    orders = (
+        CraneOrder(vessel, position, release, numbers[0], shares, rightward, split, against)
+        for rightward, split, against in product((True, False), (False, True), turned)
+    )
+    best = best_of(terminal, before, orders)
+    return best if best and best[1].overrun == before.overrun else None
 
 
 def cheapest(

@@ -13,6 +13,8 @@ class Hint:
     end: int | None = None
     place: str | int | None = None
     """The berth's id, or the first cell on a quay."""
+    cranes: tuple[tuple[str, float], ...] = ()
+    """The cranes that worked it, each with its part of the work."""
 
 
 Hints = Mapping[str, Hint]

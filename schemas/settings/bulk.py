@@ -101,6 +101,7 @@ class Maintenance(Document):
 
 
 class Bulk(Document):
+    name: Name = "Bulk terminal"
     step_minutes: Annotated[int, Field(ge=15, le=240)] = 60
     horizon: Lasting = 30 * DAY
     announcement_lead: Duration = 30 * DAY

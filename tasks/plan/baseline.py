@@ -13,7 +13,9 @@ def fairly_compared(
 
     Only a large saving can include a penalty, so a small one is not looked into.
     """
-    saved = (result.fcfs_objective or 0) - (result.objective or 0)
+    if result.fcfs_objective is None:
+        return None, []
+    saved = result.fcfs_objective - (result.objective or 0)
     if result.objective_name != "cost" or saved <= port.costs.unserved_call / 2:
         return result.fcfs_objective, []
     greedy = solve(problem.instance, limit, "fcfs")

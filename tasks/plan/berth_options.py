@@ -22,7 +22,7 @@ def calls_with_options(demand: Demand, port: Port, start: datetime, until: datet
     demand.durations.foresee([stay for call, stay in stays if not is_stated(call)])
     demand.durations.foresee_tows([stay for _, stay in stays])
     for call, berths, refusal in fitting:
-        options = tuple(_option(call, berth, demand.durations, start) for berth in berths)
+        options = tuple(berth_option(call, berth, demand.durations, start) for berth in berths)
         assumed = call.recorded_length_m is None
         tugs = demand.durations.tugs(call.stay_id, call.size.length_m, assumed=assumed)
         call = replace(call, tugs=tugs, options=options, refusal=refusal)
@@ -47,7 +47,7 @@ def with_berth(call: Call, berth: Berth, durations: Durations, start: datetime) 
         raise InputError(f"{call.name} is at {call.options[0].berth.id}. Pin only its time.")
     if misfit := _misfit(call, berth, asked=True):
         raise InputError(f"{call.name} does not fit: {misfit}. Choose another berth.")
-    option = _option(call, berth, durations, start)
+    option = berth_option(call, berth, durations, start)
     return replace(call, options=(*call.options, option), refusal=None)
 
 
@@ -101,7 +101,7 @@ def _misfit(call: Call, berth: Berth, asked: bool) -> str | None:
     return wrong_trade(call, berth, asked)
 
 
-def _option(call: Call, berth: Berth, durations: Durations, start: datetime) -> BerthOption:
+def berth_option(call: Call, berth: Berth, durations: Durations, start: datetime) -> BerthOption:
     def transit(hours: float | None, estimate: Estimate) -> Estimate:
         seen = hours is not None and berth.id == call.berth and not call.shifts_from
         return Estimate(timedelta(hours=hours or 0), "observed") if seen else estimate

@@ -50,6 +50,18 @@ class Arrival:
     """How much later the call's `eta` and `etd` are than it declared."""
 
 
+@dataclass(frozen=True)
+class HandOver:
+    """What a terminal's plan says of a ship, for `rules.hand_over`."""
+
+    terminal: str
+    free_from: datetime | None
+    """When the ships before her have left her place."""
+    worked_at: datetime
+    high_tides: tuple[tuple[datetime, datetime], ...] | None = None
+    """When she may leave, if she needs high tide."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Call:
     """One vessel's stay in the port: what it asks for, what is on record, and what is open to it.
@@ -124,6 +136,7 @@ class Call:
     """Whether no record says when it leaves, or the time on record is long past."""
     under_way_since: datetime | None = None
     """When its next movement began, if the published plan has that movement going on."""
+    hand_over: HandOver | None = None
 
     @property
     def alongside(self) -> bool:

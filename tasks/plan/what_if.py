@@ -14,15 +14,20 @@ from ...schemas.settings.port import Port
 from ...schemas.times import format_duration
 from ..closures.in_force import FOR_GOOD
 from .berth_options import find_berth
+from .builders.stay_rules import berth_named
 from .call import Call, find_call
 from .request import WhatIf
 
 
-def supposed_port(port: Port, what_if: WhatIf, now: datetime) -> Port:
+def supposed_port(port: Port, what_if: WhatIf, now: datetime, terminals: bool = False) -> Port:
+    """With `terminals`, a terminal's place can be closed though it is not listed as a berth."""
     berths = {berth.id: berth for berth in port.berths}
+    places = [berth_named(name, port) for name in port.terminal_places if terminals]
+    listed = port.model_copy(update={"berths": tuple(dict.fromkeys((*port.berths, *places)))})
     for name, span in what_if.closed:
         try:
-            berth = berths[find_berth(name, port).id]
+            berth = find_berth(name, listed)
+            berth = berths.get(berth.id, berth)
         except InputError as error:
             raise InputError(f"--close: {error}") from None
         start, end = span or (now, now + FOR_GOOD)

@@ -1,9 +1,10 @@
 """The building of a `cranes` problem, from the calls at the container quay and their bays."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from typing import Any
 
@@ -12,7 +13,7 @@ from .....models.search.hints import Hint, Hints
 from .....reporting.wording import naming
 from .....schemas.errors import InputError
 from .....schemas.results.result import Activity, Result
-from .....schemas.results.schedule import ScheduledCall
+from .....schemas.results.schedule import ScheduledActivity, ScheduledCall
 from .....schemas.settings.quay import Quay
 from ...context import PlanningContext
 from ...grid import Grid
@@ -27,6 +28,7 @@ from .start_positions import crane_cells, place_vessels_alongside
 from .stranded import with_a_way_out
 from .vessels import QuayVessel, margin_m, quay_vessels
 
+SECOND = timedelta(seconds=1)
 NO_CHANNEL = "This model does not keep vessels apart in the channel, and plans no pilots or tugs."
 
 
@@ -118,11 +120,25 @@ def _hints(context: PlanningContext, vessels: list[QuayVessel], quay: Quay, grid
     rows, hints = published_rows(context, [vessel.call for vessel in vessels]), {}
     activities = context.basis.activities if context.basis else ()
     stays = {each.vessel: each for each in activities if each.kind == "alongside"}
+    shares = crane_shares(activities)
     for vessel in vessels:
         if (row := rows.get(vessel.call.name)) and (stay := stays.get(row.vessel)):
             edge = (stay.quay_position_m or 0) - margin_m(vessel.cells, vessel.call, quay)
-            hints[vessel.call.name] = Hint(grid.up(stay.starts_at), place=round(edge / quay.cell_m))
+            end, cranes = stay.ends_at and grid.up(stay.ends_at), shares.get(row.vessel, ())
+            cell = round(edge / quay.cell_m)
+            hints[vessel.call.name] = Hint(grid.up(stay.starts_at), end, cell, cranes)
     return hints
+
+
+def crane_shares(
+    activities: Iterable[ScheduledActivity],
+) -> dict[str | None, tuple[tuple[str, float], ...]]:
+    """Return the seconds for which each crane works each vessel."""
+    seconds: dict[str | None, Counter[str]] = defaultdict(Counter)
+    for each in activities:
+        if each.kind == "work" and each.ends_at:
+            seconds[each.vessel][each.resource] += (each.ends_at - each.starts_at) // SECOND
+    return {vessel: tuple(own.items()) for vessel, own in seconds.items()}
 
 
 def _slowdown(quay: Quay) -> float:

@@ -14,6 +14,7 @@ from ...context import PlanningContext
 from ...grid import Grid
 from .bays import BayWork, bay_lists
 
+OTHER_BERTHS = "Calls at other berths, which this plan leaves out"
 HULL_FOR_A_CRANE_M = 100
 """A call with no bay list gets a crane for this much hull, at work for the whole stay."""
 
@@ -67,7 +68,7 @@ def quay_vessels(
         if call.stay_id not in asked and (call.eta or context.as_of) < context.until
     ]
     if others:
-        notes.append(f"Calls at other berths, which this plan leaves out: {len(others)}.")
+        notes.append(f"{OTHER_BERTHS}: {len(others)}.")
     elsewhere = (call.name for call in others if call.stay_id in lists)
     notes += naming("Of those, vessels that have bays but are alongside already", elsewhere)
     served = [vessel.call for vessel in vessels if vessel.call.options]

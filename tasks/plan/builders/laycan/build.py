@@ -53,13 +53,16 @@ NO_TIDES = (
 
 
 def build(context: PlanningContext) -> Problem:
-    port = context.port
-    if not port.bulk.positions:
+    if not context.port.bulk.positions:
         raise InputError(
             f"{context.workspace.settings} lists no bulk positions. Add [[bulk.positions]], each "
             "with id, length_m, depth_m and tonnes_per_hour."
         )
-    fixtures, notes = fixtures_of(context)
+    return problem_of(context, *fixtures_of(context))
+
+
+def problem_of(context: PlanningContext, fixtures: list[Fixture], notes: list[str]) -> Problem:
+    port = context.port
     loads = [row.load_id for each in fixtures for row in (each.charter, *each.batches)]
     if damaged := loads and loads_with_rejections(context.connection, loads):
         notes.append(

@@ -1,5 +1,6 @@
 """What the published plan told each vessel, and what a planner has pinned."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -10,7 +11,7 @@ from ...call import Call, find_call
 from ...context import PlanningContext
 from ...durations import Estimate
 from ...grid import Grid
-from ...request import Pin
+from ...request import Pin, PlanRequest
 from ...translate import earlier_rows
 
 
@@ -29,10 +30,7 @@ def apply_promises(
     """Return the calls as the promises change them, and each call's promise by its name."""
     basis, request = context.basis, context.request
     earlier = earlier_rows(calls, basis, context.as_of) if basis else {}
-    pins = {c.name: pin for c in calls if (pin := _still_pinned(c, earlier.get(c.name)))}
-    for name in request.unpin:
-        pins.pop(find_call(name, calls, "--unpin").name, None)
-    new = {find_call(pin.vessel, calls, "--pin").name: pin for pin in request.pins}
+    pins, new = pins_in_force(request, calls, earlier)
     promises, changed = {}, []
     for call in calls:
         told, pin = earlier.get(call.name), new.get(call.name) or pins.get(call.name)
@@ -51,6 +49,16 @@ def apply_promises(
         promises[call.name] = Promise(told, pin, call.name in new, call.departure_guessed)
         changed.append(call)
     return changed, promises
+
+
+def pins_in_force(
+    request: PlanRequest, calls: list[Call], earlier: Mapping[str, ScheduledCall]
+) -> tuple[dict[str, Pin], dict[str, Pin]]:
+    """Return the pins that stand from the published plan, and the new ones, by their calls."""
+    pins = {c.name: pin for c in calls if (pin := _still_pinned(c, earlier.get(c.name)))}
+    for name in request.unpin:
+        pins.pop(find_call(name, calls, "--unpin").name, None)
+    return pins, {find_call(pin.vessel, calls, "--pin").name: pin for pin in request.pins}
 
 
 def _binding_part(told: ScheduledCall, call: Call) -> ScheduledCall:
