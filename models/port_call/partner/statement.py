@@ -88,7 +88,9 @@ class PortCallStatement:
             model.add(served == 1)
         self._costs.append((call.unserved_cost or 0, 1 - served))
         self._costs += [(call.berths[name].cost, here) for name, here in at.items()]
-        moves = {way: new_move(model, call, way, served, at) for way, _ in call.movements()}
+        moves: dict[Direction, Move] = {
+            way: new_move(model, call, way, served, at) for way, _ in call.movements()
+        }
         self._costs += [cost for move in moves.values() for cost in move.costs(model)]
         return _Stay(call, served, at, moves)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...columns.fleets import has_short_cuts, lags
 from ...search.granularity import granularity_of
-from ..instance import Call, Instance, Movement, Shift
+from ..instance import Call, Direction, Instance, Movement, Shift
 
 MOST_LAGS = 25
 MOST_UNITS_OF_COST = 2**40
@@ -31,7 +31,9 @@ def pilots_to_state(shift: Shift, movements: int) -> int:
 
 def lacks(instance: Instance, most_pairs: int) -> str | None:
     """Name what the instance has that the partner cannot state, or return None."""
-    moves = [(call, way, each) for call in instance.calls for way, each in call.movements()]
+    moves: list[tuple[Call, Direction, Movement]] = [
+        (call, way, each) for call in instance.calls for way, each in call.movements()
+    ]
     unit = cost_granularity(instance)
     last = max((span[1] for *_, each in moves for span in each.windows), default=0)
     reach = 1 + last + max((abs(each.target) for *_, each in moves), default=0)
