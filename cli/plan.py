@@ -85,14 +85,14 @@ def plan(
         )
     version = made.version
     extra = {"comparison": list(map(_compared, made.comparison))} if compare else {}
+    for warning in made.warnings:
+        warn(warning)
     print_schedule(port, made, json, **extra)
     if (draft or what_if) and not (version.published or replay or json):
         if version.parent_id:
             say("")
             print_diff(port.compare(version.schedule_id))
         say(f"This is a draft. To act on it: berthwise schedules publish {version.schedule_id}")
-    for warning in made.warnings:
-        warn(warning)
     if compare and not json:
         _say_side_by_side(made.comparison)
 

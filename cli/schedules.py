@@ -9,8 +9,6 @@ import typer
 
 from ..api import Workspace
 from ..reporting import wording
-from ..reporting.advice import advice_table
-from ..reporting.plan_tables import call_table, work_tables
 from ..reporting.publishing import failed_checks
 from ..schemas.errors import InputError
 from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Version
@@ -18,6 +16,7 @@ from ..warehouse.schedules import NO_SCHEDULE
 from .loads import gone_from
 from .options import Folder, Json, ScheduleId, opened
 from .output import say, say_json, say_table
+from .plan_text import say_schedule
 
 app = typer.Typer(
     no_args_is_help=True, help="Show, compare, publish, check and export stored schedules."
@@ -68,13 +67,7 @@ def print_schedule(workspace: Workspace, schedule: Schedule, json: bool, **extra
     if json:
         say_json(schedule_document(schedule) | {"loads_gone": gone} | extra)
         return
-    say(wording.title(schedule.version), "")
-    advice = advice_table(schedule.advice, schedule.version.timezone)
-    for header, *rows in (call_table(schedule), *work_tables(schedule), advice):
-        if rows:
-            say_table(header, rows)
-            say("")
-    say(*wording.findings(schedule), *on_loads_gone)
+    say_schedule(schedule, on_loads_gone)
 
 
 def _version_row(version: Version) -> tuple[object, ...]:

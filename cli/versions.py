@@ -9,7 +9,7 @@ import typer
 from ..reporting import wording
 from ..schemas.errors import BerthwiseError
 from .options import Folder, Json, ScheduleId, opened
-from .output import say, say_json, say_table, solver_progress
+from .output import say, say_fitted, say_json, say_wrapped, solver_progress
 from .schedules import in_zone
 
 if TYPE_CHECKING:
@@ -152,7 +152,7 @@ def print_diff(found: "Diff") -> None:
 
     say(f"From schedule {before.schedule_id} to {after.schedule_id} ({after.timezone} time)", "")
     if found.changes:
-        say_table(("Vessel", "Change", "Berth", "Berths", "Leaves"), map(row, found.changes))
+        say_fitted(("Vessel", "Change", "Berth", "Berths", "Leaves"), map(row, found.changes))
     else:
         say("No call has moved.")
     if found.crews:
@@ -166,8 +166,9 @@ def print_diff(found: "Diff") -> None:
             )
             for each in found.crews
         )
-        say_table(("Vessel", "Job", "Starts", "Crew", "Was"), jobs)
-    say("", *(found.inputs or ["The input is the same."]))
+        say_fitted(("Vessel", "Job", "Starts", "Crew", "Was"), jobs)
+    say("")
+    say_wrapped(*(found.inputs or ["The input is the same."]))
 
 
 COMMANDS = (diff, publish, verify, reproduce)

@@ -61,11 +61,11 @@ def _movements(
     header, *rows = movement_table(moves, schedule.version.zone)
 
     def row(move: PlannedMovement, cells: tuple[str, ...]) -> tuple[str, ...]:
-        time, vessel, *rest, remarks = cells
+        time, _, *rest, remarks = cells
         if now:
             # The first screen has the waits beside it, and no room to say them twice.
             remarks = "under way" if move.starts_at < now else ""
-        return (time, Ship(vessel), *rest, remarks)
+        return (time, Ship(move.call.vessel), *rest, remarks)
 
     return markup.table(header, map(row, moves, rows))
 
@@ -98,9 +98,9 @@ def _concerns(
             yield Concern("Guessed", call.vessel, f"no record says that it leaves {leaves}")
         if call.assumptions and soon(call.inbound_at, call.berthed_at, call.departs_at):
             assuming.append(call.vessel)
-    for note in whole.version.summary.notes:
-        if note.startswith("Released: "):
-            yield Concern("At risk", "", note)
+    if released := [each for each in whole.version.summary.notes if each.startswith("Released: ")]:
+        more = f" {len(released) - 1} more are under About this plan." * (len(released) > 1)
+        yield Concern("At risk", "", released[0] + more)
     if assuming:
         yield Concern("Guessed", "", f"defaults are used for {first_few(assuming, most=3)}")
 

@@ -24,8 +24,17 @@ def plan_adherence(connection: Connection, port: Port, span: Span) -> Iterator[B
         "Each observed arrival, beside the last published plan that was made as of before it.",
     )
     models = history.first_published(connection)
-    found = {model: history.planned_and_actual(connection, model, span) for model in models}
-    found = {model: calls for model, calls in found.items() if len(calls)}
+
+    def compared(scheduled: bool) -> dict[str, pl.DataFrame]:
+        every = {m: history.planned_and_actual(connection, m, span, scheduled) for m in models}
+        return {model: calls for model, calls in every.items() if len(calls)}
+
+    if not (found := compared(False)) and (found := compared(True)):
+        yield markup.alert(
+            "The records of these calls have no actual times, so the plans are held against the "
+            "port's own last schedule, from which they may have been made. That shows how far "
+            "they depart from it, and not how well they were kept."
+        )
     if not found:
         yield markup.instruction(_why_none(min(models.values(), default=None), span, port.zone))
         return

@@ -8,7 +8,7 @@ from typing import Literal
 from zoneinfo import ZoneInfo
 
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
-from .plan_tables import CREWS, TableRows, hours_text, unit_name
+from .plan_tables import CREWS, TableRows, hours_text, marked, unit_name
 from .wording import day_and_time
 
 
@@ -65,7 +65,7 @@ def movement_table(moves: Sequence[PlannedMovement], zone: ZoneInfo) -> TableRow
     def row(move: PlannedMovement) -> tuple[str, ...]:
         return (
             day_and_time(move.starts_at, zone) + (" ?" if move.guessed else ""),
-            move.call.vessel,
+            marked(move.call),
             move.word,
             move.place,
             f"{move.ends_at.astimezone(zone):%H:%M}" if move.ends_at > move.starts_at else "",

@@ -64,7 +64,7 @@ def _berth_table(schedule: Schedule) -> TableRows:
             f"{hours_text(hours)} {direction}" for direction, hours in waits if hours
         )
         return (
-            _marked(call),
+            marked(call),
             f"{call.berth_id}{f' (for {call.requested_berth})' if moved else ''}",
             day_and_time(call.inbound_at, zone),
             day_and_time(call.berthed_at, zone) or "alongside",
@@ -86,7 +86,7 @@ def _quay_table(schedule: Schedule) -> TableRows:
         hull = hulls[call.vessel]
         cranes = (a.resource for a in along if (a.kind, a.vessel) == ("work", call.vessel))
         return (
-            _marked(call),
+            marked(call),
             f"{hull.quay_position_m:.0f} to {hull.quay_end_m:.0f}",
             day_and_time(call.berthed_at, zone) or "alongside",
             _leaves(call, zone),
@@ -102,7 +102,7 @@ def _charter_table(schedule: Schedule) -> TableRows:
     def row(call: ScheduledCall) -> tuple[str, ...]:
         laycan = (_with_month(schedule, each) for each in (call.laycan_from, call.laycan_until))
         return (
-            _marked(call),
+            marked(call),
             call.berth_id or "",
             "laycan {} to {}".format(*laycan)
             if call.laycan_from
@@ -130,7 +130,7 @@ def _served(schedule: Schedule) -> list[ScheduledCall]:
     )
 
 
-def _marked(call: ScheduledCall) -> str:
+def marked(call: ScheduledCall) -> str:
     return call.vessel + (" !" if call.cannot_make_eta else "") + (" *" if call.assumptions else "")
 
 

@@ -84,11 +84,21 @@ def saving(plan: Result | Summary) -> str:
 
 def quality_lines(plan: Result | Summary, currency: str = "") -> list[str]:
     """Say what the objective is made of, and how good the plan is."""
+    return [*make_up(plan), *_judged(plan, currency)]
+
+
+def make_up(plan: Result | Summary) -> list[str]:
+    """Say what the objective is made of."""
     parts = ", ".join(f"{spoken(name)} {amount(value)}" for name, value in plan.costs.items())
     figures = ", ".join(f"{what} {value}" for what, value in measures(plan).items())
     return [
         *([f"Its measures: {figures}."] if figures else []),
         *([f"Its cost, by part: {parts}."] if plan.objective_name == "cost" else []),
+    ]
+
+
+def _judged(plan: Result | Summary, currency: str) -> list[str]:
+    return [
         f"The plan is {quality(plan, currency)}",
         *([saving(plan)] if plan.method == "exact" else []),
     ]
@@ -132,39 +142,52 @@ def title(version: Version) -> str:
 
 def findings(schedule: Schedule) -> list[str]:
     """Say who is unserved, what was assumed, and how good the plan is."""
+    version, lines = schedule.version, [*cautions(schedule), *to_confirm(schedule)]
+    quality = quality_lines(version.summary, version.currency) if schedule.calls else []
+    counted = [*advice_findings(schedule.advice), _counted(schedule)]
+    return [*lines, *counted, *quality, *failed_checks(version)]
+
+
+def verdict(schedule: Schedule) -> list[str]:
+    """Say how good the plan is, and how many calls it has."""
+    version = schedule.version
+    quality = _judged(version.summary, version.currency) if schedule.calls else []
+    return [*quality, _counted(schedule)]
+
+
+def cautions(schedule: Schedule) -> list[str]:
+    """Say who is unserved and what was assumed, and explain the marks ? and !."""
     summary, calls = schedule.version.summary, schedule.calls
     lines = [f"Unserved: {c.vessel}: {c.unserved_reason}." for c in calls if c.status == "unserved"]
     lines += [f"What if {' and '.join(summary.what_if)}."] if summary.what_if else []
     lines += summary.notes
-    checks = failed_checks(schedule.version)
-    if not calls:
-        empty = "No vessel is alongside and no call is expected, so the plan is empty."
-        return [*lines, empty, *checks]
-    counts = Counter(call.status for call in calls)
-    return [
-        *lines,
-        *_guesses(schedule),
-        *advice_findings(schedule.advice),
+    if any(call.departure_guessed and call.departs_at for call in calls):
+        lines.append("A departure marked ? is a guess, and no promise.")
+    if any(call.cannot_make_eta and call.status == "planned" for call in calls):
+        lines.append("A vessel marked ! cannot make its ETA, and is planned when it can come.")
+    return lines
+
+
+def to_confirm(schedule: Schedule) -> list[str]:
+    """List the vessels that a person is to confirm, each with its command."""
+    unsure = [call for call in schedule.calls if call.confirm_with]
+    opening = (
+        f"Vessels presumed to be alongside, as no departure is logged: {len(unsure)}. Give the "
+        "time at which each left, or use --etd in place of --atd if it is still there:"
+    )
+    commands = [f"  {call.vessel} at {call.berth_id}: {call.confirm_with}" for call in unsure]
+    return [opening, *commands] if unsure else []
+
+
+def _counted(schedule: Schedule) -> str:
+    if not schedule.calls:
+        return "No vessel is alongside and no call is expected, so the plan is empty."
+    counts = Counter(call.status for call in schedule.calls)
+    return (
         f"Calls: {counts['planned']} planned, {counts['alongside']} already alongside, "
         f"{counts['unserved']} unserved. Waiting to come in: "
-        f"{amount(sum(call.waiting_h or 0 for call in calls))} h in all.",
-        *quality_lines(summary, schedule.version.currency),
-        *checks,
-    ]
-
-
-def _guesses(schedule: Schedule) -> list[str]:
-    """Explain the marks ? and !, and list the vessels for a person to confirm."""
-    marked = any(call.departure_guessed and call.departs_at for call in schedule.calls)
-    lines = ["A departure marked ? is a guess, and no promise."] if marked else []
-    if any(call.cannot_make_eta and call.status == "planned" for call in schedule.calls):
-        lines.append("A vessel marked ! cannot make its ETA, and is planned when it can come.")
-    if unsure := [call for call in schedule.calls if call.confirm_with]:
-        lines.append(
-            f"Vessels presumed to be alongside, as no departure is logged: {len(unsure)}. Give the "
-            "time at which each left, or use --etd in place of --atd if it is still there:"
-        )
-    return lines + [f"  {call.vessel} at {call.berth_id}: {call.confirm_with}" for call in unsure]
+        f"{amount(sum(call.waiting_h or 0 for call in schedule.calls))} h in all."
+    )
 
 
 def load_summary(load: Load) -> str:

@@ -96,7 +96,7 @@ actual AS (
         schedule_id, s.*,
         row_number() OVER (PARTITION BY schedule_id, vessel_id ORDER BY arrived_at) AS turn
     FROM planned JOIN berth_stays s USING (vessel_id)
-    WHERE planned.turn = 1 AND NOT scheduled
+    WHERE planned.turn = 1 AND scheduled = $scheduled
         AND arrived_at > as_of AND arrived_at < horizon_ends_at + INTERVAL 3 DAY
 )
 SELECT
@@ -167,9 +167,15 @@ def first_published(connection: Connection) -> dict[str, datetime]:
     return dict(connection.execute(query).fetchall())
 
 
-def planned_and_actual(connection: Connection, model: str, span: Span) -> pl.DataFrame:
-    """Return each observed arrival beside the last published plan that was made as of before it."""
-    return frame(connection, _PLANNED_AND_ACTUAL, model=model, first=span[0], last=span[1])
+def planned_and_actual(
+    connection: Connection, model: str, span: Span, scheduled: bool = False
+) -> pl.DataFrame:
+    """Return each observed arrival beside the last published plan that was made as of before it.
+
+    With `scheduled`, take the arrivals of a source that reports no actual times instead.
+    """
+    given = {"model": model, "first": span[0], "last": span[1], "scheduled": scheduled}
+    return frame(connection, _PLANNED_AND_ACTUAL, **given)
 
 
 def tracks(connection: Connection, workspace: Workspace, port: Port, span: Span) -> pl.DataFrame:

@@ -39,7 +39,7 @@ def task_runs(prefect, count):
 def test_the_demo_ends_with_a_true_verdict_its_saving_and_a_chart(cli, demo):
     folder, ran = demo
     assert ran.code == 0, ran.err
-    *_, verdict, saving, chart = ran.out.splitlines()
+    _, verdict, saving, *_, chart = ran.out.replace("\n  ", " ").splitlines()
     stored = cli("-w", folder, "schedules", "show", "--json").json
     # On a starved machine the time limit may come before the proof, but it must then say so.
     assert stored["bound"] <= DEMO_OPTIMUM <= stored["objective"]

@@ -90,7 +90,7 @@ def test_it_says_what_stands_in_the_way(harbour, name, situation, speed, avoided
 def test_it_is_stored_printed_and_in_the_json(harbour, cli):
     port = harbour[0]
     assert {name for (name,) in port.rows("SELECT vessel FROM arrival_advice")} == set(SHIPS)
-    printed = cli("schedules", "show", "-w", port.root).out
+    printed = cli("schedules", "show", "-w", port.root).out.replace("\n  ", " ")
     assert "2 can slow down, which avoids 5.5 h at anchor" in printed
     assert "30 t a day at 14 kn" in printed
     assert "Mon 10 10:00  12.0 kn" in printed

@@ -93,7 +93,7 @@ def test_a_ship_that_cannot_make_its_eta_is_planned_when_it_can_come(port, cli):
 
     marked = port.rows("SELECT vessel FROM current_schedule WHERE cannot_make_eta")
     assert {name for (name,) in marked} == hours.keys()
-    printed = cli("schedules", "show", "-w", port.root).out
+    printed = cli("schedules", "show", "-w", port.root).out.replace("\n  ", " ")
     assert "LATE !" in printed and "CLOSE !" not in printed
     assert "FAR cannot make its ETA of Mon 10 06:00: it was last seen 1,200 nm out" in printed
 

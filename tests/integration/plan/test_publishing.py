@@ -48,7 +48,7 @@ def test_a_wide_gap_is_held_back_with_its_reason_until_someone_publishes_it(port
     query = "SELECT schedule_id, compared_with, held_back, reasons FROM failed_checks"
     assert (current(port), port.rows(query)) == (1, [(2, 1, True, [reason])])
     for command in ("list", "show"):
-        shown = cli("schedules", command, "-w", port.root).out
+        shown = cli("schedules", command, "-w", port.root).out.replace("\n  ", " ")
         assert "held back" in shown and reason in shown
     assert 'alert">Schedule 3 is held back' in report(port.plan(1, time_limit_s=NO_TIME))
     publish(port.workspace, 2)

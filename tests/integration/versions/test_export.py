@@ -155,7 +155,7 @@ def test_names_stay_text_in_the_page_and_the_terminal(planned, written, cli):
     assert set(NAMES) <= {text.removesuffix(" *") for text in Page(html).texts}
     for command in ("show", "stress"):
         lines = cli("schedules", command, "-w", planned[0].root).out.splitlines()
-        assert all(any(line.startswith(name) for line in lines) for name in NAMES)
+        assert all(any(name in line for line in lines) for name in NAMES)
     assert "There is no history to draw from" in "".join(lines)
     assert "History is too thin for arrivals: 0 past calls" in "".join(lines)
     assert "History is too thin for the handling times of" in "".join(lines)
