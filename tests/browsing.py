@@ -27,6 +27,13 @@ _DRAWN = """() => {
         && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
         && charts.every(chart => chart.querySelector('.cartesianlayer .trace'));
 }"""
+_POINT = """(chart, [vessel, berth, hours]) => {
+    const { xaxis, yaxis, meta } = chart._fullLayout, box = chart.getBoundingClientRect();
+    const ship = meta.ships.find(each => each.vessel === vessel);
+    const row = Object.keys(meta.berths).find(n => meta.berths[n] === berth) ?? ship.row;
+    const x = box.left + xaxis._offset + xaxis.l2p(ship.start + hours) + 3;
+    return [x, box.top + yaxis._offset + yaxis.l2p(row - 0.1)];
+}"""
 
 
 def dashboard(folder, *flags):
@@ -55,3 +62,15 @@ def drawn(page):
     """Wait until the script has ended and each chart has its marks."""
     page.wait_for_function(_DRAWN, timeout=60_000)
     return page
+
+
+def point_at(page, vessel, berth=None, hours=0):
+    """Return where on the screen a ship's bar begins, or where it would at another place."""
+    return page.locator(".chart:has(.bars)").first.evaluate(_POINT, [vessel, berth, hours])
+
+
+def drag(page, vessel, berth, hours):
+    page.mouse.move(*point_at(page, vessel))
+    page.mouse.down()
+    page.mouse.move(*point_at(page, vessel, berth, hours), steps=2)
+    page.mouse.up()

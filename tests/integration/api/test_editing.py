@@ -1,10 +1,12 @@
 """A planner's changes, through the API alone."""
 
+import shutil
+
 import pytest
 
 from berthwise import api
 from berthwise.tasks.news.watch import Watch
-from ports import TWO_BERTHS, at, stamp
+from ports import TWO_BERTHS, TestPort, at, stamp
 
 SETTINGS = f"""{TWO_BERTHS}
 closures = [{{ start = "{stamp(16)}", end = "{stamp(30)}" }}]
@@ -19,10 +21,17 @@ CALLS = (
 )
 
 
-@pytest.fixture
-def opened(port):
+@pytest.fixture(scope="module")
+def planned(tmp_path_factory):
+    port = TestPort(tmp_path_factory.mktemp("planned") / "port")
     port.settings(SETTINGS).load("calls", HEADER, *CALLS)
     port.plan()
+    return port.root
+
+
+@pytest.fixture
+def opened(planned, port):
+    shutil.copytree(planned, port.root, dirs_exist_ok=True)
     return api.open_workspace(port.root)
 
 

@@ -145,6 +145,7 @@ def test_an_empty_warehouse_says_what_to_run_and_new_commits_appear(screen):
     screen.settled("Run berthwise plan")
     screen.port.plan()
     screen.settled("schedule 1, as of 2025-03-10 09:00 (Asia/Tokyo time)")
+    assert "Add a call" not in screen.settled()
     assert screen.row("Starts in", "ALBA *")[3:5] == ["Mon 10 11:00", "Mon 10 18:00"]
     screen.port.settings("timezone = 'Mars'")
     screen.settled("'Mars' is not a time zone")
