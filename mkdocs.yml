@@ -46,6 +46,7 @@ nav:
           - how-to/fetch-public-data.md
           - how-to/backfill.md
       - For planners and analysts:
+          - how-to/work-from-the-board.md
           - how-to/change-a-plan.md
           - how-to/manage-versions.md
           - how-to/test-a-plan.md
@@ -63,6 +64,7 @@ nav:
       - reference/prefect-tasks.md
       - reference/dashboard.md
       - reference/exports.md
+      - reference/job-sheets.md
       - Input files:
           - reference/formats/index.md
           - reference/formats/tables.md

@@ -29,8 +29,8 @@ SOCKET = """address => new Promise(done => {
 @pytest.fixture(scope="module")
 def board(tmp_path_factory):
     port = TestPort(tmp_path_factory.mktemp("board") / "port").settings(TWO_BERTHS)
-    calls = (f"{ALBA},N2,150,tanker,{stamp(3)},6", f"{LONG},N1,250,container,{stamp(12)},6")
-    port.load("calls", "vessel,berth,length_m,vessel_type,eta,handling_h", *calls)
+    calls = (f"{ALBA},N2,150,8,tanker,{stamp(3)},6", f"{LONG},N1,250,8,container,{stamp(12)},6")
+    port.load("calls", "vessel,berth,length_m,draught_m,vessel_type,eta,handling_h", *calls)
     port.plan()
     with dashboard(port.root, "--edit") as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM)

@@ -19,7 +19,7 @@ AGENT = "../../<b>Agent</b>"
 SETTINGS = f"""
 timezone = "Asia/Tokyo"
 [tugs]
-fleet = [{{ id = {json.dumps(SCRIPT)} }}]
+fleet = [{{ id = {json.dumps(SCRIPT)}, horsepower = 4000, cost_per_hour = 1 }}]
 by_length = [{{ from_length_m = 100, tugs = 1 }}]
 [boatmen]
 size = 1
