@@ -1,6 +1,7 @@
 """Serving a workspace's deployments until Ctrl-C or SIGTERM, through any outage of the server."""
 
 import asyncio
+import gc
 import logging
 import multiprocessing
 import re
@@ -89,7 +90,10 @@ class _Service:
 
     async def _keep_polling(self, client: PrefectClient) -> None:
         chores = self._chores
+        gc.freeze()  # What the libraries made as they loaded need not be searched again.
         while True:
+            # A closed client is too few objects to start a collection, but holds a megabyte.
+            gc.collect()
             for dispatcher in self._dispatchers:
                 dispatcher.start_due()
             await self._until_next_poll()

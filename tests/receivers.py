@@ -28,7 +28,9 @@ class _Mail(StreamRequestHandler):
         for command in self.rfile:
             if command.upper().startswith(b"DATA"):
                 self.wfile.write(b"354 go on\r\n")
-                text = b"".join(iter(self.rfile.readline, b".\r\n"))
+                # The sender doubles a full stop that starts a line.
+                lines = iter(self.rfile.readline, b".\r\n")
+                text = b"".join(line.removeprefix(b".") for line in lines)
                 self.server.got.append(email.message_from_bytes(text, policy=email.policy.default))
             self.wfile.write(
                 b"221 bye\r\n" if command.upper().startswith(b"QUIT") else b"250 ok\r\n"
