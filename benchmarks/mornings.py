@@ -1,7 +1,7 @@
 """How near untouched settings come to real logs: `python benchmarks/mornings.py DATA`.
 
 Each port gets `init`, `ingest` and `discover`, and nothing else. Its mornings are shuffled by the
-seed. The first ten are scored, and --tuning takes those after them instead. With
+seed. The last ten are scored, and --tuning takes some of the first instead. With
 --from-the-past, `discover` runs anew on each morning, and sees only what was known by then.
 """
 
@@ -65,9 +65,9 @@ def _outcome(call: ScheduledCall | None, logged_at: datetime) -> str:
 def requests(workspace: Workspace, given: argparse.Namespace) -> Iterator[PlanRequest]:
     """Yield each morning's request, with port.toml as `init` and `discover` leave it."""
     initial = workspace.settings.read_bytes()
-    chosen = slice(SCORED, SCORED + given.tuning) if given.tuning else slice(SCORED)
     discover(workspace)
-    for as_of in mornings(workspace, given.seed)[chosen]:
+    shuffled = mornings(workspace, given.seed)
+    for as_of in shuffled[:-SCORED][: given.tuning] if given.tuning else shuffled[-SCORED:]:
         if given.from_the_past:
             workspace.settings.write_bytes(initial)
             discover(workspace, as_of)
