@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
+from sklearn.ensemble import HistGradientBoostingRegressor
 
 from berthwise.tasks.derive.stages import look_back_from
 from berthwise.tasks.estimate.estimates import History, stay_facts
@@ -23,7 +24,7 @@ from berthwise.tasks.simulate.backtest import backtest
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.workspace import Workspace
 from printing import heading, row
-from workspaces import real_port
+from workspaces import LOGS, real_port
 
 MOST_CATEGORIES = 250
 PEER_FEATURES = (
@@ -73,8 +74,6 @@ def jobs_and_plain(workspace: Workspace, start: datetime, end: datetime) -> pl.D
 
 
 def untuned_trees(train: pl.DataFrame, test: pl.DataFrame) -> np.ndarray:
-    from sklearn.ensemble import HistGradientBoostingRegressor
-
     names = [name for name in PEER_FEATURES if name in train.columns and train[name].count()]
     text = [train[name].dtype == pl.String for name in names]
 
@@ -93,6 +92,17 @@ def untuned_trees(train: pl.DataFrame, test: pl.DataFrame) -> np.ndarray:
     return trees.predict(test.select(columns).to_numpy())
 
 
+def berthed_once(cases: pl.DataFrame, file: Path, zone: str) -> pl.DataFrame:
+    """Leave out Casablanca's calls that list several berthings, of which only the first is read."""
+    day, hour = (pl.col(f"{part} Accostage") for part in ("Date", "Heure"))
+    several = pl.read_csv(file, infer_schema=False).filter(day.str.contains("|", literal=True))
+    firsts = several.select(
+        local=day.str.head(10) + hour.str.head(5), gross_tonnage=pl.col("Jauge Brute").cast(float)
+    )
+    local = pl.col("began").dt.convert_time_zone(zone).dt.strftime("%d/%m/%Y%H:%M")
+    return cases.with_columns(local=local).join(firsts, on=firsts.columns, how="anti")
+
+
 def report(folder: Path, data: Path, name: str, tuning: bool) -> None:
     workspace = real_port(folder, data, name)
     zone, days = workspace.port().zone, [date.fromisoformat(d).toordinal() for d in PERIODS[name]]
@@ -101,37 +111,38 @@ def report(folder: Path, data: Path, name: str, tuning: bool) -> None:
     backtest(
         workspace, *map(date.fromordinal, (first, last)), estimates_only=True, predictions=file
     )
-    seconds, predictions = (
-        time.process_time() - started,
-        pl.read_csv(file, infer_schema_length=None),
-    )
+    seconds = time.process_time() - started
     start, end = (
         datetime.fromordinal(day).replace(tzinfo=zone).astimezone(UTC) for day in (first, last + 1)
     )
-    read, kind, scale, unit = (
-        (jobs_and_plain, "towage", 60, "min")
-        if name.endswith("jobs")
-        else (stays_and_plain, "handling", 1, "h")
+    read, kind = (
+        (jobs_and_plain, "towage") if name.endswith("jobs") else (stays_and_plain, "handling")
     )
     cases = read(workspace, start, end).with_columns(**clock_features("began", zone))
     cases = cases.with_columns(pl.col("hour").floor())
+    predictions = pl.read_csv(file, infer_schema_length=None)
+    ours = predictions.filter(kind=kind).drop("kind", "vessel", "arrived_at")
     train, test = cases.filter(pl.col("known_at") <= start), cases.filter(pl.col("began") >= start)
-    ours = predictions.filter(kind=kind)
-    assert ours.height == test.height
-    errors = (
-        test["plain"] - test["hours"],
-        untuned_trees(train, test) - test["hours"].to_numpy(),
-        ours["p50_h"] - ours["actual_h"],
-    )
-    row(
-        name,
-        f"{ours.height:,}",
-        *(f"{scale * np.abs(np.asarray(each)).mean():.2f} {unit}" for each in errors),
-        ", ".join(f"{(ours['actual_h'] <= ours[f'p{p}_h']).mean():.1%}" for p in (50, 80, 95)),
-        f"{ours['basis'].str.starts_with('learned').mean():.0%}",
-        time_left(predictions),
-        f"{seconds:.0f} s",
-    )
+    test = test.hstack(ours)
+    assert np.allclose(test["hours"], test["actual_h"], atol=1e-3)
+    row(name, *scores(train, test, kind), time_left(predictions), f"{seconds:.0f} s")
+    if name == "casablanca":
+        once = (
+            berthed_once(each, data / "calls" / LOGS[name][2], zone.key) for each in (train, test)
+        )
+        row(f"{name}, one berthing", *scores(*once, kind=kind), "", "")
+
+
+def scores(train: pl.DataFrame, test: pl.DataFrame, kind: str) -> list[str]:
+    scale, unit = (60, "min") if kind == "towage" else (1, "h")
+    guesses = np.array([test["plain"], untuned_trees(train, test), test["p50_h"]])
+    errors = scale * np.abs(guesses - test["hours"].to_numpy()).mean(axis=1)
+    return [
+        f"{test.height:,}",
+        *(f"{each:.2f} {unit}" for each in errors),
+        ", ".join(f"{(test['actual_h'] <= test[f'p{p}_h']).mean():.1%}" for p in (50, 80, 95)),
+        f"{test['basis'].str.starts_with('learned').mean():.0%}",
+    ]
 
 
 def time_left(predictions: pl.DataFrame) -> str:
