@@ -113,7 +113,7 @@ if __name__ == "__main__":
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--tuning", type=int, metavar="MORNINGS")
     parser.add_argument("--from-the-past", action="store_true")
-    parser.add_argument("--time-limit", type=float, default=3)
+    parser.add_argument("--time-limit", type=float)
     parser.add_argument("--method")
     given = parser.parse_args()
     heading("Port", "Arrivals", "Within an hour", "Worst morning", "The others, by first cause")

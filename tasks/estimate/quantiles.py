@@ -133,7 +133,10 @@ def _calibrated(samples: pl.DataFrame, levels: Sequence[Level], surprise: float)
         return NOMINAL
     earlier, later = Quantiles(known, levels, surprise), samples.filter(since_h <= 0)
     below = [earlier.share_below(facts, facts["hours"]) for facts in later.to_dicts()]
-    upper = np.quantile(below, NOMINAL[1:]) + 1e-6
+    right = np.quantile(below, NOMINAL) + 1e-6
+    # So few samples are a standard error off by chance, and a share moves only by the rest.
+    chance = np.sqrt(NOMINAL * (1 - NOMINAL) / len(below))
+    upper = NOMINAL.clip(right - chance, right + chance)[1:]
     return np.concatenate((NOMINAL[:1], upper.clip(NOMINAL[0], 0.995)))
 
 
