@@ -9,6 +9,7 @@ from scipy import stats
 from berthwise.schemas.errors import InputError
 from berthwise.tasks.derive.derive import derive, derive_if_stale
 from berthwise.tasks.estimate.estimates import History
+from berthwise.tasks.estimate.quantiles import Level, Quantiles
 from berthwise.tasks.simulate.backtest import backtest
 from ports import TWO_BERTHS, at, stamp
 
@@ -113,3 +114,22 @@ def test_a_backtest_scores_estimates_and_compares_waiting(port, cli):
         backtest(port.workspace, date(2024, 1, 1), date(2024, 1, 2))
     with pytest.raises(InputError, match="--to 2025-03-09 is before --from"):
         backtest(port.workspace, date(2025, 3, 10), date(2025, 3, 9))
+
+
+def test_the_upper_quantiles_follow_a_drift_that_is_more_than_chance():
+    """The stays take 1 to 10 h in turn, until the latest third take 3 h more."""
+
+    def quantiles(longer_h):
+        hours = [1 + n % 100 / 11 + longer_h * (n >= 200) for n in range(300)]
+        ended_at = pl.Series([at(24 * n + each) for n, each in enumerate(hours)])
+        samples = pl.DataFrame({"hours": hours, "ended_at": ended_at}).with_columns(
+            whole=True, weight=1.0, source=pl.lit("ais"), berth_id=None
+        )
+        levels = [Level("port", (), 0)]
+        return [Quantiles(samples, levels, calibrated=c).hours({}) for c in (False, True)]
+
+    plain, calibrated = quantiles(0.1)
+    assert calibrated == plain
+    plain, calibrated = quantiles(3)
+    assert calibrated[50] == plain[50]
+    assert calibrated[80] > plain[80] + 2
