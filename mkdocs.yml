@@ -50,6 +50,7 @@ nav:
           - how-to/change-a-plan.md
           - how-to/manage-versions.md
           - how-to/test-a-plan.md
+          - how-to/simulate-past-days.md
           - how-to/query.md
   - Reference:
       - reference/commands.md
@@ -87,6 +88,8 @@ nav:
           - reference/publishing.md
           - reference/arrivals.md
           - reference/advice.md
+          - reference/windows.md
+          - reference/simulation.md
           - reference/stress.md
   - Models:
       - models/index.md
@@ -114,7 +117,7 @@ nav:
       - Loading: benchmarks/loading.md
       - Derivation: benchmarks/derivation.md
       - Arrivals: benchmarks/arrivals.md
-      - Slack in a plan: benchmarks/stress.md
+      - Following the plan: benchmarks/closed-loop.md
       - Commits: benchmarks/commits.md
       - Crashes: benchmarks/crashes.md
       - Serving: benchmarks/serving.md

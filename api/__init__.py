@@ -13,6 +13,7 @@ from ..schemas.results.edits import Draft, Edit
 from ..schemas.results.loads import Load
 from ..schemas.results.result import Activity, Outcome, Result, Status
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
+from ..schemas.results.simulation import PolicyResult, SimulatedCall, Simulation
 from ..schemas.results.status import WorkspaceStatus
 from ..tasks.plan.request import Closing, Pin
 from ..warehouse.closures import RecordedClosure
@@ -79,6 +80,7 @@ __all__ = [
     "Outcome",
     "Pin",
     "Plan",
+    "PolicyResult",
     "Preview",
     "RecordedClosure",
     "Removal",
@@ -90,6 +92,8 @@ __all__ = [
     "ScheduledActivity",
     "ScheduledCall",
     "SheetFile",
+    "SimulatedCall",
+    "Simulation",
     "Status",
     "Stress",
     "Summary",

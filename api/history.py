@@ -5,7 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .base import Day, FilePath, WorkspaceBase, as_day
+from ..schemas.results.simulation import Simulation
+from .base import Day, Duration, FilePath, WorkspaceBase, as_day, as_duration
 
 if TYPE_CHECKING:
     from .results import Backtest, DerivedCounts, Discovered, Imported
@@ -67,13 +68,13 @@ class HistoryMethods(WorkspaceBase):
         estimates_only: bool = False,
         predictions: FilePath | None = None,
     ) -> Backtest:
-        """Replay past days, each from what was known when it began. No plan is stored.
+        """Test the estimates of past days, and play the days with a daily plan. Nothing is stored.
 
         Args:
             first: The first day.
             last: The last day.
             time_limit_s: The seconds to solve each day for. None means those of `port.toml`.
-            estimates_only: Whether to test only the estimates, and to replay no day.
+            estimates_only: Whether to test only the estimates, and to play no day.
             predictions: A CSV file to write, with each estimate beside what happened.
 
         Returns:
@@ -90,3 +91,36 @@ class HistoryMethods(WorkspaceBase):
         return backtest(
             self._folder, *days, time_limit_s, estimates_only=estimates_only, predictions=file
         )
+
+    def simulate(
+        self,
+        first: Day,
+        last: Day,
+        *,
+        replan_every: Duration = "6h",
+        time_limit_s: float | None = None,
+        workers: int | None = None,
+    ) -> Simulation:
+        """Run the port through past days, following plans and first come, first served.
+
+        The outcome is stored in the table `simulations`. No plan is stored or published.
+
+        Args:
+            first: The first day.
+            last: The last day.
+            replan_every: The time from one plan to the next.
+            time_limit_s: The seconds to solve each plan for. None means those of `port.toml`.
+            workers: The cores to search with. None means all of them.
+
+        Returns:
+            What each policy cost, how long ships waited, and what happened to each call.
+
+        Raises:
+            InputError: An argument is not valid, or the data has no stay in these days.
+        """
+        from ..tasks.simulate.closed_loop import simulate
+        from ..tasks.simulate.request import SimulationRequest
+
+        days = as_day("--from", first), as_day("--to", last)
+        every = as_duration("--replan-every", replan_every)
+        return simulate(self._folder, SimulationRequest(*days, every, time_limit_s, workers))

@@ -23,6 +23,7 @@ from .plan_adherence import plan_adherence
 from .port import days_from, last_full_day, performance
 from .port_map import port_map
 from .sheets_page import sheets_page
+from .simulations_page import simulations_page
 from .source import Source
 from .versions import edit_list, version_list, versions_page
 
@@ -63,6 +64,7 @@ def main(source: Source, script: str) -> None:
         "Job sheets": sheets_page,
         "Versions": _versions,
         "Port": _port,
+        "Simulations": simulations_page,
         "Estimates": _estimates,
         "Data quality": _quality,
     }

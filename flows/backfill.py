@@ -1,32 +1,23 @@
 """The backfill flow: workers read files and solve days, and this process commits in order."""
 
 import logging
-import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any
 
-from prefect import Task, flow
+from prefect import flow
 from pydantic import PositiveInt
 
-from ..reporting.progress import tracked
 from ..schemas.results.loads import Load
 from ..tasks.backfill.files import sole_backfill
 from ..tasks.backfill.request import checked_span
 from ..tasks.ingest.batch import Refusal
 from ..warehouse.workspace import Workspace
-from . import backfill_tasks, tasks
+from . import backfill_tasks
 from .crashes import on_crashed
 from .daily import derive_and_estimate
 from .reporting import recorded, reported
-from .workers import Workers, workers_for
-
-BATCH_SECONDS = 30
-"""Each commit copies the database, so one is made only after this long, or for a full batch."""
-PROGRESS_SECONDS = 2
+from .workers import fan_out, workers_for
 
 log = logging.getLogger(__name__)
 
@@ -65,7 +56,7 @@ def backfill(
             found = backfill_tasks.survey_inbox(root, span)
             done.files_done_before, done.files_outside_range = found.done, found.outside
             log.info("Files: %d to load, %d done before", len(found.jobs), found.done)
-            for load in _fan_out(
+            for load in fan_out(
                 "Files",
                 pool,
                 root,
@@ -80,7 +71,7 @@ def backfill(
                 return done
             requests, done.plans_done_before = backfill_tasks.survey_plans(root, span, time_limit_s)
             log.info("Plans: %d to make, %d done before", len(requests), done.plans_done_before)
-            for made in _fan_out(
+            for made in fan_out(
                 "Plans",
                 pool,
                 root,
@@ -107,31 +98,3 @@ def _count(done: Backfilled, load: Load | Refusal) -> None:
         done.files_loaded += 1
         done.rows_loaded += load.rows_loaded
         done.rows_rejected += load.rows_rejected
-
-
-def _fan_out(
-    what: str,
-    pool: Workers,
-    root: Path,
-    jobs: Sequence[Any],
-    work: Task[..., Any],
-    commit: Callable[[Path, Any], list[Any]],
-    batch_size: int,
-) -> Iterator[Any]:
-    """Run jobs a few at a time, which bounds memory and staged files, and commit them in order."""
-    waiting, out, batch = deque(jobs), deque(), []
-    started = committed = shown = time.monotonic()
-    for number in tracked(range(1, len(jobs) + 1), what):
-        while waiting and len(out) < pool.ahead:
-            out.append(pool.runner.submit(work, {"root": root, "job": waiting.popleft()}))
-        batch.append(out.popleft().result())
-        now = time.monotonic()
-        if len(batch) == batch_size or now - committed >= BATCH_SECONDS or number == len(jobs):
-            yield from commit(root, tasks.opaque(batch))
-            batch, committed = [], time.monotonic()
-        if not batch or now - shown >= PROGRESS_SECONDS:
-            left_s, stored = (now - started) * (len(jobs) / number - 1), number - len(batch)
-            log.info(
-                "%s: %d of %d, %d committed, %.0f s left", what, number, len(jobs), stored, left_s
-            )
-            shown = now

@@ -1,21 +1,30 @@
-"""Where a backfill's days run: on threads of this process, or on a Dask cluster."""
+"""Where a flow's jobs run: on threads of this process, or on a Dask cluster."""
 
 import logging
 import os
-from collections.abc import Iterator
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
+from prefect import Task
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from ..reporting.progress import tracked
 from ..schemas.errors import InputError, RetryableError
 from ..warehouse.workspace import Workspace
+from .tasks import opaque
 
 MOST_THREADS = 4
 CONNECT_SECONDS = 10
 FIRST_WORKER_SECONDS = 600
+BATCH_SECONDS = 30
+"""Each commit copies the database, so one is made only after this long, or for a full batch."""
+PROGRESS_SECONDS = 2
 
 log = logging.getLogger(__name__)
 
@@ -41,6 +50,34 @@ def workers_for(workspace: Workspace, dask: str | None, threads: int | None) -> 
     threads = threads or min(os.cpu_count() or 1, MOST_THREADS)
     with ThreadPoolTaskRunner(max_workers=threads) as runner:
         yield Workers(runner, threads)
+
+
+def fan_out(
+    what: str,
+    pool: Workers,
+    root: Path,
+    jobs: Sequence[Any],
+    work: Task[..., Any],
+    commit: Callable[[Path, Any], list[Any]],
+    batch_size: int,
+) -> Iterator[Any]:
+    """Run jobs a few at a time, which bounds memory and staged files, and commit them in order."""
+    waiting, out, batch = deque(jobs), deque(), []
+    started = committed = shown = time.monotonic()
+    for number in tracked(range(1, len(jobs) + 1), what):
+        while waiting and len(out) < pool.ahead:
+            out.append(pool.runner.submit(work, {"root": root, "job": waiting.popleft()}))
+        batch.append(out.popleft().result())
+        now = time.monotonic()
+        if len(batch) == batch_size or now - committed >= BATCH_SECONDS or number == len(jobs):
+            yield from commit(root, opaque(batch))
+            batch, committed = [], time.monotonic()
+        if not batch or now - shown >= PROGRESS_SECONDS:
+            left_s, stored = (now - started) * (len(jobs) / number - 1), number - len(batch)
+            log.info(
+                "%s: %d of %d, %d committed, %.0f s left", what, number, len(jobs), stored, left_s
+            )
+            shown = now
 
 
 @contextmanager
@@ -69,7 +106,7 @@ def _cluster(workspace: Workspace, address: str) -> Iterator[Workers]:
             yield Workers(runner, max(1, sum(client.nthreads().values())))
         except KilledWorker as error:
             raise RetryableError(
-                "One day killed several Dask workers in turn, perhaps for lack of memory. What was "
+                "One job killed several Dask workers in turn, perhaps for lack of memory. What was "
                 "committed is kept. See the workers' logs, and run the command again."
             ) from error
 

@@ -16,6 +16,7 @@ PAGES = {
     "Job sheets": "job-sheets",
     "Versions": "versions",
     "Port": "port",
+    "Simulations": "simulations",
     "Estimates": "estimates",
     "Data quality": "data-quality",
 }

@@ -13,7 +13,7 @@ from ..schemas.results.result import MAXIMISED, Stop
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Summary, Version
 from .checks import check_schedule
 from .database import Connection
-from .records import build, fetch, records
+from .records import build, fetch, insert_rows, records
 
 NO_SCHEDULE = "No schedule is stored yet. Make one with `berthwise plan`."
 
@@ -168,14 +168,14 @@ def _add(connection: Connection, new: NewVersion, parent: Version | None) -> int
         ("schedule_activities", new.activities),
         ("arrival_advice", new.advice),
     ):
-        _insert(connection, table, schedule_id, [asdict(row) for row in rows])
+        insert_rows(connection, table, [asdict(row) | {"schedule_id": schedule_id} for row in rows])
     own = {
         "parent_id": parent and parent.schedule_id,
         "created_at": datetime.now(UTC),
         "rows_sha256": _rows_sha256(connection, schedule_id),
     }
     row = own | asdict(new.summary) | asdict(new.provenance)
-    _insert(connection, "schedules", schedule_id, [row])
+    insert_rows(connection, "schedules", [row | {"schedule_id": schedule_id}])
     check_schedule(connection, schedule_id)
     return schedule_id
 
@@ -192,23 +192,6 @@ def _rows_sha256(connection: Connection, schedule_id: int) -> str:
         )
     ]
     return hashlib.sha256(json.dumps(rows).encode()).hexdigest()
-
-
-def _insert(
-    connection: Connection, table: str, schedule_id: int, rows: list[dict[str, Any]]
-) -> None:
-    """Send the rows as one JSON document, which DuckDB casts to the table's own types."""
-    if not rows:
-        return
-    rows = [{"schedule_id": schedule_id, **row} for row in rows]
-    columns = connection.execute(f"DESCRIBE {table}").fetchall()
-    types = {name: kind for name, kind, *_ in columns if name in rows[0]}
-    document = json.dumps(rows, default=str)
-    connection.execute(
-        f"INSERT INTO {table} BY NAME SELECT unnest(row) "
-        f"FROM (SELECT unnest(from_json_strict(?, '{json.dumps([types])}')) AS row)",
-        [document],
-    )
 
 
 def _versions(connection: Connection, condition: str, **parameters: object) -> list[Version]:

@@ -52,6 +52,8 @@ class ScheduledCall:
     arrival_p80_at: datetime | None = None
     arrival_p95_at: datetime | None = None
     arrival_source: str | None = None
+    berthing_from: datetime | None = None
+    berthing_until: datetime | None = None
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ class Planning(Document):
     stale_after: Duration = 72 * HOUR
     time_limit_s: Positive = 30
     quantile: Literal[50, 80, 95] = 50
+    slack: bool = False
     objectives: dict[str, str] = Field(default_factory=dict)
 
     @property

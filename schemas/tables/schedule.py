@@ -51,6 +51,7 @@ SCHEDULED_CALLS = table(
     in_order("berthed_at", "departs_at"),
     in_order("arrival_p50_at", "arrival_p80_at"),
     in_order("arrival_p80_at", "arrival_p95_at"),
+    in_order("berthing_from", "berthing_until"),
     in_order("laycan_from", "laycan_until"),
 )
 
@@ -115,11 +116,34 @@ PLAN_EDITS = table(
     },
 )
 
+_OF_A_POLICY = {"simulation_id": at_least(1, pl.Int32), "policy": one_of("plan", "fcfs")}
+
+SIMULATIONS = table(
+    ["simulation_id"],
+    {"simulation_id": at_least(1, pl.Int32), "arrivals": at_least(0, pl.Int32)},
+    in_order("first_day", "last_day"),
+)
+
+SIMULATED_POLICIES = table(
+    ["simulation_id", "policy"], {**_OF_A_POLICY, "cost": at_least(0), "waiting_h": at_least(0)}
+)
+
+SIMULATED_CALLS = table(
+    ["simulation_id", "policy", "vessel"],
+    {**_OF_A_POLICY, "vessel": required(pl.String), "waiting_h": at_least(0)},
+    in_order("ready_at", "inbound_at"),
+    in_order("inbound_at", "berthed_at"),
+    in_order("berthed_at", "departed_at"),
+)
+
 SCHEDULE_TABLES: dict[str, pa.DataFrameSchema] = {
     "schedules": SCHEDULES,
     "scheduled_calls": SCHEDULED_CALLS,
     "schedule_activities": SCHEDULE_ACTIVITIES,
     "arrival_advice": ARRIVAL_ADVICE,
+    "simulations": SIMULATIONS,
+    "simulated_policies": SIMULATED_POLICIES,
+    "simulated_calls": SIMULATED_CALLS,
     "publications": PUBLICATIONS,
     "plan_edits": PLAN_EDITS,
     "internal.publishing_checks": PUBLISHING_CHECKS,

@@ -42,9 +42,9 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
         seen = last_sightings(connection, port, as_of, ships, port.pilot_boarding)
         for call in waiting:
             boards = call.inbound_at or (call.berthed_at or as_of) - transit(call.berth_id or "")
-            blank = Advice(
-                call.vessel, call.vessel_id, boards, call.waiting_h or 0, "no-position", ""
-            )
+            waiting_h = call.waiting_h or 0
+            boards -= min(_may_be_early_by(call), waiting_h * HOUR)
+            blank = Advice(call.vessel, call.vessel_id, boards, waiting_h, "no-position", "")
             if _calls_before(call, timetable.calls):
                 note = "It has an earlier call in this plan."
                 advice.append(replace(blank, situation="in-port", note=note))
@@ -57,6 +57,13 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
                     last = replace(last, distance_m=way_nm * METRES_A_MILE)
                 advice.append(_from_position(blank, last, port, as_of))
     return sorted(advice, key=lambda each: each.pilot_boarding_at)
+
+
+def _may_be_early_by(call: ScheduledCall) -> timedelta:
+    """Her turn may come from the start of her window, and she must not be slowed past that."""
+    if not (call.berthed_at and call.berthing_from):
+        return timedelta(0)
+    return max(call.berthed_at - call.berthing_from, timedelta(0))
 
 
 def _has_started_in(call: ScheduledCall, as_of: datetime) -> bool:

@@ -43,9 +43,15 @@ class BuiltProblem:
         given = self.context.request.time_limit_s
         return self.context.port.planning.time_limit_s if given is None else given
 
-    def solve(self, method: str | None, progress: Progress | None = None) -> tuple[Problem, Result]:
-        params = with_workers(self.context.request.workers)
-        return self.problem.solve(self.time_limit_s, method, self.objective, progress, params)
+    def solve(
+        self, rival: Problem | None = None, progress: Progress | None = None
+    ) -> tuple[Problem, Result]:
+        """Solve the problem, or one of its rivals. They have equal shares of the time limit."""
+        request, limit = self.context.request, self.time_limit_s / (1 + len(self.problem.rivals))
+        params = with_workers(request.workers)
+        return (rival or self.problem).solve(
+            limit, request.method, self.objective, progress, params
+        )
 
     @cached_property
     def inputs_sha256(self) -> str:

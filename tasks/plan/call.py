@@ -116,8 +116,6 @@ class Call:
     inbound_h: float | None = None
     outbound_h: float | None = None
     """In a replay, this and `inbound_h` are the transits as they were observed."""
-    waited_h: float | None = None
-    """How long it was seen at anchor before this stay."""
     at_anchor: bool = False
     in_roads: bool = False
     """Whether it has reached the port and waits to come in, by AIS or by the records."""
@@ -136,6 +134,10 @@ class Call:
     """Whether no record says when it leaves, or the time on record is long past."""
     under_way_since: datetime | None = None
     """When its next movement began, if the published plan has that movement going on."""
+    queue: timedelta = timedelta(0)
+    """How much longer than `planning.max_wait` it may wait, because it is in a long queue."""
+    slack: timedelta = timedelta(0)
+    """The part of its handling time that is a buffer."""
     hand_over: HandOver | None = None
 
     @property

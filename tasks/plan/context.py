@@ -9,11 +9,11 @@ from ...schemas.results.schedule import Schedule
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from ...warehouse.publications import published_for
-from ...warehouse.schedules import read_schedule
+from ...warehouse.schedules import Provenance, read_provenance, read_schedule
 from ...warehouse.workspace import Workspace
 from .berth_options import calls_with_options
 from .call import Call
-from .demand import Demand, expected_calls, observed_calls, without_waits
+from .demand import Demand, expected_calls, observed_calls
 from .exemptions import with_exemptions
 from .grid import Grid
 from .guesses import yielding_to_arrivals
@@ -29,7 +29,10 @@ from .what_if import supposed_calls
 
 @dataclass(frozen=True)
 class PlanningContext:
-    """A request with its port and its warehouse. The connection is open only during the build."""
+    """A request with its port and its warehouse. The connection is open only during the build.
+
+    A simulation overrides the methods that read the warehouse.
+    """
 
     workspace: Workspace
     connection: Connection
@@ -42,10 +45,12 @@ class PlanningContext:
 
     @cached_property
     def demand(self) -> Demand:
+        return self.read_demand()
+
+    def read_demand(self) -> Demand:
         read = observed_calls if self.request.replay else expected_calls
         span = (self.as_of, self.until)
-        demand = remembered(read, self.workspace, self.connection, self.port, span)
-        return without_waits(demand, self.as_of) if self.request.from_anchoring else demand
+        return remembered(read, self.workspace, self.connection, self.port, span)
 
     @property
     def demand_read(self) -> Demand | None:
@@ -59,10 +64,16 @@ class PlanningContext:
     @cached_property
     def basis(self) -> Schedule | None:
         """The published plan that this one starts from."""
+        return self.read_basis()
+
+    def read_basis(self) -> Schedule | None:
         if self.request.fresh or self.request.replay:
             return None
         published = published_for(self.connection, [self.request.model], self.as_of)
         return read_schedule(self.connection, published) if published else None
+
+    def read_provenance(self, basis: Schedule) -> Provenance:
+        return read_provenance(self.connection, basis.version.schedule_id)
 
     def conditions(self, step_minutes: int | None = None) -> PortConditions:
         """Return what the rules need, on a grid of this step or else of the port's."""
@@ -71,9 +82,12 @@ class PlanningContext:
         tide, weather = read_tide(self.connection, grid), read_weather(self.connection, self.as_of)
         return PortConditions(self.port, grid, tide, weather)
 
+    def calls_with_options(self, grid: Grid) -> list[Call]:
+        return calls_with_options(self.demand, self.port, grid.origin, self.until)
+
     def calls(self, grid: Grid) -> list[Call]:
         """Return the calls to plan, each with the berths that it may use."""
-        calls = calls_with_options(self.demand, self.port, grid.origin, self.until)
+        calls = self.calls_with_options(grid)
         if calls and not self.port.berths:
             raise InputError(
                 f"{self.workspace.settings} lists no berths for the {len(calls)} calls to plan. "

@@ -54,7 +54,7 @@ class Demand:
 
 def expected_calls(connection: Connection, port: Port, as_of: datetime, until: datetime) -> Demand:
     """Read the calls as they were known at `as_of`. Some may start a little after `until`."""
-    _list_candidates(connection, port, as_of)
+    list_candidates(connection, port, as_of)
     durations = Durations(connection, port)
     query = "FROM candidates WHERE departed_at IS NULL AND NOT moved_on ORDER BY sorts_at, stay_id"
     present: list[_OpenStay] = []
@@ -62,7 +62,7 @@ def expected_calls(connection: Connection, port: Port, as_of: datetime, until: d
     timeless: list[str] = []
     overdue: list[Call] = []
     seen: set[str] = set()
-    for stay in _read(connection, port, _OpenStay, query):
+    for stay in read_calls(connection, port, _OpenStay, query):
         if stay.begun and not stay.anchored_since:
             present.append(stay)
         elif stay.begun and not (stay.only_scheduled and stay.at_anchor):
@@ -146,8 +146,8 @@ def _arriving(
 def observed_calls(connection: Connection, port: Port, start: datetime, end: datetime) -> Demand:
     """Read the calls that happened between two times, each asking for what it was seen to get."""
     known = expected_calls(connection, port, start, end)
-    _list_candidates(connection, port, datetime.now(UTC))
-    stays = _read(
+    list_candidates(connection, port, datetime.now(UTC))
+    stays = read_calls(
         connection,
         port,
         Call,
@@ -185,24 +185,10 @@ def _berth_of(call: Call, port: Port) -> Berth:
     return next((each for each in port.berths if each.id == call.berth), Berth(id="unlisted"))
 
 
-def without_waits(demand: Demand, start: datetime) -> Demand:
-    """Move each call earlier by the part of its wait at anchor that came after `start`."""
-
-    def earlier(call: Call) -> Call:
-        if call.eta is None or call.waited_h is None or call.in_channel_since:
-            return call
-        since_start_h = (call.eta - start) / timedelta(hours=1) - (call.inbound_h or 0)
-        waited_h = max(0, min(call.waited_h, since_start_h))
-        times = {name: getattr(call, name) for name in ("eta", "etd", "first_at", "last_at")}
-        moved = {name: time and time - timedelta(hours=waited_h) for name, time in times.items()}
-        return replace(call, waited_h=waited_h, **moved)
-
-    return replace(demand, calls=list(map(earlier, demand.calls)))
-
-
-def _read(
+def read_calls(
     connection: Connection, port: Port, kind: type[AnyCall], query: str, **parameters: object
 ) -> list[AnyCall]:
+    """Turn the rows of a query on `candidates` into calls."""
     calls = []
     for row in fetch(connection, query, **parameters):
         recorded = {name: row[name] for name in Dimensions.model_fields}
@@ -212,7 +198,8 @@ def _read(
     return calls
 
 
-def _list_candidates(connection: Connection, port: Port, cutoff: datetime) -> None:
+def list_candidates(connection: Connection, port: Port, cutoff: datetime) -> None:
+    """Make the temporary table `candidates`, and those of `look_back_from`."""
     look_back_from(connection, port, cutoff)
     connection.execute(files(__package__ or "").joinpath("demand.sql").read_text("utf-8"))
 

@@ -42,7 +42,6 @@ SELECT
     s.place_id AS berth, s.terminal, s.latitude, s.longitude,
     s.eta, s.etd, s.arrived_at, s.departed_at, s.first_at, s.last_at, s.sorts_at, s.stated_handling_h,
     s.later_ata, least(s.roads_at, s.anchored_at) AS roads_at,
-    s.waiting_h AS waited_h,
     s.pilot_in, s.pilot_out, s.begun, at_anchor_since IS NOT NULL AS at_anchor,
     coalesce(at_anchor_since, CASE WHEN coalesce(logged_at_anchor_since >= alongside_until, true)
         THEN logged_at_anchor_since END) AS anchored_at,

@@ -101,7 +101,7 @@ class Leg:
 
     def departure(self) -> AllowedWindows:
         """Find when it may leave. It can have waited to come in, and then be kept at the berth."""
-        patience = self.conditions.port.planning.longest_delay // self.grid.step
+        patience = (self.conditions.port.planning.longest_delay + self.call.queue) // self.grid.step
         ready, last = self.first_done, max(map(self.done, self.call.options)) + patience
         if self.after and self.shifts_out:
             # A shift is one movement, and the rules apply to it as the next call's arrival.
@@ -140,7 +140,7 @@ def _plan_arrival(leg: Leg, before: Leg | None, shifts: bool) -> None:
         leg.call, leg.shifts_in = replace(leg.call, options=options), True
         not_before = max(not_before, before.call.etd or not_before)
     leg.ready = grid.up(max(not_before, leg.call.ready_at or not_before))
-    leg.latest = leg.ready + port.planning.max_wait // grid.step
+    leg.latest = leg.ready + (port.planning.max_wait + leg.call.queue) // grid.step
     if not leg.by_berth:
         leg.keep_to_reachable_berths()
     leg.arrival = leg.allowed("in", leg.ready, leg.latest)

@@ -1,6 +1,6 @@
 """The problem that a builder hands over, which can fall back on a looser one."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from ...schemas.documents import Document
 from ...schemas.results.result import Progress, Result, Status, Stop
 from ...schemas.results.schedule import ScheduledActivity, ScheduledCall
 from ...warehouse.schedules import GivenBerths
+from .call import Call
 from .grid import Grid
 
 Instead = Callable[[Result], Callable[[], "Problem"] | None]
@@ -55,6 +56,10 @@ class Problem:
     """Words for the stated rules that it leaves out, beside those that `rules.unkept` finds."""
     crew_names: Callable[[Any, Result], Result] | None = None
     """Takes the instance and a result with a plan, and gives its routes to the port's own units."""
+    forecasts: Sequence[Call] = ()
+    """The calls as they are planned, with the quantiles under which a plan is rehearsed."""
+    rivals: "tuple[Problem, ...]" = ()
+    """The same calls with slack. The plan that does best in rehearsal is taken."""
 
     def eased(
         self, instance: Document, note: str, refusals: Mapping[str, str] | None = None

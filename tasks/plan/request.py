@@ -65,8 +65,6 @@ class PlanRequest:
     unpin: tuple[str, ...] = ()
     what_if: WhatIf = WhatIf()
     """A plan that supposes anything is not published."""
-    from_anchoring: bool = False
-    """In a replay, a call that waited asks for the time that it would have had without waiting."""
     workers: int | None = None
     """The cores to search with. None means all of them."""
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cache
 from importlib.metadata import version
 
-from ...schemas.errors import NoPlanError
 from ...schemas.results.result import Progress
 from ...schemas.results.schedule import Summary
 from ...warehouse.database import reading
@@ -14,6 +13,7 @@ from .advice import advise
 from .baseline import fairly_compared
 from .build import BuiltProblem
 from .builders.registry import BUILDERS
+from .candidates import best_candidate
 from .context import PlanningContext
 from .guess_marks import with_guesses_marked
 from .problem import Problem, Timetable
@@ -28,10 +28,12 @@ NOTHING_LOADED = "Nothing is loaded yet: see `berthwise ingest`."
 log = logging.getLogger(__name__)
 
 
-def solve_problem(built: BuiltProblem, progress: Progress | None = None) -> NewVersion:
+def solve_problem(
+    built: BuiltProblem, progress: Progress | None = None, *, advice: bool = True
+) -> NewVersion:
     """Return the version to store. A problem that repeats a stored one is not solved again."""
     if built.repeats is None:
-        return _solved(built, progress)
+        return _solved(built, progress, advice)
     log.info("The inputs and settings are those of schedule %d: no new version.", built.repeats)
     with reading(built.context.workspace) as connection:
         stored = read_schedule(connection, built.repeats)
@@ -64,14 +66,11 @@ def _with_priorities(timetable: Timetable, context: PlanningContext) -> Timetabl
     return replace(timetable, calls=rows, notes=(*timetable.notes, *notes))
 
 
-def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
+def _solved(built: BuiltProblem, progress: Progress | None, advice: bool) -> NewVersion:
     context = built.context
-    problem, result = built.solve(context.request.method, progress)
-    if result.objective is None or result.bound is None or result.solution is None:
-        raise NoPlanError(f"{result.message} Nothing was stored.", result)
-    timetable = _with_priorities(
-        through_their_channels(problem.timetable(result), context.port), context
-    )
+    problem, result, timetable = best_candidate(built, progress)
+    assert result.objective is not None and result.bound is not None and result.solution
+    timetable = _with_priorities(through_their_channels(timetable, context.port), context)
     if demand := context.demand_read:
         timetable = with_guesses_marked(timetable, demand.calls, result.outcomes, context.port)
     fcfs, on_the_saving = fairly_compared(problem, result, context.port, built.time_limit_s)
@@ -123,6 +122,6 @@ def _solved(built: BuiltProblem, progress: Progress | None) -> NewVersion:
         timetable.calls,
         timetable.activities,
         context.request.publishes,
-        advise(context, timetable) if problem.advises else (),
+        advise(context, timetable) if advice and problem.advises else (),
         problem.given_berths,
     )

@@ -40,6 +40,8 @@ class Weather:
         return np.where((before >= 0) & (joined | recent), found, np.nan)
 
 
-def read_weather(connection: Connection, as_of: datetime) -> Weather:
-    rows = connection.execute(_VALUES, {"as_of": as_of, "first": as_of - LONGEST_GAP}).fetchall()
+def read_weather(connection: Connection, as_of: datetime, since: datetime | None = None) -> Weather:
+    """Read what was known at one time, of the weather from then on or since an earlier time."""
+    first = (since or as_of) - LONGEST_GAP
+    rows = connection.execute(_VALUES, {"as_of": as_of, "first": first}).fetchall()
     return Weather({measure: np.array(values, float) for measure, values in rows})

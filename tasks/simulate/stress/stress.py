@@ -4,31 +4,25 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from zlib import crc32
 
 import numpy as np
 
+from ....models.columns.arrays import Floats, Ints
 from ....reporting.wording import first_few
 from ....schemas.errors import InputError
-from ....schemas.results.conditions import RuleWindows
-from ....schemas.results.schedule import Schedule
-from ....schemas.settings.port import HOUR, MINUTE, Port
+from ....schemas.results.schedule import CARGO_WORK, Schedule, ScheduledCall
+from ....schemas.settings.port import DAY, HOUR, MINUTE, Port
 from ....warehouse.database import reading
 from ....warehouse.schedules import read_provenance
 from ....warehouse.workspace import Workspace
-from ...estimate.quantiles import Floats
-from ...plan.call import Call, size_or_default
-from ...plan.grid import Grid
-from ...plan.rules.protocol import PortConditions
-from ...plan.stored_windows import rule_windows
-from ...plan.tide_table import read_tide
-from .barriers import barred_delays
-from .history import ENOUGH, Past, Ship
-from .play import ROUNDING_H, Played, play
-from .precedence import Movement, Stay, stays_in_order
+from ..rehearsal import Draws, Rehearsal, rehearse, uniforms
+from .history import ENOUGH, Distribution, Past
+from .script import Script, script_of
 
 MOST_RUNS = 100_000
 ON_TIME = timedelta(minutes=15)
+LONGEST_DELAY = 30 * DAY
+"""A ship that a run never lets move counts as this late."""
 HERE, PREVIOUS_CALL, LAYCAN, TOO_THIN = "already here", "previous call", "last layday", "as planned"
 
 
@@ -73,50 +67,43 @@ class Stress:
         )
 
 
+@dataclass(frozen=True)
+class _Stay:
+    call: ScheduledCall
+    berth_id: str
+    leaves_at: datetime | None
+    planned_h: float
+    arrival_source: str
+    handling: Distribution | None
+
+
 def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> Stress:
     if not 1 <= runs <= MOST_RUNS:
         raise InputError(f"--runs is {runs}. Give a number from 1 to {MOST_RUNS}.")
     if seed < 0:
         raise InputError(f"--seed is {seed}. Give 0 or more.")
-    past, conditions, stays, windows = _read(workspace, schedule)
+    with reading(workspace) as connection:
+        stored = read_provenance(connection, schedule.version.schedule_id)
+        port = Port.model_validate(stored.settings)
+        past = Past(connection, port, schedule)
+    script = script_of(schedule, stored, port, past)
+    stays = _stays(schedule, past)
+    late, overrun, grid = {}, {}, script.grid
 
-    def uniforms(stay: Stay, of: str) -> Floats:
-        """A call has the same luck in every version, so that two can be compared fairly."""
-        key = crc32(f"{of} {stay.call.stay_id}".encode())
-        return np.random.default_rng([seed, key]).random(runs)
+    def steps(hours: Floats) -> Ints:
+        return np.rint(hours / grid.hours(1)).astype(np.int64)
 
-    lateness, late_h, handling_h, barred, spreads = past.lateness, {}, {}, {}, {}
     for stay in stays:
-        call, place, ship = stay.call, stay.alongside, past.ships[stay.call.vessel]
-        if lateness and stay.comes and _arrival_source(stay, past) == lateness.source:
-            spare_h = _spare_h(stay, stay.comes, schedule.version.summary.starts_at)
-            late_h[stay.comes] = lateness.draw(uniforms(stay, "arrival")) - spare_h
-        room_h = ((place.ends_at or place.starts_at) - place.starts_at) / HOUR
-        planned_h = room_h if call.handling_h is None else min(call.handling_h, room_h)
-        spread = spreads[call.vessel] = stay.goes and past.handling(call, planned_h, stay.worked)
-        drawn_h = spread.draw(uniforms(stay, "handling")) if spread else planned_h
-        handling_h[call.vessel] = drawn_h + (room_h - planned_h if call.laycan_from else 0)
-        for_rules = _call_for_rules(stay, ship, conditions.port)
-        for move in filter(None, (stay.comes, stay.goes)):
-            barred[move] = barred_delays(move, for_rules, place.resource, conditions, windows)
-    played = play(stays, late_h, handling_h, barred, runs)
-
-    calls = []
-    for stay in stays:
-        spread, leaves = spreads[stay.call.vessel], stay.goes and played.delay_h[stay.goes]
-        calls.append(
-            Risk(
-                stay.call.vessel,
-                stay.alongside.resource,
-                stay.comes and stay.comes.starts_at.astimezone(conditions.port.zone),
-                *_start(stay.comes, played, late_h),
-                departure_delay_h=None if leaves is None else float(leaves.mean()),
-                arrival_source=_arrival_source(stay, past),
-                handling_source=spread.source if spread else TOO_THIN if stay.goes else "stays on",
-                handling_sample_size=spread and spread.sample_size,
-                rule_wait_h=_rule_waits(stay, played),
-            )
-        )
+        name, stay_id = stay.call.vessel, stay.call.stay_id
+        if past.lateness and stay.arrival_source == past.lateness.source:
+            late_h = past.lateness.draw(uniforms(seed, runs, "arrival", stay_id))
+            late[name] = steps(late_h - _spare_h(stay.call, script))
+        if stay.handling:
+            hours = stay.handling.draw(uniforms(seed, runs, "handling", stay_id))
+            overrun[name] = steps(hours - stay.planned_h)
+    draws = Draws(runs, late, overrun)
+    played = rehearse(script.instance, script.orders, draws, grid.now, script.ties)
+    calls = [_risk(stay, script, played, port) for stay in stays]
     chances = [call.on_time_chance for call in calls if call.on_time_chance is not None]
     return Stress(
         schedule.version.schedule_id,
@@ -128,95 +115,89 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
         sum(call.knock_on_h or 0.0 for call in calls),
         past.arrivals,
         calls,
-        _notes(schedule, calls, past, played),
+        _notes(schedule, calls, past),
     )
 
 
-def _read(
-    workspace: Workspace, schedule: Schedule
-) -> tuple[Past, PortConditions, list[Stay], list[RuleWindows]]:
-    """Read the history, the tide, the stays and the windows, under the version's settings."""
-    with reading(workspace) as connection:
-        stored = read_provenance(connection, schedule.version.schedule_id)
-        port = Port.model_validate(stored.settings)
-        grid = Grid(schedule.version.summary.starts_at, MINUTE)
-        past, tide = Past(connection, port, schedule), read_tide(connection, grid)
-    berths = {call.vessel: call.berth_id or "" for call in schedule.calls}
-    wide = {
-        name
-        for name, ship in past.ships.items()
-        if port.channel_of(berths.get(name, "")).is_wide(
-            ship.beam_m or port.defaults.dimensions(ship.vessel_type).beam_m
-        )
-    }
-    sections = {each["id"]: each["quay_sections"] for each in stored.instance.get("positions", ())}
-    stays = stays_in_order(schedule, port, wide, sections)
-    return (
-        past,
-        PortConditions(port, grid, tide),
-        stays,
-        list(rule_windows(schedule, stored.instance)),
-    )
+def _stays(schedule: Schedule, past: Past) -> list[_Stay]:
+    """Return the served calls in order of arrival, each with what its luck is drawn from."""
+    at = {each.vessel: each for each in schedule.activities if each.kind == "alongside"}
+    worked = {each.vessel for each in schedule.activities if each.kind in CARGO_WORK}
+    served = [call for call in schedule.calls if call.vessel in at]
+    served.sort(key=lambda call: (call.status == "planned", at[call.vessel].starts_at))
+    stays, seen = [], set()
+    for call in served:
+        place = at[call.vessel]
+        room_h = ((place.ends_at or place.starts_at) - place.starts_at) / HOUR
+        planned_h = room_h if call.handling_h is None else min(call.handling_h, room_h)
+        handling = past.handling(call, planned_h, call.vessel in worked) if place.ends_at else None
+        source = _arrival_source(call, call.vessel_id in seen, past)
+        stays.append(_Stay(call, place.resource, place.ends_at, planned_h, source, handling))
+        seen.add(call.vessel_id)
+    return stays
 
 
-def _call_for_rules(stay: Stay, ship: Ship, port: Port) -> Call:
-    """Rebuild the call that the port's rules are asked about, from what a version records."""
-    size, assumed = size_or_default(
-        port.defaults.dimensions(ship.vessel_type),
-        length_m=ship.length_m or None,
-        beam_m=ship.beam_m or None,
-        draught_m=ship.draught_m or None,
-    )
-    call = stay.call
-    return Call(
-        name=call.vessel,
-        vessel_id=call.vessel_id,
-        stay_id=call.stay_id,
-        vessel_type=ship.vessel_type,
-        size=size,
-        assumed=assumed,
-        eta=call.requested_at,
-    )
-
-
-def _arrival_source(stay: Stay, past: Past) -> str:
-    if stay.call.laycan_from:
+def _arrival_source(call: ScheduledCall, calls_before: bool, past: Past) -> str:
+    if call.laycan_from:
         return LAYCAN
-    if stay.comes and not stay.from_sea:
+    if call.status == "planned" and calls_before:
         return PREVIOUS_CALL
-    if stay.comes is None or past.ships[stay.call.vessel].at_anchor:
+    if call.status != "planned" or past.ships[call.vessel].at_anchor:
         return HERE
     return past.lateness.source if past.lateness else TOO_THIN
 
 
-def _spare_h(stay: Stay, comes: Movement, plan_starts_at: datetime) -> float:
-    """Return how long before its start the ship is announced. An overdue one is due at once."""
-    announced = (stay.call.requested_at or comes.ends_at) - (comes.ends_at - comes.starts_at)
-    return max(0, (comes.starts_at - max(announced, plan_starts_at)) / HOUR)
+def _spare_h(call: ScheduledCall, script: Script) -> float:
+    """Return how long before she is due the ship is announced. An overdue one is due at once."""
+    turn, grid = script.orders.turns[call.vessel], script.grid
+    starts_at = grid.time(turn.start)
+    berthed_at = call.berthed_at or starts_at
+    announced = (call.requested_at or berthed_at) - (berthed_at - starts_at)
+    return max(0, (grid.time(turn.due) - max(announced, grid.time(grid.now))) / HOUR)
 
 
-def _start(
-    comes: Movement | None, played: Played, late_h: dict[Movement, Floats]
-) -> tuple[float, float, float, float] | tuple[None, None, None, None]:
-    if comes is None:
-        return None, None, None, None
-    delay, own = played.delay_h[comes], np.maximum(late_h.get(comes, 0), 0)
-    return (
-        float((delay <= ON_TIME / HOUR + ROUNDING_H).mean()),
-        float(delay.mean()),
-        float((delay - own).mean()),
-        float(np.quantile(delay, 0.95)),
-    )
-
-
-def _rule_waits(stay: Stay, played: Played) -> dict[str, float]:
-    """Add up a call's waits by rule. A shift counts for the call that it begins."""
+def _risk(stay: _Stay, script: Script, played: Rehearsal, port: Port) -> Risk:
+    name, grid, spread = stay.call.vessel, script.grid, stay.handling
     waits: dict[str, float] = defaultdict(float)
-    for move in (stay.comes, stay.goes):
-        if move and move.vessel == stay.call.vessel:
-            for rule, hours in played.rule_wait_h[move].items():
-                waits[rule] += hours
-    return dict(waits)
+
+    def delay_h(way: str, planned: int, ready: Ints, starts: Ints) -> Floats:
+        """Return a movement's delays, and add the part that each rule barred to `waits`."""
+        steps = (starts - planned).clip(0, grid.steps(LONGEST_DELAY))
+        counted = np.zeros(steps.max() + 1, bool)
+        for rule, gaps in script.gaps.get((name, way), {}).items():
+            barred = np.zeros_like(counted)
+            for first, last in gaps:
+                barred[max(0, first - planned) : max(0, last - planned)] = True
+            so_far = np.r_[0, np.cumsum(barred & ~counted)]
+            if held := float((so_far[steps] - so_far[(ready - planned).clip(0, steps)]).mean()):
+                waits[rule] += held * grid.hours(1)
+            counted |= barred
+        return steps * grid.hours(1)
+
+    start, leaves_h = (None, None, None, None), None
+    if turn := script.orders.turns.get(name):
+        late_h = delay_h("in", turn.start, played.ready[name], played.starts_in[name])
+        own_h = (played.ready[name] - turn.start).clip(min=0) * grid.hours(1)
+        start = (
+            float((late_h <= ON_TIME / HOUR).mean()),
+            float(late_h.mean()),
+            float((late_h - own_h).mean()),
+            float(np.quantile(late_h, 0.95)),
+        )
+    if stay.leaves_at:
+        planned = grid.up(stay.leaves_at)
+        leaves_h = float(delay_h("out", planned, played.done[name], played.starts_out[name]).mean())
+    return Risk(
+        name,
+        stay.berth_id,
+        turn and grid.time(turn.start).astimezone(port.zone),
+        *start,
+        departure_delay_h=leaves_h,
+        arrival_source=stay.arrival_source,
+        handling_source=spread.source if spread else TOO_THIN if stay.leaves_at else "stays on",
+        handling_sample_size=spread and spread.sample_size,
+        rule_wait_h=dict(waits),
+    )
 
 
 def _rule_notes(calls: list[Risk]) -> Iterator[str]:
@@ -230,7 +211,7 @@ def _rule_notes(calls: list[Risk]) -> Iterator[str]:
         yield f'The rule "{rule}" holds up late ships, on average over all runs: {ships}.'
 
 
-def _notes(schedule: Schedule, calls: list[Risk], past: Past, played: Played) -> list[str]:
+def _notes(schedule: Schedule, calls: list[Risk], past: Past) -> list[str]:
     thin = [call.vessel for call in calls if call.handling_source == TOO_THIN]
     unserved = [call.vessel for call in schedule.calls if call.status == "unserved"]
     arrivals = {call.arrival_source for call in calls}
@@ -243,10 +224,8 @@ def _notes(schedule: Schedule, calls: list[Risk], past: Past, played: Played) ->
         "No wait at anchor is on record, so past waits for a berth count as late arrivals, and "
         "the risk may be overstated.": arrivals - {HERE, PREVIOUS_CALL, LAYCAN, TOO_THIN}
         and not past.sees_waits,
-        f"In {played.deadlocked} runs the order cannot be kept, because ships wait for each "
-        "other. Their delays are understated.": played.deadlocked,
-        "The plan is played in its order: no ship overtakes, so one overrun can hold up all that "
-        "follow it. Replanning can win back some of the knock-on delay.": any(
+        "Nothing is replanned here, and replanning can win back some of the knock-on delay. "
+        "`berthwise simulate` shows how much.": any(
             (call.knock_on_h or 0) > ON_TIME / HOUR for call in calls
         ),
         f"Unserved, and so not played: {', '.join(unserved)}.": unserved,

@@ -104,7 +104,8 @@ def test_a_backtest_scores_estimates_and_compares_waiting(port, cli):
     report = cli(*days, "--json").json
     (day,) = report["days"]
     waits = (day["plan"]["waiting_h"], day["fcfs"]["waiting_h"], day["observed_waiting_h"])
-    assert (day["arrivals"], waits) == (2, (2.25, 7.75, 8.75))
+    # Nothing told the planner that they would come, so it does no better than their order.
+    assert (day["arrivals"], waits) == (2, (7.75, 7.75, 8.75))
     stays, inbound, _ = report["estimates"]
     assert (stays["tested"], stays["mean_error_h"], stays["p80_coverage"]) == (2, 3, 0.5)
     assert (inbound["tested"], inbound["without_history"]) == (0, 2)

@@ -8,7 +8,6 @@ from berthwise.dashboards.plan import plan_page
 from berthwise.schemas.documents import validate
 from berthwise.schemas.errors import InputError
 from berthwise.schemas.settings.port import Port
-from berthwise.tasks.simulate.stress.precedence import movements_of, stays_in_order
 from berthwise.tasks.versions.audit import verify
 from berthwise.tasks.versions.conditions import read_conditions
 from berthwise.warehouse.database import reading
@@ -62,14 +61,6 @@ def test_each_channel_has_its_own_headway_and_passing_rule(port, model):
     ]
     ways = {a.vessel: a.resource for a in schedule.activities if a.resource_kind == "channel"}
     assert ways == dict.fromkeys(("B", "C", "OUT"), "East") | {"A": "channel", "WEST": "channel"}
-    # The stress test links only the movements of one channel.
-    moves = movements_of(stays_in_order(schedule, port.workspace.port(), (), {}))
-    ahead = {m.vessel: {other.vessel for other in m.follows} for m in moves if m.inbound}
-    assert (ahead["A"], len(ahead["B"] | ahead["C"]), "A" in ahead["B"] | ahead["C"]) == (
-        set(),
-        1,
-        False,
-    )
 
     port.load("calls", HEADER, coming("A", "W2", 11.5, beam=40), coming("B", "E2", 11, beam=40))
     _, rows, _ = planned(port, model, fresh=True)

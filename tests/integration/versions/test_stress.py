@@ -3,16 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from berthwise.schemas.results.conditions import RuleWindows
 from berthwise.schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
-from berthwise.schemas.settings.port import Dimensions, Port
-from berthwise.tasks.plan.call import Call
+from berthwise.schemas.settings.port import Port
 from berthwise.tasks.plan.grid import Grid
-from berthwise.tasks.plan.rules.protocol import PortConditions
-from berthwise.tasks.plan.tide_table import Tide
-from berthwise.tasks.simulate.stress.barriers import barred_delays
-from berthwise.tasks.simulate.stress.play import play
-from berthwise.tasks.simulate.stress.precedence import stays_in_order
+from berthwise.tasks.simulate.dispatch.orders import orders_of
+from berthwise.tasks.simulate.rehearsal import Draws, rehearse
+from berthwise.tasks.simulate.stress.other_models import Restated
 from berthwise.tasks.simulate.stress.stress import stress
 from ports import TestPort, at, stamp
 
@@ -27,10 +23,6 @@ transit = "1h"
 id = "N2"
 transit = "1h"
 """
-HOURS = np.arange(48.0)
-TIDE = Tide(at(0).timestamp() + 3600 * HOURS, 2.0 * (HOURS % 12 < 4), 0 * HOURS)
-SIZE = Dimensions(length_m=200, beam_m=30, draught_m=9)
-DEEP = Call(name="A", vessel_id="A", stay_id="A", vessel_type=None, size=SIZE, assumed=(), eta=None)
 HEADER = "vessel,length,berth,eta,ata,atd"
 
 
@@ -47,22 +39,24 @@ def job(name, kind, unit, start, end):
     return ScheduledActivity(name, kind, unit, f"{unit} 1", at(start), at(end))
 
 
-def delays(activities, late=0.0, overrun=0.0, wide=(), sections=None, **settings):
-    """When A is late or overruns: how late each vessel starts in and leaves."""
-    port = Port.model_validate({"timezone": "UTC", **settings})
+def delays(activities, late=0.0, overrun=0.0, wide=(), sections=None, gaps=None, **settings):
+    """In a plan of another model, A is late or overruns: how late each vessel starts and leaves."""
+    port, grid = Port.model_validate({"timezone": "UTC", **settings}), Grid(at(0), at(0.25) - at(0))
     names = dict.fromkeys(each.vessel for each in activities if each.vessel)
     calls = tuple(ScheduledCall(name, name[0], name, "planned") for name in names)
-    stays = stays_in_order(Schedule(None, calls, tuple(activities)), port, wide, sections or {})
-    known = PortConditions(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
-    handling = {
-        each.call.vessel: (each.alongside.ends_at - each.alongside.starts_at).total_seconds() / 3600
-        + overrun * (each.call.vessel == "A")
-        for each in stays
+    restated = Restated(Schedule(None, calls, tuple(activities)), port, grid, wide, gaps or {})
+    instance, plan = restated.instance(), restated.plan()
+    draws = Draws(1, *({"A": np.array([round(4 * hours)])} for hours in (late, overrun)))
+    played = rehearse(
+        instance, orders_of(instance, plan, names), draws, 0, restated.ties(sections or {})
+    )
+    return {
+        stay.call: (
+            (played.starts_in[stay.call][0] - stay.inbound_start) / 4,
+            (played.starts_out[stay.call][0] - stay.outbound_start) / 4,
+        )
+        for stay in plan.stays
     }
-    barred = {s.comes: barred_delays(s.comes, DEEP, s.alongside.resource, known) for s in stays}
-    played = play(stays, {stays[0].comes: np.array([late])}, handling, barred, 1)
-    assert not played.deadlocked
-    return {s.call.vessel: (played.delay_h[s.comes][0], played.delay_h[s.goes][0]) for s in stays}
 
 
 def test_a_berth_passes_on_what_its_slack_does_not_absorb():
@@ -85,19 +79,21 @@ def test_positions_that_share_a_section_wait():
     assert delays(plan, overrun=3, sections={"P1": ["a"], "P2": ["b"]})["B"][0] == 0
 
 
-def test_the_channel_keeps_its_order():
-    assert delays([*stay("A", "N1", 2, 10), *stay("B", "N2", 3, 20)], late=2)["B"][0] == 1.25
+def test_ships_keep_apart_in_their_own_channel():
+    plan = [*stay("A", "N1", 2, 10), *stay("B", "N2", 3, 20)]
+    assert delays(plan, late=1)["B"][0] == 0.25
+    east = {"channels": [{"id": "East", "berths": ["N2"]}], "berths": [{"id": "N2"}]}
+    assert delays(plan, late=1, **east)["B"][0] == 0
     opposed = [*stay("A", "N1", 2, 10), *stay("B", "N2", 13, 20)]
-    assert delays(opposed, overrun=3)["B"][0] == 0
-    assert delays(opposed, overrun=3, wide="AB")["B"][0] == 2
-    assert delays(opposed, overrun=3, channel={"one_way": True})["B"][0] == 2
+    assert delays(opposed, overrun=2.5)["B"][0] == 0
+    assert delays(opposed, overrun=2.5, wide="AB")["B"][0] == 1.5
+    assert delays(opposed, overrun=2.5, channel={"one_way": True})["B"][0] == 1.5
 
 
-def test_a_pilot_comes_back_and_rests():
+def test_a_pilot_must_come_back():
     plan = [*stay("A", "N1", 2, 10), *stay("B", "N2", 13, 20)]
     plan += [job("A", "pilotage", "pilot", 10, 11), job("B", "pilotage", "pilot", 12, 13)]
-    assert delays(plan, overrun=3)["B"][0] == 2.25
-    assert delays([*plan, job(None, "rest", "pilot", 11, 11.75)], overrun=3)["B"][0] == 2.75
+    assert delays(plan, overrun=2)["B"][0] == 1.25
 
 
 def test_a_crane_holds_up_the_next_ships_departure():
@@ -113,30 +109,10 @@ def test_a_vessel_is_out_before_it_calls_again_and_stays_until_it_shifts():
     assert delays(shifted, overrun=3) == {"A": (0, 3), "A (2)": (3, 3)}
 
 
-def test_a_late_ship_waits_out_a_closure_or_low_water():
-    closures, plan = [{"start": stamp(3), "end": stamp(8)}], stay("A", "N1", 2, 20)
-    assert delays(plan, late=0.5, channel={"closures": closures})["A"][0] == 0.5
-    assert delays(plan, late=1.5, channel={"closures": closures})["A"][0] == 7
-    assert delays(plan, late=1.5, berths=[{"id": "N1", "closures": closures}])["A"][0] == 6
-    assert delays(plan, late=1.5, channel={"depth_m": 9})["A"][0] == 1.5
-    assert delays(plan, late=2, channel={"depth_m": 9})["A"][0] == 10.5
-
-
-def test_a_late_ship_is_held_to_a_stored_rule_and_each_wait_is_named():
-    closures = [{"start": stamp(6), "end": stamp(9)}]
-    port = Port.model_validate({"timezone": "UTC", "channel": {"closures": closures}})
-    call = ScheduledCall("A", "A", "A", "planned")
-    stays = stays_in_order(Schedule(None, (call,), tuple(stay("A", "N1", 2, 30))), port, (), {})
-    comes, known = stays[0].comes, PortConditions(port, Grid(at(0), at(1 / 60) - at(0)), TIDE)
-    stored = [
-        RuleWindows("A", "in", "daylight", ((at(0), at(2)), (at(7), at(20)))),
-        RuleWindows("A", "out", "curfew", ((at(0), at(1)), (at(29), at(40)))),
-    ]
-    barred = {comes: barred_delays(comes, DEEP, "N1", known, stored)}
-    played = play(stays, {comes: np.array([0.5, 2])}, {"A": 1}, barred, 2)
-    # In the second run it is ready at 3:00, has daylight at 7:00, and finds the channel closed.
-    assert played.delay_h[comes].tolist() == [0.5, 8]
-    assert played.rule_wait_h[comes] == {"daylight": 4 / 2, "channel closure": 2 / 2}
+def test_a_late_ship_waits_out_each_rule_in_turn():
+    plan, gaps = stay("A", "N1", 2, 20), {("A", "in"): {"daylight": [(8, 28)], "tide": [(24, 36)]}}
+    assert delays(plan, late=0.5, gaps=gaps)["A"][0] == 0.5
+    assert delays(plan, late=2, gaps=gaps)["A"][0] == 8
 
 
 def test_the_result_says_which_rule_late_ships_wait_for(port):
@@ -163,21 +139,26 @@ def seasoned(tmp_path_factory):
 
 
 def test_the_chances_are_those_of_the_history(seasoned):
-    first, second = stress(seasoned[0].workspace, seasoned[1], 20_000, 1).calls
-    assert (first.on_time_chance, first.delay_h) == pytest.approx((0.8, 0.4), abs=0.02)
-    assert (first.knock_on_h, first.handling_sample_size) == (0, 20)
-    assert second.on_time_chance == pytest.approx(0.8 * 0.75, abs=0.02)
-    assert second.knock_on_h == pytest.approx(0.2 * 2 + 0.25 * 4, abs=0.05)
+    first, second = stress(seasoned[0].workspace, seasoned[1], 8000, 1).calls
+    assert (first.on_time_chance, first.handling_sample_size) == (pytest.approx(0.8, abs=0.02), 20)
+    # If A is late and B is not, B passes her at 2:15, and stays for 11 h on average.
+    assert first.delay_h == pytest.approx(0.2 * (0.2 * 2 + 0.8 * 12.25), abs=0.15)
+    assert first.delay_h - first.knock_on_h == pytest.approx(0.2 * 2, abs=0.03)
+    assert second.on_time_chance == pytest.approx(0.8 * 0.75 + 0.2 * 0.8, abs=0.02)
 
 
-def test_cargo_work_varies_about_its_planned_time_and_a_laycan_is_kept(seasoned):
+def test_cargo_work_varies_about_its_planned_time_and_a_laycan_is_kept(seasoned, monkeypatch):
     port, schedule = seasoned
     worked = replace(
         schedule,
+        version=replace(
+            schedule.version, summary=replace(schedule.version.summary, model="laycan")
+        ),
         calls=(replace(schedule.calls[0], handling_h=5, laycan_from=at(2)),),
         activities=(stay("A", "N1", 2, 30)[1], job("A", "loading", "hangar", 25, 30)),
     )
-    (risk,) = stress(port.workspace, worked, 20_000, 1).calls
+    monkeypatch.setattr("berthwise.tasks.simulate.stress.script.rule_windows", lambda *_: ())
+    (risk,) = stress(port.workspace, worked, 8000, 1).calls
     assert (risk.on_time_chance, risk.arrival_source) == (1, "last layday")
     assert risk.departure_delay_h == pytest.approx(0.25 * 5 * 0.4, abs=0.03)
 

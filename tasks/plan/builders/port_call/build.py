@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
-from .....warehouse.schedules import read_provenance
+from ...call import Call
 from ...context import PlanningContext
 from ...earlier_crews import EarlierCrews
 from ...problem import Problem
+from ...queue import with_queues
+from ...rules.protocol import PortConditions
+from ...slack import with_slack
 from .layout import problem_of
 from .past_movements import grid_from_the_running_shift, movements_before, past_calls
 from .promises import apply_promises
@@ -15,8 +18,20 @@ from .terms import release_cost
 
 
 def build(context: PlanningContext) -> Problem:
-    port, conditions, basis = context.port, context.conditions(), context.basis
+    port, conditions = context.port, context.conditions()
     calls = [call.refused_if_short_of_tugs(port) for call in context.calls(conditions.grid)]
+    candidates = [calls]
+    if port.planning.slack and (buffered := with_slack(calls)) != calls:
+        candidates.append(buffered)
+    problem, *rivals = (
+        _problem(context, with_queues(each, port, conditions.grid.origin), conditions)
+        for each in candidates
+    )
+    return replace(problem, rivals=tuple(rivals))
+
+
+def _problem(context: PlanningContext, calls: list[Call], conditions: PortConditions) -> Problem:
+    port, basis = context.port, context.basis
     afresh = problem_of(calls, conditions, conditions.grid.up(context.until), context.demand.notes)
     if basis is None and not (context.request.pins or context.request.unpin):
         return with_a_way_out(afresh)
@@ -24,9 +39,7 @@ def build(context: PlanningContext) -> Problem:
     past, notes, dear = [], list(context.demand.notes), release_cost(port, calls)
     if basis:
         number = basis.version.schedule_id
-        begun = movements_before(
-            conditions.grid.origin, basis, read_provenance(context.connection, number)
-        )
+        begun = movements_before(conditions.grid.origin, basis, context.read_provenance(basis))
         conditions = replace(
             conditions, grid=grid_from_the_running_shift(conditions.grid, begun, basis, port)
         )

@@ -8,6 +8,7 @@ from functools import partial
 
 from .....models.port_call import instance as model
 from .....schemas.settings.places import Berth
+from .....schemas.settings.port import HOUR
 from ...berth_windows import at_each_berth
 from ...call import Call
 from ...earlier_crews import EarlierCrews
@@ -58,6 +59,7 @@ def problem_of(
         dict.fromkeys(call.name for call in calls),
         without_a_plan(looser) if any(leg.shifts_in for leg in layout.legs) else None,
         crew_names=CrewNames(conditions.port, grid, pilots, earlier or EarlierCrews()),
+        forecasts=planned,
     )
 
 
@@ -124,7 +126,7 @@ class Layout:
                 f"{berth.slots} in port.toml."
             )
         reach = max(leg.done(option) for leg in users for option in leg.call.options)
-        reach += grid.steps(self.port.planning.longest_delay)
+        reach += grid.steps(self.port.planning.longest_delay + max(leg.call.queue for leg in users))
         closed = (grid.covering(*span) for span in berth_closures(berth, self.port))
         closures = [(max(grid.now, start), end) for start, end in closed]
         closures = [(start, end) for start, end in closures if end > grid.now and start <= reach]
@@ -172,6 +174,8 @@ class Layout:
             durations = [option.outbound_duration or 0 for option in options.values()]
             outbound = self._movement(leg, departure, durations)
         unserved = port.costs.unserved_call * (IN_CHANNEL_WEIGHT if call.in_channel_since else 1)
+        costs = port.costs
+        unserved += (costs.waiting_per_hour + costs.late_departure_per_hour) * (call.queue / HOUR)
         unserved *= max(1, priority_of(call, port))
         return model.Call(
             id=call.name,
