@@ -13,7 +13,7 @@ from prefect import Flow
 from prefect.client.orchestration import SyncPrefectClient, get_client
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
 from prefect.client.schemas.objects import FlowRun, State
-from prefect.states import Completed, Crashed, Failed
+from prefect.states import Cancelled, Completed, Crashed, Failed
 
 from ..schemas.results.status import PastRun
 from ..tasks.notices.compose import crash_notice
@@ -57,11 +57,13 @@ def report_crashes(workspace: Workspace) -> None:
         log.warning("Warning: killed runs could not be recorded: %s", error)
 
 
-def end_leftovers(workspace: Workspace, flow_name: str, deployment_id: UUID) -> bool:
+def end_leftovers(
+    workspace: Workspace, flow_name: str, deployment_id: UUID, stopping: bool = False
+) -> bool:
     """End a deployment's runs that no process is running, and say whether any had crashed.
 
     The caller must have none of them under way. They are left by a killed `serve`, or by an
-    outage that kept a run from saying how it ended.
+    outage that kept a run from saying how it ended. With `stopping`, the caller has cancelled them.
     """
     crashed = False
     with get_client(sync_client=True) as client:
@@ -72,7 +74,7 @@ def end_leftovers(workspace: Workspace, flow_name: str, deployment_id: UUID) -> 
             run = runs.get(str(leftover.id))
             if run and run.state == "running":
                 continue
-            if (state := _final_state(run)).is_crashed():
+            if (state := _final_state(run, stopping)).is_crashed():
                 crashed = True
                 _tell(workspace, flow_name, str(leftover.id), leftover.start_time, KILLED)
             client.set_flow_run_state(leftover.id, state, force=True)
@@ -109,7 +111,11 @@ def _end_runs(client: SyncPrefectClient, runs: list[PastRun]) -> None:
         client.set_task_run_state(each.id, _final_state(over[str(each.flow_run_id)]), force=True)
 
 
-def _final_state(run: PastRun | None) -> State:
+def _final_state(run: PastRun | None, stopping: bool = False) -> State:
     if run and run.state == "completed":
         return Completed()
-    return Failed(message=run.error) if run and run.state == "failed" else Crashed(message=KILLED)
+    if run and run.state == "failed":
+        return Failed(message=run.error)
+    if stopping or (run and run.state == "cancelled"):
+        return Cancelled()
+    return Crashed(message=KILLED)

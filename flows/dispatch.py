@@ -81,12 +81,17 @@ class Dispatcher:
 
     async def stop(self, client: PrefectClient) -> None:
         """Cancel the run that is under way, and pause the deployment."""
+        was_busy = self.busy
         while self.busy:
             if self._runner.started:
                 await self._runner.cancel_all()
             await asyncio.sleep(0.2)
         if self._id:
             await client.pause_deployment(self._id)
+        if self._id and was_busy:
+            # The runner closes its client when the process ends, and may not have told the server.
+            arguments = self._workspace, self._flow.name, self._id
+            await asyncio.to_thread(end_leftovers, *arguments, stopping=True)
 
     async def _deployed(self, client: PrefectClient) -> UUID:
         """Deploy at the start, and again if the server has come back without its records."""

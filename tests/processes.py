@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 import httpx
@@ -47,10 +48,18 @@ def eventually(condition, process, log, every_s=0.05):
         time.sleep(every_s)
 
 
+@cache
+def _client():
+    """Making one for each request would cost more than the request."""
+    return httpx.Client(
+        trust_env=False, timeout=60, limits=httpx.Limits(max_keepalive_connections=0)
+    )
+
+
 def post(address, path, **body):
     """Like Prefect's own client, this asks again while the server's database is locked."""
     for _ in range(20):
-        answer = httpx.post(f"{address}/{path}", json=body, trust_env=False, timeout=60)
+        answer = _client().post(f"{address}/{path}", json=body)
         if answer.status_code != 503:
             break
         time.sleep(0.5)

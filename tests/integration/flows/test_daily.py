@@ -6,11 +6,11 @@ from itertools import pairwise
 from pathlib import Path
 from threading import Thread
 
-import httpx
 import pytest
 
 from berthwise.schemas.errors import InputError
 from ports import AIS_HEADER, TWO_BERTHS, at, stamp
+from processes import post
 from receivers import PASSWORD, mail_receiver, webhook_receiver
 
 AS_OF = ("--as-of", "2025-03-10T00:00")
@@ -18,9 +18,7 @@ DEMO_OPTIMUM = 29_900
 
 
 def ask(prefect, what, **query):
-    return httpx.post(
-        f"{prefect['PREFECT_API_URL']}/{what}/filter", json=query, trust_env=False
-    ).json()
+    return post(prefect["PREFECT_API_URL"], f"{what}/filter", **query)
 
 
 def task_runs(prefect, count):
@@ -53,19 +51,33 @@ def test_the_demo_ends_with_a_true_verdict_its_saving_and_a_chart(cli, demo):
     assert "traceback" not in ran.err.lower() and "warning" not in ran.err.lower()
 
 
-def test_the_graph_follows_the_path_of_the_data(flow_cli, prefect, port, service):
+def test_the_graph_follows_the_data_and_a_failed_source_or_stale_data_only_warns(
+    flow_cli, prefect, port, service
+):
     port.settings(
         f"""{TWO_BERTHS}[daily]
         models = ["port-call", "nautical"]
-        sources = [{{ source = "noaa-tides", station = "1", base_url = "{service}" }}]"""
+        stale_after = "12h"
+        sources = [
+            {{ source = "dma", base_url = "{service}" }},
+            {{ source = "noaa-tides", station = "1", base_url = "{service}" }},
+        ]"""
     )
+    port.load("ais", AIS_HEADER, f"211000001,{stamp(-13)},52,4,0,0,0,A,,,70")
     (port.workspace.inbox / "{list}.csv").write_text(f"vessel,berth,eta\nA,N1,{stamp(3)}\n")
     ran = flow_cli("-w", port.root, "run", *AS_OF, "--json")
     assert ran.code == 0, ran.err
+    assert [load["kind"] for load in ran.json["loads"]] == ["calls", "tides"]
+    fetch, ais, short = ran.json["warnings"]
+    assert fetch.startswith("dma could not be fetched: There is no file for 2025-03-06")
+    assert "AIS message is from 2025-03-09 11:00, more than 12h" in ais and ais in ran.err
+    assert "tide table ends at 2025-03-10 01:00" in short and len(ran.json["calls"]) == 1
+    assert "## Warnings" in ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)[0]["data"]
 
     tides = f"ingest {Path(ran.json['loads'][1]['file']).name}"
     steps = ("build", "solve", "verify", "store", "publish", "report")
     paths = [
+        ["fetch dma"],
         ["fetch noaa-tides", "scan inbox", tides, "commit", "derive", "validate", "estimate"],
         ["scan inbox", "ingest {list}.csv", "commit"],
         ["estimate", "compact"],
@@ -84,7 +96,7 @@ def test_the_graph_follows_the_path_of_the_data(flow_cli, prefect, port, service
         for source in sources
     }
     assert edges == {edge for path in paths for edge in pairwise(path)}
-    assert {run["state_type"] for run in runs} == {"COMPLETED"}
+    assert [run["name"] for run in runs if run["state_type"] != "COMPLETED"] == ["fetch dma"]
 
 
 def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(flow_cli, prefect, port):
@@ -118,8 +130,13 @@ def test_run_loads_the_inbox_passes_over_a_bad_file_and_can_be_repeated(flow_cli
     assert "those of schedule 1" in services["notes"][0]
 
 
-def test_a_passing_failure_is_retried(flow_cli, port):
-    port.settings(TWO_BERTHS).rows("FROM loads")
+def test_neither_a_passing_failure_nor_a_vessel_that_cannot_leave_stops_the_flow(flow_cli, port):
+    port.settings(TWO_BERTHS).load(
+        "calls", "vessel,berth,ata,etd", f"STUCK,N1,{stamp(-3)},{stamp(3)}"
+    )
+    port.plan(-1)
+    no_pilots = 'shifts = [{start = "00:00", end = "24:00", max_pilots = 0}]'
+    port.settings(TWO_BERTHS.replace("shifts = []", no_pilots))
     in_the_way = port.workspace.store / "draft.duckdb"
     in_the_way.mkdir()
 
@@ -130,21 +147,11 @@ def test_a_passing_failure_is_retried(flow_cli, port):
     retries, mend = logging.getLogger("berthwise.flows.tasks"), Mend()
     retries.addHandler(mend)
     try:
-        ran = flow_cli("-w", port.root, "run", "--json")
+        ran = flow_cli("-w", port.root, "run", *AS_OF)
     finally:
         retries.removeHandler(mend)
-    assert (ran.code, ran.json["schedule_id"], ran.err.count("Trying again")) == (0, 1, 1)
-
-
-def test_a_vessel_that_cannot_leave_does_not_stop_the_flow(flow_cli, port):
-    port.settings(TWO_BERTHS).load(
-        "calls", "vessel,berth,ata,etd", f"STUCK,N1,{stamp(-3)},{stamp(3)}"
-    )
-    port.plan(-1)
-    no_pilots = 'shifts = [{start = "00:00", end = "24:00", max_pilots = 0}]'
-    port.settings(TWO_BERTHS.replace("shifts = []", no_pilots))
-    ran = flow_cli("-w", port.root, "run", *AS_OF)
-    assert (ran.code, "STUCK has no departure" in ran.out) == (0, True)
+    assert (ran.code, ran.err.count("Trying again")) == (0, 1)
+    assert "STUCK has no departure" in ran.out
     assert port.rows("SELECT schedule_id, vessel FROM current_schedule") == [(2, "STUCK")]
 
 
@@ -163,29 +170,6 @@ def service():
         Thread(target=server.serve_forever, args=(0.01,)).start()
         yield f"http://127.0.0.1:{server.server_port}"
         server.shutdown()
-
-
-def test_sources_are_fetched_and_a_failure_or_stale_data_only_warns(
-    flow_cli, prefect, port, service
-):
-    port.settings(
-        f"""{TWO_BERTHS}[daily]
-        stale_after = "12h"
-        sources = [
-            {{ source = "dma", base_url = "{service}" }},
-            {{ source = "noaa-tides", station = "1", base_url = "{service}" }},
-        ]"""
-    )
-    port.load("calls", "vessel,berth,eta", f"ALPHA,N1,{stamp(3)}")
-    port.load("ais", AIS_HEADER, f"211000001,{stamp(-13)},52,4,0,0,0,A,,,70")
-    ran = flow_cli("-w", port.root, "run", *AS_OF, "--json")
-    assert ran.code == 0, ran.err
-    assert ([load["kind"] for load in ran.json["loads"]], len(ran.json["calls"])) == (["tides"], 1)
-    fetch, ais, tides = ran.json["warnings"]
-    assert fetch.startswith("dma could not be fetched: There is no file for 2025-03-06")
-    assert "AIS message is from 2025-03-09 11:00, more than 12h" in ais and ais in ran.err
-    assert "tide table ends at 2025-03-10 01:00" in tides
-    assert "## Warnings" in ask(prefect, "artifacts", sort="CREATED_DESC", limit=1)[0]["data"]
 
 
 @pytest.mark.parametrize(

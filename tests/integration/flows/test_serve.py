@@ -11,6 +11,7 @@ import httpx
 import psutil
 import pytest
 
+from berthwise.tasks.status.serving import read_serving
 from berthwise.tasks.status.status import status
 from berthwise.warehouse.database import locked
 from ports import TWO_BERTHS
@@ -106,16 +107,17 @@ def test_it_outlives_a_killed_run_and_an_outage_and_plans_on_news(
             def waiting_runs(count):
                 until(lambda: log.read_text().count("for another run") == count)
 
-            def daily():
+            def deployed():
                 own = {"deployments": {"name": {"any_": [name]}}}
                 return next(d for d in post(address, "deployments/filter", **own) if d["schedules"])
 
             def states():
-                own = {"deployments": {"id": {"any_": [daily()["id"]]}}}
+                own = {"deployments": {"id": {"any_": [daily_id]}}}
                 runs = post(address, "flow_runs/filter", sort="EXPECTED_START_TIME_ASC", **own)
                 return [run["state_name"] for run in runs]
 
             name = until(lambda: re.search(r"daily/(\S+)", log.read_text()))[1]
+            daily_id = deployed()["id"]
             second = flow_cli("-w", port.root, "serve")
             assert (second.code, "served already" in second.err) == (2, True)
 
@@ -130,14 +132,14 @@ def test_it_outlives_a_killed_run_and_an_outage_and_plans_on_news(
 
             # Prefect's own runner gives up at the third failed poll.
             relay.down = True
-            until(
-                lambda: status(port.workspace).problems[-1].startswith("Prefect's server has not")
-            )
+            until(lambda: read_serving(port.workspace).server_down_since)
+            assert status(port.workspace).problems[-1].startswith("Prefect's server has not")
             relay.got.clear()
             for _ in range(3):
-                post(address, f"deployments/{daily()['id']}/create_flow_run")
+                post(address, f"deployments/{daily_id}/create_flow_run")
             until(lambda: len(relay.got) >= 6)
             relay.down = False
+            until(lambda: len(hook.got) == 2)
             until(lambda: states() == ["Crashed", "Skipped", "Skipped", "Completed"])
 
             announce(port, 9)
@@ -146,11 +148,11 @@ def test_it_outlives_a_killed_run_and_an_outage_and_plans_on_news(
             assert (status(port.workspace).level, status(port.workspace).watching) == ("ok", True)
 
             with locked(port.workspace, "run"):
-                post(address, f"deployments/{daily()['id']}/create_flow_run")
+                post(address, f"deployments/{daily_id}/create_flow_run")
                 waiting_runs(2)
                 served.terminate()
                 assert served.wait(120) == 0, log.read_text()
-    assert (states()[5:], daily()["paused"]) == (["Cancelled"], True)
+    assert (states()[5:], deployed()["paused"]) == (["Cancelled"], True)
     assert port.rows("SELECT state FROM runs ORDER BY run_id") == [
         (state,) for state in ("crashed", "completed", "completed", "cancelled")
     ]
