@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LOWEST := .venv-lowest
-# The fast tests, and those of the libraries that read and download files.
-LOWEST_TESTS ?= tests/unit $(addprefix tests/integration/ingest/test_,addresses.py feeds.py formats.py)
+# The fast tests, and those of the libraries that download, read and write files and frames.
+LOWEST_TESTS ?= tests/unit tests/integration/api/test_frames.py tests/integration/api/test_examples.py \
+	$(addprefix tests/integration/ingest/test_,addresses.py feeds.py formats.py)
 SOURCE := api cli dashboards flows models reporting schemas tasks warehouse
 PYTEST := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadgroup
 

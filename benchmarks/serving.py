@@ -63,6 +63,10 @@ class Served:
         children = psutil.Process(self.process.pid).children()
         return not any("spawn_main" in line for line in map(_command_line, children))
 
+    def cpu_of_runs(self) -> float:
+        times = psutil.Process(self.process.pid).cpu_times()
+        return times.children_user + times.children_system
+
     def announce(self, name: str, late_h: dict[int, float]) -> float:
         """Drop a file with these calls so much late, and return the seconds until it is planned."""
         lines = ["call_ref,vessel,berth,length_m,eta,etd"]
@@ -113,9 +117,11 @@ def watching() -> str:
 def news(folder: Path, arguments: argparse.Namespace) -> bool:
     with served(folder, arguments.calls, watching()) as port:
         port.announce("list", dict.fromkeys(range(arguments.calls), 0))
+        before = port.cpu_of_runs()
         seconds = [port.announce(f"late-{n}", {n: 3}) for n in range(arguments.replans)]
-    heading("Calls", "Late ETAs", "Median, s", "Slowest, s")
-    row(arguments.calls, len(seconds), f"{median(seconds):.0f}", f"{max(seconds):.0f}")
+        cpu = (port.cpu_of_runs() - before) / len(seconds)
+    heading("Calls", "Late ETAs", "Median, s", "Slowest, s", "CPU time of a run, s")
+    row(arguments.calls, len(seconds), *map(round, (median(seconds), max(seconds), cpu)))
     return max(seconds) <= NEWS_TARGET_S
 
 

@@ -22,7 +22,7 @@ MOST_LINES = 40
 _LAST_PUBLICATIONS = """SELECT publication_id, schedule_id
 FROM publications JOIN schedules USING (schedule_id)
 WHERE model = ? ORDER BY publication_id DESC LIMIT 2"""
-_RUNS = {"daily": "the daily run", "backfill": "a backfill", "serve": "serve"}
+_RUNS = {"daily": "the daily run", "backfill": "a backfill", "simulate": "a simulation"}
 
 
 def plan_notices(workspace: Workspace, schedule_id: int) -> list[Notice]:
@@ -73,7 +73,9 @@ def data_notices(port_name: str, stale: Sequence[str], refused: Sequence[str]) -
 
 def failure_notice(workspace: Workspace, flow: str, error: BaseException) -> Notice:
     reason = in_words(error)
-    return _trouble(workspace, "failed", f"{flow} {reason}", f"{_RUNS[flow]} failed", [reason])
+    return _trouble(
+        workspace, "failed", f"{flow} {reason}", f"{_RUNS.get(flow, flow)} failed", [reason]
+    )
 
 
 def crash_notice(
@@ -84,7 +86,7 @@ def crash_notice(
         f"It began at {started_at.astimezone(_zone(workspace)):%F %R %Z}. " if started_at else ""
     )
     lines = [began + reason, "The warehouse holds its last commit, and needs no repair."]
-    return _trouble(workspace, "crashed", run_key, f"{_RUNS[flow]} crashed", lines)
+    return _trouble(workspace, "crashed", run_key, f"{_RUNS.get(flow, flow)} crashed", lines)
 
 
 def outage_notice(workspace: Workspace, since: datetime) -> Notice:

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from berthwise.schemas.results.notice import Notice
-from berthwise.tasks.notices.compose import data_notices, plan_notices
+from berthwise.tasks.notices.compose import data_notices, failure_notice, plan_notices
 from berthwise.tasks.notices.outbox import post, unsent
 from ports import TWO_BERTHS, at, stamp
 from receivers import PASSWORD, mail_receiver, webhook_receiver
@@ -54,6 +54,11 @@ def test_a_published_plan_is_told_with_its_changes_and_names_stay_text(port, hoo
 def test_a_file_set_aside_is_told_on_one_line():
     (notice,) = data_notices("Port", [], ["a.csv: no\ncolumn. Map it:\n\n[columns]\neta = '?'"])
     assert notice.body.splitlines()[0] == "- a.csv: no column. Map it: ..."
+
+
+def test_the_failure_of_any_flow_has_a_notice(port):
+    notices = [failure_notice(port.workspace, flow, OSError()) for flow in ("simulate", "other")]
+    assert [each.title for each in notices] == ["port: a simulation failed", "port: other failed"]
 
 
 def test_a_lasting_fault_is_told_once_a_day_and_again_after_it_was_over(port, hook):
