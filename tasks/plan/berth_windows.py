@@ -1,15 +1,18 @@
 """A call's windows where they differ by berth, as when its berths lie behind several channels."""
 
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 from ...schemas.settings.places import Berth
 from ...schemas.settings.port import Port
-from .call import BerthOption
 from .movement import Movement, Windows
 from .rules.apply import AllowedWindows
 from .rules.matching import is_named
+
+Place = TypeVar("Place")
 
 
 @dataclass(frozen=True)
@@ -19,12 +22,37 @@ class BerthWindows(AllowedWindows):
     by_berth: dict[str, AllowedWindows] = field(default_factory=dict)
 
 
-def treated_alike(options: Iterable[BerthOption], port: Port) -> list[list[BerthOption]]:
-    """Group a call's berths, so that the same rules of time hold within each group."""
-    groups: dict[Hashable, list[BerthOption]] = defaultdict(list)
-    for option in options:
-        groups[_rules_at(option.berth, port)].append(option)
+def treated_alike(
+    places: Iterable[Place], berths_of: Callable[[Place], Iterable[Berth]], port: Port
+) -> list[list[Place]]:
+    """Group a call's places, so that the same rules of time hold within each group."""
+    groups: dict[Hashable, list[Place]] = defaultdict(list)
+    for place in places:
+        groups[frozenset(_rules_at(berth, port) for berth in berths_of(place))].append(place)
     return list(groups.values())
+
+
+def without_hindrance(
+    groups: Sequence[list[Place]],
+    soonest: Callable[[list[Place]], tuple[int, ...] | None],
+    asked: Callable[[Place], bool] = lambda _: False,
+) -> list[Place]:
+    """Choose a call's places, for a model that holds it to the rules of all of them at once.
+
+    It keeps the group that it asks for, or else the one at which it could move soonest, and each
+    other whose rules would not hold it up there. `soonest` gives the steps of its movements if it
+    were alone and held to the rules of some places, or None if those leave it no time.
+    """
+    own = [(group, steps) for group in groups if len(groups) > 1 and (steps := soonest(group))]
+    if not own:
+        return [place for group in groups for place in group]
+    first, unhindered = min(own, key=lambda each: (not any(map(asked, each[0])), each[1]))
+    kept = first
+    for group in (group for group, _ in own if group is not first):
+        together = soonest(kept + group)
+        if together and all(map(operator.le, together, unhindered)):
+            kept = kept + group
+    return kept
 
 
 def at_any_berth(movement: Movement, parts: Sequence[AllowedWindows]) -> BerthWindows:

@@ -53,7 +53,9 @@ def _of_its_berth(row: ScheduledCall, berth: Berth | None, no_room: bool) -> Ite
 
 
 def _of_its_waits(row: ScheduledCall, port: Port, no_room: bool) -> Iterator[str]:
-    if "channel" in row.held_by and port.channel.headway:
+    inheriting = (each for each in port.channels if each.headway == port.channel.headway)
+    in_traffic = {"channel", *(f"traffic in {each.id}" for each in inheriting)} & set(row.held_by)
+    if in_traffic and port.channel.headway:
         yield from _unless_stated("headway", "channel.headway", port)
     if "pilot" in row.held_by and port.pilots.shifts == Pilots().shifts:
         yield "pilots' shifts"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from ...models.fields import Direction
-from .berth_windows import at_any_berth, changed_everywhere, treated_alike
+from .berth_windows import at_any_berth, changed_everywhere, treated_alike, without_hindrance
 from .call import BerthOption, Call
 from .durations import Estimate
 from .grid import Grid
@@ -77,27 +77,28 @@ class Leg:
     def allowed(self, direction: Direction, earliest: int, latest: int) -> AllowedWindows:
         """Apply the rules. Unless it goes `by_berth`, it keeps to those of all its berths."""
         whole, conditions = self.movement(direction, earliest, latest), self.conditions
-        groups = treated_alike(self.call.options, conditions.port)
+        groups = self._groups()
         if len(groups) < 2 or not self.by_berth:
             return allowed_windows(whole, conditions)
         moves = (self.movement(direction, earliest, latest, group) for group in groups)
         return at_any_berth(whole, [allowed_windows(move, conditions) for move in moves])
 
-    def keep_to_reachable_berths(self) -> None:
-        """Give up the berths that the rules never let it reach or leave, if it has others."""
-        groups = treated_alike(self.call.options, self.conditions.port)
+    def give_up_hindering_berths(self) -> None:
+        """Give up the berths whose rules would hold it up at the others."""
 
-        def is_reachable(group: list[BerthOption]) -> bool:
-            leg = replace(self, call=replace(self.call, options=tuple(group)))
-            return bool(
-                leg.allowed("in", leg.ready, leg.latest).windows and leg.departure().windows
-            )
+        def soonest(options: list[BerthOption]) -> tuple[int, int] | None:
+            leg = replace(self, call=replace(self.call, options=tuple(options)))
+            if not (arrivals := leg.allowed("in", leg.ready, leg.latest).windows):
+                return None
+            departures = replace(leg, ready=arrivals[0][0]).departure().windows
+            return (arrivals[0][0], departures[0][0]) if departures else None
 
-        reachable = [
-            o for group in groups if len(groups) > 1 and is_reachable(group) for o in group
-        ]
-        if options := tuple(option for option in self.call.options if option in reachable):
-            self.call = replace(self.call, options=options)
+        call = self.call
+        kept = without_hindrance(self._groups(), soonest, lambda o: o.berth.id == call.berth)
+        self.call = replace(call, options=tuple(each for each in call.options if each in kept))
+
+    def _groups(self) -> list[list[BerthOption]]:
+        return treated_alike(self.call.options, lambda each: [each.berth], self.conditions.port)
 
     def departure(self) -> AllowedWindows:
         """Find when it may leave. It can have waited to come in, and then be kept at the berth."""
@@ -142,7 +143,7 @@ def _plan_arrival(leg: Leg, before: Leg | None, shifts: bool) -> None:
     leg.ready = grid.up(max(not_before, leg.call.ready_at or not_before))
     leg.latest = leg.ready + (port.planning.max_wait + leg.call.queue) // grid.step
     if not leg.by_berth:
-        leg.keep_to_reachable_berths()
+        leg.give_up_hindering_berths()
     leg.arrival = leg.allowed("in", leg.ready, leg.latest)
     if (began := leg.under_way) is not None:
         leg.ready, leg.arrival = began, _reaching_back(leg.arrival, began, begun=True)

@@ -53,6 +53,12 @@ class StayRules:
         by_rule = {name: at_the_berth(own) for name, own in allowed.by_rule.items()}
         return replace(allowed, windows=at_the_berth(allowed.windows), by_rule=by_rule)
 
+    def soonest(self, first: int, last_in: int, last_out: int) -> tuple[int] | None:
+        """Return the first step at which the vessel may berth, if she may and can leave again."""
+        arrivals = self.allowed("in", first, max(first, last_in)).windows
+        can_leave = arrivals and self.allowed("out", first, max(first, last_out)).windows
+        return (arrivals[0][0],) if can_leave else None
+
     def applied(self, stay: Stay, first: int, last_in: int, last_out: int) -> tuple[Stay, str]:
         """Give a model's vessel her windows, with the reason if they leave her no time to move."""
         reasons = []

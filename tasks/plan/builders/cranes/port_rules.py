@@ -1,7 +1,7 @@
 """The port's rules at the container quay, where a berth is a stretch of cells."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -11,10 +11,11 @@ from .....models.cranes.instance import Closure, Vessel
 from .....schemas.results.schedule import ScheduledActivity, ScheduledCall
 from .....schemas.settings.places import Berth, name_key
 from .....schemas.settings.quay import Quay
+from ...berth_windows import treated_alike, without_hindrance
 from ...call import Call
 from ...durations import Durations
 from ...movement import true_runs
-from ...rules.apply import warning_notes
+from ...rules.apply import AllowedWindows, warning_notes
 from ...rules.berth_types import wrong_trade
 from ...rules.protocol import PortConditions
 from ..stay_rules import StayRules, berth_named, closed_steps, guessed_berths
@@ -55,37 +56,58 @@ class QuayRules:
 
     def applied(self, call: Call, vessel: Vessel, horizon: int) -> tuple[Vessel, str]:
         """Keep a vessel to the berths that take her and to her windows, or say why none do."""
-        taken, reasons = np.ones(self.quay.cells, bool), []
-        for berth, first, end in () if call.alongside else self.stretches:
-            if reason := _wrong_trade(call, berth):
-                taken[first:end] = False
-                reasons.append(reason)
-        if reasons:
-            spans = tuple((first, last + 1) for first, last in true_runs(taken).tolist())
-            if all(end - first < vessel.length for first, end in spans):
-                return (
-                    vessel,
-                    f"no part of the quay takes it and is long enough: {'; '.join(reasons)}",
-                )
+        rules, steps = self.of(call), (vessel.earliest, horizon, horizon)
+        if call.alongside:
+            return rules.applied(vessel, *steps)
+        wrong = {b.id: why for b, _, _ in self.stretches if (why := _wrong_trade(call, b))}
+
+        def left_out(kept: list[Berth]) -> set[str]:
+            return wrong.keys() | {berth.id for berth in rules.berths if berth not in kept}
+
+        def soonest(berths: list[Berth]) -> tuple[int] | None:
+            fits = self._room(left_out(berths), vessel)
+            return replace(rules, berths=tuple(berths)).soonest(*steps) if fits else None
+
+        groups = treated_alike(rules.berths, lambda berth: [berth], self.conditions.port)
+        kept = without_hindrance(groups, soonest, lambda berth: _asks_for(call, berth))
+        if barred := left_out(kept):
+            if not (spans := self._room(barred, vessel)):
+                reasons = "; ".join(wrong.values())
+                return vessel, f"no part of the quay takes it and is long enough: {reasons}"
             vessel = vessel.model_copy(update={"stretches": spans})
-        return self.of(call).applied(vessel, vessel.earliest, horizon, horizon)
+        return replace(rules, berths=tuple(kept)).applied(vessel, *steps)
+
+    def _room(self, barred: set[str], vessel: Vessel) -> tuple[tuple[int, int], ...]:
+        """Return the spans of cells outside these berths, or none if the vessel fits in none."""
+        free = np.ones(self.quay.cells, bool)
+        for berth, first, end in self.stretches:
+            free[first:end] &= berth.id not in barred
+        spans = tuple((first, last + 1) for first, last in true_runs(free).tolist())
+        return spans if any(end - first >= vessel.length for first, end in spans) else ()
 
     def notes(
         self, calls: list[Call], rows: list[ScheduledCall], activities: list[ScheduledActivity]
     ) -> list[str]:
         """Say where the plan rests on something that the rules do not know."""
-        by_name = {call.name: call for call in calls}
+        by_name, cell_m = {call.name: call for call in calls}, self.quay.cell_m
+        lies_at: dict[str, list[Berth]] = {}
+        for stay in (each for each in activities if each.kind == "alongside"):
+            left, right = (stay.quay_position_m or 0) / cell_m, (stay.quay_end_m or 0) / cell_m
+            under = (berth for berth, first, end in self.stretches if first < right and left < end)
+            lies_at[stay.vessel or ""] = list(under)
 
-        def placed() -> Iterator[tuple[Call, Berth]]:
-            for stay in (each for each in activities if each.kind == "alongside"):
-                call, cell_m = by_name[stay.vessel or ""], self.quay.cell_m
-                left, right = (stay.quay_position_m or 0) / cell_m, (stay.quay_end_m or 0) / cell_m
-                for berth, first, end in () if call.alongside else self.stretches:
-                    if first < right and left < end and not _asks_for(call, berth):
-                        yield call, berth
+        def as_planned(row: ScheduledCall) -> Iterator[AllowedWindows]:
+            rules, ids = self.of(by_name[row.vessel]), {b.id for b in lies_at.get(row.vessel, ())}
+            own = tuple(berth for berth in rules.berths if berth.id in ids)
+            return replace(rules, berths=own or rules.berths).as_planned(row)
 
-        moves = (move for row in rows for move in self.of(by_name[row.vessel]).as_planned(row))
-        return [*guessed_berths(placed()), *warning_notes(moves)]
+        guessed = guessed_berths(
+            (call, berth)
+            for name, berths in lies_at.items()
+            for berth in berths
+            if not ((call := by_name[name]).alongside or _asks_for(call, berth))
+        )
+        return [*guessed, *warning_notes(move for row in rows for move in as_planned(row))]
 
 
 def _asks_for(call: Call, berth: Berth) -> bool:

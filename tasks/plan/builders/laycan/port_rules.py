@@ -7,6 +7,7 @@ from .....models.laycan.stays import fits
 from .....schemas.results.schedule import ScheduledCall
 from .....schemas.settings.places import Berth, name_key
 from .....schemas.settings.port import Port
+from ...berth_windows import treated_alike, without_hindrance
 from ...durations import Durations
 from ...rules.apply import warning_notes
 from ...rules.berth_types import wrong_trade
@@ -51,7 +52,12 @@ class BulkRules:
         if not fitting:
             return vessel, ""
         last_in = min(vessel.arrival + vessel.max_wait, terminal.horizon)
-        return self._of(fixture, fitting).applied(vessel, vessel.arrival, last_in, terminal.horizon)
+        steps, port = (vessel.arrival, last_in, terminal.horizon), self.conditions.port
+        groups = treated_alike(fitting, lambda name: berths_of(name, port), port)
+        kept = without_hindrance(groups, lambda names: self._of(fixture, names).soonest(*steps))
+        if len(kept) < len(fitting):
+            vessel = vessel.model_copy(update={"positions": tuple(sorted(kept, key=fitting.index))})
+        return self._of(fixture, kept).applied(vessel, *steps)
 
     def notes(self, fixtures: list[Fixture], rows: list[ScheduledCall]) -> list[str]:
         """Say where the plan rests on something that the rules do not know."""
