@@ -24,6 +24,7 @@ def plan_page(whole: Schedule, conditions: Conditions, view: View | None = None)
     schedule = view.narrowed(whole)
     yield markup.title(wording.title(version))
     yield from map(markup.alert, (*failed_checks(version), *view.alerts))
+    yield from map(markup.alert, wording.unkept(version.summary))
     if view.filters:
         yield markup.note(f"The filters leave {len(schedule.calls)} of {len(whole.calls)} calls.")
     yield first_screen(schedule, whole, conditions, view.now or version.summary.as_of)

@@ -12,6 +12,7 @@ from .advice import advice_findings
 from .publishing import failed_checks
 
 MAX_LISTED = 10
+UNKEPT = "The {} model cannot keep, so this plan may break: "
 
 _STOPS = {
     "time-limit": " The time limit ended the search.",
@@ -155,12 +156,18 @@ def verdict(schedule: Schedule) -> list[str]:
     return [*quality, _counted(schedule)]
 
 
+def unkept(summary: Summary) -> list[str]:
+    """Return the note on the port's rules that the plan may break, if it has one."""
+    return [note for note in summary.notes if note.startswith(UNKEPT.format(summary.model))]
+
+
 def cautions(schedule: Schedule) -> list[str]:
     """Say who is unserved and what was assumed, and explain the marks ? and !."""
     summary, calls = schedule.version.summary, schedule.calls
     lines = [f"Unserved: {c.vessel}: {c.unserved_reason}." for c in calls if c.status == "unserved"]
     lines += [f"What if {' and '.join(summary.what_if)}."] if summary.what_if else []
-    lines += summary.notes
+    first = unkept(summary)
+    lines = [*first, *lines, *(note for note in summary.notes if note not in first)]
     if any(call.departure_guessed and call.departs_at for call in calls):
         lines.append("A departure marked ? is a guess, and no promise.")
     if any(call.cannot_make_eta and call.status == "planned" for call in calls):

@@ -164,7 +164,8 @@ def _findings(schedule: Schedule) -> list[str]:
     version = schedule.version
     unserved = (call.vessel for call in schedule.calls if call.status == "unserved")
     quality = f"The plan is {wording.quality(version.summary, version.currency)}"
-    return [*wording.naming("Unserved", unserved), quality, *failed_checks(version)]
+    unkept = wording.unkept(version.summary)
+    return [*unkept, *wording.naming("Unserved", unserved), quality, *failed_checks(version)]
 
 
 def _change(change: Change, version: Version) -> str:

@@ -6,7 +6,8 @@ that its model keeps. So every model reports a new kind until it is said to keep
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from ....reporting.wording import first_few
+from ....reporting.wording import UNKEPT, first_few
+from ....schemas.settings.guesses import is_default, is_guessed
 from ....schemas.settings.port import Port
 from ..call import Call
 
@@ -17,6 +18,12 @@ Stated = Callable[[Port, Sequence[Call]], str | bool | None]
 def _listed(what: str, names: Iterable[str]) -> str | None:
     few = first_few(names, most=5)
     return f"{what} {few}" if few else None
+
+
+def _with_a_stated_headway(port: Port) -> list[str]:
+    unstated = is_default(port, "channel.headway") or is_guessed(port, "channel.headway")
+    channels = port.channels if unstated else port.every_channel
+    return [each.words for each in channels if each.headway]
 
 
 STATED: dict[str, Stated] = {
@@ -43,9 +50,7 @@ STATED: dict[str, Stated] = {
         any(each.one_way or each.wide_from_beam_m for each in port.every_channel)
         and "the rule on passing in the channel"
     ),
-    "headways": lambda port, _: _listed(
-        "the headway in", (each.id for each in port.channels if each.headway)
-    ),
+    "headways": lambda port, _: _listed("the headway in", _with_a_stated_headway(port)),
     "roster": lambda port, _: bool(port.pilots.roster) and "the pilots' roster and licences",
 }
 
@@ -59,4 +64,4 @@ def unkept_notes(
     """
     stated = (words(port, calls) for kind, words in STATED.items() if kind not in keeps)
     unkept = "; ".join(words for words in (*stated, *others) if isinstance(words, str))
-    return [f"The {model} model cannot keep, so this plan may break: {unkept}."] if unkept else []
+    return [f"{UNKEPT.format(model)}{unkept}."] if unkept else []

@@ -78,7 +78,7 @@ def test_each_channel_has_its_own_depth_and_closures(port, model):
     assert (rows["A"].berthed_at, rows["DEEP"].berth_id) == (at(3), "E1")
     assert (rows["FOG"].inbound_at, rows["FOG"].held_by) == (at(6), ("closure of East",))
     assert "needs the tide" in rows["STUCK"].unserved_reason
-    assert ("may break: the headway in East" in notes[0]) == (model == "berth-tug")
+    assert ("may break: the headway in the channel, East" in notes[0]) == (model == "berth-tug")
     with reading(port.workspace) as connection:
         assert "East" in str(list(plan_page(schedule, read_conditions(connection, schedule))))
 

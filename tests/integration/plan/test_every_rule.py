@@ -3,6 +3,7 @@
 import pytest
 
 from berthwise.dashboards.gantt import berth_chart
+from berthwise.reporting.wording import cautions
 from berthwise.tasks.versions.conditions import read_conditions
 from berthwise.warehouse.database import reading
 from ports import TestPort, at, stamp
@@ -81,13 +82,13 @@ def planned(port, model):
 def test_each_kind_of_restriction_is_kept_named_and_drawn(harbour, model):
     schedule, rows = planned(harbour.settings(PORT + "".join(one_for_each_ship())), model)
     with reading(harbour.workspace) as connection:
-        chart = berth_chart(schedule, read_conditions(connection, schedule)).to_json()
+        chart = berth_chart(schedule, read_conditions(connection, schedule)).json()
     assert (rows["FREE"].berthed_at, rows["FREE"].held_by) == (at(2), ())
     for name, (_, opens) in RULES.items():
         # The transit takes an hour, and no model's step is longer than that.
         assert at(opens + 1) <= rows[name].berthed_at < at(opens + 2), name
         assert name.lower() in rows[name].held_by and f"{name} in: {name.lower()}" in chart
-    first = schedule.version.summary.notes[0]
+    first = cautions(schedule)[0]
     unkept = "may break: the rule on passing in the channel; the pilots' roster and licences."
     assert first.endswith(unkept) == (model not in ("port-call", "nautical"))
 
@@ -99,3 +100,10 @@ def test_a_rule_for_one_berth_does_not_hold_a_ship_at_another(harbour, model):
     assert all(row.berthed_at for row in rows.values())
     assert {name for name, row in rows.items() if "late" in row.held_by} <= {"SIGHT"}
     assert not any(r.berth_id == "SIGHT" and r.berthed_at < at(13) for r in rows.values())
+
+
+def test_cranes_owns_up_to_a_stated_headway_and_a_berths_depth(harbour):
+    shallow = PORT.replace('"FREE", terminal', '"FREE", depth_m = 5.9, terminal')
+    schedule, _ = planned(harbour.settings(shallow.replace("0min", "20min")), "cranes")
+    first = cautions(schedule)[0]
+    assert "; the headway in the channel;" in first and first.endswith("; the depth of FREE.")

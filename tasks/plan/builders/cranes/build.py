@@ -69,6 +69,7 @@ def build(context: PlanningContext) -> Problem:
     timetable = partial(_timetable, vessels, rules)
     names = dict.fromkeys(vessel.call.name for vessel in vessels)
     hints, unkept = _hints(context, served, quay, grid), _unkept_cranes(served, listed)
+    unkept += rules.unkept_depths([vessel.call for vessel in served])
     problem = Problem(instance, grid, timetable, notes, names, hints=hints, unkept=unkept)
     problem = problem.eased(instance, "", refusals)
     return with_a_way_out(problem) if _may_have_no_plan(instance) else problem

@@ -8,6 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from .....models.cranes.instance import Closure, Vessel
+from .....models.fields import DIRECTIONS
+from .....reporting.wording import first_few
 from .....schemas.results.schedule import ScheduledActivity, ScheduledCall
 from .....schemas.settings.places import Berth, name_key
 from .....schemas.settings.quay import Quay
@@ -84,6 +86,13 @@ class QuayRules:
             free[first:end] &= berth.id not in barred
         spans = tuple((first, last + 1) for first, last in true_runs(free).tolist())
         return spans if any(end - first >= vessel.length for first, end in spans) else ()
+
+    def unkept_depths(self, calls: list[Call]) -> tuple[str, ...]:
+        """Word the berths that are too shallow for some call. Only the quay's depth is kept."""
+        draughts = (c.draught_m(way) for c in calls if not c.alongside for way in DIRECTIONS)
+        deepest = max(draughts, default=0)
+        shallow = first_few(b.id for b, _, _ in self.stretches if (b.depth_m or deepest) < deepest)
+        return (f"the depth of {shallow}",) if shallow else ()
 
     def notes(
         self, calls: list[Call], rows: list[ScheduledCall], activities: list[ScheduledActivity]
