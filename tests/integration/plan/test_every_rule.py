@@ -65,8 +65,9 @@ def harbour(tmp_path_factory):
     turns = (f"{stamp(6.5 * n - 1)},{3 * (n % 2 == 0)}" for n in range(9))
     port.load("tides", "time,height_m", *turns)
     weather = (
-        f"{stamp(h)},{30 if h < 13 else 9},{50 if h < 16 else 9},{0.1 if h < 19 else 5}"
-        for h in range(48)
+        f"{stamp(day + h)},{30 if h < 13 else 9},{50 if h < 16 else 9},{0.1 if h < 19 else 5}"
+        for day in (0, 24)
+        for h in range(24)
     )
     port.load("weather", "time,wind_kn,gust_kn,visibility_nm", *weather)
     return port
