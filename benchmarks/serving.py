@@ -161,7 +161,8 @@ def soak(folder: Path, arguments: argparse.Namespace) -> bool:
     samples, quarter = [], max(arguments.replans // 4, 1)
     with served(folder, 1, watching()) as port:
         for replan in range(arguments.replans + 1):
-            seconds = port.announce(f"eta-{replan}", {0: replan % 7})
+            minutes, hours = divmod(replan, 7)  # No two files are alike: a copy is no news.
+            seconds = port.announce(f"eta-{replan}", {0: hours + minutes / 60})
             time.sleep(1)  # The runner closes its connections after the run has ended.
             samples.append(_held(psutil.Process(port.process.pid)))
             if replan == 1 or (replan and replan % max(quarter // 2, 1) == 0):
