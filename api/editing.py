@@ -45,9 +45,10 @@ class Editor:
         if not (berth or time):
             raise InputError(f"The move of {vessel} fixes nothing. Give a berth or a time.")
         verb = "leaves" if call.status == "alongside" else "berths"
-        places = " on ".join(filter(None, (berth and f"at {berth}", day_and_time(time, zone))))
+        where = berth and (berth if call.status == "alongside" else f"at {berth}")
+        words = (vessel, verb, where, time and f"on {day_and_time(time, zone)}")
         pin = {"stay_id": call.stay_id, "pinned_berth": berth, "pinned_at": time}
-        return self._change("move", f"{vessel} {verb} {'' if berth else 'on '}{places}", **pin)
+        return self._change("move", " ".join(filter(None, words)), **pin)
 
     def unpin(self, vessel: str) -> Draft:
         """Leave a call's berth and time to the search again."""

@@ -1,11 +1,12 @@
 // Tells the server which ship was clicked, or dragged where. Streamlit runs this as a component.
 export default ({ setTriggerValue }) => {
   const SLACK = 6;
-  const listening = new AbortController();
+  // It is run again with each answer, and two sets of listeners would send each drop twice.
+  window.berthwisePointer?.abort();
+  const listening = (window.berthwisePointer = new AbortController());
   const on = (type, listener) =>
     document.addEventListener(type, listener, { capture: true, signal: listening.signal });
   const send = (event) => setTriggerValue("event", event);
-  // It is run again with each answer, so the ship that was dropped has had its own.
   document.querySelectorAll(".ghost.dropped").forEach((ghost) => ghost.remove());
 
   const under = (event) => {

@@ -53,6 +53,8 @@ def _planned(
     yield "Expected", when(call.expected_at), call.arrival_source
     quantiles = when(call.arrival_p50_at, call.arrival_p80_at, call.arrival_p95_at, between=", ")
     yield "There by, in 50, 80 and 95% of cases", quantiles, call.arrival_source
+    window = when(call.berthing_from, call.berthing_until)
+    yield "Berthing window", window, "this plan, played under past delays"
     sample = f", from {call.handling_sample_size:,} stays" if call.handling_sample_size else ""
     left = "Handling left" if call.status == "alongside" else "Handling"
     yield left, hours_text(call.handling_h), f"{call.handling_source}{sample}"

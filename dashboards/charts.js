@@ -41,11 +41,12 @@
   };
 
   // A phone shows fewer hours and not smaller bars, and a finger on the chart scrolls the page.
-  const forPhone = (chart, layout) => {
+  const forPhone = (chart, data, layout) => {
     layout.dragmode = false;
     if (!layout.meta) return;
     if (layout.yaxis.ticktext) {
-      layout.yaxis.ticktext = layout.yaxis.ticktext.map((each) => cut(each, 84));
+      const short = (_, berth, place = "") => cut(berth, place ? 64 : 84) + place;
+      layout.yaxis.ticktext = layout.yaxis.ticktext.map((each) => each.replace(/^(.*?)( \(\d+\))?$/s, short));
       layout.yaxis.tickfont = { size: 11 };
       layout.margin.l = 96;
     }
@@ -54,9 +55,11 @@
     const from = Math.max(first, layout.meta.now - hours / 12);
     layout.xaxis.range = [from, from + hours];
     if (layout.xaxis2) layout.xaxis2.range = [from, from + hours];
-    layout.legend.font = { size: 10 };
-    layout.height += 50;
-    layout.margin.t += 50;
+    const below = { y: 0, yanchor: "bottom", font: { size: 10 }, entrywidth: 0.48 };
+    Object.assign(layout.legend, below, { entrywidthmode: "fraction" });
+    const legend = 20 * Math.ceil((data.length + 1) / 2) + (layout.xaxis2 ? 40 : 10);
+    layout.height += legend - 34;
+    Object.assign(layout.margin, { t: layout.margin.t - 34, b: layout.margin.b + legend });
     chart.style.height = `${layout.height}px`;
     const steps = Object.assign(document.createElement("div"), { className: "steps" });
     for (const [words, way] of [["← Earlier", -0.8], ["Later →", 0.8]]) {
@@ -72,7 +75,7 @@
     const narrow = chart.clientWidth < NARROW;
     delete chart.dataset.figure;
     drawn.add(chart);
-    if (narrow) forPhone(chart, layout);
+    if (narrow) forPhone(chart, data, layout);
     const width = () => chart.clientWidth - layout.margin.l - layout.margin.r;
     if (layout.meta) name(data, layout.xaxis.range, width());
     Plotly.newPlot(chart, data, layout, {

@@ -67,7 +67,7 @@ def call_forms(source: Source, schedule: Schedule, call: ScheduledCall, view: Vi
             index = berths.index(call.berth_id) if call.berth_id else None
             berth = None if there else st.selectbox("Berth", berths, index)
             at = _time(
-                "Leaves" if there else "Berths", planned and planned.astimezone(version.zone)
+                "Leaves at" if there else "Berths at", planned and planned.astimezone(version.zone)
             )
             _submit(source, seen, lambda editor: editor.move(vessel, berth, at))
         elif action == "Late":

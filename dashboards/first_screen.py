@@ -78,7 +78,7 @@ def _concerns(
     def soon(*times: datetime | None) -> bool:
         return any(time and now <= time < now + AHEAD for time in times)
 
-    for call in shown.calls:
+    for call in sorted(shown.calls, key=lambda each: -(each.waiting_h or 0)):
         if call.status == "unserved":
             yield Concern("Unserved", call.vessel, f"{call.unserved_reason}")
             continue
@@ -99,7 +99,7 @@ def _concerns(
         if call.assumptions and soon(call.inbound_at, call.berthed_at, call.departs_at):
             assuming.append(call.vessel)
     if released := [each for each in whole.version.summary.notes if each.startswith("Released: ")]:
-        more = f" {len(released) - 1} more are under About this plan." * (len(released) > 1)
+        more = f" About this plan lists {len(released) - 1} more." * (len(released) > 1)
         yield Concern("At risk", "", released[0] + more)
     if assuming:
         yield Concern("Guessed", "", f"defaults are used for {first_few(assuming, most=3)}")

@@ -52,6 +52,8 @@ STYLE = """
   .bw { font-size: 14px }
   .bw h1 { font-size: 1.15em }
   .bw th, .bw td { padding-right: .6em }
+  .bw .sides td, .bw table:not(:has(th:nth-child(8))) td { white-space: normal }
+  .bw .sides td:first-child { white-space: nowrap !important }
   .bw .tiles { gap: .3em 1.4em }
   .bw code { white-space: normal }
 }

@@ -104,7 +104,7 @@ def _lateness(found: dict[str, pl.DataFrame]) -> f.Figure:
         260,
         xaxis=f.AXIS
         | {
-            "title": {"text": "Berthed earlier (−) or later (+) than planned"},
+            "title": {"text": "Earlier (−) or later (+) than planned"},
             "range": [-furthest - 1, furthest + 1],
             "tickvals": list(ticks),
             "ticktext": [f"≤ -{furthest} h", *between, f"≥ +{furthest} h"],

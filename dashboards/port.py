@@ -83,7 +83,7 @@ def _over_time(periods: pl.DataFrame, zone: ZoneInfo, capacity: int) -> f.Figure
             ("Median turnaround", periods["turnaround_h"], " h", f.BLUE),
             ("Berth occupancy", occupancy, "%", f.TEAL),
         )
-        if values is not None
+        if values is not None and (name == "Median turnaround" or values.is_not_null().any())
     ]
     traces, layout, titles = [], {}, []
     for n, (name, values, unit, colour) in enumerate(panels):

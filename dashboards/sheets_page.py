@@ -22,7 +22,8 @@ def sheets_page(source: Source, connection: Connection, port: Port) -> None:
         chosen = choose("Version", versions, current(versions, port), "The current plan")
         found = job_sheets(connection, read_schedule(connection, chosen))
         sheets = {each.title: each for each in found}
-        title = st.selectbox("For", sheets, key="sheet") if sheets else None
+        busy = (n for n, each in enumerate(found) if not all(job.dropped for job in each.jobs))
+        title = st.selectbox("For", sheets, next(busy, 0), key="sheet") if sheets else None
     if title is None:
         return show([markup.paragraph("No ship moves in this plan, so nobody has a job.")])
     sheet = sheets[title]

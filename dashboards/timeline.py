@@ -44,6 +44,7 @@ _STYLES = {
     "inbound": _Style("Coming in", f.GREEN, *_THIN),
     "shift": _Style("Shifting", f.PURPLE, *_THIN),
     "outbound": _Style("Going out", f.AMBER, *_THIN),
+    "berthing": _Style("Berthing window", f.INK, 0.06, -0.48),
     "job-inbound": _Style("Bringing in", f.GREEN),
     "job-shift": _Style("Shifting", f.PURPLE),
     "job-outbound": _Style("Taking out", f.AMBER),

@@ -66,15 +66,15 @@ def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
     old, new = (each.version.schedule_id for each in (before, after))
     yield markup.title(f"From schedule {old} to schedule {new} ({zone.key} time)")
     yield markup.tiles({words: str(counts[kind]) for kind, words in _KINDS.items()})
+    yield from what_changed(before, after)
     if abs(after.version.summary.starts_at - before.version.summary.starts_at) > _FURTHEST_APART:
         yield markup.note("They begin more than two weeks apart, so they are not drawn together.")
     elif of_kind(before, "alongside") or of_kind(after, "alongside"):
         yield moves_chart(before, after, moves)
-    yield from what_changed(before, after)
+    yield from side_by_side(before, after)
 
 
 def what_changed(before: Schedule, after: Schedule) -> Iterator[Block]:
-    """List the calls that differ, and set the two versions' figures side by side."""
     moves, zone = changes(before, after), after.version.zone
     old, new = (each.version.schedule_id for each in (before, after))
 
@@ -96,6 +96,9 @@ def what_changed(before: Schedule, after: Schedule) -> Iterator[Block]:
     ]
     header = ("Vessel", "Change", f"In schedule {old}", f"In schedule {new}", "Berths", "Leaves")
     yield markup.table(header, rows) if rows else markup.paragraph("No call has changed.")
+
+
+def side_by_side(before: Schedule, after: Schedule) -> Iterator[Block]:
     yield markup.heading("Side by side", "Objectives compare only for the same model and calls.")
     first, second = (headline(each) | _costs(each.version) for each in (before, after))
     yield markup.table(
@@ -110,8 +113,9 @@ def in_short(before: Schedule, after: Schedule) -> str:
     found = changes(before, after)
     who = wording.first_few((each.vessel for each in found), most=4)
     earlier = same_calls(before.calls, after.calls, new.as_of)
-    coming = [call for call in after.calls if call.status == "planned" and call.vessel in earlier]
-    waited = sum((c.waiting_h or 0) - (earlier[c.vessel].waiting_h or 0) for c in coming)
+    coming = [call for call in after.calls if call.status == "planned"]
+    waited = sum(call.waiting_h or 0 for call in coming)
+    waited -= sum(earlier[c.vessel].waiting_h or 0 for c in coming if c.vessel in earlier)
     unserved = sum(each.kind == "unserved" for each in found)
     # What the published plan paid for its own changes is spent, and so is what is past.
     more = new.objective - old.objective + old.costs.get("changes", 0)

@@ -51,7 +51,8 @@ held AS (
 )
 SELECT
     starts_at, internal.hours(starts_at, ends_at) AS hours, coalesce(calls, 0) AS calls,
-    CASE WHEN EXISTS (FROM anchorage_waits) THEN waiting_h END AS waiting_h,
+    CASE WHEN (SELECT count(w.waiting_h) FROM anchorage_waits w) > 0 THEN waiting_h END
+        AS waiting_h,
     turnaround_h, coalesce(held.hours, 0) AS alongside_h
 FROM periods LEFT JOIN calls USING (starts_at) LEFT JOIN held USING (starts_at)
 ORDER BY starts_at

@@ -57,6 +57,7 @@ def test_a_planner_drags_is_refused_gets_a_draft_and_publishes(board):
     shows(page, f"Refused. {LONG} does not fit: its length is 250 m and N2 takes 200 m")
     drag(page, ALBA, "N1", 2)
     shows(page, f"Draft 2: it changes 1 call ({ALBA}). Waiting: +2 h.")
+    assert "Refused" not in page.inner_text("body")
     assert {"Moved", "As published", "Now"} <= set(page.locator(".legendtext").all_text_contents())
     assert port.rows("SELECT DISTINCT schedule_id FROM current_schedule") == [(1,)]
 
