@@ -6,10 +6,12 @@ import time
 from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
 
+from berthwise.models.search import deadline
 from berthwise.schemas.results.simulation import Simulation
 from berthwise.tasks.demo import harbour
 from berthwise.tasks.demo.traffic import simulate_calls
@@ -83,9 +85,10 @@ def report(
     name: str, workspace: Workspace, request: SimulationRequest, slacks: Sequence[bool]
 ) -> None:
     derive_if_stale(workspace)
-    started = time.monotonic()
+    started = time.monotonic(), time.process_time()
     run = play(workspace, workspace.port(), request, slacks)
-    seconds, thrifty = time.monotonic() - started, thrift_alone(run)
+    taken = time.monotonic() - started[0], time.process_time() - started[1]
+    thrifty = thrift_alone(run)
     for found in map(run.simulation, range(len(slacks))):
         plan, fcfs = found.policies["plan"], found.policies["fcfs"]
         row(
@@ -105,7 +108,11 @@ def report(
             f"{plan.window_coverage or 0:.0%} of {plan.windows}",
             *(f"{hours or 0:.1f}" for hours in (plan.window_h, plan.plain_window_h)),
         )
-    print(f"<!-- {seconds:,.0f} s -->", *run.simulation().warnings[:1], flush=True)
+    print(
+        "<!-- {:,.0f} s, {:,.0f} s of CPU -->".format(*taken),
+        *run.simulation().warnings[:1],
+        flush=True,
+    )
 
 
 def main() -> None:
@@ -119,7 +126,10 @@ def main() -> None:
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5])
     parser.add_argument("--slack", choices=("no", "yes"), nargs="+", default=["no", "yes"])
+    parser.add_argument("--cpu-time", action="store_true", help="For a machine that is busy.")
     given = parser.parse_args()
+    if given.cpu_time:
+        deadline.time = SimpleNamespace(monotonic=time.process_time)
     if given.port != "demo" and not (given.data or given.workspace):
         parser.error("A real port needs --data or --workspace.")
     first, every = given.first or FIRST_DAYS[given.port], timedelta(hours=given.replan_every)

@@ -44,14 +44,14 @@ def outlook(problem: Problem, result: Result, timetable: Timetable, port: Port) 
     if not isinstance(instance, Instance):
         return None
     berths = {row.vessel: row.berth_id for row in timetable.calls if row.berth_id}
-    draws = draws_of(problem.forecasts, berths, port.planning.quantile, grid.step, RUNS)
+    draws = draws_of(problem.forecasts, berths, port.planning.quantile, grid, RUNS)
     if not (draws.late or draws.overrun):
         return None
     pinned = {row.vessel for row in timetable.calls if row.pinned_at or row.pinned_berth}
     orders = orders_of(instance, read_plan(result.model, result.solution), pinned)
     played = rehearse(instance, orders, draws, grid.now)
     spans = {name: narrowest(played.berthed[name], SHARE_OF_RUNS) for name in orders.turns}
-    windows = {n: (grid.time(a), grid.time(b)) for n, (a, b) in spans.items() if b < NEVER}
+    windows = {n: (grid.time(a), grid.time(b + 1)) for n, (a, b) in spans.items() if b < NEVER}
     fixed = sum(result.costs[name] for name in UNPLAYED_COSTS)
     return Outlook(windows, float(played.cost.mean()) + fixed)
 

@@ -63,7 +63,7 @@ def score(played: Played, real: RealPort) -> tuple[PolicyResult, list[SimulatedC
     result = replace(
         result, promise_changes=len(changes), promise_change_cost=round(sum(changes), 2)
     )
-    return _with_windows(result, played.issued, calls), calls
+    return _with_windows(result, played.issued, calls, real.grid.hours(1)), calls
 
 
 def _as_played(played: Dispatcher) -> Instance:
@@ -138,7 +138,7 @@ def _change_costs(issued: Sequence[Issued], costs: Costs) -> Iterator[float]:
 
 
 def _with_windows(
-    result: PolicyResult, issued: Sequence[Issued], calls: list[SimulatedCall]
+    result: PolicyResult, issued: Sequence[Issued], calls: list[SimulatedCall], step_h: float
 ) -> PolicyResult:
     """Test every window that a plan gave to a ship that had yet to start in, and that berthed."""
     by_name, held, widths, from_arrival = {call.vessel: call for call in calls}, [], [], []
@@ -151,7 +151,7 @@ def _with_windows(
                 row.berthing_until,
             )
             if first and last and call and call.berthed_at and (call.inbound_at or as_of) >= as_of:
-                held.append(first <= call.berthed_at <= last)
+                held.append(first <= call.berthed_at < last)
                 widths.append((last - first) / HOUR)
                 from_arrival.append(
                     (call.berthed_at - max(row.expected_at or as_of, as_of)) // MINUTE
@@ -165,5 +165,5 @@ def _with_windows(
         windows=len(held),
         window_coverage=round(coverage, 4),
         window_h=round(float(np.mean(widths)), 2),
-        plain_window_h=round((last - first) / 60, 2),
+        plain_window_h=round((last - first) / 60 + step_h, 2),
     )

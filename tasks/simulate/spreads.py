@@ -1,7 +1,6 @@
 """Turn the quantiles of a plan's forecasts into draws of lateness and of overruns."""
 
 from collections.abc import Mapping, Sequence
-from datetime import timedelta
 from statistics import NormalDist
 
 import numpy as np
@@ -11,6 +10,7 @@ from ...models.columns.arrays import Floats, Ints
 from ...schemas.settings.port import HOUR
 from ..estimate.quantiles import SHARES
 from ..plan.call import BerthOption, Call
+from ..plan.grid import Grid
 from .rehearsal import Draws, uniforms
 
 SCORES = np.array([NormalDist().inv_cdf(share / 100) for share in SHARES])
@@ -28,7 +28,7 @@ def handling_quantiles(call: Call, option: BerthOption, quantile: int) -> Floats
 
 
 def draws_of(
-    calls: Sequence[Call], berths: Mapping[str, str], quantile: int, step: timedelta, runs: int
+    calls: Sequence[Call], berths: Mapping[str, str], quantile: int, grid: Grid, runs: int
 ) -> Draws:
     """Draw for the calls that have these berths.
 
@@ -39,15 +39,17 @@ def draws_of(
     known = {call.name: handling_quantiles(call, option, quantile) for call, option in served}
     wholes = [q for _, option in served if (q := option.handling.quantiles_h) and q[0] > 0]
     usual = np.median([np.divide(q, q[0]) for q in wholes], axis=0) - 1 if wholes else None
-    late, overrun = {}, {}
+    late, overrun, now = {}, {}, grid.time(grid.now)
 
     def steps(hours: Floats) -> Ints:
-        return np.rint(hours * (HOUR / step)).astype(np.int64)
+        return np.rint(hours / grid.hours(1)).astype(np.int64)
 
     for call, option in served:
         arrival_h = call.arrival.quantiles_h
         if arrival_h and arrival_h[-1] > arrival_h[0]:
-            late[call.name] = steps(_drawn(np.array(arrival_h), runs, "arrival", call))
+            # The plan has an overdue ship due now, and her quantiles count from her ETA.
+            overdue_h = max(0, (now - (call.ready_at or now)) / HOUR)
+            late[call.name] = steps(_drawn(np.array(arrival_h), runs, "arrival", call) - overdue_h)
         planned_h, left_h = option.handling.duration / HOUR, known[call.name]
         if left_h is None and usual is not None and planned_h and not call.timetabled:
             stayed_h = (

@@ -147,11 +147,11 @@ class Restated:
         end: datetime,
         jobs: Iterable[ScheduledActivity],
     ) -> model.Movement:
-        grid, lengths = self._grid, defaultdict(list)
+        grid, lengths = self._grid, defaultdict(dict)
         first, duration = max(0, grid.up(start)), grid.steps(end - start)
         for job in jobs if duration else ():
             steps = grid.steps((job.ends_at or job.starts_at) - job.starts_at)
-            lengths[job.resource_kind].append(min(duration, steps))
+            lengths[job.resource_kind][job.resource] = min(duration, steps)
         gaps = (gap for own in self._gaps.get((vessel, way), {}).values() for gap in own)
         allowed: Iterable[Windows] = (
             ((0, max(first, a - 1)), (b, FAR)) for a, b in gaps if b > first
@@ -163,8 +163,8 @@ class Restated:
             delay_cost=0,
             pilot="pilot" in lengths,
             tugs=len(lengths["tug"]),
-            towage=min(lengths["tug"], default=0),
-            mooring=min(lengths["boatmen"], default=0),
+            towage=min(lengths["tug"].values(), default=0),
+            mooring=min(lengths["boatmen"].values(), default=0),
         )
 
 

@@ -39,7 +39,7 @@ def seasoned(tmp_path_factory):
 def test_a_window_reflects_the_stay_ahead_and_advice_aims_at_its_start(seasoned):
     schedule = seasoned.plan(workers=1)
     first, second = schedule.calls
-    assert first.berthing_from == first.berthing_until == at(2)
+    assert (first.berthing_from, first.berthing_until) == (at(2), at(2.25))
     assert at(6) < second.berthing_from < second.berthed_at < second.berthing_until < at(18)
     (advice,) = schedule.advice
     assert advice.pilot_boarding_at == second.berthing_from - (at(1) - at(0))
