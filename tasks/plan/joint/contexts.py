@@ -1,0 +1,52 @@
+"""The contexts in which the models' own builders make the parts of the port's plan."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any, Self
+
+from ....schemas.results.schedule import Schedule
+from ....warehouse.schedules import Provenance
+from ..call import Call
+from ..context import PlanningContext
+from ..demand import Demand
+from ..grid import Grid
+from ..rules.protocol import PortConditions
+
+
+@dataclass(frozen=True, kw_only=True)
+class PartContext(PlanningContext):
+    """A part sees its own calls, and starts from the published plan of the whole port."""
+
+    own: Demand
+    published: Schedule | None
+
+    @classmethod
+    def of(cls, whole: PlanningContext, **own: Any) -> Self:
+        shared = {field.name: getattr(whole, field.name) for field in fields(PlanningContext)}
+        return cls(**shared | {"published": whole.basis} | own)
+
+    @cached_property
+    def demand(self) -> Demand:
+        return self.own
+
+    @cached_property
+    def basis(self) -> Schedule | None:
+        return self.published
+
+
+@dataclass(frozen=True, kw_only=True)
+class MovementContext(PartContext):
+    """The movements are built anew in each round, so this holds all that is read for them."""
+
+    read_conditions: PortConditions
+    published_part: Provenance | None
+
+    def conditions(self, step_minutes: int | None = None) -> PortConditions:
+        return self.read_conditions
+
+    def calls(self, grid: Grid) -> list[Call]:
+        return self.own.calls
+
+    def basis_provenance(self) -> Provenance:
+        assert self.published_part
+        return self.published_part

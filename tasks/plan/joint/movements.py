@@ -1,0 +1,178 @@
+"""Every movement in the port as one `port-call` problem, around what the terminals hand over."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cached_property, partial
+
+from ....schemas.results.schedule import ScheduledCall
+from ....schemas.settings.places import Berth, Closure
+from ....schemas.settings.port import HOUR
+from ..berth_options import berth_option
+from ..builders.port_call import build as port_call
+from ..call import Call, HandOver
+from ..durations import STATED, Estimate
+from ..problem import Problem
+from .contexts import MovementContext
+from .parts import Part, changed, steered
+from .prices import Prices
+from .promises import Promises
+from .terminal import EARLY, Booking, Hold
+
+ONLY_ON_A_QUAY = "the berths that it could use are on a container quay, where it has no work"
+
+
+@dataclass(frozen=True)
+class Moved:
+    """A plan of the movements, and the bookings that it was made for."""
+
+    part: Part
+    handed: Mapping[str, Booking]
+
+    @cached_property
+    def rows(self) -> dict[str, ScheduledCall]:
+        return {row.vessel: row for row in self.part.timetable.calls if row.status != "unserved"}
+
+
+@dataclass(frozen=True)
+class Movements:
+    context: MovementContext
+    visits: Sequence[Call]
+    """The calls whose movements are planned, the terminals' among them."""
+    sections: Mapping[str, Sequence[str]]
+    """The quay sections of each terminal's berth. A container quay's berths have none."""
+    promises: Promises
+    not_before: Mapping[str, datetime] = field(default_factory=dict)
+    """When each ship is ready to leave that a what-if keeps at her terminal."""
+
+    def handed(self, bookings: Mapping[str, Booking]) -> dict[str, Booking]:
+        return {call.name: bookings[call.name] for call in self.visits if call.name in bookings}
+
+    def problem(
+        self,
+        bookings: Mapping[str, Booking],
+        refusals: Mapping[str, str],
+        earlier: Moved | None,
+        pressure: float,
+    ) -> Problem:
+        """Build a round's problem. `pressure` is how much dearer it is to miss a terminal's time."""
+        context, handed = self.context, self.handed(bookings)
+        on_record, calls = {call.name: call for call in context.demand.calls}, []
+        for visit in sorted(self.visits, key=lambda call: not call.alongside):
+            if visit.name in handed:
+                calls.append(self._handed_over(visit, bookings, earlier))
+            elif visit.name in refusals and not visit.alongside:
+                calls.append(visit.refused(refusals[visit.name]))
+            elif visit.name in on_record:
+                calls.append(self._clear_of_terminals(on_record[visit.name]))
+        names = {call.name for call in calls}
+        pins = {name: pin for name, pin in self.promises.pins.items() if name in names}
+        request = replace(
+            context.request,
+            pins=tuple(replace(pins[n], vessel=n) for n in pins if n in self.promises.newly_pinned),
+            unpin=tuple(name for name in names if name not in pins and context.request.unpin),
+        )
+        demand = replace(context.demand, calls=self._at_their_berths(calls, handed))
+        problem = port_call.build(replace(context, request=request, own=demand))
+
+        def priced(each: Problem) -> Problem:
+            prices = self.prices(bookings, each)
+            steer = partial(prices.steering, earlier and earlier.rows, pressure)
+            return steered(replace(each, instead=None), steer)
+
+        return changed(problem, priced)
+
+    def prices(self, bookings: Mapping[str, Booking], problem: Problem) -> Prices:
+        told = self.promises.told_places
+        arriving = (call.name for call in self.visits if not call.alongside)
+        placed = {name: bookings[name].place for name in arriving if name in bookings}
+        moved = {name for name, place in placed.items() if told.get(name, place) != place}
+        calls = {call.name: call for call in self.visits if call.name in bookings}
+        return Prices(self.context.port, problem.grid, calls, bookings, moved, self.not_before)
+
+    def holds(self, moved: Moved, bookings: Mapping[str, Booking]) -> dict[str, Hold]:
+        """Return what each ship holds of a terminal, from when she berths until she leaves."""
+        holds: dict[str, Hold] = dict(bookings)
+        now, until = self.context.as_of, self.context.until
+        for name, row in moved.rows.items():
+            booking, sections = bookings.get(name), self.sections.get(row.berth_id or "", ())
+            space = booking.space if booking else frozenset(sections)
+            leaves = row.departs_at or max(until, booking.end if booking else until)
+            holds[name] = Hold(space, row.berthed_at or now, leaves)
+        return holds
+
+    def _handed_over(
+        self, visit: Call, bookings: Mapping[str, Booking], earlier: Moved | None
+    ) -> Call:
+        booking, demand = bookings[visit.name], self.context.demand
+        now, rows = self.context.conditions().grid.origin, earlier.rows if earlier else {}
+
+        def gone(name: str, ahead: Booking) -> datetime:
+            left = rows[name].departs_at if name in rows else None
+            return max(ahead.worked_at, left or ahead.worked_at) if name in rows else ahead.end
+
+        freed = [
+            gone(name, ahead)
+            for name, ahead in bookings.items()
+            if ahead.end <= booking.start and ahead.space & booking.space
+        ]
+        free_from = max(filter(None, (*freed, booking.not_before)), default=None)
+        before = (each.get(visit.name) for each in (rows, self.promises.told))
+        had = (row.berthed_at for row in before if row and row.berthed_at)
+        eta = visit.eta and max(min(visit.eta, booking.start), min([booking.start - EARLY, *had]))
+        ready = max(booking.worked_at, self.not_before.get(visit.name, booking.worked_at))
+        work = max(ready - (now if eta is None else booking.start), 0 * HOUR)
+        call = replace(
+            visit,
+            eta=eta,
+            etd=None,
+            berth=booking.berth.id,
+            stated_handling_h=work / HOUR,
+            last_at=None if eta else now,
+            hand_over=HandOver(booking.terminal, free_from, ready, booking.high_tides),
+            departure_guessed=visit.departure_guessed and booking.guessed,
+            refusal=None,
+        )
+        option = berth_option(call, booking.berth, demand.durations, now)
+        tugs = demand.durations.tugs(
+            call.stay_id, call.size.length_m, assumed=call.recorded_length_m is None
+        )
+        return replace(call, tugs=tugs, options=(replace(option, handling=Estimate(work, STATED)),))
+
+    def _clear_of_terminals(self, call: Call) -> Call:
+        """Keep a ship that no terminal works off the quays, and off a bulk position if she can be."""
+        if call.alongside or not call.options:
+            return call
+        off_quays = [each for each in call.options if self.sections.get(each.berth.id, True)]
+        own = [o for o in off_quays if o.berth.id not in self.sections or o.berth.id == call.berth]
+        options = tuple(own or off_quays)
+        return replace(call, options=options) if options else call.refused(ONLY_ON_A_QUAY)
+
+    def _at_their_berths(self, calls: list[Call], handed: Mapping[str, Booking]) -> list[Call]:
+        """Give each berth room for all that its terminal has there at once, and for no more."""
+        slots = Counter[str]()
+        for booking in handed.values():
+            there = (each for each in handed.values() if each.berth.id == booking.berth.id)
+            at_once = sum(each.start <= booking.start < each.end for each in there)
+            slots[booking.berth.id] = max(slots[booking.berth.id], at_once)
+        berthed = [handed[c.name] for c in calls if c.alongside and c.name in handed]
+
+        def laid_out(berth: Berth) -> Berth:
+            changes = {"slots": slots[berth.id], "guessed": ()} if berth.id in slots else {}
+            closures = (*berth.closures, *self._covered(berth, berthed))
+            return berth.model_copy(update=changes | {"closures": closures})
+
+        return [
+            replace(call, options=tuple(replace(o, berth=laid_out(o.berth)) for o in call.options))
+            for call in calls
+        ]
+
+    def _covered(self, berth: Berth, berthed: Sequence[Booking]) -> list[Closure]:
+        """Close a berth while a ship that is at a position which covers it is still loading."""
+        sections, now = set(self.sections.get(berth.id, ())), self.context.as_of
+        return [
+            Closure(start=now.isoformat(), end=each.end.isoformat())
+            for each in berthed
+            if each.berth.id != berth.id and sections & each.space and each.end > now
+        ]

@@ -1,0 +1,155 @@
+"""The prices on the movements of the terminals' ships: to steer a round, and then in truth."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from ....models.fields import DIRECTIONS, Direction, Repositioning
+from ....models.port_call.instance import Call, Instance, Movement
+from ....schemas.results.schedule import ScheduledCall
+from ....schemas.settings.port import HOUR, Port
+from .. import call as port
+from ..grid import Grid
+from ..rules.priority import priority_of
+from .terminal import FIRM, Booking
+
+CLOSE_BEHIND = 2 * HOUR
+"""A late departure holds up the next ship at its place if she is due within this time."""
+EARLY_SHARE = 0.25
+"""It steers a ship to her terminal's time that an hour early costs this share of an hour late."""
+
+
+@dataclass(frozen=True)
+class Prices:
+    port: Port
+    grid: Grid
+    calls: Mapping[str, port.Call]
+    """The terminals' ships that have movements."""
+    bookings: Mapping[str, Booking]
+    moved: Collection[str]
+    """Those that lie elsewhere than the published plan had them."""
+    not_before: Mapping[str, datetime]
+
+    def true(self, instance: Instance) -> Instance:
+        """Charge for the time that a ship is kept, and for nothing that her terminal counts."""
+
+        def terms(call: Call, way: Direction, _: Movement) -> dict[str, Any]:
+            if call.id not in self.calls:
+                return {}
+            if way == "in":
+                return {"delay_cost": 0}
+            due = max(self.bookings[call.id].due, self._ready(call.id))
+            return {"target": self.grid.up(due), "delay_cost": self.grid.cost(self._kept(call.id))}
+
+        return self._with(instance, terms)
+
+    def steering(
+        self, earlier: Mapping[str, ScheduledCall] | None, pressure: float, instance: Instance
+    ) -> Instance:
+        """Charge for missing a terminal's time, and for leaving one that an earlier round gave."""
+
+        def terms(call: Call, way: Direction, move: Movement) -> dict[str, Any]:
+            own = self._aim(call, way, pressure) if call.id in self.calls else {}
+            row = (earlier or {}).get(call.id)
+            had = row and (row.inbound_at if way == "in" else row.departs_at)
+            start = had and self.grid.up(had)
+            if start is None or not any(first <= start <= last for first, last in move.windows):
+                return own
+            if start == move.previous_start or (way == "in" and start > own.get("target", start)):
+                return own
+            price = self.port.costs.waiting_per_hour * (pressure if own else 1)
+            return own | {"previous_start": start, "fixed_change_cost": price, "change_cost": 0}
+
+        return self._with(instance, terms)
+
+    def _aim(self, call: Call, way: Direction, pressure: float) -> dict[str, Any]:
+        booking, grid = self.bookings[call.id], self.grid
+        behind = [
+            other.hourly
+            for other in self.bookings.values()
+            if other.space & booking.space and 0 * HOUR <= other.start - booking.end < CLOSE_BEHIND
+        ]
+        pressed = booking.not_after is not None and booking.not_after - booking.end < CLOSE_BEHIND
+        knock_on = pressure * sum(behind) + FIRM * self._kept(call.id) * pressed
+        if way == "out":
+            target = max(grid.up(self._ready(call.id)), grid.down(booking.end))
+            return {"target": target, "delay_cost": grid.cost(self._kept(call.id) + knock_on)}
+        hourly = max(booking.hourly, self._kept(call.id))
+        return {
+            "target": grid.down(booking.start) - call.duration("in", booking.berth.id),
+            "delay_cost": grid.cost(pressure * hourly),
+            "early_cost": grid.cost(EARLY_SHARE * hourly),
+        }
+
+    def _ready(self, name: str) -> datetime:
+        worked_at = self.bookings[name].worked_at
+        return max(worked_at, self.not_before.get(name, worked_at))
+
+    def _kept(self, name: str) -> float:
+        return self.port.costs.late_departure_per_hour * priority_of(self.calls[name], self.port)
+
+    def _with(
+        self, instance: Instance, terms: Callable[[Call, Direction, Movement], dict[str, Any]]
+    ) -> Instance:
+        def priced(call: Call) -> Call:
+            changes: dict[str, Any] = {}
+            if call.id in self.calls:
+                berth = self.bookings[call.id].berth.id
+                if berth not in call.berths and call.inbound:
+                    return call
+                # A ship that is alongside may have been given an extra place at her berth.
+                cost = self.port.costs.berth_change * (call.id in self.moved)
+                changes["berths"] = {
+                    name: option.model_copy(update={"cost": cost})
+                    for name, option in call.berths.items()
+                    if name == berth or not call.inbound
+                }
+            for way, move in call.movements():
+                changes[f"{way}bound"] = move.model_copy(update=terms(call, way, move))
+            return call.model_copy(update=changes)
+
+        return instance.model_copy(update={"calls": tuple(map(priced, instance.calls))})
+
+
+def relaxed(instance: Instance, handed: Collection[str], berths: Collection[str]) -> Instance:
+    """Take out the terminals' ships, and all that they impose on the others at these berths.
+
+    What is left costs no more than any plan of the movements, whatever the terminals hand over.
+    """
+    gone = [call for call in instance.calls if call.id in handed]
+    moves = [(call, way, move) for call in gone for way, move in call.movements()]
+    shortest = {
+        "pilots": [c.duration(way, berth) for c, way, m in moves if m.pilot for berth in c.berths],
+        "tugs": [move.towage for *_, move in moves if move.towage],
+        "boatmen": [move.mooring for *_, move in moves if move.mooring],
+    }
+
+    def alone(call: Call) -> Call:
+        unlinked = {"after": None, "shift": False} if call.after in handed else {}
+        return call.model_copy(update=unlinked)
+
+    changes: dict[str, Any] = {
+        "calls": tuple(alone(call) for call in instance.calls if call.id not in handed),
+        "berths": tuple(
+            berth.model_copy(update={"opens": 0, "closures": ()}) if berth.id in berths else berth
+            for berth in instance.berths
+        ),
+    }
+    for name, lengths in shortest.items():
+        if (crew := getattr(instance, name)) and lengths:
+            gaps = _with_shortcuts(crew.repositioning, min(lengths))
+            changes[name] = crew.model_copy(update={"repositioning": gaps})
+    return instance.model_copy(update=changes)
+
+
+def _with_shortcuts(gaps: Repositioning, job: int) -> Repositioning:
+    """A job the other way can bring a unit back sooner than it would reposition without one."""
+
+    def least(last: Direction, following: Direction) -> int:
+        by_a_job = (gaps.between(last, w) + job + gaps.between(w, following) for w in DIRECTIONS)
+        return min(gaps.between(last, following), *by_a_job)
+
+    return Repositioning.model_validate(
+        {a: {b: least(a, b) for b in DIRECTIONS} for a in DIRECTIONS}
+    )
