@@ -19,6 +19,7 @@ from ..context import PlanningContext
 from ..exemptions import with_exemptions
 from ..problem import Problem
 from .bulk import BulkTerminal
+from .charters import as_visits, charters_of
 from .contexts import MovementContext, PartContext
 from .document import parts_of
 from .movements import Movements
@@ -26,7 +27,6 @@ from .parts import changed
 from .promises import Promises
 from .quay import QuayTerminal
 from .terminal import Terminal, Times
-from .visits import as_one_visit, call_of, terminal_of
 from .whole import JointProblem
 
 
@@ -36,10 +36,10 @@ def build(context: PlanningContext) -> Problem:
     quay_ports = [_seen_from(context, "cranes", quay=quay) for quay in port.every_quay]
     bulk_ports = [_seen_from(context, "laycan", bulk=bulk) for bulk in port.every_bulk]
     whole = PartContext.of(context, own=context.demand, port=port)
-    charters, notes = _charters(whole, bulk_ports)
+    charters, notes = charters_of(whole, bulk_ports)
     calls = _calls(whole, [each for own in charters for each in own])
     leaving = _leaving(whole, calls)
-    charters = _as_visits(charters, bulk_ports, calls, leaving)
+    charters = as_visits(charters, bulk_ports, calls, leaving)
     taken = {each.call.name for own in charters for each in own} | leaving
     terminals: list[Terminal] = [
         *_quays(whole, quay_ports, [call for call in calls if call.name not in taken]),
@@ -98,25 +98,6 @@ def _seen_from(context: PlanningContext, model: str, **terminal: object) -> Port
     return port
 
 
-def _charters(context: PartContext, ports: list[Port]) -> tuple[list[list[Fixture]], list[str]]:
-    """Return each bulk terminal's charters, as late as a what-if supposes them, and notes."""
-    late = {name_key(name): by for name, by in context.request.what_if.late}
-
-    def supposed(fixture: Fixture) -> Fixture:
-        call, charter = fixture.call, fixture.charter
-        if call.eta is None or (by := late.get(name_key(call.name))) is None:
-            return fixture
-        later = replace(charter, arrival_at=charter.arrival_at + by)
-        return replace(fixture, call=replace(call, eta=call.eta + by), charter=later)
-
-    charters, notes = [], []
-    for port in ports:
-        fixtures, notes = fixtures_of(replace(context, port=port))
-        terminals = [each.bulk for each in ports]
-        charters.append([supposed(f) for f in fixtures if terminal_of(f, terminals) is port.bulk])
-    return charters, notes
-
-
 def _calls(context: PartContext, charters: list[Fixture]) -> list[Call]:
     """Return the calls on record. A what-if may name a ship that has only a charter."""
     request, grid = context.request, context.conditions().grid
@@ -133,25 +114,6 @@ def _leaving(context: PartContext, calls: list[Call]) -> set[str]:
     request = replace(context.request, pins=(), unpin=())
     told, _ = apply_promises(replace(context, request=request), calls, context.conditions().grid)
     return {call.name for call in told if call.alongside and call.under_way_since}
-
-
-def _as_visits(
-    charters: list[list[Fixture]], ports: list[Port], calls: list[Call], leaving: Collection[str]
-) -> list[list[Fixture]]:
-    """Join each charter to her call if she has one, and else give her a name of her own."""
-    free, names, visits = list(calls), [call.name for call in calls], []
-    for own, port in zip(charters, ports, strict=True):
-        visits.append([])
-        for fixture in own:
-            if call := call_of(fixture, free, port):
-                free.remove(call)
-                visits[-1] += [] if call.name in leaving else [as_one_visit(fixture, call, port)]
-                continue
-            *_, name = unique_names([*names, fixture.call.name])
-            names.append(name)
-            (call,) = with_exemptions([replace(fixture.call, name=name)], port.pilots)
-            visits[-1].append(replace(fixture, call=call))
-    return visits
 
 
 def _quays(context: PartContext, ports: list[Port], calls: list[Call]) -> Iterator[Terminal]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property, partial
 
 from ....schemas.results.schedule import ScheduledCall
@@ -12,7 +12,7 @@ from ....schemas.settings.port import HOUR
 from ..berth_options import berth_option
 from ..builders.port_call import build as port_call
 from ..call import Call, HandOver
-from ..durations import STATED, Estimate
+from ..durations import STATED, Durations, Estimate
 from ..problem import Problem
 from .contexts import MovementContext
 from .parts import Part, changed, steered
@@ -21,6 +21,16 @@ from .promises import Promises
 from .terminal import EARLY, Booking, Hold
 
 ONLY_ON_A_QUAY = "the berths that it could use are on a container quay, where it has no work"
+
+
+def at_one_berth(
+    call: Call, berth: Berth, work: timedelta, durations: Durations, now: datetime
+) -> Call:
+    """Return a call that has only this berth, and that stays for as long as its work takes."""
+    call = replace(call, etd=None, berth=berth.id, stated_handling_h=work / HOUR, refusal=None)
+    option = replace(berth_option(call, berth, durations, now), handling=Estimate(work, STATED))
+    tugs = durations.tugs(call.stay_id, call.size.length_m, assumed=call.recorded_length_m is None)
+    return replace(call, tugs=tugs, options=(option,))
 
 
 @dataclass(frozen=True)
@@ -126,19 +136,11 @@ class Movements:
         call = replace(
             visit,
             eta=eta,
-            etd=None,
-            berth=booking.berth.id,
-            stated_handling_h=work / HOUR,
             last_at=None if eta else now,
             hand_over=HandOver(booking.terminal, free_from, ready, booking.high_tides),
             departure_guessed=visit.departure_guessed and booking.guessed,
-            refusal=None,
         )
-        option = berth_option(call, booking.berth, demand.durations, now)
-        tugs = demand.durations.tugs(
-            call.stay_id, call.size.length_m, assumed=call.recorded_length_m is None
-        )
-        return replace(call, tugs=tugs, options=(replace(option, handling=Estimate(work, STATED)),))
+        return at_one_berth(call, booking.berth, work, demand.durations, now)
 
     def _clear_of_terminals(self, call: Call) -> Call:
         """Keep a ship that no terminal works off the quays, and off a bulk position if she can be."""

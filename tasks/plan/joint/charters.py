@@ -1,19 +1,59 @@
 """Which bulk terminal each charter is for, and which call on record is the same visit."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ....schemas.settings.bulk import Bulk
 from ....schemas.settings.places import name_key
 from ....schemas.settings.port import Port
 from ...versions.changes import SAME_CALL_WITHIN
-from ..builders.laycan.fixtures import Fixture, asked_positions
+from ..builders.laycan.fixtures import Fixture, asked_positions, fixtures_of
 from ..builders.laycan.port_rules import berths_of
 from ..builders.laycan.terminal import hangar_names
-from ..call import Call
+from ..call import Call, unique_names
+from ..context import PlanningContext
+from ..exemptions import with_exemptions
 
 
-def terminal_of(fixture: Fixture, terminals: Sequence[Bulk]) -> Bulk:
+def charters_of(context: PlanningContext, ports: list[Port]) -> tuple[list[list[Fixture]], list[str]]:
+    """Return each bulk terminal's charters, as late as a what-if supposes them, and notes."""
+    late = {name_key(name): by for name, by in context.request.what_if.late}
+
+    def supposed(fixture: Fixture) -> Fixture:
+        call, charter = fixture.call, fixture.charter
+        if call.eta is None or (by := late.get(name_key(call.name))) is None:
+            return fixture
+        later = replace(charter, arrival_at=charter.arrival_at + by)
+        return replace(fixture, call=replace(call, eta=call.eta + by), charter=later)
+
+    charters, notes = [], []
+    for port in ports:
+        fixtures, notes = fixtures_of(replace(context, port=port))
+        terminals = [each.bulk for each in ports]
+        charters.append([supposed(f) for f in fixtures if _terminal_of(f, terminals) is port.bulk])
+    return charters, notes
+
+
+def as_visits(
+    charters: list[list[Fixture]], ports: list[Port], calls: list[Call], leaving: Collection[str]
+) -> list[list[Fixture]]:
+    """Join each charter to her call if she has one, and else give her a name of her own."""
+    free, names, visits = list(calls), [call.name for call in calls], []
+    for own, port in zip(charters, ports, strict=True):
+        visits.append([])
+        for fixture in own:
+            if call := _call_of(fixture, free, port):
+                free.remove(call)
+                visits[-1] += [] if call.name in leaving else [_as_one_visit(fixture, call, port)]
+                continue
+            *_, name = unique_names([*names, fixture.call.name])
+            names.append(name)
+            (call,) = with_exemptions([replace(fixture.call, name=name)], port.pilots)
+            visits[-1].append(replace(fixture, call=call))
+    return visits
+
+
+def _terminal_of(fixture: Fixture, terminals: Sequence[Bulk]) -> Bulk:
     """Take the one with her positions, else with her hangars, else the first that she fits."""
     asked = set(map(name_key, asked_positions(fixture.charter)))
     hangars, size = {name_key(batch.hangar) for batch in fixture.batches}, fixture.call.size
@@ -30,7 +70,7 @@ def terminal_of(fixture: Fixture, terminals: Sequence[Bulk]) -> Bulk:
     return max(terminals, key=suits)
 
 
-def call_of(fixture: Fixture, calls: Iterable[Call], port: Port) -> Call | None:
+def _call_of(fixture: Fixture, calls: Iterable[Call], port: Port) -> Call | None:
     """Find the charter's own call: her ship's nearest in time, unless that lies elsewhere."""
     arrival, own = fixture.charter.arrival_at, fixture.call
 
@@ -47,7 +87,7 @@ def call_of(fixture: Fixture, calls: Iterable[Call], port: Port) -> Call | None:
     return min(found, key=lambda call: abs((call.eta or arrival) - arrival), default=None)
 
 
-def as_one_visit(fixture: Fixture, call: Call, port: Port) -> Fixture:
+def _as_one_visit(fixture: Fixture, call: Call, port: Port) -> Fixture:
     """Join a charter to her call, which says who and where she is. The charter says the rest."""
     own = fixture.call
     if call.alongside and (position := _position_at(call, port)) and not own.alongside:
