@@ -47,6 +47,7 @@ class MovementContext(PartContext):
     def calls(self, grid: Grid) -> list[Call]:
         return self.own.calls
 
+    @cached_property
     def basis_provenance(self) -> Provenance:
         assert self.published_part
         return self.published_part
