@@ -47,7 +47,6 @@ class MovementContext(PartContext):
     def calls(self, grid: Grid) -> list[Call]:
         return self.own.calls
 
-    @cached_property
-    def basis_provenance(self) -> Provenance:
+    def read_provenance(self, schedule: Schedule) -> Provenance:
         assert self.published_part
         return self.published_part
