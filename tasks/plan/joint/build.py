@@ -1,8 +1,8 @@
 """The building of the port's plan: each terminal's problem, and the calls that are left."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import datetime
 
 from ....schemas.settings.places import Berth, name_key
 from ....schemas.settings.port import Port
@@ -17,6 +17,7 @@ from ..builders.stay_rules import berth_named
 from ..call import Call, unique_names
 from ..context import PlanningContext
 from ..exemptions import with_exemptions
+from ..grid import Grid
 from ..problem import Problem
 from .bulk import BulkTerminal
 from .charters import as_visits, charters_of
@@ -129,7 +130,11 @@ def _quays(context: PartContext, ports: list[Port], calls: list[Call]) -> Iterat
 
     for port, quay in zip(ports, quays, strict=True):
         own = [
-            replace(call, terminal=quay.name) if quay_of(call) else call
+            replace(
+                call,
+                eta=_first_berthing(context, call, quay.berths or [quay.name]),
+                terminal=quay.name if quay_of(call) else call.terminal,
+            )
             for call in calls
             if quay_of(call) in (None, quay.name)
         ]
@@ -147,10 +152,13 @@ def _bulk(context: PartContext, port: Port, charters: list[Fixture], notes: list
     calls = {each.call.name: each.call for each in charters}
     terminal = BulkTerminal(port.bulk.name, problem, port, calls)
     # Laytime runs from the charter's arrival, but she cannot berth before her call's.
+    positions = [each.id for each in port.bulk.positions]
     late = {
-        each.call.name: Times(each.call.eta)
+        each.call.name: Times(first)
         for each in charters
-        if each.call.eta and each.call.eta - each.charter.arrival_at > timedelta(0)
+        if each.status != "new"
+        and (first := _first_berthing(context, each.call, positions))
+        and first > each.charter.arrival_at
     }
 
     def no_sooner(each: Problem) -> Problem:
@@ -158,3 +166,17 @@ def _bulk(context: PartContext, port: Port, charters: list[Fixture], notes: list
         return replace(each, instance=instance, inputs=(each.inputs, instance))
 
     return replace(terminal, problem=changed(problem, no_sooner)) if late else terminal
+
+
+def _first_berthing(context: PartContext, call: Call, berths: Iterable[str]) -> datetime | None:
+    """Return when the movements could have a ship at one of these berths, in their whole steps.
+
+    A ship that is due to start in before now may be on her way, which only they can tell.
+    """
+    if call.eta is None or call.eta >= context.until:
+        return call.eta
+    port, eta = context.port, call.eta
+    grid = Grid.after(context.as_of, port.planning.step_minutes, port.zone)
+    ways = (context.demand.durations.transit("inbound", berth_named(b, port)) for b in berths)
+    steps = [(grid.up(eta - way.duration), max(1, grid.steps(way.duration))) for way in ways]
+    return eta if min(steps)[0] < 0 else grid.time(min(map(sum, steps)))

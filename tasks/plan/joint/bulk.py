@@ -53,6 +53,7 @@ class BulkTerminal(Terminal):
                 grid.time(stay.loadings[-1].end),
                 grid.time(stay.loadings[-1].end),
                 vessel.priority * max(vessel.demurrage, vessel.despatch) / grid.hours(1),
+                grid.step,
                 *self.between(closed, start, stay.end),
                 high_tides=tides if vessel.tide_dependent else None,
             )

@@ -28,7 +28,8 @@ def charters_of(context: PlanningContext, ports: list[Port]) -> tuple[list[list[
 
     charters, notes = [], []
     for port in ports:
-        fixtures, notes = fixtures_of(replace(context, port=port))
+        until = max(context.until, context.as_of + port.bulk.horizon)
+        fixtures, notes = fixtures_of(replace(context, port=port, until=until))
         terminals = [each.bulk for each in ports]
         charters.append([supposed(f) for f in fixtures if _terminal_of(f, terminals) is port.bulk])
     return charters, notes

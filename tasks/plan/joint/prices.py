@@ -50,7 +50,7 @@ class Prices:
         """Charge for missing a terminal's time, and for leaving one that an earlier round gave."""
 
         def terms(call: Call, way: Direction, move: Movement) -> dict[str, Any]:
-            own = self._aim(call, way, pressure) if call.id in self.calls else {}
+            own = self._aim(call, way, move, pressure) if call.id in self.calls else {}
             row = (earlier or {}).get(call.id)
             had = row and (row.inbound_at if way == "in" else row.departs_at)
             start = had and self.grid.up(had)
@@ -63,22 +63,25 @@ class Prices:
 
         return self._with(instance, terms)
 
-    def _aim(self, call: Call, way: Direction, pressure: float) -> dict[str, Any]:
+    def _aim(self, call: Call, way: Direction, move: Movement, pressure: float) -> dict[str, Any]:
         booking, grid = self.bookings[call.id], self.grid
+        # A terminal with longer steps loses a whole one to the shortest delay.
+        coarse = max(1, booking.step / grid.step)
         behind = [
-            other.hourly
+            coarse * other.hourly
             for other in self.bookings.values()
             if other.space & booking.space and 0 * HOUR <= other.start - booking.end < CLOSE_BEHIND
         ]
         pressed = booking.not_after is not None and booking.not_after - booking.end < CLOSE_BEHIND
         knock_on = pressure * sum(behind) + FIRM * self._kept(call.id) * pressed
         if way == "out":
-            target = max(grid.up(self._ready(call.id)), grid.down(booking.end))
+            target = max(grid.up(self._ready(call.id)), grid.down(booking.end), move.target)
             return {"target": target, "delay_cost": grid.cost(self._kept(call.id) + knock_on)}
         hourly = max(booking.hourly, self._kept(call.id))
+        starts_in = grid.down(booking.start) - call.duration("in", booking.berth.id)
         return {
-            "target": grid.down(booking.start) - call.duration("in", booking.berth.id),
-            "delay_cost": grid.cost(pressure * hourly),
+            "target": max(starts_in, move.target),
+            "delay_cost": grid.cost(coarse * pressure * hourly),
             "early_cost": grid.cost(EARLY_SHARE * hourly),
         }
 

@@ -54,6 +54,7 @@ class QuayTerminal(Terminal):
                 grid.time(max((leg.end for _, leg in own), default=stay.start + 1)),
                 grid.time(max(stay.end, vessel.due)),
                 vessel.late_cost / grid.hours(1),
+                grid.step,
                 *self.between(closed, stay.start, stay.end),
                 cranes=frozenset(crane for crane, _ in own),
                 guessed=vessel.id in guessed,

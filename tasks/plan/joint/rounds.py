@@ -147,9 +147,8 @@ class Rounds:
         leaves = self.movements.holds(self.moved, self.bookings)[name].end
         if leaves > (booking.not_after or leaves):
             # A terminal rounds a departure down, which must not hide that this one is too late.
-            step = self.terminals[booking.terminal].problem.grid.step
             pinned = self.movements.promises.pinned_places.get(name)
-            return Times(row.berthed_at, leaves + step, pinned)
+            return Times(row.berthed_at, leaves + booking.step, pinned)
         return Times(row.berthed_at, leaves, booking.place, firm)
 
     def _plan_movements(self, earlier: Moved | None, pressure: float, share: float) -> Moved:

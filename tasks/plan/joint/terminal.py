@@ -54,6 +54,7 @@ class Booking(Hold):
     """Up to this time her stay costs nothing, or her terminal's plan has counted it."""
     hourly: float
     """What it costs her terminal if she berths an hour later."""
+    step: timedelta
     not_before: datetime | None = None
     not_after: datetime | None = None
     """These are set by closures, maintenance and her latest departure."""
@@ -73,11 +74,11 @@ class Times:
     place: Place | None = None
     firm: bool = False
 
-    def missed_by(self, booking: Booking, step: timedelta) -> list[timedelta]:
+    def missed_by(self, booking: Booking) -> list[timedelta]:
         """Return by how much a booking misses each time that it does not allow."""
         late = booking.start - (self.berths or booking.start)
         over = booking.worked_at - (self.leaves or booking.worked_at)
-        missed = [abs(late)] if not timedelta(0) <= late < step + EARLY else []
+        missed = [abs(late)] if not timedelta(0) <= late < booking.step + EARLY else []
         return [*missed, over] if over > timedelta(0) else missed
 
 
@@ -151,11 +152,11 @@ class Terminal(ABC):
 
     def cheapest(self, parts: Iterable[Part], times: Mapping[str, Times], hints: Hints) -> Part:
         """Choose a plan by its cost, with that of each time, place and crane that it changes."""
-        costs, step = self.port.costs, self.problem.grid.step
+        costs = self.port.costs
 
         def changes(name: str, booking: Booking) -> float:
             own, hint = times.get(name, Times()), hints.get(name)
-            missed = own.missed_by(booking, step)
+            missed = own.missed_by(booking)
             place = hint.place if hint and own.place is None else own.place
             moved = place is not None and place != booking.place
             price = sum(costs.time_change + costs.moved_per_hour * (by / HOUR) for by in missed)
@@ -173,9 +174,8 @@ class Terminal(ABC):
         return min(parts, key=with_changes)
 
     def _has_all_its_times(self, part: Part, times: Mapping[str, Times]) -> bool:
-        step = self.problem.grid.step
         return all(
-            name in times and not times[name].missed_by(booking, step)
+            name in times and not times[name].missed_by(booking)
             for name, booking in self.bookings(part).items()
         )
 

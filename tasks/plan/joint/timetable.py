@@ -9,6 +9,7 @@ from ....schemas.errors import NoPlanError
 from ....schemas.results.schedule import ScheduledActivity, ScheduledCall
 from ....schemas.settings.port import HOUR
 from ..problem import Timetable
+from ..translate import with_arrival
 from .rounds import Rounds
 from .terminal import MOVEMENTS
 
@@ -49,9 +50,11 @@ def _joined(worked: ScheduledCall, moved: ScheduledCall, rounds: Rounds) -> Sche
     """Take a ship's request and work from her terminal, and her times from the movements."""
     name, grid = worked.vessel, rounds.moved.part.problem.grid
     waiting = kept = timedelta(0)
-    if moved.berthed_at and moved.inbound_at and worked.expected_at:
-        since_now = moved.inbound_at - grid.time(grid.now)
-        waiting = min(moved.berthed_at - grid.time(grid.up(worked.expected_at)), since_now)
+    terminal = rounds.terminals[rounds.bookings[name].terminal]
+    call, berth = terminal.calls[name], rounds.bookings[name].berth
+    if moved.inbound_at and call.eta:
+        transit = rounds.movements.context.demand.durations.transit("inbound", berth).duration
+        waiting = moved.inbound_at - grid.time(max(grid.now, grid.up(call.eta - transit)))
     if moved.departs_at:
         worked_at = rounds.bookings[name].worked_at
         ready = max(worked_at, rounds.movements.not_before.get(name, worked_at))
@@ -59,7 +62,8 @@ def _joined(worked: ScheduledCall, moved: ScheduledCall, rounds: Rounds) -> Sche
     waiting_h, overstay_h = (max(0.0, each / HOUR) for each in (waiting, kept))
     causes = tuple(c for c in rounds.causes[name] if c not in (MOVEMENTS, *rounds.terminals))
     return replace(
-        worked,
+        with_arrival(worked, call),
+        requested_at=call.requested_at,
         berth_id=moved.berth_id,
         inbound_at=moved.inbound_at,
         berthed_at=moved.berthed_at,
