@@ -1,0 +1,353 @@
+"""One plan for the whole port: its parts agree, and are stored, checked and replanned as one."""
+
+from copy import deepcopy
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+import joint_brute_force as small
+from berthwise.dashboards.report import report
+from berthwise.schemas.errors import InputError, NoPlanError
+from berthwise.schemas.results.schedule import CARGO_WORK
+from berthwise.tasks.plan.joint import check, rounds
+from berthwise.tasks.plan.joint.document import Instance
+from berthwise.tasks.plan.request import Closing, Delay, Pin, WhatIf
+from berthwise.tasks.versions.audit import publish, verify
+from berthwise.tasks.versions.diff import diff
+from berthwise.tasks.versions.disagreements import disagreements
+from berthwise.warehouse.database import reading
+from berthwise.warehouse.schedules import read_provenance
+from ports import TestPort, at, stamp
+
+HOUR = timedelta(hours=1)
+SETTINGS = """timezone = "UTC"
+berths = [{ id = "Jetty" }, { id = "B2" }]
+[planning]
+horizon = "24h"
+[tugs]
+fleet = [{ id = "Big", horsepower = 6000 }, { id = "Small", horsepower = 2000 }]
+by_length = [{ from_length_m = 0, tugs = 1 }, { from_length_m = 175, tugs = 1, horsepower = 5000 }]
+[quay]
+name = "West"
+length_m = 400
+berths = { W1 = 100, W2 = 300 }
+cranes = [{ id = "A" }, { id = "B" }]
+cell_m = 50
+step_minutes = 10
+moves_per_hour = 30
+[[quays]]
+name = "East"
+length_m = 200
+cranes = [{ id = "C" }]
+cell_m = 50
+step_minutes = 10
+[bulk]
+positions = [
+  { id = "B1", length_m = 200, depth_m = 12, tonnes_per_hour = 1000 },
+  { id = "B12", length_m = 300, depth_m = 12, tonnes_per_hour = 500, quay_sections = ["B1", "B2"] },
+]
+[[bulk_terminals]]
+name = "Grain"
+positions = [{ id = "G1", length_m = 200, depth_m = 12, tonnes_per_hour = 1000 }]
+"""
+CALLS = "call_ref,vessel_name,length_m,berth,eta,etd,ata"
+CHARTERS = "vessel,arrival,tonnes,hangar,laytime,demurrage,despatch,length,draught,positions"
+
+
+def call(name, berth, eta, etd, length=150):
+    return f"{name},{name},{length},{berth},{stamp(eta)},{stamp(etd)},"
+
+
+def charter(name, hour, position="", length=150):
+    return f"{name},{stamp(hour)},3000,H{name},6,24000,12000,{length},9,{position}"
+
+
+def filled(port):
+    port.settings(SETTINGS).load(
+        "calls",
+        CALLS,
+        f"THERE,THERE,150,W1,,{stamp(3)},{stamp(-1)}",
+        call("BOX", "W2", 2, 6, length=180),
+        call("NEXT BOX", "W1", 9, 13),
+        call("FEEDER", "East", 15, 18),
+        call("TANKER", "Jetty", 2, 8),
+        call("COASTER", "B2", 11, 13),
+        call("WHEAT", "G1", 7, 20),
+    )
+    bays = ("THERE,6,90", "BOX,6,90", "NEXT BOX,6,90", "FEEDER,6,56")
+    port.load("bays", "call_ref,bay,moves", *bays)
+    port.load(
+        "charters",
+        CHARTERS,
+        charter("ORE", 2, "B1"),
+        charter("LONG ORE", 10, length=250),
+        charter("WHEAT", 6, "G1"),
+        charter("NEXT WEEK", 150),
+    )
+    return port
+
+
+def joint(port, **request):
+    return port.plan(model="all", workers=1, **{"method": "fcfs"} | request)
+
+
+def by_name(schedule):
+    return {each.vessel: each for each in schedule.calls}
+
+
+def units(schedule, vessel, kind):
+    return [a.resource for a in schedule.activities if (a.vessel, a.kind) == (vessel, kind)]
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    """The port with its first plan published. Tests may add drafts, and nothing else."""
+    port = filled(TestPort(tmp_path_factory.mktemp("joint") / "port"))
+    return port, joint(port, method="rounds", time_limit_s=600)
+
+
+def test_every_ship_is_worked_within_her_stay_and_has_her_crews(whole):
+    _, plan = whole
+    calls = by_name(plan)
+    assert {name: each.berth_id for name, each in calls.items()} == {
+        "THERE": "W1",
+        "BOX": "W2",
+        "NEXT BOX": "W1",
+        "FEEDER": "East",
+        "TANKER": "Jetty",
+        "COASTER": "B2",
+        "WHEAT": "G1",
+        "ORE": "B1",
+        "LONG ORE": "B12",
+        "NEXT WEEK": "B1",
+    }
+    for work in (each for each in plan.activities if each.kind in CARGO_WORK):
+        own = calls[work.vessel]
+        assert (own.berthed_at or at(0)) <= work.starts_at < work.ends_at <= own.departs_at
+    for name in calls.keys() - {"NEXT WEEK"}:
+        moves = 1 if name == "THERE" else 2
+        assert len(units(plan, name, "pilotage")) == len(units(plan, name, "towage")) == moves
+    assert units(plan, "BOX", "towage") == ["Big", "Big"]
+    assert set(units(plan, "FEEDER", "work")) == {"C"}
+    assert calls["NEXT WEEK"].inbound_at is None
+    assert any("not planned yet: NEXT WEEK" in note for note in plan.version.summary.notes)
+
+
+def test_a_charter_and_her_call_are_one_visit_and_other_ships_keep_her_sections(whole):
+    calls = by_name(whole[1])
+    wheat, long_ore, coaster = calls["WHEAT"], calls["LONG ORE"], calls["COASTER"]
+    assert wheat.berthed_at >= at(7)
+    assert (wheat.handling_h, wheat.despatch > 0) == (3, True)
+    assert long_ore.berthed_at >= coaster.departs_at or coaster.berthed_at >= long_ore.departs_at
+
+
+def test_the_cost_is_the_sum_of_the_parts_and_the_view_has_each_call_once(whole):
+    port, plan = whole
+    summary = plan.version.summary
+    assert sum(summary.costs.values()) == pytest.approx(summary.objective)
+    parts = {name.partition(":")[0] for name in summary.costs}
+    assert parts == {"movements", "West", "East", "Bulk terminal", "Grain"}
+    assert (summary.status, summary.bound < summary.objective) == ("feasible", True)
+    rows = dict(port.rows("SELECT vessel, terminal_schedule_id FROM port_plan"))
+    assert rows == dict.fromkeys(by_name(plan), 1) | {"TANKER": None, "COASTER": None}
+    assert port.rows("SELECT count(*) FROM port_plan") == [(10,)]
+    assert joint(port, method="rounds", time_limit_s=600).version.schedule_id == 1
+
+
+def test_the_report_has_berths_cranes_loading_and_crews_in_one_chart(whole):
+    port, plan = whole
+    page = report(plan, port.workspace)
+    charts = page.split("tickvals")
+    rows = ("W1", "Jetty", "G1", "crane A", "crane C", "hangar HORE", "tug Big", "pilot 1.1")
+    assert any(all(name in chart for name in rows) for chart in charts)
+    assert "West and its cranes" in page
+    assert "East and its cranes" in page
+
+
+def test_a_late_container_ship_moves_her_cranes_and_tugs_and_nothing_else(whole):
+    port, _ = whole
+    late = WhatIf(late=(Delay("FEEDER", 2 * HOUR),))
+    draft = joint(port, method="rounds", time_limit_s=600, what_if=late)
+    found = diff(port.workspace, draft.version.schedule_id, None)
+    assert [(c.vessel, c.berthing_moved_h) for c in found.changes] == [("FEEDER", 2)]
+    assert {(w.vessel, w.job) for w in found.work} == {
+        ("FEEDER", job) for job in ("towage in", "cranes", "towage out")
+    }
+    assert (found.crews, draft.version.published) == ([], False)
+    assert draft.version.summary.costs["movements: changes"] >= 2000
+
+
+def test_a_frozen_ship_keeps_her_place_and_time_and_a_what_if_reaches_the_terminals(whole):
+    port, plan = whole
+    supposed = WhatIf(
+        closed=(Closing("W1", (at(8), at(40))),),
+        late=(Delay("LONG ORE", 9 * HOUR), Delay("THERE", HOUR)),
+    )
+    was, now = by_name(plan), by_name(joint(port, what_if=supposed))
+    for name in ("BOX", "ORE"):
+        assert (now[name].frozen, now[name].berthed_at) == (True, was[name].berthed_at)
+    assert now["NEXT BOX"].berth_id == "W2"
+    assert now["LONG ORE"].berthed_at >= at(19)
+    assert now["THERE"].departs_at >= was["THERE"].departs_at + HOUR
+
+
+def test_pins_hold_at_a_quay_and_at_a_bulk_terminal(whole):
+    port, _ = whole
+    pins = (Pin("NEXT BOX", "w2", at(10)), Pin("WHEAT", at=at(12)), Pin("NEXT WEEK", "B12"))
+    calls = by_name(joint(port, pins=pins, publish=False))
+    assert (calls["NEXT BOX"].pinned_berth, calls["NEXT BOX"].berthed_at) == ("W2", at(10))
+    assert calls["WHEAT"].pinned_at == calls["WHEAT"].berthed_at == at(12)
+    assert calls["NEXT WEEK"].pinned_berth == calls["NEXT WEEK"].berth_id == "B12"
+
+
+@pytest.mark.parametrize(
+    ("pin", "error", "said"),
+    [
+        (Pin("BOX", "Jetty"), InputError, "West, which has no berth 'Jetty'"),
+        (Pin("TANKER", "W1"), InputError, "W1 is on West, where TANKER has no work"),
+        (Pin("LONG ORE", "B1"), InputError, "LONG ORE cannot load at 'B1'"),
+        (Pin("NEXT WEEK", at=at(100)), NoPlanError, "NEXT WEEK cannot be pinned"),
+    ],
+)
+def test_a_pin_that_cannot_hold_is_refused(whole, pin, error, said):
+    with pytest.raises(error, match=said):
+        joint(whole[0], pins=(pin,), publish=False)
+
+
+def test_nautical_keeps_the_names_shifts_and_rests_of_the_crews(whole):
+    port, plan = whole
+    refined = port.plan(model="nautical", publish=False)
+    for name in by_name(plan):
+        for job in ("pilotage", "towage"):
+            assert units(refined, name, job) == units(plan, name, job)
+    rests = [{a for a in each.activities if a.kind == "rest"} for each in (plan, refined)]
+    assert rests[0] == rests[1] != set()
+
+
+def test_a_replan_is_published_and_rolled_back_whole_and_plans_apart_are_warned_of(port, cli):
+    filled(port)
+    joint(port)
+    later = joint(port, as_of=1.5)
+    assert by_name(later)["BOX"].frozen
+    current = "SELECT DISTINCT schedule_id, terminal_schedule_id FROM port_plan ORDER BY ALL"
+    assert port.rows(current) == [(2, 2), (2, None)]
+    publish(port.workspace, 1)
+    assert port.rows(current) == [(1, 1), (1, None)]
+    assert [each.faults for each in verify(port.workspace, None, every=True)] == [[], []]
+    shown = cli("schedules", "show", "1", "-w", port.root).out
+    assert "3,000 t, despatch" in shown
+    assert "LONG ORE" in cli("schedules", "export", "1", "-w", port.root).out
+    for model in ("port-call", "laycan"):
+        port.plan(model=model, method="fcfs")
+    with reading(port.workspace) as connection:
+        warnings = " ".join(disagreements(connection, 4))
+    assert "3 (port-call) and 4 (laycan) disagree" in warnings
+    assert "but given no movement or crew: ORE, LONG ORE" in warnings
+    assert "ORE" in cli("schedules", "verify", "-w", port.root).err
+    apart = port.rows("SELECT vessel, schedule_id, terminal_schedule_id FROM port_plan")
+    assert {("WHEAT", 3, 4), ("ORE", 4, 4), ("BOX", 3, None)} < set(apart)
+    assert len(apart) == 10
+
+
+def test_without_agreement_ships_are_left_out_until_the_plan_is_consistent(port, monkeypatch):
+    monkeypatch.setattr(rounds, "PUSHING_ROUNDS", 0)
+    plan = joint(small.filled(port, small.ships_of(0)))
+    assert any(each.status == "unserved" for each in plan.calls)
+    assert plan.version.summary.costs["movements: unserved"] >= 50_000
+    assert verify(port.workspace, None)[0].faults == []
+
+
+def test_terminals_may_not_share_a_name_a_crane_or_a_place(port):
+    for old, new, said in (
+        ('"East"', '"west"', "terminal's name 'WEST' appears 2 times"),
+        ('"C"', '"A"', "crane 'A' appears 2 times"),
+        ('"G1"', '"B2"', "place 'B2' appears 2 times"),
+    ):
+        with pytest.raises(InputError, match=said):
+            port.settings(SETTINGS.replace(old, new)).workspace.port()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_small_port_is_valid_and_its_optimum_lies_between_the_bound_and_the_plan(port, seed):
+    ships = small.ships_of(seed)
+    plan = small.planned(small.filled(port, ships))
+    calls, summary = by_name(plan), plan.version.summary
+    stays = [
+        (ship, *((t - at(0)) // HOUR for t in (calls[ship.name].berthed_at, calls[ship.name].departs_at)))
+        for ship in ships
+    ]
+    assert all(small.fit_together(a, b) for n, a in enumerate(stays) for b in stays[:n])
+    assert sum(ship.cost(*times) for ship, *times in stays) <= summary.objective
+    assert summary.bound <= small.least_cost(ships) <= summary.objective
+
+
+class Stored:
+    """A stored plan, to be broken."""
+
+    def __init__(self, port, plan):
+        with reading(port.workspace) as connection:
+            stored = deepcopy(read_provenance(connection, 1))
+        self.instance, self.plans = stored.instance, stored.solution["parts"]
+        self.calls, self.activities = by_name(plan), list(plan.activities)
+
+    def faults(self):
+        whole = Instance.model_validate(self.instance)
+        return check.faults(whole, self.plans, list(self.calls.values()), self.activities)
+
+    def part(self, name):
+        at = [part["name"] for part in self.instance["parts"]].index(name)
+        return self.instance["parts"][at]["instance"], self.plans[at]
+
+    def vessel(self, part, name):
+        return next(each for each in self.part(part)[0]["vessels"] if each["id"] == name)
+
+    def row(self, name, **changes):
+        self.calls[name] = replace(self.calls[name], **changes)
+
+    def later(self, name, column, hours):
+        self.row(name, **{column: getattr(self.calls[name], column) + hours * HOUR})
+
+    def unlist(self, name, kind):
+        self.activities.remove(next(a for a in self.activities if (a.vessel, a.kind) == (name, kind)))
+
+    def unmove(self, name):
+        self.plans[0]["stays"] = [each for each in self.plans[0]["stays"] if each["call"] != name]
+
+    def maintain(self):
+        instance, plan = self.part("Grain")
+        instance["maintenance"], plan["maintenance"] = [{"position": "G1", "duration": 24}], [0]
+
+
+BREAKS = {
+    "BOX has 2 rows": lambda s: s.calls.update(twin=s.calls["BOX"]),
+    "WHEAT is at 2 terminals": lambda s: s.part("Grain")[1]["stays"].append(s.part("Grain")[1]["stays"][0]),
+    "TANKER is served by no part": lambda s: s.unmove("TANKER"),
+    "ORE is served by a part, but not by her row": lambda s: s.row("ORE", status="unserved"),
+    "ORE is worked at Bulk terminal, but has no movements": lambda s: s.unmove("ORE"),
+    "row of TANKER are not those of her movements": lambda s: s.later("TANKER", "inbound_at", 1),
+    "row of NEXT WEEK are not those of Bulk": lambda s: s.later("NEXT WEEK", "berthed_at", 1),
+    "TANKER is brought to Jetty, but her row": lambda s: s.row("TANKER", berth_id="B2"),
+    "ORE is brought to B12, which is not her place": lambda s: s.row("ORE", berth_id="B12"),
+    "TANKER is brought to W1, whose quay does not": lambda s: s.row("TANKER", berth_id="W1"),
+    "BOX has 1 jobs of towage listed": lambda s: s.unlist("BOX", "towage"),
+    "ORE has 1 jobs of pilotage listed": lambda s: s.unlist("ORE", "pilotage"),
+    "the work listed for BOX": lambda s: s.unlist("BOX", "work"),
+    "BOX berths after her stay at West has begun": lambda s: s.later("BOX", "berthed_at", 2),
+    "BOX leaves before her work at West": lambda s: s.row("BOX", departs_at=at(3)),
+    "WHEAT leaves before her work at Grain": lambda s: s.row("WHEAT", departs_at=at(8)),
+    "THERE and NEXT BOX lie in the same place": lambda s: s.row("THERE", departs_at=at(11)),
+    "COASTER and LONG ORE lie in the same": lambda s: s.row("COASTER", berthed_at=at(0), departs_at=None),
+    "WHEAT lies at Grain while her place is closed": Stored.maintain,
+    "BOX lies at West while": lambda s: s.part("West")[0].update(closures=[{"cells": [0, 8], "steps": [0, 99]}]),
+    "BOX leaves after her latest departure": lambda s: s.vessel("West", "BOX").update(latest=1),
+    "ORE leaves outside high tide": lambda s: s.vessel("Bulk terminal", "ORE").update(tide_dependent=True),
+}
+
+
+@pytest.mark.parametrize("fault", BREAKS)
+def test_the_checker_finds_each_broken_rule(whole, fault):
+    stored = Stored(*whole)
+    assert stored.faults() == []
+    BREAKS[fault](stored)
+    assert any(fault in each for each in stored.faults()), stored.faults()
