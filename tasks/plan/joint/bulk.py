@@ -31,7 +31,7 @@ class BulkTerminal(Terminal):
         plan: Plan = part.plan
         vessels, grid = {vessel.id: vessel for vessel in instance.vessels}, self.problem.grid
         spaces = {position.id: self._space(position) for position in instance.positions}
-        closures = {position.id: position.closures for position in self.instance.positions}
+        closures = {position.id: position.closures for position in instance.positions}
         tides = tuple((grid.time(start + 1), grid.time(end)) for start, end in instance.high_tide)
 
         def booking(stay: Stay, vessel: Vessel) -> Booking:

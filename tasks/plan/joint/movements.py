@@ -73,7 +73,7 @@ class Movements:
             if visit.name in handed:
                 calls.append(self._handed_over(visit, bookings, earlier))
             elif visit.name in refusals and not visit.alongside:
-                calls.append(visit.refused(refusals[visit.name]))
+                calls.append(replace(visit, tugs=0).refused(refusals[visit.name]))
             elif visit.name in on_record:
                 calls.append(self._clear_of_terminals(on_record[visit.name]))
         names = {call.name for call in calls}
