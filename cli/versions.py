@@ -9,7 +9,7 @@ import typer
 from ..reporting import wording
 from ..schemas.errors import BerthwiseError
 from .options import Folder, Json, ScheduleId, opened
-from .output import say, say_fitted, say_json, say_wrapped, solver_progress
+from .output import say, say_fitted, say_json, say_wrapped, solver_progress, warn
 from .schedules import in_zone
 
 if TYPE_CHECKING:
@@ -67,6 +67,8 @@ def verify(
     for each in () if json else found:
         verdict = f"fails: {'; '.join(each.faults[:10])}" if each.faults else "is valid"
         say(f"Schedule {each.schedule_id} {verdict}.")
+    for warning in dict.fromkeys(warning for each in found for warning in each.warnings):
+        warn(warning)
     if failed:
         raise BerthwiseError(
             f"Do not act on schedule {', '.join(failed)}. Restore the warehouse, or plan again."
@@ -126,6 +128,7 @@ def diff_document(found: "Diff") -> dict[str, Any]:
         "after": found.after.schedule_id,
         "changes": list(map(change, found.changes)),
         "crews": [in_zone(asdict(each), found.after) for each in found.crews],
+        "work": [in_zone(asdict(each), found.after) for each in found.work],
         "inputs": found.inputs,
     }
 
@@ -155,6 +158,19 @@ def print_diff(found: "Diff") -> None:
         say_fitted(("Vessel", "Change", "Berth", "Berths", "Leaves"), map(row, found.changes))
     else:
         say("No call has moved.")
+    if found.work:
+        say("", "This work has moved, or has other cranes:")
+        work = (
+            (
+                each.vessel,
+                each.job,
+                at(each.starts_at, (each.starts_at - each.was_at).total_seconds() / 3600),
+                " + ".join(each.after),
+                " + ".join(each.before) if each.before != each.after else "",
+            )
+            for each in found.work
+        )
+        say_table(("Vessel", "Work", "Starts", "With", "Was"), work)
     if found.crews:
         say("", "These jobs have not moved, but have another crew:")
         jobs = (

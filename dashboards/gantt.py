@@ -1,7 +1,8 @@
 """A schedule as bars on a time axis: berths, crews, loading and conveyors."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -52,8 +53,13 @@ def left_out(schedule: Schedule) -> set[str]:
     return {call.vessel for call in there if crowded and call.departs_at is None}
 
 
-def berth_chart(schedule: Schedule, conditions: Conditions, view: View | None = None) -> f.Figure:
-    """Draw each stay with its waits and transits beneath it, then closures and rules' windows."""
+def berth_chart(
+    schedule: Schedule,
+    conditions: Conditions,
+    view: View | None = None,
+    services: Mapping[str, list[Bar]] | None = None,
+) -> f.Figure:
+    """Draw each stay with its waits and transits, then any services, closures and windows."""
     view = view or View()
     axis, calls = (
         TimeAxis.of(schedule, now=view.now),
@@ -82,6 +88,9 @@ def berth_chart(schedule: Schedule, conditions: Conditions, view: View | None = 
     bars += [_bar(row_of[each.vessel], each.kind, each) for each in moves]
     for berth, kind, start, end in closed:
         bars += [Bar(row, kind, berth, start, end) for row in rows.of_berth[berth]]
+    for name, own in (services or {}).items():
+        bars += [replace(bar, row=len(names)) for bar in own]
+        names.append(name)
     of_channels = [each for each in shown if each.berth_id is None]
     for channel in dict.fromkeys(each.channel for each in of_channels):
         row, name = len(names), "Channel" if channel == "channel" else channel
@@ -146,13 +155,21 @@ def rosters(
     return units
 
 
-def crew_chart(schedule: Schedule, now: datetime | None = None) -> f.Figure:
-    units, bars = rosters(schedule), []
-    for row, jobs in enumerate(units.values()):
+def crew_bars(schedule: Schedule) -> dict[str, list[Bar]]:
+    """Return each unit's jobs, with a row for each unit."""
+    bars = defaultdict(list)
+    for row, (unit, jobs) in enumerate(rosters(schedule).items()):
         for job, move in jobs:
             kind = "rest" if job.kind == "rest" else f"job-{move.kind}" if move else "job"
             label = f"{job.vessel}, {move.place}" if move else job.vessel or ""
-            bars.append(Bar(row, kind, label or job.resource, job.starts_at, job.ends_at, label))
+            about = label or job.resource
+            bars[unit].append(Bar(row, kind, about, job.starts_at, job.ends_at, label))
+    return bars
+
+
+def crew_chart(schedule: Schedule, now: datetime | None = None) -> f.Figure:
+    units = crew_bars(schedule)
+    bars = [bar for own in units.values() for bar in own]
     return timeline(TimeAxis.of(schedule, now=now), list(units), bars, row_pixels=24)
 
 

@@ -9,7 +9,7 @@ from ..reporting.plan_tables import call_table, work_tables
 from ..reporting.publishing import failed_checks
 from ..reporting.wording import day_and_time
 from ..schemas.results.conditions import Conditions
-from ..schemas.results.schedule import Schedule
+from ..schemas.results.schedule import JOINT_MODEL, Schedule
 from . import gantt, markup
 from .first_screen import every_movement, first_screen
 from .markup import Block, Ship, date_time
@@ -17,6 +17,7 @@ from .quay import crane_chart, on_a_quay
 from .versions import headline, what_changed
 from .view import View
 from .waits import why_it_waits
+from .whole_port import whole_port
 
 
 def plan_page(whole: Schedule, conditions: Conditions, view: View | None = None) -> Iterator[Block]:
@@ -46,7 +47,9 @@ def plan_page(whole: Schedule, conditions: Conditions, view: View | None = None)
 
 
 def _berths(schedule: Schedule, conditions: Conditions, view: View) -> Iterator[Block]:
-    if on_a_quay(schedule):
+    if schedule.version.summary.model == JOINT_MODEL:
+        yield from whole_port(schedule, conditions, view)
+    elif on_a_quay(schedule):
         yield markup.heading("Quay and cranes", "A crane's line is thick where it works.")
         yield crane_chart(schedule, view.now)
         if conditions.windows or conditions.closures:

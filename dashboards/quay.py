@@ -6,7 +6,7 @@ from datetime import datetime
 from itertools import cycle
 from typing import Any
 
-from ..schemas.results.schedule import Schedule, ScheduledActivity
+from ..schemas.results.schedule import JOINT_MODEL, Schedule, ScheduledActivity
 from . import figures as f
 from .gantt import of_kind
 from .time_axis import TimeAxis
@@ -23,7 +23,9 @@ _HULLS = {
 
 
 def on_a_quay(schedule: Schedule) -> bool:
-    return any(each.quay_position_m is not None for each in of_kind(schedule, "alongside"))
+    """Say whether it is a plan of one quay, and not of the whole port."""
+    hulls = (each.quay_position_m is not None for each in of_kind(schedule, "alongside"))
+    return schedule.version.summary.model != JOINT_MODEL and any(hulls)
 
 
 def crane_chart(schedule: Schedule, now: datetime | None = None) -> f.Figure:

@@ -26,6 +26,7 @@ from ..schemas.times import parse_time
 from ..tasks.estimate.estimates import Estimated
 from ..tasks.news.changed_calls import remember
 from ..tasks.plan.request import daily_requests, require_known_models
+from ..tasks.versions.disagreements import disagreements
 from ..warehouse.database import locked, reading
 from ..warehouse.freshness import stale_data
 from ..warehouse.schedules import read_schedule
@@ -138,8 +139,9 @@ def daily(
         schedule_ids = [report.schedule_id for report in reports]
         with reading(opened) as connection:
             schedules = [read_schedule(connection, each) for each in schedule_ids]
+            apart = disagreements(connection)
         versions = [schedule.version for schedule in schedules]
-        for failure in (line for version in versions for line in failed_checks(version)):
+        for failure in (*(line for version in versions for line in failed_checks(version)), *apart):
             log.warning("Warning: %s", failure)
             warnings.append(failure)
         warnings += dict.fromkeys(fault for each in told for fault in each.faults)

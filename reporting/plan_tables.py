@@ -5,7 +5,7 @@ from collections import defaultdict
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ..schemas.results.schedule import JOINT_MODEL, Schedule, ScheduledActivity, ScheduledCall
 from .wording import day_and_time
 
 TableRows = list[tuple[str, ...]]
@@ -16,6 +16,10 @@ CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
 
 def call_table(schedule: Schedule) -> TableRows:
     """List the served calls: first those alongside, then the others in order of arrival."""
+    if schedule.version.summary.model == JOINT_MODEL:
+        header, *rows = _berth_table(schedule)
+        work = ("Work", *(_work(schedule, call) for call in _served(schedule)))
+        return [(*row[:5], own, *row[5:]) for row, own in zip((header, *rows), work, strict=True)]
     if any(each.kind == "loading" for each in schedule.activities):
         return _charter_table(schedule)
     if any(each.quay_position_m is not None for each in schedule.activities):
@@ -75,6 +79,21 @@ def _berth_table(schedule: Schedule) -> TableRows:
 
     header = ("Vessel", "Berth", "Starts in", "Berths", "Leaves", *map(CREWS.__getitem__, crews))
     return [(*header, "Waits"), *map(row, _served(schedule))]
+
+
+def _work(schedule: Schedule, call: ScheduledCall) -> str:
+    """Word what a terminal does for a call in a plan of the whole port."""
+    own = [each for each in schedule.activities if each.vessel == call.vessel]
+    if hull := next((a for a in own if a.kind == "alongside" and a.quay_end_m is not None), None):
+        along = sorted(own, key=lambda each: each.quay_position_m or 0)
+        cranes = "+".join(dict.fromkeys(a.resource for a in along if a.kind == "work"))
+        return f"{cranes} at {hull.quay_position_m:.0f} to {hull.quay_end_m:.0f} m".strip()
+    if call.laycan_from:
+        return f"laycan to {day_and_time(call.laycan_until, schedule.version.zone)}"
+    tonnes = sum(each.tonnes or 0 for each in own)
+    money = {"demurrage": call.demurrage, "despatch": call.despatch}
+    paid = (f"{what} {amount:,.0f}" for what, amount in money.items() if amount)
+    return ", ".join((f"{tonnes:,.0f} t", *paid)) if tonnes else ""
 
 
 def _quay_table(schedule: Schedule) -> TableRows:

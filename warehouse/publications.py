@@ -44,6 +44,16 @@ def published_for(connection: Connection, models: Sequence[str], as_of: datetime
     return next((schedule_id for schedule_id, reaches in found if reaches), None)
 
 
+def published_in_order(connection: Connection) -> dict[str, int]:
+    """Return each model's published version, with the one that was published last at the end."""
+    return dict(
+        connection.execute(
+            "SELECT model, schedule_id FROM internal.published JOIN publications "
+            "USING (schedule_id) GROUP BY ALL ORDER BY max(publication_id)"
+        ).fetchall()
+    )
+
+
 def in_force_at(connection: Connection, model: str, moment: datetime) -> int | None:
     """Find the version that was the published one at a moment of real time."""
     found = connection.execute(

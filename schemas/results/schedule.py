@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 from .advice import Advice
 
 DEFAULT_MODEL = "port-call"
+JOINT_MODEL = "all"
+"""The name of the plan of the whole port, in which several models each plan a part."""
 CARGO_WORK = ("work", "loading")
 """The kinds of activity in which cargo is handled."""
 

@@ -21,6 +21,7 @@ from .publishing import Publishing
 from .quay import Quay
 from .restrictions import Restriction
 from .roster import Duty, Pilot
+from .terminals import places_of, require_apart
 from .vessel_types import VesselType
 
 HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
@@ -199,7 +200,9 @@ class Port(Document):
     detection: Detection = Detection()
     berth_tug: BerthTug = BerthTug()
     bulk: Bulk = Bulk()
+    bulk_terminals: tuple[Bulk, ...] = ()
     quay: Quay | None = None
+    quays: tuple[Quay, ...] = ()
     restrictions: tuple[Restriction, ...] = ()
     priorities: tuple[Priority, ...] = ()
     guessed: Guessed = Field(default_factory=dict)
@@ -215,10 +218,17 @@ class Port(Document):
         return (*self.berths, *self.anchorages)
 
     @property
+    def every_quay(self) -> tuple[Quay, ...]:
+        return tuple(filter(None, (self.quay, *self.quays)))
+
+    @property
+    def every_bulk(self) -> tuple[Bulk, ...]:
+        return tuple(each for each in (self.bulk, *self.bulk_terminals) if each.positions)
+
+    @property
     def terminal_places(self) -> tuple[str, ...]:
-        """The names of the bulk terminal's and the container quay's places, which may be berths."""
-        bulk = (name for each in self.bulk.positions for name in (each.id, *each.quay_sections))
-        return (*bulk, *((self.quay.name, *self.quay.berths) if self.quay else ()))
+        """The names of the bulk terminals' and the container quays' places, which may be berths."""
+        return places_of(self.every_quay, self.every_bulk)
 
     @property
     def every_channel(self) -> tuple[Channel, ...]:
@@ -231,9 +241,9 @@ class Port(Document):
     def _names_of(self, berth: Berth | str) -> set[str]:
         """Return the names by which a channel can list a berth: its own, and its terminal's."""
         keys = {name_key(berth)} if isinstance(berth, str) else berth.keys
-        quay = self.quay
-        if quay and not keys.isdisjoint(map(name_key, quay.berths)):
-            keys.add(name_key(quay.name))
+        for quay in self.every_quay:
+            if not keys.isdisjoint(map(name_key, quay.berths)):
+                keys.add(name_key(quay.name))
         name = berth if isinstance(berth, str) else berth.id
         for listed in (each for each in self.berths if each.id == name):
             keys |= listed.keys | {name_key(listed.terminal or listed.id)}
@@ -284,8 +294,14 @@ class Port(Document):
         return self
 
     @model_validator(mode="after")
-    def _maintenance_has_times(self) -> Self:
-        self.bulk.require_times(self.zone)
+    def _terminals_are_sound(self) -> Self:
+        for bulk in (self.bulk, *self.bulk_terminals):
+            bulk.require_times(self.zone)
+        if self.quays or self.bulk_terminals:
+            require_apart(
+                self.every_quay,
+                (*self.every_bulk, *(b for b in self.bulk_terminals if not b.positions)),
+            )
         return self
 
     @model_validator(mode="after")

@@ -83,7 +83,8 @@ def write_demo(folder: Path, seed: int = SEED, model: str = DEFAULT_MODEL) -> Wo
         harbour.land(), lambda points: harbour.to_degrees(points)[:, ::-1].round(5)
     )
     (workspace.root / "coast.geojson").write_text(shapely.to_geojson(coast))
-    add_terminal(workspace, model, calls)
+    for part in BUILDERS[model].parts or [model]:
+        add_terminal(workspace, part, calls)
     return workspace
 
 

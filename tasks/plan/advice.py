@@ -28,6 +28,8 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
         for call in timetable.calls
         if call.status == "planned"
         and call.waiting_h
+        # Under a charter, laytime runs from arrival, so coming later would change the money.
+        and call.demurrage is None
         and call.vessel not in shifting
         and not _has_started_in(call, context.as_of)
     ]

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ...models.registry import choose
 from ...models.search.solver_params import with_workers
 from ...schemas.errors import InputError
 from ...schemas.results.result import Progress, Result
@@ -21,6 +20,7 @@ from ..estimate.learned_settings import with_learned_settings
 from .builders.registry import BUILDERS
 from .context import PlanningContext
 from .digest import inputs_digest
+from .joint.methods import choose
 from .problem import Problem
 from .publishing import require_known_limits
 from .request import PlanRequest, require_known_models
@@ -89,7 +89,7 @@ def building(workspace: Workspace, request: PlanRequest) -> Iterator[BuiltProble
     _, objective = choose(request.model, request.method, _objective(request, port))
     derive_if_stale(workspace)
     as_of, until = request.span(port)
-    port = supposed_port(port, request.what_if, as_of)
+    port = supposed_port(port, request.what_if, as_of, BUILDERS[request.model].has_own_places)
     with reading(workspace) as connection:
         closed = read_closures(connection, as_of)
         port = with_closures(port, closed, as_of, BUILDERS[request.model].has_own_places)

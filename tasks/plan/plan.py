@@ -5,7 +5,7 @@ from dataclasses import replace
 from ...models.registry import model_named
 from ...schemas.errors import InputError
 from ...schemas.results.result import Progress
-from ...schemas.results.schedule import Summary
+from ...schemas.results.schedule import JOINT_MODEL, Summary
 from ...warehouse.database import writing
 from ...warehouse.schedules import NewVersion, store_schedule
 from ...warehouse.workspace import Workspace
@@ -25,7 +25,7 @@ def plan_and_compare(
     workspace: Workspace, request: PlanRequest, progress: Progress | None = None
 ) -> tuple[int, list[Summary]]:
     """Plan under each of the model's objectives, and store the plan of the one asked for."""
-    objectives = model_named(request.model).objectives
+    objectives = ["cost"] if request.model == JOINT_MODEL else model_named(request.model).objectives
     if len(objectives) == 1:
         raise InputError(f"{request.model} has one objective, so --compare has nothing to compare.")
     built = build_problem(workspace, request)

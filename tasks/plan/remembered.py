@@ -32,6 +32,11 @@ def remembering_demand() -> Iterator[None]:
             _wanted.reset(token)
 
 
+def is_remembering() -> bool:
+    """Say whether a demand may have come from memory, which leaves no temporary tables."""
+    return _wanted.get()
+
+
 def remembered(
     read: Callable[[Connection, Port, datetime, datetime], Demand],
     workspace: Workspace,

@@ -8,6 +8,7 @@ from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
 from ...warehouse.freshness import nothing_expected
 from ...warehouse.schedules import published_version
+from ..versions.disagreements import disagreements
 from .request import PlanRequest
 
 
@@ -28,3 +29,4 @@ def request_warnings(
             f"{wording.as_of(current)}. To act on this one: "
             f"berthwise schedules publish {version.schedule_id}"
         )
+    yield from disagreements(connection, version.schedule_id)

@@ -1,30 +1,34 @@
 """Checks a stored version again, solves it again, or publishes it after checking it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ...models import registry
 from ...schemas.errors import ConflictError, InputError
 from ...schemas.results.result import Progress, Result
-from ...schemas.results.schedule import Version
+from ...schemas.results.schedule import JOINT_MODEL, Version
 from ...warehouse.database import Connection, reading, writing
 from ...warehouse.publications import publish_schedule
 from ...warehouse.schedules import (
     list_versions,
     published_version,
     read_provenance,
+    read_schedule,
     read_version,
     rows_are_as_stored,
 )
 from ...warehouse.workspace import Workspace
 from ..plan.solve import library_versions
 from ..plan.verify import at_most, nearly_equal, solution_faults
+from .disagreements import disagreements
 
 
 @dataclass(frozen=True)
 class Verified:
     schedule_id: int
     faults: list[str]
+    warnings: list[str] = field(default_factory=list)
+    """The ships about which it disagrees with another published plan, if it is published."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,12 @@ def verify(workspace: Workspace, schedule_id: int | None, every: bool = False) -
     with reading(workspace) as connection:
         one = read_version(connection, schedule_id)
         versions = list_versions(connection) if every else [one]
-        return [Verified(each.schedule_id, _faults(connection, each)) for each in versions]
+        return [
+            Verified(
+                v.schedule_id, _faults(connection, v), disagreements(connection, v.schedule_id)
+            )
+            for v in versions
+        ]
 
 
 def publish(
@@ -89,6 +98,12 @@ def reproduce(
         version = read_version(connection, schedule_id)
         stored = read_provenance(connection, version.schedule_id)
     summary = version.summary
+    if summary.model == JOINT_MODEL:
+        raise InputError(
+            f"Schedule {version.schedule_id} is a plan of the whole port, whose parts were solved "
+            "in rounds, so it has no one instance to solve again. Check it with `berthwise "
+            "schedules verify`, or plan again with --model all --draft and its --as-of."
+        )
     instance = registry.parse_instance(stored.instance, f"schedule {version.schedule_id}")
     usual = summary.time_limit_s or stored.settings["planning"]["time_limit_s"]
     limit = usual if time_limit_s is None else time_limit_s
@@ -120,7 +135,9 @@ def reproduce(
 
 
 def _faults(connection: Connection, version: Version) -> list[str]:
-    faults = solution_faults(version.summary, read_provenance(connection, version.schedule_id))
+    stored = read_provenance(connection, version.schedule_id)
+    rows = read_schedule(connection, version.schedule_id)
+    faults = solution_faults(version.summary, stored, rows.calls, rows.activities)
     if not rows_are_as_stored(connection, version.schedule_id):
         faults.append("its calls or activities have been changed since it was stored")
     return faults

@@ -13,6 +13,7 @@ from ...warehouse.schedules import read_provenance, read_schedule
 from ...warehouse.workspace import Workspace
 from .changes import Change, changes, same_calls
 from .crew_changes import CrewChange, crew_changes
+from .moved_work import MovedWork, moved_work
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Diff:
     inputs: list[str]
     crews: list[CrewChange] = field(default_factory=list)
     """The jobs that have not moved, and yet have another pilot, tug or team."""
+    work: list[MovedWork] = field(default_factory=list)
+    """Between two plans of the whole port, the crane work, loading and tows that have changed."""
 
 
 def diff(workspace: Workspace, first: int | None, second: int | None) -> Diff:
@@ -46,7 +49,7 @@ def diff(workspace: Workspace, first: int | None, second: int | None) -> Diff:
         *_calls(before, after),
     ]
     moves, crews = changes(before, after), crew_changes(before, after)
-    return Diff(before.version, after.version, moves, inputs, crews)
+    return Diff(before.version, after.version, moves, inputs, crews, moved_work(before, after))
 
 
 def _options(before: Version, after: Version) -> Iterator[str]:

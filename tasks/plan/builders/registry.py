@@ -29,6 +29,8 @@ class Builder:
     """Whether a wide gap means a search cut short, so that `publishing.max_gap` applies."""
     demo_terminal: str | None = None
     """The module in `tasks/demo` that gives the fictional port a terminal for it, if any."""
+    parts: tuple[str, ...] = ()
+    """The models that it plans together, if it is no model of its own."""
 
     def module(self, name: str) -> ModuleType:
         """Import one of the builder's modules, which loads its model and takes a second or so."""
@@ -73,5 +75,13 @@ BUILDERS = {
     ),
     "cranes": Builder(
         "cranes", keeps=_OF_MOVEMENTS, has_own_places=True, demo_terminal="containers"
+    ),
+    "all": Builder(
+        ".joint",
+        takes=("pins", "what-ifs"),
+        keeps=(*_OF_MOVEMENTS, "passing", "headways", "roster"),
+        allocates_berths=True,
+        has_own_places=True,
+        parts=("cranes", "laycan", "port-call"),
     ),
 }

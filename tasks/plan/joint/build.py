@@ -6,19 +6,19 @@ from datetime import datetime
 
 from ....schemas.settings.places import Berth, name_key
 from ....schemas.settings.port import Port
-from ....warehouse.schedules import read_provenance
+from ...derive.stages import look_back_from
 from ...estimate.learned_settings import with_learned_settings
 from ..builders.cranes import build as cranes
 from ..builders.laycan import build as laycan
-from ..builders.laycan.fixtures import Fixture, fixtures_of
+from ..builders.laycan.fixtures import Fixture
 from ..builders.port_call.layout import problem_of
 from ..builders.port_call.promises import apply_promises
 from ..builders.stay_rules import berth_named
-from ..call import Call, unique_names
+from ..call import Call
 from ..context import PlanningContext
-from ..exemptions import with_exemptions
 from ..grid import Grid
 from ..problem import Problem
+from ..remembered import is_remembering
 from .bulk import BulkTerminal
 from .charters import as_visits, charters_of
 from .contexts import MovementContext, PartContext
@@ -37,6 +37,8 @@ def build(context: PlanningContext) -> Problem:
     quay_ports = [_seen_from(context, "cranes", quay=quay) for quay in port.every_quay]
     bulk_ports = [_seen_from(context, "laycan", bulk=bulk) for bulk in port.every_bulk]
     whole = PartContext.of(context, own=context.demand, port=port)
+    if is_remembering() and quay_ports:
+        look_back_from(context.connection, context.port, context.as_of)
     charters, notes = charters_of(whole, bulk_ports)
     calls = _calls(whole, [each for own in charters for each in own])
     leaving = _leaving(whole, calls)
@@ -52,11 +54,13 @@ def build(context: PlanningContext) -> Problem:
     unfixed = {each.call.name for own in charters for each in own if each.status == "new"}
     later = {name for name, call in worked.items() if call.eta and call.eta >= context.until}
     unmoved = unfixed | (later - {call.name for call in calls})
-    stored = basis and read_provenance(context.connection, basis.version.schedule_id)
+    stored = basis and context.read_provenance(basis)
+    no_slack = port.planning.model_copy(update={"slack": False})
     movements = Movements(
         MovementContext.of(
             whole,
             own=replace(context.demand, calls=calls),
+            port=port.model_copy(update={"planning": no_slack}),
             read_conditions=replace(conditions, port=port),
             published_part=stored and parts_of(stored)[0],
         ),
@@ -74,6 +78,7 @@ def build(context: PlanningContext) -> Problem:
         dict.fromkeys(everyone),
         inputs=(afresh.instance, *own_inputs, promises.pins),
         based_on=basis and basis.version.schedule_id,
+        unkept=("the buffers of planning.slack",) * port.planning.slack,
         terminals=terminals,
         movements=movements,
     )
@@ -148,7 +153,8 @@ def _quays(context: PartContext, ports: list[Port], calls: list[Call]) -> Iterat
 
 
 def _bulk(context: PartContext, port: Port, charters: list[Fixture], notes: list[str]) -> Terminal:
-    problem = laycan.problem_of(replace(context, port=port), charters, [*notes])
+    own, durations = replace(context, port=port), context.demand.durations
+    problem = laycan.problem_of(own, charters, [*notes], durations)
     calls = {each.call.name: each.call for each in charters}
     terminal = BulkTerminal(port.bulk.name, problem, port, calls)
     # Laytime runs from the charter's arrival, but she cannot berth before her call's.

@@ -15,7 +15,9 @@ from ..context import PlanningContext
 from ..exemptions import with_exemptions
 
 
-def charters_of(context: PlanningContext, ports: list[Port]) -> tuple[list[list[Fixture]], list[str]]:
+def charters_of(
+    context: PlanningContext, ports: list[Port]
+) -> tuple[list[list[Fixture]], list[str]]:
     """Return each bulk terminal's charters, as late as a what-if supposes them, and notes."""
     late = {name_key(name): by for name, by in context.request.what_if.late}
 

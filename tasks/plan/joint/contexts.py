@@ -1,7 +1,6 @@
 """The contexts in which the models' own builders make the parts of the port's plan."""
 
 from dataclasses import dataclass, fields
-from functools import cached_property
 from typing import Any, Self
 
 from ....schemas.results.schedule import Schedule
@@ -25,12 +24,10 @@ class PartContext(PlanningContext):
         shared = {field.name: getattr(whole, field.name) for field in fields(PlanningContext)}
         return cls(**shared | {"published": whole.basis} | own)
 
-    @cached_property
-    def demand(self) -> Demand:
+    def read_demand(self) -> Demand:
         return self.own
 
-    @cached_property
-    def basis(self) -> Schedule | None:
+    def read_basis(self) -> Schedule | None:
         return self.published
 
 
@@ -47,6 +44,6 @@ class MovementContext(PartContext):
     def calls(self, grid: Grid) -> list[Call]:
         return self.own.calls
 
-    def read_provenance(self, schedule: Schedule) -> Provenance:
+    def read_provenance(self, basis: Schedule) -> Provenance:
         assert self.published_part
         return self.published_part

@@ -73,7 +73,7 @@ class JointProblem(Problem):
             lambda _: timetable,
             list(dict.fromkeys(_notes(parts, rounds, searched))),
             self.given_berths,
-            unkept=(*(each for part in parts for each in part.problem.unkept), *_waits(rounds)),
+            unkept=(*self.unkept, *(u for p in parts for u in p.problem.unkept), *_waits(rounds)),
         )
         return solved, result
 

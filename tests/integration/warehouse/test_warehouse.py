@@ -21,6 +21,7 @@ PUBLIC = {
         "plan_edits",
         "current_schedule",
         "schedules_in_force",
+        "port_plan",
         "tide_levels",
         "charters",
         "cargo_batches",

@@ -58,10 +58,14 @@ def build(context: PlanningContext) -> Problem:
             f"{context.workspace.settings} lists no bulk positions. Add [[bulk.positions]], each "
             "with id, length_m, depth_m and tonnes_per_hour."
         )
-    return problem_of(context, *fixtures_of(context))
+    fixtures, notes = fixtures_of(context)
+    look_back_from(context.connection, context.port, context.as_of)
+    return problem_of(context, fixtures, notes, Durations(context.connection, context.port))
 
 
-def problem_of(context: PlanningContext, fixtures: list[Fixture], notes: list[str]) -> Problem:
+def problem_of(
+    context: PlanningContext, fixtures: list[Fixture], notes: list[str], durations: Durations
+) -> Problem:
     port = context.port
     loads = [row.load_id for each in fixtures for row in (each.charter, *each.batches)]
     if damaged := loads and loads_with_rejections(context.connection, loads):
@@ -71,8 +75,7 @@ def problem_of(context: PlanningContext, fixtures: list[Fixture], notes: list[st
         )
     conditions = context.conditions(port.bulk.step_minutes)
     hints = stay_hints(context, [each.call for each in fixtures], conditions.grid)
-    look_back_from(context.connection, port, context.as_of)
-    rules = BulkRules(conditions, Durations(context.connection, port))
+    rules = BulkRules(conditions, durations)
     strict = _problem(fixtures, rules, notes, timedelta(0))
 
     def looser() -> Problem:

@@ -31,13 +31,14 @@ class BerthPlan:
     bookings: list[Booking]
     notes: list[str]
     first_come_first_served: bool = False
+    stored: Schedule | None = None
+    """The version that it is, if it is one."""
 
 
 def berth_plan(
-    context: PlanningContext, calls: list[Call], conditions: PortConditions
+    context: PlanningContext, calls: list[Call], conditions: PortConditions, stored: Schedule | None
 ) -> BerthPlan:
     asked, why = context.request.movements, "no berth plan covers this time"
-    stored = None if asked == "requests" else _stored_plan(context)
     if stored and not (why := _why_outdated(stored, calls, context)):
         return _from_stored(stored, calls, context.as_of)
     if asked == "plan":
@@ -47,7 +48,9 @@ def berth_plan(
     return _from_requests(context, calls, conditions, note)
 
 
-def _stored_plan(context: PlanningContext) -> Schedule | None:
+def stored_plan(context: PlanningContext) -> Schedule | None:
+    if context.request.movements == "requests":
+        return None
     models = [name for name, builder in BUILDERS.items() if builder.allocates_berths]
     if context.request.replay is None:
         published = published_for(context.connection, models, context.as_of)
@@ -100,7 +103,8 @@ def _from_stored(stored: Schedule, calls: list[Call], now: datetime) -> BerthPla
         renamed = replace(with_arrival(row, call), vessel=call.name, stay_id=call.stay_id)
         bookings.append(Booking(call, renamed, row.vessel in shifts))
     beyond = f" Calls beyond its horizon, left out: {later}." if later else ""
-    return BerthPlan(bookings, [f"The berths and times are those of schedule {number}.{beyond}"])
+    note = f"The berths and times are those of schedule {number}.{beyond}"
+    return BerthPlan(bookings, [note], stored=stored)
 
 
 def _from_requests(

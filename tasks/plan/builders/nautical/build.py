@@ -11,8 +11,8 @@ from .....models.nautical.fcfs import times_or_unplaced
 from .....models.nautical.instance import Instance, Movement
 from .....models.search.deadline import Deadline
 from .....models.search.hints import Hint, Hints
-from .....schemas.results.result import NOT_PLACED
-from .....schemas.results.schedule import ScheduledCall
+from .....schemas.results.result import NOT_PLACED, Result
+from .....schemas.results.schedule import JOINT_MODEL, Schedule, ScheduledCall
 from .....schemas.settings.fleets import Boatmen, Repositioning, Tugs
 from .....schemas.settings.port import Port
 from ...call import Call
@@ -21,15 +21,18 @@ from ...earlier_crews import EarlierCrews
 from ...fleet import gaps_in_steps, tugs_needed, tugs_of
 from ...grid import Grid
 from ...hints import published_rows
-from ...problem import Problem, without_a_plan
+from ...joint.following import with_terminal_ships
+from ...problem import Problem, Timetable, without_a_plan
 from ...roster import Watch, barred_licences, held_licences, rostered_watches
 from ...rules.apply import AllowedWindows, allowed_windows, warning_notes
 from ...rules.priority import priority_of
 from ...rules.protocol import PortConditions
-from .berth_plan import BerthPlan, Booking, berth_plan
+from ...translate import earlier_rows
+from .berth_plan import BerthPlan, Booking, berth_plan, stored_plan
 from .channel_order import keep_apart
 from .crew_names import CrewNames
 from .movements import LinkedMovement, stays_of
+from .pilot_shifts import numbered_watches, with_rests
 from .stranded import without
 from .timetable import timetable
 
@@ -41,17 +44,19 @@ NO_TIME_OR_PILOT = f"{NO_TIME}, with a pilot on duty whose licence covers it"
 
 def build(context: PlanningContext) -> Problem:
     port, conditions = context.port, context.conditions(step_minutes=1)
-    listed = context.calls(conditions.grid)
+    listed, stored = context.calls(conditions.grid), stored_plan(context)
+    if stored and stored.version.summary.model == JOINT_MODEL:
+        listed = with_terminal_ships(context, listed, stored)
     calls = [
         replace(call, tugs=tugs_needed(port, call.tug_need(port))).refused_if_short_of_tugs(port)
         for call in listed
     ]
-    plan = berth_plan(context, calls, conditions)
+    plan = berth_plan(context, calls, conditions, stored)
     assumed = any(call.tugs is None or port.tugs is None for call in listed)
     notes = [*context.demand.notes, *plan.notes]
     plan = replace(plan, bookings=list(map(_as_given, plan.bookings)), notes=notes)
     rows = published_rows(context, calls)
-    earlier, power = EarlierCrews.of(context.basis, rows), _horsepower_in_doubt(calls, port)
+    earlier, power = _earlier_crews(context, plan, calls), _horsepower_in_doubt(calls, port)
     crews = CrewNames(port, conditions.grid, (), earlier, power)
     hints = _hints(rows, conditions.grid)
     problem = _problem(plan, conditions, [ASSUMED_TUGS] * assumed, hints, crews)
@@ -61,6 +66,13 @@ def build(context: PlanningContext) -> Problem:
     if plan.first_come_first_served and len({priority_of(call, port) for call in calls}) > 1:
         return replace(problem, unkept=(*problem.unkept, ORDER_IS_GIVEN))
     return problem
+
+
+def _earlier_crews(context: PlanningContext, plan: BerthPlan, calls: list[Call]) -> EarlierCrews:
+    """Take the crews of the berth plan, unless this model has published crews since."""
+    plans = (each for each in (context.basis, plan.stored) if each)
+    latest = max(plans, key=lambda each: each.version.schedule_id, default=None)
+    return EarlierCrews.of(latest, earlier_rows(calls, latest, context.as_of) if latest else {})
 
 
 def _problem(
@@ -80,7 +92,7 @@ def _problem(
             plan = without(plan, barred)
             continue
         keep_apart(list(moves.values()), conditions)
-        watches = _watches(list(moves.values()), conditions)
+        watches = _watches(list(moves.values()), plan.stored, conditions)
         movements = [_movement(m, allowed[name], watches, conditions) for name, m in moves.items()]
         pools, notes = _pools(conditions.port, list(moves.values()), watches, conditions.grid)
         instance = Instance.model_validate({"step_minutes": 1, "movements": movements, **pools})
@@ -92,12 +104,19 @@ def _problem(
     crews = replace(crews, pilots=[watch.pilots for watch in watches])
     unkept = {
         "the horsepower of each tow, as it only counts tugs": crews.horsepower,
-        "the pilots' rests": any(watch.daily and watch.daily.rest for watch in watches),
+        "the pilots' rests": not plan.stored and any(w.daily and w.daily.rest for w in watches),
     }
+
+    def with_crews(result: Result) -> Timetable:
+        made = timetable(plan.bookings, stays, crews, result)
+        if not (plan.stored and watches):
+            return made
+        return with_rests(made, plan.stored, conditions.port, conditions.grid)
+
     return Problem(
         instance,
         conditions.grid,
-        partial(timetable, plan.bookings, stays, crews),
+        with_crews,
         list(dict.fromkeys([*plan.notes, *warning_notes(allowed.values()), *notes, *more])),
         {booking.call.name: booking.row.berth_id for booking in plan.bookings},
         without_a_plan(looser) if limited and not in_turn else None,
@@ -114,10 +133,16 @@ def _horsepower_in_doubt(calls: list[Call], port: Port) -> dict[str, int]:
     return {call.name: power for call, power in needs if sum(powers[: call.tugs]) < power}
 
 
-def _watches(moves: list[LinkedMovement], conditions: PortConditions) -> list[Watch]:
+def _watches(
+    moves: list[LinkedMovement], stored: Schedule | None, conditions: PortConditions
+) -> list[Watch]:
+    port, grid = conditions.port, conditions.grid
     last = max((move.latest for move in moves), default=0)
+    if stored and not (port.pilots.roster or port.pilots.on_duty):
+        most = _peak_demand("pilots", moves, port.pilots.repositioning, grid)
+        return numbered_watches(stored, port, grid, last, most)
     longest = max((move.duration for move in moves), default=0)
-    return rostered_watches(conditions.port, conditions.grid, last, longest, rests=False)
+    return rostered_watches(port, grid, last, longest, rests=False)
 
 
 def _unmade(instance: Instance, in_turn: bool) -> dict[str, str]:
@@ -184,7 +209,7 @@ def _pools(
     """Describe the crews. A pool whose size is not known gets enough units for every request."""
     limits = [shift.max_pilots for shift in port.pilots.shifts if shift.max_pilots is not None]
     pilots = port.pilots.on_duty or min(limits, default=None)
-    if port.pilots.roster:
+    if port.pilots.roster or watches:
         pilots = sum(len(watch.pilots) for watch in watches)
     tugs, boatmen = port.tugs or Tugs(size=1), port.boatmen or Boatmen(size=1)
     described = {

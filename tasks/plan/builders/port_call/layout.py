@@ -191,7 +191,8 @@ class Layout:
     def _departure(self, leg: Leg) -> AllowedWindows | None:
         """Return when the vessel may leave, or None if it stays on past the plan's end."""
         name, departure = leg.call.name, None
-        if leg.first_done < self.horizon or leg.after or self._berth_is_wanted(leg):
+        wanted = leg.after or leg.call.hand_over or self._berth_is_wanted(leg)
+        if leg.first_done < self.horizon or wanted:
             departure = leg.departure()
         if departure and not departure.windows:
             self.notes.append(f"{name} has no departure in the plan, because {departure.reason}.")
