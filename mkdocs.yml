@@ -99,6 +99,7 @@ nav:
       - berth-tug: models/berth-tug.md
       - laycan: models/laycan.md
       - cranes: models/cranes.md
+      - The whole port: models/all.md
   - Formulations:
       - formulations/index.md
       - port-call: formulations/port-call.md
@@ -114,6 +115,7 @@ nav:
       - berth-tug: benchmarks/berth-tug.md
       - laycan: benchmarks/laycan.md
       - cranes: benchmarks/cranes.md
+      - The whole port: benchmarks/all.md
       - Loading: benchmarks/loading.md
       - Derivation: benchmarks/derivation.md
       - Arrivals: benchmarks/arrivals.md

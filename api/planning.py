@@ -63,7 +63,8 @@ class PlanMethods(WorkspaceBase):
         checks, or is as of an earlier time than the published version.
 
         Args:
-            model: "port-call", "nautical", "berth-tug", "laycan" or "cranes".
+            model: "port-call", "nautical", "berth-tug", "laycan" or "cranes", or "all" for one
+                plan of the whole port.
             as_of: Plan from what was known then. None means now.
             replay: Take that day's observed calls as the requests.
             horizon: How far ahead to plan. None means that of `port.toml`.

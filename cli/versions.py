@@ -170,7 +170,7 @@ def print_diff(found: "Diff") -> None:
             )
             for each in found.work
         )
-        say_table(("Vessel", "Work", "Starts", "With", "Was"), work)
+        say_fitted(("Vessel", "Work", "Starts", "With", "Was"), work)
     if found.crews:
         say("", "These jobs have not moved, but have another crew:")
         jobs = (

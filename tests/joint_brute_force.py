@@ -146,6 +146,4 @@ if __name__ == "__main__":
                 own.append(summary.objective / least - 1)
     for method, own in above.items():
         best = sum(each < 1e-9 for each in own)
-        print(
-            f"{method}: best in {best} of {len(own)}, {fmean(own):.1%} above, at most {max(own):.1%}"
-        )
+        print(f"{method}: best in {best} of {len(own)}, mean {fmean(own):.1%}, most {max(own):.1%}")

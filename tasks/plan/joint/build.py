@@ -6,6 +6,7 @@ from datetime import datetime
 
 from ....schemas.settings.places import Berth, name_key
 from ....schemas.settings.port import Port
+from ....warehouse.schedules import Provenance
 from ...derive.stages import look_back_from
 from ...estimate.learned_settings import with_learned_settings
 from ..builders.cranes import build as cranes
@@ -22,7 +23,6 @@ from ..remembered import is_remembering
 from .bulk import BulkTerminal
 from .charters import as_visits, charters_of
 from .contexts import MovementContext, PartContext
-from .document import parts_of
 from .movements import Movements
 from .parts import changed
 from .promises import Promises
@@ -62,7 +62,7 @@ def build(context: PlanningContext) -> Problem:
             own=replace(context.demand, calls=calls),
             port=port.model_copy(update={"planning": no_slack}),
             read_conditions=replace(conditions, port=port),
-            published_part=stored and parts_of(stored)[0],
+            published_part=stored and _movements_of(stored),
         ),
         [call for name, call in everyone.items() if name not in unmoved],
         {berth: sections for each in terminals for berth, sections in each.places().items()},
@@ -82,6 +82,12 @@ def build(context: PlanningContext) -> Problem:
         terminals=terminals,
         movements=movements,
     )
+
+
+def _movements_of(stored: Provenance) -> Provenance:
+    """Return the first part of a stored plan as if it had been stored alone."""
+    part, solution = stored.instance["parts"][0], stored.solution["parts"][0]
+    return replace(stored, instance=part["instance"], solution=solution)
 
 
 def _with_places_listed(port: Port) -> Port:

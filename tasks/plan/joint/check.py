@@ -186,9 +186,9 @@ def _worked_in_her_stay(
         yield f"{name} lies at {stay.terminal} while her place is closed or under maintenance"
     if stay.latest and last > stay.latest:
         yield f"{name} leaves after her latest departure"
-    if row.departs_at and stay.high_tides is not None:
-        if not any(start <= row.departs_at <= end for start, end in stay.high_tides):
-            yield f"{name} leaves outside high tide"
+    tides = stay.high_tides if row.departs_at else None
+    if tides is not None and not any(start <= last <= end for start, end in tides):
+        yield f"{name} leaves outside high tide"
 
 
 def _work_is_listed(
@@ -222,4 +222,4 @@ def _places_apart(instance: Instance, stays: Sequence[_Stay], rows: _Rows) -> It
         (start, end), (begins, ends) = spans[one], spans[other]
         shared = spaces[one] & spaces[other] and (one in worked or other in worked)
         if shared and start < ends and begins < end:
-            yield f"{one} and {other} lie in the same place at {max(start, begins):%Y-%m-%d %H:%M %Z}"
+            yield f"{one} and {other} lie in one place at {max(start, begins):%Y-%m-%d %H:%M %Z}"

@@ -1,13 +1,11 @@
 """The port's plan as it is stored: each part's own instance, and what ties them together."""
 
-from dataclasses import replace
 from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import Field
 
 from ....schemas.documents import Document
-from ....warehouse.schedules import Provenance
 
 
 class StoredPart(Document):
@@ -27,11 +25,3 @@ class Instance(Document):
     model: Literal["all"] = "all"
     horizon_ends_at: datetime
     parts: tuple[StoredPart, ...] = Field(min_length=1)
-
-
-def parts_of(stored: Provenance) -> list[Provenance]:
-    """Return each part of a stored plan as if it had been stored alone."""
-    return [
-        replace(stored, instance=part["instance"], solution=solution)
-        for part, solution in zip(stored.instance["parts"], stored.solution["parts"], strict=True)
-    ]

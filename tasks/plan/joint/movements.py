@@ -66,7 +66,7 @@ class Movements:
         earlier: Moved | None,
         pressure: float,
     ) -> Problem:
-        """Build a round's problem. `pressure` is how much dearer it is to miss a terminal's time."""
+        """Build a round's problem. `pressure` multiplies the price of a terminal's times."""
         context, handed = self.context, self.handed(bookings)
         on_record, calls = {call.name: call for call in context.demand.calls}, []
         for visit in sorted(self.visits, key=lambda call: not call.alongside):
@@ -143,7 +143,7 @@ class Movements:
         return at_one_berth(call, booking.berth, work, demand.durations, now)
 
     def _clear_of_terminals(self, call: Call) -> Call:
-        """Keep a ship that no terminal works off the quays, and off a bulk position if she can be."""
+        """Keep a ship that no terminal works off the quays, and if possible off its positions."""
         if call.alongside or not call.options:
             return call
         off_quays = [each for each in call.options if self.sections.get(each.berth.id, True)]

@@ -16,7 +16,7 @@ SEARCHED_ROUNDS = 4
 PUSHING_ROUNDS = 30
 """After the rounds with a search, this many only push conflicts later. Then ships are left out."""
 PRESSURE = 4
-"""With each round it gets dearer by this factor to miss a terminal's time, up to the last search."""
+"""With each searched round it gets dearer by this factor to miss a terminal's time."""
 
 # These are shares of the time limit.
 TERMINALS, PROMISES, FIRST_MOVEMENTS, BOUND = 0.3, 0.1, 0.3, 0.08

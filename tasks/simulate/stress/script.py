@@ -56,6 +56,7 @@ def script_of(schedule: Schedule, stored: Provenance, port: Port, past: Past) ->
     }
     restated = Restated(schedule, port, grid, wide, gaps)
     instance = restated.instance()
-    sections = {each["id"]: each["quay_sections"] for each in stored.instance.get("positions", ())}
+    parts = [part["instance"] for part in stored.instance.get("parts", ())] or [stored.instance]
+    sections = {p["id"]: p["quay_sections"] for part in parts for p in part.get("positions", ())}
     orders = orders_of(instance, restated.plan(), firm=berths)
     return Script(instance, orders, grid, gaps, restated.ties(sections))

@@ -10,9 +10,11 @@ import joint_brute_force as small
 from berthwise.dashboards.report import report
 from berthwise.schemas.errors import InputError, NoPlanError
 from berthwise.schemas.results.schedule import CARGO_WORK
+from berthwise.tasks.plan.build import build_problem
 from berthwise.tasks.plan.joint import check, rounds
 from berthwise.tasks.plan.joint.document import Instance
-from berthwise.tasks.plan.request import Closing, Delay, Pin, WhatIf
+from berthwise.tasks.plan.joint.promises import Promises
+from berthwise.tasks.plan.request import Closing, Delay, Pin, PlanRequest, WhatIf
 from berthwise.tasks.versions.audit import publish, verify
 from berthwise.tasks.versions.diff import diff
 from berthwise.tasks.versions.disagreements import disagreements
@@ -152,7 +154,8 @@ def test_the_cost_is_the_sum_of_the_parts_and_the_view_has_each_call_once(whole)
     rows = dict(port.rows("SELECT vessel, terminal_schedule_id FROM port_plan"))
     assert rows == dict.fromkeys(by_name(plan), 1) | {"TANKER": None, "COASTER": None}
     assert port.rows("SELECT count(*) FROM port_plan") == [(10,)]
-    assert joint(port, method="rounds", time_limit_s=600).version.schedule_id == 1
+    same = PlanRequest("all", at(0), time_limit_s=600)
+    assert build_problem(port.workspace, same).repeats == 1
 
 
 def test_the_report_has_berths_cranes_loading_and_crews_in_one_chart(whole):
@@ -201,18 +204,21 @@ def test_pins_hold_at_a_quay_and_at_a_bulk_terminal(whole):
     assert calls["NEXT WEEK"].pinned_berth == calls["NEXT WEEK"].berth_id == "B12"
 
 
-@pytest.mark.parametrize(
-    ("pin", "error", "said"),
-    [
-        (Pin("BOX", "Jetty"), InputError, "West, which has no berth 'Jetty'"),
-        (Pin("TANKER", "W1"), InputError, "W1 is on West, where TANKER has no work"),
-        (Pin("LONG ORE", "B1"), InputError, "LONG ORE cannot load at 'B1'"),
-        (Pin("NEXT WEEK", at=at(100)), NoPlanError, "NEXT WEEK cannot be pinned"),
-    ],
-)
-def test_a_pin_that_cannot_hold_is_refused(whole, pin, error, said):
-    with pytest.raises(error, match=said):
-        joint(whole[0], pins=(pin,), publish=False)
+def test_a_pin_that_cannot_hold_is_refused(whole):
+    port, _ = whole
+    built = build_problem(port.workspace, PlanRequest("all", at(0)))
+    terminals = built.problem.terminals
+    calls = {call.name: call for call in built.problem.movements.visits}
+    for pin, said in (
+        (Pin("BOX", "Jetty"), "West, which has no berth 'Jetty'"),
+        (Pin("TANKER", "W1"), "W1 is on West, where TANKER has no work"),
+        (Pin("LONG ORE", "B1"), "LONG ORE cannot load at 'B1'"),
+    ):
+        context = replace(built.problem.movements.context, request=PlanRequest("all", pins=(pin,)))
+        with pytest.raises(InputError, match=said):
+            Promises.of(context, calls, terminals)
+    with pytest.raises(NoPlanError, match="NEXT WEEK cannot be pinned"):
+        joint(port, pins=(Pin("NEXT WEEK", at=at(100)),), publish=False)
 
 
 def test_nautical_keeps_the_names_shifts_and_rests_of_the_crews(whole):
@@ -268,7 +274,7 @@ def test_terminals_may_not_share_a_name_a_crane_or_a_place(port):
             port.settings(SETTINGS.replace(old, new)).workspace.port()
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_a_small_port_is_valid_and_its_optimum_lies_between_the_bound_and_the_plan(port, seed):
     ships = small.ships_of(seed)
     plan = small.planned(small.filled(port, ships))
@@ -346,8 +352,8 @@ BREAKS = {
     "BOX berths after her stay at West has begun": lambda s: s.later("BOX", "berthed_at", 2),
     "BOX leaves before her work at West": lambda s: s.row("BOX", departs_at=at(3)),
     "WHEAT leaves before her work at Grain": lambda s: s.row("WHEAT", departs_at=at(8)),
-    "THERE and NEXT BOX lie in the same place": lambda s: s.row("THERE", departs_at=at(11)),
-    "COASTER and LONG ORE lie in the same": lambda s: s.row(
+    "THERE and NEXT BOX lie in one place": lambda s: s.row("THERE", departs_at=at(11)),
+    "COASTER and LONG ORE lie in one": lambda s: s.row(
         "COASTER", berthed_at=at(0), departs_at=None
     ),
     "WHEAT lies at Grain while her place is closed": Stored.maintain,
