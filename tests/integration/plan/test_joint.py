@@ -53,12 +53,12 @@ positions = [
 name = "Grain"
 positions = [{ id = "G1", length_m = 200, depth_m = 12, tonnes_per_hour = 1000 }]
 """
-CALLS = "call_ref,vessel_name,length_m,berth,eta,etd,ata"
+CALLS = "call_ref,vessel_name,length_m,berth,eta,etd,ata,moves"
 CHARTERS = "vessel,arrival,tonnes,hangar,laytime,demurrage,despatch,length,draught,positions"
 
 
-def call(name, berth, eta, etd, length=150):
-    return f"{name},{name},{length},{berth},{stamp(eta)},{stamp(etd)},"
+def call(name, berth, eta, etd, length=150, moves=""):
+    return f"{name},{name},{length},{berth},{stamp(eta)},{stamp(etd)},,{moves}"
 
 
 def charter(name, hour, position="", length=150):
@@ -69,15 +69,15 @@ def filled(port):
     port.settings(SETTINGS).load(
         "calls",
         CALLS,
-        f"THERE,THERE,150,W1,,{stamp(3)},{stamp(-1)}",
+        f"THERE,THERE,150,W1,,{stamp(3)},{stamp(-1)},",
         call("BOX", "W2", 2, 6, length=180),
         call("NEXT BOX", "W1", 9, 13),
-        call("FEEDER", "East", 15, 18),
+        call("FEEDER", "East", 15, 18, moves=56),
         call("TANKER", "Jetty", 2, 8),
         call("COASTER", "B2", 11, 13),
         call("WHEAT", "G1", 7, 20),
     )
-    bays = ("THERE,6,90", "BOX,6,90", "NEXT BOX,6,90", "FEEDER,6,56")
+    bays = ("THERE,6,90", "BOX,6,90", "NEXT BOX,6,90")
     port.load("bays", "call_ref,bay,moves", *bays)
     port.load(
         "charters",
@@ -131,7 +131,7 @@ def test_every_ship_is_worked_within_her_stay_and_has_her_crews(whole):
         moves = 1 if name == "THERE" else 2
         assert len(units(plan, name, "pilotage")) == len(units(plan, name, "towage")) == moves
     assert units(plan, "BOX", "towage") == ["Big", "Big"]
-    assert set(units(plan, "FEEDER", "work")) == {"C"}
+    assert (units(plan, "FEEDER", "work"), calls["FEEDER"].handling_source) == (["C"] * 3, "moves")
     assert calls["NEXT WEEK"].inbound_at is None
     assert any("not planned yet: NEXT WEEK" in note for note in plan.version.summary.notes)
 

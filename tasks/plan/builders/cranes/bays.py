@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from importlib.resources import files
 
+import polars as pl
+
 from .....reporting.wording import naming
 from .....warehouse.records import records
+from ....estimate.stay_facts import read_stay_facts
 from ...context import PlanningContext
 
 SLIP = timedelta(days=3)
@@ -60,3 +63,9 @@ def bay_lists(context: PlanningContext) -> tuple[dict[str, list[BayWork]], list[
         *naming("Bay lists that match no call", unmatched),
         *naming("Bay lists with no call_ref or eta, taken for the vessel's next call", guessed),
     ]
+
+
+def recorded_moves(context: PlanningContext) -> dict[str, float]:
+    """Return the container moves of each stay whose records count them."""
+    facts = read_stay_facts(context.connection).filter(pl.col("moves") > 0)
+    return dict(facts.select("stay_id", "moves").rows())

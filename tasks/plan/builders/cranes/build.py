@@ -26,7 +26,7 @@ from ..stay_rules import narrowed
 from .port_rules import QuayRules
 from .start_positions import crane_cells, place_vessels_alongside
 from .stranded import with_a_way_out
-from .vessels import QuayVessel, margin_m, quay_vessels
+from .vessels import SPREAD, QuayVessel, margin_m, quay_vessels
 
 SECOND = timedelta(seconds=1)
 NO_CHANNEL = "This model does not keep vessels apart in the channel, and plans no pilots or tugs."
@@ -258,7 +258,8 @@ def _timetable(vessels: list[QuayVessel], rules: QuayRules, result: Result) -> T
         if stay is None or stay.end is None:
             return row
         row = replace(row, handling_h=grid.hours(stay.end - stay.start - waits[row.vessel]))
-        return replace(row, handling_source="bays", handling_sample_size=None) if listed else row
+        source = "moves" if SPREAD in vessel.assumed else "bays"
+        return replace(row, handling_source=source, handling_sample_size=None) if listed else row
 
     calls = [vessel.call for vessel in vessels]
     timetable = timetable_of(calls, {}, port, grid, result)

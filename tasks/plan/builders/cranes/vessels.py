@@ -12,11 +12,14 @@ from ...berth_options import calls_with_options
 from ...call import Call
 from ...context import PlanningContext
 from ...grid import Grid
-from .bays import BayWork, bay_lists
+from .bays import BayWork, bay_lists, recorded_moves
 
 OTHER_BERTHS = "Calls at other berths, which this plan leaves out"
 HULL_FOR_A_CRANE_M = 100
 """A call with no bay list gets a crane for this much hull, at work for the whole stay."""
+HULL_FOR_A_BAY_M = 45
+"""The moves of a call with no bay list are spread over a bay for this much hull."""
+SPREAD = "spread of moves"
 
 
 @dataclass(frozen=True)
@@ -57,11 +60,13 @@ def quay_vessels(
     at_the_quay = replace(demand, calls=[replace(each, berth=whole.id) for each in asked.values()])
     one_berth = port.model_copy(update={"berths": (whole,)})
     calls = calls_with_options(at_the_quay, one_berth, grid.origin, context.until)
+    moves = recorded_moves(context) if asked.keys() - lists.keys() else {}
     vessels: list[QuayVessel] = []
     for call in calls:
         call = replace(call, berth=asked[call.stay_id].berth)
         middle = middles.get(name_key(call.berth or ""))
-        vessels.append(_vessel(call, lists.get(call.stay_id), middle, quay, grid))
+        bays, counted = lists.get(call.stay_id), moves.get(call.stay_id)
+        vessels.append(_vessel(call, bays, counted, middle, quay, grid))
     others = [
         call
         for call in demand.calls
@@ -74,7 +79,11 @@ def quay_vessels(
     served = [vessel.call for vessel in vessels if vessel.call.options]
     notes += naming(
         "Calls with no bay list, which keep cranes for their handling time",
-        (call.name for call in served if call.stay_id not in lists),
+        (call.name for call in served if call.stay_id not in lists.keys() | moves.keys()),
+    )
+    notes += naming(
+        "Calls with no bay list, whose moves are taken to lie evenly along the hull",
+        (call.name for call in served if call.stay_id in moves.keys() - lists.keys()),
     )
     notes += naming(
         "Vessels alongside, whose work is taken to have kept pace with their stay",
@@ -107,7 +116,12 @@ def margin_m(cells: int, call: Call, quay: Quay) -> float:
 
 
 def _vessel(
-    call: Call, bays: list[BayWork] | None, middle: float | None, quay: Quay, grid: Grid
+    call: Call,
+    bays: list[BayWork] | None,
+    moves: float | None,
+    middle: float | None,
+    quay: Quay,
+    grid: Grid,
 ) -> QuayVessel:
     length = call.size.length_m
     cells = max(1, quay.cells_for(length + quay.clearance_m))
@@ -120,7 +134,13 @@ def _vessel(
     if middle is not None:
         position = min(max(0, round(middle / quay.cell_m - cells / 2)), quay.cells - cells)
     handling, assumed = call.options[0].handling.duration, ()
-    if bays is None:
+    if bays is None and moves:
+        call = replace(call, departure_guessed=False)
+        count = max(1, round(length / HULL_FOR_A_BAY_M))
+        each_h = _share_left(call, handling, grid.origin) * moves / quay.moves_per_hour / count
+        spread = [((n + 0.5) * length / count, each_h) for n in range(count)]
+        assumed = (SPREAD,)
+    elif bays is None:
         wanted = max(quay.min_cranes_per_vessel, round(length / HULL_FOR_A_CRANE_M))
         count = min(wanted, quay.max_cranes_per_vessel, len(quay.cranes))
         spread = [((n + 0.5) * length / count, handling / HOUR) for n in range(count)]
