@@ -23,18 +23,16 @@ from browsing import CHROMIUM, dashboard, drag, drawn
 
 LOOK_SECONDS = 10
 """A planner reads the page before the first drag, and the server gets ready meanwhile."""
-ANSWERED = """() => !document.querySelector('.ghost')
-    && document.querySelector('[data-testid=stBottom] .bw').textContent
-        .match(/^(Refused|Draft)/)?.[0]"""
 
 
 def drop(page: Page, call: api.ScheduledCall, hours: float) -> tuple[str, float]:
     """Return the board's answer, and the seconds until its chart is drawn."""
     drag(page, call.vessel, call.berth_id, hours)
     began = time.perf_counter()
-    answer = page.wait_for_function(ANSWERED).json_value()
+    page.wait_for_selector(".ghost", state="detached")
     drawn(page)
-    return answer, time.perf_counter() - began
+    took = time.perf_counter() - began
+    return page.inner_text("[data-testid=stBottom] .bw").split()[0].rstrip("."), took
 
 
 def measure(folder: Path, drops: int) -> None:

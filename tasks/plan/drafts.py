@@ -14,10 +14,12 @@ from ..calls.listing import present_time
 from .grid import Grid
 from .plan import make_plan
 from .remembered import remembering_demand
-from .request import Pin, PlanRequest
+from .request import Pin, PinNotPlacedError, PlanRequest
 
 QUICK_SECONDS = 1.5
 """How long a draft is searched for while a planner waits."""
+PATIENT_SECONDS = 15
+"""How long it is searched for again, before a move is refused without proof."""
 SECOND = timedelta(seconds=1)
 
 
@@ -32,7 +34,12 @@ def plan_draft(
         pins=tuple(Pin(id, e.pinned_berth, e.pinned_at) for id, e in last if e.action == "move"),
         unpin=tuple(id for id, each in last if each.action == "unpin"),
     )
-    new = make_plan(workspace, request)
+    try:
+        new = make_plan(workspace, request)
+    except PinNotPlacedError:
+        if time_limit_s is not None:
+            raise
+        new = make_plan(workspace, replace(request, time_limit_s=PATIENT_SECONDS))
     with writing(workspace) as connection:
         schedule_id = store_schedule(connection, new)
         edit = replace(edits[-1], made_at=datetime.now(UTC), schedule_id=schedule_id)

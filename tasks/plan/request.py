@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 from ...models.search.solver_params import with_workers
 from ...schemas.documents import suggest
-from ...schemas.errors import InputError
+from ...schemas.errors import InputError, NoPlanError
 from ...schemas.results.schedule import DEFAULT_MODEL
 from ...schemas.settings.port import Port
 from .builders.registry import BUILDERS
 
 MOVEMENTS = ("plan", "requests")
+
+
+class PinNotPlacedError(NoPlanError):
+    """The search ended before it found room for a new pin, and a longer one might."""
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from .....schemas.results.schedule import ScheduledCall
 from .....schemas.settings.port import Port
 from ...earlier_crews import EarlierCrews
 from ...problem import Problem, Timetable
+from ...request import PinNotPlacedError
 from .past_movements import places_of, with_the_crew_that_began
 from .promises import Promise
 from .refusals import Refusals, crowded_out
@@ -26,6 +27,7 @@ from .terms import (
     with_one_transit,
 )
 
+NOT_FOUND = "no place was found for it before the search ended"
 UNPROVEN = "The search ended before it was proven that no fewer promises could be released."
 
 
@@ -161,7 +163,7 @@ class Replan:
             others = [each for each in calls if each is not call]
             why = crowded_out(others, pin and pin.berth, pin and pin.at)
             if not proven:
-                why = "no place was found for it before the search ended"
+                why = NOT_FOUND
             if any(term not in self.firm for term in broken):
                 alone = self.refusals.why_not(broken) or "its own times would not allow it"
                 why = call.unserved_reason or alone
@@ -174,7 +176,7 @@ class Replan:
             yield f"Released: the {kind} of {call.vessel} to {what}, as {why}."
 
     def _refused(self, terms: Sequence[Term], why: str) -> NoPlanError:
-        return NoPlanError(
+        return (PinNotPlacedError if why == NOT_FOUND else NoPlanError)(
             f"{terms[0].call} cannot be pinned to {' and '.join(map(self._describe, terms))}: "
             f"{why}. Choose another berth or time. Nothing was stored."
         )
