@@ -12,6 +12,7 @@ from ..columns.choices import Prices
 from ..columns.integer import Solution
 from ..columns.price_prune_prove import price_prune_prove
 from ..search.deadline import Deadline
+from ..search.hints import Hints
 from ..search.solver_params import SolverParams
 from .fcfs import first_come_first_served
 from .formulation import formulate
@@ -22,15 +23,23 @@ from .reference.bpbc.method import bpbc
 from .reference.bpbc.switches import Acceleration
 from .reference.compact.method import INEQUALITIES, compact
 from .stays import Stays, list_stays
+from .warm_start import warm_starts
 
 
 def exact(
-    stays: Stays, deadline: Deadline, progress: Progress, params: SolverParams
+    stays: Stays,
+    deadline: Deadline,
+    progress: Progress,
+    params: SolverParams,
+    hints: Hints | None = None,
 ) -> Answer[Plan]:
     greedy, start = _greedy(stays, deadline)
     progress(greedy.value, greedy.bound)
     if not deadline.left:
         return replace(greedy, stop=deadline.stop)
+    with deadline.timing("fcfs"):
+        starts = filter(None, (start, *warm_starts(stays, hints or {}, deadline)))
+        start = min(starts, key=lambda each: each.value, default=None)
     with deadline.timing("build"):
         formulation = formulate(stays)
     partner = partner_for(formulation, params.partner)

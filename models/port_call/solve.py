@@ -7,7 +7,7 @@ from .activities import activities
 from .conflict import explain, stranded
 from .delay_causes import outcomes
 from .instance import Instance
-from .methods import METHODS, PAPER_METHODS, SWITCHES
+from .methods import METHODS, PAPER_METHODS, SWITCHES, exact
 from .plan import Plan
 from .reference.supported_features import require_vessel_service
 from .stays import list_stays
@@ -25,6 +25,8 @@ def _solve(instance: Instance, request: SolveRequest) -> Attempt[Plan]:
         answer = Answer(Plan(), 0.0, 0.0, fcfs_value=0.0)
     elif method in PAPER_METHODS:
         answer = PAPER_METHODS[method](stays, request.without, deadline, progress)
+    elif method == "exact":
+        answer = exact(stays, deadline, progress, request.params, request.hints)
     else:
         answer = METHODS[method](stays, deadline, progress, request.params)
     return Attempt(

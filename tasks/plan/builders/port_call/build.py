@@ -5,6 +5,7 @@ from dataclasses import replace
 from ...call import Call
 from ...context import PlanningContext
 from ...earlier_crews import EarlierCrews
+from ...hints import stay_hints
 from ...problem import Problem
 from ...queue import with_queues
 from ...rules.protocol import PortConditions
@@ -50,6 +51,7 @@ def _problem(context: PlanningContext, calls: list[Call], conditions: PortCondit
     crews = {call.id: units for call, units in past}
     earlier = replace(EarlierCrews.of(basis, told), past=crews)
     free = problem_of(calls, conditions, conditions.grid.up(context.until), notes, earlier=earlier)
+    free = replace(free, hints=stay_hints(context, calls, free.grid))
     past_only = [call for call, _ in past]
     return replace(
         Replan(with_a_way_out(free), promises, past_only, port, earlier, dear).problem(),
