@@ -206,3 +206,5 @@ def _waits(call: ScheduledCall, row: int) -> Iterator[Bar]:
     ):
         if end and hours:
             yield Bar(row, kind, about, end - hours * HOUR, end)
+    if call.berthing_from:
+        yield Bar(row, "berthing", call.vessel, call.berthing_from, call.berthing_until)

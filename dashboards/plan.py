@@ -14,7 +14,7 @@ from . import gantt, markup
 from .first_screen import every_movement, first_screen
 from .markup import Block, Ship, date_time
 from .quay import crane_chart, on_a_quay
-from .versions import headline, what_changed
+from .versions import headline, side_by_side, what_changed
 from .view import View
 from .waits import why_it_waits
 from .whole_port import whole_port
@@ -33,6 +33,7 @@ def plan_page(whole: Schedule, conditions: Conditions, view: View | None = None)
     yield from every_movement(schedule)
     if view.published:
         yield from what_changed(view.published, whole)
+        yield from side_by_side(view.published, whole)
     yield markup.heading("About this plan")
     yield markup.tiles(headline(whole))
     yield from map(markup.paragraph, wording.findings(whole))
