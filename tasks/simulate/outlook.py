@@ -11,15 +11,18 @@ from ...models.port_call.instance import Instance
 from ...models.registry import read_plan
 from ...schemas.results.result import Result
 from ...schemas.settings.port import Port
+from ..plan.grid import Grid
 from ..plan.problem import Problem, Timetable
-from .dispatch.harbour import NEVER
 from .dispatch.orders import orders_of
-from .rehearsal import rehearse
+from .rehearsal import FAR, Rehearsal, rehearse
 from .spreads import draws_of
 
 RUNS = 100
-SHARE_OF_RUNS = 0.8
-"""A window holds this share of the runs."""
+# These were chosen on March 2024 in Casablanca, and on the demo's seed 101.
+SHARE_OF_RUNS = 0.85
+"""A window holds this share of the runs, since the runs are a little surer than life."""
+QUEUE_SPREAD, LONG_WAIT_H = 0.3, 12
+"""Later plans reorder a queue, so the logarithm of a long wait has this much more spread."""
 UNPLAYED_COSTS = ("berths", "changes", "unserved")
 
 
@@ -50,10 +53,18 @@ def outlook(problem: Problem, result: Result, timetable: Timetable, port: Port) 
     pinned = {row.vessel for row in timetable.calls if row.pinned_at or row.pinned_berth}
     orders = orders_of(instance, read_plan(result.model, result.solution), pinned)
     played = rehearse(instance, orders, draws, grid.now)
-    spans = {name: narrowest(played.berthed[name], SHARE_OF_RUNS) for name in orders.turns}
-    windows = {n: (grid.time(a), grid.time(b + 1)) for n, (a, b) in spans.items() if b < NEVER}
+    spans = {name: _window(played, name, grid) for name in orders.turns}
+    windows = {n: (grid.time(a), grid.time(b + 1)) for n, (a, b) in spans.items() if b < FAR}
     fixed = sum(result.costs[name] for name in UNPLAYED_COSTS)
     return Outlook(windows, float(played.cost.mean()) + fixed)
+
+
+def _window(played: Rehearsal, name: str, grid: Grid) -> tuple[int, int]:
+    waits = played.starts_in[name] - played.ready[name]
+    spread = QUEUE_SPREAD * np.minimum(1, waits * grid.hours(1) / LONG_WAIT_H)
+    more = waits * np.expm1(spread * np.random.default_rng(0).standard_normal(RUNS))
+    more = np.where(waits < FAR, np.rint(more), 0).astype(np.int64)
+    return narrowest(played.berthed[name] + more, SHARE_OF_RUNS)
 
 
 def narrowest(values: Ints, share: float) -> tuple[int, int]:
