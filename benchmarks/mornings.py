@@ -12,7 +12,6 @@ from collections import Counter
 from collections.abc import Iterator
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
-from statistics import fmean
 
 import polars as pl
 
@@ -24,7 +23,7 @@ from berthwise.warehouse.workspace import Workspace
 from printing import heading, row
 from workspaces import query, real_port
 
-PORTS = ("rio", "haiphong", "tokyo", "casablanca")
+PORTS = ("rio", "haiphong", "tokyo")
 SCORED = 10
 MORNING = time(5)
 NEAR = timedelta(hours=1)
@@ -74,7 +73,7 @@ def requests(workspace: Workspace, given: argparse.Namespace) -> Iterator[PlanRe
         yield PlanRequest(as_of=as_of, method=given.method, time_limit_s=given.time_limit)
 
 
-def report_nearness(name: str, workspace: Workspace, planned: Iterator[PlanRequest]) -> None:
+def report(name: str, workspace: Workspace, planned: Iterator[PlanRequest]) -> None:
     days = [counts for request in planned if (counts := outcomes(workspace, request))]
     total = sum(days, Counter[str]())
     row(
@@ -83,26 +82,6 @@ def report_nearness(name: str, workspace: Workspace, planned: Iterator[PlanReque
         f"{total['near'] / total.total():.1%}",
         f"{min(day['near'] / day.total() for day in days):.0%}",
         ", ".join(f"{cause} {n}" for cause, n in total.most_common() if cause != "near"),
-    )
-
-
-def report_queue(name: str, workspace: Workspace, planned: Iterator[PlanRequest]) -> None:
-    """Compare the waiting in the plans with what the same ships really waited from then on."""
-    unserved, waits = 0, []
-    for request in planned:
-        calls, real = make_plan(workspace, request).calls, dict(query(workspace, ARRIVALS).rows())
-        unserved += sum(call.status == "unserved" for call in calls)
-        waits += [
-            (call.waiting_h, (real[call.stay_id] - max(request.as_of, call.requested_at)) / NEAR)
-            for call in calls
-            if call.berthed_at and call.requested_at and request.as_of
-        ]
-    heading("Port", "Arrivals", "Unserved", "Mean wait planned, h", "Mean wait in fact, h")
-    row(
-        name,
-        len(waits) + unserved,
-        unserved,
-        *(f"{fmean(h):.1f}" for h in zip(*waits, strict=True)),
     )
 
 
@@ -120,5 +99,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for port in given.ports:
             workspace = real_port(Path(scratch), given.data, port)
-            report = report_queue if port == "casablanca" else report_nearness
             report(port, workspace, requests(workspace, given))
