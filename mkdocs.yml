@@ -118,7 +118,9 @@ nav:
       - The whole port: benchmarks/all.md
       - Loading: benchmarks/loading.md
       - Derivation: benchmarks/derivation.md
+      - Handling times and tug jobs: benchmarks/estimates.md
       - Arrivals: benchmarks/arrivals.md
+      - Untouched settings: benchmarks/mornings.md
       - Following the plan: benchmarks/closed-loop.md
       - Commits: benchmarks/commits.md
       - Crashes: benchmarks/crashes.md
