@@ -1,6 +1,7 @@
 """`--vary`: the port's settings, with one of them set to each of several values."""
 
 import hashlib
+import json
 import tomllib
 from collections.abc import Callable
 from copy import deepcopy
@@ -30,10 +31,15 @@ class Variant:
     request: SimulationRequest
     setting: str
     value: str
-    port: Port
+    settings: str
+    """The port's settings as JSON, which passes through Prefect and Dask untouched."""
     inputs_sha256: str = ""
     done_as: int | None = None
     """The stored simulation that had the same inputs, if there is one."""
+
+    @property
+    def port(self) -> Port:
+        return Port.model_validate(json.loads(self.settings))
 
 
 def variants(workspace: Workspace, request: SimulationRequest, vary: str) -> list[Variant]:
@@ -56,7 +62,7 @@ def variants(workspace: Workspace, request: SimulationRequest, vary: str) -> lis
             raise InputError(f"{source}: {str(error).removesuffix('.')}.") from None
         varied = validate(Port, settings, source)
         request.replans(varied)
-        found.append(Variant(request, setting, value, varied))
+        found.append(Variant(request, setting, value, varied.model_dump_json(exclude_unset=True)))
     return found
 
 
@@ -66,7 +72,7 @@ def with_those_done(workspace: Workspace, found: list[Variant]) -> list[Variant]
 
         def marked(variant: Variant) -> Variant:
             inputs = version("berthwise"), loads, variant.request, variant.setting, variant.value
-            text = f"{inputs!r} {variant.port.model_dump_json()}"
+            text = f"{inputs!r} {variant.settings}"
             digest = hashlib.sha256(text.encode()).hexdigest()
             return replace(
                 variant, inputs_sha256=digest, done_as=simulation_with(connection, digest)
