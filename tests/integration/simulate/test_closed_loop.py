@@ -145,10 +145,15 @@ def test_each_shorthand_changes_its_setting(port):
             ports(vary)
 
 
-def test_values_are_played_by_a_flow_which_resumes(flow_cli, tmp_path):
+def test_values_are_played_on_dask_or_threads_by_a_flow_which_resumes(flow_cli, tmp_path):
+    from distributed import LocalCluster
+
     port = port_with(tmp_path)
     command = ("simulate", *DAYS, "--replan-every", "24h", "-w", port.root, "--vary")
-    assert "1 played, 0 done before" in flow_cli(*command, "closed=N1").out
+    local = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=1, processes=False, **local) as cluster:
+        on_dask = flow_cli(*command, "closed=N1", "--dask", cluster.scheduler_address)
+    assert "1 played, 0 done before" in on_dask.out, on_dask.err
     found = flow_cli(*command, "closed=none,N1", "--json").json
     waits = [
         (each["value"], each["policies"]["fcfs"]["waiting_h"]) for each in found["simulations"]
