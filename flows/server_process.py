@@ -4,12 +4,25 @@ import os
 import sys
 import threading
 import time
+from typing import Any
 
 import uvicorn
 from prefect.server.api.server import create_app
+from sqlalchemy import Pool, event
 
 RECORDING_SECONDS = 1.5
 SHUTDOWN_SECONDS = 10
+CACHE_KIB = 1000
+
+
+@event.listens_for(Pool, "checkout")
+def limit_cache(connection: Any, record: Any, _: Any) -> None:
+    """Prefect lets each connection cache 80 MB of SQLite, so memory would grow with the history."""
+    if not record.info.get("limited"):
+        record.info["limited"] = True
+        cursor = connection.cursor()
+        cursor.execute(f"PRAGMA cache_size = -{CACHE_KIB}")
+        cursor.close()
 
 
 def serve(port: int, scheduling: bool) -> None:

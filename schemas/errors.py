@@ -15,6 +15,10 @@ class InputError(BerthwiseError):
     exit_code = 2
 
 
+class NewerFormatError(InputError):
+    """A later release wrote the workspace, so nothing in it may be changed."""
+
+
 class RetryableError(BerthwiseError):
     """A temporary failure occurred, such as another writer holding the warehouse."""
 

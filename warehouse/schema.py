@@ -6,7 +6,7 @@ from importlib.resources import files
 from duckdb import CatalogException
 from duckdb import DuckDBPyConnection as Connection
 
-from ..schemas.errors import InputError
+from ..schemas.errors import NewerFormatError
 from .positions_view import link_positions
 from .sql_text import literal as literal
 from .sql_text import parquet_scan as parquet_scan
@@ -27,7 +27,7 @@ _VIEWS_SHA256 = hashlib.sha256(_VIEWS.encode()).hexdigest()
 
 def require_known_version(connection: Connection, workspace: Workspace) -> None:
     if (version := _version(connection)) > len(_MIGRATIONS):
-        raise InputError(
+        raise NewerFormatError(
             f"The warehouse in {workspace.root} has format {version}, and this Berthwise reads up "
             f"to format {len(_MIGRATIONS)}. It was left untouched. Upgrade Berthwise."
         )

@@ -12,9 +12,10 @@ from datetime import UTC, datetime, timedelta
 from filelock import FileLock
 from pydantic import TypeAdapter
 
-from ...schemas.errors import InputError
+from ...schemas.errors import InputError, NewerFormatError
 from ...schemas.results.notice import Notice, NoticeKind
 from ...schemas.settings.notices import Recipient
+from ...warehouse.database import reading
 from ...warehouse.files import whole_file
 from ...warehouse.workspace import Workspace
 from .recipients import ReadSecret, addresses, recipients
@@ -144,6 +145,9 @@ def _kept(notice: Notice) -> timedelta:
 @contextmanager
 def _outbox(workspace: Workspace, faults: list[str]) -> Iterator[list[Entry]]:
     """Give the entries to change. A full or read-only disk must not silence its own notice."""
+    if _is_of_a_later_release(workspace):
+        yield []
+        return
     lock = FileLock(workspace.store / "notices.lock")
     try:
         workspace.store.mkdir(exist_ok=True)
@@ -164,6 +168,16 @@ def _outbox(workspace: Workspace, faults: list[str]) -> Iterator[list[Entry]]:
                 )
     finally:
         lock.release()
+
+
+def _is_of_a_later_release(workspace: Workspace) -> bool:
+    try:
+        if workspace.committed.exists():
+            with reading(workspace):
+                pass
+    except Exception as error:  # Any other fault of the warehouse may be the very news.
+        return isinstance(error, NewerFormatError)
+    return False
 
 
 def _read(workspace: Workspace) -> list[Entry]:

@@ -28,5 +28,5 @@ def test_every_library_that_the_source_imports_is_declared():
         for module in imported
         if not names & {each.lower().replace("_", "-") for each in providers[module]}
     }
-    # These come with pydantic and prefect-dask.
-    assert undeclared <= {"pydantic_core", "dask", "distributed"}
+    # These come with pydantic, Prefect and prefect-dask.
+    assert undeclared <= {"pydantic_core", "sqlalchemy", "dask", "distributed"}

@@ -7,6 +7,7 @@ import pytest
 from berthwise.schemas.results.notice import Notice
 from berthwise.tasks.notices.compose import data_notices, failure_notice, plan_notices
 from berthwise.tasks.notices.outbox import post, unsent
+from berthwise.warehouse.database import writing
 from ports import TWO_BERTHS, at, stamp
 from receivers import PASSWORD, mail_receiver, webhook_receiver
 
@@ -59,6 +60,14 @@ def test_a_file_set_aside_is_told_on_one_line():
 def test_the_failure_of_any_flow_has_a_notice(port):
     notices = [failure_notice(port.workspace, flow, OSError()) for flow in ("simulate", "other")]
     assert [each.title for each in notices] == ["port: a simulation failed", "port: other failed"]
+
+
+def test_a_workspace_of_a_later_release_is_told_of_but_not_written_to(port, hook):
+    tell(port, f'url = "{hook.url}"')
+    with writing(port.workspace) as connection:
+        connection.execute("INSERT INTO internal.migrations VALUES (99, now())")
+    assert (post(port.workspace, [FAILED]).faults, len(hook.got)) == ((), 1)
+    assert list(port.workspace.store.glob("notices.*")) == []
 
 
 def test_a_lasting_fault_is_told_once_a_day_and_again_after_it_was_over(port, hook):
