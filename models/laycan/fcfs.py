@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 from ..search.deadline import Deadline
 from ..search.hints import Hint, Hints
@@ -26,7 +27,9 @@ def as_hinted(stays: Stays, deadline: Deadline, hints: Hints) -> Plan | None:
 
     def narrowed(ways: list[Way], hint: Hint) -> list[Way]:
         own = (
-            replace(way, positions=(position,)).only(way.layday >= hint.start)
+            replace(way, vessel=_in_order(way.vessel, hint), positions=(position,)).only(
+                way.layday >= hint.start
+            )
             for way in ways
             for position in way.positions
             if position == hint.place
@@ -41,6 +44,17 @@ def as_hinted(stays: Stays, deadline: Deadline, hints: Hints) -> Plan | None:
     ways = {v: narrowed(own, hints[v]) if v in hints else own for v, own in stays.ways.items()}
     plan = _serve_all(replace(stays, ways=ways), sorted(_in_turn(stays), key=turn), deadline)
     return plan and tidied(stays, plan, deadline)
+
+
+def _in_order(vessel: Vessel, hint: Hint) -> Vessel:
+    """Give each batch a level of its own, so that they load as hinted if their levels allow."""
+    order, batches = hint.batches, vessel.batches
+    if sorted(order) != list(range(len(batches))):
+        return vessel
+    if any(batches[a].level > batches[b].level for a, b in pairwise(order)):
+        return vessel
+    own = (b.model_copy(update={"level": order.index(n)}) for n, b in enumerate(batches))
+    return vessel.model_copy(update={"batches": tuple(own)})
 
 
 def unplaced(stays: Stays, deadline: Deadline) -> list[Vessel | int]:

@@ -15,6 +15,8 @@ class Hint:
     """The berth's id, or the first cell on a quay."""
     cranes: tuple[tuple[str, float], ...] = ()
     """The cranes that worked it, each with its part of the work."""
+    batches: tuple[int, ...] = ()
+    """The places of its batches in its list, in the order in which they were loaded."""
 
 
 Hints = Mapping[str, Hint]

@@ -64,7 +64,12 @@ class BulkTerminal(Terminal):
         return frozenset(berth_named(name, self.port).id for name in position.quay_sections)
 
     def hints(self, part: Part) -> Hints:
-        return {s.vessel: Hint(s.first_layday, s.end, s.position) for s in part.plan.stays}
+        return {
+            s.vessel: Hint(
+                s.first_layday, s.end, s.position, (), tuple(b.batch for b in s.loadings)
+            )
+            for s in part.plan.stays
+        }
 
     def places(self) -> dict[str, list[str]]:
         spaces = {each.id: self._space(each) for each in self.instance.positions}

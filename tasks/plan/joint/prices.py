@@ -1,6 +1,6 @@
 """The prices on the movements of the terminals' ships: to steer a round, and then in truth."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -48,20 +48,42 @@ class Prices:
         self, earlier: Mapping[str, ScheduledCall] | None, pressure: float, instance: Instance
     ) -> Instance:
         """Charge for missing a terminal's time, and for leaving one that an earlier round gave."""
+        costs, promised = self.port.costs, any(m.fixed_change_cost for m in _moves(instance))
+        # The greedy plan books the firmest start first. So that the terminals' ships come in
+        # their turn, all their starts are equally firm, unless one is frozen.
+        firm = max(costs.time_change, costs.waiting_per_hour * pressure)
 
         def terms(call: Call, way: Direction, move: Movement) -> dict[str, Any]:
             own = self._aim(call, way, move, pressure) if call.id in self.calls else {}
-            row = (earlier or {}).get(call.id)
-            had = row and (row.inbound_at if way == "in" else row.departs_at)
-            start = had and self.grid.up(had)
-            if start is None or not any(first <= start <= last for first, last in move.windows):
+            start = self._still_good(earlier or {}, call, way, move, own.get("target"))
+            if start is None and move.fixed_change_cost:
+                start = move.previous_start
+            if start is None and own and way == "in" and (earlier or promised):
+                start = own["target"]
+            if start is None:
                 return own
-            if start == move.previous_start or (way == "in" and start > own.get("target", start)):
-                return own
-            price = self.port.costs.waiting_per_hour * (pressure if own else 1)
+            price = firm if own else costs.waiting_per_hour
+            if start == move.previous_start:
+                return own | {"fixed_change_cost": max(price, move.fixed_change_cost)}
             return own | {"previous_start": start, "fixed_change_cost": price, "change_cost": 0}
 
         return self._with(instance, terms)
+
+    def _still_good(
+        self,
+        earlier: Mapping[str, ScheduledCall],
+        call: Call,
+        way: Direction,
+        move: Movement,
+        target: int | None,
+    ) -> int | None:
+        """Return the start that the last round gave, if her terminal has planned around it."""
+        row = earlier.get(call.id)
+        if not (had := row and (row.inbound_at if way == "in" else row.departs_at)):
+            return None
+        start = self.grid.up(had)
+        too_late = way == "in" and target is not None and start > target
+        return None if too_late or not any(a <= start <= b for a, b in move.windows) else start
 
     def _aim(self, call: Call, way: Direction, move: Movement, pressure: float) -> dict[str, Any]:
         booking, grid = self.bookings[call.id], self.grid
@@ -113,6 +135,10 @@ class Prices:
             return call.model_copy(update=changes)
 
         return instance.model_copy(update={"calls": tuple(map(priced, instance.calls))})
+
+
+def _moves(instance: Instance) -> Iterator[Movement]:
+    return (move for call in instance.calls for _, move in call.movements())
 
 
 def relaxed(instance: Instance, handed: Collection[str], berths: Collection[str]) -> Instance:

@@ -62,9 +62,20 @@ class Promises:
         )
 
     def times(self, terminal: Terminal, afresh: Mapping[str, Booking]) -> dict[str, Times]:
-        """Return the promises that a terminal should keep, given its plan without any."""
+        """Return the promises that a terminal could keep, given its plan without any."""
         own = ((name, self._times(terminal, name, booking)) for name, booking in afresh.items())
         return {name: times for name, times in own if times}
+
+    def worth_changing(self, terminal: Terminal, afresh: Mapping[str, Booking]) -> set[str]:
+        """Name the ships whose promised wait may be dearer than two changes of time."""
+        price = 2 * terminal.port.costs.time_change
+        return {
+            name
+            for name, times in self.times(terminal, afresh).items()
+            if times.berths
+            and not times.firm
+            and afresh[name].hourly * ((times.berths - afresh[name].start) / HOUR) > price
+        }
 
     def _times(self, terminal: Terminal, name: str, afresh: Booking) -> Times | None:
         call, told = terminal.calls[name], self.told.get(name)
@@ -73,17 +84,13 @@ class Promises:
             return Times(*times, self.pinned_places.get(name), firm=True)
         if told is None or name in self.kept_longer:
             return None
-        leaves = None if told.departure_guessed or call.departure_guessed else told.departs_at
+        leaves = None if told.departure_guessed or afresh.guessed else told.departs_at
         if call.eta is None:
             return Times(leaves=leaves, firm=bool(leaves and leaves < self.frozen_until))
         berths, now = told.laycan_from or told.berthed_at, terminal.problem.grid.origin
         if berths is None or berths < min(afresh.start, max(call.eta, now)):
             return None
         frozen = (told.inbound_at or berths) < self.frozen_until
-        # A promise gives way if the wait that it would cause is dearer than two changes of time.
-        gain = afresh.hourly * ((berths - afresh.start) / HOUR)
-        if not frozen and gain > 2 * terminal.port.costs.time_change:
-            return None
         return Times(berths, leaves, self.told_places.get(name), frozen)
 
 

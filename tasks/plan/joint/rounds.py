@@ -1,9 +1,11 @@
 """The rounds in which the terminals and the movements are planned in turn, until they agree."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import combinations, count
+from typing import Self
 
 from ....schemas.results.result import NOT_PLACED
 from ..problem import Problem
@@ -23,31 +25,69 @@ TERMINALS, PROMISES, FIRST_MOVEMENTS, BOUND = 0.3, 0.1, 0.3, 0.08
 TERMINALS_AGAIN, MOVEMENTS_AGAIN = 0.02, 0.06
 
 
+@dataclass(frozen=True)
+class Alone:
+    """A terminal's plan as if the port could give it any times, and had promised none."""
+
+    terminal: Terminal
+    """Its problem is the one that was solved, which may be a looser one."""
+    part: Part
+
+    @classmethod
+    def planned(cls, terminal: Terminal, searches: Searches, share: float) -> Self:
+        part = searches.part(terminal.name, steered(terminal.problem), share)
+        solved = replace(part.problem, instead=None, hints=terminal.problem.hints)
+        return cls(replace(terminal, problem=solved), part)
+
+    @cached_property
+    def bookings(self) -> dict[str, Booking]:
+        return self.terminal.bookings(self.part)
+
+
+def agreed(
+    terminals: Sequence[Terminal], movements: Movements, searches: Searches, searched: int
+) -> "Rounds":
+    """Plan until the parts agree. Only the first so many rounds have a search.
+
+    If some promises keep ships waiting, it is done again without them, and the cheaper is taken.
+    """
+    busy, promises = sum(bool(terminal.calls) for terminal in terminals), movements.promises
+    alone = [Alone.planned(each, searches, TERMINALS / max(1, busy)) for each in terminals]
+    dear = {name for a in alone for name in promises.worth_changing(a.terminal, a.bookings)}
+    releases = [set[str](), dear] if dear else [dear]
+    tries = [Rounds(alone, movements, searches, each, 1 / len(releases)) for each in releases]
+    for rounds in tries:
+        rounds.agree(searched)
+    return min(tries, key=lambda each: each.rank())
+
+
 class Rounds:
     """The latest plan of each part. After `agree` they are consistent."""
 
     def __init__(
-        self, terminals: Sequence[Terminal], movements: Movements, searches: Searches
+        self,
+        alone: Sequence[Alone],
+        movements: Movements,
+        searches: Searches,
+        released: Collection[str],
+        share: float,
     ) -> None:
-        self.movements, self.searches = movements, searches
-        self.terminals: dict[str, Terminal] = {}
+        self.alone, self.movements, self.searches, self.share = alone, movements, searches, share
+        self.terminals = {each.terminal.name: each.terminal for each in alone}
+        self.first_served = frozenset(name for each in alone for name in each.bookings)
+        self.busy = sum(bool(each.bookings) for each in alone)
         self.parts: dict[str, Part] = {}
         self.bookings: dict[str, Booking] = {}
         self.promised: dict[str, Times] = {}
         self.causes: dict[str, dict[str, None]] = defaultdict(dict)
         """What has kept each ship waiting, in any round."""
-        self.terminal_bound = 0.0
         self.rounds = 1
-        busy = sum(bool(terminal.calls) for terminal in terminals)
-        self.share = 1 / max(1, busy)
-        for terminal in terminals:
-            self._plan_first(terminal)
-        self.first_served = frozenset(self.bookings)
+        for each in alone:
+            self._keep_promises(each, released)
         self._keep_those_alongside_longer()
-        self.moved = self._plan_movements(None, 1, FIRST_MOVEMENTS if busy else 1)
+        self.moved = self._plan_movements(None, 1, FIRST_MOVEMENTS if self.busy else 1)
 
     def agree(self, searched: int) -> None:
-        """Plan in turn until the parts agree. Only the first so many rounds have a search."""
         refused: set[str] = set()
         for done in count(1):
             if not (unsettled := self.disagreeing()):
@@ -86,34 +126,35 @@ class Rounds:
         unfit = (name for name, booking in handed.items() if not fits(name, booking))
         return {*unfit, *clashing(), *self.moved.handed.keys() - handed.keys()}
 
-    def settled_movements(self) -> Part:
+    def settled(self) -> list[Part]:
+        """Return the movements and then the terminals, at prices that count each cost once."""
         part = self.moved.part
         prices = self.movements.prices(self.bookings, part.problem)
-        return replace(part, instance=prices.true(part.instance))
+        return [replace(part, instance=prices.true(part.instance)), *self.parts.values()]
+
+    def rank(self) -> tuple[int, float]:
+        """The better plan keeps more of what is frozen or pinned, or else is cheaper."""
+        rows = self.moved.rows.values()
+        kept = sum(bool(row.frozen or row.pinned_berth or row.pinned_at) for row in rows)
+        return -kept, sum(part.cost for part in self.settled())
 
     def bound(self) -> float:
         """Add the terminals' bounds, each for a port to itself, to that of the other ships."""
-        part, searches = self.moved.part, self.searches
-        if not self.first_served:
-            return self.terminal_bound + (part.result.bound or 0)
-        instance = relaxed(part.instance, self.first_served, self.movements.sections)
-        alone = Problem(instance, part.problem.grid, part.problem.timetable, [], {})
-        _, result = searches.attempt("bound", alone, BOUND)
-        return self.terminal_bound + (result.bound or 0)
+        part, result = self.moved.part, self.moved.part.result
+        if self.first_served:
+            instance = relaxed(part.instance, self.first_served, self.movements.sections)
+            others = Problem(instance, part.problem.grid, part.problem.timetable, [], {})
+            _, result = self.searches.attempt("bound", others, BOUND)
+        terminals = (each.part.sign * (each.part.result.bound or 0) for each in self.alone)
+        return sum(terminals) + (result.bound or 0)
 
-    def _plan_first(self, terminal: Terminal) -> None:
-        """Plan a terminal as if the port could give it any times, and then keep its promises."""
-        name, share, hints = terminal.name, self.share, terminal.problem.hints
-        part = self.searches.part(name, steered(terminal.problem), TERMINALS * share)
-        self.terminal_bound += part.sign * (part.result.bound or 0)
-        terminal = replace(terminal, problem=replace(part.problem, instead=None))
-        if times := self.movements.promises.times(terminal, terminal.bookings(part)):
-            kept = terminal.replanned(times, (), hints, self.searches, PROMISES * share)
-            places = {name: booking.place for name, booking in terminal.bookings(part).items()}
-            pinned = self.movements.promises.pinned_places
-            as_pinned = all(places[each] == pinned[each] for each in pinned if each in places)
-            part = terminal.cheapest([kept, part] if as_pinned else [kept], times, hints)
-        self.terminals[name], self.promised = terminal, self.promised | times
+    def _keep_promises(self, alone: Alone, released: Collection[str]) -> None:
+        terminal, part = alone.terminal, alone.part
+        promised = self.movements.promises.times(terminal, alone.bookings)
+        if times := {name: own for name, own in promised.items() if name not in released}:
+            share = PROMISES * self.share / self.busy
+            part = terminal.replanned(times, (), terminal.problem.hints, self.searches, share)
+        self.promised |= times
         self._take(terminal, part)
 
     def _keep_those_alongside_longer(self) -> None:
@@ -135,7 +176,9 @@ class Rounds:
             self.terminals[name] = terminal
             times = {ship: self._can_have(ship) for ship in terminal.calls if ship in self.bookings}
             hints = terminal.hints(self.parts[name])
-            part = terminal.replanned(times, taken, hints, self.searches, share * self.share)
+            part = terminal.replanned(
+                times, taken, hints, self.searches, share * self.share / self.busy
+            )
             self._take(terminal, part)
 
     def _can_have(self, name: str) -> Times:
@@ -155,7 +198,7 @@ class Rounds:
         rows = (row for part in self.parts.values() for row in part.timetable.calls)
         refusals = {r.vessel: r.unserved_reason or "" for r in rows if r.status == "unserved"}
         problem = self.movements.problem(self.bookings, refusals, earlier, pressure)
-        part = self.searches.part(MOVEMENTS, problem, share)
+        part = self.searches.part(MOVEMENTS, problem, share * self.share)
         self._note_causes(part)
         return Moved(part, self.movements.handed(self.bookings))
 

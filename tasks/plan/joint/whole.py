@@ -16,7 +16,7 @@ from .document import Instance, StoredPart
 from .methods import METHODS
 from .movements import Movements
 from .parts import Part, Searches
-from .rounds import SEARCHED_ROUNDS, Rounds
+from .rounds import SEARCHED_ROUNDS, Rounds, agreed
 from .terminal import Terminal
 from .timetable import joint_timetable
 
@@ -39,9 +39,8 @@ class JointProblem(Problem):
         began, method = monotonic(), method or METHODS[0]
         searches = Searches(limit, method == "fcfs", params)
         searched = SEARCHED_ROUNDS if method == "rounds" else 1
-        rounds = Rounds(self.terminals, self.movements, searches)
-        rounds.agree(searched)
-        parts = [rounds.settled_movements(), *rounds.parts.values()]
+        rounds = agreed(self.terminals, self.movements, searches, searched)
+        parts = rounds.settled()
         timetable, moves = joint_timetable(rounds), parts[0]
         costs = {f"{p.name}: {name}": cost for p in parts for name, cost in p.costs.items() if cost}
         cost, bound = round(sum(costs.values()), 6), round(rounds.bound(), 6)

@@ -7,6 +7,7 @@ from functools import partial
 from .....models.laycan.conflict import why_no_stay
 from .....models.laycan.instance import MOST_STEPS, Instance, Vessel
 from .....models.laycan.stays import list_stays
+from .....models.search.hints import Hints
 from .....reporting.wording import naming
 from .....schemas.errors import InputError
 from .....schemas.results.result import Outcome, Result
@@ -18,7 +19,7 @@ from ....derive.stages import look_back_from
 from ...context import PlanningContext
 from ...durations import Durations
 from ...grid import Grid
-from ...hints import stay_hints
+from ...hints import published_rows, stay_hints
 from ...problem import Problem, Timetable, without_a_plan
 from ...rules.priority import with_priorities_named
 from ...translate import scheduled_activities, unserved
@@ -74,7 +75,7 @@ def problem_of(
             "may be missing, short of a batch or out of date: see rejected_rows."
         )
     conditions = context.conditions(port.bulk.step_minutes)
-    hints = stay_hints(context, [each.call for each in fixtures], conditions.grid)
+    hints = _hints(context, fixtures, conditions.grid)
     rules = BulkRules(conditions, durations)
     strict = _problem(fixtures, rules, notes, timedelta(0))
 
@@ -94,6 +95,20 @@ def problem_of(
     ]
     inputs = (strict.instance, charters, strict.notes)
     return replace(strict, instead=without_a_plan(looser), inputs=inputs, hints=hints)
+
+
+def _hints(context: PlanningContext, fixtures: list[Fixture], grid: Grid) -> Hints:
+    """Return each vessel's position, times and order of loading in the published plan."""
+    calls = [each.call for each in fixtures]
+    hints, rows = stay_hints(context, calls, grid), published_rows(context, calls)
+    activities = context.basis.activities if context.basis else ()
+    loadings = sorted((a for a in activities if a.kind == "loading"), key=lambda a: a.starts_at)
+    for fixture in (each for each in fixtures if each.call.name in hints):
+        name, listed = fixture.call.name, [batch.batch for batch in fixture.batches]
+        own = (a.batch for a in loadings if a.vessel == rows[name].vessel)
+        order = tuple(listed.index(batch) for batch in own if batch and batch in listed)
+        hints[name] = replace(hints[name], batches=order)
+    return hints
 
 
 def _stated(row: Charter | CargoBatch) -> dict[str, object]:
