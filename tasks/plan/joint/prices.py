@@ -52,13 +52,15 @@ class Prices:
         # The greedy plan books the firmest start first. So that the terminals' ships come in
         # their turn, all their starts are equally firm, unless one is frozen.
         firm = max(costs.time_change, costs.waiting_per_hour * pressure)
+        if not (earlier or promised):
+            firm = self.grid.cost(costs.waiting_per_hour)
 
         def terms(call: Call, way: Direction, move: Movement) -> dict[str, Any]:
             own = self._aim(call, way, move, pressure) if call.id in self.calls else {}
             start = self._still_good(earlier or {}, call, way, move, own.get("target"))
             if start is None and move.fixed_change_cost:
                 start = move.previous_start
-            if start is None and own and way == "in" and (earlier or promised):
+            if start is None and own and way == "in":
                 start = own["target"]
             if start is None:
                 return own

@@ -21,8 +21,8 @@ PRESSURE = 4
 """With each searched round it gets dearer by this factor to miss a terminal's time."""
 
 # These are shares of the time limit.
-TERMINALS, PROMISES, FIRST_MOVEMENTS, BOUND = 0.3, 0.1, 0.3, 0.08
-TERMINALS_AGAIN, MOVEMENTS_AGAIN = 0.02, 0.06
+TERMINALS, PROMISES, FIRST_MOVEMENTS, BOUND = 0.25, 0.1, 0.4, 0.07
+TERMINALS_AGAIN, MOVEMENTS_AGAIN = 0.02, 0.07
 
 
 @dataclass(frozen=True)
