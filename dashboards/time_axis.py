@@ -7,7 +7,7 @@ from typing import Any, Self
 from zoneinfo import ZoneInfo
 
 from ..reporting.wording import day_and_time
-from ..schemas.results.schedule import Schedule
+from ..schemas.results.schedule import JOINT_MODEL, Schedule
 from ..schemas.settings.port import HOUR
 from . import figures as f
 
@@ -34,7 +34,9 @@ class TimeAxis:
         start = min(each.starts_at for each in summaries)
         horizon = max(each.horizon_ends_at for each in summaries)
         last = max((a.ends_at or max(horizon, a.starts_at) for a in activities), default=horizon)
-        arrivals = () if now else (a.starts_at for a in activities if a.kind == "alongside")
+        # In a plan of the whole port, the charters of the weeks ahead have no movements yet.
+        comes = "inbound" if summaries[-1].model == JOINT_MODEL else "alongside"
+        arrivals = () if now else (a.starts_at for a in activities if a.kind == comes)
         wanted = max([horizon, *arrivals])
         until = max(start + HOUR, min(last, wanted + (wanted - start) / 6))
         margin = (until - start) / 50
