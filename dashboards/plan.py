@@ -141,5 +141,6 @@ def _bulk(schedule: Schedule) -> Iterator[Block]:
         yield markup.heading("Conveyors")
         yield gantt.conveyor_chart(schedule)
     for header, *rows in work_tables(schedule):
-        what = "Each batch" if "Batch" in header else "Maintenance"
+        titles = {"Batch": "Each batch", "Berth": "The terminals' work"}
+        what = titles.get(header[1], "Maintenance")
         yield markup.folded(what, markup.table(header, rows))

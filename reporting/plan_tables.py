@@ -17,9 +17,7 @@ CREWS = {"pilot": "Pilots", "tug": "Tugs", "boatmen": "Boatmen"}
 def call_table(schedule: Schedule) -> TableRows:
     """List the served calls: first those alongside, then the others in order of arrival."""
     if schedule.version.summary.model == JOINT_MODEL:
-        header, *rows = _berth_table(schedule)
-        work = ("Work", *(_work(schedule, call) for call in _served(schedule)))
-        return [(*row[:5], own, *row[5:]) for row, own in zip((header, *rows), work, strict=True)]
+        return _berth_table(schedule)
     if any(each.kind == "loading" for each in schedule.activities):
         return _charter_table(schedule)
     if any(each.quay_position_m is not None for each in schedule.activities):
@@ -28,7 +26,11 @@ def call_table(schedule: Schedule) -> TableRows:
 
 
 def work_tables(schedule: Schedule) -> list[TableRows]:
-    """List the cargo batches and the maintenance jobs, if the schedule has any."""
+    """List the terminals' work, cargo batches and maintenance jobs, if the schedule has any."""
+    work: TableRows = [("Vessel", "Berth", "Work")]
+    if schedule.version.summary.model == JOINT_MODEL:
+        worked = ((call, _work(schedule, call)) for call in _served(schedule))
+        work += [(call.vessel, call.berth_id or "", own) for call, own in worked if own]
     batches: TableRows = [("Vessel", "Batch", "Tonnes", "Hangar", "Loads from", "Until")]
     jobs: TableRows = [("Maintenance of", "From", "Until")]
     order = {call.vessel: call.berthed_at for call in schedule.calls}
@@ -44,7 +46,7 @@ def work_tables(schedule: Schedule) -> list[TableRows]:
         else:
             place = "position" if each.resource_kind == "berth" else "conveyor section"
             jobs.append((f"{place} {each.resource}", *times))
-    return [table for table in (batches, jobs) if table[1:]]
+    return [table for table in (work, batches, jobs) if table[1:]]
 
 
 def unit_name(job: ScheduledActivity) -> str:

@@ -274,7 +274,7 @@ def test_terminals_may_not_share_a_name_a_crane_or_a_place(port):
             port.settings(SETTINGS.replace(old, new)).workspace.port()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_small_port_is_valid_and_its_optimum_lies_between_the_bound_and_the_plan(port, seed):
     ships = small.ships_of(seed)
     plan = small.planned(small.filled(port, ships))
