@@ -8,7 +8,7 @@ from ..reporting.advice import advice_findings, advice_table
 from ..reporting.movements import movement_table, movements
 from ..reporting.plan_tables import TableRows, call_table, work_tables
 from ..reporting.publishing import failed_checks
-from ..schemas.results.schedule import CARGO_WORK, Schedule
+from ..schemas.results.schedule import CARGO_WORK, JOINT_MODEL, Schedule
 from .output import say, say_fitted, say_wrapped
 
 MOST_ALIKE = 3
@@ -54,11 +54,10 @@ def _first_of_each(cautions: list[str]) -> tuple[list[str], list[str]]:
 
 def _plan_tables(schedule: Schedule) -> list[TableRows]:
     """A terminal's own plan is about where ships lie, and has no movements with crews."""
-    kinds = {each.kind for each in schedule.activities}
-    at_terminals = [call_table(schedule)] if kinds & set(CARGO_WORK) else []
-    if at_terminals and not kinds & {"inbound", "outbound"}:
-        return at_terminals
-    return [movement_table(movements(schedule), schedule.version.zone), *at_terminals]
+    works = any(each.kind in CARGO_WORK for each in schedule.activities)
+    if works and schedule.version.summary.model != JOINT_MODEL:
+        return [call_table(schedule)]
+    return [movement_table(movements(schedule), schedule.version.zone)]
 
 
 def _staying(schedule: Schedule) -> list[str]:

@@ -91,7 +91,8 @@ def _work(schedule: Schedule, call: ScheduledCall) -> str:
         cranes = "+".join(dict.fromkeys(a.resource for a in along if a.kind == "work"))
         return f"{cranes} at {hull.quay_position_m:.0f} to {hull.quay_end_m:.0f} m".strip()
     if call.laycan_from:
-        return f"laycan to {day_and_time(call.laycan_until, schedule.version.zone)}"
+        laycan = (_with_month(schedule, each) for each in (call.laycan_from, call.laycan_until))
+        return "laycan {} to {}".format(*laycan)
     tonnes = sum(each.tonnes or 0 for each in own)
     money = {"demurrage": call.demurrage, "despatch": call.despatch}
     paid = (f"{what} {amount:,.0f}" for what, amount in money.items() if amount)
