@@ -1,6 +1,7 @@
 """A stored version as the simulator plays it."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from math import gcd
@@ -14,7 +15,7 @@ from ...plan.grid import Grid
 from ...plan.stored_windows import rule_windows
 from ..dispatch.dispatcher import NO_TIES, Ties
 from ..dispatch.orders import Orders, orders_of
-from .history import Past
+from .history import Ship
 from .other_models import Gaps, Restated
 
 LONGEST_STEP_MIN = 15
@@ -30,7 +31,9 @@ class Script:
     ties: Ties = NO_TIES
 
 
-def script_of(schedule: Schedule, stored: Provenance, port: Port, past: Past) -> Script:
+def script_of(
+    schedule: Schedule, stored: Provenance, port: Port, ships: Mapping[str, Ship]
+) -> Script:
     """Only a `port-call` plan says what else its ships may do. Any other is kept to its order."""
     summary, own_model = schedule.version.summary, schedule.version.summary.model == DEFAULT_MODEL
     minutes = summary.step_minutes if own_model else gcd(summary.step_minutes, LONGEST_STEP_MIN)
@@ -49,7 +52,7 @@ def script_of(schedule: Schedule, stored: Provenance, port: Port, past: Past) ->
     berths = {call.vessel: call.berth_id or "" for call in schedule.calls}
     wide = {
         name
-        for name, ship in past.ships.items()
+        for name, ship in ships.items()
         if port.channel_of(berths.get(name, "")).is_wide(
             ship.beam_m or port.defaults.dimensions(ship.vessel_type).beam_m
         )

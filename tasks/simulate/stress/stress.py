@@ -86,7 +86,7 @@ def stress(workspace: Workspace, schedule: Schedule, runs: int, seed: int) -> St
         stored = read_provenance(connection, schedule.version.schedule_id)
         port = Port.model_validate(stored.settings)
         past = Past(connection, port, schedule)
-    script = script_of(schedule, stored, port, past)
+    script = script_of(schedule, stored, port, past.ships)
     stays = _stays(schedule, past)
     late, overrun, grid = {}, {}, script.grid
 
