@@ -35,7 +35,7 @@ FIRST_DAYS = {
     "demo": harbour.START.date() + timedelta(HISTORY_DAYS),
 }
 COLUMNS = (
-    *("Port", "Slack", "Calls", "First come", "Plan", "Saving", "Thrift alone"),
+    *("Port", "Slack", "Calls", "First come", "Plan", "Saving", "Thrift alone", "Foresight"),
     *("Waiting h, first come", "Plan", "By week", "Observed", "Longest h, first come", "Plan"),
     *(
         "Unserved",
@@ -70,6 +70,21 @@ def thrift_alone(run: Run) -> float:
     return score(Played("fcfs", thrifty), run.real)[0].cost
 
 
+def with_foresight(run: Run) -> float:
+    """The cost of always taking the shortest stay first, if each stay's real length were known."""
+
+    class ShortestFirst(Dispatcher):
+        def _rank(self, name: str) -> tuple[int, int, str]:
+            ship = self.harbour.ships[name]
+            handling = next(iter(ship.call.berths.values())).handling
+            return round(1e6 * handling / (ship.waiting_cost or 1)), self.luck.ready[name], name
+
+    plain = run.fcfs.dispatcher
+    knowing = ShortestFirst(plain.harbour, plain.luck, run.real.usual)
+    knowing.run()
+    return score(Played("fcfs", knowing), run.real)[0].cost
+
+
 def weekly_range(simulation: Simulation) -> str:
     """The 5 and 95% quantiles of the share of waiting saved, when whole weeks are resampled."""
     hours = {policy: np.zeros(len(simulation.calls)) for policy in simulation.policies}
@@ -88,7 +103,7 @@ def report(
     started = time.monotonic(), time.process_time()
     run = play(workspace, workspace.port(), request, slacks)
     taken = time.monotonic() - started[0], time.process_time() - started[1]
-    thrifty = thrift_alone(run)
+    others = thrift_alone(run), with_foresight(run)
     for found in map(run.simulation, range(len(slacks))):
         plan, fcfs = found.policies["plan"], found.policies["fcfs"]
         row(
@@ -96,7 +111,7 @@ def report(
             "yes" if found.slack else "no",
             found.arrivals,
             *(f"{each.cost:,.0f}" for each in (fcfs, plan)),
-            *(f"{1 - cost / fcfs.cost:.1%}" for cost in (plan.cost, thrifty)),
+            *(f"{1 - cost / fcfs.cost:.1%}" for cost in (plan.cost, *others)),
             *(f"{each.waiting_h:,.0f}" for each in (fcfs, plan)),
             weekly_range(found),
             "-" if found.observed_waiting_h is None else f"{found.observed_waiting_h:,.0f}",

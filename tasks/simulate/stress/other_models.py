@@ -42,7 +42,8 @@ class Restated:
             self._calls.append(self._call(row, last_of.get(row.vessel_id)))
             last_of[row.vessel_id] = row.vessel
 
-    def instance(self) -> model.Instance:
+    def instance(self, traffic: bool = True) -> model.Instance:
+        """`traffic` says whether the plan's model keeps ships apart in the channels."""
         port, grid = self._port, self._grid
 
         def gaps(times: Repositioning) -> model.Repositioning:
@@ -63,6 +64,7 @@ class Restated:
             channels=tuple(
                 model.NamedChannel(id=c.name, headway=grid.steps(c.headway), one_way=c.one_way)
                 for c in port.every_channel
+                if traffic
             ),
             pilots=model.Pilots(repositioning=gaps(port.pilots.repositioning), shifts=(shift,)),
             tugs=fleet("tug", port.tugs or Tugs(size=1)),

@@ -11,6 +11,7 @@ from ....models.registry import read_plan
 from ....schemas.results.schedule import DEFAULT_MODEL, Schedule
 from ....schemas.settings.port import MINUTE, Port
 from ....warehouse.schedules import Provenance
+from ...plan.builders.registry import BUILDERS
 from ...plan.grid import Grid
 from ...plan.stored_windows import rule_windows
 from ..dispatch.dispatcher import NO_TIES, Ties
@@ -58,7 +59,7 @@ def script_of(
         )
     }
     restated = Restated(schedule, port, grid, wide, gaps)
-    instance = restated.instance()
+    instance = restated.instance(traffic="headways" in BUILDERS[summary.model].keeps)
     parts = [part["instance"] for part in stored.instance.get("parts", ())] or [stored.instance]
     sections = {p["id"]: p["quay_sections"] for part in parts for p in part.get("positions", ())}
     orders = orders_of(instance, restated.plan(), firm=berths)

@@ -21,6 +21,8 @@ def test_without_surprises_a_stored_plan_of_any_model_is_played_on_time(unpacked
             played = rehearse(script.instance, script.orders, Draws(1, {}, {}), now, script.ties)
             assert all(played.starts_in[name] <= turn.start for name, turn in turns.items())
             for call in (each for each in schedule.calls if each.departs_at):
-                assert played.starts_out[call.vessel] <= script.grid.up(call.departs_at)
+                # Under port-call, ships that are done at once may leave in either order.
+                swapped = schedule.version.summary.model == "port-call"
+                assert played.starts_out[call.vessel] <= script.grid.up(call.departs_at) + swapped
                 models.add(schedule.version.summary.model)
     assert len(models) == 5
