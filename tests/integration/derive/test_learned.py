@@ -75,7 +75,7 @@ def test_the_time_left_is_that_of_the_stays_that_lasted_as_long(port, monkeypatc
     port.settings(TWO_BERTHS).load("calls", "vessel,berth,ata,atd", *past, *here)
     stays = handling_of(port)
     assert [stays[name].duration / HOUR for name in ("NEW", "LONG")] == [3, 20]
-    assert stays["LONG"].source == "port median (records), given the time alongside"
+    assert stays["LONG"].source == "terminal median (records), given the time alongside"
 
 
 def test_stated_times_are_corrected_by_how_they_turned_out_before_any_revision(port, cli):
