@@ -32,6 +32,8 @@ def broken(release, facts, *subjects):
     lines = (release / "interface.txt").read_text("utf-8").splitlines()
     then, now = {line for line in lines if line.startswith(subjects)}, set(facts)
     assert then
+    # A key that had to be given may gain a default.
+    now |= {line.partition(", by default ")[0] for line in now}
     known = {line.split(": ")[0] for line in then}
     lost = [line for line in then - now if ": requires " not in line]
     added = [line for line in now - then if ": requires " in line and line.split(": ")[0] in known]

@@ -187,7 +187,7 @@ latest AS (
         coalesce(arg_max(_t, _weight) FILTER (_about IS NULL), epoch(min(_about_at))) AS _listed_t,
         CASE WHEN count(_about) < count(*) THEN arg_max(berth, _weight) FILTER (_about IS NULL) ELSE min(_about_berth) END AS _listed_berth,
         arg_max(_note, _rank) AS _note,
-        list({eta: eta, known_at: known_at, turn: _weight}) FILTER (eta IS NOT NULL) AS declared_etas,
+        list({eta: eta, known_at: known_at, turn: _weight} ORDER BY _weight) FILTER (eta IS NOT NULL) AS declared_etas,
         {
             ata: arg_max_null(CASE WHEN _about IS NOT NULL THEN known_at END, _weight) FILTER (ata IS NOT NULL),
             atd: arg_max_null(CASE WHEN _about IS NOT NULL THEN known_at END, _weight) FILTER (atd IS NOT NULL),

@@ -78,7 +78,7 @@ def test_time_that_has_passed_is_not_the_tide(port):
     # The vessel is under way when its berth closes, so it has to make a new start.
     port.settings(settings.replace("depth_m = 14\n", closure(2, 6)))
     late = port.planned(as_of=2)["A"]
-    assert (late.berthed_at, set(late.held_by)) == (at(6), {"berth", "time window"})
+    assert (late.berthed_at, set(late.held_by)) == (at(6), {"berth closure", "time window"})
 
 
 def test_the_guides_example_is_one_setting_one_file_and_one_test(tmp_path):
@@ -96,7 +96,7 @@ def test_the_guides_example_is_one_setting_one_file_and_one_test(tmp_path):
     (package / rule).write_text(code, "utf-8")
     (tmp_path / test).parent.mkdir(parents=True)
     (tmp_path / test).write_text(checks, "utf-8")
-    for name in ("pyproject.toml", "tests/conftest.py", "tests/ports.py"):
+    for name in ("pyproject.toml", "tests/conftest.py", "tests/ports.py", "tests/processes.py"):
         shutil.copy(ROOT / name, tmp_path / name)
     ran = subprocess.run(
         [sys.executable, "-m", "pytest", "-q", f"--basetemp={tmp_path / 'temporary'}", test],
