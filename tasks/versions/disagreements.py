@@ -29,7 +29,8 @@ def disagreements(connection: Connection, about: int | None = None) -> list[str]
     warnings = []
     for pair in combinations((p for p in plans if now < p.version.summary.horizon_ends_at), 2):
         ships = defaultdict(list)
-        for vessel, what in _between(*sorted(pair, key=_is_of_a_terminal), now):
+        first, second = sorted(pair, key=_is_of_a_terminal)
+        for vessel, what in _between(first, second, now):
             ships[what].append(vessel)
         if ships and about in (None, *(each.version.schedule_id for each in pair)):
             one, other = (f"{p.version.schedule_id} ({p.version.summary.model})" for p in pair)

@@ -22,7 +22,8 @@ class PartContext(PlanningContext):
     @classmethod
     def of(cls, whole: PlanningContext, **own: Any) -> Self:
         shared = {field.name: getattr(whole, field.name) for field in fields(PlanningContext)}
-        return cls(**shared | {"published": whole.basis} | own)
+        shared["published"] = whole.basis
+        return cls(**shared | own)
 
     def read_demand(self) -> Demand:
         return self.own

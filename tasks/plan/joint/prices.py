@@ -9,7 +9,7 @@ from ....models.fields import DIRECTIONS, Direction, Repositioning
 from ....models.port_call.instance import Call, Instance, Movement
 from ....schemas.results.schedule import ScheduledCall
 from ....schemas.settings.port import HOUR, Port
-from .. import call as port
+from ..call import Call as Visit
 from ..grid import Grid
 from ..rules.priority import priority_of
 from .terminal import FIRM, Booking
@@ -24,7 +24,7 @@ EARLY_SHARE = 0.25
 class Prices:
     port: Port
     grid: Grid
-    calls: Mapping[str, port.Call]
+    calls: Mapping[str, Visit]
     """The terminals' ships that have movements."""
     bookings: Mapping[str, Booking]
     moved: Collection[str]
@@ -149,11 +149,11 @@ def relaxed(instance: Instance, handed: Collection[str], berths: Collection[str]
     What is left costs no more than any plan of the movements, whatever the terminals hand over.
     """
     gone = [call for call in instance.calls if call.id in handed]
-    moves = [(call, way, move) for call in gone for way, move in call.movements()]
+    moves = [move for call in gone for _, move in call.movements()]
     shortest = {
-        "pilots": [c.duration(way, berth) for c, way, m in moves if m.pilot for berth in c.berths],
-        "tugs": [move.towage for *_, move in moves if move.towage],
-        "boatmen": [move.mooring for *_, move in moves if move.mooring],
+        "pilots": [c.duration(way, b) for c in gone for way, _ in c.movements() for b in c.berths],
+        "tugs": [move.towage for move in moves if move.towage],
+        "boatmen": [move.mooring for move in moves if move.mooring],
     }
 
     def alone(call: Call) -> Call:

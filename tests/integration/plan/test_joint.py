@@ -264,6 +264,12 @@ def test_without_agreement_ships_are_left_out_until_the_plan_is_consistent(port,
     assert verify(port.workspace, None)[0].faults == []
 
 
+def test_with_idle_terminals_the_plan_is_that_of_the_movements_and_is_proven(port):
+    port.settings(SETTINGS).load("calls", CALLS, call("TANKER", "Jetty", 2, 5))
+    summary = joint(port, method="rounds", time_limit_s=600).version.summary
+    assert (summary.status, summary.costs) == ("optimal", {"movements: pilots": 600})
+
+
 def test_terminals_may_not_share_a_name_a_crane_or_a_place(port):
     for old, new, said in (
         ('"East"', '"west"', "terminal's name 'WEST' appears 2 times"),
