@@ -244,15 +244,17 @@ def test_a_replan_is_published_and_rolled_back_whole_and_plans_apart_are_warned_
     shown = cli("schedules", "show", "1", "-w", port.root).out
     assert "3,000 t, despatch" in shown
     assert "LONG ORE" in cli("schedules", "export", "1", "--format", "csv", "-w", port.root).out
+    port.load("calls", CALLS, call("ORE", "B2", 2, 3))
     for model in ("port-call", "laycan"):
         port.plan(model=model, method="fcfs")
     with reading(port.workspace) as connection:
         warnings = " ".join(disagreements(connection, 4))
     assert "3 (port-call) and 4 (laycan) disagree" in warnings
-    assert "but given no movement or crew: ORE, LONG ORE" in warnings
+    assert "but given no movement or crew: LONG ORE" in warnings
+    assert "orked outside the stay at the berth: ORE" in warnings
     assert "ORE" in cli("schedules", "verify", "-w", port.root).err
     apart = port.rows("SELECT vessel, schedule_id, terminal_schedule_id FROM port_plan")
-    assert {("WHEAT", 3, 4), ("ORE", 4, 4), ("BOX", 3, None)} < set(apart)
+    assert {("ORE", 3, 4), ("LONG ORE", 4, 4), ("BOX", 3, None)} < set(apart)
     assert len(apart) == 10
 
 
