@@ -8,7 +8,7 @@ from ..reporting.advice import advice_findings, advice_table
 from ..reporting.movements import movement_table, movements
 from ..reporting.plan_tables import TableRows, call_table, work_tables
 from ..reporting.publishing import failed_checks
-from ..schemas.results.schedule import CARGO_WORK, JOINT_MODEL, Schedule
+from ..schemas.results.schedule import CARGO_WORK, Schedule
 from .output import say, say_fitted, say_wrapped
 
 MOST_ALIKE = 3
@@ -53,11 +53,12 @@ def _first_of_each(cautions: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _plan_tables(schedule: Schedule) -> list[TableRows]:
-    """A terminal's own plan is about where ships lie, and has no movements with crews."""
-    works = any(each.kind in CARGO_WORK for each in schedule.activities)
-    if works and schedule.version.summary.model != JOINT_MODEL:
-        return [call_table(schedule)]
-    return [movement_table(movements(schedule), schedule.version.zone)]
+    """A terminal's own plan has no movements with crews. The whole port's has them, and work."""
+    moves, calls = movement_table(movements(schedule), schedule.version.zone), call_table(schedule)
+    if "Work" in calls[0]:
+        work = calls[0].index("Work")
+        return [moves, [(*row[:2], row[work]) for row in calls if row[work]]]
+    return [calls if any(each.kind in CARGO_WORK for each in schedule.activities) else moves]
 
 
 def _staying(schedule: Schedule) -> list[str]:

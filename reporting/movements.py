@@ -46,7 +46,9 @@ def movements(schedule: Schedule) -> list[PlannedMovement]:
     own: dict[str | None, list[ScheduledActivity]] = defaultdict(list)
     for activity in schedule.activities:
         own[activity.vessel].append(activity)
-    found = [each for call in schedule.calls for each in _of_call(call, own[call.vessel])]
+    # A laycan is only offered, so nobody is to turn out for it yet.
+    fixed = (call for call in schedule.calls if not call.laycan_from)
+    found = [each for call in fixed for each in _of_call(call, own[call.vessel])]
     left = {(m.call.vessel_id, m.starts_at): m for m in found if m.kind == "outbound"}
     listed = []
     for move in (each for each in found if each.kind != "outbound"):

@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from ...schemas.results.schedule import ScheduledCall
 from ...warehouse.database import Connection
@@ -67,8 +68,8 @@ class Details:
 
 
 def read_details(connection: Connection, schedule_id: int) -> Details:
-    query = "SELECT settings -> 'berths' FROM schedules WHERE schedule_id = ?"
-    ((berths,),) = connection.execute(query, [schedule_id]).fetchall()
+    query = "SELECT settings FROM schedules WHERE schedule_id = ?"
+    ((settings,),) = connection.execute(query, [schedule_id]).fetchall()
     values = tuple(records(connection, RecordedValue, _VALUES, id=schedule_id))
 
     def of(name: str) -> dict[str, str]:
@@ -76,8 +77,17 @@ def read_details(connection: Connection, schedule_id: int) -> Details:
 
     heard = {v: kind for v, kind in connection.execute(_TYPES, [schedule_id]).fetchall() if kind}
     return Details(
-        {berth["id"]: berth["terminal"] for berth in json.loads(berths)},
+        _terminals(json.loads(settings)),
         heard | of("vessel_type") | of("vessel_subtype"),
         of("agent"),
         values,
     )
+
+
+def _terminals(settings: dict[str, Any]) -> dict[str, str | None]:
+    """Read the settings as they were stored, which for an old version lack the newer keys."""
+    quays = filter(None, (settings.get("quay"), *settings.get("quays", ())))
+    bulk = filter(None, (settings.get("bulk"), *settings.get("bulk_terminals", ())))
+    places = {berth: quay.get("name") for quay in quays for berth in quay.get("berths", ())}
+    places |= {place["id"]: each.get("name") for each in bulk for place in each["positions"]}
+    return places | {b["id"]: b["terminal"] or places.get(b["id"]) for b in settings["berths"]}
