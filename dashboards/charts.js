@@ -43,6 +43,11 @@
   // A phone shows fewer hours and not smaller bars, and a finger on the chart scrolls the page.
   const forPhone = (chart, data, layout) => {
     layout.dragmode = false;
+    if (layout.xaxis2?.domain) {
+      // Two maps go one above the other.
+      layout.xaxis.domain = layout.xaxis2.domain = [0, 1];
+      [layout.yaxis.domain, layout.yaxis2.domain] = [[0.56, 1], [0, 0.44]];
+    }
     if (!layout.meta) return;
     if (layout.yaxis.ticktext) {
       const short = (_, berth, place = "") => cut(berth, place ? 64 : 84) + place;

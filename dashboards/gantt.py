@@ -98,10 +98,12 @@ def berth_chart(
         bars += [_bar(row, each.kind, each) for each in moves if each.resource == channel]
         spans = ((each.starts_at, each.ends_at) for each in of_channels if each.channel == channel)
         bars += [Bar(row, "closed", name, *span) for span in spans]
+    # The legend is enough to name one rule, and long names of rows would squeeze the chart.
+    several = len({each.rule for each in conditions.windows}) > 1
     for windows in conditions.windows:
         row, about = len(names), f"{windows.vessel} may start {windows.direction}"
         name = f"{windows.vessel} {windows.direction}"
-        names.append(f"{name}: {windows.rule}" if windows.named else name)
+        names.append(f"{name}: {windows.rule}" if several else name)
         legend = f"May start ({windows.rule})" if windows.named else "Tide window"
         bars += [Bar(row, "window", about, *span, legend=legend) for span in windows.spans]
         own = (each for each in moves if each.vessel == windows.vessel)

@@ -17,7 +17,8 @@ section { margin-bottom: 3em } section + section { break-before: page } tr { bre
 
 def sheet_blocks(sheet: JobSheet) -> Iterator[Html]:
     def row(job: Job) -> tuple[str, ...]:
-        times = (day_and_time(time, sheet.version.zone) for time in (job.starts_at, job.ends_at))
+        zone = sheet.version.zone
+        times = (day_and_time(job.starts_at, zone), f"{job.ends_at.astimezone(zone):%H:%M}")
         return (*times, job.vessel, job.move, job.berth, job.change, job.remark)
 
     yield markup.title(sheet.title)

@@ -36,7 +36,7 @@ class Job:
 
     @property
     def remark(self) -> str:
-        return "The time is a guess" if self.guessed and not self.dropped else ""
+        return "Guessed time" if self.guessed and not self.dropped else ""
 
 
 @dataclass(frozen=True)
