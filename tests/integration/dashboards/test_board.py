@@ -90,6 +90,16 @@ def test_a_planner_drags_is_refused_gets_a_draft_and_publishes(board):
         shows(page, ALBA)
 
 
+def test_on_a_phone_a_bar_has_the_start_of_its_name(board):
+    _, address, page = board
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(address)
+    page.wait_for_selector(".bartext")
+    (label, *_) = page.locator(".bartext").all_text_contents()
+    assert (label[:8], label[-1]) == (ALBA[:8], "…")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
 def test_another_sites_page_can_neither_drive_nor_frame_it(board, tmp_path):
     _, address, page = board
     (tmp_path / "index.html").write_text(f"<iframe src={json.dumps(address)}></iframe>")

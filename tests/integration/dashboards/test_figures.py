@@ -108,6 +108,15 @@ def test_an_arrival_is_held_against_the_last_plan_before_it(odd):
     assert slipped["arrived_late_h"] == (at(7) - slipped["berthed_at"]) / timedelta(hours=1)
 
 
+def test_a_port_without_actual_times_is_compared_with_its_own_schedule(port):
+    port.settings(TWO_BERTHS).load("calls", "vessel,berth,eta,etd", f"A,N1,{stamp(2)},{stamp(9)}")
+    port.plan(method="fcfs")
+    with reading(port.workspace) as connection:
+        blocks = plan_adherence(connection, port.workspace.port(), (at(0), at(48)))
+        page = "".join(block for block in blocks if isinstance(block, str))
+    assert "have no actual times" in page and "Calls compared</span><b>1<" in page
+
+
 def test_plotly_accepts_every_chart(odd):
     (port, first), span = odd, (at(0), at(48))
     settings = port.workspace.port()
