@@ -6,6 +6,7 @@ from datetime import datetime
 from pathlib import Path
 
 import streamlit as st
+from streamlit.components.v2 import component
 
 from ..reporting.publishing import failed_checks
 from ..schemas.results.conditions import Conditions
@@ -73,7 +74,7 @@ def _follow_the_pointer(source: Source) -> None:
         elif event:
             st.session_state["ship"] = event["vessel"]
 
-    pointer = st.components.v2.component("berthwise_pointer", js=_POINTER)
+    pointer = component("berthwise_pointer", js=_POINTER)
     pointer(key="pointer", data=st.session_state.get("answers", 0), on_event_change=heard)
 
 

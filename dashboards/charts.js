@@ -56,7 +56,7 @@
       layout.margin.l = 96;
     }
     const [first, last] = layout.xaxis.range;
-    const hours = ((last - first) * (chart.clientWidth - layout.margin.l)) / 1000;
+    const hours = Math.max(12, ((last - first) * (chart.clientWidth - layout.margin.l)) / 1000);
     const from = Math.max(first, layout.meta.now - hours / 12);
     layout.xaxis.range = [from, from + hours];
     if (layout.xaxis2) layout.xaxis2.range = [from, from + hours];

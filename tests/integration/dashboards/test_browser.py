@@ -129,7 +129,7 @@ def test_every_page_shows_the_demos_own_values(screen, demo):
     screen.go("Data quality", "Loaded at")
     ((read, skipped),) = rows("SELECT sum(rows_read), sum(rows_skipped) FROM loads")
     assert screen.tiles()["Rows read"] == f"{read:,}"
-    assert screen.row("Reason", "outside the area")[1] == f"{skipped:,}"
+    assert screen.tiles()["Rows skipped"] == f"{skipped:,}"
 
     assert "Only one version is stored" in screen.go("Versions", "All versions")
     screen.port.plan((AS_OF - MIDNIGHT) / timedelta(hours=1), method="fcfs")

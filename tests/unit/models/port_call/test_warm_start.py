@@ -14,6 +14,7 @@ def test_it_keeps_the_earlier_berth_and_a_departure_that_was_never_promised():
     instance = Instance.model_validate(
         {
             "step_minutes": 15,
+            "channel": {"headway": 1},
             "berths": [{"id": "N1"}, {"id": "N2"}],
             "calls": [call | {"inbound": movement(0), "outbound": movement(5)}],
         }
