@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ....models.columns.pools import Job
 from ....models.columns.rosters import rest_starts
-from ....models.fields import Direction
+from ....models.fields import DIRECTIONS, Direction
 from ....models.port_call.crews import Need
 from ....models.port_call.plan import Route
 from .harbour import Harbour, Way
@@ -81,7 +81,7 @@ class Bookings:
         return {
             crew.name: tuple(
                 Route(
-                    tuple((job.owner[0], ("in", "out")[job.kind]) for job in unit.jobs),
+                    tuple((job.owner[0], DIRECTIONS[job.kind]) for job in unit.jobs),
                     shift,
                     next(iter(rest_starts(crew.pool.shifts[shift], tuple(unit.jobs))), None),
                 )

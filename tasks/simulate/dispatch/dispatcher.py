@@ -238,7 +238,7 @@ class Dispatcher:
         self.bookings.book(way, step, staffing)
         self.starts_out[name] = step
         self._slots[berth] = sorted([*self._slots[berth][:-1], step])
-        if (again := self.harbour.next_calls.get(name)) in self.luck.ready:
+        if (again := self.harbour.next_calls.get(name)) and again in self.luck.ready:
             heappush(self._coming, (max(self.luck.ready[again], step + way.duration), again))
         while self._tied:
             heappush(self._ending, self._tied.pop())
