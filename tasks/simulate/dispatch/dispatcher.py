@@ -183,30 +183,24 @@ class Dispatcher:
     def _claims(self, name: str, berth: str) -> Iterator[int]:
         """Yield, for each ship that has a better claim to a berth, when to ask again.
 
-        It is kept for one whose turn comes first and who is about to take it, and for one who
-        would lose more by this ship's going first than this ship would by waiting for her.
+        Only one whose turn comes first has a claim: if she is about to take the berth, or would
+        lose more by this ship's going first than this ship would by waiting for her.
         """
         now, own, stay = self.now, self._turns.get(name), self._stay(name, berth)
-        own_start = own.start if own else NEVER
         for other, turn in self._expected[berth].items():
-            if other == name:
+            if other == name or (own and own.start < turn.start):
                 return
-            ship, here = self.harbour.ships.get(other), other in self._waiting
-            if turn.firm and turn.start <= own_start:
+            if turn.firm:
                 yield NEVER
-            elif here and turn.start <= own_start and ship and (way := ship.ways_in.get(berth)):
-                if self._first_start(other, berth, way) <= now + self._patience:
+            elif other in self._waiting:
+                way = self.harbour.ships[other].ways_in.get(berth)
+                if way and self._first_start(other, berth, way) <= now + self._patience:
                     yield now + 1
-            elif not here and now <= turn.due + self._patience:
+            elif now <= turn.due + self._patience:
                 away = max(0, turn.due - now)
-                gain = away + turn.stay
-                gain = min(gain, own_start - now) if own and own.berth != berth else gain
-                gain = gain if gain > 0 else away + turn.stay
-                next_up = away <= self._patience and turn.start <= own_start
-                cost = self.harbour.ships[name].waiting_cost
-                if next_up or turn.waiting_cost * (stay - away) > cost * gain:
-                    again = turn.due + self._patience + 1
-                    yield min(again, own_start) if own_start > now else again
+                gain = self.harbour.ships[name].waiting_cost * (away + turn.stay)
+                if away <= self._patience or turn.waiting_cost * (stay - away) > gain:
+                    yield turn.due + self._patience + 1
 
     def _berth(self, name: str, berth: str, arrives: int) -> None:
         self.berth_of[name] = berth
