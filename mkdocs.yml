@@ -83,6 +83,9 @@ nav:
           - reference/calls.md
           - reference/derive.md
           - reference/estimates.md
+          - reference/handling.md
+          - reference/services-from-history.md
+          - reference/guesses.md
           - reference/planning.md
           - reference/replanning.md
           - reference/publishing.md

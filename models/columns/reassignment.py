@@ -98,7 +98,7 @@ class _Reassignment:
         self.weak = booleans(len(jobs))
 
     def problem(self) -> cp.Problem:
-        pairs = zip(self.job, self.unit, strict=True)
+        pairs = zip(self.job.tolist(), self.unit.tolist(), strict=True)
         against = np.array([self.jobs[job].against(self.units[unit]) for job, unit in pairs])
         rules = named(
             self.enough_units_a_job,

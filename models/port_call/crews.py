@@ -148,7 +148,7 @@ def staffed(instance: Instance, stays: list[Stay], duties: Sequence[list[Duty] |
                     owner = call.id if crew.differs else None
                     job = need.job(direction, stay.start(direction) or 0, owner)
                     units = len(need.teams[-1]) if need.teams else need.units
-                    waiting[job] += [(call.id, direction)] * units
+                    waiting[job].extend((call.id, direction) for _ in range(units))
         if own is None:
             own = [Duty(job, 0, False) for job, movements in waiting.items() for _ in movements]
         routes[crew.name] = tuple(

@@ -76,7 +76,7 @@ class Traffic:
                 yield crew.name, roster.free(kind, steps + need.offset, need.length) < need.units
                 if need.teams is not None:
                     free = roster.free_by_shift(kind, steps + need.offset, need.length)
-                    manned = _are_free(need.teams, free).any(axis=0)
+                    manned = np.asarray(_are_free(need.teams, free).any(axis=0))
                     yield LICENCE if crew.licences else HORSEPOWER, ~manned
 
     def clear(self, starts: Starts, steps: Ints) -> Bools:

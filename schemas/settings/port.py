@@ -236,7 +236,8 @@ class Port(Document):
 
     def channel_of(self, berth: Berth | str) -> Channel:
         """Return the channel that leads to a berth, or to the place with this id."""
-        return (self.channels and channel_to(self._names_of(berth), self.channels)) or self.channel
+        named = channel_to(self._names_of(berth), self.channels) if self.channels else None
+        return named or self.channel
 
     def _names_of(self, berth: Berth | str) -> set[str]:
         """Return the names by which a channel can list a berth: its own, and its terminal's."""

@@ -26,7 +26,7 @@ class Errors:
         weight = np.ones(len(errors)) if weight is None else weight[order]
         hazard = whole[order] * weight / np.cumsum(weight[::-1])[::-1]
         hazard[-1] = 1  # What outlasts every observation is put at the longest.
-        return cls(errors[order], 1 - np.cumprod(1 - hazard))
+        return cls(errors[order], 1 - np.cumprod(1 - hazard, dtype=np.float64))
 
     def quantiles(self, beyond: Floats | None = None) -> Floats:
         """Return a row of the `SHARES`, or one for each error that is known to exceed `beyond`.

@@ -153,8 +153,8 @@ class HandlingTrees:
         groups = History.of(earlier, self._zone).handling
         stays = later.select("berth_id", "terminal", "vessel_id", "length_m", "arrived_at").rows()
         facts = (
-            {"berth_id": berth, "terminal": terminal, **stay_facts(*stay, self._zone)}
-            for berth, terminal, *stay in stays
+            {"berth_id": berth, "terminal": terminal, **stay_facts(ship, length, came, self._zone)}
+            for berth, terminal, ship, length, came in stays
         )
         return np.array([groups.hours(each)[50] for each in facts])
 

@@ -73,7 +73,10 @@ def _stay_trials(
     rows: pl.DataFrame, berths: dict[str, Berth], durations: Durations, start: datetime
 ) -> Iterator[Trial]:
     described = rows.select("stay_id", "vessel_id", "length_m", "berth_id", "arrived_at").rows()
-    stays = [Stay(*ship, _berth(berths, berth), came) for *ship, berth, came in described]
+    stays = [
+        Stay(key, ship, length, _berth(berths, berth), came)
+        for key, ship, length, berth, came in described
+    ]
     durations.foresee(stays, rows)
     outcomes = rows.select("vessel", "arrived_at", "hours", "stated_h").rows()
     for stay, (vessel, came, hours, stated_h) in zip(stays, outcomes, strict=True):

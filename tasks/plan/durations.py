@@ -87,7 +87,7 @@ class Durations:
         if (usual := self._length(stay, 0)) is None:
             return Estimate(self._port.defaults.handling, "default")
         stayed_h = stayed / HOUR
-        if not (given := stayed_h and self._length(stay, stayed_h)):
+        if not (given := self._length(stay, stayed_h) if stayed_h else None):
             return self._planned(*usual)
         # The longest stays on record are often unrecorded departures, so their tail is not trusted
         # beyond the rule that a stay is as likely to be in its first half as in its second.

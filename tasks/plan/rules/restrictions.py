@@ -51,7 +51,7 @@ def movement_windows(movement: Movement, conditions: PortConditions) -> Iterator
             continue
         # These are the middles of the minutes, so that a span's own ends are never in doubt.
         minutes = movement.steps[:, None] * grid.step_minutes + np.arange(grid.step_minutes) + 0.5
-        seconds = grid.origin.timestamp() + 60 * minutes.ravel()
+        seconds = grid.origin.timestamp() + 60 * minutes.ravel().astype(np.float64)
         for each in _conditions(restriction, conditions, seconds):
             yield NamedWindows(
                 name,

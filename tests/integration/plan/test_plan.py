@@ -3,14 +3,16 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+from berthwise.models.port_call.instance import Instance
 from berthwise.models.registry import parse_instance, solve
 from berthwise.schemas.errors import InputError
 from berthwise.schemas.settings.port import Port
 from berthwise.tasks.plan.build import build_problem
-from berthwise.tasks.plan.builders.port_call.pilot_shifts import pilot_shifts
+from berthwise.tasks.plan.builders.port_call.crews import with_crews
 from berthwise.tasks.plan.call import unique_names
 from berthwise.tasks.plan.grid import Grid
 from berthwise.tasks.plan.request import PlanRequest
+from berthwise.tasks.plan.roster import daily_watches
 from ports import TWO_BERTHS, at, stamp
 
 HEADER = "vessel,berth,length_m,draught_m,eta,etd,ata,atd,known_at"
@@ -257,7 +259,10 @@ def test_calls_without_any_berths_point_to_discover(port):
 def test_pilot_shifts_follow_the_clocks(day, night_hours):
     port = Port(timezone="Europe/Amsterdam")
     grid = Grid.after(datetime(*day, 15, tzinfo=UTC), 15, port.zone)
-    evening, night, morning = pilot_shifts(port, grid, 64)
+    empty = Instance(step_minutes=15, berths=(), calls=())
+    evening, night, morning = with_crews(
+        empty, daily_watches(port, grid, 64), port, grid
+    ).pilots.shifts
     assert (evening.start, evening.end, night.end) == (0, night.start, morning.start)
     assert grid.hours(night.end - night.start) == night_hours
     assert f"{grid.time(morning.rest.earliest).astimezone(port.zone):%H:%M}" == "08:00"

@@ -14,11 +14,16 @@ from .towage import tug_classes
 
 def watches_for(instance: model.Instance, port: Port, grid: Grid) -> list[Watch]:
     """Return the pilots' watches for as long as any of the instance's movements may start."""
-    moves = [(call, way, move) for call in instance.calls for way, move in call.movements()]
-    last = max((last for _, _, move in moves for _, last in move.windows), default=0)
+    moves = (move for call in instance.calls for _, move in call.movements())
+    last = max((last for move in moves for _, last in move.windows), default=0)
     if not port.pilots.roster:
         return daily_watches(port, grid, last)
-    durations = (call.duration(way, berth) for call, way, _ in moves for berth in call.berths)
+    durations = (
+        call.duration(way, berth)
+        for call in instance.calls
+        for way, _ in call.movements()
+        for berth in call.berths
+    )
     return rostered_watches(port, grid, last, max(durations, default=0), rests=True)
 
 

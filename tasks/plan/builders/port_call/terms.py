@@ -127,7 +127,7 @@ def clear_of_promises(
     Their price alone would not do it, since a search that is cut short books ships as they come.
     """
     ways = {berth.id: instance.channel_of(berth) for berth in instance.berths}
-    channels = {channel for berth in call.berths if (channel := ways[berth])}
+    channels = [channel for berth in call.berths if (channel := ways[berth])]
     movement, headway = call.outbound, max((channel.headway for channel in channels), default=0)
     must_leave = any(berth.closures for berth in instance.berths if berth.id in call.berths)
     if not (movement and movement.windows and movement.duration and headway) or must_leave:
