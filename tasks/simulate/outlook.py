@@ -64,7 +64,11 @@ def _window(played: Rehearsal, name: str, grid: Grid) -> tuple[int, int]:
     spread = QUEUE_SPREAD * np.minimum(1, waits * grid.hours(1) / LONG_WAIT_H)
     more = waits * np.expm1(spread * np.random.default_rng(0).standard_normal(RUNS))
     more = np.where(waits < FAR, np.rint(more), 0).astype(np.int64)
-    return narrowest(played.berthed[name] + more, SHARE_OF_RUNS)
+    berthed = played.berthed[name]
+    if np.median(berthed) == berthed.min():
+        # Something certain holds her until then, such as a closure, and no plan can be sooner.
+        more = more.clip(min=0)
+    return narrowest(berthed + more, SHARE_OF_RUNS)
 
 
 def narrowest(values: Ints, share: float) -> tuple[int, int]:
