@@ -65,9 +65,9 @@ def _window(played: Rehearsal, name: str, grid: Grid) -> tuple[int, int]:
     more = waits * np.expm1(spread * np.random.default_rng(0).standard_normal(RUNS))
     more = np.where(waits < FAR, np.rint(more), 0).astype(np.int64)
     berthed = played.berthed[name]
-    if np.median(berthed) == berthed.min():
+    if np.quantile(berthed, 0.1) == berthed.min():
         # Something certain holds her until then, such as a closure, and no plan can be sooner.
-        more = more.clip(min=0)
+        more = np.maximum(more, berthed.min() - berthed)
     return narrowest(berthed + more, SHARE_OF_RUNS)
 
 

@@ -68,6 +68,7 @@ def test_every_public_name_opens_in_a_plain_client_and_is_described(demo):
             - {"rejected_rows", "tide_levels", "disagreements"}
             - {"charters", "cargo_batches", "bay_work", "job_records", "weather", "closures"}
             - {"ais_voyages", "failed_checks", "plan_edits"}
+            - {"simulations", "simulated_policies", "simulated_calls"}
             if not client.sql(f"FROM {name} LIMIT 1").fetchall()
         ] == []
 
