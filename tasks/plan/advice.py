@@ -45,7 +45,8 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
         for call in waiting:
             boards = call.inbound_at or (call.berthed_at or as_of) - transit(call.berth_id or "")
             waiting_h = call.waiting_h or 0
-            boards -= min(_may_be_early_by(call), waiting_h * HOUR)
+            if not _calls_before(call, timetable.calls):
+                boards -= min(_may_be_early_by(call), waiting_h * HOUR)
             blank = Advice(call.vessel, call.vessel_id, boards, waiting_h, "no-position", "")
             if _calls_before(call, timetable.calls):
                 note = "It has an earlier call in this plan."
