@@ -5,6 +5,7 @@ import signal
 import pytest
 
 from berthwise.models.registry import parse_instance, read_instance, solve
+from berthwise.models.search.solver_params import with_workers
 from berthwise.schemas.errors import InputError
 from ports import ROOT, SHARED
 
@@ -126,7 +127,8 @@ def test_ctrl_c_gives_the_best_plan_so_far():
             os.kill(os.getpid(), signal.SIGINT)
 
     port = read_instance(ROOT / "examples/instances/port-call-one-way.json")
-    result = solve(port, 600, progress=interrupt_once_it_improves)
+    # A partner could prove this port before the signal comes.
+    result = solve(port, 600, progress=interrupt_once_it_improves, params=with_workers(1))
     assert (result.status, result.stop) == ("feasible", "interrupted")
     assert result.bound <= 1068 <= result.objective < result.fcfs_objective
 
