@@ -9,13 +9,16 @@ from statistics import mean
 import formats
 from berthwise.models.registry import parse_instance, solve
 from port_call_instances import large_port
-from solving import Case, options, table
+from solving import Case, instances, options, table
 
 
 def cases(name: str, folder: Path) -> Iterator[Case]:
     if name == "large-port":
         for seed, cost in product((1, 2), (5, 0)):
             yield Case(f"seed-{seed}-handling-{cost}", large_port(seed, cost), 120)
+    elif name == "instances":
+        for stem, data in instances(folder, "port-call-*"):
+            yield Case(stem, data, 30)
     elif name == "vessel-service":
         for path in sorted(folder.glob("L*.txt")):
             yield Case(path.stem, formats.vessel_service(path), 60)
@@ -27,7 +30,9 @@ def cases(name: str, folder: Path) -> Iterator[Case]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("set", choices=("vessel-service", "discrete-berths", "large-port"))
+    parser.add_argument(
+        "set", choices=("vessel-service", "discrete-berths", "large-port", "instances")
+    )
     given = options(parser)
     if given.set != "large-port" and not given.folder:
         parser.error(f"name the folder that holds the {given.set} files")
