@@ -7,16 +7,13 @@ import pytest
 import typer
 
 from berthwise.cli.main import app
+from manual import SIMULATING, WHOLE_PORT, blocks
 from ports import ROOT
 
 README, TUTORIAL = ROOT / "README.md", ROOT / "docs/tutorial.md"
 PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 FOLDERS = "api|benchmarks|cli|dashboards|docs|examples|flows|models|reporting|schemas|tasks|tests|warehouse"  # noqa: E501
 SOURCE_PATH = re.compile(rf"(?<![\w/.-])(?:{FOLDERS})/[\w./*-]*(?![\w./*<{{-])")
-
-
-def blocks(page, language):
-    return re.findall(f"```{language}\n(.*?)```", page.read_text("utf-8"), re.S)
 
 
 @pytest.fixture
@@ -47,7 +44,10 @@ def test_the_tutorial_ends_with_its_first_plan_published(type_in, cli, tmp_path)
     assert "EMBER HORIZON" in (tmp_path / "plan.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("query", [query for page in PAGES for query in blocks(page, "sql")])
+@pytest.mark.parametrize(
+    "query",
+    [q for page in PAGES if page not in (WHOLE_PORT, SIMULATING) for q in blocks(page, "sql")],
+)
 def test_the_docs_queries(cli, demo, query):
     assert cli("sql", query, "-w", demo[0], "--json").json
 

@@ -20,6 +20,7 @@ from berthwise.tasks.versions.diff import diff
 from berthwise.tasks.versions.disagreements import disagreements
 from berthwise.warehouse.database import reading
 from berthwise.warehouse.schedules import read_provenance
+from manual import WHOLE_PORT, blocks
 from ports import TestPort, at, stamp
 
 HOUR = timedelta(hours=1)
@@ -154,6 +155,8 @@ def test_the_cost_is_the_sum_of_the_parts_and_the_view_has_each_call_once(whole)
     rows = dict(port.rows("SELECT vessel, terminal_schedule_id FROM port_plan"))
     assert rows == dict.fromkeys(by_name(plan), 1) | {"TANKER": None, "COASTER": None}
     assert port.rows("SELECT count(*) FROM port_plan") == [(10,)]
+    (query,) = blocks(WHOLE_PORT, "sql")
+    assert {row[0] for row in port.rows(query)} == {name for name in rows if rows[name]}
     same = PlanRequest("all", at(0), time_limit_s=600)
     assert build_problem(port.workspace, same).repeats == 1
 

@@ -14,6 +14,7 @@ from berthwise.tasks.derive.derive import derive_if_stale
 from berthwise.tasks.simulate.closed_loop import play
 from berthwise.tasks.simulate.request import SimulationRequest
 from berthwise.tasks.simulate.variants import variants
+from manual import SIMULATING, blocks
 from ports import TestPort, at, stamp
 
 SETTINGS = """
@@ -70,6 +71,7 @@ def test_the_plan_takes_the_short_stay_first_and_both_policies_are_stored(queue,
     assert (found["saving"], plan["unserved"]) == (pytest.approx(18 / 34), 0)
     query = "SELECT policy, sum(waiting_h) FROM simulated_calls GROUP BY ALL ORDER BY ALL"
     assert queue.rows(query) == [("fcfs", 34), ("plan", 16)]
+    assert [bool(queue.rows(query)) for query in blocks(SIMULATING, "sql")] == [True, True]
     assert queue.rows("FROM schedules") == queue.rows("FROM publications") == []
 
 
