@@ -17,6 +17,7 @@ from statistics import mean
 from typing import Any
 
 from berthwise.models.registry import model_named, parse_instance, solve
+from berthwise.models.search.solver_params import with_workers
 from berthwise.schemas.results.result import Result
 from printing import heading, row
 
@@ -54,6 +55,7 @@ def options(parser: argparse.ArgumentParser) -> argparse.Namespace:
     parser.add_argument(
         "--peer", nargs="+", default=[], metavar="GLOB", help="Those that CP-SAT solves too."
     )
+    parser.add_argument("--workers", type=int, metavar="N", help="The cores. Default: all.")
     parser.add_argument("--time-limit", type=float, metavar="S", help="In place of each one's own.")
     return parser.parse_args()
 
@@ -65,7 +67,7 @@ def table(cases: Iterable[Case], given: argparse.Namespace) -> list[tuple[Case, 
         if not _among(case.name, given.only):
             continue
         limit = given.time_limit or case.limit_s
-        result, first = _timed(case, limit)
+        result, first = _timed(case, limit, given.workers)
         solved.append((case, result))
         with_peer = _among(case.name, given.peer) and result.status != "infeasible"
         row(
@@ -98,7 +100,7 @@ def _among(name: str, patterns: list[str]) -> bool:
     return any(fnmatch(name, pattern) for pattern in patterns)
 
 
-def _timed(case: Case, limit: float) -> tuple[Result, float]:
+def _timed(case: Case, limit: float, workers: int | None) -> tuple[Result, float]:
     """The result, and the seconds until there was a first plan."""
     instance, first = parse_instance(case.data), math.inf
     model_named(case.data["model"])
@@ -109,7 +111,9 @@ def _timed(case: Case, limit: float) -> tuple[Result, float]:
         if best is not None:
             first = min(first, time.monotonic() - started)
 
-    result = solve(instance, limit, objective=case.objective, progress=note)
+    result = solve(
+        instance, limit, objective=case.objective, progress=note, params=with_workers(workers)
+    )
     note(result.objective, None)
     return result, first
 
