@@ -193,8 +193,14 @@ def test_a_pin_that_cannot_hold_stores_nothing(port):
 @pytest.mark.parametrize(
     ("order", "said"),
     [
-        ({"model": "nautical", "unpin": ("A",)}, "Pins are for --model port-call, not nautical"),
-        ({"model": "laycan", "what_if": WhatIf(without_tugs=("1",))}, "berth-tug, not laycan"),
+        (
+            {"model": "nautical", "unpin": ("A",)},
+            "Pins are for --model port-call or all, not nautical",
+        ),
+        (
+            {"model": "laycan", "what_if": WhatIf(without_tugs=("1",))},
+            "berth-tug or all, not laycan",
+        ),
         ({"movements": "plan"}, "Movements are for --model nautical, not port-call"),
     ],
 )

@@ -143,7 +143,8 @@ def test_a_restriction_holds_a_vessel_in_and_out_under_its_name(port, model):
     assert at(29.5) <= calls["A"].departs_at <= at(30)
     assert (calls["A"].held_by, calls["A"].handling_h) == (("by day",), pytest.approx(14, abs=0.2))
     assert "cannot keep" not in " ".join(notes)
-    assert "A out: by day" in charted(port, schedule)
+    chart = charted(port, schedule)
+    assert "A out" in chart and "May start (by day)" in chart
 
 
 @pytest.mark.parametrize(("model", "place"), [("laycan", "B1"), ("cranes", "Q1")])

@@ -59,7 +59,7 @@ def test_a_removed_load_is_listed_stays_out_and_is_named_by_the_versions_that_us
     assert (port.rows("FROM berth_stays"), load_inbox(port)) == ([], [])
     shown = run("schedules", "show", "--json").json
     assert (len(shown["calls"]), [each["load_id"] for each in shown["loads_gone"]]) == (1, [1])
-    assert f"load 1 ({path}, removed)" in run("schedules", "show").out
+    assert f"load 1 ({path}, removed)" in " ".join(run("schedules", "show").out.split())
     assert "is removed already" in run("loads", "remove", 1).err
 
     assert run("ingest", "calls", path, "--json").json["rows_loaded"] == 1
