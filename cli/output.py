@@ -117,6 +117,8 @@ def _wrapped(text: str, width: int) -> list[str]:
     """Wrap by the room that letters take, which is double for those of Chinese and Japanese."""
     if cell_len(text) <= width:
         return [text]
+    # A team of names that is too wide is parted between the names.
+    text = " ".join(w.replace("+", "+ ") if cell_len(w) > width else w for w in text.split(" "))
     return [line.plain.rstrip() for line in Text(text).wrap(Console(), width)]
 
 

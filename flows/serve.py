@@ -4,15 +4,18 @@ import asyncio
 import gc
 import logging
 import multiprocessing
+import os
 import re
 import signal
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import redirect_stdout
 from dataclasses import replace
 from datetime import UTC, datetime
 from multiprocessing import resource_tracker
+from pathlib import Path
 
 from prefect.client.orchestration import PrefectClient, get_client
 from prefect.schedules import Cron
@@ -37,7 +40,12 @@ def serve(workspace: Workspace, revive_server: Callable[[], None] = lambda: None
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    with ThreadPoolExecutor(1, initializer=_spare_runs_ctrl_c) as thread:
+    # Prefect prints a traceback if the server goes away during a run. The service logs the outage.
+    with (
+        Path(os.devnull).open("w") as nowhere,
+        redirect_stdout(nowhere),
+        ThreadPoolExecutor(1, initializer=_spare_runs_ctrl_c) as thread,
+    ):
         serving = thread.submit(asyncio.run, _Service(workspace, revive_server).run(stop))
         # The signal may reach another thread, and is handled only when this one wakes.
         while not wait([serving], timeout=0.2).done:
