@@ -77,6 +77,8 @@ class _Stages:
         on_the_quay = min(seconds, 0.04 * len(terminal.vessels) ** 2)
         if incumbent.plan is None and on_the_quay > 2 * params.cranes.first_plan_seconds:
             self._place(params.cranes.first_plan_seconds, deadline)
+            if incumbent.plan is None:
+                self._anneal(deadline.within(params.cranes.first_plan_seconds))
         self._place(on_the_quay, deadline)
         if not incumbent.settled:
             with deadline.timing("bound"):

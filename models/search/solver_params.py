@@ -136,7 +136,7 @@ class CraneParams:
     seconds: float = 10
     """SCIP may spend this long on one neighbourhood."""
     first_plan_seconds: float = 0.7
-    """If the greedy plan leaves a vessel too late, a quay plan is first made in this time."""
+    """If the greedy plan has a vessel too late, two short searches first get this long each."""
     priced_periods: int = 300
     """The cranes' time is priced in up to this many periods."""
     price_rounds: int = 300
