@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import signal
@@ -27,6 +28,8 @@ settings.load_profile("seeded")
 # depend on the order of the tests, and it parses the whole source to find them.
 providers._get_local_constants = lambda: providers._local_constants
 
+# The command line does the same, since the libraries make so many objects as they load.
+gc.set_threshold(50_000)
 
 # No test may write to a developer's own addresses, or to the server in their Prefect profile.
 os.environ.pop("BERTHWISE_NOTIFY", None)

@@ -24,6 +24,8 @@ from .damage import naming_damage
 from .files import flush as flush
 from .files import remove_database as remove_database
 from .files import replace_file as replace_file
+from .instances import Connection as Connection
+from .instances import scratch as scratch
 from .location import LOCATION_CHECKED
 from .schema import (
     install_views,
@@ -36,7 +38,6 @@ from .schema import (
 from .sql_text import literal
 from .workspace import Workspace
 
-Connection = duckdb.DuckDBPyConnection
 CommitHook = Callable[[Connection], AbstractContextManager[object]]
 
 LOCK_WAIT_SECONDS = 600
@@ -150,18 +151,6 @@ def locked(
 
 
 @contextmanager
-def scratch() -> Iterator[Connection]:
-    """Open a new in-memory instance, which spills to a temporary folder and downloads nothing."""
-    offline = dict.fromkeys(("autoinstall_known_extensions", "autoload_known_extensions"), False)
-    with (
-        tempfile.TemporaryDirectory(prefix="berthwise-") as spill,
-        duckdb.connect(config={**offline, "temp_directory": spill}) as connection,
-    ):
-        connection.execute("SET TimeZone = 'UTC'; SET enable_progress_bar = false")
-        yield connection
-
-
-@contextmanager
 def _current(workspace: Workspace, fresh_berths: bool) -> Iterator[Connection]:
     def serves(connection: Connection) -> bool:
         return not fresh_berths or changed_berths(connection, workspace) is None
@@ -199,7 +188,6 @@ def _draft(workspace: Workspace, path: Path) -> Iterator[Connection]:
     new = f"{options}, STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {BLOCK_BYTES}"
     remove_database(path)
     with scratch() as connection:
-        connection.execute("SET fsync_mode = 'none'")
         if last.exists():
             shutil.copyfile(last, path)
         _attach(connection, path, options if last.exists() else new, name=last)
@@ -221,7 +209,7 @@ def _draft(workspace: Workspace, path: Path) -> Iterator[Connection]:
 
 @contextmanager
 def _read_only(path: Path) -> Iterator[Connection]:
-    """Attach to a new in-memory instance: DuckDB would reuse one that has an older commit open."""
+    """Attach the file. Connecting to it by name could give an instance that has an older commit."""
     with scratch() as connection:
         _attach(connection, path, "READ_ONLY", name=path)
         yield connection

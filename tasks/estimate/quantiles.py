@@ -8,6 +8,7 @@ replaces it. A stay that was cut off counts as going on up to its length, and sa
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -68,8 +69,14 @@ class Quantiles:
         )
         self._at_berth = samples.select(at_berth).to_series().to_numpy()
         self.groups = {level: _groups(samples, level) for level in levels}
-        self._shares = _calibrated(samples, levels, surprise) if calibrated else NOMINAL
+        self._samples, self._is_calibrated = samples, calibrated
         self._masses: dict[tuple[Hashable, ...], Floats] = {}
+
+    @cached_property
+    def _shares(self) -> Floats:
+        if not self._is_calibrated:
+            return NOMINAL
+        return _calibrated(self._samples, self._levels, self._surprise)
 
     def hours(self, facts: Facts, beyond_h: float = 0) -> dict[int, float]:
         """Return the duration for each percentage in `SHARES`, given that it exceeds `beyond_h`.
@@ -149,11 +156,14 @@ def _grid(hours: Floats) -> Floats:
 
 
 def _groups(samples: pl.DataFrame, level: Level) -> dict[tuple[Hashable, ...], Group]:
+    if samples.is_empty():
+        return {}
     source, whole = pl.col("source"), pl.col("whole")
     mixed = source.str.starts_with("ais").any() & source.str.ends_with("records").any()
     keys = ("all", *level.keys)
     groups = (
-        samples.with_row_index("row")
+        samples.lazy()
+        .with_row_index("row")
         .with_columns(all=True)
         .drop_nulls(keys)
         .group_by(keys, maintain_order=True)
@@ -164,6 +174,7 @@ def _groups(samples: pl.DataFrame, level: Level) -> dict[tuple[Hashable, ...], G
             pl.when(mixed).then(pl.lit("ais+records")).otherwise(source.first()).alias("source"),
             pl.col("ended_at").max(),
         )
+        .collect()
     )
     return {
         row[1:-5]: Group(level.scope, np.array(row[-5]), *row[-4:]) for row in groups.iter_rows()

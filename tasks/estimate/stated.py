@@ -16,7 +16,7 @@ WORTH = 0.95
 """A stated time is moved only if that would have cut the past errors to this share."""
 
 _BY_HAND = """
-SELECT DISTINCT stay_id FROM stays s JOIN internal.identified_rows r USING (vessel_id)
+SELECT DISTINCT stay_id FROM stays s JOIN identified_rows r USING (vessel_id)
 WHERE _about IS NOT NULL AND _visible_at <= getvariable('cutoff')
     AND (r.etd = s.etd OR r.handling_h = s.stated_handling_h)
 """

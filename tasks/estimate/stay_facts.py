@@ -34,7 +34,7 @@ SELECT
     stay_id,
     {", ".join(f"arg_max(r.{n}, _rank) FILTER (before) AS {n}" for n in (*_STATED, *CARGO))},
     arg_max(r.etd, _rank) AS midway_etd
-FROM revised_stays s JOIN internal.identified_rows r USING (vessel_id),
+FROM revised_stays s JOIN identified_rows r USING (vessel_id),
     LATERAL (SELECT coalesce(_visible_at < s.arrived_at, true) AS before)
 WHERE coalesce(epoch(_visible_at) < (epoch(s.arrived_at) + epoch(s.departed_at)) / 2, true)
     AND coalesce(

@@ -14,7 +14,9 @@ from ..versions.changes import SAME_CALL_WITHIN, same_calls
 _ON_RECORD = """
 FROM (
     SELECT stay_id, vessel_id, vessel_name, coalesce(eta, ata, etd, atd) AS comes_at
-    FROM internal.resolve_calls($as_of::TIMESTAMPTZ, $same_call_s::DOUBLE, 'infinity'::DOUBLE)
+    FROM internal.resolve_calls(
+        'internal.identified_rows', $as_of::TIMESTAMPTZ, $same_call_s::DOUBLE, 'infinity'::DOUBLE
+    )
     UNION ALL SELECT stay_id, vessel_id, NULL, coalesce(arrived_at, departed_at) FROM berth_stays
     UNION ALL SELECT charter_id, NULL, NULL, NULL FROM charters
 )

@@ -2,10 +2,10 @@
 -- fleet is a copy of the view vessels, which is too slow to work out at every use.
 -- track numbers a vessel within one derivation, since a number sorts faster than its vessel_id.
 --
--- reads: vessels, internal.vessel_spans
+-- reads: identified_rows, internal.ais_vessels, internal.vessel_spans
 -- makes: fleet, followed_vessels
 
-CREATE OR REPLACE TEMP TABLE fleet AS FROM vessels;
+CREATE OR REPLACE TEMP TABLE fleet AS FROM internal.vessels_of('identified_rows');
 
 CREATE OR REPLACE TEMP TABLE followed_vessels AS
 SELECT

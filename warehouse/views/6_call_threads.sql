@@ -1,6 +1,7 @@
 -- The rows known at `cutoff`, each with its _thread: the call of a table, or the movement of a log,
 -- that it gives or revises. A correction has none. docs/reference/calls.md states the rules.
-CREATE OR REPLACE MACRO internal.threaded_rows(cutoff, same_call_s) AS TABLE
+-- `identified` names the view internal.identified_rows, or a copy of it.
+CREATE OR REPLACE MACRO internal.threaded_rows(identified, cutoff, same_call_s) AS TABLE
 WITH RECURSIVE said AS MATERIALIZED (
     SELECT
         *,
@@ -11,7 +12,7 @@ WITH RECURSIVE said AS MATERIALIZED (
         _rank = min(_rank) OVER (PARTITION BY record_id) AS _is_first
     FROM (
         SELECT *, epoch(coalesce(ata, eta, atd, etd, roads_at, anchored_at)) AS _t
-        FROM internal.identified_rows
+        FROM query_table(identified)
         WHERE coalesce(_visible_at <= cutoff, true)
             AND NOT (event IN ('out', 'shift') AND coalesce(atd > cutoff, false))
     )

@@ -6,13 +6,13 @@ CREATE OR REPLACE MACRO internal.is_cancelled(cancelled, revives, rank) AS
     coalesce(arg_max(cancelled, rank), false)
     AND coalesce(max(rank) FILTER (revives) < max(rank) FILTER (cancelled), true);
 
-CREATE OR REPLACE MACRO internal.resolve_calls(cutoff, same_call_s, lead_s) AS TABLE
+CREATE OR REPLACE MACRO internal.resolve_calls(identified, cutoff, same_call_s, lead_s) AS TABLE
 WITH threaded AS MATERIALIZED (
     SELECT
         * REPLACE (CASE WHEN berth IS NOT NULL THEN berth_is_anchorage END AS berth_is_anchorage),
         known_at IS NOT NULL
             OR epoch(coalesce(least(roads_at, anchored_at, ata, eta), atd, etd)) - lead_s <= epoch(cutoff) AS _announced
-    FROM internal.threaded_rows(cutoff, same_call_s)
+    FROM internal.threaded_rows(identified, cutoff, same_call_s)
 ),
 
 -- First, the movements of logs are paired into stays.

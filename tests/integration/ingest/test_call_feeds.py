@@ -7,7 +7,7 @@ import pytest
 from berthwise.warehouse.database import writing
 from ports import at, stamp
 
-CALLS = "internal.resolve_calls(now(), 43200, 0)"
+CALLS = "internal.resolve_calls('internal.identified_rows', now(), 43200, 0)"
 STAYS = f"SELECT call_ref, berth, eta, etd, status FROM {CALLS} ORDER BY call_ref"
 
 

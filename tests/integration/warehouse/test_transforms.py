@@ -97,13 +97,14 @@ def test_each_transform_needs_all_that_it_reads_and_nothing_else(port):
     with scratch() as connection:
         connection.execute("CREATE SCHEMA internal")
         # A table macro can be made only while the tables that it reads exist.
-        of_macros = ("internal.identified_rows", "internal.call_loads")
+        of_macros = ("internal.call_loads", "internal.ais_vessels")
         for table in of_macros:
             connection.register("frame", rows[table])
             connection.execute(f"CREATE TABLE {table} AS FROM frame")
             connection.unregister("frame")
-        for macros in ("1_macros", "1_names", "6_call_threads", "7_call_resolution"):
-            connection.execute((ROOT / f"warehouse/views/{macros}.sql").read_text("utf-8"))
+        for macros in ("1_macros", "1_names", "2_vessels", "6_call_threads", "7_call_resolution"):
+            text = (ROOT / f"warehouse/views/{macros}.sql").read_text("utf-8")
+            connection.execute(text.partition("CREATE OR REPLACE VIEW")[0])
         for table in of_macros:
             connection.execute(f"DROP TABLE {table}")
         connection.execute("SET VARIABLE first_day = 0; SET VARIABLE last_day = 0")

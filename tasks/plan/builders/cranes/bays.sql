@@ -7,20 +7,20 @@ lists AS (
         call_key, arg_max(COLUMNS(['call_ref', 'imo', 'mmsi', 'vessel_name', 'eta']), revision)
     FROM known GROUP BY call_key
 ),
-on_record AS (SELECT DISTINCT call_ref FROM internal.live_rows),
-fleet AS MATERIALIZED (SELECT vessel_id, imo, mmsi, upper(vessel_name) AS name FROM vessels),
+on_record AS (SELECT DISTINCT call_ref FROM identified_rows),
+ships AS MATERIALIZED (SELECT vessel_id, imo, mmsi, upper(vessel_name) AS name FROM fleet),
 -- A number or a name that two vessels have points to neither.
 by_vessel AS (
     SELECT call_key, arg_min(vessel_id, rank) AS vessel_id
     FROM (
         SELECT call_key, rank, min(vessel_id) AS vessel_id
         FROM (
-            SELECT call_key, vessel_id, 1 AS rank FROM lists JOIN fleet USING (imo)
+            SELECT call_key, vessel_id, 1 AS rank FROM lists JOIN ships USING (imo)
             UNION ALL
-            SELECT call_key, vessel_id, 2 FROM lists l JOIN fleet f USING (mmsi)
+            SELECT call_key, vessel_id, 2 FROM lists l JOIN ships f USING (mmsi)
             WHERE coalesce(l.imo = f.imo, true)
             UNION ALL
-            SELECT call_key, vessel_id, 3 FROM lists l JOIN fleet f ON f.name = upper(l.vessel_name)
+            SELECT call_key, vessel_id, 3 FROM lists l JOIN ships f ON f.name = upper(l.vessel_name)
             WHERE coalesce(l.imo = f.imo, true)
         )
         GROUP BY call_key, rank HAVING count(DISTINCT vessel_id) = 1

@@ -1,0 +1,78 @@
+"""Lend out in-memory DuckDB instances, to which the warehouse's files are attached.
+
+Starting and closing an instance takes longer than most of the queries that it then runs. So one
+that comes back exactly as it was lent, with no file open and no data, is kept for the next borrower.
+"""
+
+import os
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+
+import duckdb
+
+from .sql_text import literal
+
+Connection = duckdb.DuckDBPyConnection
+
+_CONFIGURATION = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "temp_directory": "",
+    # A file is flushed once, when it is renamed into place.
+    "fsync_mode": "none",
+    # On the transforms' wide tables, these take longer to run than they save.
+    "disabled_optimizers": "projection_pullup,projection_placement",
+}
+_STATE = """
+SELECT name, value FROM duckdb_settings()
+UNION ALL SELECT database_name, path FROM duckdb_databases()
+UNION ALL SELECT schema_name, table_name FROM duckdb_tables()
+"""
+
+
+@dataclass(frozen=True)
+class _Instance:
+    connection: Connection
+    state_when_new: list[tuple[str, str | None]]
+
+
+_idle: defaultdict[int, list[_Instance]] = defaultdict(list)
+"""The idle instances of each process. A forked child cannot use its parent's."""
+
+
+@contextmanager
+def scratch() -> Iterator[Connection]:
+    """Connect to an empty instance, which spills to a temporary folder and downloads nothing."""
+    idle = _idle[os.getpid()]
+    try:
+        instance = idle.pop()
+    except IndexError:
+        new = duckdb.connect(config=dict(_CONFIGURATION))
+        instance = _Instance(new, new.execute(_STATE).fetchall())
+    keep = False
+    with tempfile.TemporaryDirectory(prefix="berthwise-") as spill:
+        try:
+            # Temporary tables, variables and the time zone belong to the cursor, and end with it.
+            with instance.connection.cursor() as connection:
+                connection.execute(
+                    f"SET temp_directory = {literal(spill)};"
+                    "SET TimeZone = 'UTC'; SET enable_progress_bar = false"
+                )
+                yield connection
+            keep = _restore(instance)
+        finally:
+            if keep:
+                idle.append(instance)
+            else:
+                instance.connection.close()
+
+
+def _restore(instance: _Instance) -> bool:
+    """Close the warehouse's file, and say whether that leaves the instance as it was when new."""
+    with suppress(duckdb.Error):
+        instance.connection.execute("DETACH DATABASE IF EXISTS warehouse; SET temp_directory = ''")
+        return instance.connection.execute(_STATE).fetchall() == instance.state_when_new
+    return False
