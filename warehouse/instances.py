@@ -1,7 +1,7 @@
 """Lend out in-memory DuckDB instances, to which the warehouse's files are attached.
 
 Starting and closing an instance takes longer than most of the queries that it then runs. So one
-that comes back exactly as it was lent, with no file open and no data, is kept for the next borrower.
+that comes back exactly as it was lent, with no file open and no data, is kept for the next user.
 """
 
 import os

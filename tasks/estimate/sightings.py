@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Literal
 
 from ...schemas.settings.port import Port
 from ...warehouse.database import Connection
@@ -13,7 +14,7 @@ from ..derive.geometry import METRES_A_MILE
 LOOK_BACK = timedelta(days=7)
 
 _SIGHTINGS = """
-WITH ships AS (FROM vessels WHERE list_contains($ships, vessel_id)),
+WITH ships AS (FROM query_table($vessels) WHERE list_contains($ships, vessel_id)),
 fixes AS (
     SELECT *, epoch(observed_at) AS t FROM ais_positions
     WHERE observed_at BETWEEN $since AND $as_of AND latitude IS NOT NULL AND longitude IS NOT NULL
@@ -81,13 +82,20 @@ def last_sightings(
     as_of: datetime,
     vessel_ids: Iterable[str],
     target: tuple[float, float] | None,
+    vessels: Literal["vessels", "fleet"] = "vessels",
 ) -> dict[str, Sighting]:
-    """Return the last believable position up to `as_of` of each of these vessels that has one."""
+    """Return the last believable position up to `as_of` of each of these vessels that has one.
+
+    `fleet` is the copy of the view `vessels` that `look_back_from` makes, and is quicker to read.
+    """
+    if not connection.execute("FROM internal.ais_files LIMIT 1").fetchall():
+        return {}
     latitude, longitude = target or (None, None)
     found = records(
         connection,
         Sighting,
         _SIGHTINGS,
+        vessels=vessels,
         ships=list(vessel_ids),
         since=as_of - max(LOOK_BACK, port.advice.stale_after),
         as_of=as_of,

@@ -77,7 +77,9 @@ class Arrivals:
     def _sightings(self, ships: Collection[str]) -> dict[str, Sighting]:
         if not (ships and self._target and span_of_positions(self._connection)):
             return {}
-        return last_sightings(self._connection, self._port, self._as_of, ships, self._target)
+        return last_sightings(
+            self._connection, self._port, self._as_of, ships, self._target, "fleet"
+        )
 
     def _forecast(self, call: Call, seen: Sighting | None, usual: Call | None) -> Call:
         assert call.eta
