@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +13,7 @@ from ..schemas.errors import ConflictError, InputError
 from ..schemas.results.edits import Action, Draft, Edit
 from ..schemas.results.schedule import ScheduledCall, Version
 from ..schemas.times import format_duration
-from ..warehouse.database import locked, reading, writing
+from ..warehouse.database import drafting, locked, reading, writing
 from ..warehouse.edits import open_edits, record_edit
 from ..warehouse.schedules import published_version, read_version
 from .base import Duration, Folder, Time, as_duration, optional_time
@@ -111,24 +111,25 @@ class Editor:
         """Read the calls ahead of time, so that the next move is quick. Nothing is stored."""
         from ..tasks.plan.drafts import rehearse
 
-        rehearse(self._folder, self.workspace.schedule(self.seen).version)
+        with drafting():
+            rehearse(self._folder, self.workspace.schedule(self.seen).version)
 
     def publish(self) -> Version:
-        """Publish the draft, and return it."""
+        """Publish the draft, and return it. Its corrections and closures count from then on."""
+        from ..tasks.upkeep.remove import derive_after_change
+
         with locked(self._folder):
             draft = self._draft()
             self.workspace.publish(self.seen, replacing=draft.based_on)
             self._end("publish", f"Schedule {self.seen} is published", draft)
+            derive_after_change(self._folder)
         return self.workspace.schedule(self.seen).version
 
     def discard(self) -> None:
         """Give the draft up, and take back its corrections and closures."""
         with locked(self._folder):
             draft = self._draft()
-            own = {each.load_id for each in draft.edits}
-            live = (each for each in self.workspace.loads() if not each.removed_at)
-            if load_ids := [each.load_id for each in live if each.load_id in own]:
-                self.workspace.remove_loads(load_ids)
+            self._remove_draft_loads(but_for=())
             self._end("discard", f"Schedule {self.seen} is discarded", draft)
 
     @property
@@ -182,15 +183,22 @@ class Editor:
         with remembering_demand(), locked(self._folder):
             base, earlier = self._start(action)
             now = present_for(self._folder, base)
-            load_id = store(now).load_id if store else None
-            edit = Edit(now, action, description, self.note, base.schedule_id, 0, load_id, **about)
+            edit = Edit(now, action, description, self.note, base.schedule_id, 0, None, **about)
+            # A crash may have left the load of a change that was never recorded.
+            self._remove_draft_loads(but_for=earlier)
             try:
-                made = plan_draft(self._folder, base, (*earlier, edit), self.time_limit_s)
+                with drafting():
+                    edit = replace(edit, load_id=store(now).load_id) if store else edit
+                    made = plan_draft(self._folder, base, (*earlier, edit), self.time_limit_s)
             except BaseException:
-                if load_id:
-                    self.workspace.remove_loads(load_id)
+                self._remove_draft_loads(but_for=earlier)
                 raise
         return Draft(self.workspace.schedule(made.schedule_id), (*earlier, made))
+
+    def _remove_draft_loads(self, but_for: Sequence[Edit]) -> None:
+        drafted = {each.load_id for each in self.workspace.loads() if each.status == "draft"}
+        if load_ids := drafted.difference(each.load_id for each in but_for):
+            self.workspace.remove_loads(load_ids)
 
     def _end(self, action: Action, description: str, draft: Draft) -> None:
         edit = Edit(datetime.now(UTC), action, description, self.note, draft.based_on, self.seen)

@@ -9,6 +9,7 @@ from .. import api
 from ..schemas.settings.port import Port
 from ..tasks.versions.details import Details, read_details
 from ..warehouse.database import Connection
+from ..warehouse.edits import open_edits
 from ..warehouse.history import derived_from
 from ..warehouse.workspace import Workspace
 from .estimates import Holdout
@@ -44,6 +45,7 @@ class Source:
         """Get ready for the next move in the background, whenever the data or the step changes."""
         inputs = (
             derived_from(connection),
+            [each.load_id for each in open_edits(connection) if each.load_id],
             port,
             now.timestamp() // (60 * port.planning.step_minutes),
         )

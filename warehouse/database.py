@@ -50,6 +50,7 @@ BLOCK_BYTES = 2**15
 
 log = logging.getLogger(__name__)
 _hook: ContextVar[tuple[Workspace, CommitHook] | None] = ContextVar("hook", default=None)
+_drafting = ContextVar("drafting", default=False)
 
 
 @contextmanager
@@ -103,6 +104,16 @@ def around_commits(workspace: Workspace, hook: CommitHook) -> Iterator[None]:
         yield
     finally:
         _hook.reset(token)
+
+
+@contextmanager
+def drafting(on: bool = True) -> Iterator[None]:
+    """Have the connections opened inside the block see a planner's draft, and add loads to it."""
+    token = _drafting.set(on)
+    try:
+        yield
+    finally:
+        _drafting.reset(token)
 
 
 @contextmanager
@@ -219,7 +230,8 @@ def _attach(connection: Connection, path: Path, options: str, name: Path) -> Non
     try:
         connection.execute(
             f"ATTACH {literal(path)} AS warehouse ({options}); USE warehouse;"
-            f"SET VARIABLE {LOCATION_CHECKED} = true"
+            f"SET VARIABLE {LOCATION_CHECKED} = true;"
+            f"SET VARIABLE drafting = {'true' if _drafting.get() else 'NULL'}"
         )
     except duckdb.Error as error:
         if not name.exists():

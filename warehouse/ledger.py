@@ -34,14 +34,18 @@ class LoadEntry:
     port_zone: str | None
     first_heard_at: datetime | None = None
     """The time of the earliest message, if this is an AIS load that still counts."""
+    in_draft: bool = False
+    """It is a change to a planner's draft, and counts for nothing else until that is published."""
 
     @property
     def counts(self) -> bool:
-        return self.replaced_by is None and self.removed_at is None
+        return self.replaced_by is None and self.removed_at is None and not self.in_draft
 
     @property
     def status(self) -> str:
-        return "removed" if self.removed_at else "replaced" if self.replaced_by else "live"
+        if self.removed_at or self.replaced_by:
+            return "removed" if self.removed_at else "replaced"
+        return "draft" if self.in_draft else "live"
 
 
 @dataclass(frozen=True)
@@ -71,8 +75,8 @@ def entry(connection: Connection, load_id: int) -> LoadEntry:
 def gone_loads(connection: Connection, schedule_id: int) -> list[LoadEntry]:
     """Return the loads that a version was made from, and that count no longer."""
     query = """FROM loads JOIN internal.load_settings USING (load_id)
-        ANTI JOIN internal.live_loads USING (load_id)
-        WHERE load_id IN (SELECT unnest(load_ids) FROM schedules WHERE schedule_id = $id)
+        WHERE (replaced_by IS NOT NULL OR removed_at IS NOT NULL)
+            AND load_id IN (SELECT unnest(load_ids) FROM schedules WHERE schedule_id = $id)
         ORDER BY load_id"""
     return records(connection, LoadEntry, query, id=schedule_id)
 

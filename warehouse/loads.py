@@ -172,7 +172,8 @@ def add_load(
             $1 AS load_id, $2 AS kind, $3 AS file, $4 AS content_sha256, $5 AS reading,
             now() AS loaded_at, $6 AS rows_read, 0 AS rows_loaded, 0 AS rows_duplicate,
             $7 AS rows_skipped, $8 AS rows_rejected, $9 AS skipped, []::VARCHAR[] AS notes,
-            coalesce(min(precedence), $1) AS precedence
+            coalesce(min(precedence), $1) AS precedence,
+            getvariable('drafting') IS NOT NULL AS in_draft
         FROM loads WHERE replaced_by = $1""",
         [*identity, valid + skipped + rejected, skipped, rejected, json.dumps(staged.skipped)],
     )

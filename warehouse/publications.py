@@ -6,8 +6,17 @@ from datetime import datetime
 from .checks import check_publications, check_rows
 from .database import Connection
 
+_RELEASE_DRAFT = """
+UPDATE loads SET in_draft = false WHERE in_draft AND load_id IN (
+    SELECT load_id FROM plan_edits
+    WHERE edit_id <= (SELECT max(edit_id) FROM plan_edits WHERE schedule_id = ?)
+)
+"""
+
 
 def publish_schedule(connection: Connection, schedule_id: int) -> None:
+    """Make a version its model's plan. If it is a planner's draft, its changes start to count."""
+    connection.execute(_RELEASE_DRAFT, [schedule_id])
     connection.execute(
         "INSERT INTO publications SELECT (SELECT count(*) + 1 FROM publications), $id, now() "
         "WHERE $id NOT IN (SELECT schedule_id FROM internal.published)",

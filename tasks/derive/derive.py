@@ -2,13 +2,14 @@
 
 `derive` does it all in one commit. A flow takes it in three steps: `stage_derivation`,
 `commit_derivation` and `estimate_durations`. Until the last of them has committed, the derived
-tables count as stale, so whatever runs after a crash derives them again.
+tables count as stale, so whatever runs after a crash derives them again. They never
+hold the changes of a planner's draft.
 """
 
 from datetime import UTC, datetime
 
 from ...schemas.settings.port import Port
-from ...warehouse.database import Connection, locked, reading, writing
+from ...warehouse.database import Connection, drafting, locked, reading, writing
 from ...warehouse.derived import (
     NEW_ROWS,
     discard_staged,
@@ -41,6 +42,7 @@ FROM berth_stays
 """
 
 
+@drafting(False)
 def derive(workspace: Workspace) -> DerivedCounts:
     """Derive, check and commit every derived table, stale or not, and count what was found."""
     with writing(workspace) as connection:
@@ -53,6 +55,7 @@ def derive(workspace: Workspace) -> DerivedCounts:
         return DerivedCounts(made.ais_days_read, *counts)
 
 
+@drafting(False)
 def derive_if_stale(workspace: Workspace) -> None:
     """Derive again if a load or a setting that matters has changed since the last time."""
     if not _inputs_if_current(workspace):

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from ...schemas.errors import BerthwiseError
-from ...warehouse.database import locked, reading
+from ...warehouse.database import reading
 from ...warehouse.workspace import Workspace
 from ..fetch.daily_sources import fetch_feed
 from ..ingest.inbox import inbox_jobs
@@ -13,9 +13,9 @@ from ..ingest.paths import data_files
 
 _ARCHIVES = ("noaa", "dma", "noaa-tides")
 """These sources are days behind or fixed in advance, so they bring no news."""
-# A planner's draft has its own corrections in it, and waits for the planner.
+# The corrections of a planner's draft are no news, because the draft has planned for them.
 _LAST_LOAD_BY_HAND = """SELECT max(load_id) FROM loads ANTI JOIN plan_edits USING (load_id)
-WHERE removed_at IS NULL AND load_id NOT IN (SELECT unnest(load_ids) FROM runs)"""
+WHERE removed_at IS NULL AND NOT in_draft AND load_id NOT IN (SELECT unnest(load_ids) FROM runs)"""
 
 Stamp = tuple[int, ...]
 
@@ -56,17 +56,11 @@ class Watch:
     def _has_new_load(self) -> bool:
         if (commit := _stamp(self._workspace.committed)) == self._commit:
             return False
-        if (last := self._last_by_hand()) != self._last_load_by_hand and self._commit:
-            # A correction is recorded as a draft's only once that is planned, under this lock.
-            with locked(self._workspace):
-                last = self._last_by_hand()
+        with reading(self._workspace) as connection:
+            ((last,),) = connection.execute(_LAST_LOAD_BY_HAND).fetchall()
         is_new = self._commit is not None and last != self._last_load_by_hand
         self._commit, self._last_load_by_hand = commit, last
         return is_new
-
-    def _last_by_hand(self) -> int | None:
-        with reading(self._workspace) as connection:
-            return connection.execute(_LAST_LOAD_BY_HAND).fetchall()[0][0]
 
 
 def poll_sources(workspace: Workspace) -> list[str]:

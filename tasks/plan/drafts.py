@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 
 from ...schemas.results.edits import Edit
 from ...schemas.results.schedule import Version
+from ...warehouse.checks import check_schedule
 from ...warehouse.database import reading, writing
 from ...warehouse.edits import record_edit
 from ...warehouse.schedules import store_schedule
@@ -48,9 +49,11 @@ def plan_draft(
 
 
 def rehearse(workspace: Workspace, base: Version) -> None:
-    """Plan and store nothing, which loads the libraries and leaves the demand remembered."""
+    """Plan and check without storing, which loads the libraries and remembers the demand."""
     with remembering_demand():
         make_plan(workspace, replace(_request(workspace, base, None), method="fcfs"))
+    with reading(workspace) as connection:
+        check_schedule(connection, base.schedule_id)
 
 
 def present_for(workspace: Workspace, base: Version) -> datetime:

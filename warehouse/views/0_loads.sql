@@ -1,7 +1,9 @@
 -- The loads that count. Order them by precedence, which no two share, and never by load_id: a file
--- that is read again gets a new load_id and keeps its precedence.
+-- that is read again gets a new load_id and keeps its precedence. A draft's loads count only on
+-- the connections that plan it.
 CREATE OR REPLACE VIEW internal.live_loads AS
-SELECT load_id, kind, precedence FROM loads WHERE replaced_by IS NULL AND removed_at IS NULL;
+SELECT load_id, kind, precedence FROM loads
+WHERE replaced_by IS NULL AND removed_at IS NULL AND (NOT in_draft OR getvariable('drafting') IS NOT NULL);
 
 -- The Parquet files behind ais_positions.
 CREATE OR REPLACE VIEW internal.ais_files AS

@@ -6,6 +6,7 @@ import pytest
 
 from berthwise import api
 from berthwise.tasks.news.watch import Watch
+from berthwise.warehouse.database import drafting
 from ports import TWO_BERTHS, TestPort, at, stamp
 
 SETTINGS = f"""{TWO_BERTHS}
@@ -68,7 +69,7 @@ def test_changes_add_up_and_a_discard_takes_them_all_back(opened, port):
     editor().add("NEW", eta=at(4), berth="N2", length_m=100, handling_h=2)
     with pytest.raises(api.NoPlanError, match=r"ALBA cannot be pinned.*N1 is closed from"):
         editor().close("N1", at(7), at(8))
-    assert port.rows("FROM closures") == []
+    assert [each.status for each in opened.loads()] == ["live", "draft", "draft", "removed"]
     assert places(opened.draft().schedule) == {
         "THERE": ("N1", None),
         "ALBA": ("N1", at(6)),
@@ -83,6 +84,23 @@ def test_changes_add_up_and_a_discard_takes_them_all_back(opened, port):
         (action, "Agent") for action in ("move", "late", "add", "cancel", "discard")
     ]
     assert not watch.has_news()
+
+
+def test_no_other_plan_sees_a_drafts_changes_until_it_is_published(opened, port):
+    with drafting():  # A crash leaves such a load, of a change that was never recorded.
+        opened.close("channel", known_at=at(0))
+    opened.editor(1).late("LONG", "2h")
+    assert places(opened.editor(2).close("N2", at(2), at(5)).schedule)["ALBA"][1] > at(3)
+    known = "SELECT eta, (SELECT count(*) FROM closures) FROM calls WHERE vessel_name = 'LONG'"
+    scheduled = opened.plan(as_of=at(0.5))
+    assert places(scheduled) == places(opened.schedule(1))
+    assert port.rows(known) == [(at(12), 0)]
+
+    draft = opened.editor(3).replan().schedule
+    assert places(draft)["LONG"] == ("N1", at(14))
+    opened.editor(draft.version.schedule_id).publish()
+    assert port.rows(known) == [(at(14), 1)]
+    assert [each.status for each in opened.loads()] == ["live", "removed", "live", "live"]
 
 
 def test_a_plan_published_meanwhile_is_not_overwritten(opened, port):
