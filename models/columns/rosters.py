@@ -1,14 +1,14 @@
 """The units of a pool one by one: who is free, and who does what."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from .arrays import Bools, Ints
+from .arrays import Ints
 from .pools import Duty, Job, Pool, Shift
 
 
@@ -18,6 +18,8 @@ class Unit:
 
     shift: int
     jobs: tuple[Job, ...] = ()
+    gaps: dict[tuple[int, int], list[tuple[int, int]]] = field(default_factory=dict, compare=False)
+    """The spans of starts that are known to be open to a job of each kind and length."""
 
 
 def rest_starts(shift: Shift, jobs: tuple[Job, ...]) -> list[int]:
@@ -65,17 +67,19 @@ class Roster:
 
     def free(self, kind: int, starts: Ints, length: int) -> Ints:
         """Count the units that could take a job of this length, at each of these starts."""
-        count = np.zeros(len(starts), np.int64)
-        for unit, copies in self._candidates(int(starts.min()), int(starts.max())):
-            count += copies * self._fits(unit, kind, starts, length)
-        return count
+        return self.free_by_shift(kind, starts, length).sum(axis=0)
 
     def free_by_shift(self, kind: int, starts: Ints, length: int) -> Ints:
         """Count them for each shift, which is a row."""
-        count = np.zeros((len(self.pool.shifts), len(starts)), np.int64)
-        for unit, copies in self._candidates(int(starts.min()), int(starts.max())):
-            count[unit.shift] += copies * self._fits(unit, kind, starts, length)
-        return count
+        gaps = [
+            (unit.shift, copies, *gap)
+            for unit, copies in self._candidates(int(starts.min()), int(starts.max()))
+            for gap in self._gaps(unit, kind, length)
+        ]
+        shift, copies, first, last = np.array(gaps, np.int64).reshape(-1, 4).T
+        # Floats, because NumPy multiplies matrices of integers slowly.
+        units = (shift == np.arange(len(self.pool.shifts))[:, None]) * copies.astype(float)
+        return (units @ ((first[:, None] <= starts) & (starts <= last[:, None]))).astype(np.int64)
 
     def with_job(self, job: Job, shifts: Collection[int] | None = None) -> "Roster":
         """Give the job to a free unit of these shifts, or of any, and put that unit first.
@@ -86,10 +90,10 @@ class Roster:
             unit
             for unit, _ in self._candidates(job.start, job.start)
             if (shifts is None or unit.shift in shifts)
-            and self._fits(unit, job.kind, np.array([job.start]), job.end - job.start)[0]
+            and any(a <= job.start <= b for a, b in self._gaps(unit, job.kind, job.end - job.start))
         )
         others = tuple(other for other in self.units if other is not unit)
-        busier = replace(unit, jobs=tuple(sorted((*unit.jobs, job))))
+        busier = Unit(unit.shift, tuple(sorted((*unit.jobs, job))))
         return Roster(self.pool, (busier, *others))
 
     def duties(self) -> list[Duty]:
@@ -112,18 +116,23 @@ class Roster:
         ]
         return working + [(unit, copies) for unit, copies in idle if copies > 0]
 
-    def _fits(self, unit: Unit, kind: int, starts: Ints, length: int) -> Bools:
+    def _gaps(self, unit: Unit, kind: int, length: int) -> list[tuple[int, int]]:
+        if (kind, length) not in unit.gaps:
+            spans = self._between_jobs(unit, kind, length)
+            unit.gaps[kind, length] = [(first, last) for first, last in spans if first <= last]
+        return unit.gaps[kind, length]
+
+    def _between_jobs(self, unit: Unit, kind: int, length: int) -> Iterator[tuple[int, int]]:
+        """Yield the first and last start in each gap, but for those that would leave no rest."""
         shift, gap = self.pool.shifts[unit.shift], self.pool.repositioning
-        fits = np.zeros(len(starts), bool)
+        rests = rest_starts(shift, unit.jobs)
         for before, after in pairwise((None, *unit.jobs, None)):
             ready = before.end + gap[before.kind, kind] if before else self.pool.first_start[kind]
             first = max(shift.start, ready)
             last = min(
                 shift.end - 1, after.start - gap[kind, after.kind] - length if after else shift.end
             )
-            if first <= last:
-                fits |= (first <= starts) & (starts <= last)
-        if shift.rest:
-            rests = rest_starts(shift, unit.jobs)
-            fits &= (starts + length <= rests[-1]) | (starts >= rests[0] + shift.rest.duration)
-        return fits
+            if shift.rest:
+                yield first, min(last, rests[-1] - length)
+                first = max(first, rests[-1] - length + 1, rests[0] + shift.rest.duration)
+            yield first, last

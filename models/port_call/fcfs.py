@@ -1,7 +1,7 @@
 """First come, first served: in order of arrival, each vessel takes its earliest valid stay."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 import numpy as np
@@ -32,6 +32,47 @@ class _Booking:
 _Booked = tuple[Traffic, list[_Booking]]
 
 
+@dataclass(frozen=True)
+class Served:
+    """The port after the first calls of a queue. A call brings the shifts that follow it."""
+
+    stays: Stays
+    shifts_to: dict[str | None, Call]
+    traffic: Traffic
+    booked: dict[str, _Booking]
+
+    @staticmethod
+    def none_yet(stays: Stays) -> "Served":
+        shifts_to = {call.after: call for call in stays.instance.calls if call.shift}
+        # A vessel alongside holds its berth until its departure is booked.
+        return Served(stays, shifts_to, with_those_alongside(stays), {})
+
+    def chain(self, call: Call) -> list[Call]:
+        return [call, *(self.chain(self.shifts_to[call.id]) if call.id in self.shifts_to else ())]
+
+    def may_refuse(self, call: Call) -> bool:
+        return all(each.unserved_cost is not None for each in self.chain(call))
+
+    def with_call(self, call: Call) -> "Served | None":
+        ready = self.booked[call.after].gone if call.after in self.booked else 0
+        if not (found := _book(self.stays, self.without(call).traffic, self.chain(call), ready)):
+            return None
+        return replace(self, traffic=found[0], booked=self.booked | {b.call: b for b in found[1]})
+
+    def without(self, call: Call) -> "Served":
+        return replace(self, traffic=hold_if_alongside(self.traffic, self.stays, call, -1))
+
+    def plan(self) -> tuple[Plan, Columns]:
+        """Return the plan, in which the calls that are not booked go unserved."""
+        stays, own = self.stays, self.booked.values()
+        columns = Columns.union(
+            Columns(ints([[b.entry for b in own]]), ints([[b.exit for b in own]])),
+            *(column for call, column in stays.unserved.items() if call not in self.booked),
+        )
+        duties = [roster.duties() for roster in self.traffic.rosters]
+        return staffed(stays.instance, stays.decode(columns), duties), columns
+
+
 def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] | None:
     """Return the greedy plan, or None if a call that must be served finds no room.
 
@@ -46,7 +87,7 @@ def plan_or_unplaced(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] |
 
     A vessel alongside that finds none goes to the head of the queue, which is served again.
     """
-    queue, ahead = _order_of_arrival(stays), set[str]()
+    queue, ahead = order_of_arrival(stays), set[str]()
     while isinstance(found := _serve(stays, [*queue], deadline), Call):
         if found.inbound or found.id in ahead or not deadline.left:
             break
@@ -56,43 +97,24 @@ def plan_or_unplaced(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] |
 
 
 def _serve(stays: Stays, queue: list[Call], deadline: Deadline) -> tuple[Plan, Columns] | Call:
-    instance = stays.instance
-    shifts_to = {call.after: call for call in instance.calls if call.shift}
-    # A vessel alongside holds its berth until its departure is booked.
-    traffic = with_those_alongside(stays)
-    booked: dict[str, _Booking] = {}
-    retried: set[str] = set()
+    served, retried = Served.none_yet(stays), set[str]()
     while queue:
         call = queue.pop(0)
-        chain = [call]
-        while chain[-1].id in shifts_to:
-            chain.append(shifts_to[chain[-1].id])
-        optional = all(each.unserved_cost is not None for each in chain)
-        without = hold_if_alongside(traffic, stays, call, -1)
-        ready = booked[call.after].gone if call.after in booked else 0
-        found = _book(stays, without, chain, ready) if deadline.left or not optional else None
-        if found:
-            traffic = found[0]
-            booked |= {booking.call: booking for booking in found[1]}
+        after = served.with_call(call) if deadline.left or not served.may_refuse(call) else None
+        if after:
+            served = after
         elif call.inbound is None and call.id not in retried:
             # The berth it shifts to may be held by a vessel whose departure is not booked yet.
             retried.add(call.id)
             queue.insert(sum(each.inbound is None for each in queue), call)
-        elif optional:
-            traffic = without
+        elif served.may_refuse(call):
+            served = served.without(call)
         else:
             return call
-    columns = Columns.union(
-        Columns(
-            ints([[b.entry for b in booked.values()]]), ints([[b.exit for b in booked.values()]])
-        ),
-        *(column for call, column in stays.unserved.items() if call not in booked),
-    )
-    duties = [roster.duties() for roster in traffic.rosters]
-    return staffed(instance, stays.decode(columns), duties), columns
+    return served.plan()
 
 
-def _order_of_arrival(stays: Stays) -> list[Call]:
+def order_of_arrival(stays: Stays) -> list[Call]:
     """Put vessels alongside first, and no call before one that it is after. Leave shifts out.
 
     Among those, a start that has been promised goes before one that has not, the firmest first.

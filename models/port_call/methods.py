@@ -22,8 +22,9 @@ from .plan import Plan, Stay
 from .reference.bpbc.method import bpbc
 from .reference.bpbc.switches import Acceleration
 from .reference.compact.method import INEQUALITIES, compact
+from .reordering import reordered
 from .stays import Stays, list_stays
-from .warm_start import warm_starts
+from .warm_start import mended, warm_starts
 
 
 def exact(
@@ -38,10 +39,19 @@ def exact(
     if not deadline.left:
         return replace(greedy, stop=deadline.stop)
     with deadline.timing("fcfs"):
-        starts = filter(None, (start, *warm_starts(stays, hints or {}, deadline)))
-        start = min(starts, key=lambda each: each.value, default=None)
+        starts = [*filter(None, [start]), *warm_starts(stays, hints or {}, deadline)]
+    if params.reordering.share:
+        with deadline.timing("annealing"):
+            share = deadline.share(params.reordering.share)
+            starts += filter(None, [reordered(stays, share, params.reordering)])
     with deadline.timing("build"):
         formulation = formulate(stays)
+    if hints:
+        with deadline.timing("hints"):
+            starts += filter(
+                None, [mended(formulation, hints, starts, deadline.share(0.5), params)]
+            )
+    start = min(starts, key=lambda each: each.value, default=None)
     partner = partner_for(formulation, params.partner)
     found = price_prune_prove(
         formulation.program, start, deadline, progress, params, partner=partner

@@ -1,17 +1,27 @@
 """A first plan that keeps to an earlier one, from which a replan's search starts."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
-from ..columns.integer import Solution
+import numpy as np
+
+from ..columns.arrays import Ints, ints
+from ..columns.bound import bound_at
+from ..columns.choices import Columns
+from ..columns.integer import Pruning, Solution, solve_integer
 from ..search.deadline import Deadline
 from ..search.hints import Hint, Hints
+from ..search.solver_params import SolverParams
 from . import check
 from .fcfs import first_come_first_served
+from .formulation import Formulation
 from .instance import Call
 from .stays import Stays, list_stays
 
 NEXT_TO_NOTHING = 1e-6
 """A start with any price on it is one that the greedy plan tries first."""
+LATER = 6
+"""A movement that cannot have its earlier time is offered this many of the next."""
 
 
 def warm_starts(stays: Stays, hints: Hints, deadline: Deadline) -> Iterator[Solution]:
@@ -28,6 +38,53 @@ def warm_starts(stays: Stays, hints: Hints, deadline: Deadline) -> Iterator[Solu
             plan = found[0]
             value = sum(check.costs(instance, plan).values())
             yield Solution(stays.encode(plan.stays), value, plan=plan)
+
+
+def mended(
+    formulation: Formulation,
+    hints: Hints,
+    starts: Sequence[Solution],
+    deadline: Deadline,
+    params: SolverParams,
+) -> Solution | None:
+    """Find a plan that beats these starts, among their stays and those of the earlier plan.
+
+    The greedy plans give out the crews job by job, so they may miss an earlier plan that is valid.
+    """
+    stays, program = formulation.stays, formulation.program
+    hinted = (call for call in stays.instance.calls if call.id in hints)
+    earlier = Columns.union(*(c for call in hinted for c in _near(stays, call, hints[call.id])))
+    best = min(starts, key=lambda each: each.value, default=None)
+    if best and np.isin(earlier.keys, best.columns.keys).all():
+        return None
+    greedy, groups = Columns.union(*(each.columns for each in starts)), stays.choices.group
+    new = greedy[~np.isin(groups[greedy.entry], groups[earlier.entry])]
+    refusals, cutoff = Columns.union(*stays.unserved.values()), best.value if best else math.inf
+    unpriced = Pruning(bound_at(program, np.zeros(len(program.capacity))), ints([]), reach=0)
+    # The first search has little more to do than find the crews, so it is much the quicker.
+    for columns in (Columns.union(earlier, new), Columns.union(earlier, greedy, refusals)):
+        if found := solve_integer(program, columns, deadline, cutoff, unpriced, params.integer)[0]:
+            return found
+    return None
+
+
+def _near(stays: Stays, call: Call, hint: Hint) -> Iterator[Columns]:
+    """Yield the call's earlier stay, or else the first few at her berth that are no earlier."""
+    choices, options = stays.choices, stays.options[call.id]
+    for comes, leaves in options:
+        if comes.berth.id != hint.place and len(options) > 1:
+            continue
+        start = hint.start - comes.duration if call.inbound else 0
+        for entry in comes.parts[_from(comes.steps, start)]:
+            exits = np.arange(choices.first_exit[entry], choices.last_exit[entry])
+            steps = leaves.steps[exits - leaves.first]
+            exits = exits[_from(steps, steps[0] if hint.end is None else hint.end)]
+            yield Columns(np.full_like(exits, entry), exits)
+
+
+def _from(steps: Ints, step: int) -> slice:
+    at = min(int(np.searchsorted(steps, step)), len(steps) - 1)
+    return slice(at, at + (1 if steps[at] == step else LATER))
 
 
 def _as_before(call: Call, hint: Hint | None, same_berth: bool) -> Call:

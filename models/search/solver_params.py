@@ -192,6 +192,26 @@ class QuayParams:
 
 
 @dataclass(frozen=True)
+class ReorderingParams:
+    """These tune the annealing of the order in which `port-call`'s greedy plan serves the calls."""
+
+    share: float = 0
+    """It takes no more than this share of the time limit."""
+    tries_a_call: int = 3
+    """The first run makes this many changes for each call, and each later one twice as many."""
+    runs: int = 6
+    """There are no more runs than this."""
+    least_gain: float = 0.01
+    """The runs end with the first that saves less than this share of what crowding costs."""
+    heat: float = 0.1
+    """At first a change may cost this share of what crowding costs each call."""
+    reach: float = 8
+    """A call moves past this many others in the mean."""
+    hope: float = 0.7
+    """With each call after a change, the hope that the rest will repay it falls by this factor."""
+
+
+@dataclass(frozen=True)
 class SolverParams:
     """The parameters change how fast a plan is found and proven, never which plans are valid."""
 
@@ -203,6 +223,7 @@ class SolverParams:
     diving: DivingParams = field(default_factory=DivingParams)
     integer: IntegerParams = field(default_factory=IntegerParams)
     explain: ExplainParams = field(default_factory=ExplainParams)
+    reordering: ReorderingParams = field(default_factory=ReorderingParams)
     berth_tug: BerthTugParams = field(default_factory=BerthTugParams)
     laycan: LaycanParams = field(default_factory=LaycanParams)
     nautical: NauticalParams = field(default_factory=NauticalParams)

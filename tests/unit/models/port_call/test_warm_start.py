@@ -1,9 +1,18 @@
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
 from berthwise.models.port_call import check
+from berthwise.models.port_call.formulation import formulate
 from berthwise.models.port_call.instance import Instance
+from berthwise.models.port_call.reordering import reordered
 from berthwise.models.port_call.stays import list_stays
-from berthwise.models.port_call.warm_start import warm_starts
+from berthwise.models.port_call.warm_start import mended, warm_starts
+from berthwise.models.registry import parse_instance, read_plan, solve
 from berthwise.models.search.deadline import Deadline
 from berthwise.models.search.hints import Hint
+from berthwise.models.search.solver_params import ReorderingParams, with_workers
+from port_call_brute_force import graded_instances, instances
 
 
 def test_it_keeps_the_earlier_berth_and_a_departure_that_was_never_promised():
@@ -25,3 +34,53 @@ def test_it_keeps_the_earlier_berth_and_a_departure_that_was_never_promised():
     assert (stay.berth, stay.outbound_start, first.value) == ("N2", 8, 3)
     assert check.faults(instance, first.plan) == []
     assert list(warm_starts(stays, {}, Deadline(60))) == []
+
+
+@settings(max_examples=25)
+@given(st.one_of(instances(), graded_instances()))
+def test_a_valid_earlier_plan_is_found_again_with_its_crews(data):
+    instance, params = parse_instance(data), with_workers(1)
+    best = solve(instance, 60, params=params)
+    earlier = read_plan("port-call", best.solution).stays if best.solution else ()
+    calls = {call.id: call for call in instance.calls}
+    hints = {
+        s.call: Hint(
+            (s.inbound_start or 0) + calls[s.call].duration("in", s.berth),
+            s.outbound_start,
+            s.berth,
+        )
+        for s in earlier
+    }
+    if len(hints) == len(calls) > 0:
+        found = mended(formulate(list_stays(instance)), hints, [], Deadline(60), params)
+        assert found.value == pytest.approx(best.objective)
+
+
+@settings(max_examples=40)
+@given(st.one_of(instances(), graded_instances()))
+def test_another_order_gives_a_valid_plan_at_the_cost_that_it_claims(data):
+    instance = parse_instance(data)
+    if found := reordered(list_stays(instance), Deadline(60), ReorderingParams()):
+        assert check.faults(instance, found.plan) == []
+        assert sum(check.costs(instance, found.plan).values()) == pytest.approx(found.value)
+
+
+def test_a_dear_arrival_goes_before_the_departures_that_would_take_her_turn():
+    def movement(hourly):
+        return {"windows": [[0, 40]], "duration": 4, "target": 0, "delay_cost": hourly}
+
+    there = [{"inbound": None, "outbound": movement(1)}] * 3
+    ships = [*there, {"inbound": movement(100), "outbound": None}]
+    instance = Instance.model_validate(
+        {
+            "step_minutes": 15,
+            "channel": {"headway": 4, "one_way": True},
+            "berths": [{"id": name} for name in "ABCD"],
+            "calls": [
+                {"id": name, "berths": {name: {"handling": 0}}} | ship
+                for name, ship in zip("ABCD", ships, strict=True)
+            ],
+        }
+    )
+    assert solve(instance, 60, "fcfs").objective == 4 + 8 + 1200
+    assert reordered(list_stays(instance), Deadline(60), ReorderingParams()).value == 4 + 8 + 12
