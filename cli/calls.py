@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import fields
 from datetime import datetime
+from inspect import Parameter, Signature, signature
 from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
 
@@ -27,27 +28,46 @@ def _option(metavar: str, meaning: str, *flags: str) -> Any:
 Call = Annotated[
     str, typer.Argument(metavar="CALL", help="Its vessel's name, its reference or its id.")
 ]
-Eta = Annotated[str | None, _option("TIME", "When it is expected at the berth.")]
-Etd = Annotated[str | None, _option("TIME", "When it is expected to leave the berth.")]
-Ata = Annotated[str | None, _option("TIME", "When it berthed.")]
-Atd = Annotated[str | None, _option("TIME", "When it left the berth.")]
-RoadsAt = Annotated[str | None, _option("TIME", "When it reached the roads.")]
-AnchoredAt = Annotated[str | None, _option("TIME", "When it anchored.")]
-BoardedAt = Annotated[str | None, _option("TIME", "When its pilot boarded on the way in.")]
-LeftAt = Annotated[str | None, _option("TIME", "When its pilot left on the way out.")]
-Berth = Annotated[str | None, _option("NAME", "The berth that it asks for or lies at.")]
-Terminal = Annotated[str | None, _option("NAME", "The terminal that it asks for.")]
-Length = Annotated[float | None, _option("M", "Its length.", "--length", "--length-m")]
-Beam = Annotated[float | None, _option("M", "Its beam.", "--beam", "--beam-m")]
-Draught = Annotated[float | None, _option("M", "Its draught.", "--draught", "--draught-m")]
-DraughtOut = Annotated[float | None, _option("M", "Its draught on leaving.", "--departure-draught")]
-Cargo = Annotated[str | None, _option("TEXT", "What it carries.", "--cargo")]
-Priority = Annotated[float | None, _option("N", "How many times its delay counts.")]
-VesselType = Annotated[str | None, _option("TYPE", "Such as cargo or tanker.")]
-Handling = Annotated[float | None, _option("H", "Its hours alongside.", "--handling-h")]
-Pilot = Annotated[bool | None, typer.Option("--pilot/--no-pilot", help="Whether it takes one.")]
 KnownAt = Annotated[str | None, _option("TIME", "When this became known. Default: now.")]
 Note = Annotated[str | None, _option("TEXT", "Why, or who said so.")]
+
+_FIELDS = {
+    "eta": (str, _option("TIME", "When it is expected at the berth.")),
+    "etd": (str, _option("TIME", "When it is expected to leave the berth.")),
+    "ata": (str, _option("TIME", "When it berthed.")),
+    "atd": (str, _option("TIME", "When it left the berth.")),
+    "berth": (str, _option("NAME", "The berth that it asks for or lies at.")),
+    "terminal": (str, _option("NAME", "The terminal that it asks for.")),
+    "length_m": (float, _option("M", "Its length.", "--length", "--length-m")),
+    "beam_m": (float, _option("M", "Its beam.", "--beam", "--beam-m")),
+    "draught_m": (float, _option("M", "Its draught.", "--draught", "--draught-m")),
+    "departure_draught_m": (float, _option("M", "Its draught on leaving.", "--departure-draught")),
+    "vessel_type": (str, _option("TYPE", "Such as cargo or tanker.")),
+    "commodity": (str, _option("TEXT", "What it carries.", "--cargo")),
+    "priority": (float, _option("N", "How many times its delay counts.")),
+    "handling_h": (float, _option("H", "Its hours alongside.", "--handling-h")),
+    "pilot": (bool, typer.Option("--pilot/--no-pilot", help="Whether it takes one.")),
+    "roads_at": (str, _option("TIME", "When it reached the roads.")),
+    "anchored_at": (str, _option("TIME", "When it anchored.")),
+    "pilot_boarded_at": (str, _option("TIME", "When its pilot boarded on the way in.")),
+    "pilot_left_at": (str, _option("TIME", "When its pilot left on the way out.")),
+}
+"""The type and the option of each field of a call, by its name in the Python API."""
+
+
+def _with_field_options(command: Any) -> Any:
+    """Have Typer see an option for each of `_FIELDS`, which the command takes as `**given`."""
+    *own, _ = signature(command, eval_str=True).parameters.values()
+    added = (
+        Parameter(
+            name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, option]
+        )
+        for name, (kind, option) in _FIELDS.items()
+    )
+    # They go before the command's keyword-only options in its help.
+    first = [each for each in own if each.kind is not Parameter.KEYWORD_ONLY]
+    command.__signature__ = Signature([*first, *added, *own[len(first) :]])
+    return command
 
 
 @app.command("list")
@@ -73,74 +93,41 @@ def list_(
 
 
 @app.command()
+@_with_field_options
 def add(
-    context: typer.Context,
     vessel: Annotated[str, typer.Argument(metavar="VESSEL", help="The vessel's name.")],
     call_ref: Annotated[str | None, _option("REF", "Its reference.", "--ref", "--call-ref")] = None,
     imo: Annotated[int | None, _option("N", "The vessel's IMO number.")] = None,
     mmsi: Annotated[int | None, _option("N", "The vessel's MMSI.")] = None,
     call_sign: Annotated[str | None, _option("SIGN", "The vessel's call sign.")] = None,
-    eta: Eta = None,
-    etd: Etd = None,
-    ata: Ata = None,
-    atd: Atd = None,
-    berth: Berth = None,
-    terminal: Terminal = None,
-    length_m: Length = None,
-    beam_m: Beam = None,
-    draught_m: Draught = None,
-    departure_draught_m: DraughtOut = None,
-    vessel_type: VesselType = None,
-    commodity: Cargo = None,
-    priority: Priority = None,
-    handling_h: Handling = None,
-    pilot: Pilot = None,
-    roads_at: RoadsAt = None,
-    anchored_at: AnchoredAt = None,
-    pilot_boarded_at: BoardedAt = None,
-    pilot_left_at: LeftAt = None,
+    *,
     known_at: KnownAt = None,
     note: Note = None,
     workspace: Folder = None,
     json: Json = False,
+    **given: Any,
 ) -> None:
     """Add a call that no list has."""
     port = opened(workspace)
-    _report(port.add_call(**_arguments(context)), port, json)
+    given |= {"call_ref": call_ref, "imo": imo, "mmsi": mmsi, "call_sign": call_sign}
+    _report(port.add_call(vessel, known_at=known_at, note=note, **given), port, json)
 
 
 @app.command()
+@_with_field_options
 def update(
-    context: typer.Context,
     call: Call,
     late: Annotated[str | None, _option("6h", "Put off its arrival and its departure.")] = None,
-    eta: Eta = None,
-    etd: Etd = None,
-    ata: Ata = None,
-    atd: Atd = None,
-    berth: Berth = None,
-    terminal: Terminal = None,
-    length_m: Length = None,
-    beam_m: Beam = None,
-    draught_m: Draught = None,
-    departure_draught_m: DraughtOut = None,
-    vessel_type: VesselType = None,
-    commodity: Cargo = None,
-    priority: Priority = None,
-    handling_h: Handling = None,
-    pilot: Pilot = None,
-    roads_at: RoadsAt = None,
-    anchored_at: AnchoredAt = None,
-    pilot_boarded_at: BoardedAt = None,
-    pilot_left_at: LeftAt = None,
+    *,
     known_at: KnownAt = None,
     note: Note = None,
     workspace: Folder = None,
     json: Json = False,
+    **given: Any,
 ) -> None:
     """Change the given fields of a call, and keep the rest."""
     port = opened(workspace)
-    _report(port.update_call(**_arguments(context)), port, json)
+    _report(port.update_call(call, late=late, known_at=known_at, note=note, **given), port, json)
 
 
 @app.command()
@@ -154,11 +141,6 @@ def cancel(
     """Cancel a call."""
     port = opened(workspace)
     _report(port.cancel_call(call, known_at=known_at, note=note), port, json)
-
-
-def _arguments(context: typer.Context) -> dict[str, Any]:
-    """Gather the command's own options, which are named as the method's arguments are."""
-    return {k: v for k, v in context.params.items() if k not in ("workspace", "json")}
 
 
 def _report(correction: Correction, workspace: api.Workspace, json: bool) -> None:

@@ -19,6 +19,7 @@ from prefect.runner import Runner
 from prefect.schedules import Schedule
 from prefect.states import Cancelled
 from prefect.types.entrypoint import EntrypointType
+from prefect.utilities.services import critical_service_loop
 
 from ..warehouse.workspace import Workspace
 from .crashes import end_leftovers
@@ -116,6 +117,20 @@ class Dispatcher:
             await self._runner.start(run_once=True)
         except Exception as error:
             log.warning("Warning: a run of %s could not be followed: %s", self._flow.name, error)
+
+
+def quieten_outage_reports() -> None:
+    """Send the tracebacks that Prefect's runner prints during an outage to the debugging log.
+
+    The service reports the outage in a line of its own. The runner has no setting for this, so the
+    default `printer` of its polling loop is replaced.
+    """
+
+    def to_log(text: str = "") -> None:
+        log.debug("%s", text)
+
+    defaults = critical_service_loop.__defaults__ or ()
+    critical_service_loop.__defaults__ = tuple(to_log if d is print else d for d in defaults)
 
 
 def arguments_of(run: FlowRun) -> dict[str, Any]:

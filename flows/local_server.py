@@ -118,6 +118,7 @@ def local_server(
 
 def answers(address: str) -> bool:
     try:
-        return httpx.get(f"{address}/health", trust_env=False).is_success
+        # The server speaks plain HTTP on loopback, and loading certificates would slow its start.
+        return httpx.get(f"{address}/health", trust_env=False, verify=False).is_success
     except httpx.TransportError:
         return False

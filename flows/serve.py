@@ -4,18 +4,15 @@ import asyncio
 import gc
 import logging
 import multiprocessing
-import os
 import re
 import signal
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import redirect_stdout
 from dataclasses import replace
 from datetime import UTC, datetime
 from multiprocessing import resource_tracker
-from pathlib import Path
 
 from prefect.client.orchestration import PrefectClient, get_client
 from prefect.schedules import Cron
@@ -26,7 +23,7 @@ from ..warehouse.workspace import Workspace
 from .backfill import backfill
 from .chores import Chores
 from .daily import daily
-from .dispatch import Dispatcher, arguments_of
+from .dispatch import Dispatcher, arguments_of, quieten_outage_reports
 from .notices import folder_digest
 
 POLL_TIMEOUT_S = 90
@@ -40,12 +37,8 @@ def serve(workspace: Workspace, revive_server: Callable[[], None] = lambda: None
     stop = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stop.set())
-    # Prefect prints a traceback if the server goes away during a run. The service logs the outage.
-    with (
-        Path(os.devnull).open("w") as nowhere,
-        redirect_stdout(nowhere),
-        ThreadPoolExecutor(1, initializer=_spare_runs_ctrl_c) as thread,
-    ):
+    quieten_outage_reports()
+    with ThreadPoolExecutor(1, initializer=_spare_runs_ctrl_c) as thread:
         serving = thread.submit(asyncio.run, _Service(workspace, revive_server).run(stop))
         # The signal may reach another thread, and is handled only when this one wakes.
         while not wait([serving], timeout=0.2).done:

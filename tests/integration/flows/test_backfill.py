@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from datetime import date
 
-import duckdb
 import pytest
 
 from berthwise.flows.server import QUIET
@@ -28,15 +27,6 @@ backfill(sys.argv[1], "2025-01-01", "2025-01-0{DAYS}", batch_size=3)
 """
 
 
-def contents(database):
-    """Two searches may end on different plans of one cost, so plans count by inputs and cost."""
-    with duckdb.connect(database, read_only=True) as client:
-        plans = client.execute(
-            "SELECT schedule_id, inputs_sha256, status, objective FROM schedules ORDER BY ALL"
-        ).fetchall()
-    return plans, {name: h for name, h in digest(database).items() if "schedule" not in name}
-
-
 @pytest.fixture(scope="module")
 def history(tmp_path_factory):
     """An untouched workspace, and its warehouse as single commands make it, one after another."""
@@ -52,7 +42,7 @@ def history(tmp_path_factory):
         ingest(serial, "ais", path)
     for order in due_requests(serial, Span(date(2025, 1, 1), date(2025, 1, DAYS)), None)[0]:
         plan(serial, order)
-    return fresh.root, contents(serial.published)
+    return fresh.root, digest(serial.published)
 
 
 @pytest.fixture
@@ -73,7 +63,7 @@ def test_a_killed_backfill_resumes_and_equals_single_commands(
     assert ran.json["files_done_before"] + ran.json["files_loaded"] == DAYS + 1
     assert ["02-b.csv" in reason for reason in ran.json["refused"]] == [True]
     assert ran.json["schedule_ids"] == [1, 2, 3]
-    assert contents(workspace.published) == history[1]
+    assert digest(workspace.published) == history[1]
     assert not (workspace.store / "staging").exists()
     query = "SELECT state, load_ids, schedule_ids FROM runs WHERE flow = 'backfill' ORDER BY run_id"
     killed, resumed = flow_cli("-w", workspace.root, "sql", query, "--json").json
@@ -115,7 +105,7 @@ def test_dask_gives_the_same_though_a_worker_is_killed(
         killing.result()
         assert "Remove worker" in (tmp_path / "scheduler").read_text()
     assert (ran.json["files_loaded"], len(ran.json["schedule_ids"])) == (DAYS + 1, DAYS)
-    assert contents(workspace.published) == history[1]
+    assert digest(workspace.published) == history[1]
 
 
 @pytest.mark.parametrize(

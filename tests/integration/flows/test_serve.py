@@ -1,5 +1,6 @@
 """`serve`, as a process of its own. Each test shows much, since each run that it starts is slow."""
 
+import asyncio
 import os
 import re
 import signal
@@ -176,3 +177,18 @@ def test_a_bad_cron_line_a_taken_port_and_a_needless_flag_are_named(flow_cli, po
     port.settings('timezone = "UTC"\n[daily]\ncron = "at five"')
     ran = flow_cli("-w", port.root, "serve")
     assert (ran.code, "daily.cron: 'at five' is not a cron line" in ran.err) == (2, True)
+
+
+def test_only_prefects_report_of_an_outage_is_kept_off_the_terminal(flow_cli, capsys):
+    from prefect.utilities.services import critical_service_loop
+
+    from berthwise.flows.dispatch import quieten_outage_reports
+
+    async def poll():
+        print("polling")
+        raise httpx.ConnectError("refused")
+
+    quieten_outage_reports()
+    with pytest.raises(RuntimeError, match="error threshold"):
+        asyncio.run(critical_service_loop(poll, interval=0))
+    assert capsys.readouterr().out == "polling\n" * 3
