@@ -23,8 +23,6 @@ _CONFIGURATION = {
     "temp_directory": "",
     # A file is flushed once, when it is renamed into place.
     "fsync_mode": "none",
-    # On the transforms' wide tables, these take longer to run than they save.
-    "disabled_optimizers": "projection_pullup,projection_placement",
 }
 _STATE = """
 SELECT name, value FROM duckdb_settings()
