@@ -144,6 +144,7 @@ if __name__ == "__main__":
                 least = least or least_cost(ships_of(seed))
                 assert summary.bound <= least <= summary.objective, (seed, least, summary)
                 own.append(summary.objective / least - 1)
+            print(f"seed {seed}: {least:g}", *(f"{own[-1]:.1%}" for own in above.values()))
     for method, own in above.items():
         best = sum(each < 1e-9 for each in own)
         print(f"{method}: best in {best} of {len(own)}, mean {fmean(own):.1%}, most {max(own):.1%}")

@@ -1,5 +1,7 @@
 """The published plan as hints, from which a model's search starts."""
 
+from collections.abc import Mapping
+
 from ...models.search.hints import Hint
 from ...schemas.results.schedule import ScheduledCall
 from .call import Call
@@ -16,11 +18,15 @@ def published_rows(context: PlanningContext, calls: list[Call]) -> dict[str, Sch
 
 def stay_hints(context: PlanningContext, calls: list[Call], grid: Grid) -> dict[str, Hint]:
     """Return each call's berth and times in the published plan."""
+    return hints_of(published_rows(context, calls), grid)
+
+
+def hints_of(rows: Mapping[str, ScheduledCall], grid: Grid) -> dict[str, Hint]:
     return {
         name: Hint(
             grid.up(row.laycan_from or row.berthed_at or grid.origin),
             row.departs_at and grid.up(row.departs_at),
             row.berth_id,
         )
-        for name, row in published_rows(context, calls).items()
+        for name, row in rows.items()
     }

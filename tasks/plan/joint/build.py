@@ -25,6 +25,7 @@ from .charters import as_visits, charters_of
 from .contexts import MovementContext, PartContext
 from .movements import Movements
 from .parts import changed
+from .progress import with_the_bays_left, with_the_cargo_left
 from .promises import Promises
 from .quay import QuayTerminal
 from .terminal import Terminal, Times
@@ -44,9 +45,10 @@ def build(context: PlanningContext) -> Problem:
     leaving = _leaving(whole, calls)
     charters = as_visits(charters, bulk_ports, calls, leaving)
     taken = {each.call.name for own in charters for each in own} | leaving
+    stored = basis and context.read_provenance(basis)
     terminals: list[Terminal] = [
-        *_quays(whole, quay_ports, [call for call in calls if call.name not in taken]),
-        *(_bulk(whole, *each, notes) for each in zip(bulk_ports, charters, strict=True)),
+        *_quays(whole, quay_ports, [call for call in calls if call.name not in taken], stored),
+        *(_bulk(whole, *each, notes, stored) for each in zip(bulk_ports, charters, strict=True)),
     ]
     worked = {name: call for each in terminals for name, call in each.calls.items()}
     everyone = {call.name: call for call in calls} | worked
@@ -54,7 +56,6 @@ def build(context: PlanningContext) -> Problem:
     unfixed = {each.call.name for own in charters for each in own if each.status == "new"}
     later = {name for name, call in worked.items() if call.eta and call.eta >= context.until}
     unmoved = unfixed | (later - {call.name for call in calls})
-    stored = basis and context.read_provenance(basis)
     no_slack = port.planning.model_copy(update={"slack": False})
     movements = Movements(
         MovementContext.of(
@@ -128,7 +129,9 @@ def _leaving(context: PartContext, calls: list[Call]) -> set[str]:
     return {call.name for call in told if call.alongside and call.under_way_since}
 
 
-def _quays(context: PartContext, ports: list[Port], calls: list[Call]) -> Iterator[Terminal]:
+def _quays(
+    context: PartContext, ports: list[Port], calls: list[Call], stored: Provenance | None
+) -> Iterator[Terminal]:
     """A call goes to the quay that it names or that has all its berths, or else by its bays."""
     quays = [port.quay for port in ports if port.quay]
     berths = {berth_named(b, context.port).id: q.name for q in quays for b in q.berths or [q.name]}
@@ -152,15 +155,23 @@ def _quays(context: PartContext, ports: list[Port], calls: list[Call]) -> Iterat
         # The calls are those of the horizon already, and none may drop out over a longer transit.
         until = context.until + context.port.detection.max_transit
         demand = replace(context.demand, calls=own, notes=[])
-        problem = cranes.build(replace(context, port=port, own=demand, until=until))
+        seen = replace(context, port=port, own=demand, until=until)
+        problem = with_the_bays_left(seen, cranes.build(seen), stored)
         its = {call.name: call for call in calls if call.name in problem.given_berths}
         calls = [call for call in calls if call.name not in its]
         yield QuayTerminal(quay.name, problem, port, its, quay)
 
 
-def _bulk(context: PartContext, port: Port, charters: list[Fixture], notes: list[str]) -> Terminal:
+def _bulk(
+    context: PartContext,
+    port: Port,
+    charters: list[Fixture],
+    notes: list[str],
+    stored: Provenance | None,
+) -> Terminal:
     own, durations = replace(context, port=port), context.demand.durations
-    problem = laycan.problem_of(own, charters, [*notes], durations)
+    charters, loaded = with_the_cargo_left(own, charters, stored)
+    problem = laycan.problem_of(own, charters, [*notes, *loaded], durations)
     calls = {each.call.name: each.call for each in charters}
     terminal = BulkTerminal(port.bulk.name, problem, port, calls)
     # Laytime runs from the charter's arrival, but she cannot berth before her call's.

@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 
 from ....models.laycan.instance import Instance, Position, Vessel
 from ....models.laycan.plan import Plan, Stay
-from ....models.laycan.stays import fits
+from ....models.laycan.stays import fits, list_stays
 from ....models.search.hints import Hint, Hints
 from ....schemas.documents import suggest
 from ....schemas.errors import InputError
-from ....schemas.settings.port import DAY
+from ....schemas.settings.port import DAY, HOUR
 from ..builders.laycan.stranded import with_a_way_out
 from ..builders.stay_rules import berth_named
 from ..problem import Problem
 from .parts import Part
-from .terminal import Booking, Hold, Terminal, Times
+from .terminal import Booking, Hold, Leeway, Terminal, Times
 
 GREATEST_PRIORITY = 1e6
+NEAR = 3 * HOUR
+"""The price of a ship's time is the mean over the starts that are this near to her own."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,26 @@ class BulkTerminal(Terminal):
             )
 
         return {stay.vessel: booking(stay, vessels[stay.vessel]) for stay in plan.stays}
+
+    def leeways(self, bookings: Mapping[str, Booking]) -> dict[str, Leeway]:
+        """Offer each ship the starts at her position from which her loading takes no longer."""
+        grid, found = self.problem.grid, {}
+        for name, ways in list_stays(self.instance, "money").ways.items():
+            booking = bookings.get(name)
+            way = next((way for way in ways if booking and booking.place in way.positions), None)
+            if not (booking and way and way.vessel.status == "chartered"):
+                continue
+            start, work = grid.up(booking.start), booking.worked_at - booking.start
+            way = way.only(way.loaded - way.layday <= grid.steps(work))
+            if start not in way.layday:
+                continue
+            near = way.only(abs(way.layday - start) <= grid.steps(NEAR))
+            hours = grid.hours(int(near.layday[-1] - near.layday[0]))
+            hourly = float(near.cost[-1] - near.cost[0]) / hours if hours else booking.hourly
+            kept = self.port.costs.late_departure_per_hour * way.vessel.priority
+            starts = tuple(map(grid.time, way.layday.tolist()))
+            found[name] = Leeway(starts[0], max(0, hourly - kept), starts[0] + work, starts)
+        return found
 
     def _space(self, position: Position) -> frozenset[str]:
         return frozenset(berth_named(name, self.port).id for name in position.quay_sections)

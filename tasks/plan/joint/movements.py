@@ -1,6 +1,5 @@
 """Every movement in the port as one `port-call` problem, around what the terminals hand over."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -13,12 +12,13 @@ from ..berth_options import berth_option
 from ..builders.port_call import build as port_call
 from ..call import Call, HandOver
 from ..durations import STATED, Durations, Estimate
+from ..hints import hints_of
 from ..problem import Problem
 from .contexts import MovementContext
 from .parts import Part, changed, steered
-from .prices import Prices
+from .prices import Prices, berth_slots, taking_turns
 from .promises import Promises
-from .terminal import EARLY, Booking, Hold
+from .terminal import EARLY, Booking, Hold, Leeway
 
 ONLY_ON_A_QUAY = "the berths that it could use are on a container quay, where it has no work"
 
@@ -65,13 +65,19 @@ class Movements:
         refusals: Mapping[str, str],
         earlier: Moved | None,
         pressure: float,
+        leeways: Mapping[str, Leeway] | None = None,
     ) -> Problem:
-        """Build a round's problem. `pressure` multiplies the price of a terminal's times."""
+        """Build a round's problem. `pressure` multiplies the price of a terminal's times.
+
+        With `leeways` the movements lead: they keep to the ships' places and to the length of their
+        work, and choose the times and the order at each berth.
+        """
         context, handed = self.context, self.handed(bookings)
         on_record, calls = {call.name: call for call in context.demand.calls}, []
         for visit in sorted(self.visits, key=lambda call: not call.alongside):
             if visit.name in handed:
-                calls.append(self._handed_over(visit, bookings, earlier))
+                leeway = (leeways or {}).get(visit.name)
+                calls.append(self._handed_over(visit, bookings, earlier, leeway))
             elif visit.name in refusals and not visit.alongside:
                 calls.append(replace(visit, tugs=0).refused(refusals[visit.name]))
             elif visit.name in on_record:
@@ -89,7 +95,9 @@ class Movements:
         def priced(each: Problem) -> Problem:
             prices = self.prices(bookings, each)
             steer = partial(prices.steering, earlier and earlier.rows, pressure)
-            return steered(replace(each, instead=None), steer)
+            steer = steer if leeways is None else partial(prices.leading, leeways)
+            hints = hints_of(earlier.rows, each.grid) if earlier else each.hints
+            return steered(replace(each, instead=None, hints=hints), steer)
 
         return changed(problem, priced)
 
@@ -113,7 +121,11 @@ class Movements:
         return holds
 
     def _handed_over(
-        self, visit: Call, bookings: Mapping[str, Booking], earlier: Moved | None
+        self,
+        visit: Call,
+        bookings: Mapping[str, Booking],
+        earlier: Moved | None,
+        leeway: Leeway | None,
     ) -> Call:
         booking, demand = bookings[visit.name], self.context.demand
         now, rows = self.context.conditions().grid.origin, earlier.rows if earlier else {}
@@ -122,11 +134,17 @@ class Movements:
             left = rows[name].departs_at if name in rows else None
             return max(ahead.worked_at, left or ahead.worked_at) if name in rows else ahead.end
 
+        in_any_order = taking_turns(booking, bookings, self.handed(bookings)) if leeway else ()
         freed = [
             gone(name, ahead)
             for name, ahead in bookings.items()
-            if ahead.end <= booking.start and ahead.space & booking.space
+            if ahead.end <= booking.start
+            and ahead.space & booking.space
+            and name not in in_any_order
         ]
+        if leeway:
+            sooner = booking.start - leeway.earliest
+            booking = replace(booking, start=leeway.earliest, worked_at=booking.worked_at - sooner)
         free_from = max(filter(None, (*freed, booking.not_before)), default=None)
         before = (each.get(visit.name) for each in (rows, self.promises.told))
         had = (row.berthed_at for row in before if row and row.berthed_at)
@@ -153,11 +171,7 @@ class Movements:
 
     def _at_their_berths(self, calls: list[Call], handed: Mapping[str, Booking]) -> list[Call]:
         """Give each berth room for all that its terminal has there at once, and for no more."""
-        slots = Counter[str]()
-        for booking in handed.values():
-            there = (each for each in handed.values() if each.berth.id == booking.berth.id)
-            at_once = sum(each.start <= booking.start < each.end for each in there)
-            slots[booking.berth.id] = max(slots[booking.berth.id], at_once)
+        slots = {b.berth.id: berth_slots(handed.values(), b.berth.id) for b in handed.values()}
         berthed = [handed[c.name] for c in calls if c.alongside and c.name in handed]
 
         def laid_out(berth: Berth) -> Berth:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from time import monotonic
 from typing import Any
 
 from ....models.registry import model_named, read_plan
@@ -58,20 +59,34 @@ class Searches:
     params: SolverParams
     stop: Stop = Stop.FINISHED
     seconds: dict[str, float] = field(default_factory=dict)
+    began: float = field(default_factory=monotonic)
 
-    def attempt(self, name: str, problem: Problem, share: float) -> tuple[Problem, Result]:
-        """Search for a share of the time limit. With a share of 0, nothing is searched."""
+    @property
+    def left(self) -> float:
+        """The share of the time limit that is left for searching."""
+        if self.greedy or self.stop is Stop.INTERRUPTED:
+            return 0
+        return max(0, 1 - (monotonic() - self.began) / self.limit)
+
+    def attempt(
+        self, name: str, problem: Problem, share: float, annealing: float = 0
+    ) -> tuple[Problem, Result]:
+        """Search for a share of the time limit. With a share of 0, nothing is searched.
+
+        `annealing` is the most of that time which goes to the order of the movements' greedy plan.
+        """
         searches = bool(share) and not self.greedy and self.stop is not Stop.INTERRUPTED
         limit = share * self.limit if searches else AT_ONCE
-        solved, result = problem.solve(limit, params=self.params)
+        reordering = replace(self.params.reordering, share=annealing * searches)
+        solved, result = problem.solve(limit, params=replace(self.params, reordering=reordering))
         self.seconds[name] = round(self.seconds.get(name, 0) + result.seconds, 3)
         if result.stop is Stop.INTERRUPTED or (searches and self.stop is Stop.FINISHED):
             self.stop = result.stop
         return solved, result
 
-    def part(self, name: str, problem: Problem, share: float) -> Part:
+    def part(self, name: str, problem: Problem, share: float, annealing: float = 0) -> Part:
         """Solve a `steered` problem, or raise `NoPlanError`."""
-        solved, result = self.attempt(name, problem, share)
+        solved, result = self.attempt(name, problem, share, annealing)
         if result.solution is None:
             raise NoPlanError(f"{name}: {result.message} Nothing was stored.", result)
         return Part(name, solved, result, solved.inputs)

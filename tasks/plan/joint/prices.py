@@ -11,8 +11,9 @@ from ....schemas.results.schedule import ScheduledCall
 from ....schemas.settings.port import HOUR, Port
 from ..call import Call as Visit
 from ..grid import Grid
+from ..rules.apply import intersect
 from ..rules.priority import priority_of
-from .terminal import FIRM, Booking
+from .terminal import FIRM, Booking, Leeway
 
 CLOSE_BEHIND = 2 * HOUR
 """A late departure holds up the next ship at its place if she is due within this time."""
@@ -71,6 +72,39 @@ class Prices:
 
         return self._with(instance, terms)
 
+    def leading(self, leeways: Mapping[str, Leeway], instance: Instance) -> Instance:
+        """Charge what the terminals would, so that the movements may choose times and order."""
+
+        def terms(call: Call, way: Direction, move: Movement) -> dict[str, Any]:
+            if call.id not in self.calls:
+                return {}
+            own, grid, booking = leeways.get(call.id), self.grid, self.bookings[call.id]
+            if way == "out":
+                unseen = self.bookings.keys() - taking_turns(booking, self.bookings, self.calls)
+                knock_on = self._knock_on(call.id, 1, unseen)
+                due = own.due if own else self._ready(call.id)
+                due = max(due, booking.end) if knock_on else due
+                return {
+                    "target": grid.up(due),
+                    "delay_cost": grid.cost(self._kept(call.id) + knock_on),
+                }
+            if own is None:
+                return self._aim(call, way, move, 1)
+            transit = call.duration("in", booking.berth.id)
+            first = grid.down(own.earliest) - transit
+            # She would lose the time from berthing to her terminal's next start unseen.
+            starts = {grid.down(each) - transit for each in own.starts or ()}
+            starts |= {move.previous_start or 0, *range(first + 1)}
+            windows = intersect(move.windows, tuple((step, step) for step in sorted(starts)))
+            return {
+                "target": first,
+                "delay_cost": grid.cost(own.hourly),
+                "early_cost": grid.cost(EARLY_SHARE * self._kept(call.id)),
+                "windows": windows if own.starts and windows else move.windows,
+            }
+
+        return self._with(instance, terms)
+
     def _still_good(
         self,
         earlier: Mapping[str, ScheduledCall],
@@ -91,14 +125,8 @@ class Prices:
         booking, grid = self.bookings[call.id], self.grid
         # A terminal with longer steps loses a whole one to the shortest delay.
         coarse = max(1, booking.step / grid.step)
-        behind = [
-            coarse * other.hourly
-            for other in self.bookings.values()
-            if other.space & booking.space and 0 * HOUR <= other.start - booking.end < CLOSE_BEHIND
-        ]
-        pressed = booking.not_after is not None and booking.not_after - booking.end < CLOSE_BEHIND
-        knock_on = pressure * sum(behind) + FIRM * self._kept(call.id) * pressed
         if way == "out":
+            knock_on = self._knock_on(call.id, coarse * pressure)
             target = max(grid.up(self._ready(call.id)), grid.down(booking.end), move.target)
             return {"target": target, "delay_cost": grid.cost(self._kept(call.id) + knock_on)}
         hourly = max(booking.hourly, self._kept(call.id))
@@ -108,6 +136,19 @@ class Prices:
             "delay_cost": grid.cost(coarse * pressure * hourly),
             "early_cost": grid.cost(EARLY_SHARE * hourly),
         }
+
+    def _knock_on(self, name: str, factor: float, unseen: Collection[str] | None = None) -> float:
+        """Return what it costs the ships behind her, or some of them, if she leaves 1 h late."""
+        booking = self.bookings[name]
+        behind = (
+            other.hourly
+            for vessel, other in self.bookings.items()
+            if other.space & booking.space
+            and 0 * HOUR <= other.start - booking.end < CLOSE_BEHIND
+            and (unseen is None or vessel in unseen)
+        )
+        pressed = booking.not_after is not None and booking.not_after - booking.end < CLOSE_BEHIND
+        return factor * sum(behind) + FIRM * self._kept(name) * pressed
 
     def _ready(self, name: str) -> datetime:
         worked_at = self.bookings[name].worked_at
@@ -137,6 +178,20 @@ class Prices:
             return call.model_copy(update=changes)
 
         return instance.model_copy(update={"calls": tuple(map(priced, instance.calls))})
+
+
+def berth_slots(bookings: Collection[Booking], berth: str) -> int:
+    """Count the most ships that a terminal has at one of its berths at once."""
+    there = [each for each in bookings if each.berth.id == berth]
+    return max(sum(each.start <= one.start < each.end for each in there) for one in there)
+
+
+def taking_turns(
+    booking: Booking, bookings: Mapping[str, Booking], moved: Collection[str]
+) -> set[str]:
+    """Name the ships that the movements keep apart from this one themselves, in any order."""
+    there = {n: bookings[n] for n in moved if bookings[n].berth.id == booking.berth.id}
+    return set(there) if berth_slots(there.values(), booking.berth.id) == 1 else set()
 
 
 def _moves(instance: Instance) -> Iterator[Movement]:

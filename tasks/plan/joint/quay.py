@@ -16,7 +16,7 @@ from ..builders.cranes.vessels import berth_middles
 from ..builders.stay_rules import berth_named
 from ..problem import Problem
 from .parts import Part
-from .terminal import Booking, Hold, Terminal, Times
+from .terminal import Booking, Hold, Leeway, Terminal, Times
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,18 @@ class QuayTerminal(Terminal):
             )
 
         return {stay.vessel: booking(stay, vessels[stay.vessel]) for stay in plan.stays}
+
+    def leeways(self, bookings: Mapping[str, Booking]) -> dict[str, Leeway]:
+        grid = self.problem.grid
+        return {
+            each.id: Leeway(
+                min(grid.time(each.eta), bookings[each.id].start),
+                bookings[each.id].hourly,
+                grid.time(each.due),
+            )
+            for each in self.instance.vessels
+            if each.id in bookings and not each.alongside
+        }
 
     def _berth_at(self, vessel: Vessel, position: int) -> str:
         """Name the berth that she lies nearest to. Of two as near, it is the one she asked for."""

@@ -1,18 +1,19 @@
 """The rounds in which the terminals and the movements are planned in turn, until they agree."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, count
 from typing import Self
 
+from ....schemas.errors import NoPlanError
 from ....schemas.results.result import NOT_PLACED
 from ..problem import Problem
 from .movements import Moved, Movements
 from .parts import Part, Searches, steered
 from .prices import relaxed
-from .terminal import MOVEMENTS, Booking, Terminal, Times
+from .terminal import MOVEMENTS, Booking, Leeway, Terminal, Times
 
 SEARCHED_ROUNDS = 4
 PUSHING_ROUNDS = 30
@@ -21,8 +22,10 @@ PRESSURE = 4
 """With each searched round it gets dearer by this factor to miss a terminal's time."""
 
 # These are shares of the time limit.
-TERMINALS, PROMISES, FIRST_MOVEMENTS, BOUND = 0.25, 0.1, 0.4, 0.07
-TERMINALS_AGAIN, MOVEMENTS_AGAIN = 0.02, 0.07
+TERMINALS, PROMISES, FIRST_MOVEMENTS, ONLY_MOVEMENTS, BOUND = 0.2, 0.05, 0.35, 0.7, 0.08
+TERMINALS_AGAIN, MOVEMENTS_AGAIN, NEW_LEAD = 0.02, 0.04, 0.15
+ANNEALING = 0.5
+"""Of the first search for the movements, up to this share anneals their greedy plan."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,9 @@ class Alone:
 
 
 def agreed(
-    terminals: Sequence[Terminal], movements: Movements, searches: Searches, searched: int
+    terminals: Sequence[Terminal], movements: Movements, searches: Searches, leads: bool
 ) -> "Rounds":
-    """Plan until the parts agree. Only the first so many rounds have a search.
+    """Plan until the parts agree. Unless the movements lead, only the first round has a search.
 
     If some promises keep ships waiting, it is done again without them, and the cheaper is taken.
     """
@@ -55,14 +58,20 @@ def agreed(
     alone = [Alone.planned(each, searches, TERMINALS / max(1, busy)) for each in terminals]
     dear = {name for a in alone for name in promises.worth_changing(a.terminal, a.bookings)}
     releases = [set[str](), dear] if dear else [dear]
-    tries = [Rounds(alone, movements, searches, each, 1 / len(releases)) for each in releases]
-    for rounds in tries:
-        rounds.agree(searched)
-    return min(tries, key=lambda each: each.rank())
+    tries = [
+        Rounds(alone, movements, searches, each, 1 / len(releases), leads) for each in releases
+    ]
+    best = min(tries, key=lambda each: each.rank())
+    while leads and best.busy and (share := searches.left - BOUND - 2 * MOVEMENTS_AGAIN) > 0.02:
+        again = best.led_again(min(share, NEW_LEAD))
+        if again is None or again.rank() >= best.rank():
+            break
+        best = again
+    return best
 
 
 class Rounds:
-    """The latest plan of each part. After `agree` they are consistent."""
+    """The latest plan of each part. They are consistent."""
 
     def __init__(
         self,
@@ -71,6 +80,7 @@ class Rounds:
         searches: Searches,
         released: Collection[str],
         share: float,
+        leads: bool,
     ) -> None:
         self.alone, self.movements, self.searches, self.share = alone, movements, searches, share
         self.terminals = {each.terminal.name: each.terminal for each in alone}
@@ -79,20 +89,51 @@ class Rounds:
         self.parts: dict[str, Part] = {}
         self.bookings: dict[str, Booking] = {}
         self.promised: dict[str, Times] = {}
-        self.causes: dict[str, dict[str, None]] = defaultdict(dict)
+        self.causes: dict[str, dict[str, None]] = {}
         """What has kept each ship waiting, in any round."""
-        self.rounds = 1
+        self.rounds, self.pushed = 0, False
         for each in alone:
             self._keep_promises(each, released)
         self._keep_those_alongside_longer()
-        self.moved = self._plan_movements(None, 1, FIRST_MOVEMENTS if self.busy else 1)
+        if leads and self.busy:
+            self._lead(None, FIRST_MOVEMENTS)
+        else:
+            self.moved = self._plan_movements(None, 1, ONLY_MOVEMENTS if self.busy else 1)
+            self._agree(1)
 
-    def agree(self, searched: int) -> None:
+    def led_again(self, share: float) -> Self | None:
+        """Return the plan that the parts agree on if the movements lead from this one."""
+        again = copy(self)
+        again.terminals, again.parts, again.share = dict(self.terminals), dict(self.parts), 1
+        try:
+            again._lead(self.moved, share)
+        except NoPlanError:
+            return None
+        return again
+
+    def _lead(self, earlier: Moved | None, share: float) -> None:
+        """Have the movements choose the times, and the terminals follow as well as they can."""
+        own = (terminal.leeways(self.bookings) for terminal in self.terminals.values())
+        leeways = {name: leeway for each in own for name, leeway in each.items()}
+        self.moved = self._plan_movements(earlier, 1, share, leeways)
+        self._agree(SEARCHED_ROUNDS, {name for name in self.moved.rows if self._is_sooner(name)})
+
+    def _is_sooner(self, name: str) -> bool:
+        """Say whether a ship comes or leaves a step or more before her terminal expects it."""
+        row, booking = self.moved.rows[name], self.bookings.get(name)
+        return booking is not None and any(
+            time and time + booking.step <= expected
+            for time, expected in ((row.berthed_at, booking.start), (row.departs_at, booking.end))
+        )
+
+    def _agree(self, searched: int, sooner: Collection[str] = ()) -> None:
+        """Plan in turn until the parts agree. Only the first so many rounds have a search."""
         refused: set[str] = set()
         for done in count(1):
-            if not (unsettled := self.disagreeing()):
+            self.rounds, self.pushed = self.rounds + 1, done > searched > 1
+            if not (unsettled := self.disagreeing().union(sooner if done == 1 else ())):
                 return
-            searching, self.rounds = done < searched, done + 1
+            searching = done < searched
             # One short search that leaves a ship out is not enough to give her up.
             unmoved = self.moved.handed.keys() - self.moved.rows.keys()
             lost, refused = sorted(unmoved & refused), set(unmoved)
@@ -132,11 +173,12 @@ class Rounds:
         prices = self.movements.prices(self.bookings, part.problem)
         return [replace(part, instance=prices.true(part.instance)), *self.parts.values()]
 
-    def rank(self) -> tuple[int, float]:
-        """The better plan keeps more of what is frozen or pinned, or else is cheaper."""
+    def rank(self) -> tuple[int, int, float]:
+        """The better plan keeps more that is frozen or pinned, strands fewer, or is cheaper."""
         rows = self.moved.rows.values()
         kept = sum(bool(row.frozen or row.pinned_berth or row.pinned_at) for row in rows)
-        return -kept, sum(part.cost for part in self.settled())
+        stranded = sum(not (row.inbound_at or row.departs_at) for row in rows)
+        return -kept, stranded, sum(part.cost for part in self.settled())
 
     def bound(self) -> float:
         """Add the terminals' bounds, each for a port to itself, to that of the other ships."""
@@ -185,6 +227,8 @@ class Rounds:
         """Return the times that the movements give a ship, or else those that she has."""
         booking, row = self.bookings[name], self.moved.rows.get(name)
         firm = name in self.promised and self.promised[name].firm
+        if name not in self.moved.handed:
+            return self.promised.get(name, Times())
         if row is None:
             return Times(booking.start, None, booking.place, firm)
         leaves = self.movements.holds(self.moved, self.bookings)[name].end
@@ -194,11 +238,19 @@ class Rounds:
             return Times(row.berthed_at, leaves + booking.step, pinned)
         return Times(row.berthed_at, leaves, booking.place, firm)
 
-    def _plan_movements(self, earlier: Moved | None, pressure: float, share: float) -> Moved:
+    def _plan_movements(
+        self,
+        earlier: Moved | None,
+        pressure: float,
+        share: float,
+        leeways: Mapping[str, Leeway] | None = None,
+    ) -> Moved:
         rows = (row for part in self.parts.values() for row in part.timetable.calls)
         refusals = {r.vessel: r.unserved_reason or "" for r in rows if r.status == "unserved"}
-        problem = self.movements.problem(self.bookings, refusals, earlier, pressure)
-        part = self.searches.part(MOVEMENTS, problem, share * self.share)
+        problem = self.movements.problem(self.bookings, refusals, earlier, pressure, leeways)
+        part = self.searches.part(
+            MOVEMENTS, problem, share * self.share, 0 if earlier else ANNEALING
+        )
         self._note_causes(part)
         return Moved(part, self.movements.handed(self.bookings))
 
@@ -208,5 +260,7 @@ class Rounds:
         self._note_causes(part)
 
     def _note_causes(self, part: Part) -> None:
-        for outcome in part.result.outcomes:
-            self.causes[outcome.vessel] |= dict.fromkeys(outcome.held_by)
+        self.causes = self.causes | {
+            each.vessel: self.causes.get(each.vessel, {}) | dict.fromkeys(each.held_by)
+            for each in part.result.outcomes
+        }

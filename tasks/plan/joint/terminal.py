@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, Self
 
 from ....models.fields import Direction
-from ....models.search.hints import Hints
+from ....models.search.hints import Hint, Hints
 from ....schemas.settings.places import Berth
 from ....schemas.settings.port import HOUR, Port
 from ..builders.stay_rules import Stay, narrowed
@@ -66,6 +66,19 @@ class Booking(Hold):
 
 
 @dataclass(frozen=True)
+class Leeway:
+    """The other times that a ship could have at her place if no ship were in her way."""
+
+    earliest: datetime
+    hourly: float
+    """What it costs if she berths an hour later and leaves at the same time."""
+    due: datetime
+    """From this time on, her stay costs `late_departure_per_hour`."""
+    starts: tuple[datetime, ...] | None = None
+    """The only times at which her work can begin, if there are such."""
+
+
+@dataclass(frozen=True)
 class Times:
     """What a ship can have, or was promised. None leaves the choice to her terminal."""
 
@@ -92,6 +105,10 @@ class Terminal(ABC):
 
     @abstractmethod
     def bookings(self, part: Part) -> dict[str, Booking]: ...
+
+    @abstractmethod
+    def leeways(self, bookings: Mapping[str, Booking]) -> dict[str, Leeway]:
+        """Return the leeway of each of its ships that has a booking and is yet to come."""
 
     @abstractmethod
     def hints(self, part: Part) -> Hints: ...
@@ -134,6 +151,8 @@ class Terminal(ABC):
     ) -> Part:
         """Plan as near to these times as possible, and change no more of the hints than pays."""
 
+        hints = {name: self._at(times.get(name, Times()), hint) for name, hint in hints.items()}
+
         def problem(strictly: bool) -> Problem:
             instance = self.limited(times, taken, strictly)
             return replace(self.problem, instance=instance, hints=hints, instead=None)
@@ -149,6 +168,12 @@ class Terminal(ABC):
             looser = steered(self.with_a_way_out(problem(False)), priced)
             return searches.part(self.name, looser, share)
         return self.cheapest(found, times, hints)
+
+    def _at(self, times: Times, hint: Hint) -> Hint:
+        """Move a hint to a ship's times, so that a greedy plan takes the ships in their order."""
+        grid = self.problem.grid
+        start = grid.up(times.berths) if times.berths else hint.start
+        return replace(hint, start=start, end=grid.down(times.leaves) if times.leaves else hint.end)
 
     def cheapest(self, parts: Iterable[Part], times: Mapping[str, Times], hints: Hints) -> Part:
         """Choose a plan by its cost, with that of each time, place and crane that it changes."""

@@ -60,7 +60,9 @@ def _joined(worked: ScheduledCall, moved: ScheduledCall, rounds: Rounds) -> Sche
         ready = max(worked_at, rounds.movements.not_before.get(name, worked_at))
         kept = moved.departs_at - grid.time(grid.up(ready))
     waiting_h, overstay_h = (max(0.0, each / HOUR) for each in (waiting, kept))
-    causes = tuple(c for c in rounds.causes[name] if c not in (MOVEMENTS, *rounds.terminals))
+    causes = tuple(
+        c for c in rounds.causes.get(name, ()) if c not in (MOVEMENTS, *rounds.terminals)
+    )
     return replace(
         with_arrival(worked, call),
         requested_at=call.requested_at,
@@ -82,7 +84,7 @@ def _joined(worked: ScheduledCall, moved: ScheduledCall, rounds: Rounds) -> Sche
 def _with_its_pin(row: ScheduledCall, rounds: Rounds) -> ScheduledCall:
     """Finish the row of a ship that has no movements, so that only her terminal holds her pin."""
     row = replace(
-        row, held_by=tuple(each for each in rounds.causes[row.vessel] if each != MOVEMENTS)
+        row, held_by=tuple(each for each in rounds.causes.get(row.vessel, ()) if each != MOVEMENTS)
     )
     pin, booking = rounds.movements.promises.pins.get(row.vessel), rounds.bookings.get(row.vessel)
     if pin is None or booking is None:

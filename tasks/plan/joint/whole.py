@@ -38,8 +38,7 @@ class JointProblem(Problem):
     ) -> tuple[Problem, Result]:
         began, method = monotonic(), method or METHODS[0]
         searches = Searches(limit, method == "fcfs", params)
-        searched = SEARCHED_ROUNDS if method == "rounds" else 1
-        rounds = agreed(self.terminals, self.movements, searches, searched)
+        rounds = agreed(self.terminals, self.movements, searches, method == "rounds")
         parts = rounds.settled()
         timetable, moves = joint_timetable(rounds), parts[0]
         costs = {f"{p.name}: {name}": cost for p in parts for name, cost in p.costs.items() if cost}
@@ -70,7 +69,7 @@ class JointProblem(Problem):
             self._document(parts),
             moves.problem.grid,
             lambda _: timetable,
-            list(dict.fromkeys(_notes(parts, rounds, searched))),
+            list(dict.fromkeys(_notes(parts, rounds))),
             self.given_berths,
             unkept=(*self.unkept, *(u for p in parts for u in p.problem.unkept), *_waits(rounds)),
         )
@@ -94,13 +93,13 @@ class JointProblem(Problem):
         return Instance(horizon_ends_at=self.movements.context.until, parts=tuple(stored))
 
 
-def _notes(parts: Sequence[Part], rounds: Rounds, searched: int) -> Iterator[str]:
+def _notes(parts: Sequence[Part], rounds: Rounds) -> Iterator[str]:
     notes = (note for part in parts for note in part.problem.notes)
     yield from (note for note in notes if not note.startswith((NO_CHANNEL, OTHER_BERTHS)))
-    if rounds.rounds > searched > 1:
+    if rounds.pushed:
         yield (
-            f"The terminals and the movements did not agree in {searched} rounds, so the conflicts "
-            "that were left are pushed later. The plan is consistent, but may be dearer."
+            f"The terminals and the movements did not agree in {SEARCHED_ROUNDS} rounds, so the "
+            "conflicts that were left are pushed later. The plan is consistent, but may be dearer."
         )
 
 

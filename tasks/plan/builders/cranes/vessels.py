@@ -15,6 +15,7 @@ from ...grid import Grid
 from .bays import BayWork, bay_lists, recorded_moves
 
 OTHER_BERTHS = "Calls at other berths, which this plan leaves out"
+KEPT_PACE = "Vessels alongside, whose work is taken to have kept pace with their stay"
 HULL_FOR_A_CRANE_M = 100
 """A call with no bay list gets a crane for this much hull, at work for the whole stay."""
 HULL_FOR_A_BAY_M = 45
@@ -86,7 +87,7 @@ def quay_vessels(
         (call.name for call in served if call.stay_id in moves.keys() - lists.keys()),
     )
     notes += naming(
-        "Vessels alongside, whose work is taken to have kept pace with their stay",
+        KEPT_PACE,
         (v.name for v in served if v.alongside and v.stay_id in lists),
     )
     notes += naming(
