@@ -22,9 +22,9 @@ PRESSURE = 4
 """With each searched round it gets dearer by this factor to miss a terminal's time."""
 
 # These are shares of the time limit.
-TERMINALS, PROMISES, FIRST_MOVEMENTS, ONLY_MOVEMENTS, BOUND = 0.2, 0.05, 0.35, 0.7, 0.08
+TERMINALS, PROMISES, FIRST_MOVEMENTS, ONLY_MOVEMENTS, BOUND = 0.2, 0.05, 0.55, 0.7, 0.08
 TERMINALS_AGAIN, MOVEMENTS_AGAIN, NEW_LEAD = 0.02, 0.04, 0.15
-ANNEALING = 0.5
+ANNEALING = 0.3
 """Of the first search for the movements, up to this share anneals their greedy plan."""
 
 
@@ -54,20 +54,29 @@ def agreed(
 
     If some promises keep ships waiting, it is done again without them, and the cheaper is taken.
     """
-    busy, promises = sum(bool(terminal.calls) for terminal in terminals), movements.promises
-    alone = [Alone.planned(each, searches, TERMINALS / max(1, busy)) for each in terminals]
+    alone, promises = _each_alone(terminals, searches), movements.promises
     dear = {name for a in alone for name in promises.worth_changing(a.terminal, a.bookings)}
     releases = [set[str](), dear] if dear else [dear]
     tries = [
         Rounds(alone, movements, searches, each, 1 / len(releases), leads) for each in releases
     ]
     best = min(tries, key=lambda each: each.rank())
-    while leads and best.busy and (share := searches.left - BOUND - 2 * MOVEMENTS_AGAIN) > 0.02:
+    while leads and best.busy and (share := searches.left - BOUND - MOVEMENTS_AGAIN) > 0.05:
         again = best.led_again(min(share, NEW_LEAD))
         if again is None or again.rank() >= best.rank():
             break
         best = again
     return best
+
+
+def _each_alone(terminals: Sequence[Terminal], searches: Searches) -> list[Alone]:
+    """Plan the last first, since a bulk terminal often has time to leave to a quay."""
+    alone: list[Alone] = []
+    for at in reversed(range(len(terminals))):
+        busy = max(1, sum(bool(each.calls) for each in terminals[: at + 1]))
+        left = max(searches.left - (1 - TERMINALS), TERMINALS_AGAIN)
+        alone.insert(0, Alone.planned(terminals[at], searches, left / busy))
+    return alone
 
 
 class Rounds:
@@ -186,7 +195,7 @@ class Rounds:
         if self.first_served:
             instance = relaxed(part.instance, self.first_served, self.movements.sections)
             others = Problem(instance, part.problem.grid, part.problem.timetable, [], {})
-            _, result = self.searches.attempt("bound", others, BOUND)
+            _, result = self.searches.attempt("bound", others, max(BOUND, self.searches.left))
         terminals = (each.part.sign * (each.part.result.bound or 0) for each in self.alone)
         return sum(terminals) + (result.bound or 0)
 

@@ -26,6 +26,8 @@ class BayWork:
     offset_m: float | None
     moves: int | None
     work_h: float | None
+    load_id: int
+    known_at: datetime | None
     min_cranes: int | None
     max_cranes: int | None
     latest_departure_at: datetime | None

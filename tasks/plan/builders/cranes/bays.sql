@@ -54,7 +54,7 @@ placed AS (
 SELECT
     stay_id, undated_of,
     coalesce(p.call_ref, p.vessel_name, 'IMO ' || p.imo, 'MMSI ' || p.mmsi) AS name,
-    bay, offset_m, moves, work_h,
+    bay, offset_m, moves, work_h, known.load_id, known.known_at,
     -- Of the call's own terms, the last that any row gave stands.
     arg_max(min_cranes, revision) OVER whole_call AS min_cranes,
     arg_max(max_cranes, revision) OVER whole_call AS max_cranes,
