@@ -15,7 +15,7 @@ from ..search.deadline import Deadline
 from ..search.hints import Hints
 from ..search.solver_params import SolverParams
 from .fcfs import first_come_first_served
-from .formulation import formulate
+from .formulation import Formulation, formulate
 from .instance import Call, Instance
 from .partner.link import partner_for
 from .plan import Plan, Stay
@@ -24,7 +24,7 @@ from .reference.bpbc.switches import Acceleration
 from .reference.compact.method import INEQUALITIES, compact
 from .reordering import reordered
 from .stays import Stays, list_stays
-from .warm_start import mended, warm_starts
+from .warm_start import best_nearby, hints_from, mended, warm_starts
 
 
 def exact(
@@ -40,18 +40,9 @@ def exact(
         return replace(greedy, stop=deadline.stop)
     with deadline.timing("fcfs"):
         starts = [*filter(None, [start]), *warm_starts(stays, hints or {}, deadline)]
-    if params.reordering.share:
-        with deadline.timing("annealing"):
-            share = deadline.share(params.reordering.share)
-            starts += filter(None, [reordered(stays, share, params.reordering)])
     with deadline.timing("build"):
         formulation = formulate(stays)
-    if hints:
-        with deadline.timing("hints"):
-            starts += filter(
-                None, [mended(formulation, hints, starts, deadline.share(0.5), params)]
-            )
-    start = min(starts, key=lambda each: each.value, default=None)
+    start = _best_start(formulation, hints or {}, starts, deadline, params)
     partner = partner_for(formulation, params.partner)
     found = price_prune_prove(
         formulation.program, start, deadline, progress, params, partner=partner
@@ -60,6 +51,30 @@ def exact(
     return Answer(
         plan, found.value, found.bound, found.stop, greedy.value, found.found_by, found.bounded_by
     )
+
+
+def _best_start(
+    formulation: Formulation,
+    hints: Hints,
+    greedy: list[Solution],
+    deadline: Deadline,
+    params: SolverParams,
+) -> Solution | None:
+    """Take the earlier plan or one near it, or else anneal the greedy order. Then polish that."""
+    stays, own, kept = formulation.stays, params.reordering, None
+    if hints:
+        with deadline.timing("hints"):
+            kept = mended(formulation, hints, greedy, deadline.share(0.5), params)
+        kept = kept or best_nearby(stays, hints, None, deadline.share(0.5), params)
+    if own.share and (kept is None or any(each.value < kept.value for each in greedy)):
+        with deadline.timing("annealing"):
+            kept = reordered(stays, deadline.share(own.share), own)
+    best = min(filter(None, (kept, *greedy)), key=lambda each: each.value, default=None)
+    if best is None or not own.polish:
+        return best
+    plan = formulation.plan(best)
+    share = deadline.share(own.polish)
+    return best_nearby(stays, hints_from(stays.instance, plan), plan, share, params) or best
 
 
 def fcfs(

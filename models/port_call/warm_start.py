@@ -5,23 +5,27 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..answer import quiet
 from ..columns.arrays import Ints, ints
 from ..columns.bound import bound_at
 from ..columns.choices import Columns
 from ..columns.integer import Pruning, Solution, solve_integer
+from ..columns.price_prune_prove import price_prune_prove
+from ..columns.spans import FOREVER
 from ..search.deadline import Deadline
 from ..search.hints import Hint, Hints
 from ..search.solver_params import SolverParams
 from . import check
 from .fcfs import first_come_first_served
-from .formulation import Formulation
-from .instance import Call
+from .formulation import Formulation, formulate
+from .instance import Call, Instance
+from .plan import Plan, Stay
 from .stays import Stays, list_stays
 
 NEXT_TO_NOTHING = 1e-6
 """A start with any price on it is one that the greedy plan tries first."""
-LATER = 6
-"""A movement that cannot have its earlier time is offered this many of the next."""
+EARLIER, LATER = 2, 4
+"""A movement is near its earlier time if it is within so many steps before or after it."""
 
 
 def warm_starts(stays: Stays, hints: Hints, deadline: Deadline) -> Iterator[Solution]:
@@ -35,9 +39,7 @@ def warm_starts(stays: Stays, hints: Hints, deadline: Deadline) -> Iterator[Solu
         calls = tuple(_as_before(c, hints.get(c.id), same_berth) for c in instance.calls)
         narrowed = list_stays(instance.model_copy(update={"calls": calls}))
         if found := first_come_first_served(narrowed, deadline):
-            plan = found[0]
-            value = sum(check.costs(instance, plan).values())
-            yield Solution(stays.encode(plan.stays), value, plan=plan)
+            yield _solution(stays, found[0])
 
 
 def mended(
@@ -47,7 +49,7 @@ def mended(
     deadline: Deadline,
     params: SolverParams,
 ) -> Solution | None:
-    """Find a plan that beats these starts, among their stays and those of the earlier plan.
+    """Find crews for the earlier plan's stays, if that gives a plan which beats these starts.
 
     The greedy plans give out the crews job by job, so they may miss an earlier plan that is valid.
     """
@@ -56,16 +58,75 @@ def mended(
     earlier = Columns.union(*(c for call in hinted for c in _near(stays, call, hints[call.id])))
     best = min(starts, key=lambda each: each.value, default=None)
     if best and np.isin(earlier.keys, best.columns.keys).all():
-        return None
+        return best
     greedy, groups = Columns.union(*(each.columns for each in starts)), stays.choices.group
-    new = greedy[~np.isin(groups[greedy.entry], groups[earlier.entry])]
-    refusals, cutoff = Columns.union(*stays.unserved.values()), best.value if best else math.inf
+    columns = Columns.union(earlier, greedy[~np.isin(groups[greedy.entry], groups[earlier.entry])])
     unpriced = Pruning(bound_at(program, np.zeros(len(program.capacity))), ints([]), reach=0)
-    # The first search has little more to do than find the crews, so it is much the quicker.
-    for columns in (Columns.union(earlier, new), Columns.union(earlier, greedy, refusals)):
-        if found := solve_integer(program, columns, deadline, cutoff, unpriced, params.integer)[0]:
-            return found
-    return None
+    cutoff = best.value if best else math.inf
+    return solve_integer(program, columns, deadline, cutoff, unpriced, params.integer)[0]
+
+
+def hints_from(instance: Instance, plan: Plan) -> Hints:
+    calls = {call.id: call for call in instance.calls}
+
+    def hint(stay: Stay) -> Hint:
+        berthed = (stay.inbound_start or 0) + calls[stay.call].duration("in", stay.berth)
+        return Hint(berthed, stay.outbound_start, stay.berth)
+
+    return {stay.call: hint(stay) for stay in plan.stays if stay.call in calls}
+
+
+def best_nearby(
+    stays: Stays, hints: Hints, plan: Plan | None, deadline: Deadline, params: SolverParams
+) -> Solution | None:
+    """Search the plans that are near the hints, from one of them if it is given."""
+    if not deadline.left or (near := _around(stays, hints)) is None:
+        return None
+    greedy = None if plan else first_come_first_served(near, deadline)
+    plan, formulation = plan or (greedy and greedy[0]), formulate(near)
+    start = plan and _solution(near, plan)
+    found = price_prune_prove(formulation.program, start, deadline, quiet, params).plan
+    return found and _solution(stays, formulation.plan(found))
+
+
+def _solution(stays: Stays, plan: Plan) -> Solution:
+    value = sum(check.costs(stays.instance, plan).values())
+    return Solution(stays.encode(plan.stays), value, plan=plan)
+
+
+def _around(stays: Stays, hints: Hints) -> Stays | None:
+    """Hold the calls near their earlier stays, unless most of them are new or must move.
+
+    A call that cannot have her stay is free, and those after her at her berth may be any later.
+    """
+    calls = stays.instance.calls
+    kept = {c.id for c in calls if c.id in hints and _is_open(stays, c, hints[c.id])}
+    if 2 * len(kept) <= len(calls) or stays.choices.groups < len(calls):
+        return None
+    moved = [hints[call.id] for call in calls if call.id in hints.keys() - kept]
+
+    def held(call: Call, hint: Hint) -> Call:
+        berth = (
+            hint.place if isinstance(hint.place, str) and call.inbound else next(iter(call.berths))
+        )
+        pushed = any(each.place == hint.place and each.start <= hint.start for each in moved)
+        starts = {"in": hint.start - call.duration("in", berth), "out": hint.end}
+        changed: dict[str, object] = {"berths": {berth: call.berths[berth]}}
+        for way, movement in call.movements():
+            if (start := starts[way]) is not None:
+                first, last = start - EARLIER, FOREVER if pushed else start + LATER
+                spans = ((max(a, first), min(b, last)) for a, b in movement.windows)
+                windows = tuple((a, b) for a, b in spans if a <= b)
+                changed[f"{way}bound"] = movement.model_copy(update={"windows": windows})
+        return call.model_copy(update=changed)
+
+    near = tuple(held(call, hints[call.id]) if call.id in kept else call for call in calls)
+    return list_stays(stays.instance.model_copy(update={"calls": near}))
+
+
+def _is_open(stays: Stays, call: Call, hint: Hint) -> bool:
+    near = Columns.union(*_near(stays, call, hint))
+    return len(near) == 1 and (hint.place in call.berths or call.inbound is None)
 
 
 def _near(stays: Stays, call: Call, hint: Hint) -> Iterator[Columns]:

@@ -197,6 +197,8 @@ class ReorderingParams:
 
     share: float = 0
     """It takes no more than this share of the time limit."""
+    polish: float = 0
+    """A search of the plans near the best start then takes up to this share of the rest."""
     tries_a_call: int = 3
     """The first run makes this many changes for each call, and each later one twice as many."""
     runs: int = 6

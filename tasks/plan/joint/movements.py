@@ -1,10 +1,11 @@
 """Every movement in the port as one `port-call` problem, around what the terminals hand over."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from functools import cached_property, partial
 
+from ....schemas.results.result import Result
 from ....schemas.results.schedule import ScheduledCall
 from ....schemas.settings.places import Berth, Closure
 from ....schemas.settings.port import HOUR
@@ -31,6 +32,18 @@ def at_one_berth(
     option = replace(berth_option(call, berth, durations, now), handling=Estimate(work, STATED))
     tugs = durations.tugs(call.stay_id, call.size.length_m, assumed=call.recorded_length_m is None)
     return replace(call, tugs=tugs, options=(option,))
+
+
+def _with_the_same_releases(problem: Problem, earlier: Result) -> Problem:
+    """Spare a round the search for a way to keep the promises that an earlier one has released."""
+    if not (problem.instead and (looser := problem.instead(earlier))):
+        return problem
+    released, instead = looser(), problem.instead
+
+    def if_more_go(result: Result) -> Callable[[], Problem] | None:
+        return None if result.solution and released.keeps_promises(result) else instead(result)
+
+    return replace(released, instead=if_more_go)
 
 
 @dataclass(frozen=True)
@@ -91,13 +104,15 @@ class Movements:
         )
         demand = replace(context.demand, calls=self._at_their_berths(calls, handed))
         problem = port_call.build(replace(context, request=request, own=demand))
+        if earlier:
+            hints = hints_of(earlier.rows, problem.grid)
+            problem = replace(_with_the_same_releases(problem, earlier.part.result), hints=hints)
 
         def priced(each: Problem) -> Problem:
             prices = self.prices(bookings, each)
             steer = partial(prices.steering, earlier and earlier.rows, pressure)
             steer = steer if leeways is None else partial(prices.leading, leeways)
-            hints = hints_of(earlier.rows, each.grid) if earlier else each.hints
-            return steered(replace(each, instead=None, hints=hints), steer)
+            return steered(replace(each, instead=None), steer)
 
         return changed(problem, priced)
 

@@ -7,13 +7,14 @@ from time import monotonic
 from typing import Any
 
 from ....models.registry import model_named, read_plan
-from ....models.search.solver_params import SolverParams
+from ....models.search.solver_params import ReorderingParams, SolverParams
 from ....schemas.errors import NoPlanError
 from ....schemas.results.result import MAXIMISED, Result, Stop
 from ..problem import Problem, Timetable
 
-AT_ONCE = 1e-3
+AT_ONCE = 1e-9
 """With this time limit a model makes its greedy plans, from its hints too, and no search."""
+PLAIN = ReorderingParams()
 
 
 @dataclass(frozen=True)
@@ -69,24 +70,25 @@ class Searches:
         return max(0, 1 - (monotonic() - self.began) / self.limit)
 
     def attempt(
-        self, name: str, problem: Problem, share: float, annealing: float = 0
+        self, name: str, problem: Problem, share: float, starts: ReorderingParams = PLAIN
     ) -> tuple[Problem, Result]:
         """Search for a share of the time limit. With a share of 0, nothing is searched.
 
-        `annealing` is the most of that time which goes to the order of the movements' greedy plan.
+        `starts` says how much of that time goes to a good start for the movements.
         """
         searches = bool(share) and not self.greedy and self.stop is not Stop.INTERRUPTED
         limit = share * self.limit if searches else AT_ONCE
-        reordering = replace(self.params.reordering, share=annealing * searches)
-        solved, result = problem.solve(limit, params=replace(self.params, reordering=reordering))
+        solved, result = problem.solve(limit, params=replace(self.params, reordering=starts))
         self.seconds[name] = round(self.seconds.get(name, 0) + result.seconds, 3)
         if result.stop is Stop.INTERRUPTED or (searches and self.stop is Stop.FINISHED):
             self.stop = result.stop
         return solved, result
 
-    def part(self, name: str, problem: Problem, share: float, annealing: float = 0) -> Part:
+    def part(
+        self, name: str, problem: Problem, share: float, starts: ReorderingParams = PLAIN
+    ) -> Part:
         """Solve a `steered` problem, or raise `NoPlanError`."""
-        solved, result = self.attempt(name, problem, share, annealing)
+        solved, result = self.attempt(name, problem, share, starts)
         if result.solution is None:
             raise NoPlanError(f"{name}: {result.message} Nothing was stored.", result)
         return Part(name, solved, result, solved.inputs)

@@ -7,8 +7,9 @@ from functools import cached_property
 from itertools import combinations, count
 from typing import Self
 
+from ....models.search.solver_params import ReorderingParams
 from ....schemas.errors import NoPlanError
-from ....schemas.results.result import NOT_PLACED
+from ....schemas.results.result import NOT_PLACED, Stop
 from ..problem import Problem
 from .movements import Moved, Movements
 from .parts import Part, Searches, steered
@@ -21,11 +22,12 @@ PUSHING_ROUNDS = 30
 PRESSURE = 4
 """With each searched round it gets dearer by this factor to miss a terminal's time."""
 
-# These are shares of the time limit.
-TERMINALS, PROMISES, FIRST_MOVEMENTS, ONLY_MOVEMENTS, BOUND = 0.2, 0.05, 0.55, 0.7, 0.08
-TERMINALS_AGAIN, MOVEMENTS_AGAIN, NEW_LEAD = 0.02, 0.04, 0.15
-ANNEALING = 0.3
-"""Of the first search for the movements, up to this share anneals their greedy plan."""
+# These are shares of the time limit. Under promises, the terminals have `PROMISES` twice instead.
+TERMINALS, PROMISES, BOUND = 0.2, 0.08, 0.08
+TERMINALS_AGAIN, MOVEMENTS_AGAIN, NEW_LEAD, LEAST_LEAD = 0.02, 0.1, 0.2, 0.05
+FIRST_LEAD = 0.65
+"""The first search for the movements takes this share of the time that is left."""
+STARTS = ReorderingParams(share=0.3, polish=0.3)
 
 
 @dataclass(frozen=True)
@@ -54,14 +56,15 @@ def agreed(
 
     If some promises keep ships waiting, it is done again without them, and the cheaper is taken.
     """
-    alone, promises = _each_alone(terminals, searches), movements.promises
+    promises = movements.promises
+    alone = _each_alone(terminals, searches, PROMISES if promises.told else TERMINALS)
     dear = {name for a in alone for name in promises.worth_changing(a.terminal, a.bookings)}
     releases = [set[str](), dear] if dear else [dear]
     tries = [
         Rounds(alone, movements, searches, each, 1 / len(releases), leads) for each in releases
     ]
     best = min(tries, key=lambda each: each.rank())
-    while leads and best.busy and (share := searches.left - BOUND - MOVEMENTS_AGAIN) > 0.05:
+    while best.may_improve and (share := searches.left - BOUND - MOVEMENTS_AGAIN / 2) > LEAST_LEAD:
         again = best.led_again(min(share, NEW_LEAD))
         if again is None or again.rank() >= best.rank():
             break
@@ -69,12 +72,12 @@ def agreed(
     return best
 
 
-def _each_alone(terminals: Sequence[Terminal], searches: Searches) -> list[Alone]:
+def _each_alone(terminals: Sequence[Terminal], searches: Searches, share: float) -> list[Alone]:
     """Plan the last first, since a bulk terminal often has time to leave to a quay."""
     alone: list[Alone] = []
     for at in reversed(range(len(terminals))):
         busy = max(1, sum(bool(each.calls) for each in terminals[: at + 1]))
-        left = max(searches.left - (1 - TERMINALS), TERMINALS_AGAIN)
+        left = max(searches.left - (1 - share), TERMINALS_AGAIN)
         alone.insert(0, Alone.planned(terminals[at], searches, left / busy))
     return alone
 
@@ -100,14 +103,16 @@ class Rounds:
         self.promised: dict[str, Times] = {}
         self.causes: dict[str, dict[str, None]] = {}
         """What has kept each ship waiting, in any round."""
-        self.rounds, self.pushed = 0, False
+        self.rounds, self.pushed, self.may_improve = 0, False, False
         for each in alone:
             self._keep_promises(each, released)
         self._keep_those_alongside_longer()
         if leads and self.busy:
-            self._lead(None, FIRST_MOVEMENTS)
+            self._lead(None, FIRST_LEAD * searches.left)
         else:
-            self.moved = self._plan_movements(None, 1, ONLY_MOVEMENTS if self.busy else 1)
+            self.moved = self._plan_movements(
+                None, 1, max(0, searches.left - BOUND * bool(self.busy))
+            )
             self._agree(1)
 
     def led_again(self, share: float) -> Self | None:
@@ -125,7 +130,9 @@ class Rounds:
         own = (terminal.leeways(self.bookings) for terminal in self.terminals.values())
         leeways = {name: leeway for each in own for name, leeway in each.items()}
         self.moved = self._plan_movements(earlier, 1, share, leeways)
+        bookings, cut_short = self.bookings, self.moved.part.result.stop is not Stop.FINISHED
         self._agree(SEARCHED_ROUNDS, {name for name in self.moved.rows if self._is_sooner(name)})
+        self.may_improve = cut_short or self.bookings != bookings
 
     def _is_sooner(self, name: str) -> bool:
         """Say whether a ship comes or leaves a step or more before her terminal expects it."""
@@ -257,9 +264,7 @@ class Rounds:
         rows = (row for part in self.parts.values() for row in part.timetable.calls)
         refusals = {r.vessel: r.unserved_reason or "" for r in rows if r.status == "unserved"}
         problem = self.movements.problem(self.bookings, refusals, earlier, pressure, leeways)
-        part = self.searches.part(
-            MOVEMENTS, problem, share * self.share, 0 if earlier else ANNEALING
-        )
+        part = self.searches.part(MOVEMENTS, problem, share * self.share, STARTS)
         self._note_causes(part)
         return Moved(part, self.movements.handed(self.bookings))
 

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 from .....models.port_call import instance as model
 from .....models.port_call.plan import Stay
+from .....models.port_call.warm_start import hints_from
 from .....models.registry import read_plan
 from .....reporting.wording import day_and_time
 from .....schemas.errors import NoPlanError
@@ -119,7 +120,9 @@ class Replan:
         if not broken and len(past) == len(self.past):
             return None
         doubt = broken and result.status is not Status.OPTIMAL and result.method != "fcfs"
-        return partial(replace(self, past=past)._releasing, broken, result.stop if doubt else None)
+        hints = hints_from(self.instance, read_plan(result.model, result.solution))
+        looser = replace(self, past=past, free=replace(self.free, hints=hints))
+        return partial(looser._releasing, broken, result.stop if doubt else None)
 
     def _timetable(self, priced: list[Term], unproven: bool, result: Result) -> Timetable:
         grid, whole, stays = self.free.grid, self.free.timetable(result), _stays(result)

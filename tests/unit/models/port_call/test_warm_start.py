@@ -1,3 +1,6 @@
+from dataclasses import replace
+from math import inf
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -7,12 +10,12 @@ from berthwise.models.port_call.formulation import formulate
 from berthwise.models.port_call.instance import Instance
 from berthwise.models.port_call.reordering import reordered
 from berthwise.models.port_call.stays import list_stays
-from berthwise.models.port_call.warm_start import mended, warm_starts
+from berthwise.models.port_call.warm_start import hints_from, mended, warm_starts
 from berthwise.models.registry import parse_instance, read_plan, solve
 from berthwise.models.search.deadline import Deadline
 from berthwise.models.search.hints import Hint
 from berthwise.models.search.solver_params import ReorderingParams, with_workers
-from port_call_brute_force import graded_instances, instances
+from port_call_brute_force import graded_instances, instances, optimum
 
 
 def test_it_keeps_the_earlier_berth_and_a_departure_that_was_never_promised():
@@ -41,17 +44,9 @@ def test_it_keeps_the_earlier_berth_and_a_departure_that_was_never_promised():
 def test_a_valid_earlier_plan_is_found_again_with_its_crews(data):
     instance, params = parse_instance(data), with_workers(1)
     best = solve(instance, 60, params=params)
-    earlier = read_plan("port-call", best.solution).stays if best.solution else ()
-    calls = {call.id: call for call in instance.calls}
-    hints = {
-        s.call: Hint(
-            (s.inbound_start or 0) + calls[s.call].duration("in", s.berth),
-            s.outbound_start,
-            s.berth,
-        )
-        for s in earlier
-    }
-    if len(hints) == len(calls) > 0:
+    plan = best.solution and read_plan("port-call", best.solution)
+    hints = hints_from(instance, plan) if plan else {}
+    if len(hints) == len(instance.calls) > 0:
         found = mended(formulate(list_stays(instance)), hints, [], Deadline(60), params)
         assert found.value == pytest.approx(best.objective)
 
@@ -84,3 +79,13 @@ def test_a_dear_arrival_goes_before_the_departures_that_would_take_her_turn():
     )
     assert solve(instance, 60, "fcfs").objective == 4 + 8 + 1200
     assert reordered(list_stays(instance), Deadline(60), ReorderingParams()).value == 4 + 8 + 12
+
+
+@settings(max_examples=25)
+@given(st.one_of(instances(), graded_instances()), st.integers(0, 6))
+def test_stale_hints_annealing_and_polishing_change_no_optimum(data, step):
+    instance = parse_instance(data)
+    hints = {c.id: Hint(step, step + 2, next(iter(c.berths), None)) for c in instance.calls}
+    params = replace(with_workers(1), reordering=ReorderingParams(share=0.3, polish=0.3))
+    result, best = solve(instance, 60, params=params, hints=hints), optimum(instance)
+    assert result.objective == (None if best == inf else pytest.approx(best, abs=1e-5))
