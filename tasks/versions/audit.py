@@ -10,6 +10,7 @@ from ...schemas.results.schedule import JOINT_MODEL, Version
 from ...warehouse.database import Connection, reading, writing
 from ...warehouse.publications import publish_schedule
 from ...warehouse.schedules import (
+    Provenance,
     list_versions,
     published_version,
     read_provenance,
@@ -98,15 +99,29 @@ def reproduce(
         version = read_version(connection, schedule_id)
         stored = read_provenance(connection, version.schedule_id)
     summary = version.summary
-    if summary.model == JOINT_MODEL:
-        raise InputError(
-            f"Schedule {version.schedule_id} is a plan of the whole port, whose parts were solved "
-            "in rounds, so it has no one instance to solve again. Check it with `berthwise "
-            "schedules verify`, or plan again with --model all --draft and its --as-of."
-        )
-    instance = registry.parse_instance(stored.instance, f"schedule {version.schedule_id}")
     usual = summary.time_limit_s or stored.settings["planning"]["time_limit_s"]
     limit = usual if time_limit_s is None else time_limit_s
+    if summary.model == JOINT_MODEL:
+        # The rounds import every model's builder, which no other version needs.
+        from ..plan.joint.again import solved_again
+
+        result, same_plan, contradiction = solved_again(summary, stored, limit)
+    else:
+        result, same_plan, contradiction = _solved_again(version, stored, limit, progress)
+    changed = {
+        name: (stored.library_versions.get(name), number)
+        for name, number in library_versions().items()
+        if stored.library_versions.get(name) != number
+    }
+    same = result.objective is not None and nearly_equal(result.objective, summary.objective)
+    return Reproduced(version, result, same, same_plan, contradiction, changed)
+
+
+def _solved_again(
+    version: Version, stored: Provenance, limit: float, progress: Progress | None
+) -> tuple[Result, bool, str | None]:
+    summary = version.summary
+    instance = registry.parse_instance(stored.instance, f"schedule {version.schedule_id}")
     result = registry.solve(instance, limit, summary.method, summary.objective_name, progress)
     contradiction = None
     if result.status == "infeasible":
@@ -117,21 +132,9 @@ def reproduce(
         now = sorted((result.objective, result.bound))
         if not at_most(max(then[0], now[0]), min(then[1], now[1])):
             contradiction = "one plan is better than the other's bound allows"
-    changed = {
-        name: (stored.library_versions.get(name), number)
-        for name, number in library_versions().items()
-        if stored.library_versions.get(name) != number
-    }
-    return Reproduced(
-        version,
-        result,
-        result.objective is not None and nearly_equal(result.objective, summary.objective),
-        result.solution is not None
-        and registry.read_plan(summary.model, result.solution)
-        == registry.read_plan(summary.model, stored.solution),
-        contradiction,
-        changed,
-    )
+    old = registry.read_plan(summary.model, stored.solution)
+    new = result.solution and registry.read_plan(summary.model, result.solution)
+    return result, new == old, contradiction
 
 
 def _faults(connection: Connection, version: Version) -> list[str]:
