@@ -21,10 +21,9 @@ class Move:
     start: Any
     first: int
     last: int
-
-    @property
-    def end(self) -> Any:
-        return self.start + self.rules["duration"]
+    shortest: int
+    duration: Any
+    end: Any
 
 
 def build(data: Data) -> cp_model.CpModel:
@@ -41,8 +40,10 @@ def build(data: Data) -> cp_model.CpModel:
         if call.get("unserved_cost") is None:
             model.add(served == 1)
         costs.append((call.get("unserved_cost") or 0) * (1 - served))
+        taken = {name: model.new_bool_var("") for name in call["berths"]}
+        model.add(sum(taken.values()) == served)
         own = {
-            way: add_move(model, call, way, served, costs)
+            way: add_move(model, call, way, served, taken, costs)
             for way in ("in", "out")
             if call[f"{way}bound"]
         }
@@ -53,9 +54,7 @@ def build(data: Data) -> cp_model.CpModel:
         length = model.new_int_var(
             min(each["handling"] for each in call["berths"].values()), own["out"].last, ""
         )
-        model.add(leaves == arrives + length)
-        taken = {name: model.new_bool_var("") for name in call["berths"]}
-        model.add(sum(taken.values()) == served)
+        model.add(leaves == arrives + length).only_enforce_if(served)
         for name, here in taken.items():
             option, berth = call["berths"][name], berths[name]
             costs.append(option.get("cost", 0) * here)
@@ -83,16 +82,33 @@ def build(data: Data) -> cp_model.CpModel:
     return model
 
 
-def add_move(model: cp_model.CpModel, call: Data, way: str, served: Any, costs: list[Any]) -> Move:
+def add_move(
+    model: cp_model.CpModel, call: Data, way: str, served: Any, taken: Data, costs: list[Any]
+) -> Move:
     rules = call[f"{way}bound"]
     start = model.new_int_var_from_domain(cp_model.Domain.from_intervals(rules["windows"]), "")
-    first, last = rules["windows"][0][0], rules["windows"][-1][1]
-    late = start - rules["target"]
-    if call.get("unserved_cost") is not None:
-        late = model.new_int_var(0, last, "")
-        model.add(late >= start - rules["target"]).only_enforce_if(served)
-    costs.append(rules["delay_cost"] * late)
-    return Move(way, rules, call.get("wide", False), served, start, first, last)
+    first, last, target = rules["windows"][0][0], rules["windows"][-1][1], rules["target"]
+    if call.get("unserved_cost") is None and target <= first:
+        costs.append(rules["delay_cost"] * (start - target))
+    else:
+        late, early = (model.new_int_var(0, max(0, n), "") for n in (last - target, target - first))
+        model.add(late - early == start - target).only_enforce_if(served)
+        costs.append(rules["delay_cost"] * late + rules.get("early_cost", 0) * early)
+    steps = {
+        name: option.get(f"{way}bound_duration", rules["duration"])
+        for name, option in call["berths"].items()
+    }
+    shortest, longest = min(steps.values()), max(steps.values())
+    duration, end = shortest, start + shortest
+    if shortest < longest:
+        duration = model.new_int_var(shortest, longest, "")
+        end = model.new_int_var(first + shortest, last + longest, "")
+        model.add(end == start + duration)
+        for name, here in taken.items():
+            model.add(duration == steps[name]).only_enforce_if(here)
+    return Move(
+        way, rules, call.get("wide", False), served, start, first, last, shortest, duration, end
+    )
 
 
 def add_channel(model: cp_model.CpModel, channel: Data, moves: list[Move]) -> None:
@@ -101,9 +117,14 @@ def add_channel(model: cp_model.CpModel, channel: Data, moves: list[Move]) -> No
 
     for way in ("in", "out"):
         model.add_no_overlap([span(move, channel["headway"]) for move in moves if move.way == way])
-    for a, b in permutations([move for move in moves if move.wide], 2):
+    for a, b in permutations([move for move in moves if move.wide or channel.get("one_way")], 2):
         if (a.way, b.way) == ("in", "out"):
-            model.add_no_overlap([span(a, a.rules["duration"]), span(b, b.rules["duration"])])
+            model.add_no_overlap(
+                model.new_optional_interval_var(
+                    each.start, each.duration, each.end, each.served, ""
+                )
+                for each in (a, b)
+            )
 
 
 def add_pilots(model: cp_model.CpModel, pilots: Data, moves: list[Move], costs: list[Any]) -> None:
@@ -139,12 +160,12 @@ def add_pilots(model: cp_model.CpModel, pilots: Data, moves: list[Move], costs: 
             )
             leads[n].append(model.new_bool_var(""))
             model.add_bool_or([~on, ~leading, leads[n][-1]])
-            length = move.rules["duration"] + min(gaps[move.way].values())
+            length = move.shortest + min(gaps[move.way].values())
             busy[n].append(model.new_optional_fixed_size_interval_var(move.start, length, on, ""))
     rest_length = shifts[0]["rest"]["duration"]
     for (i, a), (j, b) in permutations(enumerate(moves), 2):
         gap = gaps[a.way][b.way]
-        if possible[i] & possible[j] and a.first + a.rules["duration"] + gap <= b.last:
+        if possible[i] & possible[j] and a.first + a.shortest + gap <= b.last:
             follows = model.new_bool_var("")
             arcs.append((i + 1, j + 1, follows))
             model.add(b.start >= a.end + gap).only_enforce_if(follows)
@@ -174,6 +195,8 @@ def add_fleet(model: cp_model.CpModel, name: str, fleet: Data, moves: list[Move]
                 if name == "tugs"
                 else (1, move.rules["mooring"])
             )
+            if not count or not length:
+                continue
             behind = lag * (move.way == "out")
             begins = (move.end - length if move.way == "in" else move.start) - behind
             length += behind + min(gaps[move.way]["in"], gaps[move.way]["out"] - lag)
