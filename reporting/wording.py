@@ -107,9 +107,13 @@ def _judged(plan: Result | Summary, currency: str) -> list[str]:
 
 def credit(result: Result) -> list[str]:
     """Say which search found the plan and which proved it, if the partner had a part in either."""
-    if Search.CP_SAT not in (result.found_by, result.proved_by):
+    if {result.found_by, result.proved_by} <= {Search.MAIN, None}:
         return []
-    names = {Search.MAIN: "the main search", Search.CP_SAT: "CP-SAT"}
+    names = {
+        Search.MAIN: "the main search",
+        Search.TWIN: "the second search",
+        Search.CP_SAT: "CP-SAT",
+    }
     proof = f", and proven by {names[result.proved_by]}" if result.proved_by else ""
     return [f"The plan was found by {names[result.found_by or Search.MAIN]}{proof}."]
 

@@ -89,7 +89,9 @@ def berth_tug():
 
 def laycan():
     return bulk.terminal(
-        bulk.vessel(A, bulk.batch(2, "H"), bulk.batch(3, "G"), status="new", laydays=2),
+        bulk.vessel(
+            A, bulk.batch(2, "H"), bulk.batch(3, "G"), bulk.batch(1, "H"), status="new", laydays=2
+        ),
         bulk.vessel(B, bulk.batch(3, "H"), bulk.batch(1, "G")),
         bulk.vessel(C, bulk.batch(2, "H")),
         maintenance=[{"position": "P", "duration": 2, "earliest": 0, "latest": 3}],

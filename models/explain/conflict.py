@@ -57,7 +57,7 @@ def find_conflict(
 
     `only` makes the part of the instance that holds just the given items.
     """
-    items = _fewest(items, lambda kept: bool(kept) and impossible(only(kept)))
+    items = fewest(items, lambda kept: bool(kept) and impossible(only(kept)))
     core = only(items)
     in_force = [name for name, lift in relaxations.items() if lift(core) != core]
 
@@ -67,7 +67,7 @@ def find_conflict(
             part = part if name in kept else relaxations[name](part)
         return impossible(part)
 
-    rules = _fewest(in_force, impossible_under)
+    rules = fewest(in_force, impossible_under)
     return Conflict(items, rules, timed_out=not impossible.deadline.left)
 
 
@@ -87,7 +87,7 @@ def named_windows(rules: Iterable[Iterable[str]]) -> str:
     return f"windows ({names})" if names else "windows"
 
 
-def _fewest(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> list[Item]:
+def fewest(items: Sequence[Item], suffice: Callable[[list[Item]], bool]) -> list[Item]:
     """Drop items while the rest suffice, half at a time and then ever fewer."""
     kept, size = list(items), max(1, len(items) // 2)
     while size:

@@ -1,8 +1,9 @@
 """The yes-or-no variables, made only where the rules allow them, and what each one holds."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from enum import IntEnum
 
 import numpy as np
 
@@ -12,6 +13,17 @@ from .plan import Plan, Stay
 from .reservations import certain_reservations, kind_of
 from .resources import CHANNEL
 from .stays import Level, Stays, Way
+
+
+class Detail(IntEnum):
+    """Says where the order of a vessel's batches is stated.
+
+    Elsewhere the vessel holds only what it reserves in every order, which makes a relaxation.
+    """
+
+    NOWHERE = 0
+    AT_HANGARS = 1
+    EVERYWHERE = 2
 
 
 @dataclass(frozen=True)
@@ -44,8 +56,9 @@ class WayColumns:
 
 
 class Columns:
-    def __init__(self, stays: Stays) -> None:
+    def __init__(self, stays: Stays, details: Mapping[str, Detail] | None = None) -> None:
         self.stays, self.count = stays, 0
+        self.details = details or dict.fromkeys(stays.ways, Detail.EVERYWHERE)
         self.costs: list[Floats] = []
         self.labels: list[tuple[str, Ints]] = []
         """For each run of columns, what they stand for and the step of each."""
@@ -99,13 +112,17 @@ class Columns:
         free = [
             (level, list(self._of_level(way, level)))
             for level in way.levels
-            if len({kind_of(way, batch) for batch in level.batches}) > 1
+            if len({kind_of(way, batch) for batch in level.batches}) > 1 and self.details[vessel.id]
         ]
-        # Without laydays no two reservations overlap, so those of free levels simply add up.
-        chosen = [level for level, _ in free] if vessel.laydays == 1 else []
-        others = [level for level in way.levels if level not in chosen]
-        for resource, start, end in certain_reservations(resources, way, others):
-            self.uses[resource, vessel.id][None].append(Use(laydays, start, end))
+        stated = [level for level, _ in free]
+        others = [level for level in way.levels if level not in stated]
+        # Without laydays no two reservations overlap, so those of stated levels simply add up.
+        adds_up = vessel.laydays == 1 and self.details[vessel.id] is Detail.EVERYWHERE
+        hangars = {route[0] for route in resources.of_hangar.values()}
+        for at_hangars, levels in ((True, others), (False, others if adds_up else way.levels)):
+            for resource, start, end in certain_reservations(resources, way, levels):
+                if (resource in hangars) == at_hangars:
+                    self.uses[resource, vessel.id][None].append(Use(laydays, start, end))
         return WayColumns(way, laydays, positions, free)
 
     def _of_level(self, way: Way, level: Level) -> Iterator[Starts]:
@@ -123,7 +140,8 @@ class Columns:
             columns = self._new(label, way.calendar.start(numbers))
             use = Use(columns, way.reserved_from(numbers), way.calendar.end(numbers + steps))
             layer = None if vessel.laydays == 1 else batches[0]
-            for resource in self.stays.resources.of_hangar[batch.hangar]:
+            route = self.stays.resources.of_hangar[batch.hangar]
+            for resource in route if self.details[vessel.id] is Detail.EVERYWHERE else route[:1]:
                 self.uses[resource, vessel.id][layer].append(use)
             yield Starts(batches, steps, numbers, columns)
 

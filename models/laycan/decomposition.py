@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
-from ..search.solver_params import SolverParams
-from .formulation import solve_integer
+from .lazy_orders import LazyOrders
 from .occupancy import Occupancy
 from .plan import Plan
 from .stays import ROUNDING, Stays
@@ -41,10 +40,13 @@ def clusters_of(stays: Stays, plan: Plan) -> list[Cluster]:
 
 
 def prove_by_clusters(
-    stays: Stays, incumbent: Incumbent[Plan], deadline: Deadline, params: SolverParams
-) -> None:
-    """Solve each cluster alone, smallest first, and add up their bounds."""
-    plan = incumbent.plan
+    stays: Stays, incumbent: Incumbent[Plan], deadline: Deadline, orders: LazyOrders
+) -> Plan | None:
+    """Solve each cluster alone, smallest first, and add up their bounds.
+
+    Return a dearer plan made from a relaxation's answer, if there is one, as a start to improve.
+    """
+    plan, rival = incumbent.plan, None
     assert plan
     clusters = clusters_of(stays, plan)
     while deadline.left:
@@ -53,28 +55,25 @@ def prove_by_clusters(
         if not (worth_trying := [cluster for cluster in unproven if 1.5 * cluster.tried_s < share]):
             break
         cluster = min(worth_trying, key=lambda each: (each.tried_s, len(each.vessels)))
-        better, bound = _alone(stays, cluster, plan, deadline.within(share), params)
+        value = stays.value(cluster.part(plan))
+        own = stays.among(cluster.vessels, cluster.jobs).within_reach(value)
+        part, outcome = orders.solve(own, deadline.within(share), value - ROUNDING)
+        least = min(value, stays.value(part)) if part else value
+        bound = least if outcome.finished else max(cluster.bound, min(least, outcome.bound))
         clusters[clusters.index(cluster)] = replace(cluster, bound=bound, tried_s=share)
-        if better is not None and Occupancy(stays, better).free.min() >= 0:
-            incumbent.offer(plan := better)
-        elif better is not None:
-            clusters = _joined(stays, better, clusters)
+        if part is not None:
+            changed, cheaper = cluster.put(part, plan), least < value - ROUNDING
+            fits = Occupancy(stays, changed).free.min() >= 0
+            if fits and cheaper:
+                incumbent.offer(plan := changed)
+            elif cheaper:
+                clusters = _joined(stays, changed, clusters)
+            elif fits and not outcome.finished:
+                rival = changed
         incumbent.raise_bound(sum(cluster.bound for cluster in clusters))
     values = ((cluster.bound, stays.value(cluster.part(plan))) for cluster in clusters)
     incumbent.raise_bound(stays.value(plan) - sum(v - b for b, v in values if b < v - ROUNDING))
-
-
-def _alone(
-    stays: Stays, cluster: Cluster, plan: Plan, deadline: Deadline, params: SolverParams
-) -> tuple[Plan | None, float]:
-    """Return the plan with a cheaper part for this cluster, if any, and the cluster's bound."""
-    value = stays.value(cluster.part(plan))
-    own = stays.among(cluster.vessels, cluster.jobs).within_reach(value)
-    part, outcome = solve_integer(own, deadline, params, value - ROUNDING)
-    better = None
-    if part is not None and stays.value(part) < value - ROUNDING:
-        better, value = cluster.put(part, plan), stays.value(part)
-    return better, value if outcome.finished else max(cluster.bound, min(value, outcome.bound))
+    return rival
 
 
 def _joined(stays: Stays, plan: Plan, clusters: list[Cluster]) -> list[Cluster]:

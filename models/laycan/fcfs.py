@@ -14,12 +14,14 @@ from .stays import Stays, Way
 RETRIES = 15
 
 
-def first_come_first_served(stays: Stays, deadline: Deadline) -> Plan | None:
+def first_come_first_served(
+    stays: Stays, deadline: Deadline, retries: int = RETRIES
+) -> Plan | None:
     """Serve berthed vessels, maintenance, then chartered and new vessels as they arrive.
 
     Those that find no room go to the head of the queue, and the queue is served again.
     """
-    return _serve_all(stays, _in_turn(stays), deadline)
+    return _serve_all(stays, _in_turn(stays), deadline, retries)
 
 
 def as_hinted(stays: Stays, deadline: Deadline, hints: Hints) -> Plan | None:
@@ -74,8 +76,10 @@ def _in_turn(stays: Stays) -> list[Vessel | int]:
     ]
 
 
-def _serve_all(stays: Stays, queue: list[Vessel | int], deadline: Deadline) -> Plan | None:
-    for _ in range(RETRIES):
+def _serve_all(
+    stays: Stays, queue: list[Vessel | int], deadline: Deadline, retries: int = RETRIES
+) -> Plan | None:
+    for _ in range(retries):
         served = _serve(stays, queue, deadline)
         if served is None or isinstance(served, Plan):
             return served

@@ -6,7 +6,7 @@ program.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,7 +20,8 @@ from ..columns.scip import Scip, SolveOutcome, booleans
 from ..search.deadline import Deadline
 from ..search.solver_params import DEFAULT_PARAMS, SolverParams
 from .capacity import Capacity, capacity_rows
-from .columns import Columns, subject_of
+from .clashes import clash_rows
+from .columns import Columns, Detail, subject_of
 from .plan import Plan
 from .stays import Stays
 
@@ -47,15 +48,19 @@ def solve_integer(
     params: SolverParams,
     cutoff: float = math.inf,
     nodes: int = -1,
+    details: Mapping[str, Detail] | None = None,
 ) -> tuple[Plan | None, SolveOutcome]:
-    """Find the best plan that costs less than `cutoff`."""
+    """Find the best plan that costs less than `cutoff`.
+
+    With `details` that leave out some orders of batches, the plan may break a rule.
+    """
     with deadline.timing("build"):
         in_time = params.integer.coefficients_a_second * deadline.left / 2
-        model = formulate(stays, min(params.integer.most_coefficients, in_time), params)
+        model = formulate(stays, min(params.integer.most_coefficients, in_time), params, details)
         if model is None:
             return None, SolveOutcome(-math.inf, finished=False)
         problem = cp.Problem(cp.Minimize(model.cost()), model.constraints())
-    solver = Scip(deadline, cutoff, nodes=nodes)
+    solver = Scip(deadline, cutoff, nodes=nodes, cut_rounds=params.laycan.cut_rounds * (nodes < 0))
     with deadline.timing("search"):
         problem.solve(solver=solver)
     chosen = model.chosen.value
@@ -63,10 +68,13 @@ def solve_integer(
 
 
 def formulate(
-    stays: Stays, most_coefficients: float, params: SolverParams = DEFAULT_PARAMS
+    stays: Stays,
+    most_coefficients: float,
+    params: SolverParams = DEFAULT_PARAMS,
+    details: Mapping[str, Detail] | None = None,
 ) -> "Formulation | None":
     """Make the variables and the capacity rows, or return None if they would be too large."""
-    columns = Columns(stays)
+    columns = Columns(stays, details)
     fits = columns.count <= params.laycan.most_columns
     capacity = capacity_rows(columns, most_coefficients) if fits else None
     if capacity is None:
@@ -93,7 +101,9 @@ class Formulation:
             for rule in EQUALITIES
             if (equations := list(rule(self.columns)))
         ]
-        return equalities + named(self.overlaps_count_once, self.within_capacity)
+        return equalities + named(
+            self.overlaps_count_once, self.within_capacity, self.no_certain_clash
+        )
 
     def overlaps_count_once(self) -> Any:
         """A vessel whose own reservations of a resource overlap takes only one unit of it.
@@ -117,6 +127,14 @@ class Formulation:
             return None
         load = rows.load @ self.chosen
         return (load + rows.counted @ self.counts if rows.counted.nnz else load) <= rows.limit
+
+    def no_certain_clash(self) -> Any:
+        """Two vessels do not take stays that need one hangar at once in every order of loading.
+
+        sum of layday[w, f] over some stays of v and those of u that clash with all of them <= 1
+        """
+        rows = clash_rows(self.columns)
+        return rows @ self.chosen <= 1 if rows.nnz else None
 
 
 def one_layday_a_vessel(columns: Columns) -> Iterator[Equations]:

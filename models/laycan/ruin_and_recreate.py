@@ -30,6 +30,7 @@ def ruin_and_recreate(
     tries: int,
     deadline: Deadline,
     params: LaycanParams,
+    random: Random,
 ) -> None:
     """Improve the incumbent's plan. If it has none, stop at the first that is found."""
     if incumbent.settled or not deadline.left or not relaxation.pricings:
@@ -38,13 +39,13 @@ def ruin_and_recreate(
     start = (plan.stays, plan.maintenance) if plan else _as_many_as_fit(occupancy)
     if start is None:
         return
-    moves = _Rebooking(relaxation, incumbent, occupancy, *start, params)
+    moves = _Rebooking(relaxation, incumbent, occupancy, *start, params, random)
     goal = incumbent.bound + ROUNDING if plan else math.inf
     anneal(
         moves,
         start[0],
         deadline,
-        moves.random,
+        random,
         tries=tries,
         heat=moves.heat,
         cooling=params.cooling,
@@ -82,10 +83,11 @@ class _Rebooking:
         booked: Booked,
         maintenance: tuple[int, ...],
         params: LaycanParams,
+        random: Random,
     ) -> None:
         self.incumbent, self.occupancy, self.maintenance = incumbent, occupancy, maintenance
         self.pricings, self.charges = relaxation.pricings, relaxation.charges
-        self.stays, self.random, self.most_ruined = relaxation.stays, Random(0), params.most_ruined
+        self.stays, self.random, self.most_ruined = relaxation.stays, random, params.most_ruined
         self.cheapest = [float(each.cost.min()) for each in self.pricings]
         self.penalty = 2 * max(float(np.ptp(each.cost)) for each in self.pricings) + 1
         self.penalties = [self.penalty] * len(booked)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import groupby
@@ -138,6 +138,15 @@ class Stays:
         kept = {"vessels": own, "maintenance": tuple(self.instance.maintenance[at] for at in jobs)}
         ways = {vessel.id: self.ways[vessel.id] for vessel in own}
         return Stays(self.instance.model_copy(update=kept), self.resources, ways)
+
+    def holding(self, plan: Plan, but_for: Collection[str] = ()) -> "Stays":
+        """Hold the vessels to their first laydays, at any position that loads them as quickly."""
+        ways = dict(self.ways)
+        for stay in plan.stays:
+            if stay.vessel not in but_for:
+                way = self.way_of(stay)
+                ways[stay.vessel] = [way.only(way.layday == stay.first_layday)]
+        return replace(self, ways=ways)
 
     def costless(self) -> "Stays":
         ways = {v: [replace(way, objective=None) for way in own] for v, own in self.ways.items()}

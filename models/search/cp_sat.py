@@ -1,20 +1,17 @@
-"""The partner's end of the exchange, which searches with CP-SAT. See `partner.py` for our end.
+"""The search of a partner that uses CP-SAT.
 
 Import this only in the partner's process: OR-Tools and highspy each bring a HiGHS of their own,
 and the two cannot be loaded together.
 """
 
-import json
 import math
-import os
-import sys
-import threading
 import time
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, Protocol
 
 from ortools.sat.python import cp_model
+
+from .partner_process import Say, Told
 
 FIRST_RESTART_SECONDS = 2.0
 """CP-SAT takes a better plan from outside only by starting again, which loses what it has learned.
@@ -28,37 +25,16 @@ class Statement(Protocol):
     cost: cp_model.LinearExpr
     granularity: float
     """`cost` counts multiples of this."""
+    by_cores: bool
+    """Whether to raise the bound from below, by finding sets of costs that cannot all be least.
+    That suits costs that come from small, separate conflicts."""
 
     def plan(self, values: cp_model.CpSolverSolutionCallback) -> Any: ...
 
     def hint(self, plan: Any) -> None: ...
 
 
-def serve(state: Callable[[Any], Statement]) -> None:
-    """Do the job that comes on standard input, and exit as soon as that input closes."""
-    told: dict[str, Any] = json.loads(sys.stdin.readline() or "{}")
-
-    def listen() -> None:
-        for line in sys.stdin:
-            told.update(json.loads(line) if line.endswith("\n") else {})
-        os._exit(0)
-
-    writing = threading.Lock()
-
-    def say(message: dict[str, Any]) -> None:
-        with writing:
-            print(json.dumps(message), flush=True)
-
-    if told:
-        threading.Thread(target=listen, daemon=True).start()
-        search(state(told["instance"]), told, say)
-    # Python's own exit would wait for the lock that the listener holds on standard input.
-    os._exit(0)
-
-
-def search(
-    statement: Statement, told: dict[str, Any], say: Callable[[dict[str, Any]], None]
-) -> None:
+def search(statement: Statement, told: Told, say: Say) -> None:
     """Search until there is a proof, and `say` each better plan and bound.
 
     `told` has the number of workers, and the other search's best plan and bound as they change.
@@ -74,13 +50,15 @@ def search(
             statement.hint(known["plan"])
         if "bound" in known:
             model.add(statement.cost >= math.floor(known["bound"] / unit + 1e-3))
-        solver = _solver(known["workers"])
+        solver = _solver(known["workers"], statement.by_cores)
         solver.best_bound_callback = lambda bound: say({"bound": bound * unit})
         restart_at = time.monotonic() + patience
         with ThreadPoolExecutor(1) as thread:
             solving = thread.submit(solver.solve, model, reporter)
             while not wait([solving], timeout=0.1).done:
-                if time.monotonic() > restart_at and told.get("value", math.inf) < reporter.least:
+                # The search by cores makes little use of a plan, so it never starts again.
+                behind = told.get("value", math.inf) < reporter.least and not statement.by_cores
+                if behind and time.monotonic() > restart_at:
                     solver.stop_search()
         status = solving.result()
         if status == cp_model.OPTIMAL:
@@ -92,20 +70,21 @@ def search(
         patience *= 2
 
 
-def _solver(workers: int) -> cp_model.CpSolver:
+def _solver(workers: int, by_cores: bool) -> cp_model.CpSolver:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = workers
     solver.parameters.catch_sigint_signal = False
     if workers == 1:
         # The other search has the linear relaxation, so a lone worker only learns clauses.
         solver.parameters.linearization_level = 0
+        solver.parameters.optimize_with_core = by_cores
     return solver
 
 
 class _Reporter(cp_model.CpSolverSolutionCallback):
     """Passes on each plan that is cheaper than `least`."""
 
-    def __init__(self, statement: Statement, say: Callable[[dict[str, Any]], None]) -> None:
+    def __init__(self, statement: Statement, say: Say) -> None:
         super().__init__()
         self.statement, self.say, self.least = statement, say, math.inf
 

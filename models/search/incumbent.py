@@ -15,6 +15,9 @@ Shared = TypeVar("Shared", covariant=True)
 class Exchange(Protocol[Shared]):
     """The line to a partner, which searches the same problem at the same time."""
 
+    @property
+    def name(self) -> Search: ...
+
     def news(self) -> tuple[Shared | None, float]:
         """Return the partner's best plan and its bound."""
         ...
@@ -84,8 +87,8 @@ class Incumbent(Generic[Found]):
         """Take the partner's plan and bound, where they are better. Call it between searches."""
         if self.exchange:
             plan, bound = self.exchange.news()
-            self.offer(plan, Search.CP_SAT)
-            self.raise_bound(bound, Search.CP_SAT)
+            self.offer(plan, self.exchange.name)
+            self.raise_bound(bound, self.exchange.name)
 
     def show(self, value: float | None) -> None:
         """Report a value beside the bound. SCIP calls this before it hands its plan over."""

@@ -28,23 +28,31 @@ from .params import PartnerParams
 
 log = logging.getLogger(__name__)
 
+MOST_UNITS_OF_COST = 2**40
+"""CP-SAT counts in whole numbers, so it declines costs that could add up to more units."""
+
 
 @dataclass(frozen=True)
 class Partner(Generic[Found]):
     """What a model supplies for a partner to search one of its instances."""
 
     module: str
-    """The module that the process runs. It calls `cp_sat.serve`."""
+    """The module that the process runs. It calls `partner_process.serve`."""
     instance: Callable[[], Any]
     """Returns the instance as JSON."""
     write: Callable[[Found], Any]
     read: Callable[[Any], Found]
     """Turns the partner's plan into ours. It raises `InvalidPlanError` if the checker objects."""
+    name: Search = Search.CP_SAT
 
 
 def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def spare_cores(params: PartnerParams) -> int:
+    return (params.workers or usable_cores()) - 1
 
 
 @contextmanager
@@ -55,7 +63,7 @@ def side_by_side(
     params: PartnerParams,
 ) -> Iterator[Deadline]:
     """Run the partner beside the block, whose deadline ends as soon as the two have a proof."""
-    workers = (params.workers or usable_cores()) - 1
+    workers = spare_cores(params)
     if partner is None or workers < 1 or incumbent.settled:
         yield deadline
         return
@@ -68,6 +76,8 @@ def side_by_side(
     finally:
         link.close()
         talking.join()
+        incumbent.catch_up()
+        incumbent.exchange = None
 
 
 class _Link(Generic[Found]):
@@ -77,6 +87,7 @@ class _Link(Generic[Found]):
         self, partner: Partner[Found], incumbent: Incumbent[Found], deadline: Deadline
     ) -> None:
         self.partner, self.incumbent, self.deadline = partner, incumbent, deadline
+        self.name = partner.name
         self._plan: Found | None = None
         self._bound, self._least = -math.inf, incumbent.value
         self._process: subprocess.Popen[str] | None = None
@@ -121,7 +132,7 @@ class _Link(Generic[Found]):
                     )
                 self._converse(process, workers, errors)
         except OSError as error:
-            _warn(error)
+            self._warn(error)
 
     def _converse(self, process: "subprocess.Popen[str]", workers: int, errors: IO[str]) -> None:
         assert process.stdin and process.stdout
@@ -154,10 +165,12 @@ class _Link(Generic[Found]):
                     self._hear(message)
             except InvalidPlanError as error:
                 self.close()
-                _warn(error)
+                self._warn(error)
         if process.wait() and not self._closed.is_set():
             errors.seek(0)
-            _warn(errors.read().strip().rpartition("\n")[2] or f"exit code {process.returncode}")
+            self._warn(
+                errors.read().strip().rpartition("\n")[2] or f"exit code {process.returncode}"
+            )
 
     def _hear(self, message: dict[str, Any]) -> None:
         if "plan" in message and not self._closed.is_set():
@@ -173,6 +186,5 @@ class _Link(Generic[Found]):
         if max(self._bound, incumbent.bound) >= below(self._least, incumbent.granularity):
             self.deadline.end()
 
-
-def _warn(reason: object) -> None:
-    log.warning("Warning: %s stopped (%s). The search goes on without it.", Search.CP_SAT, reason)
+    def _warn(self, reason: object) -> None:
+        log.warning("Warning: %s stopped (%s). The search goes on without it.", self.name, reason)

@@ -75,9 +75,9 @@ class BerthTugParams:
 class LaycanParams:
     """These tune `laycan`."""
 
-    tries_a_vessel: tuple[int, int, int] = (5, 100, 400)
+    tries_a_vessel: tuple[int, int, int] = (5, 100, 25)
     """Annealing makes so many tries a vessel: before a proof, for a first plan, and after."""
-    heat: float = 0.9
+    heat: float = 0.5
     """A run starts at this multiple of what the mean vessel loses to the others."""
     cooling: float = 20
     """A run ends this many times colder than it began."""
@@ -89,12 +89,12 @@ class LaycanParams:
     """With more stays to choose from than this, there are no prices, to bound the memory."""
     narrow_gap: float = 0.15
     """A proof gets most of the time if prices explain all but this share of the vessels' losses."""
-    solved_whole: int = 10
-    """A cluster of up to this many vessels gets no neighbourhoods, and is left to the proof."""
-    freed: int = 6
-    """A neighbourhood frees this many vessels."""
-    nodes: int = 200
-    """SCIP may spend this many nodes on one neighbourhood."""
+    neighbourhood: NeighbourhoodParams = field(
+        default=NeighbourhoodParams(first_size=6, seconds=1.5)
+    )
+    """These tune the neighbourhoods in which SCIP solves again for a few vessels."""
+    cut_rounds: int = 5
+    """SCIP separates cuts for this many rounds, but for in a neighbourhood."""
     most_columns: int = 400_000
     """No program with more columns than this is stated."""
 
@@ -135,8 +135,14 @@ class CraneParams:
     """SCIP may spend this many nodes of its tree on one neighbourhood."""
     seconds: float = 10
     """SCIP may spend this long on one neighbourhood."""
-    first_plan_seconds: float = 0.7
-    """If the greedy plan has a vessel too late, two short searches first get this long each."""
+    retimed: int = 4
+    """A window in which SCIP shares out the work afresh holds this many vessels."""
+    retiming_reach: float = 0.2
+    """It moves no work by more than this share of the mean stay."""
+    retiming_seconds: float = 2
+    """SCIP may spend this long on one such window."""
+    first_plan_seconds: float = 0.3
+    """If the greedy plan has a vessel too late, the quay stage is first run for this long."""
     priced_periods: int = 300
     """The cranes' time is priced in up to this many periods."""
     price_rounds: int = 300
@@ -175,6 +181,8 @@ class QuayParams:
     """SCIP may spend this many nodes on one neighbourhood."""
     provable: tuple[float, int] = (0.12, 20)
     """With both a wider gap and more vessels than these, no proof is tried."""
+    partner_from_seconds: float = 4
+    """With less time than this, the stage has no partner."""
     cut_rounds: int = 5
     """SCIP separates cuts for this many rounds."""
     most_cells: int = 128

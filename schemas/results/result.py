@@ -34,6 +34,8 @@ class Search(StrEnum):
 
     MAIN = "main"
     """Berthwise's own, whose programs CVXPY states and SCIP solves."""
+    TWIN = "twin"
+    """A second search of Berthwise's own, on another core."""
     CP_SAT = "cp-sat"
 
 

@@ -13,7 +13,8 @@ from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model import Domain, IntVar, LinearExpr
 
 from ...fields import DIRECTIONS, Direction
-from ...search.cp_sat import serve
+from ...search.cp_sat import search
+from ...search.partner_process import serve
 from ..crews import crews_of
 from ..instance import Berth, Call, Instance
 from .fleets import FleetJobs
@@ -31,6 +32,8 @@ class _Stay:
 
 
 class PortCallStatement:
+    by_cores = False
+
     def __init__(self, data: Any) -> None:
         self.instance = instance = Instance.model_validate(data)
         self.model, self.granularity = cp_model.CpModel(), cost_granularity(instance)
@@ -176,4 +179,4 @@ def _closed_steps(berth: Berth) -> Iterable[tuple[int, int]]:
 
 
 if __name__ == "__main__":
-    serve(PortCallStatement)
+    serve(lambda told, say: search(PortCallStatement(told["instance"]), told, say))

@@ -4,10 +4,10 @@ import numpy as np
 
 from ...columns.fleets import has_short_cuts, lags
 from ...search.granularity import granularity_of
+from ...search.partner import MOST_UNITS_OF_COST
 from ..instance import Call, Direction, Instance, Movement, Shift
 
 MOST_LAGS = 25
-MOST_UNITS_OF_COST = 2**40
 
 
 def cost_granularity(instance: Instance) -> float:

@@ -8,7 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from berthwise.models.laycan import check
+from berthwise.models.laycan.columns import Detail
 from berthwise.models.laycan.formulation import solve_integer
+from berthwise.models.laycan.lazy_orders import LazyOrders
 from berthwise.models.laycan.plan import Loading, Plan, Stay
 from berthwise.models.laycan.relaxation import Relaxation
 from berthwise.models.laycan.stays import list_stays
@@ -152,6 +154,14 @@ def compare(instance, objective):
     relaxation = Relaxation(list_stays(instance, objective), LaycanParams())
     relaxation.tighten(best + 10, Deadline(60))
     assert relaxation.stays.floor - 1e-6 <= relaxation.bound <= best + 1e-6
+    stays = relaxation.stays
+    for detail in Detail:
+        details = dict.fromkeys(stays.ways, detail)
+        sketch, _ = solve_integer(stays, Deadline(60), DEFAULT_PARAMS, details=details)
+        assert stays.value(sketch) <= best + 1e-6
+    plan, outcome = LazyOrders(instance, DEFAULT_PARAMS).solve(stays, Deadline(60))
+    assert outcome.finished and check.faults(instance, plan) == []
+    assert math.isclose(stays.value(plan), best, abs_tol=1e-6)
     near = relaxation.within_reach(best)
     assert math.isclose(
         near.value(solve_integer(near, Deadline(60), DEFAULT_PARAMS)[0]), best, abs_tol=1e-6

@@ -5,11 +5,12 @@ import pytest
 from berthwise.models.laycan import check
 from berthwise.models.laycan.fcfs import first_come_first_served
 from berthwise.models.laycan.instance import Instance
-from berthwise.models.laycan.neighbourhood import improve_large_clusters
+from berthwise.models.laycan.neighbourhood import NearbyVessels
 from berthwise.models.laycan.stays import list_stays
 from berthwise.models.registry import parse_instance, read_instance, solve
 from berthwise.models.search.deadline import Deadline
 from berthwise.models.search.incumbent import Incumbent
+from berthwise.models.search.neighbourhood import search_neighbourhoods
 from berthwise.models.search.solver_params import SolverParams
 from berthwise.schemas.errors import InputError
 from bulk_terminals import batch, terminal, vessel
@@ -96,7 +97,8 @@ def test_a_large_group_is_improved_a_few_vessels_at_a_time():
     start = first_come_first_served(stays, Deadline(60))
     incumbent = Incumbent(stays.value)
     incumbent.offer(start)
-    improve_large_clusters(stays, incumbent, Deadline(60), SolverParams())
+    nearby = NearbyVessels(stays, incumbent, SolverParams(), rng)
+    search_neighbourhoods(incumbent, nearby, Deadline(60), patience=1)
     plan = incumbent.plan
     assert check.faults(stays.instance, plan) == []
     assert stays.value(plan) < stays.value(start)
