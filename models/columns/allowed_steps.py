@@ -35,5 +35,10 @@ class AllowedSteps:
         at = bisect_right(self.firsts, step)
         return min(step, self.lasts[at - 1]) if at else -1
 
+    def around(self, step: int) -> tuple[int, int]:
+        """Return the first and the last step of the window that holds this allowed step."""
+        at = bisect_left(self.lasts, step)
+        return self.firsts[at], self.lasts[at]
+
     def each_next(self, steps: Ints) -> Ints:
         return np.maximum(steps, np.array([*self.firsts, 0])[np.searchsorted(self.lasts, steps)])

@@ -22,15 +22,23 @@ def anneal_orders(
     deadline: Deadline,
     random: Random,
     params: CraneParams,
+    goal: float = -math.inf,
 ) -> list[CraneOrder]:
-    """Return the best orders met, which are no worse than those given."""
+    """Return the best orders met, or the first that make a plan which costs no more than `goal`."""
     stages = routed(terminal, orders)
     mean_cost = max(stages[-1].cost / len(orders), 1e-9)
     moves = _Rerouting(terminal, random, params.ripple, mean_cost)
     # The more vessels there are, the less time there is to settle again.
     heat = mean_cost / len(orders) * params.heat
     return anneal(
-        moves, (orders, stages), deadline, random, tries=tries, heat=heat, cooling=params.cooling
+        moves,
+        (orders, stages),
+        deadline,
+        random,
+        tries=tries,
+        heat=heat,
+        cooling=params.cooling,
+        goal=goal,
     )[0]
 
 

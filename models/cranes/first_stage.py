@@ -3,17 +3,17 @@
 from itertools import product
 
 from ..search.deadline import Deadline
-from ..search.solver_params import QuayParams
-from .fcfs import best_of, cheapest
+from ..search.solver_params import SolverParams
+from .fcfs import cheapest
 from .lower_bounds import minima
 from .quay import problem as quay
 from .quay.place import place
-from .routing import CraneOrder, empty
+from .routing import CraneOrder, empty, route
 from .terminal import Terminal
 
 
 def orders_from_quay_plan(
-    terminal: Terminal, deadline: Deadline, routing: Deadline, params: QuayParams
+    terminal: Terminal, deadline: Deadline, routing: Deadline, params: SolverParams
 ) -> list[CraneOrder] | None:
     """Return orders that follow the quay plan where cranes can. They may overrun a `latest`."""
     if not terminal.cranes:
@@ -34,7 +34,14 @@ def orders_from_quay_plan(
         order = CraneOrder(number, position, release, berthing.first_crane, shares)
         sweeps = product((False, True), repeat=2)
         ways = (order._replace(rightward=way, split_bays=split) for way, split in sweeps)
-        best = best_of(terminal, routed, ways) or cheapest(terminal, routed, number, routing)
+        tried = [(way, after) for way in ways if (after := route(terminal, routed, way))]
+        # A way that ends later may cost this vessel nothing, but it holds up those that follow.
+        best = min(
+            tried,
+            key=lambda each: (each[1].overrun, each[1].calls[-1].end, each[1].cost),
+            default=None,
+        )
+        best = best or cheapest(terminal, routed, number, routing)
         if best is None:
             return None
         order, routed = best

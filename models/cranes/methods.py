@@ -1,5 +1,7 @@
 """These are the methods of `cranes`. Each goes on from where the one before it stops."""
 
+import math
+from functools import partial
 from random import Random
 
 from ...schemas.results.result import Progress, Stop
@@ -7,14 +9,17 @@ from ..answer import Answer
 from ..search.deadline import Deadline
 from ..search.hints import Hints
 from ..search.incumbent import Incumbent
+from ..search.partner import side_by_side
 from ..search.solver_params import SolverParams
+from ..search.twin import twin_for
 from .annealing import anneal_orders
 from .crane_time import crane_time_bound, without_timing_costs
-from .exact.neighbourhood import has_neighbourhoods, improve_exactly
+from .exact.neighbourhood import improve_exactly
 from .exact.whole_instance import solve_exactly
 from .fcfs import first_come_first_served
 from .first_stage import orders_from_quay_plan
 from .relaxation import each_alone, quay_bound
+from .retiming import retime
 from .routing import CraneOrder, Routed, routed
 from .terminal import Calls, Terminal
 
@@ -56,12 +61,26 @@ def answer_of(
     return incumbent.answer(stop, baseline)
 
 
+def _improve(
+    terminal: Terminal,
+    params: SolverParams,
+    start: tuple[list[CraneOrder], Routed] | None,
+    incumbent: Incumbent[Calls],
+    deadline: Deadline,
+) -> None:
+    """The twin goes on from the same orders by other random choices, and seeks no bound."""
+    stages = _Stages(terminal, incumbent, params, seed=1)
+    stages.start_from(start and start[0])
+    stages.improve(deadline, neighbourhoods=True)
+
+
 class _Stages:
     def __init__(
-        self, terminal: Terminal, incumbent: Incumbent[Calls], params: SolverParams
+        self, terminal: Terminal, incumbent: Incumbent[Calls], params: SolverParams, seed: int = 0
     ) -> None:
         self.terminal, self.incumbent, self.params = terminal, incumbent, params
         self.start: tuple[list[CraneOrder], Routed] | None = None
+        self.random = Random(seed)
 
     def start_from(self, orders: list[CraneOrder] | None) -> None:
         """Keep the best orders for the annealing, even if they leave a vessel too late."""
@@ -77,26 +96,35 @@ class _Stages:
         on_the_quay = min(seconds, 0.04 * len(terminal.vessels) ** 2)
         if incumbent.plan is None and on_the_quay > 2 * params.cranes.first_plan_seconds:
             self._place(params.cranes.first_plan_seconds, deadline)
-            if incumbent.plan is None:
-                self._anneal(deadline.within(params.cranes.first_plan_seconds))
+            self._anneal(deadline.within(on_the_quay), goal=math.inf)
         self._place(on_the_quay, deadline)
-        if not incumbent.settled:
-            with deadline.timing("bound"):
-                self._bound(deadline.within(seconds))
+        # A small terminal is done before a twin could start.
+        search = partial(_improve, terminal, params, self.start)
+        large = neighbourhoods and len(terminal.vessels) > params.cranes.exact_up_to[0]
+        twin = twin_for(search, incumbent, deadline, params.partner) if large else None
+        with side_by_side(twin, incumbent, deadline, params.partner) as shared:
+            if not incumbent.settled:
+                with deadline.timing("bound"):
+                    self._bound(shared.within(seconds))
+            in_time = self.improve(shared, neighbourhoods)
+        return Stop.FINISHED if in_time and deadline.left else deadline.stop
+
+    def improve(self, deadline: Deadline, neighbourhoods: bool) -> bool:
+        """Anneal, and then let SCIP solve windows. Return whether the annealing ended in time."""
+        terminal, incumbent, params = self.terminal, self.incumbent, self.params.cranes
         with deadline.timing("routing"):
-            calls = incumbent.plan or ()
-            more = neighbourhoods and has_neighbourhoods(terminal, calls, params.cranes)
-            in_time = self._anneal(deadline.share(0.8 if more else 1))
+            in_time = self._anneal(deadline.share(0.75 if neighbourhoods else 1))
         if neighbourhoods and not incumbent.settled and incumbent.plan is not None:
             with deadline.timing("windows"):
-                improve_exactly(terminal, incumbent, deadline, params.cranes)
-        return Stop.FINISHED if in_time and deadline.left else deadline.stop
+                retime(terminal, incumbent, deadline, params)
+                improve_exactly(terminal, incumbent, deadline, params)
+        return in_time
 
     def _place(self, seconds: float, deadline: Deadline) -> None:
         if not self.incumbent.settled and deadline.left:
             with deadline.timing("quay"):
-                share, params = deadline.within(seconds), self.params.quay
-                self.start_from(orders_from_quay_plan(self.terminal, share, deadline, params))
+                share = deadline.within(seconds)
+                self.start_from(orders_from_quay_plan(self.terminal, share, deadline, self.params))
 
     def _bound(self, deadline: Deadline) -> None:
         """The cranes' time bounds some of the costs and the hulls the rest, or the hulls all."""
@@ -111,14 +139,18 @@ class _Stages:
         if not incumbent.settled:
             incumbent.raise_bound(quay_bound(terminal, deadline, incumbent.value, params))
 
-    def _anneal(self, deadline: Deadline) -> bool:
+    def _anneal(self, deadline: Deadline, goal: float = -math.inf) -> bool:
         """Make ever longer runs, until two in a row gain little. Return whether time is left."""
-        idle, random, params = 0, Random(0), self.params.cranes
+        idle, random, params = 0, self.random, self.params.cranes
         for done in range(params.runs):
             if not self.start or self.incumbent.settled or idle == 2 or not deadline.left:
                 break
             orders, before = self.start
+            if before.rank <= (0, goal):
+                break
             tries = params.tries * len(orders) ** 2 * 2**done
-            self.start_from(anneal_orders(self.terminal, orders, tries, deadline, random, params))
+            self.start_from(
+                anneal_orders(self.terminal, orders, tries, deadline, random, params, goal)
+            )
             idle = 0 if self.start[1].rank < (before.overrun, 0.999 * before.cost) else idle + 1
         return bool(deadline.left)

@@ -17,10 +17,6 @@ from .formulation import Formulation
 from .stays import list_stays
 
 
-def has_neighbourhoods(terminal: Terminal, calls: Calls, params: CraneParams) -> bool:
-    return any(_may_fit(terminal, (call,), params) for call in calls)
-
-
 def _may_fit(terminal: Terminal, free: Calls, params: CraneParams) -> bool:
     """Count the variables for work roughly, before anything is built."""
     (more_steps, more_cells), (most_steps, most) = params.margin, params.neighbourhood_size

@@ -4,8 +4,11 @@ Annealing finds the plan, prices guide and bound it, and SCIP polishes and prove
 """
 
 import math
+from dataclasses import asdict
+from fractions import Fraction
 from functools import partial
 from random import Random
+from typing import Any
 
 from ....schemas.results.result import Progress
 from ...answer import Answer, quiet, require_valid
@@ -13,12 +16,13 @@ from ...columns.scip import SolveOutcome
 from ...search.annealing import anneal
 from ...search.deadline import Deadline
 from ...search.incumbent import Incumbent
-from ...search.solver_params import DEFAULT_PARAMS, QuayParams
+from ...search.partner import MOST_UNITS_OF_COST, Partner, side_by_side
+from ...search.solver_params import DEFAULT_PARAMS, QuayParams, SolverParams
 from . import check, formulation, terms
 from .annealing import Reinsertion, neighbours
 from .insertion import greedy
 from .layout import Layout
-from .problem import Plan, Problem, Vessel
+from .problem import Berthing, Plan, Problem, Vessel
 from .relaxation import Relaxation
 from .scope import Scope, affordable, around
 
@@ -33,18 +37,39 @@ def place(
     problem: Problem,
     deadline: Deadline,
     progress: Progress = quiet,
-    params: QuayParams = DEFAULT_PARAMS.quay,
+    params: SolverParams = DEFAULT_PARAMS,
 ) -> Answer[Plan]:
     """Return the best plan found in the time, with a true bound: infinite if there is no plan."""
     if (usable := terms.trimmed(problem)) is None:
         return Answer(None, None, math.inf)
-    phases = _Phases(usable, deadline, progress, params)
+    phases = _Phases(usable, deadline, progress, params.quay)
     incumbent = phases.incumbent
     first_value = None if incumbent.plan is None else incumbent.value
-    phases.run()
+    partner = _partner(usable) if deadline.left >= params.quay.partner_from_seconds else None
+    with side_by_side(partner, incumbent, deadline, params.partner) as phases.deadline:
+        phases.run()
     if incumbent.plan is not None:
         require_valid(check.faults(problem, incumbent.plan))
     return incumbent.answer(deadline.stop, first_value)
+
+
+def _partner(problem: Problem) -> Partner[Plan] | None:
+    """CP-SAT declines costs that are not small multiples of one amount, and a very busy quay."""
+    unit, slowdown = terms.granularity(problem), Fraction(str(problem.slowdown_percent))
+    dearest = Layout(problem).overrun_cost
+    if (
+        dearest > MOST_UNITS_OF_COST * unit
+        or slowdown.denominator > 1000
+        or len(problem.vessels) > 100
+    ):
+        return None
+
+    def read(found: Any) -> Plan:
+        plan = tuple(Berthing(**each) for each in found)
+        require_valid(check.faults(problem, plan))
+        return plan
+
+    return Partner(f"{__package__}.partner", partial(asdict, problem), lambda _: [], read)
 
 
 class _Phases:
@@ -73,6 +98,9 @@ class _Phases:
         idle = patience = 0
         while self.going:
             before = self.layout
+            self.incumbent.catch_up()
+            if self.incumbent.plan is not None and self.incumbent.value < self.layout.value:
+                self.layout = Layout.of(self.problem, self.incumbent.plan)
             if self.relaxation is None and self.incumbent.plan is not None:
                 self._relax()
             if self.going and idle >= patience:

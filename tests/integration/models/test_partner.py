@@ -4,12 +4,21 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import asdict
+from functools import partial
 from math import inf
 
 import psutil
 import pytest
 from hypothesis import given, settings
 
+from berthwise.models.cranes.quay import check as quay_check
+from berthwise.models.cranes.quay import terms
+from berthwise.models.cranes.quay.problem import Berthing
+from berthwise.models.laycan.decomposition import prove_by_clusters
+from berthwise.models.laycan.fcfs import first_come_first_served
+from berthwise.models.laycan.lazy_orders import LazyOrders
+from berthwise.models.laycan.stays import list_stays
 from berthwise.models.port_call import check
 from berthwise.models.port_call import instance as documents
 from berthwise.models.port_call.partner.link import checked_plan
@@ -20,10 +29,13 @@ from berthwise.models.search.incumbent import Incumbent
 from berthwise.models.search.params import PartnerParams
 from berthwise.models.search.partner import Partner, side_by_side
 from berthwise.models.search.solver_params import SolverParams
+from berthwise.models.search.twin import twin_for
 from berthwise.schemas.documents import Document
+from bulk_terminals import batch, terminal, vessel
 from port_call_brute_force import graded_instances, instances, optimum
 from ports import ROOT
 from processes import PROGRAM, eventually, running
+from quay_brute_force import brute_force, problems
 
 EXAMPLES = ROOT / "examples/instances"
 TWO = SolverParams(partner=PartnerParams(workers=2, after_seconds=0))
@@ -39,10 +51,12 @@ MODULE = "berthwise.models.port_call.partner.statement"
 MANY_JOBS = """
 import json, sys
 from berthwise.models.port_call.partner.statement import PortCallStatement
+from berthwise.models.cranes.quay.partner import QuayStatement
 from berthwise.models.search.cp_sat import search
 for line in sys.stdin:
     job, said = json.loads(line), []
-    search(PortCallStatement(job["instance"]), job, said.append)
+    state = PortCallStatement if "calls" in job["instance"] else QuayStatement
+    search(state(job["instance"]), job, said.append)
     print(json.dumps(said), flush=True)
 """
 
@@ -80,6 +94,35 @@ def test_the_partner_proves_what_brute_force_finds(partner, data):
         assert again[-1]["bound"] == pytest.approx(best, abs=1e-5)
 
 
+@settings(max_examples=60)
+@given(problem=problems())
+def test_the_quays_partner_proves_what_brute_force_finds(partner, problem):
+    if (usable := terms.trimmed(problem)) is None or not terms.granularity(usable):
+        return
+    best, said = brute_force(problem), partner(instance=asdict(usable))
+    plans = [tuple(Berthing(**at) for at in each["plan"]) for each in said if "plan" in each]
+    assert max(each["bound"] for each in said if "bound" in each) == pytest.approx(best)
+    assert all(quay_check.faults(problem, plan) == [] for plan in plans)
+    assert min((terms.value(problem, plan) for plan in plans), default=inf) == pytest.approx(best)
+
+
+def test_a_twins_plan_and_bound_end_the_main_search():
+    ships = (vessel(f"v{n}", batch(3, "H"), demurrage=n, laytime=0, max_wait=9) for n in (1, 9))
+    stays, deadline = list_stays(terminal(*ships), "money"), Deadline(300)
+    search = partial(prove_by_clusters, orders=LazyOrders(stays.instance, TWO))
+    incumbent = Incumbent(stays.value)
+    incumbent.offer(first_come_first_served(stays, deadline))
+    assert twin_for(search, incumbent, deadline, PartnerParams(workers=1)) is None
+    twin = twin_for(partial(search, stays), incumbent, deadline, TWO.partner)
+    with side_by_side(twin, incumbent, deadline, TWO.partner) as shared:
+        while shared.left:
+            time.sleep(0.05)
+    answer = incumbent.answer(deadline.stop)
+    assert (answer.value, answer.bound, answer.stop) == (9 * 3 + 1 * 6, 9 * 3 + 1 * 6, "finished")
+    assert answer.found_by == answer.bounded_by == "twin"
+    assert not partners(None, twin.module)
+
+
 def test_the_partner_states_or_declines_every_field_of_an_instance():
     """A field that it passed over could make its bound false. Teach it, then list the field."""
     kinds = [each for each in vars(documents).values() if isinstance(each, type)]
@@ -95,9 +138,9 @@ def test_it_declines_a_large_port_and_not_tugs_of_different_power():
     assert lacks(parse_instance(data), 10**6) is None
 
 
-def partners(process):
+def partners(process, module=MODULE):
     children = psutil.Process(process).children(recursive=True)
-    return [each for each in children if each.cmdline()[-1:] == [MODULE]]
+    return [each for each in children if each.cmdline()[-1:] == [module]]
 
 
 def test_a_crowded_day_is_proven_by_the_partner_which_is_then_gone():

@@ -11,6 +11,8 @@ from berthwise.models.cranes.quay import formulation as quay
 from berthwise.models.cranes.quay.problem import Block, Problem, Vessel
 from berthwise.models.cranes.quay.scope import Scope
 from berthwise.models.cranes.relaxation import Hulls
+from berthwise.models.cranes.retiming import Window
+from berthwise.models.cranes.routing import CraneOrder, routed
 from berthwise.models.cranes.terminal import Terminal
 from berthwise.models.registry import model_named
 from ports import ROOT
@@ -46,7 +48,9 @@ def constraints_of(model):
         yield from model_file.whole_program(instance, request).constraints
     if model == "cranes":
         yield from quay_stage().constraints()
-        yield from Hulls(Terminal(small(model))).constraints()
+        yield from Hulls(port := Terminal(small(model))).constraints()
+        orders = [CraneOrder(number, 0, 0, 0, (1.0,)) for number in range(2)]
+        yield from Window(port, routed(port, orders)[-1].calls, range(2), 1).constraints()
 
 
 @pytest.mark.parametrize("model", ["port-call", "nautical", "berth-tug", "laycan", "cranes"])
