@@ -25,6 +25,10 @@
       Object.assign(trace, { base: [...base], x: [...x], text: [...text], textposition: [] });
       base.forEach((start, n) => (rows[trace.y[n]] ??= []).push(start));
     }
+    // A rest or a closure has no name, and would hide one that ran on under it.
+    for (const trace of data.filter((each) => each.width > 0.7 && !named.includes(each))) {
+      trace.base?.forEach((start, n) => rows[trace.y[n]]?.push(start));
+    }
     for (const trace of named) {
       trace.meta.text.forEach((label, n) => {
         const end = trace.base[n] + trace.x[n];

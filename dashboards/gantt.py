@@ -9,7 +9,7 @@ from typing import Any
 from ..reporting.movements import PlannedMovement, movements
 from ..reporting.plan_tables import CREWS
 from ..schemas.results.conditions import Conditions
-from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
+from ..schemas.results.schedule import JOINT_MODEL, Schedule, ScheduledActivity, ScheduledCall
 from ..tasks.versions.changes import changes
 from . import figures as f
 from .time_axis import HOUR, TimeAxis
@@ -98,8 +98,8 @@ def berth_chart(
         bars += [_bar(row, each.kind, each) for each in moves if each.resource == channel]
         spans = ((each.starts_at, each.ends_at) for each in of_channels if each.channel == channel)
         bars += [Bar(row, "closed", name, *span) for span in spans]
-    # The legend is enough to name one rule, and long names of rows would squeeze the chart.
-    several = len({each.rule for each in conditions.windows}) > 1
+    # The legend is enough to name one rule, and long names would squeeze the services' short jobs.
+    several = len({each.rule for each in conditions.windows}) > 1 and not services
     for windows in conditions.windows:
         row, about = len(names), f"{windows.vessel} may start {windows.direction}"
         name = f"{windows.vessel} {windows.direction}"
@@ -178,14 +178,16 @@ def crew_chart(schedule: Schedule, now: datetime | None = None) -> f.Figure:
 def loading_chart(schedule: Schedule) -> f.Figure:
     """Draw a row for each vessel, with its batches named by their hangars."""
     batches = sorted(of_kind(schedule, "loading"), key=lambda each: each.starts_at)
+    axis, bars = TimeAxis.of(schedule), []
+    if schedule.version.summary.model == JOINT_MODEL:
+        batches = [each for each in batches if each.starts_at < axis.shown_until]
     vessels = list(dict.fromkeys(each.vessel or "" for each in batches))
-    bars = []
     for batch in batches:
         vessel = batch.vessel or ""
         about = f"{vessel}: batch {batch.batch}, from {batch.resource}"
         span = (batch.starts_at, batch.ends_at)
         bars.append(Bar(vessels.index(vessel), "loading", about, *span, batch.resource))
-    return timeline(TimeAxis.of(schedule), vessels, bars)
+    return timeline(axis, vessels, bars)
 
 
 def conveyor_chart(schedule: Schedule) -> f.Figure:

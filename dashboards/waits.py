@@ -29,14 +29,18 @@ _CAUSES = {
 
 def why_it_waits(schedule: Schedule, call: ScheduledCall, conditions: Conditions) -> str:
     rules = {each.rule for each in conditions.windows if each.named}
-    return "; ".join(_cause(schedule, call, cause, rules) for cause in call.held_by)
+    return "; ".join(dict.fromkeys(_cause(schedule, call, each, rules) for each in call.held_by))
 
 
 def _cause(schedule: Schedule, call: ScheduledCall, cause: str, rules: set[str]) -> str:
     """Word one cause of a wait. For a berth, name the last vessel to leave it in the meantime."""
-    if cause in rules:
+    if cause in rules - {"the tide"}:
         return f'the rule "{cause}" bars an earlier start'
-    if cause == "berth" and (berthed := call.berthed_at) and not on_a_quay(schedule):
+    if (
+        cause in ("berth", "a position")
+        and (berthed := call.berthed_at)
+        and not on_a_quay(schedule)
+    ):
         ahead = [
             (other.departs_at, other.vessel)
             for other in schedule.calls

@@ -18,7 +18,11 @@ def whole_port(schedule: Schedule, conditions: Conditions, view: View) -> Iterat
     if not gantt.of_kind(schedule, "alongside", "laycan", "maintenance"):
         return
     view = replace(view, published=view.published and at_named_berths(view.published))
-    yield gantt.berth_chart(at_named_berths(schedule), conditions, view, _services(schedule))
+    axis = TimeAxis.of(schedule, now=view.now)
+    # The laycans of the weeks ahead would only add empty rows. A table lists them.
+    shown = (a for a in schedule.activities if a.kind != "laycan" or a.starts_at < axis.shown_until)
+    berths = at_named_berths(replace(schedule, activities=tuple(shown)))
+    yield gantt.berth_chart(berths, conditions, view, _services(schedule))
     hulls = [a for a in gantt.of_kind(schedule, "alongside") if a.quay_position_m is not None]
     for quay in dict.fromkeys(hull.resource for hull in hulls):
         own = [hull for hull in hulls if hull.resource == quay]
@@ -26,7 +30,6 @@ def whole_port(schedule: Schedule, conditions: Conditions, view: View) -> Iterat
         cranes = {a.resource for a in gantt.of_kind(schedule, "work") if a.vessel in ships}
         paths = [a for a in schedule.activities if a.resource_kind == "crane"]
         yield markup.heading(f"{quay} and its cranes", "A crane's line is thick where it works.")
-        axis = TimeAxis.of(schedule, now=view.now)
         yield quay_chart(axis, {"alongside": own}, [a for a in paths if a.resource in cranes])
 
 

@@ -1,13 +1,13 @@
 """The sentences about a load or a plan that the terminal, the report and the flows share."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from ..schemas.results.loads import Load
 from ..schemas.results.result import MAXIMISED, Result, Search
-from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Summary, Version
+from ..schemas.results.schedule import DEFAULT_MODEL, JOINT_MODEL, Schedule, Summary, Version
 from .advice import advice_findings
 from .publishing import failed_checks
 
@@ -92,10 +92,22 @@ def make_up(plan: Result | Summary) -> list[str]:
     """Say what the objective is made of."""
     parts = ", ".join(f"{spoken(name)} {amount(value)}" for name, value in plan.costs.items())
     figures = ", ".join(f"{what} {value}" for what, value in measures(plan).items())
+    if plan.model == JOINT_MODEL:
+        return list(_costs_of_the_parts(plan.costs))
     return [
         *([f"Its measures: {figures}."] if figures else []),
         *([f"Its cost, by part: {parts}."] if plan.objective_name == "cost" else []),
     ]
+
+
+def _costs_of_the_parts(costs: Mapping[str, float]) -> Iterator[str]:
+    parts: dict[str, dict[str, float]] = {}
+    for name, value in costs.items():
+        part, _, what = name.rpartition(": ")
+        parts.setdefault(part, {})[spoken(what)] = value
+    for part, own in parts.items():
+        each = ", ".join(f"{what} {amount(value)}" for what, value in own.items())
+        yield f"Cost of {part}: {amount(sum(own.values()))} ({each})."
 
 
 def _judged(plan: Result | Summary, currency: str) -> list[str]:

@@ -57,7 +57,7 @@ def _joined(worked: ScheduledCall, moved: ScheduledCall, rounds: Rounds) -> Sche
         waiting = moved.inbound_at - grid.time(max(grid.now, grid.up(call.eta - transit)))
     if moved.departs_at:
         worked_at = rounds.bookings[name].worked_at
-        ready = max(worked_at, rounds.movements.not_before.get(name, worked_at))
+        ready = max(filter(None, (worked_at, rounds.movements.not_before.get(name), call.etd)))
         kept = moved.departs_at - grid.time(grid.up(ready))
     waiting_h, overstay_h = (max(0.0, each / HOUR) for each in (waiting, kept))
     causes = tuple(

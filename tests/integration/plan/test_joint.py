@@ -15,7 +15,7 @@ from berthwise.tasks.plan.joint import check, rounds
 from berthwise.tasks.plan.joint.document import Instance
 from berthwise.tasks.plan.joint.promises import Promises
 from berthwise.tasks.plan.request import Closing, Delay, Pin, PlanRequest, WhatIf
-from berthwise.tasks.versions.audit import publish, verify
+from berthwise.tasks.versions.audit import publish, reproduce, verify
 from berthwise.tasks.versions.diff import diff
 from berthwise.tasks.versions.disagreements import disagreements
 from berthwise.warehouse.database import reading
@@ -55,15 +55,16 @@ name = "Grain"
 positions = [{ id = "G1", length_m = 200, depth_m = 12, tonnes_per_hour = 1000 }]
 """
 CALLS = "call_ref,vessel_name,length_m,berth,eta,etd,ata,moves"
-CHARTERS = "vessel,arrival,tonnes,hangar,laytime,demurrage,despatch,length,draught,positions"
+CHARTERS = "vessel,arrival,tonnes,hangar,laytime,demurrage,despatch,length,draught,positions,status"
 
 
 def call(name, berth, eta, etd, length=150, moves=""):
     return f"{name},{name},{length},{berth},{stamp(eta)},{stamp(etd)},,{moves}"
 
 
-def charter(name, hour, position="", length=150):
-    return f"{name},{stamp(hour)},3000,H{name},6,24000,12000,{length},9,{position}"
+def charter(name, hour, position="", length=150, tonnes=3000):
+    status = "berthed" if hour < 0 else "chartered"
+    return f"{name},{stamp(hour)},{tonnes},H{name},6,24000,12000,{length},9,{position},{status}"
 
 
 def filled(port):
@@ -83,6 +84,7 @@ def filled(port):
     port.load(
         "charters",
         CHARTERS,
+        charter("SALT", -1, "G1", tonnes=5000),
         charter("ORE", 2, "B1"),
         charter("LONG ORE", 10, length=250),
         charter("WHEAT", 6, "G1"),
@@ -103,6 +105,10 @@ def units(schedule, vessel, kind):
     return [a.resource for a in schedule.activities if (a.vessel, a.kind) == (vessel, kind)]
 
 
+def loaded(schedule, vessel):
+    return [a.tonnes for a in schedule.activities if (a.vessel, a.kind) == (vessel, "loading")]
+
+
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     """The port with its first plan published. Tests may add drafts, and nothing else."""
@@ -120,6 +126,7 @@ def test_every_ship_is_worked_within_her_stay_and_has_her_crews(whole):
         "FEEDER": "East",
         "TANKER": "Jetty",
         "COASTER": "B2",
+        "SALT": "G1",
         "WHEAT": "G1",
         "ORE": "B1",
         "LONG ORE": "B12",
@@ -129,7 +136,7 @@ def test_every_ship_is_worked_within_her_stay_and_has_her_crews(whole):
         own = calls[work.vessel]
         assert (own.berthed_at or at(0)) <= work.starts_at < work.ends_at <= own.departs_at
     for name in calls.keys() - {"NEXT WEEK"}:
-        moves = 1 if name == "THERE" else 2
+        moves = 1 if name in ("THERE", "SALT") else 2
         assert len(units(plan, name, "pilotage")) == len(units(plan, name, "towage")) == moves
     assert units(plan, "BOX", "towage") == ["Big", "Big"]
     assert (units(plan, "FEEDER", "work"), calls["FEEDER"].handling_source) == (["C"] * 3, "moves")
@@ -154,7 +161,7 @@ def test_the_cost_is_the_sum_of_the_parts_and_the_view_has_each_call_once(whole)
     assert (summary.status, summary.bound < summary.objective) == ("feasible", True)
     rows = dict(port.rows("SELECT vessel, terminal_schedule_id FROM port_plan"))
     assert rows == dict.fromkeys(by_name(plan), 1) | {"TANKER": None, "COASTER": None}
-    assert port.rows("SELECT count(*) FROM port_plan") == [(10,)]
+    assert port.rows("SELECT count(*) FROM port_plan") == [(11,)]
     (query,) = blocks(WHOLE_PORT, "sql")
     assert {row[0] for row in port.rows(query)} == {name for name in rows if rows[name]}
     same = PlanRequest("all", at(0), time_limit_s=600)
@@ -168,6 +175,7 @@ def test_the_report_has_berths_cranes_loading_and_crews_in_one_chart(whole):
     rows = ("W1", "Jetty", "G1", "crane A", "crane C", "hangar HORE", "tug Big", "pilot 1.1")
     assert any(all(name in chart for name in rows) for chart in charts)
     assert "West and its cranes" in page
+    assert "Cost of Grain: -" in page
     assert "East and its cranes" in page
 
 
@@ -182,6 +190,28 @@ def test_a_late_container_ship_moves_her_cranes_and_tugs_and_nothing_else(whole)
     }
     assert (found.crews, draft.version.published) == ([], False)
     assert draft.version.summary.costs["movements: changes"] > 0
+
+
+def test_an_hour_later_the_work_has_gone_on_and_nothing_moves(whole):
+    port, plan = whole
+    later = joint(port, as_of=1, publish=False)
+    found = diff(port.workspace, later.version.schedule_id, None)
+    assert (found.changes, found.work, found.crews) == ([], [], [])
+    assert loaded(later, "SALT") == [4000]
+    left = [
+        (a.starts_at, a.ends_at)
+        for a in later.activities
+        if a.vessel == "THERE" and a.kind == "work"
+    ]
+    (was,) = (a for a in plan.activities if (a.vessel, a.kind) == ("THERE", "work"))
+    assert left == [(at(1), was.ends_at)]
+
+
+def test_the_parts_are_solved_again_within_their_agreed_times(whole):
+    port, plan = whole
+    again = reproduce(port.workspace, 1, 600, None)
+    assert (again.contradiction, again.result.stop) == (None, "finished")
+    assert again.result.objective == pytest.approx(plan.version.summary.objective)
 
 
 def test_a_frozen_ship_keeps_her_place_and_time_and_a_what_if_reaches_the_terminals(whole):
@@ -237,7 +267,12 @@ def test_nautical_keeps_the_names_shifts_and_rests_of_the_crews(whole):
 def test_a_replan_is_published_and_rolled_back_whole_and_plans_apart_are_warned_of(port, cli):
     filled(port)
     joint(port)
+    port.load("charters", CHARTERS, charter("SALT", -1, "G1", tonnes=4500))
+    port.load("bays", "call_ref,bay,moves", "THERE,6,120")
     later = joint(port, as_of=1.5)
+    # News of the work overrules the published plan's progress.
+    assert loaded(later, "SALT") == [4500]
+    assert any("kept pace with their stay: THERE" in each for each in later.version.summary.notes)
     assert by_name(later)["BOX"].frozen
     current = "SELECT DISTINCT schedule_id, terminal_schedule_id FROM port_plan ORDER BY ALL"
     assert port.rows(current) == [(2, 2), (2, None)]
@@ -258,7 +293,7 @@ def test_a_replan_is_published_and_rolled_back_whole_and_plans_apart_are_warned_
     assert "ORE" in cli("schedules", "verify", "-w", port.root).err
     apart = port.rows("SELECT vessel, schedule_id, terminal_schedule_id FROM port_plan")
     assert {("ORE", 3, 4), ("LONG ORE", 4, 4), ("BOX", 3, None)} < set(apart)
-    assert len(apart) == 10
+    assert len(apart) == 11
 
 
 def test_without_agreement_ships_are_left_out_until_the_plan_is_consistent(port, monkeypatch):
@@ -285,8 +320,8 @@ def test_terminals_may_not_share_a_name_a_crane_or_a_place(port):
             port.settings(SETTINGS.replace(old, new)).workspace.port()
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_small_port_is_valid_and_its_optimum_lies_between_the_bound_and_the_plan(port, seed):
+@pytest.mark.parametrize("seed", [1, 9])
+def test_the_rounds_find_the_optimum_of_a_small_port_where_the_order_must_change(port, seed):
     ships = small.ships_of(seed)
     plan = small.planned(small.filled(port, ships))
     calls, summary = by_name(plan), plan.version.summary
@@ -302,7 +337,7 @@ def test_a_small_port_is_valid_and_its_optimum_lies_between_the_bound_and_the_pl
     ]
     assert all(small.fit_together(a, b) for n, a in enumerate(stays) for b in stays[:n])
     assert sum(ship.cost(*times) for ship, *times in stays) <= summary.objective
-    assert summary.bound <= small.least_cost(ships) <= summary.objective
+    assert summary.bound <= small.least_cost(ships) == summary.objective
 
 
 class Stored:
