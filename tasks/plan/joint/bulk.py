@@ -142,6 +142,10 @@ class BulkTerminal(Terminal):
         vessels = tuple(map(kept, instance.vessels))
         return instance.model_copy(update={"positions": positions, "vessels": vessels})
 
+    def true_causes(self) -> dict[str, str]:
+        closed = any(position.closures for position in self.instance.positions)
+        return {} if closed else {"berth closure": "a position"}
+
     def priced(self, times: Mapping[str, Times], instance: Instance) -> Instance:
         """Raise the ships' priorities, which leaves their demurrage and despatch as they are."""
 

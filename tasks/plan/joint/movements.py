@@ -157,6 +157,12 @@ class Movements:
             and ahead.space & booking.space
             and name not in in_any_order
         ]
+        if leeway and earlier:
+            # The movements do not know that one berth covers another, where other ships may lie.
+            holds = self.holds(earlier, bookings)
+            others = (n for n in rows.keys() - bookings if rows[n].berth_id != booking.berth.id)
+            there = (holds[name] for name in others if holds[name].space & booking.space)
+            freed += [each.end for each in there if each.end <= booking.start]
         if leeway:
             sooner = booking.start - leeway.earliest
             booking = replace(booking, start=leeway.earliest, worked_at=booking.worked_at - sooner)

@@ -13,7 +13,7 @@ from ..call import Call as Visit
 from ..grid import Grid
 from ..rules.apply import intersect
 from ..rules.priority import priority_of
-from .terminal import FIRM, Booking, Leeway
+from .terminal import FIRM, MOVEMENTS, Booking, Leeway
 
 CLOSE_BEHIND = 2 * HOUR
 """A late departure holds up the next ship at its place if she is due within this time."""
@@ -95,12 +95,13 @@ class Prices:
             # She would lose the time from berthing to her terminal's next start unseen.
             starts = {grid.down(each) - transit for each in own.starts or ()}
             starts |= {move.previous_start or 0, *range(first + 1)}
-            windows = intersect(move.windows, tuple((step, step) for step in sorted(starts)))
-            return {
+            spans = tuple((step, step) for step in sorted(starts))
+            windows = intersect(move.windows, spans)
+            allowed = {"windows": windows, "window_rules": move.window_rules | {MOVEMENTS: spans}}
+            return (allowed if own.starts and windows else {}) | {
                 "target": first,
                 "delay_cost": grid.cost(own.hourly),
                 "early_cost": grid.cost(EARLY_SHARE * self._kept(call.id)),
-                "windows": windows if own.starts and windows else move.windows,
             }
 
         return self._with(instance, terms)

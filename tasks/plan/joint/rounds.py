@@ -22,9 +22,8 @@ PUSHING_ROUNDS = 30
 PRESSURE = 4
 """With each searched round it gets dearer by this factor to miss a terminal's time."""
 
-# These are shares of the time limit. Under promises, the terminals have `PROMISES` twice instead.
-TERMINALS, PROMISES, BOUND = 0.2, 0.08, 0.08
-TERMINALS_AGAIN, MOVEMENTS_AGAIN, NEW_LEAD, LEAST_LEAD = 0.02, 0.1, 0.2, 0.05
+# These are shares of the time limit.
+PROMISES, BOUND, TERMINALS_AGAIN, MOVEMENTS_AGAIN = 0.08, 0.08, 0.02, 0.1
 FIRST_LEAD = 0.65
 """The first search for the movements takes this share of the time that is left."""
 STARTS = ReorderingParams(share=0.3, polish=0.3)
@@ -47,39 +46,6 @@ class Alone:
     @cached_property
     def bookings(self) -> dict[str, Booking]:
         return self.terminal.bookings(self.part)
-
-
-def agreed(
-    terminals: Sequence[Terminal], movements: Movements, searches: Searches, leads: bool
-) -> "Rounds":
-    """Plan until the parts agree. Unless the movements lead, only the first round has a search.
-
-    If some promises keep ships waiting, it is done again without them, and the cheaper is taken.
-    """
-    promises = movements.promises
-    alone = _each_alone(terminals, searches, PROMISES if promises.told else TERMINALS)
-    dear = {name for a in alone for name in promises.worth_changing(a.terminal, a.bookings)}
-    releases = [set[str](), dear] if dear else [dear]
-    tries = [
-        Rounds(alone, movements, searches, each, 1 / len(releases), leads) for each in releases
-    ]
-    best = min(tries, key=lambda each: each.rank())
-    while best.may_improve and (share := searches.left - BOUND - MOVEMENTS_AGAIN / 2) > LEAST_LEAD:
-        again = best.led_again(min(share, NEW_LEAD))
-        if again is None or again.rank() >= best.rank():
-            break
-        best = again
-    return best
-
-
-def _each_alone(terminals: Sequence[Terminal], searches: Searches, share: float) -> list[Alone]:
-    """Plan the last first, since a bulk terminal often has time to leave to a quay."""
-    alone: list[Alone] = []
-    for at in reversed(range(len(terminals))):
-        busy = max(1, sum(bool(each.calls) for each in terminals[: at + 1]))
-        left = max(searches.left - (1 - share), TERMINALS_AGAIN)
-        alone.insert(0, Alone.planned(terminals[at], searches, left / busy))
-    return alone
 
 
 class Rounds:
@@ -115,19 +81,22 @@ class Rounds:
             )
             self._agree(1)
 
-    def led_again(self, share: float) -> Self | None:
-        """Return the plan that the parts agree on if the movements lead from this one."""
+    def led_again(self, share: float, freely: bool) -> Self | None:
+        """Return the plan that the parts agree on if the movements lead from this one.
+
+        Unless they lead freely, they bring no ship in before her terminal expects her.
+        """
         again = copy(self)
         again.terminals, again.parts, again.share = dict(self.terminals), dict(self.parts), 1
         try:
-            again._lead(self.moved, share)
+            again._lead(self.moved, share, freely)
         except NoPlanError:
             return None
         return again
 
-    def _lead(self, earlier: Moved | None, share: float) -> None:
+    def _lead(self, earlier: Moved | None, share: float, freely: bool = True) -> None:
         """Have the movements choose the times, and the terminals follow as well as they can."""
-        own = (terminal.leeways(self.bookings) for terminal in self.terminals.values())
+        own = (terminal.leeways(self.bookings) for terminal in self.terminals.values() if freely)
         leeways = {name: leeway for each in own for name, leeway in each.items()}
         self.moved = self._plan_movements(earlier, 1, share, leeways)
         bookings, cut_short = self.bookings, self.moved.part.result.stop is not Stop.FINISHED
@@ -265,16 +234,17 @@ class Rounds:
         refusals = {r.vessel: r.unserved_reason or "" for r in rows if r.status == "unserved"}
         problem = self.movements.problem(self.bookings, refusals, earlier, pressure, leeways)
         part = self.searches.part(MOVEMENTS, problem, share * self.share, STARTS)
-        self._note_causes(part)
+        self._note_causes(part, {})
         return Moved(part, self.movements.handed(self.bookings))
 
     def _take(self, terminal: Terminal, part: Part) -> None:
         others = {name: each for name, each in self.bookings.items() if name not in terminal.calls}
         self.parts[terminal.name], self.bookings = part, others | terminal.bookings(part)
-        self._note_causes(part)
+        self._note_causes(part, terminal.true_causes())
 
-    def _note_causes(self, part: Part) -> None:
+    def _note_causes(self, part: Part, renamed: Mapping[str, str]) -> None:
         self.causes = self.causes | {
-            each.vessel: self.causes.get(each.vessel, {}) | dict.fromkeys(each.held_by)
+            each.vessel: self.causes.get(each.vessel, {})
+            | {renamed.get(c, c): None for c in each.held_by}
             for each in part.result.outcomes
         }

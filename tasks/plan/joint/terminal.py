@@ -135,6 +135,10 @@ class Terminal(ABC):
     @abstractmethod
     def with_a_way_out(self, problem: Problem) -> Problem: ...
 
+    def true_causes(self) -> dict[str, str]:
+        """Rename the causes of a wait that only stand for what `limited` has told its model."""
+        return {}
+
     def without(self, vessel: str, reason: str) -> Self:
         instance: Any = self.problem.instance
         others = tuple(each for each in instance.vessels if each.id != vessel)

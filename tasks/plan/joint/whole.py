@@ -12,11 +12,12 @@ from ..builders.cranes.build import NO_CHANNEL
 from ..builders.cranes.vessels import OTHER_BERTHS
 from ..builders.stay_rules import berth_named
 from ..problem import Problem
+from .agreement import agreed
 from .document import Instance, StoredPart
 from .methods import METHODS
 from .movements import Movements
 from .parts import Part, Searches
-from .rounds import SEARCHED_ROUNDS, Rounds, agreed
+from .rounds import SEARCHED_ROUNDS, Rounds
 from .terminal import Terminal
 from .timetable import joint_timetable
 

@@ -149,6 +149,7 @@ def test_a_charter_and_her_call_are_one_visit_and_other_ships_keep_her_sections(
     wheat, long_ore, coaster = calls["WHEAT"], calls["LONG ORE"], calls["COASTER"]
     assert wheat.berthed_at >= at(7)
     assert (wheat.handling_h, wheat.despatch > 0) == (3, True)
+    assert not {"tide", "berth closure"} & {c for each in calls.values() for c in each.held_by}
     assert long_ore.berthed_at >= coaster.departs_at or coaster.berthed_at >= long_ore.departs_at
 
 
@@ -381,7 +382,7 @@ class Stored:
 
 BREAKS = {
     "BOX has 2 rows": lambda s: s.calls.update(twin=s.calls["BOX"]),
-    "WHEAT is at 2 terminals": lambda s: s.part("Grain")[1]["stays"].append(
+    "SALT is at 2 terminals": lambda s: s.part("Grain")[1]["stays"].append(
         s.part("Grain")[1]["stays"][0]
     ),
     "TANKER is served by no part": lambda s: s.unmove("TANKER"),

@@ -1,0 +1,46 @@
+"""The search for the plan that the parts agree on: a first agreement, and then cheaper ones."""
+
+from collections.abc import Sequence
+
+from .movements import Movements
+from .parts import Searches
+from .rounds import BOUND, PROMISES, TERMINALS_AGAIN, Alone, Rounds
+from .terminal import Terminal
+
+# These are shares of the time limit. In a replan the terminals alone have only that of `PROMISES`.
+TERMINALS, NEW_LEAD, LEAST_LEAD = 0.2, 0.2, 0.05
+
+
+def agreed(
+    terminals: Sequence[Terminal], movements: Movements, searches: Searches, leads: bool
+) -> Rounds:
+    """Plan until the parts agree. Unless the movements lead, only the first round has a search.
+
+    If some promises keep ships waiting, it is done again without them, and the cheaper is taken.
+    The movements then lead again from the best plan, for as long as that makes it cheaper.
+    """
+    promises = movements.promises
+    alone = _each_alone(terminals, searches, PROMISES if promises.told else TERMINALS)
+    dear = {name for a in alone for name in promises.worth_changing(a.terminal, a.bookings)}
+    releases = [set[str](), dear] if dear else [dear]
+    tries = [
+        Rounds(alone, movements, searches, each, 1 / len(releases), leads) for each in releases
+    ]
+    best = min(tries, key=lambda each: each.rank())
+    for freely in (True, False):
+        while best.may_improve and (left := searches.left - BOUND - LEAST_LEAD) > LEAST_LEAD:
+            again = best.led_again(min(left, NEW_LEAD), freely)
+            if again is None or again.rank() >= best.rank():
+                break
+            best = again
+    return best
+
+
+def _each_alone(terminals: Sequence[Terminal], searches: Searches, share: float) -> list[Alone]:
+    """Plan the last first, since a bulk terminal often has time to leave to a quay."""
+    alone: list[Alone] = []
+    for at in reversed(range(len(terminals))):
+        busy = max(1, sum(bool(each.calls) for each in terminals[: at + 1]))
+        left = max(searches.left - (1 - share), TERMINALS_AGAIN)
+        alone.insert(0, Alone.planned(terminals[at], searches, left / busy))
+    return alone
