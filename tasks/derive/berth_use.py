@@ -2,8 +2,10 @@
 
 import heapq
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from itertools import count
 
+import numpy as np
 import polars as pl
 
 from ...schemas.settings.vessel_types import TYPE_OF
@@ -24,17 +26,35 @@ def slots(stays: pl.DataFrame) -> int:
     # more often a ship that moved along the quay unrecorded.
     rare = timed.height * (RARE if 2 * timed["schedule_only"].sum() > timed.height else 2 * RARE)
     spans = timed.select("first_t", "last_t").rows()
-    return next(each for each in count(1) if _delayed(spans, each) <= rare)
+    enough = next(each for each in count(1) if sum(w > DELAY_S for w in _waits(spans, each)) <= rare)
+    return next((each for each in range(1, enough) if _would_do(timed, each)), enough)
 
 
-def _delayed(spans: list[tuple[float, float]], slots: int) -> int:
-    """Play the stays through so many slots in turn, and count those that have to wait."""
-    free_from, delayed = [float("-inf")] * slots, 0
+def _would_do(stays: pl.DataFrame, slots: int) -> bool:
+    """Say whether more slots were seldom in use, and ships waited as if there were no more.
+
+    At a busy berth a few unrecorded moves delay many ships in turn. Yet a slot too many would
+    do away with its queue.
+    """
+    times = stays.select(
+        pl.min_horizontal("waits_from_t", "first_t").alias("came_t"), "first_t", "last_t"
+    )
+    came, first, last = times.sort("came_t", "first_t").to_numpy().T
+    changes = np.concatenate((first, last))
+    order = np.argsort(changes, kind="stable")
+    there = np.cumsum(np.where(order < len(first), 1, -1))[:-1]
+    beyond = np.maximum(there - slots, 0) @ np.diff(changes[order])
+    waits = _waits(zip(came, came + last - first, strict=True), slots)
+    return beyond <= 2 * RARE * (last - first).sum() and sum(waits) <= (first - came).sum()
+
+
+def _waits(spans: Iterable[tuple[float, float]], slots: int) -> Iterator[float]:
+    """Play the stays through so many slots in turn, and yield the seconds that each waits."""
+    free_from = [float("-inf")] * slots
     for first, last in spans:
         berthed = max(first, free_from[0])
-        delayed += berthed - first > DELAY_S
         heapq.heapreplace(free_from, berthed + last - first)
-    return delayed
+        yield berthed - first
 
 
 def vessel_types(stays: pl.DataFrame) -> tuple[str, ...]:

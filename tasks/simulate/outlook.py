@@ -51,7 +51,8 @@ def outlook(problem: Problem, result: Result, timetable: Timetable, port: Port) 
     if not (draws.late or draws.overrun):
         return None
     pinned = {row.vessel for row in timetable.calls if row.pinned_at or row.pinned_berth}
-    orders = orders_of(instance, read_plan(result.model, result.solution), pinned)
+    plan = read_plan(result.model, result.solution)
+    orders = orders_of(instance, plan, pinned, port.costs.other_berth)
     played = rehearse(instance, orders, draws, grid.now)
     spans = {name: _window(played, name, grid) for name in orders.turns}
     windows = {n: (grid.time(a), grid.time(b + 1)) for n, (a, b) in spans.items() if b < FAR}

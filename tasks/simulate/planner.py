@@ -21,6 +21,7 @@ from ..plan.context import PlanningContext
 from ..plan.demand import Demand
 from ..plan.durations import Durations
 from ..plan.grid import Grid
+from ..plan.handling import stay_of
 from ..plan.request import PlanRequest
 from ..plan.rules.protocol import PortConditions
 from ..plan.solve import solve_problem
@@ -128,8 +129,22 @@ class Planner:
         schedule = Schedule(version, tuple(new.calls), tuple(new.activities))
         self.issued.append(Issued(schedule, new.provenance, names))
         instance = Instance.model_validate(new.provenance.instance)
-        orders = orders_of(instance, read_plan(instance.model, new.provenance.solution))
-        return orders.renamed(names, self.real.grid.up(new.summary.starts_at))
+        plan = read_plan(instance.model, new.provenance.solution)
+        orders = orders_of(instance, plan, other_berth=costs.other_berth)
+        orders = orders.renamed(names, self.real.grid.up(new.summary.starts_at))
+        return replace(orders, stays=self._stays_of_newcomers(reading, dispatcher))
+
+    def _stays_of_newcomers(self, reading: Reading, dispatcher: Dispatcher) -> dict[str, int]:
+        """Estimate now, with what is known now, the stays that the dispatcher may come to ask for."""
+        until = self.real.grid.up(reading.as_of + self.real.port.planning.horizon)
+        stays = {
+            name: stay_of(call, call.options[0].berth)
+            for name, call in self.real.calls.items()
+            if dispatcher.now < dispatcher.luck.ready.get(name, 0) <= until
+        }
+        reading.durations.foresee(list(stays.values()))
+        lengths = {name: reading.durations.length_of(stay) for name, stay in stays.items()}
+        return {name: self.real.grid.steps(each.duration) for name, each in lengths.items()}
 
     def _port(self, reading: Reading) -> Port:
         port = reading.conditions.port

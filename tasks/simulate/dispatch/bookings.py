@@ -12,6 +12,9 @@ from ....models.port_call.crews import Need
 from ....models.port_call.plan import Route
 from .harbour import Harbour, Way
 
+SHARED = 0.5
+"""Later ships bear this share of a pilot's pay for the part of the shift that is still to come."""
+
 
 @dataclass(slots=True, eq=False)
 class Unit:
@@ -63,10 +66,14 @@ class Bookings:
                 self._working[unit.crew][unit.shift].append(unit)
             insort(unit.jobs, job)
 
-    def call_out_cost(self, staffing: Staffing) -> float:
-        """Return the wages of those in a staffing who are not at work yet."""
+    def call_out_cost(self, staffing: Staffing, step: int) -> float:
+        """Return the wages of those who are not at work yet, less what later ships would bear."""
         crews = self._harbour.crews
-        return sum(crews[u.crew].pool.shifts[u.shift].cost for u, _ in staffing if not u.jobs)
+        shifts = (crews[unit.crew].pool.shifts[unit.shift] for unit, _ in staffing if not unit.jobs)
+        return sum(
+            shift.cost * (1 - SHARED * (shift.end - step) / (shift.end - shift.start))
+            for shift in shifts
+        )
 
     @property
     def wages(self) -> float:

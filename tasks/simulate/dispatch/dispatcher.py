@@ -7,21 +7,20 @@ and that a berth may be held for a ship or a ship for a pilot.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from heapq import heapify, heappop, heappush
 
 from ....models.port_call.plan import Plan, Stay
 from .bookings import Bookings, Staffing
 from .harbour import NEVER, Harbour, Way
-from .orders import Orders, Turn
+from .lines import Lines, View
+from .orders import Orders, Turn, Visit
 
 NOTICE_MIN = 120
 """A ship orders her pilot this long before she is ready to leave."""
 PATIENCE_MIN = 60
 """A ship that is later than this loses her turn, until she comes."""
-WAGE_SHARE = 0.25
-"""A ship waits for a pilot up to this share of another's pay, who would take later ships too."""
 
 
 @dataclass(frozen=True)
@@ -64,8 +63,10 @@ class Dispatcher:
         self.starts_out: dict[str, int] = {}
         """A departure is here from when it is booked, which is before it starts."""
         self._orders: Orders | None = None
-        self._turns: Mapping[str, Turn] = {}
-        self._expected: dict[str, dict[str, Turn]] = {}
+        self._turns: dict[str, Turn] = {}
+        self._lines: Lines | None = None
+        self._leaving: dict[str, dict[str, int]] = defaultdict(dict)
+        """By berth, when each ship is expected to leave whose departure is not booked yet."""
         self._waiting: list[str] = []
         self._held_since: dict[str, int] = {}
         self._slots = {
@@ -83,10 +84,16 @@ class Dispatcher:
                 self._berth(name, next(iter(ship.call.berths)), 0)
 
     def follow(self, orders: Orders) -> None:
-        self._orders, self._turns, self._expected = orders, orders.turns, defaultdict(dict)
-        for name, turn in sorted(orders.turns.items(), key=lambda each: each[1].start):
-            if name not in self.berth_of:
-                self._expected[turn.berth][name] = turn
+        self._orders, self._turns = orders, {}
+        for name, turn in orders.turns.items():
+            ship = self.harbour.ships.get(name)
+            berths = ship.ways_in if ship else self.harbour.berths
+            visits = {berth: each for berth, each in turn.visits.items() if berth in berths}
+            if turn.berth in visits and name not in self.berth_of:
+                self._turns[name] = turn if visits == turn.visits else replace(turn, visits=visits)
+        self._lines = Lines(self._turns)
+        for leaving in self._leaving.values():
+            leaving |= {name: orders.leaving[name] for name in leaving if name in orders.leaving}
         self._waiting.sort(key=self._rank)
 
     def run(self, until: int = NEVER) -> None:
@@ -128,85 +135,91 @@ class Dispatcher:
 
     def _send_in(self, name: str) -> int:
         """Start a ship in now if she may go, and return when it is worth looking at her again."""
-        ways, turn, now = self.harbour.ships[name].ways_in, self._turns.get(name), self.now
+        ship, lines, now = self.harbour.ships[name], self._lines, self.now
+        if lines and name not in lines.berth_of:
+            lines.join(name, self._turn_of_a_newcomer(name), self._view())
+        turn, wake, berths = lines and lines.turns[name], NEVER, []
         if turn and turn.firm and now < turn.start:
             return turn.start
-        berths = ways
-        if turn and turn.berth in ways:
-            berths = (turn.berth,) if turn.firm else dict.fromkeys((turn.berth, *ways))
-        wake = NEVER
-        for berth in berths:
-            way = ways[berth]
-            if (free := self._slots[berth][0]) > now + way.duration:
-                wake = min(wake, free - way.duration if free < NEVER else NEVER)
+        for berth, way in ship.ways_in.items():
+            if turn and (berth != turn.berth if turn.firm else berth not in turn.visits):
                 continue
-            first = self._first_start(name, berth, way)
-            first = self._held_until(name, berth, way) if first == now else first
+            slots, kept = self._slots[berth], lines.pinned_before(name, berth) if lines else 0
+            if (free := slots[kept] if kept < len(slots) else NEVER) > now + way.duration:
+                wake = min(wake, free - way.duration if free < NEVER else NEVER)
+            elif (first := self._first_start(name, berth, way)) > now:
+                wake = min(wake, first)
+            else:
+                berths.append(berth)
+        while berths:
+            chosen = lines.choose(name, berths, self._view()) if lines else (berths[0], {})
+            if chosen is None:
+                return min(wake, now + self._patience // 2 + 1)
+            berth, way = chosen[0], ship.ways_in[chosen[0]]
+            first, staffing = self._staffed(name, way, now, now, ship.waiting_cost)
             if first == now:
-                cost = self.harbour.ships[name].waiting_cost
-                first, staffing = self._staffed(name, way, now, now, cost)
-                if first == now:
-                    self.bookings.book(way, now, staffing)
-                    self._waiting.remove(name)
-                    self.starts_in[name] = now
-                    self._berth(name, berth, now + way.duration)
-                    # A berth that was held for her may now be free for one ahead in the list.
-                    return now if turn and turn.berth != berth else NEVER
+                if lines:
+                    lines.apply(chosen[1])
+                    lines.leave(name)
+                self.bookings.book(way, now, staffing)
+                self._waiting.remove(name)
+                self.starts_in[name] = now
+                self._berth(name, berth, now + way.duration)
+                # A berth that was held for her may now be free for one ahead in the list.
+                return now if lines else NEVER
             wake = min(wake, first)
+            berths.remove(berth)
         return wake
 
     def _first_start(self, name: str, berth: str, way: Way) -> int:
         """Return a step before which the rules, a closure or a neighbour keep her from a berth."""
-        place, arrives = self.harbour.berths[berth], self.now + way.duration
-        leaves = arrives + max(1, self._stay(name, berth))
-        closed = (end for start, end in place.closures if start < leaves and arrives < end)
         ahead = (self.starts_out.get(other, NEVER) for other in self._ties.behind.get(name, ()))
-        arrives = max(arrives, place.opens, *closed, *ahead)
+        arrives = max([self._open_from(name, berth, self.now + way.duration), *ahead])
         return way.opening(arrives - way.duration) if arrives < NEVER else NEVER
 
+    def _open_from(self, name: str, berth: str, arrives: int) -> int:
+        place = self.harbour.berths[berth]
+        leaves = arrives + max(1, self._stay(name, berth)) if place.closures else 0
+        closed = (end for start, end in place.closures if start < leaves and arrives < end)
+        return max(arrives, place.opens, *closed)
+
     def _stay(self, name: str, berth: str) -> int:
-        if turn := self._turns.get(name):
-            return turn.stay
-        return self._usual.get(name, self.harbour.ships[name].call.berths[berth].handling)
+        if self._lines and (turn := self._lines.turns.get(name)) and berth in turn.visits:
+            return turn.visits[berth].stay
+        usual = self._usual.get(name, self.harbour.ships[name].call.berths[berth].handling)
+        return self._orders.stays.get(name, usual) if self._orders else usual
 
-    def _held_until(self, name: str, berth: str, way: Way) -> int:
-        """Return the present step, unless the berth's free slots are all kept for other ships."""
-        if not self._expected:
-            return self.now
-        claims = sorted(self._claims(name, berth))
-        free = sum(step <= self.now + way.duration for step in self._slots[berth])
-        if len(claims) < free:
-            return self.now
-        later = (step - way.duration for step in self._slots[berth][free:] if step < NEVER)
-        return min([claims[0], *later])
+    def _turn_of_a_newcomer(self, name: str) -> Turn:
+        ship = self.harbour.ships[name]
+        visits = {
+            berth: Visit(way.duration, self._stay(name, berth), ship.call.berths[berth].cost)
+            for berth, way in ship.ways_in.items()
+        }
+        return Turn(next(iter(visits)), self.now, NEVER, visits, ship.waiting_cost)
 
-    def _claims(self, name: str, berth: str) -> Iterator[int]:
-        """Yield, for each ship that has a better claim to a berth, when to ask again.
+    def _view(self) -> View:
+        overdue, certain = self.now - self._patience, self.now + self._notice
+        return View(self.now, self._waiting, overdue, certain, self._likely_free, self._likely_in)
 
-        Only one whose turn comes first has a claim: if she is about to take the berth, or would
-        lose more by this ship's going first than this ship would by waiting for her.
-        """
-        now, own, stay = self.now, self._turns.get(name), self._stay(name, berth)
-        for other, turn in self._expected[berth].items():
-            if other == name or (own and own.start < turn.start):
-                return
-            if turn.firm:
-                yield NEVER
-            elif other in self._waiting:
-                way = self.harbour.ships[other].ways_in.get(berth)
-                if way and self._first_start(other, berth, way) <= now + self._patience:
-                    yield now + 1
-            elif now <= turn.due + self._patience:
-                away = max(0, turn.due - now)
-                gain = self.harbour.ships[name].waiting_cost * (away + turn.stay)
-                if away <= self._patience or turn.waiting_cost * (stay - away) > gain:
-                    yield turn.due + self._patience + 1
+    def _likely_free(self, berth: str) -> list[int]:
+        booked = [step for step in self._slots[berth] if step < NEVER]
+        soonest = self.now + self._notice + 1
+        return sorted([*booked, *(max(soonest, step) for step in self._leaving[berth].values())])
+
+    def _likely_in(self, name: str, berth: str, step: int) -> int:
+        assert self._lines
+        turn = self._lines.turns[name]
+        transit = turn.visits[berth].transit
+        step = self._open_from(name, berth, step + transit) - transit
+        if name in self._waiting:
+            return self.harbour.ships[name].ways_in[berth].opening(step)
+        return turn.first_start("in", step)
 
     def _berth(self, name: str, berth: str, arrives: int) -> None:
         self.berth_of[name] = berth
         self._slots[berth] = [*self._slots[berth][1:], NEVER]
-        if turn := self._turns.get(name):
-            self._expected[turn.berth].pop(name, None)
+        leaves, turn = arrives + self._stay(name, berth), self._turns.get(name)
+        self._leaving[berth][name] = turn.first_start("out", leaves) if turn else leaves
         handling = self.harbour.ships[name].call.berths[berth].handling
         done = arrives + max(min(1, handling), handling + self.luck.overrun.get(name, 0))
         self.done[name] = done
@@ -231,6 +244,7 @@ class Dispatcher:
             return
         self.bookings.book(way, step, staffing)
         self.starts_out[name] = step
+        del self._leaving[berth][name]
         self._slots[berth] = sorted([*self._slots[berth][:-1], step])
         if (again := self.harbour.next_calls.get(name)) and again in self.luck.ready:
             heappush(self._coming, (max(self.luck.ready[again], step + way.duration), again))
@@ -251,11 +265,11 @@ class Dispatcher:
             step = way.opening(step + 1)
         else:
             return step, []
-        if self._orders is None or not (wages := self.bookings.call_out_cost(staffing)):
+        if self._orders is None or not (wages := self.bookings.call_out_cost(staffing, step)):
             return step, staffing
         since = self._held_since.setdefault(name, step) if way.direction == "in" else step
         later = step
-        while later < NEVER and (later == step or (later - since) * step_cost < WAGE_SHARE * wages):
+        while later < NEVER and (later == step or (later - since) * step_cost < wages):
             if (planned := self.bookings.staffing(name, way, later, self._quota)) is not None:
                 return later, planned
             later = way.opening(later + 1) if step_cost else NEVER

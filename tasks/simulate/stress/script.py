@@ -49,7 +49,8 @@ def script_of(
         instance = Instance.model_validate(stored.instance)
         pinned = {row.vessel for row in schedule.calls if row.pinned_at or row.pinned_berth}
         plan = read_plan(summary.model, stored.solution)
-        return Script(instance, orders_of(instance, plan, pinned), grid, gaps)
+        orders = orders_of(instance, plan, pinned, port.costs.other_berth)
+        return Script(instance, orders, grid, gaps)
     berths = {call.vessel: call.berth_id or "" for call in schedule.calls}
     wide = {
         name
