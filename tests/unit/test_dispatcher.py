@@ -8,7 +8,7 @@ from berthwise.models.port_call import check
 from berthwise.models.port_call.instance import Instance
 from berthwise.tasks.simulate.dispatch.dispatcher import NOTICE_MIN, Dispatcher, Luck
 from berthwise.tasks.simulate.dispatch.harbour import Harbour
-from berthwise.tasks.simulate.dispatch.orders import Orders, Turn
+from berthwise.tasks.simulate.dispatch.orders import Orders, Turn, Visit
 
 GAPS = {"in": {"in": 2, "out": 1}, "out": {"in": 1, "out": 2}}
 
@@ -23,6 +23,11 @@ def call(name, ready, handling, berths="N", **needs):
         "inbound": move | {"target": ready},
         "outbound": move | {"target": ready + 1 + handling},
     }
+
+
+def turn(berths, due, start, stay, firm=False):
+    """The first of the berths is the planned one."""
+    return Turn(berths[0], due, start, dict.fromkeys(berths, Visit(1, stay)), 2, firm=firm)
 
 
 def played(calls, orders=None, late=None, overrun=None, **port):
@@ -48,7 +53,7 @@ def test_first_come_is_first_served_at_any_free_berth_and_blocks_nobody():
     [(0, {"SHORT": 2, "LONG": 4}), (1, {"SHORT": 3, "LONG": 5}), (9, {"LONG": 4, "SHORT": 24})],
 )
 def test_a_berth_is_held_for_the_ship_whose_turn_it_is_unless_she_is_very_late(late, starts):
-    orders = Orders({"SHORT": Turn("N", 2, 2, 2, 2), "LONG": Turn("N", 0, 4, 20, 2)})
+    orders = Orders({"SHORT": turn("N", 2, 2, 2), "LONG": turn("N", 0, 4, 20)})
     calls = [call("LONG", 0, 20), call("SHORT", 2, 2)]
     assert played(calls, orders, {"SHORT": late}).starts_in == starts
 
@@ -56,13 +61,38 @@ def test_a_berth_is_held_for_the_ship_whose_turn_it_is_unless_she_is_very_late(l
 def test_a_ship_goes_early_or_elsewhere_when_the_plan_is_overtaken_but_not_if_she_is_pinned():
     calls = [call("A", 0, 10), call("B", 6, 5, "NS")]
 
-    def second(overrun, firm):
-        orders = Orders({"A": Turn("N", 0, 0, 10, 2), "B": Turn("N", 6, 10, 5, 2, firm)})
+    def second(overrun, firm, berths="NS"):
+        orders = Orders({"A": turn("N", 0, 0, 10), "B": turn(berths, 6, 10, 5, firm)})
         found = played(calls, orders, overrun={"A": overrun})
         return found.berth_of["B"], found.starts_in["B"]
 
-    assert (second(-5, False), second(9, False)) == (("N", 6), ("S", 6))
+    assert (second(-5, False, "N"), second(9, False)) == (("N", 6), ("S", 6))
     assert (second(-5, True), second(9, True)) == (("N", 10), ("N", 19))
+
+
+@pytest.mark.parametrize(("big_is_due", "start"), [(7, ("N", 8)), (40, ("S", 6))])
+def test_a_ship_takes_anothers_berth_only_if_that_costs_less_than_waiting(big_is_due, start):
+    calls = [call("A", 0, 8), call("B", 6, 20, "NS"), call("BIG", big_is_due, 20, "S")]
+    turns = {"A": turn("N", 0, 0, 6), "B": turn("NS", 6, 6, 20)}
+    orders = Orders(turns | {"BIG": turn("S", big_is_due, big_is_due, 20)})
+    found = played(calls, orders)
+    assert ((found.berth_of["B"], found.starts_in["B"]), found.starts_in["BIG"]) == (
+        start,
+        big_is_due,
+    )
+
+
+@pytest.mark.parametrize(("expected_stay", "start"), [(2, 10), (30, 30)])
+def test_a_ship_that_the_plan_lacks_joins_the_line_by_her_expected_stay(expected_stay, start):
+    turns = {"A": turn("N", 0, 0, 10), "B": turn("N", 1, 10, 20)}
+    calls = [call("A", 0, 10), call("B", 1, 20), call("NEW", 5, 9)]
+    assert played(calls, Orders(turns, stays={"NEW": expected_stay})).starts_in["NEW"] == start
+
+
+def test_nobody_passes_a_pinned_ship_at_her_berth_however_late_she_is():
+    orders = Orders({"PINNED": turn("N", 2, 2, 20, firm=True)})
+    found = played([call("PINNED", 2, 20), call("NEW", 3, 1)], orders, {"PINNED": 9})
+    assert found.starts_in == {"PINNED": 11, "NEW": 31}
 
 
 def test_only_a_plan_has_a_ship_wait_for_a_pilot_who_is_at_work():
@@ -101,9 +131,10 @@ def random_port(rng):
 
 def random_orders(rng, calls):
     turns = (
-        Turn(rng.choice([*c["berths"]]), *sorted(rng.sample(range(60), 2)), 5, 2) for c in calls
+        turn(rng.sample([*c["berths"]], len(c["berths"])), *sorted(rng.sample(range(60), 2)), 5)
+        for c in calls[:10]
     )
-    return Orders(dict(zip((each["id"] for each in calls), turns, strict=True)))
+    return Orders(dict(zip((each["id"] for each in calls), turns, strict=False)))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -134,3 +165,21 @@ def test_a_later_arrival_or_a_longer_stay_changes_no_earlier_decision(seed):
             for starts in (each.starts_in, each.starts_out)
         ]
         assert earlier[:2] == earlier[2:]
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_the_real_times_in_the_instance_are_not_read_before_they_happen(seed):
+    """In a closed loop, a ship's windows open when she really comes and is really done."""
+
+    def decisions(ready, handling, before):
+        rng = random.Random(seed)
+        calls, port = random_port(rng)
+        orders = random_orders(rng, calls)
+        calls[3] = call("V3", ready, handling, [*calls[3]["berths"]])
+        for movement in (calls[3]["inbound"], calls[3]["outbound"]):
+            movement["windows"] = [(movement["target"], 500)]
+        found = played(calls, orders, **port)
+        return {(n, found.berth_of[n], at) for n, at in found.starts_in.items() if at < before}
+
+    assert decisions(30, 4, before=30) == decisions(45, 4, before=30)
+    assert decisions(10, 20, before=28) == decisions(10, 60, before=28)

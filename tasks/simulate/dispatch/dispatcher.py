@@ -202,9 +202,10 @@ class Dispatcher:
         return View(self.now, self._waiting, overdue, certain, self._likely_free, self._likely_in)
 
     def _likely_free(self, berth: str) -> list[int]:
-        booked = [step for step in self._slots[berth] if step < NEVER]
-        soonest = self.now + self._notice + 1
-        return sorted([*booked, *(max(soonest, step) for step in self._leaving[berth].values())])
+        """A ship that has overrun is expected to overrun by as much again."""
+        booked, now = [step for step in self._slots[berth] if step < NEVER], self.now
+        left = (max(abs(step - now), self._notice + 1) for step in self._leaving[berth].values())
+        return sorted([*booked, *(now + steps for steps in left)])
 
     def _likely_in(self, name: str, berth: str, step: int) -> int:
         assert self._lines

@@ -129,3 +129,12 @@ def test_default_durations_do_not_make_a_ship_miss_the_timetable(port):
         (at(8.75), at(12)),
         (at(13), at(15)),
     ]
+
+
+@pytest.mark.parametrize(("waited_h", "slots"), [(0, 2), (30, 1)])
+def test_a_few_overlaps_give_a_berth_no_second_slot_if_its_ships_queue(port, waited_h, slots):
+    """Each stay follows the last at once, but every fifth is on record as lasting 3 h longer."""
+    times = ((10 * n - waited_h, 10 * n, 10 * n + 10 + 3 * (n % 5 == 0)) for n in range(-22, -2))
+    rows = (f"S{n},N1,{','.join(map(stamp, own))}" for n, own in enumerate(times))
+    port.load("calls", "vessel,berth,roads_at,ata,atd", *rows)
+    assert [berth.slots for berth in discover(port.workspace).berths] == [slots]
