@@ -26,7 +26,9 @@ def slots(stays: pl.DataFrame) -> int:
     # more often a ship that moved along the quay unrecorded.
     rare = timed.height * (RARE if 2 * timed["schedule_only"].sum() > timed.height else 2 * RARE)
     spans = timed.select("first_t", "last_t").rows()
-    enough = next(each for each in count(1) if sum(w > DELAY_S for w in _waits(spans, each)) <= rare)
+    enough = next(
+        each for each in count(1) if sum(w > DELAY_S for w in _waits(spans, each)) <= rare
+    )
     return next((each for each in range(1, enough) if _would_do(timed, each)), enough)
 
 

@@ -18,11 +18,14 @@ from .rehearsal import FAR, Rehearsal, rehearse
 from .spreads import draws_of
 
 RUNS = 100
-# These were chosen on March 2024 in Casablanca, and on the demo's seed 101.
+# These were chosen on the spring of 2024 in Casablanca, and on the demo's seed 101.
 SHARE_OF_RUNS = 0.85
 """A window holds this share of the runs, since the runs are a little surer than life."""
 QUEUE_SPREAD, LONG_WAIT_H = 0.3, 12
 """Later plans reorder a queue, so the logarithm of a long wait has this much more spread."""
+PASSED = 3.5
+"""Where ships come unannounced, some will pass one that waits. That may add so many hours for
+each square root of the hours of her wait."""
 UNPLAYED_COSTS = ("berths", "changes", "unserved")
 
 
@@ -54,14 +57,18 @@ def outlook(problem: Problem, result: Result, timetable: Timetable, port: Port) 
     plan = read_plan(result.model, result.solution)
     orders = orders_of(instance, plan, pinned, port.costs.other_berth)
     played = rehearse(instance, orders, draws, grid.now)
-    spans = {name: _window(played, name, grid) for name in orders.turns}
+    unannounced = {call.name for call in problem.forecasts if not call.has_own_time}
+    spans = {name: _window(played, name, grid, name in unannounced) for name in orders.turns}
     windows = {n: (grid.time(a), grid.time(b + 1)) for n, (a, b) in spans.items() if b < FAR}
     fixed = sum(result.costs[name] for name in UNPLAYED_COSTS)
     return Outlook(windows, float(played.cost.mean()) + fixed)
 
 
-def _window(played: Rehearsal, name: str, grid: Grid) -> tuple[int, int]:
+def _window(played: Rehearsal, name: str, grid: Grid, unannounced: bool) -> tuple[int, int]:
     waits = played.starts_in[name] - played.ready[name]
+    if unannounced:
+        first, last = narrowest(played.berthed[name], SHARE_OF_RUNS)
+        return first, last + round(PASSED * np.sqrt(np.median(waits) / grid.hours(1)))
     spread = QUEUE_SPREAD * np.minimum(1, waits * grid.hours(1) / LONG_WAIT_H)
     more = waits * np.expm1(spread * np.random.default_rng(0).standard_normal(RUNS))
     more = np.where(waits < FAR, np.rint(more), 0).astype(np.int64)
