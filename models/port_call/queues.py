@@ -12,13 +12,11 @@ from random import Random
 import numpy as np
 
 from ..columns.arrays import Floats, Ints
-from ..columns.integer import Solution
 from ..search.annealing import anneal
 from ..search.deadline import Deadline
-from . import check
 from .fcfs import first_come_first_served
 from .instance import Call
-from .plan import Stay
+from .plan import Plan, Stay
 from .stays import Starts, Stays, list_stays
 
 TRIES_A_CALL, COOLING, SWAPS = 200, 50, 0.4
@@ -40,15 +38,15 @@ _State = dict[str, tuple[tuple[str, ...], float]]
 """Each berth's queue, and what it costs."""
 
 
-def requeued(stays: Stays, first: Solution, deadline: Deadline) -> Solution | None:
+def requeued(stays: Stays, first: Sequence[Stay], deadline: Deadline) -> Plan | None:
     """Improve the berths and the order of a plan, and book the calls greedily in that order."""
-    turns = _annealed(stays, stays.decode(first.columns), deadline)
+    turns = _annealed(stays, first, deadline)
+    if not turns:
+        return None
     calls = tuple(_in_turn(call, turns.get(call.id)) for call in stays.instance.calls)
     narrowed = list_stays(stays.instance.model_copy(update={"calls": calls}))
-    if not (turns and (found := first_come_first_served(narrowed, deadline.untimed()))):
-        return None
-    value = sum(check.costs(stays.instance, found[0]).values())
-    return Solution(stays.encode(found[0].stays), value, plan=found[0])
+    found = first_come_first_served(narrowed, deadline.untimed())
+    return found and found[0]
 
 
 def _in_turn(call: Call, turn: tuple[str, int] | None) -> Call:

@@ -20,8 +20,10 @@ from .fcfs import first_come_first_served
 from .formulation import Formulation, formulate
 from .instance import Call, Instance
 from .plan import Plan, Stay
+from .queues import requeued
 from .stays import Stays, list_stays
 
+REQUEUING_SHARE = 0.3
 NEXT_TO_NOTHING = 1e-6
 """A start with any price on it is one that the greedy plan tries first."""
 EARLIER, LATER = 2, 4
@@ -32,14 +34,19 @@ def warm_starts(stays: Stays, hints: Hints, deadline: Deadline) -> Iterator[Solu
     """Book each call at its earlier times where it can be: at its earlier berth, then at any.
 
     First come, first served would give away the turns of departures that were only guessed, and
-    each ship that is put out by that takes another's berth.
+    each ship that is put out by that takes another's berth. A last start has the berths' queues
+    put in a better order.
     """
-    instance = stays.instance
+    instance, booked = stays.instance, []
     for same_berth in (True, False) if hints else ():
         calls = tuple(_as_before(c, hints.get(c.id), same_berth) for c in instance.calls)
         narrowed = list_stays(instance.model_copy(update={"calls": calls}))
         if found := first_come_first_served(narrowed, deadline):
-            yield _solution(stays, found[0])
+            booked.append(_solution(stays, found[0]))
+    yield from booked
+    if best := min(booked, key=lambda each: each.value, default=None):
+        plan = requeued(stays, stays.decode(best.columns), deadline.share(REQUEUING_SHARE))
+        yield from [_solution(stays, plan)] if plan else ()
 
 
 def mended(

@@ -135,7 +135,7 @@ class Planner:
         return replace(orders, stays=self._stays_of_newcomers(reading, dispatcher))
 
     def _stays_of_newcomers(self, reading: Reading, dispatcher: Dispatcher) -> dict[str, int]:
-        """Estimate now, with what is known now, the stays that the dispatcher may come to ask for."""
+        """Estimate, from what is known now, the stays that the dispatcher may come to ask for."""
         until = self.real.grid.up(reading.as_of + self.real.port.planning.horizon)
         stays = {
             name: stay_of(call, call.options[0].berth)

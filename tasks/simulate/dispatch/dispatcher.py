@@ -2,8 +2,8 @@
 
 It learns that a ship has come when she comes, and that her work is ending `NOTICE` before it does.
 Without orders it is first come, first served: the ship that has waited longest takes the first of
-her berths that is free, at once. With orders, only the sequence and the choice of berths differ,
-and that a berth may be held for a ship or a ship for a pilot.
+her berths that is free, at once. With orders, `Lines` chooses the sequence and the berths, and a
+ship may be held for a pilot.
 """
 
 from collections import defaultdict

@@ -1,4 +1,4 @@
-"""The plan as a line of ships for each berth, which the dispatcher mends as the day departs from it.
+"""The plan as a line of ships for each berth, which the dispatcher mends as things turn out.
 
 All here is what is expected. Of a ship that has yet to come, only the plan's word is known.
 """

@@ -32,7 +32,7 @@ def test_it_keeps_the_earlier_berth_and_a_departure_that_was_never_promised():
         }
     )
     stays = list_stays(instance)
-    first, _ = warm_starts(stays, {"A": Hint(1, 8, "N2")}, Deadline(60))
+    first, *_ = warm_starts(stays, {"A": Hint(1, 8, "N2")}, Deadline(60))
     (stay,) = first.plan.stays
     assert (stay.berth, stay.outbound_start, first.value) == ("N2", 8, 3)
     assert check.faults(instance, first.plan) == []
