@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import fields
-from datetime import datetime
 from inspect import Parameter, Signature, signature
 from typing import TYPE_CHECKING, Annotated, Any
 from zoneinfo import ZoneInfo
@@ -12,8 +11,9 @@ from zoneinfo import ZoneInfo
 import typer
 
 from .. import api
+from ..schemas.times import format_time
 from .options import Folder, Json, opened
-from .output import say, say_json, say_table
+from .output import in_zone, say, say_json, say_stored, say_table
 
 if TYPE_CHECKING:
     from ..api import Correction, ListedCall
@@ -89,7 +89,7 @@ def list_(
     if found.calls:
         _say_calls(found.calls, zone)
     over = f" --all adds the {found.left_out} that are over." if found.left_out else ""
-    say(f"Calls as known at {_shown(found.as_of, zone)}: {len(found.calls)}.{over}")
+    say(f"Calls as known at {format_time(found.as_of, zone)}: {len(found.calls)}.{over}")
 
 
 @app.command()
@@ -153,10 +153,7 @@ def _report(correction: Correction, workspace: api.Workspace, json: bool) -> Non
         _say_calls([call], zone)
     else:
         say("Another record has the last word on that call. See `berthwise calls list`.")
-    say(
-        f"Stored as load {load_id}. Plans as of {_shown(correction.known_at, zone)} or later use "
-        f"it. To undo it: berthwise loads remove {load_id}"
-    )
+    say_stored(load_id, format_time(correction.known_at, zone))
 
 
 def _say_calls(calls: Sequence[ListedCall], zone: ZoneInfo) -> None:
@@ -175,7 +172,7 @@ def _say_calls(calls: Sequence[ListedCall], zone: ZoneInfo) -> None:
 
 
 def _row(call: ListedCall, zone: ZoneInfo) -> tuple[object, ...]:
-    ends = (_shown(call.ata or call.eta, zone), _shown(call.atd or call.etd, zone))
+    ends = (format_time(call.ata or call.eta, zone), format_time(call.atd or call.etd, zone))
     named = (call.stay_id, call.call_ref, call.vessel_name)
     return (*named, call.status, call.berth, *ends, call.source, call.note)
 
@@ -183,9 +180,4 @@ def _row(call: ListedCall, zone: ZoneInfo) -> tuple[object, ...]:
 def _document(call: ListedCall, zone: ZoneInfo) -> dict[str, object]:
     from ..tasks.calls.listing import ListedCall
 
-    values = {field.name: getattr(call, field.name) for field in fields(ListedCall)}
-    return {k: v.astimezone(zone) if isinstance(v, datetime) else v for k, v in values.items()}
-
-
-def _shown(time: datetime | None, zone: ZoneInfo) -> str:
-    return f"{time.astimezone(zone):%Y-%m-%d %H:%M}" if time else ""
+    return in_zone({field.name: getattr(call, field.name) for field in fields(ListedCall)}, zone)

@@ -7,9 +7,10 @@ from typing import Annotated
 import typer
 
 from .. import api
+from ..schemas.times import format_time
 from .calls import KnownAt
 from .options import Folder, Json, opened
-from .output import say, say_json, say_table
+from .output import say, say_json, say_stored, say_table
 
 Place = Annotated[
     str, typer.Argument(metavar="PLACE", help='A berth, a channel\'s id, or "channel" for all.')
@@ -58,7 +59,7 @@ def _report(change: "api.ClosureChange", workspace: api.Workspace, json: bool) -
         return
 
     def shown(time: datetime | None) -> str:
-        return f"{time.astimezone(workspace.zone):%Y-%m-%d %H:%M}" if time else "further notice"
+        return format_time(time, workspace.zone) or "further notice"
 
     rows = [
         (c.place, shown(c.closed_from), shown(c.closed_until), c.reason) for c in change.closures
@@ -67,7 +68,4 @@ def _report(change: "api.ClosureChange", workspace: api.Workspace, json: bool) -
         say_table(("Closed", "From", "Until", "Reason"), rows)
     else:
         say(f"No recorded closure of {change.place} is left.")
-    say(
-        f"Stored as load {change.load_id}. Plans as of {shown(change.known_at)} or later use it. "
-        f"To undo it: berthwise loads remove {change.load_id}"
-    )
+    say_stored(change.load_id, shown(change.known_at))

@@ -9,6 +9,7 @@ import typer
 
 from ..api import LoadEntry, Workspace
 from ..reporting.wording import first_few, naming
+from ..schemas.times import format_time
 from .ingest import COUNTS
 from .options import AcceptLoss, Folder, Json, opened
 from .output import say, say_json, say_table
@@ -89,7 +90,7 @@ def _row(load: LoadEntry, zone: ZoneInfo) -> tuple[object, ...]:
     return (
         load.load_id,
         load.kind,
-        f"{load.loaded_at.astimezone(zone):%Y-%m-%d %H:%M}",
+        format_time(load.loaded_at, zone),
         *(f"{getattr(load, count):,}" for count in COUNTS),
         _status(load),
         f"{load.file} ({note})" if note else load.file,

@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import zip_longest
+from typing import Any
+from zoneinfo import ZoneInfo
 
 from rich.cells import cell_len
 from rich.console import Console
@@ -32,6 +34,23 @@ def warn(line: str) -> None:
 
 def say_json(document: object) -> None:
     print(json.dumps(document, indent=2, default=_jsonable, allow_nan=False))
+
+
+def in_zone(value: Any, zone: ZoneInfo) -> Any:
+    """Convert every time within a document to this zone."""
+    if isinstance(value, dict):
+        return {key: in_zone(each, zone) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [in_zone(each, zone) for each in value]
+    return value.astimezone(zone) if isinstance(value, datetime) else value
+
+
+def say_stored(load_id: int, known_at: str) -> None:
+    """Say from when a correction or a closure counts, and how to undo it."""
+    say(
+        f"Stored as load {load_id}. Plans as of {known_at} or later use it. "
+        f"To undo it: berthwise loads remove {load_id}"
+    )
 
 
 def say_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

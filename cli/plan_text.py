@@ -53,7 +53,7 @@ def _first_of_each(cautions: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _plan_tables(schedule: Schedule) -> list[TableRows]:
-    """A terminal's own plan has no movements with crews. The whole port's has them, and work."""
+    """Choose the tables: a terminal's calls, or else the movements and any terminal's work."""
     moves, calls = movement_table(movements(schedule), schedule.version.zone), call_table(schedule)
     if "Work" in calls[0]:
         work = calls[0].index("Work")

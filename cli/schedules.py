@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict
-from datetime import datetime
 from typing import Annotated, Any
 
 import typer
@@ -15,7 +14,7 @@ from ..schemas.results.schedule import DEFAULT_MODEL, Schedule, Version
 from ..warehouse.schedules import NO_SCHEDULE
 from .loads import gone_from
 from .options import Folder, Json, ScheduleId, opened
-from .output import say, say_json, say_table
+from .output import in_zone, say, say_json, say_table
 from .plan_text import say_schedule
 
 app = typer.Typer(
@@ -95,27 +94,20 @@ def _version_document(version: Version) -> dict[str, Any]:
     summary = document.pop("summary")
     if summary["time_limit_s"] == math.inf:
         summary["time_limit_s"] = None  # JSON has no infinity.
-    return in_zone(document | summary, version)
+    return in_zone(document | summary, version.zone)
 
 
 def schedule_document(schedule: Schedule) -> dict[str, Any]:
     version = schedule.version
     renamed = {"starts_at": "start", "ends_at": "end"}
     return _version_document(version) | {
-        "calls": [in_zone(asdict(call), version) for call in schedule.calls],
-        "advice": [in_zone(asdict(each), version) for each in schedule.advice],
+        "calls": [in_zone(asdict(call), version.zone) for call in schedule.calls],
+        "advice": [in_zone(asdict(each), version.zone) for each in schedule.advice],
         "activities": [
             {
                 renamed.get(key, key): value
-                for key, value in in_zone(asdict(activity), version).items()
+                for key, value in in_zone(asdict(activity), version.zone).items()
             }
             for activity in schedule.activities
         ],
-    }
-
-
-def in_zone(row: dict[str, Any], version: Version) -> dict[str, Any]:
-    return {
-        key: value.astimezone(version.zone) if isinstance(value, datetime) else value
-        for key, value in row.items()
     }

@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from ..api import Workspace
-from ..reporting.wording import not_a_formula
+from ..reporting.wording import counted, not_a_formula
 from .options import Folder, Json, opened
 from .output import say, say_json, say_table
 
@@ -55,11 +55,11 @@ def _save(workspace: Workspace, query: str, asked: Format, output: Path, json: b
     if json:
         say_json({"format": format, "file": file, "rows": rows})
     else:
-        say(f"Wrote {rows:,} {'row' if rows == 1 else 'rows'} to {file}.")
+        say(f"Wrote {counted(rows, 'row')} to {file}.")
 
 
 def _distinct(names: list[str]) -> list[str]:
-    """A JSON object would keep only one of two columns of the same name."""
+    """Rename the columns that repeat a name, since a JSON object would keep only one."""
     distinct: list[str] = []
     for name in names:
         while name in distinct:

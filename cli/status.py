@@ -3,23 +3,22 @@
 from contextlib import ExitStack
 from dataclasses import asdict
 from datetime import datetime, timedelta
-from typing import Any
 from zoneinfo import ZoneInfo
 
 import typer
 
 from ..schemas.errors import BerthwiseError, InputError
 from ..schemas.results.status import WorkspaceStatus
-from ..schemas.times import format_duration
+from ..schemas.times import format_duration, format_time
 from .options import Folder, Json, opened, workspace_at
-from .output import say, say_json, say_table
+from .output import in_zone, say, say_json, say_table
 
 
 def status(workspace: Folder = None, json: Json = False) -> None:
     """Show the plan, the last runs and the data. Exit with 0 if well, 1 to warn, 2 if critical."""
     found = opened(workspace).status()
     if json:
-        say_json(_in_zone(asdict(found), ZoneInfo(found.timezone)))
+        say_json(in_zone(asdict(found), ZoneInfo(found.timezone)))
     else:
         _print(found)
     raise typer.Exit(found.exit_code)
@@ -51,7 +50,7 @@ def notify(workspace: Folder = None, json: Json = False) -> None:
 
 def _print(found: WorkspaceStatus) -> None:
     def at(moment: datetime | None) -> str:
-        return f"{moment.astimezone(ZoneInfo(found.timezone)):%Y-%m-%d %H:%M}" if moment else ""
+        return format_time(moment, ZoneInfo(found.timezone))
 
     def table(header: tuple[str, ...], rows: list[tuple[object, ...]]) -> None:
         if rows:
@@ -90,11 +89,3 @@ def _print(found: WorkspaceStatus) -> None:
     next_run += ", and on news" if found.watching else ""
     say("", f"Next run: {next_run if found.served else 'unknown, since `serve` is not running'}.")
     say(f"Times are in {found.timezone}.")
-
-
-def _in_zone(value: Any, zone: ZoneInfo) -> Any:
-    if isinstance(value, dict):
-        return {key: _in_zone(each, zone) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_in_zone(each, zone) for each in value]
-    return value.astimezone(zone) if isinstance(value, datetime) else value

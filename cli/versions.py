@@ -9,8 +9,7 @@ import typer
 from ..reporting import wording
 from ..schemas.errors import BerthwiseError
 from .options import Folder, Json, ScheduleId, opened
-from .output import say, say_fitted, say_json, say_wrapped, solver_progress, warn
-from .schedules import in_zone
+from .output import in_zone, say, say_fitted, say_json, say_wrapped, solver_progress, warn
 
 if TYPE_CHECKING:
     from ..api import Change, Diff
@@ -121,14 +120,16 @@ def reproduce(
 def diff_document(found: "Diff") -> dict[str, Any]:
     def change(each: "Change") -> dict[str, Any]:
         calls = {"before": each.before, "after": each.after}
-        return asdict(each) | {k: c and in_zone(asdict(c), found.after) for k, c in calls.items()}
+        return asdict(each) | {
+            k: c and in_zone(asdict(c), found.after.zone) for k, c in calls.items()
+        }
 
     return {
         "before": found.before.schedule_id,
         "after": found.after.schedule_id,
         "changes": list(map(change, found.changes)),
-        "crews": [in_zone(asdict(each), found.after) for each in found.crews],
-        "work": [in_zone(asdict(each), found.after) for each in found.work],
+        "crews": [in_zone(asdict(each), found.after.zone) for each in found.crews],
+        "work": [in_zone(asdict(each), found.after.zone) for each in found.work],
         "inputs": found.inputs,
     }
 

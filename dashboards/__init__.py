@@ -1,1 +1,1 @@
-"""The dashboard, its charts and the HTML report, none of which changes a workspace."""
+"""The dashboard, its charts and the HTML report, and the board, which edits through `api`."""

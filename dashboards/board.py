@@ -13,13 +13,14 @@ from ..schemas.results.conditions import Conditions
 from ..schemas.results.edits import Edit
 from ..schemas.results.schedule import Schedule, Version
 from ..schemas.settings.port import Port
+from ..schemas.times import format_time
 from ..tasks.calls.listing import present_in
 from ..tasks.plan.builders.registry import BUILDERS
 from ..tasks.versions.conditions import read_conditions
 from ..warehouse.database import Connection
 from ..warehouse.edits import open_edits
 from ..warehouse.schedules import list_versions, read_schedule
-from . import editing, markup
+from . import editing
 from .call_card import call_card
 from .controls import NO_PLAN, choose, current, say_what_to_run, show
 from .figures import natural
@@ -101,7 +102,7 @@ def _alerts(
     if not shown.published:
         return
     if (ended := shown.summary.horizon_ends_at) <= now:
-        yield f"This plan ended at {markup.date_time(ended, shown.zone)}. Make a new one."
+        yield f"This plan ended at {format_time(ended, shown.zone)}. Make a new one."
     own = [each for each in versions if each.summary.model == shown.summary.model]
     held = [each for each in own if each.held_back and each.schedule_id > shown.schedule_id]
     if held:

@@ -8,9 +8,10 @@ from ..reporting.plan_tables import hours_text
 from ..reporting.wording import day_and_time, first_few, spoken
 from ..schemas.results.conditions import Conditions
 from ..schemas.results.schedule import Schedule, ScheduledCall
+from ..schemas.times import format_time
 from ..tasks.versions.details import Details, RecordedValue
 from . import markup
-from .markup import Html, date_time
+from .markup import Html
 from .waits import why_it_waits
 
 
@@ -80,10 +81,10 @@ def _recorded(values: Sequence[RecordedValue], schedule: Schedule) -> Html:
 
     def shown(each: RecordedValue) -> str:
         is_time = each.field in ("eta", "etd", "ata", "atd") or each.field.endswith("_at")
-        return date_time(datetime.fromisoformat(each.value), zone) if is_time else each.value
+        return format_time(datetime.fromisoformat(each.value), zone) if is_time else each.value
 
     rows = (
-        (spoken(each.field), shown(each), each.source, date_time(each.known_at, zone), each.note)
+        (spoken(each.field), shown(each), each.source, format_time(each.known_at, zone), each.note)
         for each in values
     )
     return markup.table(("Field", "Value", "Source", "Known since", "Note"), rows)

@@ -7,9 +7,10 @@ from typing import Any
 import polars as pl
 
 from ..schemas.settings.port import Port
+from ..schemas.times import format_time
 from . import figures as f
 from . import markup
-from .markup import Block, date_time
+from .markup import Block
 
 Holdout = tuple[datetime, pl.DataFrame]
 """A cutoff, and for each kind of duration, how the estimates known then did on what followed."""
@@ -53,7 +54,7 @@ def quantiles(estimates: pl.DataFrame, port: Port) -> Iterator[Block]:
     yield markup.table(
         ("Group", "Median, h", "80%, h", "95%, h", "Samples", "Cut off", "Source", "Latest"),
         (
-            (_name(group), *map(group.get, columns), date_time(group["latest_at"], port.zone))
+            (_name(group), *map(group.get, columns), format_time(group["latest_at"], port.zone))
             for group in in_order(MOST_ROWS)
         ),
     )
@@ -65,7 +66,7 @@ def error(holdout: Holdout | None, port: Port) -> Iterator[Block]:
         return
     cutoff, accuracy = holdout
     yield markup.note(
-        f"Estimates from only what was known at {date_time(cutoff, port.zone)}, tested on the "
+        f"Estimates from only what was known at {format_time(cutoff, port.zone)}, tested on the "
         "stays and transits that began later and were seen whole. The error is that of the median. "
         "Well-judged quantiles hold 50, 80 and 95% of them."
     )

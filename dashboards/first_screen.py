@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..reporting.movements import PlannedMovement, movement_table, movements
 from ..reporting.plan_tables import hours_text
-from ..reporting.wording import day_and_time, first_few
+from ..reporting.wording import counted, day_and_time, first_few
 from ..schemas.results.conditions import Conditions
 from ..schemas.results.schedule import Schedule, ScheduledCall
 from . import markup
@@ -35,7 +35,7 @@ def first_screen(shown: Schedule, whole: Schedule, conditions: Conditions, now: 
     left = [
         markup.heading(
             "The next twelve hours",
-            f"{len(soon)} movement{'s' * (len(soon) != 1)} from {day_and_time(now, zone)}."
+            f"{counted(len(soon), 'movement')} from {day_and_time(now, zone)}."
             + " A time marked ? is a guess." * any(each.guessed for each in soon),
         ),
         _movements(soon, shown, now) if soon else markup.paragraph("No ship moves."),

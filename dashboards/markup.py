@@ -5,11 +5,9 @@ import re
 from base64 import b64encode
 from codecs import BOM_UTF8
 from collections.abc import Iterable, Sequence
-from datetime import datetime
 from html import escape
 from typing import NewType
 from urllib.parse import quote
-from zoneinfo import ZoneInfo
 
 from ..tasks.export.tables import write_csv
 from .figures import Figure
@@ -153,10 +151,6 @@ def document(title: str, style: str, body: str) -> str:
     return (
         f'<!doctype html><html lang="en"><head>{head}</head><body class="bw">{body}</body></html>'
     )
-
-
-def date_time(moment: datetime | None, zone: ZoneInfo) -> str:
-    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}" if moment else ""
 
 
 def _chart(figure: Figure) -> str:

@@ -10,9 +10,10 @@ from ..reporting.publishing import failed_checks
 from ..reporting.wording import day_and_time
 from ..schemas.results.conditions import Conditions
 from ..schemas.results.schedule import JOINT_MODEL, Schedule
+from ..schemas.times import format_time
 from . import gantt, markup
 from .first_screen import every_movement, first_screen
-from .markup import Block, Ship, date_time
+from .markup import Block, Ship
 from .quay import crane_chart, on_a_quay
 from .versions import headline, side_by_side, what_changed
 from .view import View
@@ -125,7 +126,7 @@ def _bulk(schedule: Schedule) -> Iterator[Block]:
         yield markup.table(
             ("Vessel", "Position", "From", "Until"),
             (
-                (a.vessel, a.resource, date_time(a.starts_at, zone), date_time(a.ends_at, zone))
+                (a.vessel, a.resource, format_time(a.starts_at, zone), format_time(a.ends_at, zone))
                 for a in laycans
             ),
         )

@@ -8,11 +8,12 @@ import polars as pl
 
 from ..schemas.results.conditions import Span
 from ..schemas.settings.port import Port
+from ..schemas.times import format_time
 from ..warehouse import history
 from ..warehouse.database import Connection
 from . import figures as f
 from . import markup
-from .markup import Block, date_time
+from .markup import Block
 from .port import last_full_day
 
 MOST_ROWS = 200
@@ -56,7 +57,7 @@ def plan_adherence(connection: Connection, port: Port, span: Span) -> Iterator[B
         rows = [
             (
                 *map(call.get, ("vessel", "schedule_id", "planned_berth", "berth_id")),
-                *(date_time(call[name], port.zone) for name in ("berthed_at", "arrived_at")),
+                *(format_time(call[name], port.zone) for name in ("berthed_at", "arrived_at")),
                 *map(call.get, ("arrived_late_h", "left_late_h")),
             )
             for call in calls.head(MOST_ROWS).rows(named=True)
@@ -73,7 +74,8 @@ def _why_none(first_plan: datetime | None, span: Span, zone: ZoneInfo) -> str:
     elif first_plan >= span[1]:
         why = (
             f"Nothing is known yet of what followed the plans: the first is as of "
-            f"{date_time(first_plan, zone)}, and the stays end at {date_time(span[1], zone)}. Load"
+            f"{format_time(first_plan, zone)}, "
+            f"and the stays end at {format_time(span[1], zone)}. Load"
         )
     else:
         why = "No ship of a published plan is seen to arrive in this period. Load"

@@ -41,7 +41,7 @@ def port_map(port: Port, tracks: pl.DataFrame, coast_file: Path) -> Iterator[Blo
     if not len(everything):
         yield markup.instruction(
             "There is nothing to map: no track is known for this day, and no berth in "
-            "port.toml has one. See `berthwise ingest ais` and `berthwise discover`."
+            "port.toml has a position. See `berthwise ingest ais` and `berthwise discover`."
         )
         return
     sheet = _Sheet(everything[0, 0])

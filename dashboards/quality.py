@@ -9,13 +9,13 @@ import polars as pl
 
 from ..schemas.results.conditions import Span
 from ..schemas.settings.port import Port
-from ..schemas.times import format_duration
+from ..schemas.times import format_duration, format_time
 from ..warehouse import quality
 from ..warehouse.database import Connection
 from ..warehouse.workspace import Workspace
 from . import figures as f
 from . import markup
-from .markup import Block, date_time
+from .markup import Block
 from .port import dates, local_clock_times
 from .time_axis import HOUR
 
@@ -59,7 +59,7 @@ def ais_coverage(
     least = max(port.detection.max_gap, timedelta(minutes=15))
     if len(heard):
         yield _counts(heard, HOUR, "Positions an hour", port.zone)
-    period = " to ".join(date_time(moment, port.zone) for moment in span)
+    period = " to ".join(format_time(moment, port.zone) for moment in span)
     what = f"of over {format_duration(least)} without a position, from {period}"
     yield from _gaps(quality.silences(heard, least, span), what, port.zone)
     if len(missing := quality.missing_days(connection)):
@@ -85,7 +85,7 @@ def ledger(loads: pl.DataFrame, zone: ZoneInfo) -> Iterator[Block]:
                 load["load_id"],
                 load["kind"],
                 PurePath(load["file"]).name,
-                date_time(load["loaded_at"], zone),
+                format_time(load["loaded_at"], zone),
                 *(load[f"rows_{count}"] for count in _COUNTS),
                 "(removed)" if load["removed_at"] else load["replaced_by"],
             )
@@ -109,7 +109,7 @@ def _rest(count: int, what: str, table: str) -> Iterator[Block]:
 def _gaps(gaps: list[Span], what: str, zone: ZoneInfo) -> Iterator[Block]:
     longest = sorted(gaps, key=lambda gap: gap[0] - gap[1])[:MOST_ROWS]
     yield markup.paragraph(f"Gaps {what}: {len(gaps) or 'none'}.")
-    rows = [(date_time(a, zone), date_time(b, zone), (b - a) / HOUR) for a, b in longest]
+    rows = [(format_time(a, zone), format_time(b, zone), (b - a) / HOUR) for a, b in longest]
     if rows:
         yield markup.folded("The longest gaps", markup.table(("From", "To", "Hours"), rows))
 

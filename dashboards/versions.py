@@ -8,11 +8,12 @@ from ..reporting import wording
 from ..reporting.wording import day_and_time
 from ..schemas.results.edits import Edit
 from ..schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall, Version
+from ..schemas.times import format_time
 from ..tasks.versions.changes import Change, changes, same_calls
 from . import figures as f
 from . import markup
 from .gantt import BerthRows, of_kind
-from .markup import Block, date_time
+from .markup import Block
 from .quay import on_a_quay, quay_chart
 from .time_axis import HOUR, TimeAxis
 from .timeline import Bar, timeline
@@ -29,7 +30,7 @@ _FURTHEST_APART = 14 * 24 * HOUR
 
 def label(version: Version) -> str:
     summary = version.summary
-    as_of = f"as of {date_time(summary.as_of, version.zone)}"
+    as_of = f"as of {format_time(summary.as_of, version.zone)}"
     basis = f"replay of {summary.replay_date}" if summary.replay_date else as_of
     what_if = ", what if" if summary.what_if else ""
     held_back = ", held back" if version.held_back else ""
@@ -45,7 +46,7 @@ def headline(schedule: Schedule) -> dict[str, str]:
     unpublished = "held back" if version.held_back else unpublished
     return {
         "Status": summary.status,
-        "Gap": gap(summary.gap),
+        "Gap": wording.gap_percent(summary),
         "Despatch less demurrage" if name == "Money" else name: objective,
         "Calls planned": str(counts["planned"]),
         "Already alongside": str(counts["alongside"]),
@@ -53,11 +54,6 @@ def headline(schedule: Schedule) -> dict[str, str]:
         "Waiting": f"{wording.amount(sum(call.waiting_h or 0 for call in schedule.calls))} h",
         "Published": "current" if version.published else unpublished,
     }
-
-
-def gap(share: float) -> str:
-    """Write a gap as a percentage. One that is not 0 is never rounded to 0."""
-    return "under 0.01%" if 0 < share < 0.0001 else f"{share:.2%}"
 
 
 def versions_page(before: Schedule, after: Schedule) -> Iterator[Block]:
@@ -124,11 +120,11 @@ def in_short(before: Schedule, after: Schedule) -> str:
     value = f"{name}: {wording.amount(new.objective)} {new.unit or after.version.currency}"
     return " ".join(
         [
-            f"it changes {len(found)} call{'s' * (len(found) != 1)}{who and f' ({who})'}.",
+            f"it changes {wording.counted(len(found), 'call')}{who and f' ({who})'}.",
             *([f"Now unserved: {unserved}."] if unserved else []),
             f"Waiting: {round(waited, 2):+g} h.",
             f"{value}{f' ({more:+,.0f})' if same_span else ''},",
-            "optimal." if new.status == "optimal" else f"gap {gap(new.gap)}.",
+            "optimal." if new.status == "optimal" else f"gap {wording.gap_percent(new)}.",
         ]
     )
 
@@ -140,7 +136,7 @@ def _costs(version: Version) -> dict[str, str]:
 
 def edit_list(edits: Sequence[Edit], zone: ZoneInfo) -> Iterator[Block]:
     rows = (
-        (date_time(e.made_at, zone), e.description, e.note, str(e.based_on), str(e.schedule_id))
+        (format_time(e.made_at, zone), e.description, e.note, str(e.based_on), str(e.schedule_id))
         for e in reversed(edits)
     )
     if edits:
@@ -153,9 +149,9 @@ def version_list(versions: list[Version]) -> Iterator[Block]:
         (
             label(each),
             each.parent_id and str(each.parent_id),
-            date_time(each.created_at, ZoneInfo(each.timezone)),
+            format_time(each.created_at, ZoneInfo(each.timezone)),
             each.summary.status,
-            gap(each.summary.gap),
+            wording.gap_percent(each.summary),
             "current" if each.published else "",
             " ".join(each.failed_checks),
         )

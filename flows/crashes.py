@@ -19,7 +19,7 @@ from ..schemas.results.status import PastRun
 from ..tasks.notices.compose import crash_notice
 from ..tasks.notices.outbox import CRASHES_KEPT, told
 from ..warehouse.database import reading
-from ..warehouse.runs import KILLED, as_it_is, killed_runs, recent_runs, record_crashes
+from ..warehouse.runs import KILLED, killed_runs, recent_runs, record_crashes, with_crash_shown
 from ..warehouse.workspace import Workspace
 from .notices import announce
 
@@ -84,7 +84,7 @@ def end_leftovers(
 def _runs(workspace: Workspace) -> list[PastRun]:
     killed = killed_runs(workspace)
     with reading(workspace) as connection:
-        return [as_it_is(run, killed) for run in recent_runs(connection, RUNS_LOOKED_AT)]
+        return [with_crash_shown(run, killed) for run in recent_runs(connection, RUNS_LOOKED_AT)]
 
 
 def _tell(workspace: Workspace, flow: str, key: str, began: datetime | None, reason: str) -> None:

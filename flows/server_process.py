@@ -17,7 +17,7 @@ CACHE_KIB = 1000
 
 @event.listens_for(Pool, "checkout")
 def limit_cache(connection: Any, record: Any, _: Any) -> None:
-    """Prefect lets each connection cache 80 MB of SQLite, so memory would grow with the history."""
+    """Limit SQLite's cache. With Prefect's 80 MB a connection, memory grows with the history."""
     if not record.info.get("limited"):
         record.info["limited"] = True
         cursor = connection.cursor()

@@ -173,7 +173,7 @@ def export(root: FilePath, stored: StoredVersion, output: FilePath, **options: A
 
 
 def _outcome(version: Version) -> StoredVersion:
-    """Return the version. Prefect gives the caller the same for one that was held back."""
+    """Return the task's result, wrapped in the state `HeldBack` if the version was held back."""
     stored = StoredVersion(version.summary.model, version.schedule_id, version.published)
     if version.held_back:
         state = Completed(name=HELD_BACK, message=failed_checks(version)[0], data=stored)

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from ..schemas.results.loads import Load
 from ..schemas.results.result import MAXIMISED, Result, Search
 from ..schemas.results.schedule import DEFAULT_MODEL, JOINT_MODEL, Schedule, Summary, Version
+from ..schemas.times import format_time
 from .advice import advice_findings
 from .publishing import failed_checks
 
@@ -36,7 +37,12 @@ def day_and_time(moment: datetime | None, zone: ZoneInfo) -> str:
 
 
 def as_of(version: Version) -> str:
-    return f"{version.summary.as_of.astimezone(version.zone):%Y-%m-%d %H:%M}"
+    return format_time(version.summary.as_of, version.zone)
+
+
+def counted(number: int, noun: str) -> str:
+    """Write a number with its noun, as in "1 call" and "2 calls"."""
+    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def first_few(items: Iterable[str], between: str = ", ", most: int = MAX_LISTED) -> str:
@@ -161,15 +167,15 @@ def findings(schedule: Schedule) -> list[str]:
     """Say who is unserved, what was assumed, and how good the plan is."""
     version, lines = schedule.version, [*cautions(schedule), *to_confirm(schedule)]
     quality = quality_lines(version.summary, version.currency) if schedule.calls else []
-    counted = [*advice_findings(schedule.advice), _counted(schedule)]
-    return [*lines, *counted, *quality, *failed_checks(version)]
+    totals = [*advice_findings(schedule.advice), _call_counts(schedule)]
+    return [*lines, *totals, *quality, *failed_checks(version)]
 
 
 def verdict(schedule: Schedule) -> list[str]:
     """Say how good the plan is, and how many calls it has."""
     version = schedule.version
     quality = _judged(version.summary, version.currency) if schedule.calls else []
-    return [*quality, _counted(schedule)]
+    return [*quality, _call_counts(schedule)]
 
 
 def unkept(summary: Summary) -> list[str]:
@@ -202,7 +208,7 @@ def to_confirm(schedule: Schedule) -> list[str]:
     return [opening, *commands] if unsure else []
 
 
-def _counted(schedule: Schedule) -> str:
+def _call_counts(schedule: Schedule) -> str:
     if not schedule.calls:
         return "No vessel is alongside and no call is expected, so the plan is empty."
     counts = Counter(call.status for call in schedule.calls)

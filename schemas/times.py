@@ -10,6 +10,9 @@ from pydantic import AfterValidator, BeforeValidator, PlainSerializer
 
 from .documents import suggest
 
+SECOND, MINUTE = timedelta(seconds=1), timedelta(minutes=1)
+HOUR, DAY = timedelta(hours=1), timedelta(days=1)
+
 _SECONDS = {"d": 86400, "h": 3600, "min": 60, "m": 60, "s": 1}
 _PART = r"(\d{1,6}(?:\.\d+)?)\s*(d|h|min|m|s)\s*"
 
@@ -30,6 +33,11 @@ def parse_duration(text: object) -> timedelta:
 def format_duration(duration: timedelta) -> str:
     hours, minutes = divmod(round(duration.total_seconds() / 60), 60)
     return f"{f'{hours}h' if hours else ''}{f'{minutes}min' if minutes or not hours else ''}"
+
+
+def format_time(moment: datetime | None, zone: ZoneInfo) -> str:
+    """Write a time as the clocks in `zone` show it, to the minute. None gives an empty text."""
+    return f"{moment.astimezone(zone):%Y-%m-%d %H:%M}" if moment else ""
 
 
 def parse_time(text: str, zone: ZoneInfo) -> datetime:

@@ -25,7 +25,7 @@ from .files import flush as flush
 from .files import remove_database as remove_database
 from .files import replace_file as replace_file
 from .instances import Connection as Connection
-from .instances import scratch as scratch
+from .instances import scratch
 from .location import LOCATION_CHECKED
 from .schema import (
     install_views,
@@ -262,7 +262,7 @@ def _back_up(workspace: Workspace, older: int) -> None:
 
 
 def _last_commit(workspace: Workspace) -> Path:
-    """A workspace copied without its store still has everything but the positions."""
+    """Return the last commit's file, or the analysts' copy if the store was not copied along."""
     return workspace.committed if workspace.committed.exists() else workspace.published
 
 

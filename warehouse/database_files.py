@@ -4,7 +4,7 @@ from pathlib import Path
 
 import duckdb
 
-from .database import scratch
+from .instances import scratch
 from .sql_text import literal
 from .workspace import Workspace
 

@@ -4,7 +4,7 @@ from datetime import datetime
 
 from ..schemas.results.status import Freshness
 from ..schemas.settings.port import Port
-from ..schemas.times import format_duration
+from ..schemas.times import format_duration, format_time
 from .database import Connection
 
 _LATEST = """SELECT
@@ -39,7 +39,7 @@ def freshness(connection: Connection, port: Port, as_of: datetime) -> list[Fresh
     def warning(kind: str) -> str | None:
         if not (moment := newest.get(kind)):
             return None
-        shown = f"{moment.astimezone(port.zone):%Y-%m-%d %H:%M}"
+        shown = format_time(moment, port.zone)
         if kind == "tides":
             ends_early = moment < as_of + port.planning.horizon
             return (

@@ -10,6 +10,7 @@ from pathlib import Path
 import duckdb
 from duckdb import DuckDBPyConnection as Connection
 
+from .instances import scratch
 from .positions_view import outdate_positions
 from .sql_text import parquet_scan
 from .workspace import Workspace
@@ -120,7 +121,7 @@ def _is_parquet(path: Path, size: int, thorough: bool) -> bool:
             return False
     if thorough:
         try:
-            with duckdb.connect() as reader:
+            with scratch() as reader:
                 query = f"SELECT max(load_id), bit_xor(hash(p)) FROM {parquet_scan([path])} p"
                 reader.execute(query).fetchall()
         except (duckdb.Error, UnicodeDecodeError):

@@ -90,7 +90,7 @@ def missing_days(connection: Connection) -> pl.DataFrame:
 def silences(
     spells: pl.DataFrame, longer_than: timedelta, within: Span | None = None
 ) -> list[Span]:
-    """Return the long gaps between rows of `heard` or `recorded`, and up to the ends of a span."""
+    """Return the long gaps between these spells of data, and between them and a span's ends."""
     begins, ends = spells["last_at"].to_list(), spells["first_at"].to_list()
     begins, ends = ([within[0], *begins], [*ends, within[1]]) if within else (begins[:-1], ends[1:])
     return [(a, b) for a, b in zip(begins, ends, strict=True) if b - a > longer_than]

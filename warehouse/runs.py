@@ -108,7 +108,7 @@ def killed_runs(workspace: Workspace) -> list[int]:
     return []
 
 
-def as_it_is(run: PastRun, killed: Sequence[int]) -> PastRun:
+def with_crash_shown(run: PastRun, killed: Sequence[int]) -> PastRun:
     return replace(run, state="crashed", error=KILLED) if run.run_id in killed else run
 
 
@@ -190,6 +190,7 @@ def _or_warning() -> Iterator[None]:
 
 
 def in_words(error: BaseException) -> str:
+    """Return an error's message, with its type unless Berthwise raised it."""
     words = str(error) if isinstance(error, BerthwiseError) else f"{type(error).__name__}: {error}"
     # A file's name may hold bytes that are not UTF-8, which DuckDB would refuse.
     return words.removesuffix(": ").encode(errors="backslashreplace").decode()

@@ -181,7 +181,7 @@ def _add(connection: Connection, new: NewVersion, parent: Version | None) -> int
 
 
 def _rows_sha256(connection: Connection, schedule_id: int) -> str:
-    """Stored digests depend on these columns, so the lists must never change."""
+    """Hash a version's rows. Stored digests depend on these columns, so they never change."""
     rows = [
         connection.execute(f"{query} WHERE schedule_id = ? ORDER BY ALL", [schedule_id]).fetchall()
         for query in (

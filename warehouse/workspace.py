@@ -105,7 +105,7 @@ class Workspace:
     def add_places(
         self, berths: Sequence[Berth], anchorages: Sequence[Anchorage], comment: str
     ) -> None:
-        """Add to the end of `port.toml`, so that every word a person wrote stays as it is."""
+        """Add places at the end of `port.toml`, so that what a person wrote stays as it is."""
         self.edit_places([*berths, *anchorages], [], comment, "the places to add")
 
     def edit_places(

@@ -9,10 +9,9 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from ..documents import Document, require_unique, suggest
-from ..times import Duration, TimeOfDay, parse_time
+from ..times import DAY, HOUR, Duration, TimeOfDay, parse_time
 from .places import Name, as_text, name_key
 
-HOUR, DAY = timedelta(hours=1), timedelta(days=1)
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 Lasting = Annotated[Duration, Field(gt=timedelta(0))]

@@ -98,7 +98,7 @@ class Feed(Document):
 
 
 def _apart(feeds: tuple[Feed, ...]) -> tuple[Feed, ...]:
-    """Two lists in one folder would each withdraw the other's calls."""
+    """Refuse two sources that share a folder: each list would withdraw the other's calls."""
     folders = [feed.folder.lower() for feed in feeds if feed.kind]
     for folder in folders:
         if folders.count(folder) > 1:

@@ -6,10 +6,8 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from ..documents import Document, require_unique
-from ..times import Duration
+from ..times import MINUTE, Duration
 from .places import Name
-
-MINUTE = timedelta(minutes=1)
 
 Money = Annotated[float, Field(ge=0, le=1e9)]
 Size = Annotated[int, Field(ge=1, le=10_000)]

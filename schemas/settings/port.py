@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, Field, model_validator
 
 from ..documents import Document, require_unique, suggest
-from ..times import Duration, TimeOfDay, ZoneName, format_duration
+from ..times import DAY, HOUR, MINUTE, Duration, TimeOfDay, ZoneName, format_duration
 from .advice import AdviceSettings
 from .applies_to import Priority
 from .berth_tug import BerthTug
@@ -23,8 +23,6 @@ from .restrictions import Restriction
 from .roster import Duty, Pilot
 from .terminals import places_of, require_apart
 from .vessel_types import VesselType
-
-HOUR, MINUTE, DAY = timedelta(hours=1), timedelta(minutes=1), timedelta(days=1)
 
 Positive = Annotated[float, Field(gt=0)]
 

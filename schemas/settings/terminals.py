@@ -17,7 +17,7 @@ def places_of(quays: Sequence[Quay], bulks: Sequence[Bulk]) -> tuple[str, ...]:
 
 
 def require_apart(quays: Sequence[Quay], bulks: Sequence[Bulk]) -> None:
-    """Each terminal is planned as if it had its places, cranes and conveyors to itself."""
+    """Refuse terminals that share a place, a crane or a conveyor, as each is planned alone."""
     for bulk in bulks:
         if not bulk.positions:
             raise ValueError(f"{bulk.name!r} has no positions. Add [[bulk_terminals.positions]]")

@@ -13,7 +13,7 @@ import polars as pl
 from ..settings.mapping import VESSEL_FIELDS
 
 TIME = pl.Datetime("us", "UTC")
-_FIRST, _LAST = datetime(1990, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
+FIRST_TIME, LAST_TIME = datetime(1990, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
 
 
 def between(dtype: Any, low: float, high: float, what: str, nullable: bool = True) -> pa.Column:
@@ -22,7 +22,7 @@ def between(dtype: Any, low: float, high: float, what: str, nullable: bool = Tru
 
 
 def timestamp(nullable: bool = True) -> pa.Column:
-    check = pa.Check.in_range(_FIRST, _LAST, error="its year must be from 1990 to 2099")
+    check = pa.Check.in_range(FIRST_TIME, LAST_TIME, error="its year must be from 1990 to 2099")
     return pa.Column(TIME, check, nullable=nullable)
 
 

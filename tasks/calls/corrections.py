@@ -13,6 +13,7 @@ from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.settings.places import name_key
 from ...schemas.settings.port import Port
+from ...schemas.times import format_time
 from ...warehouse.database import locked, reading
 from ...warehouse.files import whole_file
 from ...warehouse.identities import vessel_key
@@ -187,23 +188,20 @@ def _checked(
     fields: CallFields, call: KnownCall | None, port: Port, known_at: datetime
 ) -> CallFields:
     """Refuse values that cannot be so, and give a listed berth its own spelling and terminal."""
-
-    def shown(moment: datetime) -> str:
-        return f"{moment.astimezone(port.zone):%Y-%m-%d %H:%M}"
-
     for name, moment in fields.given().items():
         if name in _ACTUAL_TIMES and moment > known_at:
             raise InputError(
-                f"--{name.replace('_', '-')} is {shown(moment)}, and it cannot have happened by "
-                f"{shown(known_at)}. Give an expected time, or a later --known-at."
+                f"--{name.replace('_', '-')} is {format_time(moment, port.zone)}, and it cannot "
+                f"have happened by {format_time(known_at, port.zone)}. Give an expected time, or a "
+                "later --known-at."
             )
     ata, atd = (getattr(fields, name) or (call and getattr(call, name)) for name in ("ata", "atd"))
     due = ata or fields.eta or (call and call.eta)
     for arrival, departure in ((ata, atd), (due, fields.etd)):
         if arrival and departure and departure < arrival:
             raise InputError(
-                f"The call would leave at {shown(departure)}, before it arrives at "
-                f"{shown(arrival)}. Check the time, or give both."
+                f"The call would leave at {format_time(departure, port.zone)}, before it arrives "
+                f"at {format_time(arrival, port.zone)}. Check the time, or give both."
             )
     if fields.berth is None or not port.berths:
         return fields

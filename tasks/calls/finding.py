@@ -7,6 +7,7 @@ from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.settings.places import name_key
 from ...schemas.settings.port import Port
+from ...schemas.times import format_time
 from ...warehouse.identities import vessel_key
 from .listing import KnownCall
 
@@ -36,7 +37,8 @@ def find_call(
         names = dict.fromkeys(name for c in current for name in (c.vessel_name, c.call_ref) if name)
         hint = suggest(text, list(names)) if names else ""
         raise InputError(
-            f"No call has the name or reference {text!r}, as known at {_shown(as_of, port)}. "
+            f"No call has the name or reference {text!r}, "
+            f"as known at {format_time(as_of, port.zone)}. "
             f"{hint + ' ' if hint else ''}`berthwise calls list` shows the calls, and "
             "`berthwise calls add` adds one."
         )
@@ -55,7 +57,7 @@ def find_call(
 def describe(call: KnownCall, port: Port) -> str:
     reference = f" (reference {call.call_ref})" if call.call_ref else ""
     berth = f" at {call.berth}" if call.berth else ""
-    when = _shown(call.happens_at, port)
+    when = format_time(call.happens_at, port.zone)
     return f"{call.stay_id}  {call.vessel_name}{reference}{berth}, {when}, {call.status}"
 
 
@@ -89,7 +91,3 @@ def _first_of_each_visit(calls: list[KnownCall]) -> list[KnownCall]:
 
 def _key(name: str) -> str:
     return vessel_key(name_key(name)) or name_key(name)
-
-
-def _shown(moment: datetime, port: Port) -> str:
-    return f"{moment.astimezone(port.zone):%Y-%m-%d %H:%M}"

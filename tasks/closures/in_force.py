@@ -7,6 +7,7 @@ from typing import TypeVar
 from ...schemas.settings.channels import Channel
 from ...schemas.settings.places import Berth, Closure, name_key
 from ...schemas.settings.port import Port
+from ...schemas.times import format_time
 from ...warehouse.closures import RecordedClosure
 from .places import EVERY_CHANNEL, closable_places
 
@@ -67,7 +68,7 @@ def stated_closures(place: str, port: Port) -> tuple[Closure, ...]:
 def described(closure: RecordedClosure, port: Port) -> str:
     """Word a closure, as in "N1 from 2026-03-10 06:00 until further notice (crane repair)"."""
     start, end = (
-        f"{at.astimezone(port.zone):%Y-%m-%d %H:%M}" if at else "further notice"
+        format_time(at, port.zone) or "further notice"
         for at in (closure.closed_from, closure.closed_until)
     )
     place = "the channel" if closure.place == EVERY_CHANNEL else closure.place

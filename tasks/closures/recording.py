@@ -6,6 +6,7 @@ from datetime import datetime
 
 from ...schemas.errors import InputError
 from ...schemas.settings.port import Port
+from ...schemas.times import format_time
 from ...warehouse.closures import RecordedClosure, read_closures
 from ...warehouse.database import locked, reading
 from ...warehouse.files import whole_file
@@ -43,8 +44,8 @@ def close(
         if until > start or start == known_at:
             what, remedy = "it is known", "Give a later --until, or an earlier --known-at"
         raise InputError(
-            f"The closure would end at {_shown(until, port)}, and {what} only at "
-            f"{_shown(max(start, known_at), port)}, so no plan would see it. {remedy}."
+            f"The closure would end at {format_time(until, port.zone)}, and {what} only at "
+            f"{format_time(max(start, known_at), port.zone)}, so no plan would see it. {remedy}."
         )
     return _store(workspace, place, known_at, reason, closed_from=start, closed_until=until)
 
@@ -64,7 +65,7 @@ def reopen(
             every = read_closures(connection, known_at, ending_after=at)
         if not any(each.place == place and each.closed_from <= at for each in every):
             raise InputError(
-                f"No recorded closure of {place} is in force at {_shown(at, port)}. "
+                f"No recorded closure of {place} is in force at {format_time(at, port.zone)}. "
                 f"{_instead(place, every, port, at)}"
             )
         return _store(workspace, place, known_at, reason, reopened_at=at)
@@ -106,7 +107,3 @@ def _store(
         with reading(workspace) as connection:
             own = (each for each in read_closures(connection, known_at) if each.place == place)
             return ClosureChange(load.load_id, place, known_at, tuple(own))
-
-
-def _shown(moment: datetime, port: Port) -> str:
-    return f"{moment.astimezone(port.zone):%Y-%m-%d %H:%M}"

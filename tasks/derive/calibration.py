@@ -97,7 +97,7 @@ def patience(stays: pl.DataFrame) -> Iterator[Guess]:
 
 
 def unserved_cost(port: Port) -> Iterator[Guess]:
-    """Keep a call that is left out dearer than one that waits as long as it may."""
+    """Raise the cost of an unserved call above that of the longest wait allowed."""
     costs = port.costs
     hourly = costs.waiting_per_hour + costs.late_departure_per_hour
     if (longest := hourly * (port.planning.max_wait / HOUR)) > costs.unserved_call / 2:

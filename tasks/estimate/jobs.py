@@ -92,7 +92,7 @@ class JobTimes:
         return learn(self._learner, self._described(self.past), self._cutoff, _plain, self._folder)
 
     def estimates(self, jobs: pl.DataFrame) -> Iterator[tuple[tuple[float, ...], str, int]]:
-        """Give each job's quantiles, what they rest on, and how many jobs. There must be some."""
+        """Give each job's quantiles, what they rest on, and how many jobs. It needs past jobs."""
         if self.forecaster:
             for row in self.forecaster.quantiles(self._described(jobs)).tolist():
                 yield tuple(row), "learned", self.forecaster.sample_size

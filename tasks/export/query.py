@@ -24,7 +24,7 @@ def _flat(value: object) -> object:
 
 
 def _with_text_keys(value: object) -> object:
-    """The keys of a map may be dates or decimals, which JSON refuses."""
+    """Turn the keys of maps into text, since JSON refuses dates and decimals as keys."""
     if isinstance(value, dict):
         return {str(key): _with_text_keys(each) for key, each in value.items()}
     return list(map(_with_text_keys, value)) if isinstance(value, list | tuple) else value

@@ -13,7 +13,7 @@ from ...schemas.document_files import read_toml
 from ...schemas.errors import InputError
 from ...schemas.settings.mapping import Mapping
 from ...schemas.settings.port import Port
-from ...schemas.times import parse_time
+from ...schemas.times import format_time, parse_time
 from ..backfill.dates import span_of
 
 _TIME_AFTER_DATE = re.compile(
@@ -72,7 +72,7 @@ def timing_notes(path: Path, mapping: Mapping, port: Port, any_rejected: bool) -
     notes = []
     if (known := known_at(path, mapping, port)) and known.basis != "given":
         notes.append(
-            f"It counts as known from {known.moment.astimezone(port.zone):%Y-%m-%d %H:%M}, "
+            f"It counts as known from {format_time(known.moment, port.zone)}, "
             f"{_BASES[known.basis]}. Earlier plans do not see it. If not, give --known-at."
         )
     if mapping.snapshot and any_rejected:

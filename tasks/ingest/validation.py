@@ -13,6 +13,7 @@ import polars as pl
 from pandera.errors import SchemaErrors
 
 from ...reporting.progress import tracked
+from ...reporting.wording import counted
 from ...schemas.settings.mapping import TIME_FIELDS
 from ...warehouse.loads import StagedRows
 from .cells.context import with_context
@@ -70,7 +71,7 @@ class _Learnt:
 
     def notes(self, above: int) -> list[str]:
         return [each.note for each in self.findings or ()] + [
-            f"{column} is left empty in {count:,} row{'s' * (count > 1)}, as on line "
+            f"{column} is left empty in {counted(count, 'row')}, as on line "
             f"{line + above}: {reason}"
             for column, (count, line, reason) in self.emptied.items()
         ]

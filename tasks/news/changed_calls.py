@@ -177,7 +177,7 @@ def _paired(
 def _differences(
     old: CallFacts, new: CallFacts, plan: ScheduledCall | None, port: Port
 ) -> Iterator[str]:
-    """What has happened is compared with the plan, since a ship that keeps to it is no news."""
+    """Say how a call has changed. An actual time counts only if it differs from the plan."""
     least = port.daily.replan_threshold
     comes_at = (new.has_come and plan and plan.berthed_at) or old.comes_at
     leaves_at = (new.has_left and plan and plan.departs_at) or old.leaves_at

@@ -11,6 +11,7 @@ from ...schemas.addresses import without_credentials
 from ...schemas.errors import BerthwiseError
 from ...schemas.results.notice import Notice, NoticeKind
 from ...schemas.results.schedule import DEFAULT_MODEL, Schedule, ScheduledCall, Version
+from ...schemas.times import format_time
 from ...warehouse.database import reading
 from ...warehouse.runs import in_words
 from ...warehouse.schedules import published_version, published_versions, read_schedule
@@ -133,7 +134,7 @@ def _notice(
     schedule_id: int | None = None,
 ) -> Notice:
     def one_line(text: str) -> str:
-        """A line break in a name must not start a line, or a mail's header, of its own."""
+        """Remove line breaks, so that a name cannot start a line or a mail's header."""
         text = without_credentials(text.encode(errors="backslashreplace").decode())
         return " ".join(text.split())
 
@@ -149,7 +150,7 @@ def _named(version: Version) -> str:
 def _standing(versions: Sequence[Version]) -> list[str]:
     return [
         f"The published plan is {_named(each)}, as of {wording.as_of(each)}. It reaches to "
-        f"{each.summary.horizon_ends_at.astimezone(each.zone):%Y-%m-%d %H:%M}."
+        f"{format_time(each.summary.horizon_ends_at, each.zone)}."
         for each in versions
     ] or ["No plan is published."]
 

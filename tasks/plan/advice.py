@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from functools import cache
 
 from ...schemas.results.advice import Advice
-from ...schemas.results.schedule import ScheduledCall
+from ...schemas.results.schedule import ScheduledCall, shifting
 from ...schemas.settings.advice import AdviceSettings
 from ...schemas.settings.places import Berth
 from ...schemas.settings.port import HOUR, MINUTE, Port
@@ -22,7 +22,7 @@ from .problem import Timetable
 
 def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
     """Advise each call that comes from sea and would wait, in order of pilot boarding."""
-    shifting = {each.vessel for each in timetable.activities if each.kind == "shift"}
+    from_a_berth = shifting(timetable.activities)
     waiting = [
         call
         for call in timetable.calls
@@ -30,7 +30,7 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
         and call.waiting_h
         # Under a charter, laytime runs from arrival, so coming later would change the money.
         and call.demurrage is None
-        and call.vessel not in shifting
+        and call.vessel not in from_a_berth
         and not _has_started_in(call, context.as_of)
     ]
     if not waiting:
@@ -63,7 +63,7 @@ def advise(context: PlanningContext, timetable: Timetable) -> list[Advice]:
 
 
 def _may_be_early_by(call: ScheduledCall) -> timedelta:
-    """Her turn may come from the start of her window, and she must not be slowed past that."""
+    """Return how much sooner than planned a ship may berth, by the start of her window."""
     if not (call.berthed_at and call.berthing_from):
         return timedelta(0)
     return max(call.berthed_at - call.berthing_from, timedelta(0))

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 from ...schemas.results.edits import Edit
 from ...schemas.results.schedule import Version
+from ...schemas.times import SECOND
 from ...warehouse.checks import check_schedule
 from ...warehouse.database import reading, writing
 from ...warehouse.edits import record_edit
@@ -21,7 +22,6 @@ QUICK_SECONDS = 1.5
 """How long a draft is searched for while a planner waits."""
 PATIENT_SECONDS = 15
 """How long it is searched for again, before a move is refused without proof."""
-SECOND = timedelta(seconds=1)
 
 
 def plan_draft(

@@ -78,6 +78,6 @@ def lost_calls(
 
 
 def _a_correction_was_taken_back(connection: Connection, published: Schedule) -> bool:
-    """Removing a call that was added by hand is a person's word that it is not coming."""
+    """Say whether only corrections were removed, which is a person's word that a call is off."""
     found = connection.execute(_ONLY_CORRECTIONS_ARE_GONE, [published.version.schedule_id])
     return bool(found.fetchall()[0][0])

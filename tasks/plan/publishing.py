@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ...reporting.wording import first_few, gap_percent
+from ...reporting.wording import counted, first_few, gap_percent
 from ...schemas.documents import suggest
 from ...schemas.errors import InputError
 from ...schemas.results.result import NOT_PLACED, Stop
@@ -111,4 +111,4 @@ def _gap_limit(settings: Publishing, summary: Summary) -> tuple[str, float | Non
 
 
 def _calls(names: list[str]) -> str:
-    return f"{len(names)} call{'s' * (len(names) != 1)} ({first_few(names)})"
+    return f"{counted(len(names), 'call')} ({first_few(names)})"

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from dataclasses import replace
 from datetime import datetime
 
+from ...reporting.wording import counted
 from ...schemas.results.result import Outcome, Result
 from ...schemas.results.schedule import Schedule, ScheduledActivity, ScheduledCall
 from ...schemas.settings.port import Port
@@ -113,7 +114,7 @@ def assumption_notes(rows: list[ScheduledCall]) -> list[str]:
 
 
 def _counted(counts: Counter[str]) -> str:
-    return ", ".join(f"the {what} for {n} call{'s' * (n != 1)}" for what, n in counts.items())
+    return ", ".join(f"the {what} for {counted(n, 'call')}" for what, n in counts.items())
 
 
 def _row(

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
 from ...reporting.wording import first_few, naming
 from ...schemas.errors import BerthwiseError
 from ...schemas.results.status import CurrentPlan, HeldDraft, PastRun, WorkspaceStatus
 from ...schemas.settings.port import Port
-from ...schemas.times import format_duration
+from ...schemas.times import HOUR, format_duration, format_time
 from ...warehouse.database import reading
 from ...warehouse.freshness import freshness
 from ...warehouse.records import records
-from ...warehouse.runs import as_it_is, killed_runs, last_daily_run, recent_runs
+from ...warehouse.runs import killed_runs, last_daily_run, recent_runs, with_crash_shown
 from ...warehouse.schedules import published_versions
 from ...warehouse.workspace import Workspace
 from ..notices.outbox import unsent
@@ -22,7 +22,6 @@ from ..plan.request import require_known_models
 from .serving import Serving, is_served, read_serving
 
 RUNS_SHOWN = 5
-HOUR = timedelta(hours=1)
 
 _HELD_BACK = """SELECT model, schedule_id, reasons FROM failed_checks c
 WHERE held_back AND NOT EXISTS (
@@ -81,10 +80,12 @@ def _from_warehouse(
         return replace(
             found,
             plans=plans,
-            runs=tuple(as_it_is(run, killed) for run in recent_runs(connection, RUNS_SHOWN)),
+            runs=tuple(
+                with_crash_shown(run, killed) for run in recent_runs(connection, RUNS_SHOWN)
+            ),
             data=tuple(freshness(connection, port, now)) if port else (),
             held_back=tuple(records(connection, HeldDraft, _HELD_BACK)),
-        ), last and as_it_is(last, killed)
+        ), last and with_crash_shown(last, killed)
 
 
 def _planning_problems(
@@ -130,4 +131,4 @@ def _warnings(workspace: Workspace, found: WorkspaceStatus, port: Port | None) -
 
 
 def _shown(moment: datetime, found: WorkspaceStatus) -> str:
-    return f"{moment.astimezone(ZoneInfo(found.timezone)):%Y-%m-%d %H:%M}"
+    return format_time(moment, ZoneInfo(found.timezone))

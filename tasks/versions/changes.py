@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from typing import Literal
 
 from ...schemas.results.schedule import Schedule, ScheduledCall
+from ...schemas.times import HOUR
 from ...warehouse.identities import vessel_key
 
 SAME_CALL_WITHIN = timedelta(days=3)
-HOUR = timedelta(hours=1)
 
 
 @dataclass(frozen=True)

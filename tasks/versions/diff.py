@@ -8,6 +8,7 @@ from typing import Any
 from ...reporting.wording import day_and_time, naming
 from ...schemas.errors import InputError
 from ...schemas.results.schedule import Schedule, ScheduledCall, Version
+from ...schemas.times import format_time
 from ...warehouse.database import reading
 from ...warehouse.schedules import read_provenance, read_schedule
 from ...warehouse.workspace import Workspace
@@ -57,7 +58,7 @@ def _options(before: Version, after: Version) -> Iterator[str]:
         summary = version.summary
         return {
             "Model": summary.model,
-            "As of": f"{summary.as_of.astimezone(after.zone):%Y-%m-%d %H:%M}",
+            "As of": format_time(summary.as_of, after.zone),
             "Horizon": f"{(summary.horizon_ends_at - summary.as_of).total_seconds() / 3600:g} h",
             "Method": summary.method,
             "Objective": summary.objective_name,

@@ -81,7 +81,7 @@ def _worked_outside(plan: Schedule, own: ScheduledCall, stay: ScheduledCall, now
 
 
 def _elsewhere(one: Schedule, row: ScheduledCall, other: Schedule, call: ScheduledCall) -> bool:
-    """`cranes` names only the quay, which says nothing of a berth."""
+    """Say whether two plans give a ship different berths. `cranes` names only the quay."""
     named = all(each.version.summary.model != "cranes" for each in (one, other))
     return named and row.berth_id != call.berth_id
 

@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 
 import polars as pl
 
 from ....schemas.errors import InputError
 from ....schemas.settings.mapping import Mapping
-from ....schemas.tables.raw import TIME
+from ....schemas.tables.raw import FIRST_TIME, LAST_TIME, TIME
 from .parsers import TO_BE_CONFIRMED, CellParser, first_cause
 from .written_times import (
     DATE_ALONE,
@@ -30,7 +30,6 @@ _UNKNOWN = (
     r"|MORNING|AFTERNOON|EVENING|(?:OVER)?NIGHT)\)?$"
     f"|{PLACEHOLDER}"
 )
-_FIRST, _LAST = datetime(1990, 1, 1, tzinfo=UTC), datetime(2100, 1, 1, tzinfo=UTC)
 
 
 class MonthFirst(Exception):
@@ -296,12 +295,14 @@ def _plain_utc(texts: pl.Series) -> pl.Series | None:
         return None
     pattern = f"%Y-%m-%d{form[1]}%H:%M:%S{form[2]}"
     times = texts.str.to_datetime(pattern, time_unit="us", strict=False, cache=False).cast(TIME)
-    whole = times.null_count() == texts.null_count() and times.is_between(_FIRST, _LAST).all()
+    whole = (
+        times.null_count() == texts.null_count() and times.is_between(FIRST_TIME, LAST_TIME).all()
+    )
     return times if whole else None
 
 
 def _in_range(times: pl.Expr) -> pl.Expr:
-    return pl.when(times.is_between(_FIRST, _LAST)).then(times)
+    return pl.when(times.is_between(FIRST_TIME, LAST_TIME)).then(times)
 
 
 def _parsed(text: pl.Expr, pattern: str) -> pl.Expr:

@@ -6,7 +6,8 @@ import duckdb
 import pytest
 
 from berthwise.tasks.derive.stages import look_back_from, make_tables
-from berthwise.warehouse.database import reading, scratch
+from berthwise.warehouse.database import reading
+from berthwise.warehouse.instances import scratch
 from ports import TWO_BERTHS, at, stamp
 
 STATE = """SELECT name, value FROM duckdb_settings() WHERE name != 'temp_directory'

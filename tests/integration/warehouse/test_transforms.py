@@ -6,7 +6,8 @@ import duckdb
 import pytest
 
 from berthwise.tasks.derive.stages import all_transforms, make_tables
-from berthwise.warehouse.database import reading, scratch
+from berthwise.warehouse.database import reading
+from berthwise.warehouse.instances import scratch
 from berthwise.warehouse.transform_runner import (
     TransformError,
     parse_transform,

@@ -125,7 +125,7 @@ def _ship(leg: Leg, listed: port_call.Call, port: Port) -> dict[str, Any]:
 def _arrival(
     leg: Leg, inbound: port_call.Movement, berths: list[port_call.Berth]
 ) -> dict[str, Any]:
-    """Time the tow in. The model's berths cannot open late, so the windows wait for that."""
+    """Time the tow in. The model's berths are always open, so the windows hold their opening."""
     approach, tow, _, _ = tows_of(leg)
     opens = max(leg.ready + approach + tow, min(berth.opens for berth in berths))
 

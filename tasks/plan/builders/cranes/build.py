@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from .....schemas.errors import InputError
 from .....schemas.results.result import Activity, Result
 from .....schemas.results.schedule import ScheduledActivity, ScheduledCall
 from .....schemas.settings.quay import Quay
+from .....schemas.times import SECOND
 from ...context import PlanningContext
 from ...grid import Grid
 from ...hints import published_rows
@@ -28,7 +29,6 @@ from .start_positions import crane_cells, place_vessels_alongside
 from .stranded import with_a_way_out
 from .vessels import SPREAD, QuayVessel, margin_m, quay_vessels
 
-SECOND = timedelta(seconds=1)
 NO_CHANNEL = "This model does not keep vessels apart in the channel, and plans no pilots or tugs."
 
 

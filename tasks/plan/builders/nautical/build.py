@@ -161,7 +161,7 @@ def _unmade(instance: Instance, in_turn: bool) -> dict[str, str]:
 
 
 def _as_given(booking: Booking) -> Booking:
-    """Say that it was the berth plan's search, and not this one, that left a call out."""
+    """Reword an unserved call's reason to say that the berth plan left it out."""
     if booking.row.unserved_reason != NOT_PLACED:
         return booking
     reason = f"the berth plan leaves it out, since {NOT_PLACED}"
