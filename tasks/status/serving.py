@@ -9,7 +9,7 @@ from pydantic import TypeAdapter
 
 from ...warehouse.database import reading
 from ...warehouse.files import whole_file
-from ...warehouse.runs import as_it_is, killed_runs, last_daily_run
+from ...warehouse.runs import killed_runs, last_daily_run, with_crash_shown
 from ...warehouse.workspace import Workspace
 
 
@@ -55,7 +55,7 @@ def run_is_owed(workspace: Workspace, promised_at: datetime | None) -> bool:
     killed = killed_runs(workspace)
     with reading(workspace) as connection:
         last = last_daily_run(connection, killed)
-    if last and as_it_is(last, killed).state != "completed":
+    if last and with_crash_shown(last, killed).state != "completed":
         return True
     was_due = promised_at is not None and promised_at <= datetime.now(UTC)
     return was_due and not (last and promised_at and last.started_at >= promised_at)
