@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from .alone import each_alone
 from .movements import Movements
 from .parts import Searches
-from .rounds import BOUND, PROMISES, TERMINALS_AGAIN, Alone, Rounds
+from .rounds import BOUND, PROMISES, Rounds
 from .terminal import Terminal
 
 # These are shares of the time limit. In a replan the terminals alone have only that of `PROMISES`.
@@ -20,7 +21,7 @@ def agreed(
     The movements then lead again from the best plan, for as long as that makes it cheaper.
     """
     promises = movements.promises
-    alone = _each_alone(terminals, searches, PROMISES if promises.told else TERMINALS)
+    alone = each_alone(terminals, searches, PROMISES if promises.told else TERMINALS)
     dear = {name for a in alone for name in promises.worth_changing(a.terminal, a.bookings)}
     releases = [set[str](), dear] if dear else [dear]
     tries = [
@@ -34,13 +35,3 @@ def agreed(
                 break
             best = again
     return best
-
-
-def _each_alone(terminals: Sequence[Terminal], searches: Searches, share: float) -> list[Alone]:
-    """Plan the last first, since a bulk terminal often has time to leave to a quay."""
-    alone: list[Alone] = []
-    for at in reversed(range(len(terminals))):
-        busy = max(1, sum(bool(each.calls) for each in terminals[: at + 1]))
-        left = max(searches.left - (1 - share), TERMINALS_AGAIN)
-        alone.insert(0, Alone.planned(terminals[at], searches, left / busy))
-    return alone

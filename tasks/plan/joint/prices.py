@@ -82,7 +82,8 @@ class Prices:
             if way == "out":
                 unseen = self.bookings.keys() - taking_turns(booking, self.bookings, self.calls)
                 knock_on = self._knock_on(call.id, 1, unseen)
-                due = own.due if own else self._ready(call.id)
+                ready = self._ready(call.id)
+                due = own.due if own else max(ready, self.calls[call.id].etd or ready)
                 due = max(due, booking.end) if knock_on else due
                 return {
                     "target": grid.up(due),

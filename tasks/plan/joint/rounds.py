@@ -2,8 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from itertools import combinations, count
 from typing import Self
 
@@ -11,8 +10,9 @@ from ....models.search.solver_params import ReorderingParams
 from ....schemas.errors import NoPlanError
 from ....schemas.results.result import NOT_PLACED, Stop
 from ..problem import Problem
+from .alone import Alone
 from .movements import Moved, Movements
-from .parts import Part, Searches, steered
+from .parts import Part, Searches
 from .prices import relaxed
 from .terminal import MOVEMENTS, Booking, Leeway, Terminal, Times
 
@@ -24,28 +24,11 @@ PRESSURE = 4
 
 # These are shares of the time limit.
 PROMISES, BOUND, TERMINALS_AGAIN, MOVEMENTS_AGAIN = 0.08, 0.08, 0.02, 0.1
+SECOND_SEARCH = 0.3
+"""If a short search loses a ship, it is made again with this share, even beyond the limit."""
 FIRST_LEAD = 0.65
 """The first search for the movements takes this share of the time that is left."""
 STARTS = ReorderingParams(share=0.3, polish=0.3)
-
-
-@dataclass(frozen=True)
-class Alone:
-    """A terminal's plan as if the port could give it any times, and had promised none."""
-
-    terminal: Terminal
-    """Its problem is the one that was solved, which may be a looser one."""
-    part: Part
-
-    @classmethod
-    def planned(cls, terminal: Terminal, searches: Searches, share: float) -> Self:
-        part = searches.part(terminal.name, steered(terminal.problem), share)
-        solved = replace(part.problem, instead=None, hints=terminal.problem.hints)
-        return cls(replace(terminal, problem=solved), part)
-
-    @cached_property
-    def bookings(self) -> dict[str, Booking]:
-        return self.terminal.bookings(self.part)
 
 
 class Rounds:
@@ -74,7 +57,7 @@ class Rounds:
             self._keep_promises(each, released)
         self._keep_those_alongside_longer()
         if leads and self.busy:
-            self._lead(None, FIRST_LEAD * searches.left)
+            self._lead(None, FIRST_LEAD * searches.left, not movements.promises.told)
         else:
             self.moved = self._plan_movements(
                 None, 1, max(0, searches.left - BOUND * bool(self.busy))
@@ -82,10 +65,7 @@ class Rounds:
             self._agree(1)
 
     def led_again(self, share: float, freely: bool) -> Self | None:
-        """Return the plan that the parts agree on if the movements lead from this one.
-
-        Unless they lead freely, they bring no ship in before her terminal expects her.
-        """
+        """Return the plan that the parts agree on if the movements lead from this one."""
         again = copy(self)
         again.terminals, again.parts, again.share = dict(self.terminals), dict(self.parts), 1
         try:
@@ -94,10 +74,14 @@ class Rounds:
             return None
         return again
 
-    def _lead(self, earlier: Moved | None, share: float, freely: bool = True) -> None:
-        """Have the movements choose the times, and the terminals follow as well as they can."""
-        own = (terminal.leeways(self.bookings) for terminal in self.terminals.values() if freely)
-        leeways = {name: leeway for each in own for name, leeway in each.items()}
+    def _lead(self, earlier: Moved | None, share: float, freely: bool) -> None:
+        """Have the movements choose the times, and the terminals follow as well as they can.
+
+        They cannot see a bulk terminal's hangars and conveyors, so only if they lead `freely` do
+        they choose its times too.
+        """
+        own = (terminal.leeways(self.bookings) for terminal in self.terminals.values())
+        leeways = {n: its for each in own for n, its in each.items() if freely or not its.starts}
         self.moved = self._plan_movements(earlier, 1, share, leeways)
         bookings, cut_short = self.bookings, self.moved.part.result.stop is not Stop.FINISHED
         self._agree(SEARCHED_ROUNDS, {name for name in self.moved.rows if self._is_sooner(name)})
@@ -234,6 +218,9 @@ class Rounds:
         refusals = {r.vessel: r.unserved_reason or "" for r in rows if r.status == "unserved"}
         problem = self.movements.problem(self.bookings, refusals, earlier, pressure, leeways)
         part = self.searches.part(MOVEMENTS, problem, share * self.share, STARTS)
+        if share and earlier and leeways is None and _loses_a_ship(part, earlier, refusals):
+            longer = self.searches.part(MOVEMENTS, problem, SECOND_SEARCH, STARTS)
+            part = min(part, longer, key=lambda each: each.result.objective or 0)
         self._note_causes(part, {})
         return Moved(part, self.movements.handed(self.bookings))
 
@@ -248,3 +235,9 @@ class Rounds:
             | {renamed.get(c, c): None for c in each.held_by}
             for each in part.result.outcomes
         }
+
+
+def _loses_a_ship(part: Part, earlier: Moved, refused: Collection[str]) -> bool:
+    left_out = {row.vessel for row in part.timetable.calls if row.status == "unserved"}
+    lost = left_out.intersection(earlier.rows).difference(refused)
+    return bool(lost) and part.result.stop is not Stop.FINISHED
