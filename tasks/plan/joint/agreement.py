@@ -9,7 +9,7 @@ from .rounds import BOUND, PROMISES, Rounds
 from .terminal import Terminal
 
 # These are shares of the time limit. In a replan the terminals alone have only that of `PROMISES`.
-TERMINALS, NEW_LEAD, LEAST_LEAD = 0.2, 0.2, 0.05
+TERMINALS, REARRANGING, NEW_LEAD, LEAST_LEAD = 0.2, 0.16, 0.15, 0.05
 
 
 def agreed(
@@ -28,9 +28,17 @@ def agreed(
         Rounds(alone, movements, searches, each, 1 / len(releases), leads) for each in releases
     ]
     best = min(tries, key=lambda each: each.rank())
+
+    def spare() -> float:
+        left = searches.left - BOUND - LEAST_LEAD
+        return min(left, NEW_LEAD) if left > LEAST_LEAD else 0
+
+    if leads and best.busy and not best.promised and (share := spare()):
+        again = best.led_again(share, freely=True, rearranging=REARRANGING / best.busy)
+        best = min(filter(None, (best, again)), key=lambda each: each.rank())
     for freely in (True, False):
-        while best.may_improve and (left := searches.left - BOUND - LEAST_LEAD) > LEAST_LEAD:
-            again = best.led_again(min(left, NEW_LEAD), freely)
+        while best.may_improve and (share := spare()):
+            again = best.led_again(share, freely)
             if again is None or again.rank() >= best.rank():
                 break
             best = again

@@ -146,8 +146,10 @@ class Movements:
         now, rows = self.context.conditions().grid.origin, earlier.rows if earlier else {}
 
         def gone(name: str, ahead: Booking) -> datetime:
-            left = rows[name].departs_at if name in rows else None
-            return max(ahead.worked_at, left or ahead.worked_at) if name in rows else ahead.end
+            row = rows.get(name)
+            if row is None or (row.berthed_at or ahead.start) > ahead.start:
+                return ahead.end
+            return max(ahead.worked_at, row.departs_at or ahead.worked_at)
 
         in_any_order = taking_turns(booking, bookings, self.handed(bookings)) if leeway else ()
         freed = [

@@ -14,7 +14,7 @@ from .alone import Alone
 from .movements import Moved, Movements
 from .parts import Part, Searches
 from .prices import relaxed
-from .terminal import MOVEMENTS, Booking, Leeway, Terminal, Times
+from .terminal import MOVEMENTS, Booking, Hold, Leeway, Terminal, Times
 
 SEARCHED_ROUNDS = 4
 PUSHING_ROUNDS = 30
@@ -26,7 +26,7 @@ PRESSURE = 4
 PROMISES, BOUND, TERMINALS_AGAIN, MOVEMENTS_AGAIN = 0.08, 0.08, 0.02, 0.1
 SECOND_SEARCH = 0.3
 """If a short search loses a ship, it is made again with this share, even beyond the limit."""
-FIRST_LEAD = 0.65
+FIRST_LEAD = 0.55
 """The first search for the movements takes this share of the time that is left."""
 STARTS = ReorderingParams(share=0.3, polish=0.3)
 
@@ -64,10 +64,18 @@ class Rounds:
             )
             self._agree(1)
 
-    def led_again(self, share: float, freely: bool) -> Self | None:
-        """Return the plan that the parts agree on if the movements lead from this one."""
+    def led_again(self, share: float, freely: bool, rearranging: float = 0) -> Self | None:
+        """Return the plan that the parts agree on if the movements lead from this one.
+
+        The terminals first have the share `rearranging` to find a cheaper plan of their own.
+        """
         again = copy(self)
         again.terminals, again.parts, again.share = dict(self.terminals), dict(self.parts), 1
+        for name, terminal in self.terminals.items() if rearranging else ():
+            own = (self.parts[name], self._taken(), self.searches, rearranging)
+            again._take(terminal, terminal.rearranged(*own))
+        if rearranging and again.bookings == self.bookings:
+            return None
         try:
             again._lead(self.moved, share, freely)
         except NoPlanError:
@@ -176,8 +184,7 @@ class Rounds:
         self.movements = replace(self.movements, not_before=ready)
 
     def _plan_terminals(self, unsettled: set[str], lost: Sequence[str], share: float) -> None:
-        holds = self.movements.holds(self.moved, self.bookings)
-        taken = [hold for name, hold in holds.items() if name not in self.bookings]
+        taken = self._taken()
         reasons = {row.vessel: row.unserved_reason for row in self.moved.part.timetable.calls}
         for name, terminal in self.terminals.items():
             if unsettled.isdisjoint(terminal.calls):
@@ -191,6 +198,10 @@ class Rounds:
                 times, taken, hints, self.searches, share * self.share / self.busy
             )
             self._take(terminal, part)
+
+    def _taken(self) -> list[Hold]:
+        holds = self.movements.holds(self.moved, self.bookings)
+        return [hold for name, hold in holds.items() if name not in self.bookings]
 
     def _can_have(self, name: str) -> Times:
         """Return the times that the movements give a ship, or else those that she has."""

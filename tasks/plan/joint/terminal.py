@@ -173,6 +173,26 @@ class Terminal(ABC):
             return searches.part(self.name, looser, share)
         return self.cheapest(found, times, hints)
 
+    def rearranged(
+        self, part: Part, taken: Sequence[Hold], searches: Searches, share: float
+    ) -> Part:
+        """Seek other places and cranes, with each ship no sooner than the port has brought her.
+
+        A ship that has waited for her place may come sooner.
+        """
+        bookings = self.bookings(part)
+
+        def waited(own: Booking) -> bool:
+            before = Hold(own.space, own.start - EARLY, own.start)
+            return any(before.meets(other) for other in (*bookings.values(), *taken))
+
+        times = {name: Times(own.start) for name, own in bookings.items() if not waited(own)}
+        instance = self.limited(times, taken, strictly=False)
+        problem = replace(self.problem, instance=instance, hints=self.hints(part), instead=None)
+        solved, result = searches.attempt(self.name, steered(problem), share)
+        found = [Part(self.name, solved, result, instance)] if result.solution else []
+        return min([part, *found], key=lambda each: round(each.cost, 2))
+
     def _at(self, times: Times, hint: Hint) -> Hint:
         """Move a hint to a ship's times, so that a greedy plan takes the ships in their order."""
         grid = self.problem.grid
