@@ -102,7 +102,10 @@ class Movements:
             pins=tuple(replace(pins[n], vessel=n) for n in pins if n in self.promises.newly_pinned),
             unpin=tuple(name for name in names if name not in pins and context.request.unpin),
         )
-        demand = replace(context.demand, calls=self._at_their_berths(calls, handed))
+        # Once the parts have agreed, the other ships know when their berths are covered.
+        agreed = earlier is not None and leeways is not None
+        covering = [handed[c.name] for c in calls if c.name in handed and (c.alongside or agreed)]
+        demand = replace(context.demand, calls=self._at_their_berths(calls, handed, covering))
         problem = port_call.build(replace(context, request=request, own=demand))
         if earlier:
             hints = hints_of(earlier.rows, problem.grid)
@@ -192,14 +195,15 @@ class Movements:
         options = tuple(own or off_quays)
         return replace(call, options=options) if options else call.refused(ONLY_ON_A_QUAY)
 
-    def _at_their_berths(self, calls: list[Call], handed: Mapping[str, Booking]) -> list[Call]:
+    def _at_their_berths(
+        self, calls: list[Call], handed: Mapping[str, Booking], covering: Sequence[Booking]
+    ) -> list[Call]:
         """Give each berth room for all that its terminal has there at once, and for no more."""
         slots = {b.berth.id: berth_slots(handed.values(), b.berth.id) for b in handed.values()}
-        berthed = [handed[c.name] for c in calls if c.alongside and c.name in handed]
 
         def laid_out(berth: Berth) -> Berth:
             changes = {"slots": slots[berth.id], "guessed": ()} if berth.id in slots else {}
-            closures = (*berth.closures, *self._covered(berth, berthed))
+            closures = (*berth.closures, *self._covered(berth, covering))
             return berth.model_copy(update=changes | {"closures": closures})
 
         return [
@@ -207,11 +211,11 @@ class Movements:
             for call in calls
         ]
 
-    def _covered(self, berth: Berth, berthed: Sequence[Booking]) -> list[Closure]:
-        """Close a berth while a ship that is at a position which covers it is still loading."""
+    def _covered(self, berth: Berth, covering: Sequence[Booking]) -> list[Closure]:
+        """Close a berth while one of these ships is at another position, which covers it."""
         sections, now = set(self.sections.get(berth.id, ())), self.context.as_of
         return [
-            Closure(start=now.isoformat(), end=each.end.isoformat())
-            for each in berthed
+            Closure(start=max(now, each.start).isoformat(), end=each.end.isoformat())
+            for each in covering
             if each.berth.id != berth.id and sections & each.space and each.end > now
         ]
