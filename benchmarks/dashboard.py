@@ -37,6 +37,7 @@ LAST_WORDS = {
     "Job sheets": "All, to print",
     "Versions": "Side by side",
     "Port": "Calls compared",
+    "Simulations": "No simulation is stored",
     "Estimates": "Mean error",
     "Data quality": "Loaded at",
 }

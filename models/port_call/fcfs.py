@@ -1,6 +1,6 @@
 """First come, first served: in order of arrival, each vessel takes its earliest valid stay."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -73,21 +73,26 @@ class Served:
         return staffed(stays.instance, stays.decode(columns), duties), columns
 
 
-def first_come_first_served(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] | None:
+def first_come_first_served(
+    stays: Stays, deadline: Deadline, first: Collection[str] = ()
+) -> tuple[Plan, Columns] | None:
     """Return the greedy plan, or None if a call that must be served finds no room.
 
-    Once time is up, the calls that may go unserved do.
+    Once time is up, the calls that may go unserved do. The calls in `first` jump the queue.
     """
-    found = plan_or_unplaced(stays, deadline)
+    found = plan_or_unplaced(stays, deadline, first)
     return None if isinstance(found, Call) else found
 
 
-def plan_or_unplaced(stays: Stays, deadline: Deadline) -> tuple[Plan, Columns] | Call:
+def plan_or_unplaced(
+    stays: Stays, deadline: Deadline, first: Collection[str] = ()
+) -> tuple[Plan, Columns] | Call:
     """Return the greedy plan, or the call that must be served and finds no room.
 
     A vessel alongside that finds none goes to the head of the queue, which is served again.
     """
-    queue, ahead = order_of_arrival(stays), set[str]()
+    queue = sorted(order_of_arrival(stays), key=lambda call: call.id not in first)
+    ahead = set[str]()
     while isinstance(found := _serve(stays, [*queue], deadline), Call):
         if found.inbound or found.id in ahead or not deadline.left:
             break

@@ -43,10 +43,30 @@ def warm_starts(stays: Stays, hints: Hints, deadline: Deadline) -> Iterator[Solu
         narrowed = list_stays(instance.model_copy(update={"calls": calls}))
         if found := first_come_first_served(narrowed, deadline):
             booked.append(_solution(stays, found[0]))
+            first = same_berth and _to_book_first(calls, found[0])
+            if first and (found := first_come_first_served(narrowed, deadline, first)):
+                booked.append(_solution(stays, found[0]))
     yield from booked
     if best := min(booked, key=lambda each: each.value, default=None):
         plan = requeued(stays, stays.decode(best.columns), deadline.share(REQUEUING_SHARE))
         yield from [_solution(stays, plan)] if plan else ()
+
+
+def _to_book_first(calls: Sequence[Call], plan: Plan) -> set[str]:
+    """If the plan breaks one of the firmest promises to come in, name the calls to book first.
+
+    They are those with such a promise, and the vessels that lie at their berths. Any other vessel
+    alongside would take its crew and its turn in the channel before them.
+    """
+    promised = [(c, c.inbound) for c in calls if c.inbound and c.after is None]
+    dearest = max((way.fixed_change_cost for _, way in promised), default=0)
+    firmest = [(c, way) for c, way in promised if 0 < way.fixed_change_cost == dearest]
+    starts = {stay.call: stay.inbound_start for stay in plan.stays}
+    if all(starts.get(call.id) == way.previous_start for call, way in firmest):
+        return set()
+    berths = {berth for call, _ in firmest for berth in call.berths}
+    in_the_way = (c for c in calls if c.inbound is None and berths & c.berths.keys())
+    return {call.id for call, _ in firmest} | {call.id for call in in_the_way}
 
 
 def mended(

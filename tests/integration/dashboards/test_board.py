@@ -28,8 +28,10 @@ SOCKET = """address => new Promise(done => {
 
 @pytest.fixture(scope="module")
 def board(tmp_path_factory):
-    port = TestPort(tmp_path_factory.mktemp("board") / "port").settings(TWO_BERTHS)
+    port = TestPort(tmp_path_factory.mktemp("board") / "port")
+    port.settings(f'{TWO_BERTHS}[[berths]]\nid = "S1"\nterminal = "South"\n')
     calls = (f"{ALBA},N2,150,8,tanker,{stamp(3)},6", f"{LONG},N1,250,8,container,{stamp(12)},6")
+    calls += (f"SOUTHERN,S1,150,8,tanker,{stamp(30)},6",)
     port.load("calls", "vessel,berth,length_m,draught_m,vessel_type,eta,handling_h", *calls)
     port.plan()
     with dashboard(port.root, "--edit") as address, sync_playwright() as playwright:
@@ -49,6 +51,22 @@ def shows(page, words, where="body"):
     assert drawn(page).locator("[data-testid=stException], .bw :is(img, a, strong)").count() == 0
 
 
+def test_the_filters_by_terminal_and_type_narrow_the_page_together(board):
+    _, address, page = board
+
+    def choose(name, option, left):
+        page.get_by_role("combobox", name=name).click()
+        page.get_by_role("option", name=option, exact=True).click()
+        page.keyboard.press("Escape")
+        shows(page, f"The filters leave {left} of 3 calls")
+        return set(page.locator("[data-ship]").all_text_contents())
+
+    page.goto(address)
+    assert choose("Type", "tanker", 2) == {ALBA, "SOUTHERN"}
+    assert choose("Terminal", "South", 1) == {"SOUTHERN"}
+    assert page.locator(".ytick").all_text_contents() == ["S1"]
+
+
 def test_a_planner_drags_is_refused_gets_a_draft_and_publishes(board):
     port, address, page = board
     page.goto(address)
@@ -65,7 +83,7 @@ def test_a_planner_drags_is_refused_gets_a_draft_and_publishes(board):
     page.get_by_role("button", name="Publish").click()
     shows(page, "Drag a ship to move her")
     query = "SELECT schedule_id, vessel, berth_id, berthed_at FROM current_schedule ORDER BY 4"
-    assert port.rows(query) == [(2, ALBA, "N1", at(5)), (2, LONG, "N1", at(12))]
+    assert port.rows(query)[:2] == [(2, ALBA, "N1", at(5)), (2, LONG, "N1", at(12))]
     assert port.rows("SELECT action, note, schedule_id FROM plan_edits") == [
         ("move", None, 2),
         ("publish", NOTE, 2),
@@ -78,7 +96,7 @@ def test_a_planner_drags_is_refused_gets_a_draft_and_publishes(board):
     expect(page.locator("[role=dialog]")).to_have_count(0)
     page.get_by_role("textbox", name="Search").fill("=1+")
     page.keyboard.press("Enter")
-    shows(page, "The filters leave 1 of 2 calls")
+    shows(page, "The filters leave 1 of 3 calls")
     with page.expect_download() as saved:
         page.get_by_text("Download CSV").first.click()
     assert saved.value.suggested_filename == "the-next-twelve-hours.csv"

@@ -8,6 +8,7 @@ from .....models.port_call import instance as model
 from .....models.port_call.plan import Stay
 from .....models.port_call.warm_start import hints_from
 from .....models.registry import read_plan
+from .....models.search.hints import Hint
 from .....reporting.wording import day_and_time
 from .....schemas.errors import NoPlanError
 from .....schemas.results.result import Result, Status, Stop
@@ -77,7 +78,21 @@ class Replan:
             if pinned and (why := self.refusals.why_not(pinned)):
                 raise self._refused(pinned, why)
         may_fail = self.firm or self.past or self.free.instead
-        return replace(self._releasing([], None), instead=self._instead if may_fail else None)
+        priced = replace(self._releasing([], None), hints=dict(self._hints_at_the_pins()))
+        return replace(priced, instead=self._instead if may_fail else None)
+
+    def _hints_at_the_pins(self) -> Iterator[tuple[str, Hint]]:
+        """Move the hint of each pinned call to its pin, so that the search starts near that."""
+        coming = {call.id for call in self.instance.calls if call.inbound}
+        for vessel, hint in (self.free.hints or {}).items():
+            pin = self.promises[vessel].pin if vessel in self.promises else None
+            if pin and pin.berth:
+                hint = replace(hint, place=pin.berth)
+            if pin and pin.at:
+                step = self.free.grid.up(pin.at)
+                moved = replace(hint, start=step, end=hint.end and hint.end + step - hint.start)
+                hint = moved if vessel in coming else replace(hint, end=step)
+            yield vessel, hint
 
     def _releasing(self, released: Sequence[Term], unproven: Stop | None) -> Problem:
         instance, grid = self.instance, self.free.grid

@@ -89,3 +89,33 @@ def test_stale_hints_annealing_and_polishing_change_no_optimum(data, step):
     params = replace(with_workers(1), reordering=ReorderingParams(share=0.3, polish=0.3))
     result, best = solve(instance, 60, params=params, hints=hints), optimum(instance)
     assert result.objective == (None if best == inf else pytest.approx(best, abs=1e-5))
+
+
+def test_a_firm_promise_to_come_in_goes_before_a_departure_that_wants_the_same_turn():
+    way = {"windows": [[0, 30]], "duration": 2, "target": 4, "delay_cost": 1}
+    pinned = way | {"previous_start": 4, "fixed_change_cost": 1000}
+    instance = Instance.model_validate(
+        {
+            "step_minutes": 15,
+            "channel": {"headway": 1, "one_way": True},
+            "berths": [{"id": "N1"}, {"id": "N2"}],
+            "calls": [
+                {
+                    "id": "THERE",
+                    "berths": {"N1": {"handling": 4}},
+                    "inbound": None,
+                    "outbound": way,
+                },
+                {
+                    "id": "PINNED",
+                    "berths": {"N2": {"handling": 4}},
+                    "inbound": pinned,
+                    "outbound": way,
+                },
+            ],
+        }
+    )
+    starts = warm_starts(list_stays(instance), {"THERE": Hint(0, 4, "N1")}, Deadline(60))
+    best = min(starts, key=lambda each: each.value).plan
+    assert {stay.call: stay.inbound_start for stay in best.stays}["PINNED"] == 4
+    assert check.faults(instance, best) == []
