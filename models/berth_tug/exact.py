@@ -5,6 +5,8 @@ most of the gap that this leaves.
 """
 
 import math
+from functools import partial
+from itertools import cycle
 
 from ...schemas.results.result import Progress, Stop
 from ..answer import Answer
@@ -13,7 +15,9 @@ from ..columns.integer import Solution
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
 from ..search.neighbourhood import search_neighbourhoods
+from ..search.partner import side_by_side
 from ..search.solver_params import SolverParams
+from ..search.twin import twin_for
 from ..search.widening import Round, widen
 from .bookings import Booking
 from .neighbourhood import Booked, Rebooking
@@ -21,6 +25,25 @@ from .pricing import Pricing, PricingResult
 from .relaxation import relax
 from .ruin_and_recreate import RuinAndRecreate
 from .towage import solve_with_teams, with_any_teams
+
+
+def _value(booked: Booked) -> float:
+    return booked[0].value
+
+
+def _improve(
+    pricing: Pricing,
+    priced: PricingResult,
+    params: SolverParams,
+    incumbent: Incumbent[Booked],
+    deadline: Deadline,
+) -> None:
+    """The twin only searches neighbourhoods, the quick ones and the thorough in turn."""
+    own = params.berth_tug
+    kinds = (own.quick, own.thorough)
+    moves = cycle([Rebooking(pricing, priced, incumbent, k, params.integer, seed=1) for k in kinds])
+    while deadline.left and not incumbent.settled:
+        search_neighbourhoods(incumbent, next(moves), deadline, own.widening.patience // 2)
 
 
 class ExactMethod:
@@ -35,9 +58,7 @@ class ExactMethod:
         """`alone` prices each ship as if it had the port to itself."""
         self.pricing, self.priced, self.deadline, self.params = pricing, alone, deadline, params
         program = with_any_teams(pricing)
-        self.incumbent = Incumbent[Booked](
-            lambda booked: booked[0].value, progress, program.granularity, program.ceiling
-        )
+        self.incumbent = Incumbent[Booked](_value, progress, program.granularity, program.ceiling)
         self.support: list[Booking] = []
         self.teams_a_start = params.berth_tug.search_teams
 
@@ -55,10 +76,16 @@ class ExactMethod:
                 priced = pricing.price_teams(bound.duals, self._affordable_teams, deadline)
             if priced:
                 self.priced = priced
-                with deadline.timing("prove"):
+                search, sides = partial(_improve, pricing, priced, self.params), self.params.partner
+                twin = twin_for(search, incumbent, deadline, sides) if incumbent.plan else None
+                with (
+                    deadline.timing("prove"),
+                    side_by_side(twin, incumbent, deadline, sides) as self.deadline,
+                ):
                     stop = self._prove()
         found = incumbent.answer(stop or deadline.stop)
-        return Answer(found.plan and found.plan[1], found.value, found.bound, found.stop)
+        plan, credit = found.plan and found.plan[1], (found.found_by, found.bounded_by)
+        return Answer(plan, found.value, found.bound, found.stop, None, *credit)
 
     @property
     def _affordable_teams(self) -> int:

@@ -27,10 +27,11 @@ class Rebooking:
         incumbent: Incumbent[Booked],
         params: RebookingParams,
         integer: IntegerParams,
+        seed: int = 0,
     ) -> None:
         self.pricing, self.bound, self.incumbent = pricing, priced.bound, incumbent
         self.params, self.integer = params, integer
-        self._related = RelatedGroups(pricing.bare.program, priced.bound, params)
+        self._related = RelatedGroups(pricing.bare.program, priced.bound, params, seed)
         self._no_teams = {key: own.only(own.start < 0) for key, own in priced.teams.items()}
 
     def __call__(self, deadline: Deadline) -> None:

@@ -31,6 +31,7 @@ def probe_bound(
 ) -> None:
     sequences = SequenceRelaxation(program) if SequenceRelaxation.applies(program) else None
     for tries in count():
+        incumbent.catch_up()
         # Where the granularity is fine, one step at a time would never get there.
         stride = program.granularity * (2 ** max(0, tries - params.columns.single_steps) - 0.9)
         cutoff = min(incumbent.cutoff, incumbent.bound + stride)
@@ -77,9 +78,9 @@ def _probe(
             return True
         if turn == narrowings or not 8 * groups < len(kept) < 0.9 * len(entries):
             pruning = Pruning(priced, ints([]), room)
-            found, outcome = solve_integer(
-                program, columns, deadline, cutoff, pruning, params.integer
-            )
+            # The few nodes of such a search do not repay the rows that halve a group in time.
+            integer = replace(params.integer, time_splits=0)
+            found, outcome = solve_integer(program, columns, deadline, cutoff, pruning, integer)
             if found:
                 offer(found)
             incumbent.raise_bound(outcome.bound)

@@ -2,19 +2,50 @@
 
 import numpy as np
 
+from ..search.deadline import Deadline
+from ..search.incumbent import Incumbent
 from ..search.neighbourhood import AdaptiveSize
 from ..search.params import NeighbourhoodParams
+from ..search.solver_params import SolverParams
 from .arrays import Floats, Ints
 from .bound import Bound
 from .choices import Columns, Prices
+from .integer import Pruning, Solution, solve_integer
 from .program import Program
 
 
+class SolveAgain:
+    """This move frees a few related groups, and lets SCIP choose their columns."""
+
+    def __init__(
+        self, program: Program, priced: Bound, cuts: Ints, params: SolverParams, seed: int = 0
+    ) -> None:
+        self._related = RelatedGroups(program, priced, params.neighbourhood, seed)
+        self._pruning, self._integer = Pruning(priced, cuts, reach=0), params.integer
+
+    def __call__(self, incumbent: Incumbent[Solution], deadline: Deadline) -> None:
+        assert incumbent.plan
+        related, best, cutoff = self._related, incumbent.plan.columns, incumbent.cutoff
+        found, outcome = solve_integer(
+            related.program,
+            related.columns(best, *related.freed(best), related.priced.prices, cutoff),
+            deadline.within(related.params.seconds),
+            cutoff,
+            self._pruning,
+            self._integer,
+            related.params.nodes,
+        )
+        related.size.adapt(outcome.finished)
+        incumbent.offer(found)
+
+
 class RelatedGroups:
-    def __init__(self, program: Program, priced: Bound, params: NeighbourhoodParams) -> None:
+    def __init__(
+        self, program: Program, priced: Bound, params: NeighbourhoodParams, seed: int = 0
+    ) -> None:
         self.program, self.priced, self.params = program, priced, params
         self.size = AdaptiveSize(params, program.choices.groups)
-        self._rng = np.random.default_rng(0)
+        self._rng = np.random.default_rng(seed)
 
     def freed(self, best: Columns) -> tuple[Ints, Floats]:
         """Choose the groups to solve again. Return them, and the room that the others leave."""

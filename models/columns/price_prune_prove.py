@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 from operator import attrgetter
 
 import numpy as np
@@ -13,13 +14,14 @@ from ..search.incumbent import Incumbent
 from ..search.neighbourhood import search_neighbourhoods
 from ..search.partner import Partner, side_by_side
 from ..search.solver_params import SolverParams
+from ..search.twin import twin_for
 from ..search.widening import Round, widen
 from .arrays import ints
 from .bound import bound_at
 from .bound_probing import probe_bound
 from .choices import Columns
 from .integer import Pruning, Solution, solve_integer
-from .neighbourhood import RelatedGroups
+from .neighbourhood import SolveAgain
 from .path_pruning import on_cheap_paths
 from .program import Program
 from .relaxation import Relaxation
@@ -47,16 +49,29 @@ def price_prune_prove(
 ) -> Answer[Solution]:
     """Solve the program. A `relaxation` that the caller has solved gives the prices."""
     incumbent = incumbent_of(program, start, progress)
-    with side_by_side(partner, incumbent, deadline, params.partner) as shared:
-        phases = _Phases(program, incumbent, shared, params)
+    phases = _Phases(program, incumbent, deadline, params)
+    if phases.smooth and program.is_plain:
+        # With berths alone the bound is nearly tight, and a twin is of more use.
+        partner = None
+    with side_by_side(partner, incumbent, deadline, params.partner) as phases.deadline:
         with deadline.timing("price"):
             if relaxation is None:
                 phases.price()
             else:
                 phases.take_prices(relaxation)
-        with deadline.timing("prove"):
-            incumbent.catch_up()
-            return incumbent.answer(phases.prove())
+        incumbent.catch_up()
+        twin = None if partner or relaxation else phases.twin()
+        with (
+            deadline.timing("prove"),
+            side_by_side(twin, incumbent, phases.deadline, params.partner) as phases.deadline,
+        ):
+            stop = phases.prove()
+    return incumbent.answer(stop)
+
+
+def _improve(move: SolveAgain, incumbent: Incumbent[Solution], deadline: Deadline) -> None:
+    """The twin only searches neighbourhoods."""
+    search_neighbourhoods(incumbent, partial(move, incumbent), deadline, patience=math.inf)
 
 
 class _Phases:
@@ -112,6 +127,14 @@ class _Phases:
         self.priced, self.support, self.cuts = relaxation.best, relaxation.support, relaxation.rows
         self.incumbent.raise_bound(self.priced.value)
 
+    def twin(self) -> Partner[Solution] | None:
+        if self.incumbent.plan is None or not self.smooth:
+            return None
+        search = partial(
+            _improve, SolveAgain(self.program, self.priced, self.cuts, self.params, seed=1)
+        )
+        return twin_for(search, self.incumbent, self.deadline, self.params.partner)
+
     def prove(self) -> Stop:
         """Search ever more columns, cheapest first. A large problem begins with neighbourhoods."""
         program, incumbent, deadline = self.program, self.incumbent, self.deadline
@@ -119,25 +142,7 @@ class _Phases:
         if self.going and self.smooth and program.is_plain and program.granularity:
             share = deadline.share(0.25 if self.large else 0.9)
             probe_bound(program, incumbent, self.priced, self.crowding, share, params)
-        related = RelatedGroups(program, self.priced, params.neighbourhood)
-
-        def move(limit: Deadline) -> None:
-            assert incumbent.plan
-            best = incumbent.plan.columns
-            free, room = related.freed(best)
-            columns = related.columns(best, free, room, self.priced.prices, incumbent.cutoff)
-            found, outcome = solve_integer(
-                program,
-                columns,
-                limit.within(params.neighbourhood.seconds),
-                incumbent.cutoff,
-                Pruning(self.priced, self.cuts, reach=0),
-                params.integer,
-                params.neighbourhood.nodes,
-            )
-            related.size.adapt(outcome.finished)
-            incumbent.offer(found)
-
+        move = partial(SolveAgain(program, self.priced, self.cuts, params), incumbent)
         if self.large or deadline.elapsed > params.columns.slow_seconds:
             search_neighbourhoods(incumbent, move, deadline, 4 * widening.patience)
             seconds = max(widening.first_seconds, deadline.elapsed / 2)
