@@ -78,7 +78,8 @@ def _probe(
             return True
         if turn == narrowings or not 8 * groups < len(kept) < 0.9 * len(entries):
             pruning = Pruning(priced, ints([]), room)
-            # The few nodes of such a search do not repay the rows that halve a group in time.
+            # Variables to branch on would spoil the berths' flows, and slow each node manyfold.
+            program = replace(program, branch_on_places=False)
             integer = replace(params.integer, time_splits=0)
             found, outcome = solve_integer(program, columns, deadline, cutoff, pruning, integer)
             if found:
