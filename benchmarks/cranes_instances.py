@@ -12,7 +12,12 @@ CLASSES = ((150, 400, 2), (150, 600, 2), (240, 1000, 3), (240, 1400, 4), (345, 2
 
 
 def terminal(
-    vessels: int, cranes: int, step_minutes: int, seed: int, continuous_work: bool = False
+    vessels: int,
+    cranes: int,
+    step_minutes: int,
+    seed: int,
+    continuous_work: bool = False,
+    more_work: float = 0,
 ) -> Data:
     """A week. A cell is a bay, every other one is worked, and the last call comes on day five."""
     random, hour, cells = Random(seed), 60 / step_minutes, QUAY_M // BAY_M
@@ -22,7 +27,7 @@ def terminal(
         length_m, moves, most = random.choice(CLASSES)
         length, eta = length_m // BAY_M, round(random.uniform(4, 120) * hour)
         shares = {offset: random.uniform(0.4, 1.6) for offset in range(1, length - 1, 2)}
-        steps = moves / MOVES_AN_HOUR * hour
+        steps = (1 + more_work) * moves / MOVES_AN_HOUR * hour
         each = steps / sum(shares.values())
         calls.append(
             {

@@ -17,6 +17,7 @@ from berthwise.warehouse.workspace import Workspace
 from mornings import mornings
 from workspaces import real_port
 
+PORTS = ("demo", "tokyo", "haiphong")
 COUNT = 30
 DEMO_SEEDS = (1, 2, 3)
 RULES = """

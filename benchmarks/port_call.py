@@ -8,14 +8,18 @@ from statistics import mean
 
 import formats
 from berthwise.models.registry import parse_instance, solve
+from morning_instances import PORTS, morning_instances
 from port_call_instances import large_port
 from solving import Case, instances, options, table
 
 
-def cases(name: str, folder: Path) -> Iterator[Case]:
+def cases(name: str, folder: Path, seed: int) -> Iterator[Case]:
     if name == "large-port":
-        for seed, cost in product((1, 2), (5, 0)):
-            yield Case(f"seed-{seed}-handling-{cost}", large_port(seed, cost), 120)
+        for each, cost in product((seed, seed + 1), (5, 0)):
+            yield Case(f"seed-{each}-handling-{cost}", large_port(each, cost), 120)
+    elif name in PORTS:
+        for stem, data in morning_instances(name, folder):
+            yield Case(stem, data, 30)
     elif name == "instances":
         for stem, data in instances(folder, "port-call-*"):
             yield Case(stem, data, 30)
@@ -31,12 +35,12 @@ def cases(name: str, folder: Path) -> Iterator[Case]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "set", choices=("vessel-service", "discrete-berths", "large-port", "instances")
+        "set", choices=("vessel-service", "discrete-berths", "large-port", "instances", *PORTS)
     )
     given = options(parser)
-    if given.set != "large-port" and not given.folder:
+    if given.set not in ("large-port", "demo") and not given.folder:
         parser.error(f"name the folder that holds the {given.set} files")
-    solved = table(cases(given.set, given.folder), given)
+    solved = table(cases(given.set, given.folder, given.seed), given)
     others = {"fcfs": [result.fcfs_objective for _, result in solved]}
     if given.set == "vessel-service":
         others["sequential"] = [

@@ -55,6 +55,7 @@ def options(parser: argparse.ArgumentParser) -> argparse.Namespace:
     parser.add_argument(
         "--peer", nargs="+", default=[], metavar="GLOB", help="Those that CP-SAT solves too."
     )
+    parser.add_argument("--seed", type=int, default=1, help="The first of the generated instances.")
     parser.add_argument("--workers", type=int, metavar="N", help="The cores. Default: all.")
     parser.add_argument("--time-limit", type=float, metavar="S", help="In place of each one's own.")
     return parser.parse_args()
@@ -87,13 +88,18 @@ def table(cases: Iterable[Case], given: argparse.Namespace) -> list[tuple[Case, 
     seconds = [result.seconds for _, result in solved]
     print(f"\nProven: {sum(r.status == 'optimal' for _, r in solved)} of {len(solved)}.")
     print(f"Seconds: mean {mean(seconds):.1f}, most {max(seconds):.1f}.")
-    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.2f} GB.")
+    print(f"Widest gap: {max(result.gap or 0 for _, result in solved):.2%}.")
+    own, others = (
+        resource.getrusage(who).ru_maxrss / 2**20
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    print(f"Peak memory: {own:.2f} GB, and {others:.2f} GB in a partner or the peer.")
     return solved
 
 
-def run(cases: Callable[[Path | None], Iterable[Case]], description: str | None) -> None:
+def run(cases: Callable[[Path | None, int], Iterable[Case]], description: str | None) -> None:
     given = options(argparse.ArgumentParser(description=description))
-    table(cases(given.folder), given)
+    table(cases(given.folder, given.seed), given)
 
 
 def _among(name: str, patterns: list[str]) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from ..columns.arrays import Floats, Ints
 from ..search.deadline import Deadline
 from ..search.solver_params import CraneParams
-from ..search.subgradient import best_prices
+from ..search.subgradient import PriceAscent
 from .lower_bounds import minima_anywhere
 from .terminal import Terminal
 
@@ -34,7 +34,9 @@ def crane_time_bound(
         paid = sum(demand.choose(prices, excess) for demand in demands)
         return paid - float(prices @ capacity), excess
 
-    return best_prices(relaxed, np.zeros_like(capacity), target, params.price_rounds, deadline)[0]
+    return PriceAscent().climb(
+        relaxed, np.zeros_like(capacity), target, params.price_rounds, deadline
+    )[0]
 
 
 def without_timing_costs(terminal: Terminal) -> Terminal:

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from ..search.deadline import Deadline
 from ..search.hints import Hint, Hints
 from .instance import Vessel
 from .occupancy import Occupancy
-from .plan import Plan
+from .plan import Plan, Stay
 from .stays import Stays, Way
 
 RETRIES = 15
@@ -61,8 +61,7 @@ def _in_order(vessel: Vessel, hint: Hint) -> Vessel:
 
 def unplaced(stays: Stays, deadline: Deadline) -> list[Vessel | int]:
     """Return the vessels, and the numbers of the jobs, that find no room when served in turn."""
-    served = _serve(stays, _in_turn(stays), deadline)
-    return served if isinstance(served, list) else []
+    return book_in_turn(Occupancy(stays), _in_turn(stays), deadline)[2]
 
 
 def _in_turn(stays: Stays) -> list[Vessel | int]:
@@ -80,37 +79,34 @@ def _serve_all(
     stays: Stays, queue: list[Vessel | int], deadline: Deadline, retries: int = RETRIES
 ) -> Plan | None:
     for _ in range(retries):
-        served = _serve(stays, queue, deadline)
-        if served is None or isinstance(served, Plan):
-            return served
-        queue = served + [each for each in queue if not any(each is first for first in served)]
+        booked, slots, crowded_out = book_in_turn(Occupancy(stays), queue, deadline)
+        if not deadline.left:
+            break
+        if not crowded_out:
+            return Plan(tuple(filter(None, booked)), slots)
+        queue = crowded_out + [each for each in queue if not any(each is x for x in crowded_out)]
     return None
 
 
-def _serve(
-    stays: Stays, queue: list[Vessel | int], deadline: Deadline
-) -> Plan | list[Vessel | int] | None:
-    """Return the plan, or the vessels and jobs that find no room, or None if time runs out."""
-    occupancy, booked, slots, crowded_out = Occupancy(stays), {}, {}, []
-    for each in queue:
-        if not deadline.left:
-            return None
-        if isinstance(each, int):
-            job = stays.instance.maintenance[each]
-            if (start := occupancy.earliest_slot(job)) is None:
-                crowded_out.append(each)
+def book_in_turn(
+    occupancy: Occupancy, queue: list[Vessel | int], deadline: Deadline
+) -> tuple[tuple[Stay | None, ...], tuple[int, ...], list[Vessel | int]]:
+    """Return each vessel's stay, the jobs' starts, and the vessels and jobs that found no room."""
+    stays, booked, slots, crowded_out = occupancy.stays, {}, {}, []
+    for each in takewhile(lambda _: deadline.left, queue):
+        if isinstance(each, Vessel):
+            if stay := occupancy.best_stay(each):
+                occupancy.book(stay)
+                booked[each.id] = stay
                 continue
+        elif (
+            start := occupancy.earliest_slot(job := stays.instance.maintenance[each])
+        ) is not None:
             occupancy.book_job(job, start)
             slots[each] = start
-        else:
-            if (stay := occupancy.best_stay(each)) is None:
-                crowded_out.append(each)
-                continue
-            occupancy.book(stay)
-            booked[each.id] = stay
-    if crowded_out:
-        return crowded_out
-    return Plan(tuple(booked[name] for name in stays.ways), tuple(slots[j] for j in sorted(slots)))
+            continue
+        crowded_out.append(each)
+    return tuple(map(booked.get, stays.ways)), tuple(slots[j] for j in sorted(slots)), crowded_out
 
 
 def tidied(stays: Stays, plan: Plan, deadline: Deadline) -> Plan:

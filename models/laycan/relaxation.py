@@ -7,7 +7,7 @@ import numpy as np
 from ..columns.arrays import Floats
 from ..search.deadline import Deadline
 from ..search.solver_params import LaycanParams
-from ..search.subgradient import best_prices
+from ..search.subgradient import PriceAscent
 from .occupancy import Occupancy
 from .pricing import Pricing
 from .stays import ROUNDING, Stays
@@ -33,7 +33,9 @@ class Relaxation:
         """Raise the bound towards `target`, which is the cost of a plan."""
         if self._priced:
             free = np.zeros_like(self._capacity)
-            self.bound, prices = best_prices(self._relaxed, free, target, self._rounds, deadline)
+            self.bound, prices = PriceAscent().climb(
+                self._relaxed, free, target, self._rounds, deadline
+            )
             self.charges = [each.charges(prices) for each in self.pricings]
 
     def within_reach(self, value: float) -> Stays:

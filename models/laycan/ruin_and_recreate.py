@@ -14,6 +14,7 @@ from ..search.annealing import anneal
 from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
 from ..search.solver_params import LaycanParams
+from .fcfs import book_in_turn
 from .instance import Vessel
 from .occupancy import Occupancy
 from .plan import Plan, Stay
@@ -36,7 +37,7 @@ def ruin_and_recreate(
     if incumbent.settled or not deadline.left or not relaxation.pricings:
         return
     plan, occupancy = incumbent.plan, Occupancy(relaxation.stays, incumbent.plan)
-    start = (plan.stays, plan.maintenance) if plan else _as_many_as_fit(occupancy)
+    start = (plan.stays, plan.maintenance) if plan else _as_many_as_fit(occupancy, deadline)
     if start is None:
         return
     moves = _Rebooking(relaxation, incumbent, occupancy, *start, params, random)
@@ -53,23 +54,15 @@ def ruin_and_recreate(
     )
 
 
-def _as_many_as_fit(occupancy: Occupancy) -> tuple[Booked, tuple[int, ...]] | None:
+def _as_many_as_fit(
+    occupancy: Occupancy, deadline: Deadline
+) -> tuple[Booked, tuple[int, ...]] | None:
     """Book the jobs, and then the vessels that are hardest to place. No job may be left out."""
-    instance, slots, booked = occupancy.stays.instance, {}, {}
-    for at, job in sorted(enumerate(instance.maintenance), key=lambda each: each[1].latest):
-        if (start := occupancy.earliest_slot(job)) is None:
-            return None
-        occupancy.book_job(job, start)
-        slots[at] = start
-
-    def turn(vessel: Vessel) -> tuple[bool, int, int]:
-        return vessel.status != "berthed", -vessel.laydays, vessel.arrival
-
-    for vessel in sorted(instance.vessels, key=turn):
-        if stay := occupancy.best_stay(vessel):
-            occupancy.book(stay)
-            booked[vessel.id] = stay
-    return tuple(map(booked.get, occupancy.stays.ways)), tuple(slots[at] for at in sorted(slots))
+    jobs, vessels = occupancy.stays.instance.maintenance, occupancy.stays.instance.vessels
+    queue: list[Vessel | int] = [*sorted(range(len(jobs)), key=lambda at: jobs[at].latest)]
+    queue += sorted(vessels, key=lambda v: (v.status != "berthed", -v.laydays, v.arrival))
+    booked, slots, _ = book_in_turn(occupancy, queue, deadline)
+    return (booked, slots) if len(slots) == len(jobs) else None
 
 
 class _Rebooking:

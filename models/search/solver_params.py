@@ -145,7 +145,7 @@ class CraneParams:
     """If the greedy plan has a vessel too late, the quay stage is first run for this long."""
     priced_periods: int = 300
     """The cranes' time is priced in up to this many periods."""
-    price_rounds: int = 300
+    price_rounds: int = 600
     """Those prices are changed this many times."""
     most_hulls: int = 80
     """With more vessels than this, the bound from hulls that do not overlap is skipped."""

@@ -1,6 +1,6 @@
 """A bound: put a price on each cell and on the cranes at each step, and let every vessel choose.
 
-The order of the cranes is left out. Prices follow Barahona and Anbil, *The volume algorithm*.
+The order of the cranes is left out.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 from ...columns.arrays import Floats, Ints
 from ...search.deadline import Deadline
 from ...search.solver_params import QuayParams
+from ...search.subgradient import PriceAscent
 from . import terms
 from .problem import Block, Problem, Vessel
 from .scope import Scope
@@ -58,12 +59,11 @@ class Relaxation:
         # The cranes are priced in the last column, as one more cell that holds them all.
         self._prices = np.zeros((math.ceil(steps / self._step), cells + 1))
         self._choices = list(map(self._listed, problem.vessels, scopes))
-        self._load = np.zeros_like(self._prices)
-        self._crane_weight = cells / max(1, problem.cranes) ** 2
+        self._capacity = np.r_[np.ones(cells), problem.cranes]
+        self._ascent = PriceAscent(np.r_[np.ones(cells), cells / max(1, problem.cranes) ** 2])
         self.bound = -math.inf
         self.favourites: list[list[tuple[Block, int]]] = [[] for _ in scopes]
         """For each vessel, the blocks and positions that it chose once the prices had formed."""
-        self._pace = 0.05
 
     def tighten(self, target: float, enough: float, deadline: Deadline) -> None:
         """Raise the bound towards `target`, the cost of a plan, until it is above `enough`."""
@@ -75,7 +75,7 @@ class Relaxation:
                 self.bound, self._prices = float(reached), prices
             if self.bound > enough or not deadline.left:
                 return
-            prices = self._climb(prices, priced, target)
+            prices = self._climb(prices, priced, target, deadline)
 
     def scopes(self, ceiling: float) -> list[Scope]:
         """Return what is left of the scopes for plans that cost no more than `ceiling`."""
@@ -89,7 +89,9 @@ class Relaxation:
             found.append(Scope(blocks, _span(own.positions[:, kept]), _span(own.starts[:, kept])))
         return found
 
-    def _climb(self, prices: Floats, priced: list[Floats], target: float) -> Floats:
+    def _climb(
+        self, prices: Floats, priced: list[Floats], target: float, deadline: Deadline
+    ) -> Floats:
         shortlist, rounds = self._params.shortlist, self._params.rounds_a_pricing
         lists = [np.resize(_cheapest(each, shortlist), shortlist) for each in priced]
         pairs = list(zip(self._choices, lists, strict=True))
@@ -101,18 +103,16 @@ class Relaxation:
         cost = np.c_[[own.cost[kept] for own, kept in pairs], unlisted]
         cranes = np.array([np.r_[own.cranes[kept], 0] for own, kept in pairs])
         corners = np.stack([np.c_[own.corners[:, kept], [0] * 4] for own, kept in pairs], axis=1)
-        vessels, trial, reached = np.arange(len(lists)), prices, -math.inf
+        vessels = np.arange(len(lists))
         picks: list[Ints] = []
-        for _ in range(rounds):
+
+        def relaxed(trial: Floats) -> tuple[float, Floats]:
             short = cost + self._rent(self._totals(trial), corners, cranes)
             picks.append(pick := short.argmin(axis=1))
             load = self._covered(corners[:, vessels, pick], cranes[vessels, pick])
-            self._load += 0.03 * (load - self._load) if self._load.any() else load
-            value = short[vessels, pick].sum() - self._worth(trial)
-            self._pace = min(max(self._pace * (1.1 if value > reached else 0.98), 0.001), 1)
-            if value > reached:
-                prices, reached = trial, value
-            trial = self._stepped(prices, max(target - reached, 0.01 * target))
+            return short[vessels, pick].sum() - self._worth(trial), load - self._capacity
+
+        _, prices = self._ascent.climb(relaxed, prices, target, rounds, deadline)
         for number, chosen in enumerate(np.transpose(picks)):
             own, listed = self._choices[number], lists[number][chosen[chosen < shortlist]]
             blocks = [self._scopes[number].blocks[each] for each in own.block[listed]]
@@ -120,18 +120,8 @@ class Relaxation:
             del self.favourites[number][: -10 * rounds]
         return prices
 
-    def _stepped(self, prices: Floats, shortfall: float) -> Floats:
-        """Raise the prices where demand has lately exceeded supply, and lower the others."""
-        excess = self._load - 1
-        excess[:, -1] = self._load[:, -1] - self._problem.cranes
-        excess[(excess < 0) & (prices <= 0)] = 0
-        direction = excess.copy()
-        direction[:, -1] *= self._crane_weight
-        slope = max(float((direction * excess).sum()), 1.0)
-        return np.maximum(prices + self._pace * shortfall / slope * direction, 0)
-
     def _worth(self, prices: Floats) -> float:
-        return float(prices[:, :-1].sum() + self._problem.cranes * prices[:, -1].sum())
+        return float(prices.sum(axis=0) @ self._capacity)
 
     def _priced(self, prices: Floats) -> list[Floats]:
         totals = self._totals(prices)
