@@ -29,8 +29,8 @@ def findings(simulation: Simulation) -> list[str]:
     lines = [f"{days}, and first come, first served cost nothing."]
     if saving is not None:
         lines = [
-            f"{days}. Following the plan cost {abs(saving):.1%} {'more' if saving < 0 else 'less'} "
-            "than first come, first served."
+            f"{days}. Following the plan cost {_more_or_less(saving)} than first come, first "
+            "served."
         ]
     lines.append(
         f"Plans: {plan.plans:,}, one every {simulation.replan_every_h:g} h, of which "
@@ -42,6 +42,9 @@ def findings(simulation: Simulation) -> list[str]:
             f"{simulation.currency} at the rates of port.toml. That is not in the cost, since "
             "first come, first served promises nothing."
         )
+        if baseline := simulation.policies["fcfs"].cost:
+            net = 1 - (plan.cost + plan.promise_change_cost) / baseline
+            lines[-1] += f" With it, following the plan cost {_more_or_less(net)}."
     if plan.window_h is not None:
         lines.append(
             f"{plan.window_coverage:.0%} of {plan.windows:,} berthing windows held. They were "
@@ -49,6 +52,10 @@ def findings(simulation: Simulation) -> list[str]:
             f"they would need {plan.plain_window_h:,.1f} h."
         )
     return lines
+
+
+def _more_or_less(saving: float) -> str:
+    return f"{abs(saving):.1%} {'more' if saving < 0 else 'less'}"
 
 
 def variant_table(simulations: Sequence[Simulation]) -> TableRows:

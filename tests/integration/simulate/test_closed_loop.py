@@ -9,6 +9,7 @@ import pytest
 
 from berthwise.dashboards.figures import Figure
 from berthwise.dashboards.simulations import simulation_page
+from berthwise.reporting.simulation import findings
 from berthwise.schemas.errors import InputError, InvalidPlanError
 from berthwise.tasks.derive.derive import derive_if_stale
 from berthwise.tasks.simulate.closed_loop import play
@@ -117,6 +118,13 @@ def test_settings_that_are_off_are_named_and_the_page_draws_the_observed_waits(q
     figures = [each for each in simulation_page(found, roomy.port) if isinstance(each, Figure)]
     observed = [go.Figure(json.loads(each.json())).data[-1] for each in figures]
     assert [(each.name, each.y[-1]) for each in observed] == [("Observed", 34)] * 2
+
+
+def test_the_saving_is_also_given_net_of_changed_promises(run):
+    found = run.simulation()
+    plan = replace(found.policies["plan"], promise_changes=1, promise_change_cost=20 * 600)
+    said = findings(replace(found, policies=found.policies | {"plan": plan}))
+    assert said[2].endswith("With it, following the plan cost 5.9% more.")
 
 
 def test_each_shorthand_changes_its_setting(port):
