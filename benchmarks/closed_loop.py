@@ -41,7 +41,7 @@ FIRST_DAYS = {
 }
 SLACKS = ("plain", "slack")
 COLUMNS = (
-    *("Port", "Slack", "Calls", "First come", "Plan", "Saving", "Less changes", "Thrift alone"),
+    *("Port", "Slack", "Calls", "First come", "Plan", "Saving", "Less changes", "No plan"),
     *("Foresight", "Pilots, first come", "Plan", "Waiting h, first come", "Plan", "By week"),
     *("Observed", "Longest h, first come", "Plan", "Unserved", "Promises changed", "Optimal"),
     *("Windows held", "Width h", "Plain h"),
@@ -60,13 +60,13 @@ def long_demo(folder: Path, seed: int, days: int) -> Workspace:
     return workspace
 
 
-def thrift_alone(run: Run) -> float:
-    """The cost of first come, first served if it too waits for a pilot where that is cheaper."""
+def without_a_plan(run: Run) -> float:
+    """The cost of the same dispatcher with no plan, who knows only the usual stays."""
     plain = run.fcfs.dispatcher
-    thrifty = Dispatcher(plain.harbour, plain.luck, run.real.usual)
-    thrifty.follow(Orders())
-    thrifty.run()
-    return score(Played("fcfs", thrifty), run.real)[0].cost
+    alone = Dispatcher(plain.harbour, plain.luck, run.real.usual)
+    alone.follow(Orders())
+    alone.run()
+    return score(Played("fcfs", alone), run.real)[0].cost
 
 
 class Foresight(Planner):
@@ -131,7 +131,7 @@ def report(
     foreseen = with_foresight(workspace, run) if "foresight" in planners else None
     for found in map(run.simulation, range(len(run.planned))):
         plan = found.policies["plan"]
-        costs = plan.cost, plan.cost + plan.promise_change_cost, thrift_alone(run), foreseen
+        costs = plan.cost, plan.cost + plan.promise_change_cost, without_a_plan(run), foreseen
         row(
             name,
             "yes" if found.slack else "no",
