@@ -53,7 +53,10 @@ def price_prune_prove(
     if phases.smooth and program.is_plain:
         # With berths alone the bound is nearly tight, and a twin is of more use.
         partner = None
-    with side_by_side(partner, incumbent, deadline, params.partner) as phases.deadline:
+    sides = params.partner
+    if start is not None and not phases.crowded:
+        sides = replace(sides, after_seconds=sides.roomy_after_seconds)
+    with side_by_side(partner, incumbent, deadline, sides) as phases.deadline:
         with deadline.timing("price"):
             if relaxation is None:
                 phases.price()
@@ -93,12 +96,12 @@ class _Phases:
         large_groups, large_entries = limits.large_from
         self.large = program.choices.groups > large_groups and entries > large_entries
         self.crowding = float(program.choices.cost(self.support).sum()) - self.priced.value
-        crowded = self.crowding > limits.crowded * abs(self.priced.value)
+        self.crowded = self.crowding > limits.crowded * abs(self.priced.value)
         self.smooth = (
             incumbent.plan is not None
             and self.crowding > 0
             and entries > limits.smooth_from
-            and (crowded or self.large or program.is_plain)
+            and (self.crowded or self.large or program.is_plain)
         )
 
     @property

@@ -14,6 +14,8 @@ class PartnerParams:
     """The two use this many cores together, so 1 means no partner. None means all of them."""
     after_seconds: float = 0.5
     """The partner's process takes a second to start, so a shorter search than this has none."""
+    roomy_after_seconds: float = 4
+    """CP-SAT seldom helps in a port that is not crowded, so there it waits this long."""
     twin_from_seconds: float = 8
     """A twin takes longer still to be of use, so it needs this much time to be left."""
     most_pairs: int = 200_000
