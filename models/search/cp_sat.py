@@ -77,6 +77,7 @@ def _solver(workers: int, by_cores: bool) -> cp_model.CpSolver:
     if workers == 1:
         # The other search has the linear relaxation, so a lone worker only learns clauses.
         solver.parameters.linearization_level = 0
+        solver.parameters.use_sat_inprocessing = False
         solver.parameters.optimize_with_core = by_cores
     return solver
 

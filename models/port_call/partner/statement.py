@@ -111,6 +111,10 @@ class PortCallStatement:
                 berth, handling = self._berths[name], stay.call.berths[name].handling
                 if goes:
                     model.add(length >= handling).only_enforce_if(here)
+                if comes and goes:
+                    # This follows from the rest, but spares the search a chain of deductions.
+                    least = comes.durations[name] + handling
+                    model.add(goes.start >= comes.start + least).only_enforce_if(here)
                 if comes:
                     model.add(arrives >= berth.opens).only_enforce_if(here)
                 if berth.closes is not None:
