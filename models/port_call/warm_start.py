@@ -163,8 +163,8 @@ def _near(stays: Stays, call: Call, hint: Hint) -> Iterator[Columns]:
         if comes.berth.id != hint.place and len(options) > 1:
             continue
         start = hint.start - comes.duration if call.inbound else 0
-        for entry in comes.parts[_from(comes.steps, start)].tolist():
-            exits = np.arange(choices.first_exit[entry], choices.last_exit[entry])
+        for entry in comes.parts[_from(comes.steps, start)]:
+            exits = np.arange(int(choices.first_exit[entry]), int(choices.last_exit[entry]))
             steps = leaves.steps[exits - leaves.first]
             exits = exits[_from(steps, steps[0] if hint.end is None else hint.end)]
             yield Columns(np.full_like(exits, entry), exits)
