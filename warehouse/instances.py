@@ -24,6 +24,8 @@ _CONFIGURATION = {
     # A file is flushed once, when it is renamed into place.
     "fsync_mode": "none",
 }
+_SLOW_OPTIMIZERS = ["projection_pullup", "projection_placement"]
+"""On a small port's wide tables, these take longer to run than they save."""
 _STATE = """
 SELECT name, value FROM duckdb_settings()
 UNION ALL SELECT database_name, path FROM duckdb_databases()
@@ -48,8 +50,7 @@ def scratch() -> Iterator[Connection]:
     try:
         instance = idle.pop()
     except IndexError:
-        new = duckdb.connect(config=dict(_CONFIGURATION))
-        instance = _Instance(new, new.execute(_STATE).fetchall())
+        instance = _start()
     keep = False
     with tempfile.TemporaryDirectory(prefix="berthwise-") as spill:
         try:
@@ -66,6 +67,15 @@ def scratch() -> Iterator[Connection]:
                 idle.append(instance)
             else:
                 instance.connection.close()
+
+
+def _start() -> _Instance:
+    connection = duckdb.connect(config=dict(_CONFIGURATION))
+    # DuckDB refuses a name that it does not know, and a later release may drop one.
+    known = connection.execute("FROM duckdb_optimizers()").fetchall()
+    slow = ",".join(name for (name,) in known if name in _SLOW_OPTIMIZERS)
+    connection.execute(f"SET disabled_optimizers = {literal(slow)}")
+    return _Instance(connection, connection.execute(_STATE).fetchall())
 
 
 def _restore(instance: _Instance) -> bool:

@@ -47,10 +47,7 @@ def derive(workspace: Workspace) -> DerivedCounts:
     """Derive, check and commit every derived table, stale or not, and count what was found."""
     with writing(workspace) as connection:
         port = workspace.port()
-        made = _make_new_rows(connection, port)
-        _store_new_rows(connection, made)
-        store_estimates(connection, port, made.inputs_sha256)
-        discard_staged(workspace)
+        made = _derive_all(connection, workspace, port)
         (counts,) = connection.execute(_COUNTS, [[berth.id for berth in port.berths]]).fetchall()
         return DerivedCounts(made.ais_days_read, *counts)
 
@@ -59,7 +56,8 @@ def derive(workspace: Workspace) -> DerivedCounts:
 def derive_if_stale(workspace: Workspace) -> None:
     """Derive again if a load or a setting that matters has changed since the last time."""
     if not _inputs_if_current(workspace):
-        derive(workspace)
+        with writing(workspace) as connection:
+            _derive_all(connection, workspace, workspace.port())
 
 
 def stage_derivation(workspace: Workspace) -> StagedDerivation:
@@ -99,6 +97,14 @@ def _inputs_if_current(workspace: Workspace) -> str | None:
     with reading(workspace) as connection:
         inputs = inputs_digest(connection, workspace.port())
         return inputs if is_derived_from(connection, inputs, estimated=True) else None
+
+
+def _derive_all(connection: Connection, workspace: Workspace, port: Port) -> StagedDerivation:
+    made = _make_new_rows(connection, port)
+    _store_new_rows(connection, made)
+    store_estimates(connection, port, made.inputs_sha256)
+    discard_staged(workspace)
+    return made
 
 
 def _make_new_rows(connection: Connection, port: Port) -> StagedDerivation:
