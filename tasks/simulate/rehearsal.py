@@ -94,27 +94,27 @@ def _opened(instance: model.Instance, now: int) -> model.Instance:
     """Let ships move before and after the times of which the instance speaks.
 
     A ship that stays on past the plan's end frees her berth once her work is done. One that shifts
-    leaves her first berth at her time, and waits off the next if that is taken.
+    leaves her first berth at her time, and waits off the next if that is taken. One that a rule
+    of time binds does not come in early, since the instance does not say when the rule allows that.
     """
 
-    def widened(windows: tuple[tuple[int, int], ...], target: int) -> tuple[tuple[int, int], ...]:
-        if not windows:
-            return windows
-        first, last = min(windows)[0], max(windows)[1]
-        early = ((now, min(first, target) - 1),) if min(first, target) > now else ()
-        return *early, *windows, *(((last + 1, FAR),) if last < FAR else ())
+    def opened(move: model.Movement, early: bool) -> model.Movement:
+        def widened(windows: tuple[tuple[int, int], ...]) -> tuple[tuple[int, int], ...]:
+            if not windows:
+                return windows
+            due, last = min(min(windows)[0], move.target), max(windows)[1]
+            before = ((now, due - 1),) if early and due > now else ()
+            return *before, *windows, *(((last + 1, FAR),) if last < FAR else ())
 
-    def opened(move: model.Movement) -> model.Movement:
-        own = {berth: widened(spans, move.target) for berth, spans in move.berth_windows.items()}
-        wider = {"windows": widened(move.windows, move.target), "berth_windows": own}
-        return move.model_copy(update=wider)
+        own = {berth: widened(spans) for berth, spans in move.berth_windows.items()}
+        return move.model_copy(update={"windows": widened(move.windows), "berth_windows": own})
 
     unplanned = model.Movement(windows=((0, FAR),), duration=0, target=0, delay_cost=0, pilot=False)
     calls = tuple(
         call.model_copy(
             update={
-                "inbound": call.inbound and opened(call.inbound),
-                "outbound": opened(call.outbound) if call.outbound else unplanned,
+                "inbound": call.inbound and opened(call.inbound, not call.inbound.every_rule),
+                "outbound": opened(call.outbound, True) if call.outbound else unplanned,
             }
         )
         for call in instance.calls
