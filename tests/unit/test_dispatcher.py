@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from berthwise.models.port_call import check
@@ -9,6 +10,7 @@ from berthwise.models.port_call.instance import Instance
 from berthwise.tasks.simulate.dispatch.dispatcher import NOTICE_MIN, Dispatcher, Luck
 from berthwise.tasks.simulate.dispatch.harbour import Harbour
 from berthwise.tasks.simulate.dispatch.orders import Orders, Turn, Visit
+from berthwise.tasks.simulate.rehearsal import Draws, rehearse
 
 GAPS = {"in": {"in": 2, "out": 1}, "out": {"in": 1, "out": 2}}
 
@@ -183,3 +185,11 @@ def test_the_real_times_in_the_instance_are_not_read_before_they_happen(seed):
 
     assert decisions(30, 4, before=30) == decisions(45, 4, before=30)
     assert decisions(10, 20, before=28) == decisions(10, 60, before=28)
+
+
+@pytest.mark.parametrize(("rules", "starts"), [({}, 3), ({"daylight": [(6, 18)]}, 6)])
+def test_a_rehearsal_lets_a_ship_in_early_unless_a_rule_of_time_binds_her(rules, starts):
+    ship = call("A", 6, 2, windows=[(6, 18)], window_rules=rules)
+    port = {"step_minutes": 60, "berths": [{"id": "N"}], "calls": [ship]}
+    orders, early = Orders({"A": turn("N", 6, 6, 2)}), Draws(1, {"A": np.array([-3])}, {})
+    assert rehearse(Instance.model_validate(port), orders, early).starts_in["A"] == [starts]

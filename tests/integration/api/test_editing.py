@@ -2,6 +2,7 @@
 
 import shutil
 
+import duckdb
 import pytest
 
 from berthwise import api
@@ -101,6 +102,16 @@ def test_no_other_plan_sees_a_drafts_changes_until_it_is_published(opened, port)
     opened.editor(draft.version.schedule_id).publish()
     assert port.rows(known) == [(at(14), 1)]
     assert [each.status for each in opened.loads()] == ["live", "removed", "live", "live"]
+
+
+def test_a_draft_that_was_open_in_format_20_is_still_a_draft(opened, port):
+    opened.editor(1).late("ALBA", "1h")
+    opened.editor(2).publish()
+    opened.editor(2).late("LONG", "2h")
+    with duckdb.connect(port.workspace.committed) as older:
+        older.execute("ALTER TABLE loads DROP COLUMN in_draft")
+        older.execute("DELETE FROM internal.migrations WHERE version > 20")
+    assert [each.status for each in opened.loads()] == ["live", "live", "draft"]
 
 
 def test_a_plan_published_meanwhile_is_not_overwritten(opened, port):

@@ -13,6 +13,9 @@ ADDED = ("schedule_activities", "arrival_advice", "charters", "cargo_batches", "
 RELEASED = (
     *("8303622e8a5bf264", "be091995e0fabf0b", "5f94cc5ff4ac3a3d", "45d13ab0274aa8f1"),
     *("73fcb13ec2ef3858", "a83e988d663889df", "1bf144b2006667f8", "3e3958eb7fd6f071"),
+    *("c516b05106cf85b9", "9e5d34d090d66a15", "735091d752f0b4f7", "1110866728982341"),
+    *("d74ba26b8e56b4e4", "04ec47de3c64b674", "7141e3da41b09fdf", "59c3c08d5d8c29ae"),
+    *("ac96ab2ccf186014", "ef20246eb4b8984d", "8732728d7e7674b6", "15cab957e78dd2fa"),
 )
 
 
