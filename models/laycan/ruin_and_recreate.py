@@ -15,7 +15,6 @@ from ..search.deadline import Deadline
 from ..search.incumbent import Incumbent
 from ..search.solver_params import LaycanParams
 from .fcfs import book_in_turn
-from .instance import Vessel
 from .occupancy import Occupancy
 from .plan import Plan, Stay
 from .relaxation import Relaxation
@@ -59,9 +58,9 @@ def _as_many_as_fit(
 ) -> tuple[Booked, tuple[int, ...]] | None:
     """Book the jobs, and then the vessels that are hardest to place. No job may be left out."""
     jobs, vessels = occupancy.stays.instance.maintenance, occupancy.stays.instance.vessels
-    queue: list[Vessel | int] = [*sorted(range(len(jobs)), key=lambda at: jobs[at].latest)]
-    queue += sorted(vessels, key=lambda v: (v.status != "berthed", -v.laydays, v.arrival))
-    booked, slots, _ = book_in_turn(occupancy, queue, deadline)
+    urgent = sorted(range(len(jobs)), key=lambda at: jobs[at].latest)
+    hardest = sorted(vessels, key=lambda v: (v.status != "berthed", -v.laydays, v.arrival))
+    booked, slots, _ = book_in_turn(occupancy, [*urgent, *hardest], deadline)
     return (booked, slots) if len(slots) == len(jobs) else None
 
 
