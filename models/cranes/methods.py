@@ -98,8 +98,8 @@ class _Stages:
             self._place(params.cranes.first_plan_seconds, deadline)
             self._anneal(deadline.within(on_the_quay), goal=math.inf)
         self._place(on_the_quay, deadline)
-        # A small terminal is done before a twin could start.
         search = partial(_improve, terminal, params, self.start)
+        # A small terminal is done before a twin could start.
         large = neighbourhoods and len(terminal.vessels) > params.cranes.exact_up_to[0]
         twin = twin_for(search, incumbent, deadline, params.partner) if large else None
         with side_by_side(twin, incumbent, deadline, params.partner) as shared:

@@ -32,7 +32,7 @@ class LazyOrders:
         }
 
     def solve(
-        self, stays: Stays, deadline: Deadline, cutoff: float = math.inf, nodes: int = -1
+        self, stays: Stays, deadline: Deadline, cutoff: float = math.inf
     ) -> tuple[Plan | None, SolveOutcome]:
         """Find the best plan that costs less than `cutoff`.
 
@@ -41,7 +41,7 @@ class LazyOrders:
         best, bound = None, -math.inf
         while deadline.left:
             sketch, outcome = solve_integer(
-                stays, deadline.share(0.9), self._params, cutoff, nodes, self._details
+                stays, deadline.share(0.9), self._params, cutoff, details=self._details
             )
             bound = max(bound, outcome.bound)
             if sketch is None:

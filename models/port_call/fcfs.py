@@ -8,6 +8,7 @@ import numpy as np
 
 from ..columns.arrays import Ints, ints
 from ..columns.choices import Columns
+from ..columns.integer import Solution
 from ..columns.spans import FOREVER
 from ..search.deadline import Deadline
 from .alone import hold_if_alongside, with_those_alongside
@@ -82,6 +83,13 @@ def first_come_first_served(
     """
     found = plan_or_unplaced(stays, deadline, first)
     return None if isinstance(found, Call) else found
+
+
+def solution_of(stays: Stays, plan: Plan, columns: Columns) -> Solution:
+    """Price a greedy plan, which costs its columns and its pilots' wages."""
+    pilots = stays.instance.pilots
+    wages = sum(pilots.shifts[route.shift].cost for route in plan.pilots) if pilots else 0
+    return Solution(columns, float(stays.choices.cost(columns).sum() + wages), plan=plan)
 
 
 def plan_or_unplaced(

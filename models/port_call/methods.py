@@ -14,7 +14,7 @@ from ..columns.price_prune_prove import price_prune_prove
 from ..search.deadline import Deadline
 from ..search.hints import Hints
 from ..search.solver_params import SolverParams
-from .fcfs import first_come_first_served
+from .fcfs import first_come_first_served, solution_of
 from .formulation import Formulation, formulate
 from .instance import Call, Instance
 from .partner.link import partner_for
@@ -146,7 +146,7 @@ def proven_impossible(instance: Instance, deadline: Deadline, params: SolverPara
 
 def _greedy(stays: Stays, deadline: Deadline) -> tuple[Answer[Plan], Solution | None]:
     """Plan first come, first served. The bound is what the calls would cost, each alone."""
-    choices, pilots = stays.choices, stays.instance.pilots
+    choices = stays.choices
     deadline = deadline.untimed()
     with deadline.timing("fcfs"):
         found = first_come_first_served(stays, deadline)
@@ -154,11 +154,10 @@ def _greedy(stays: Stays, deadline: Deadline) -> tuple[Answer[Plan], Solution | 
     stop = deadline.stop_or(Stop.FINISHED)
     if found is None:
         return Answer(None, None, alone, stop), None
-    plan, columns = found
-    wages = sum(pilots.shifts[route.shift].cost for route in plan.pilots) if pilots else 0
-    value = float(choices.cost(columns).sum() + wages)
-    answer = Answer(plan, value, alone, stop, value if deadline.left else None)
-    return answer, Solution(columns, value, plan=plan)
+    start = solution_of(stays, *found)
+    return Answer(
+        start.plan, start.value, alone, stop, start.value if deadline.left else None
+    ), start
 
 
 def _pinned(call: Call, stay: Stay | None) -> Call:

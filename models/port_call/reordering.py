@@ -14,7 +14,7 @@ from ..columns.integer import Solution
 from ..search.annealing import anneal
 from ..search.deadline import Deadline
 from ..search.solver_params import ReorderingParams
-from .fcfs import Served, order_of_arrival
+from .fcfs import Served, order_of_arrival, solution_of
 from .instance import Call
 from .stays import Stays
 
@@ -44,10 +44,7 @@ def reordered(stays: Stays, deadline: Deadline, params: ReorderingParams) -> Sol
         )
         if moves.rank(turns)[1] >= (1 - params.least_gain) * before:
             break
-    plan, columns = turns[-1].served.plan()
-    shifts = stays.instance.pilots.shifts if stays.instance.pilots else ()
-    wages = sum(shifts[route.shift].cost for route in plan.pilots)
-    return Solution(columns, float(stays.choices.cost(columns).sum() + wages), plan=plan)
+    return solution_of(stays, *turns[-1].served.plan())
 
 
 class _Moves:
